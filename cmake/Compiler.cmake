@@ -1,0 +1,31 @@
+# The language, warnings and optimisation that every target shares.
+include(CheckCCompilerFlag)
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+add_compile_definitions(_XOPEN_SOURCE=700 _DEFAULT_SOURCE KERRNIT_VERSION="${PROJECT_VERSION}")
+add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2
+                    -Wno-psabi -fno-math-errno -fno-trapping-math -ffp-contract=fast -fopenmp-simd)
+include_directories(${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/online/include)
+
+if(KERRNIT_WERROR)
+    add_compile_options(-Werror)
+endif()
+
+if(KERRNIT_NATIVE)
+    check_c_compiler_flag(-march=native KERRNIT_HAS_MARCH_NATIVE)
+    if(KERRNIT_HAS_MARCH_NATIVE)
+        add_compile_options(-march=native)
+    endif()
+endif()
+
+if(KERRNIT_SANITIZE)
+    add_compile_options(-fsanitize=${KERRNIT_SANITIZE} -fno-sanitize-recover=all -g)
+    add_link_options(-fsanitize=${KERRNIT_SANITIZE})
+endif()
