@@ -1,0 +1,26 @@
+/* Groups of options that commands of both programs take. */
+#ifndef KERRNIT_COMMON_CLI_SHARED_OPTIONS_H
+#define KERRNIT_COMMON_CLI_SHARED_OPTIONS_H
+
+#include "common/text/field.h"
+
+/* -o FILE, into a `const char *`, for result_open. */
+extern const field output_fields[];
+
+/* --a, into a double. */
+extern const field spin_fields[];
+
+/* --p and --e, into a kerrnit_orbit. Its a comes from spin_fields, and its x is left alone. */
+extern const field orbit_fields[];
+
+/* --force and --part. */
+typedef struct {
+    const char *spec;
+    kerrnit_part part;
+} force_options;
+extern const field force_fields[];
+
+/* The names of kerrnit_part, for a field's .choices. */
+extern const char *const part_names[];
+
+#endif

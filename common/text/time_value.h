@@ -1,0 +1,16 @@
+/* Times with an optional unit, such as "1yr", "5 s" or "2e5". */
+#ifndef KERRNIT_COMMON_TEXT_TIME_VALUE_H
+#define KERRNIT_COMMON_TEXT_TIME_VALUE_H
+
+#include "common/error.h"
+
+typedef struct {
+    double value;    /* in seconds if in_seconds, else the bare number; NaN if not given */
+    bool in_seconds; /* whether it carried a physical unit */
+} time_value;
+
+/* The units are s, min, h, d, wk and yr, also spelt out; M is the same as none. A clock time as
+   Slurm writes it, [DAYS-]HH:MM:SS, is in seconds. */
+kerrnit_status time_parse(const char *text, time_value *time, kerrnit_error *error);
+
+#endif
