@@ -1,0 +1,41 @@
+/* The gravitational-wave fluxes of a point mass on an eccentric equatorial Kerr geodesic, as sums
+   of Teukolsky modes. They are orbit averages, per mass ratio squared and per unit Boyer-Lindquist
+   time, and positive when carried away from the orbit. The spin is signed, and L > 0. */
+#ifndef KERRNIT_OFFLINE_FLUXES_FLUXES_H
+#define KERRNIT_OFFLINE_FLUXES_FLUXES_H
+
+#include "common/error.h"
+#include "offline/team.h"
+
+#define FLUX_MIN_TOLERANCE 1e-13
+#define FLUX_MAX_TOLERANCE 1e-1
+
+typedef struct {
+    double a, p, e;
+    /* Bounds the relative error of each of the four fluxes. A horizon flux whose modes cancel to
+       under a thousandth of the total flux is held relative to that thousandth. */
+    double tolerance;
+    /* Bounds the relative error of Edot_radial, unless it is 0. Rounding sets a floor near
+       1e-15 / e. */
+    double radial_tolerance;
+    const team *team; /* shares the modes; NULL to work alone */
+} flux_request;
+
+typedef struct {
+    double Edot_inf, Edot_H, Ldot_inf, Ldot_H;
+    /* Edot - Omega_phi Ldot, at infinity plus horizon, which is Omega_r times the flux of radial
+       action. It is O(e^2), and is summed mode by mode without that cancellation. */
+    double Edot_radial;
+    double error, radial_error; /* estimates of what the two tolerances bound */
+    long modes;                 /* solved; a mode and its mirror image (l, -m, -n) count once */
+} flux_result;
+
+/* Gives bad input for an orbit or tolerance out of range, and fails if the sum does not reach the
+   tolerance. The result is the same, bit for bit, for a team of any size. */
+kerrnit_status flux_sum(const flux_request *request, flux_result *result, kerrnit_error *error);
+
+/* The fluxes of the one mode (l, m, n), without its mirror image. The errors are its rounding. */
+kerrnit_status flux_of_mode(double a, double p, double e, int l, int m, int n, flux_result *result,
+                            kerrnit_error *error);
+
+#endif
