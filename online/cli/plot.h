@@ -1,0 +1,41 @@
+/* Draws the PNG of --plot with gnuplot, from points that stream by in any number. Open it before
+   the work, so that a missing gnuplot or an unwritable file is found at once.
+
+       TRY(plot_open(settings->plot, &figure, error));
+       const int track = plot_add_panel(figure, (plot_panel){.x_label = "p", .y_label = "e"});
+       plot_points(figure, track, count, p, e);
+       return plot_close(figure, "a = 0.9", status, error); */
+#ifndef KERRNIT_ONLINE_CLI_PLOT_H
+#define KERRNIT_ONLINE_CLI_PLOT_H
+
+#include "common/text/field.h"
+
+enum { PLOT_PANEL_LIMIT = 6 };
+
+typedef struct plot plot;
+
+/* The whole curve, thinned to its envelope, or a close-up of one end. */
+typedef enum { PLOT_WHOLE, PLOT_START, PLOT_END } plot_span;
+
+/* The labels are plain text, and must outlive the plot. */
+typedef struct {
+    const char *x_label, *y_label;
+    plot_span span;
+} plot_panel;
+
+/* --plot FILE.png, into a `const char *`. */
+extern const field plot_fields[];
+
+/* A NULL path gives a NULL plot, with which the other functions do nothing. */
+kerrnit_status plot_open(const char *path, plot **figure, kerrnit_error *error);
+
+/* Returns the panel's number. Panels fill rows of two. */
+int plot_add_panel(plot *figure, plot_panel panel);
+
+void plot_points(plot *figure, int panel, size_t count, const double *x, const double *y);
+
+/* Draws the file if `status` is KERRNIT_OK. Frees `figure`, and returns the first failure. */
+kerrnit_status plot_close(plot *figure, const char *title, kerrnit_status status,
+                          kerrnit_error *error);
+
+#endif
