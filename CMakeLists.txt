@@ -1,9 +1,12 @@
 cmake_minimum_required(VERSION 3.18)
-project(kerrnit VERSION 0.1.0 LANGUAGES C)
+project(kerrnit VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Self-forced inspirals into a Kerr black hole")
 
 option(KERRNIT_OFFLINE "Build kerrnit-offline, which needs MPI and parallel HDF5" ON)
+option(KERRNIT_PYTHON "Build the Python package into python/ of the build tree" OFF)
 option(KERRNIT_TESTS "Build the C tests, which need cmocka" OFF)
 option(KERRNIT_NATIVE "Tune for this processor; OFF runs on any x86-64" ON)
+option(KERRNIT_STATIC_PROGRAM "Link kerrnit to static HDF5, GSL and FFTW where they exist" ON)
 option(KERRNIT_WERROR "Treat compiler warnings as errors" OFF)
 set(KERRNIT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
@@ -11,13 +14,22 @@ if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 
+include(GNUInstallDirs)
 include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/StaticLibraries.cmake)
+include(cmake/Data.cmake)
 
 add_subdirectory(common)
 add_subdirectory(online)
 add_subdirectory(offline)
+if(KERRNIT_PYTHON)
+    add_subdirectory(python)
+endif()
 if(KERRNIT_TESTS)
     enable_testing()
     add_subdirectory(tests)
 endif()
+
+include(cmake/Install.cmake)
+include(cmake/Package.cmake)

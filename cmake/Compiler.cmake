@@ -8,20 +8,26 @@ set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 add_compile_definitions(_XOPEN_SOURCE=700 _DEFAULT_SOURCE KERRNIT_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2
                     -Wno-psabi -fno-math-errno -fno-trapping-math -ffp-contract=fast -fopenmp-simd)
+# Each binary keeps only the functions that it can reach, and loads only the libraries it calls.
+add_compile_options(-ffunction-sections -fdata-sections)
+add_link_options(LINKER:--gc-sections LINKER:--as-needed)
 include_directories(${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/online/include)
 
 if(KERRNIT_WERROR)
     add_compile_options(-Werror)
 endif()
 
+set(KERRNIT_TUNING portable)
 if(KERRNIT_NATIVE)
     check_c_compiler_flag(-march=native KERRNIT_HAS_MARCH_NATIVE)
     if(KERRNIT_HAS_MARCH_NATIVE)
         add_compile_options(-march=native)
+        set(KERRNIT_TUNING native)
     endif()
 endif()
 
@@ -29,3 +35,6 @@ if(KERRNIT_SANITIZE)
     add_compile_options(-fsanitize=${KERRNIT_SANITIZE} -fno-sanitize-recover=all -g)
     add_link_options(-fsanitize=${KERRNIT_SANITIZE})
 endif()
+
+# Installed binaries still find libraries that came from a cluster's modules.
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)

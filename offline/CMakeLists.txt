@@ -1,7 +1,14 @@
-# The physics knows nothing of MPI or files; only driver/ does.
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS nit/*.c model/*.c fluxes/*.c)
+# The physics knows nothing of MPI or files; only driver/ does. Python needs nit/ alone.
+file(GLOB_RECURSE nit_sources CONFIGURE_DEPENDS nit/*.c)
+add_library(nit STATIC EXCLUDE_FROM_ALL ${nit_sources} ../common/error.c)
+
+if(NOT KERRNIT_OFFLINE AND NOT KERRNIT_TESTS)
+    return()
+endif()
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS model/*.c fluxes/*.c)
 add_library(offline STATIC ${sources} ../common/error.c)
-target_link_libraries(offline PUBLIC GSL::gsl PkgConfig::FFTW m)
+target_link_libraries(offline PUBLIC nit)
 
 if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/teukolsky/CMakeLists.txt)
     add_subdirectory(teukolsky)
@@ -11,5 +18,7 @@ endif()
 if(KERRNIT_OFFLINE AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/driver/main.c)
     file(GLOB_RECURSE driver_sources CONFIGURE_DEPENDS driver/*.c)
     add_executable(kerrnit-offline ${driver_sources})
-    target_link_libraries(kerrnit-offline PRIVATE offline common_parallel MPI::MPI_C)
+    target_link_libraries(kerrnit-offline
+                          PRIVATE offline $<$<TARGET_EXISTS:teukolsky>:teukolsky> nit
+                                  common_parallel offline_libraries)
 endif()

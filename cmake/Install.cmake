@@ -1,0 +1,27 @@
+# What `cmake --install` copies. Every file finds the others by a relative path.
+include(CMakePackageConfigHelpers)
+
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME kerrnit)
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/kerrnit)
+set(pkgconfig_dir ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+foreach(program kerrnit kerrnit-offline)
+    if(TARGET ${program})
+        install(TARGETS ${program})
+    endif()
+endforeach()
+install(TARGETS libkerrnit EXPORT kerrnit)
+install(DIRECTORY online/include/ TYPE INCLUDE)
+install(DIRECTORY data configs slurm examples DESTINATION ${KERRNIT_SHARE} USE_SOURCE_PERMISSIONS
+        PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY docs/man/ DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(DIRECTORY docs TYPE DOC PATTERN man EXCLUDE)
+install(FILES README.md LICENSE CITATION.cff TYPE DOC)
+
+install(EXPORT kerrnit NAMESPACE kerrnit:: FILE kerrnitConfig.cmake DESTINATION ${package_dir})
+write_basic_package_version_file(kerrnitConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/kerrnitConfigVersion.cmake DESTINATION ${package_dir})
+
+file(RELATIVE_PATH include_from_lib ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+configure_file(cmake/kerrnit.pc.in kerrnit.pc @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/kerrnit.pc DESTINATION ${pkgconfig_dir})

@@ -1,0 +1,15 @@
+# `cpack` makes a tarball, and `cpack -G DEB` a Debian package.
+set(CPACK_GENERATOR TGZ)
+set(CPACK_PACKAGE_VENDOR "The kerrnit project")
+set(CPACK_PACKAGE_CONTACT "The kerrnit project")
+set(CPACK_PACKAGE_FILE_NAME kerrnit-${PROJECT_VERSION}-linux-${CMAKE_SYSTEM_PROCESSOR})
+set(CPACK_RESOURCE_FILE_LICENSE ${PROJECT_SOURCE_DIR}/LICENSE)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+
+if(KERRNIT_TUNING STREQUAL "native")
+    set(CPACK_PROJECT_CONFIG_FILE ${PROJECT_SOURCE_DIR}/cmake/RefuseNativePackage.cmake)
+endif()
+include(CPack)
