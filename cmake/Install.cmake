@@ -5,17 +5,29 @@ set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME kerrnit)
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/kerrnit)
 set(pkgconfig_dir ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
+# A program prints its own man page, from the tables that give its --help.
+function(kerrnit_install_program program)
+    set(page ${PROJECT_BINARY_DIR}/${program}.1)
+    install(TARGETS ${program})
+    install(CODE "
+        execute_process(COMMAND [[$<TARGET_FILE:${program}>]] --man OUTPUT_FILE [[${page}]]
+                        RESULT_VARIABLE status)
+        if(NOT status EQUAL 0)
+            message(FATAL_ERROR [[${program} --man failed]])
+        endif()")
+    install(FILES ${page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+endfunction()
+
 foreach(program kerrnit kerrnit-offline)
     if(TARGET ${program})
-        install(TARGETS ${program})
+        kerrnit_install_program(${program})
     endif()
 endforeach()
 install(TARGETS libkerrnit EXPORT kerrnit)
 install(DIRECTORY online/include/ TYPE INCLUDE)
-install(DIRECTORY data configs slurm examples DESTINATION ${KERRNIT_SHARE} USE_SOURCE_PERMISSIONS
+install(DIRECTORY data/ configs slurm examples DESTINATION share/kerrnit USE_SOURCE_PERMISSIONS
         PATTERN __pycache__ EXCLUDE)
-install(DIRECTORY docs/man/ DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
-install(DIRECTORY docs TYPE DOC PATTERN man EXCLUDE)
+install(DIRECTORY docs TYPE DOC)
 install(FILES README.md LICENSE CITATION.cff TYPE DOC)
 
 install(EXPORT kerrnit NAMESPACE kerrnit:: FILE kerrnitConfig.cmake DESTINATION ${package_dir})
