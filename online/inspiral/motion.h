@@ -1,0 +1,74 @@
+/* What the run driver needs from a method: an autonomous system dy/ds = rates(y), in an independent
+   variable s of the method's own that grows with t, and the maps from y to results. A method embeds
+   a `motion` as the first member of its own struct. One thread uses it at a time, so it may cache.
+ */
+#ifndef KERRNIT_ONLINE_INSPIRAL_MOTION_H
+#define KERRNIT_ONLINE_INSPIRAL_MOTION_H
+
+#include "kerrnit.h"
+#include "online/ode/ode.h"
+
+/* Each edge is positive inside and continuous across 0, and INFINITY where it does not apply. */
+typedef struct {
+    double separatrix, domain, breakdown;
+    double p; /* as the states report it */
+} motion_margins;
+
+typedef struct motion motion;
+
+typedef struct {
+    /* Called after every step, just after the rates at the same y, and along the last step. */
+    motion_margins (*margins)(motion *self, const double *y);
+
+    /* Fills all but t and lambda, which the driver has set. */
+    void (*state)(motion *self, const double *y, kerrnit_state *state);
+
+    /* Fills all but t, which the driver has set to the time of y. With KERRNIT_TIME this is the
+       point at that true time. With KERRNIT_MINO_TIME it is the point at the Mino time of y, and
+       the method corrects t if its own time is not the true one. */
+    void (*point)(motion *self, const double *y, kerrnit_clock clock, kerrnit_point *point);
+
+    /* Optional. Rewrites y between steps as an equivalent state, such as by moving whole turns out
+       of an angle, and returns whether that changed the rates. */
+    bool (*rebase)(motion *self, double *y);
+
+    /* Optional. Why the method could not be evaluated, if it failed for a cause other than y, such
+       as a damaged table or a user's force that gave up. Asked after refused rates, and after each
+       block of results. */
+    kerrnit_status (*fault)(motion *self, kerrnit_error *error);
+
+    void (*close)(motion *self);
+} motion_methods;
+
+struct motion {
+    const motion_methods *methods;
+    ode_system system; /* its context is the motion itself */
+    double start[ODE_MAX_SIZE];
+    double first_step;        /* a positive guess, in s */
+    double default_tolerance; /* for parameters with tolerance = 0 */
+
+    /* The clocks, by kerrnit_clock, read y[clock_index] * clock_unit, and start at 0. */
+    int clock_index[2];
+    double clock_unit[2];
+};
+
+/* The methods get parameters that the driver has checked in all that does not depend on a domain,
+   with p0 and e0 found and `initial` resolved. They refuse a start outside their domain. */
+kerrnit_status averaged_motion_open(const kerrnit_inspiral_parameters *parameters, motion **opened,
+                                    kerrnit_error *error);
+kerrnit_status osculating_motion_open(const kerrnit_inspiral_parameters *parameters,
+                                      motion **opened, kerrnit_error *error);
+
+typedef struct {
+    double omega_r, omega_phi;
+} motion_frequencies;
+
+/* The frequencies with which a run from (parameters->p0, parameters->e0) starts, self-force
+   included. Frequency matching calls these up to the very edges of the domain, give or take
+   rounding and the change of elements, so they do not refuse a point just outside. */
+kerrnit_status averaged_start_frequencies(const kerrnit_inspiral_parameters *parameters,
+                                          motion_frequencies *frequencies, kerrnit_error *error);
+kerrnit_status osculating_start_frequencies(const kerrnit_inspiral_parameters *parameters,
+                                            motion_frequencies *frequencies, kerrnit_error *error);
+
+#endif
