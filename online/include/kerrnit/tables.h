@@ -9,7 +9,7 @@ typedef enum { KERRNIT_FULL, KERRNIT_DISSIPATIVE, KERRNIT_CONSERVATIVE } kerrnit
 
 /* The covariant self-acceleration, per unit mass ratio. */
 typedef struct {
-    double a_t, a_r, a_z, a_phi;
+    double a_t, a_r, a_phi;
 } kerrnit_acceleration;
 
 /* The orbits on which a force is known, with y = sqrt(p_sep(e) / p). */

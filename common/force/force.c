@@ -1,0 +1,126 @@
+#include "common/force/force.h"
+
+const char *part_name(kerrnit_part part) {
+    if (part == KERRNIT_FULL)
+        return "full";
+    return part == KERRNIT_DISSIPATIVE ? "dissipative" : "conservative";
+}
+
+kerrnit_status force_allocate(const char *spec, double a, kerrnit_part part, kerrnit_force **force,
+                              kerrnit_error *error) {
+    *force = NULL;
+    if (!(fabs(a) < 1))
+        return bad_input(error, "a = %.15g is not the spin of a black hole: need -1 < a < 1", a);
+    if (part != KERRNIT_FULL && part != KERRNIT_DISSIPATIVE && part != KERRNIT_CONSERVATIVE)
+        return bad_input(error, "part = %d is not full, dissipative or conservative", (int)part);
+    kerrnit_force *made = calloc(1, sizeof *made);
+    char *copy = strdup(spec);
+    if (!made || !copy) {
+        free(made);
+        free(copy);
+        return out_of_memory(error);
+    }
+    made->spec = copy;
+    made->info = (kerrnit_force_info){
+        .spec = copy, .a = a, .part = part, .domain = {.y_max = 1, .p_max = INFINITY, .e_max = 1}};
+    *force = made;
+    return KERRNIT_OK;
+}
+
+void kerrnit_force_close(kerrnit_force *force) {
+    if (!force)
+        return;
+    if (force->model && force->methods && force->methods->close)
+        force->methods->close(force->model);
+    else
+        free(force->model);
+    free(force->spec);
+    free(force);
+}
+
+kerrnit_force_info kerrnit_force_describe(const kerrnit_force *force) {
+    return force->info;
+}
+
+kerrnit_status check_equatorial_orbit(double a, double p, double e, kerrnit_error *error) {
+    /* Beyond this, powers of p in the geodesic overflow or lose the strong-field terms. */
+    const double p_limit = 1e12;
+    if (!(e >= 0 && e < 1))
+        return bad_input(error, "e = %.15g is not a bound orbit: need 0 <= e < 1", e);
+    const double p_sep = equatorial_separatrix(a, e).v;
+    if (isnan(p) || p > p_limit)
+        return bad_input(error, "p = %.15g is out of range: need %.10g < p <= %g", p, p_sep,
+                         p_limit);
+    equatorial_orbit orbit;
+    if (p <= p_sep || !equatorial_orbit_init(&orbit, a, p, e))
+        return bad_input(error,
+                         "p = %.15g is inside the separatrix: need p > %.10g at a = %g, e = %g", p,
+                         p_sep, a, e);
+    return KERRNIT_OK;
+}
+
+kerrnit_status check_in_domain(const kerrnit_domain *domain, const char *owner, double a, double p,
+                               double e, kerrnit_error *error) {
+    /* An edge that was printed and read back, or where a run stopped, is still inside. */
+    const double slack = 1 + 1e-12;
+    if (!(e >= 0 && e <= domain->e_max * slack) && domain->e_max < 1)
+        return bad_input(error, "e = %.15g is outside %s: need 0 <= e <= %g", e, owner,
+                         domain->e_max);
+    if (!(e >= 0 && e < 1) || (domain->y_max == 1 && !(p > equatorial_separatrix(a, e).v)))
+        return check_equatorial_orbit(a, p, e, error);
+    const double p_sep = equatorial_separatrix(a, e).v;
+    const double p_min = p_sep / (domain->y_max * domain->y_max);
+    const double p_max = fmin(domain->p_max, p_sep / (domain->y_min * domain->y_min));
+    if (p <= p_sep)
+        return bad_input(error,
+                         "p = %.15g is inside the separatrix, which is at %.10g for e = %g: %s "
+                         "covers %.10g <= p <= %.10g",
+                         p, p_sep, e, owner, p_min, p_max);
+    if (!(p * slack >= p_min && p <= p_max * slack))
+        return bad_input(error, "p = %.15g is outside %s: need %.10g <= p <= %.10g at e = %g", p,
+                         owner, p_min, p_max, e);
+    return check_equatorial_orbit(a, p, e, error);
+}
+
+static kerrnit_status sample_in_lanes(const kerrnit_force *force, const equatorial_orbit *orbit,
+                                      const void *workspace, size_t count, const double *q_r,
+                                      kerrnit_acceleration *acceleration, kerrnit_error *error) {
+    equatorial_points points;
+    for (size_t lane = 0; lane < LANES; lane++) {
+        const double q = q_r[lane < count ? lane : 0];
+        if (!isfinite(q))
+            return bad_input(error, "q_r = %g is not a finite angle", q);
+        points.cos_q[lane] = cos(q);
+        points.sin_q[lane] = sin(q);
+    }
+    equatorial_points_locate(orbit, &points);
+    force_samples samples;
+    force->methods->sample(force, orbit, workspace, &points, &samples);
+    const lanes a_t = force_a_t(&points, &samples).v;
+    for (size_t lane = 0; lane < LANES && lane < count; lane++) {
+        if (!isfinite(a_t[lane]))
+            return failure(error, "the force is not finite at p = %.15g, e = %.15g", orbit->p.v,
+                           orbit->e.v);
+        acceleration[lane] = (kerrnit_acceleration){
+            .a_t = a_t[lane], .a_r = samples.a_r.v[lane], .a_phi = samples.a_phi.v[lane]};
+    }
+    return KERRNIT_OK;
+}
+
+kerrnit_status kerrnit_force_sample(const kerrnit_force *force, double p, double e, size_t count,
+                                    const double *q_r, kerrnit_acceleration *acceleration,
+                                    kerrnit_error *error) {
+    TRY(check_in_domain(&force->info.domain, "the force's domain", force->info.a, p, e, error));
+    equatorial_orbit orbit;
+    equatorial_orbit_init(&orbit, force->info.a, p, e);
+    void *workspace = force_workspace(force);
+    if (!workspace)
+        return out_of_memory(error);
+    force_prepare(force, &orbit, workspace);
+    kerrnit_status status = KERRNIT_OK;
+    for (size_t done = 0; done < count && status == KERRNIT_OK; done += LANES)
+        status = sample_in_lanes(force, &orbit, workspace, count - done, q_r + done,
+                                 acceleration + done, error);
+    free(workspace);
+    return status;
+}

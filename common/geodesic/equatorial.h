@@ -1,0 +1,67 @@
+/* Equatorial geodesics with x = 1 and a signed spin, as dual numbers in p and e: what forces, the
+   osculating equations and the NIT are evaluated on. Everything here is regular at e = 0. */
+#ifndef KERRNIT_COMMON_GEODESIC_EQUATORIAL_H
+#define KERRNIT_COMMON_GEODESIC_EQUATORIAL_H
+
+#include <stdbool.h>
+
+#include "common/math/dual.h"
+
+/* Enough for the largest nome that double precision can tell from the separatrix. */
+enum { THETA_TERMS_MAX = 16 };
+
+typedef struct {
+    double a;
+    dual p, e;
+    dual E, L;
+    dual x;    /* L - a E */
+    dual A, B; /* (d chi / d lambda)^2 = A - B cos(chi), where r = p / (1 + e cos(chi)) */
+    dual upsilon_r;
+
+    /* The nome of the radial elliptic functions, and the theta series that give chi(q_r). */
+    dual nome, theta_ratio, theta[THETA_TERMS_MAX];
+    int theta_terms;
+
+    dual u; /* read it with equatorial_orbit_u */
+
+    /* False at first. Until a caller sets it, a force may leave out its derivatives. */
+    bool needs_force_derivatives;
+} equatorial_orbit;
+
+/* Points of an orbit, one in each lane. Derivatives are at fixed q_r. */
+typedef struct {
+    lanes cos_q, sin_q;
+    dual_lanes cos_chi, sin_chi;
+    dual_lanes r, inverse_r, Delta, inverse_Delta;
+    dual_lanes chi_rate, r_rate, s_t, s_phi; /* of chi, r, t and phi, in Mino time */
+} equatorial_points;
+
+/* p_sep and its derivative in e, for |a| < 1 and 0 <= e < 1. */
+dual equatorial_separatrix(double a, double e);
+
+/* False unless (p, e) is a stable bound orbit. */
+bool equatorial_orbit_init(equatorial_orbit *orbit, double a, double p, double e);
+
+/* The same, at u = ln(p / p_sep - 1). The orbit keeps u bit for bit, so that a force can reuse
+   work along a row of a table. */
+bool equatorial_orbit_init_at_u(equatorial_orbit *orbit, double a, double u, double e, dual p_sep);
+
+/* u = ln(p / p_sep - 1). This finds the separatrix unless the orbit was made from u. */
+dual equatorial_orbit_u(const equatorial_orbit *orbit);
+
+/* Fills in `points` from its cos_q and sin_q. */
+void equatorial_points_locate(const equatorial_orbit *orbit, equatorial_points *points);
+
+/* Harmonic k of a function of r falls like exp(-k w). This is an estimate of w. */
+double equatorial_harmonic_decay(const equatorial_orbit *orbit);
+
+/* Between u and y = sqrt(p_sep / p). */
+static inline double u_of_y(double y) {
+    return log((1 - y) * (1 + y) / (y * y));
+}
+
+static inline double y_of_u(double u) {
+    return 1 / sqrt(1 + exp(u));
+}
+
+#endif
