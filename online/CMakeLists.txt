@@ -19,7 +19,5 @@ set_target_properties(libkerrnit PROPERTIES OUTPUT_NAME kerrnit EXPORT_NAME kerr
                       VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
                       LINK_DEPENDS ${exports})
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/cli/main.c)
-    add_executable(kerrnit ${program_sources})
-    target_link_libraries(kerrnit PRIVATE online common ${program_libraries})
-endif()
+add_executable(kerrnit ${program_sources})
+target_link_libraries(kerrnit PRIVATE online common ${program_libraries})

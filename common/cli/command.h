@@ -32,9 +32,12 @@ typedef struct {
     const command *const *commands; /* ends with NULL */
 } program;
 
-/* Runs the command that the arguments name, prints its error if any, and returns the exit status.
-   Under MPI every rank calls it, and only one `speaks`. */
-int program_run(const program *self, int argc, char **argv, bool speaks, void *context);
+/* Answers --help, --version and --man, and says whether the arguments asked for one of them. */
+bool program_explain(const program *self, int argc, char **argv);
+
+/* Runs the command that the arguments name. */
+kerrnit_status program_run(const program *self, int argc, char **argv, void *context,
+                           kerrnit_error *error);
 
 /* Writes "warning: ..." as one line on standard error. */
 void warn(const char *format, ...) __attribute__((format(printf, 1, 2)));

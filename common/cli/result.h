@@ -8,8 +8,6 @@
 
 #include "common/error.h"
 
-enum { RESULT_COLUMN_LIMIT = 32 };
-
 /* More rows than this are refused. A ten-year waveform at 1 s has 3.2e8. */
 #define RESULT_ROW_LIMIT 1e9
 
@@ -23,9 +21,8 @@ kerrnit_status result_open(const char *path, result **out, kerrnit_error *error)
 void result_key(result *out, const char *key, const char *value);
 void result_key_number(result *out, const char *key, double value);
 
-/* The keys that say which force made a result, and whether it is the self-force. */
-void result_force_keys(result *out, const char *spec, const char *description, kerrnit_part part,
-                       bool is_self_force);
+/* The keys that say which force made a result. The description says if it is not the self-force. */
+void result_force_keys(result *out, const char *spec, const char *description, kerrnit_part part);
 
 /* Adds columns, as in "t,p,e", before the first row. */
 void result_columns(result *out, const char *names);

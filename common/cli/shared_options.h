@@ -13,12 +13,20 @@ extern const field spin_fields[];
 /* --p and --e, into a kerrnit_orbit. Its a comes from spin_fields, and its x is left alone. */
 extern const field orbit_fields[];
 
+#define FORCE_SPEC_HELP "gsf, gsf-plain, FILE.h5, plain:FILE.h5, lorenz:DIR or analytic"
+
 /* --force and --part. */
 typedef struct {
     const char *spec;
     kerrnit_part part;
 } force_options;
 extern const field force_fields[];
+
+/* --samples, into an int, and --qr, into a double. */
+extern const field sample_fields[], phase_fields[];
+
+/* A table whose spot checks are worse than this gets a warning. */
+#define COARSE_TABLE_ERROR 1e-6
 
 /* The names of kerrnit_part, for a field's .choices. */
 extern const char *const part_names[];

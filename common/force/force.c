@@ -43,14 +43,12 @@ kerrnit_force_info kerrnit_force_describe(const kerrnit_force *force) {
 }
 
 kerrnit_status check_equatorial_orbit(double a, double p, double e, kerrnit_error *error) {
-    /* Beyond this, powers of p in the geodesic overflow or lose the strong-field terms. */
-    const double p_limit = 1e12;
     if (!(e >= 0 && e < 1))
         return bad_input(error, "e = %.15g is not a bound orbit: need 0 <= e < 1", e);
     const double p_sep = equatorial_separatrix(a, e).v;
-    if (isnan(p) || p > p_limit)
+    if (isnan(p) || p > P_LIMIT)
         return bad_input(error, "p = %.15g is out of range: need %.10g < p <= %g", p, p_sep,
-                         p_limit);
+                         P_LIMIT);
     equatorial_orbit orbit;
     if (p <= p_sep || !equatorial_orbit_init(&orbit, a, p, e))
         return bad_input(error,

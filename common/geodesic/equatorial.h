@@ -7,6 +7,9 @@
 
 #include "common/math/dual.h"
 
+/* Beyond this, the strong-field terms of a geodesic are lost in rounding. */
+#define P_LIMIT 1e12
+
 /* Enough for the largest nome that double precision can tell from the separatrix. */
 enum { THETA_TERMS_MAX = 16 };
 

@@ -23,6 +23,9 @@ kerrnit_status atomic_file_end(const atomic_file *file, kerrnit_status status,
                                kerrnit_error *error);
 
 /* Finds out now whether `path` can be written later, and leaves nothing behind. */
-kerrnit_status atomic_file_probe(const char *path, kerrnit_error *error);
+kerrnit_status atomic_file_probe(const char *path, atomic_file *file, kerrnit_error *error);
+
+/* Waits until a file or folder is on the disk. */
+bool sync_path(const char *path);
 
 #endif

@@ -8,7 +8,7 @@
 typedef struct {
     size_t rows;
     double *values[WANTED_COLUMN_LIMIT]; /* in the order asked for; NULL if optional and absent */
-    char *keys;                          /* lines of "key=value" */
+    char keys[8192];                          /* lines of "key=value" */
 } column_file;
 
 /* Every value is finite, and there are from 1 to `row_limit` rows. */
@@ -18,7 +18,7 @@ kerrnit_status column_file_read(const char *path, const wanted_column *columns, 
 /* Copies the value of a "# key=value" line or root attribute, if there is one. */
 bool column_file_key(const column_file *file, const char *key, char *value, size_t size);
 
-/* Harmless after a failed read. */
+/* Call it after a failed read too. */
 void column_file_free(column_file *file);
 
 #endif

@@ -36,12 +36,6 @@ HOT_KERNEL void equatorial_forcing_prepare(equatorial_forcing *forcing, const ke
     forcing->inverse_p = inverse(orbit->p);
     forcing->Y = mul(square(orbit->x), forcing->inverse_p);
     find_slopes_of_x(forcing);
-
-    /* The system's determinant is the same all around the orbit. This is its value at periapsis. */
-    const dual e = orbit->e;
-    const dual e2_by_p = scale(2, mul(mul(e, shift(1, e)), forcing->inverse_p));
-    const dual x_along_p = add(forcing->x_by_p, mul(forcing->x_by_e2, e2_by_p));
-    forcing->inverse_determinant = inverse(mul(x_along_p, sub(orbit->A, orbit->B)));
     force_prepare(force, orbit, workspace);
 }
 
@@ -74,7 +68,7 @@ HOT_KERNEL void equatorial_forcing_sample(const equatorial_forcing *forcing,
         complement(1, mul(w, add(scale(1.5, chi_rate2), mul(Y, complement(1, square(alpha)))))));
     const dual_lanes radial_beta = add(chi_rate2, mul(Y, square(beta)));
 
-    const dual_lanes norm = spread(forcing->inverse_determinant);
+    const dual_lanes norm = inverse(sub(mul(x_p, radial_beta), mul(x_beta, radial_p)));
     const dual_lanes F_p = mul(norm, sub(mul(radial_beta, x_source), mul(x_beta, radial_source)));
     const dual_lanes F_beta = mul(norm, sub(mul(x_p, radial_source), mul(radial_p, x_source)));
     const dual_lanes F_alpha = mul(points->inverse_r, F_p);

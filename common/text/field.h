@@ -46,7 +46,7 @@ typedef struct {
     char letter;                /* the short form of an option: 'o' for -o */
     const char *preset;         /* the default, as a user would type it */
     const char *range;          /* an interval, such as "[0, 1)" or "(0, inf)" */
-    const char *const *choices; /* an enum's names, in order: use CHOICES */
+    const char *const *choices; /* an enum's names, in order; "" is one that users cannot give */
     const char *value_name;     /* stands for the value in help, such as "FILE" */
     const char *help;           /* a phrase; the default and the choices are added to it */
 } field;

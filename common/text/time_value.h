@@ -13,4 +13,7 @@ typedef struct {
    Slurm writes it, [DAYS-]HH:MM:SS, is in seconds. */
 kerrnit_status time_parse(const char *text, time_value *time, kerrnit_error *error);
 
+/* In units of M, for a primary of `mass` solar masses, which is NaN if unknown. */
+kerrnit_status time_in_M(time_value time, double mass, double *value, kerrnit_error *error);
+
 #endif

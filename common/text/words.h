@@ -11,6 +11,9 @@ size_t space_length(const char *text);
 /* Cuts the spaces off both ends, in place. */
 char *trim(char *text);
 
+/* Cuts off one pair of straight or curly quotes, in place. */
+char *unquote(char *text);
+
 /* Whether two names differ only in letter case and in their '-', '_' and spaces. */
 bool same_name(const char *a, const char *b);
 

@@ -130,7 +130,8 @@ kerrnit_status plot_open(const char *path, plot **figure, kerrnit_error *error) 
         return KERRNIT_OK;
     if (!has_extension(path, ".png"))
         return bad_input(error, "--plot %s: the name must end in .png", path);
-    TRY(atomic_file_probe(path, error));
+    atomic_file file;
+    TRY(atomic_file_probe(path, &file, error));
     plot *self = calloc(1, sizeof *self);
     if (!self)
         return out_of_memory(error);

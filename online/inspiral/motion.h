@@ -5,13 +5,16 @@
 #ifndef KERRNIT_ONLINE_INSPIRAL_MOTION_H
 #define KERRNIT_ONLINE_INSPIRAL_MOTION_H
 
+#include "common/averaging/transformation.h"
 #include "kerrnit.h"
 #include "online/ode/ode.h"
+
+#define OSCULATING_Y_MAX 0.998
 
 /* Each edge is positive inside and continuous across 0, and INFINITY where it does not apply. */
 typedef struct {
     double separatrix, domain, breakdown;
-    double p; /* as the states report it */
+    double p; /* as the states report it; needed only with a p_end */
 } motion_margins;
 
 typedef struct motion motion;
@@ -32,6 +35,9 @@ typedef struct {
        of an angle, and returns whether that changed the rates. */
     bool (*rebase)(motion *self, double *y);
 
+    /* Optional. The longest step that does not overshoot the method's edges by much. */
+    double (*reach)(motion *self, const double *y, const double *rates, double direction);
+
     /* Optional. Why the method could not be evaluated, if it failed for a cause other than y, such
        as a damaged table or a user's force that gave up. Asked after refused rates, and after each
        block of results. */
@@ -47,9 +53,9 @@ struct motion {
     double first_step;        /* a positive guess, in s */
     double default_tolerance; /* for parameters with tolerance = 0 */
 
-    /* The clocks, by kerrnit_clock, read y[clock_index] * clock_unit, and start at 0. */
+    /* The clocks, by kerrnit_clock, read y[clock_index], and start at 0. */
     int clock_index[2];
-    double clock_unit[2];
+    double expected_span[2]; /* roughly where they will end; NaN if a run is quick enough to try */
 };
 
 /* The methods get parameters that the driver has checked in all that does not depend on a domain,
@@ -58,6 +64,13 @@ kerrnit_status averaged_motion_open(const kerrnit_inspiral_parameters *parameter
                                     kerrnit_error *error);
 kerrnit_status osculating_motion_open(const kerrnit_inspiral_parameters *parameters,
                                       motion **opened, kerrnit_error *error);
+
+/* Where a run may go: within its tables, or its force. */
+kerrnit_domain run_domain(const kerrnit_inspiral_parameters *parameters);
+double run_spin(const kerrnit_inspiral_parameters *parameters);
+
+/* Fills all of `point` but t and phi, or is false if no stable geodesic has these elements. */
+bool equatorial_point(double a, radial_elements elements, kerrnit_point *point);
 
 typedef struct {
     double omega_r, omega_phi;

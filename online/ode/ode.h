@@ -32,8 +32,7 @@ typedef struct {
     const ode_system *system;
     double tolerance;
     double step, next_step; /* signed: the last one taken, and the next to try */
-    double last_error;
-    size_t steps, evaluations, refusals;
+    size_t steps, evaluations;
     double y[ODE_MAX_SIZE], before[ODE_MAX_SIZE]; /* the ends of the last step */
     double change[ODE_MAX_SIZE];                  /* their difference, before rounding */
     double carry[ODE_MAX_SIZE];                   /* what rounding has dropped from y */

@@ -1,0 +1,140 @@
+#include "common/averaging/averaged_terms.h"
+
+/* Mean drift of A's oscillating part along the forced flow: the paper's operator N. */
+static double second_order_mean(const spectrum *A, const forcing_spectra *F, dual upsilon_r,
+                                double e) {
+    const double by_p = upsilon_r.dp / upsilon_r.v, by_e = upsilon_r.de / upsilon_r.v;
+    lanes phase_part = {0}, element_part = {0}, kappa;
+    for (int lane = 0; lane < LANES; lane++)
+        kappa[lane] = lane;
+    for (int k = 0; k < F->count; k += LANES, kappa += LANES) {
+        const lanes re = lanes_load(A->v.re + k), im = lanes_load(A->v.im + k);
+        lanes phase = re * lanes_load(F->e_f_r.re + k) + im * lanes_load(F->e_f_r.im + k);
+        const lanes element = (lanes_load(A->dp.im + k) - by_p * im) * lanes_load(F->F_p.v.re + k) -
+                              (lanes_load(A->dp.re + k) - by_p * re) * lanes_load(F->F_p.v.im + k) +
+                              (lanes_load(A->de.im + k) - by_e * im) * lanes_load(F->F_e.v.re + k) -
+                              (lanes_load(A->de.re + k) - by_e * re) * lanes_load(F->F_e.v.im + k);
+        lanes divisor = kappa;
+        if (k == 0) { /* the mean takes no part */
+            phase[0] = 0;
+            divisor[0] = INFINITY;
+        }
+        phase_part += phase;
+        element_part += element / divisor;
+    }
+    return -2 * F->norm * F->norm * lanes_sum(phase_part * (1 / e) + element_part) / upsilon_r.v;
+}
+
+HOT_KERNEL static void average(const forcing_spectra *F, const equatorial_orbit *orbit,
+                               double terms[TERM_COUNT]) {
+    const double e = orbit->e.v;
+    terms[UPSILON_R] = orbit->upsilon_r.v;
+    terms[UPSILON_T] = F->norm * F->s_t.v.re[0];
+    terms[UPSILON_PHI] = F->norm * F->s_phi.v.re[0];
+    terms[F1_P] = F->norm * F->F_p.v.re[0];
+    terms[F1_E_OVER_E] = F->norm * F->F_e.v.re[0] / e;
+    terms[F1_R] = F->norm * F->e_f_r.re[0] / e;
+    terms[F2_P] = second_order_mean(&F->F_p, F, orbit->upsilon_r, e);
+    terms[F2_E_OVER_E] = second_order_mean(&F->F_e, F, orbit->upsilon_r, e) / e;
+    terms[S1_T] = second_order_mean(&F->s_t, F, orbit->upsilon_r, e);
+    terms[S1_PHI] = second_order_mean(&F->s_phi, F, orbit->upsilon_r, e);
+    terms[TIME_SHIFT] = F->alpha;
+}
+
+/* Parts in 1/e cancel, and rounding grows like 1/e^2. Below `least`, the terms come from their
+   parabola in e^2 through 1, 2 and 3 times that. */
+static kerrnit_status extrapolate_to_small_e(spectral_analyser *analyser,
+                                             const equatorial_orbit *orbit, double least,
+                                             double terms[TERM_COUNT], kerrnit_error *error) {
+    const double s = (orbit->e.v / least) * (orbit->e.v / least);
+    const double weights[3] = {(s - 4) * (s - 9) / 24, (s - 1) * (9 - s) / 15,
+                               (s - 1) * (s - 4) / 40};
+    memset(terms, 0, TERM_COUNT * sizeof *terms);
+    for (int node = 0; node < 3; node++) {
+        equatorial_orbit nearby;
+        if (!equatorial_orbit_init(&nearby, orbit->a, orbit->p.v, (node + 1) * least))
+            return failure(error, "p = %.17g is within rounding of the separatrix", orbit->p.v);
+        forcing_spectra spectra;
+        TRY(spectral_analyser_run(analyser, &nearby, &spectra, error));
+        double there[TERM_COUNT];
+        average(&spectra, &nearby, there);
+        for (int term = 0; term < TERM_COUNT; term++)
+            terms[term] += weights[node] * there[term];
+    }
+    return KERRNIT_OK;
+}
+
+kerrnit_status averaged_terms_compute(spectral_analyser *analyser, equatorial_orbit *orbit,
+                                      double terms[TERM_COUNT], kerrnit_error *error) {
+    /* B is e times its slope, so this is about the e at which this p meets the separatrix. */
+    const double e_at_separatrix = orbit->A.v * orbit->p.v / (2 * orbit->x.v * orbit->x.v);
+    const double least = 3e-3 * fmin(1, e_at_separatrix);
+    if (orbit->e.v < least)
+        return extrapolate_to_small_e(analyser, orbit, least, terms, error);
+    forcing_spectra spectra;
+    TRY(spectral_analyser_run(analyser, orbit, &spectra, error));
+    average(&spectra, orbit, terms);
+    return KERRNIT_OK;
+}
+
+kerrnit_status transformation_compute(spectral_analyser *analyser, equatorial_orbit *orbit,
+                                      int capacity, transformation_harmonic *series,
+                                      kerrnit_error *error) {
+    forcing_spectra F;
+    TRY(spectral_analyser_run(analyser, orbit, &F, error));
+    memset(series, 0, (size_t)capacity * sizeof *series);
+    const dual upsilon = orbit->upsilon_r;
+    for (int k = 1; k < F.count && k <= capacity; k++) {
+        const double once = 2 * F.norm / (k * upsilon.v), twice = orbit->e.v * once / (k * upsilon.v);
+        const double drift_re = upsilon.dp * F.F_p.v.re[k] + upsilon.de * F.F_e.v.re[k];
+        const double drift_im = upsilon.dp * F.F_p.v.im[k] + upsilon.de * F.F_e.v.im[k];
+        series[k - 1] = (transformation_harmonic){
+            .Y_p_cos = -once * F.F_p.v.im[k],
+            .Y_p_sin = -once * F.F_p.v.re[k],
+            .Y_e_cos = -once * F.F_e.v.im[k],
+            .Y_e_sin = -once * F.F_e.v.re[k],
+            .eX_cos = -once * F.e_f_r.im[k] + twice * drift_re,
+            .eX_sin = -once * F.e_f_r.re[k] - twice * drift_im,
+            .delta_t_sin = once * F.s_t.v.re[k],
+            .delta_phi_sin = once * F.s_phi.v.re[k]};
+    }
+    return KERRNIT_OK;
+}
+
+kerrnit_coefficients coefficients_of(const equatorial_orbit *orbit, const double terms[TERM_COUNT],
+                                     transformation_value transformation) {
+    const double F1_p = terms[F1_P], F1_e = orbit->e.v * terms[F1_E_OVER_E];
+    return (kerrnit_coefficients){
+        .upsilon_r = terms[UPSILON_R],
+        .upsilon_t = terms[UPSILON_T],
+        .upsilon_phi = terms[UPSILON_PHI],
+        .F1_p = F1_p,
+        .F1_e = F1_e,
+        .f1_r = terms[F1_R],
+        .F2_p = terms[F2_P],
+        .F2_e = orbit->e.v * terms[F2_E_OVER_E],
+        .s1_t = terms[S1_T],
+        .s1_phi = terms[S1_PHI],
+        .Y_p = transformation.Y_p,
+        .Y_e = transformation.Y_e,
+        .dE_dt = (orbit->E.dp * F1_p + orbit->E.de * F1_e) / terms[UPSILON_T],
+        .dL_dt = (orbit->L.dp * F1_p + orbit->L.de * F1_e) / terms[UPSILON_T]};
+}
+
+kerrnit_status coefficients_compute(const kerrnit_force *force, double p, double e, double q_r,
+                                    kerrnit_coefficients *coefficients, kerrnit_error *error) {
+    TRY(check_in_domain(&force->info.domain, "the force's domain", force->info.a, p, e, error));
+    equatorial_orbit orbit;
+    equatorial_orbit_init(&orbit, force->info.a, p, e);
+    spectral_analyser *analyser;
+    TRY(spectral_analyser_create(force, &analyser, error));
+    double terms[TERM_COUNT];
+    transformation_series series = {.count = HARMONIC_LIMIT};
+    kerrnit_status status = averaged_terms_compute(analyser, &orbit, terms, error);
+    if (status == KERRNIT_OK)
+        status = transformation_compute(analyser, &orbit, series.count, series.harmonics, error);
+    if (status == KERRNIT_OK)
+        *coefficients = coefficients_of(&orbit, terms, transformation_at(&series, q_r, 1));
+    spectral_analyser_destroy(analyser);
+    return status;
+}

@@ -1,0 +1,140 @@
+#include <errno.h>
+#include <fftw3.h>
+#include <gsl/gsl_version.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "common/build_info.h"
+#include "common/formats/h5.h"
+
+hid_t h5_check(h5_file *file, hid_t outcome) {
+    if (outcome < 0 && !file->failed) {
+        file->failed = true;
+        file->cause = errno;
+    }
+    return outcome;
+}
+
+kerrnit_status h5_write_status(const h5_file *file, kerrnit_error *error) {
+    if (!file->failed)
+        return KERRNIT_OK;
+    const int cause = file->cause;
+    const bool known = cause == ENOSPC || cause == EDQUOT || cause == EFBIG || cause == EIO;
+    return failure(error, "cannot write %s: %s", file->path,
+                   known ? strerror(cause) : "HDF5 failed; is the disk full?");
+}
+
+static void write_provenance(h5_file *file) {
+    char libraries[128];
+    snprintf(libraries, sizeof libraries, "HDF5 %d.%d.%d, GSL %s, %s", H5_VERS_MAJOR, H5_VERS_MINOR,
+             H5_VERS_RELEASE, GSL_VERSION, fftw_version);
+    h5_write_text(file, "/", "kerrnit_version", kerrnit_version());
+    h5_write_text(file, "/", "commit", build_commit);
+    h5_write_text(file, "/", "compiler", build_compiler);
+    h5_write_text(file, "/", "build_options", build_options);
+    h5_write_text(file, "/", "libraries", libraries);
+}
+
+kerrnit_status h5_create(const char *path, const char *name, const h5_format *format, hid_t access,
+                         h5_file *file, kerrnit_error *error) {
+    *file = (h5_file){.version = format->version};
+    snprintf(file->path, sizeof file->path, "%s", name);
+    h5_silence();
+    const hid_t list = h5_access_list(access), creation = H5Pcreate(H5P_FILE_CREATE);
+    /* This layout has a checksum on every piece of metadata. */
+    H5Pset_libver_bounds(list, H5F_LIBVER_V110, H5F_LIBVER_V110);
+    H5Pset_obj_track_times(creation, false);
+    file->id = h5_check(file, H5Fcreate(path, H5F_ACC_TRUNC, creation, list));
+    H5Pclose(creation);
+    H5Pclose(list);
+    TRY(h5_write_status(file, error));
+    h5_write_text(file, "/", "format", format->name);
+    h5_write_integer(file, "/", "format_version", format->version);
+    write_provenance(file);
+    return KERRNIT_OK;
+}
+
+static void write_attribute(h5_file *file, const char *object, const char *name, hid_t type,
+                            const void *value) {
+    const hid_t space = H5Screate(H5S_SCALAR);
+    const hid_t owner = H5Oopen(file->id, object, H5P_DEFAULT);
+    const hid_t attribute = H5Acreate2(owner, name, type, space, H5P_DEFAULT, H5P_DEFAULT);
+    h5_check(file, H5Awrite(attribute, type, value));
+    h5_check(file, H5Aclose(attribute));
+    H5Oclose(owner);
+    H5Sclose(space);
+}
+
+void h5_write_number(h5_file *file, const char *object, const char *name, double value) {
+    write_attribute(file, object, name, H5T_NATIVE_DOUBLE, &value);
+}
+
+void h5_write_integer(h5_file *file, const char *object, const char *name, int value) {
+    write_attribute(file, object, name, H5T_NATIVE_INT, &value);
+}
+
+void h5_write_text(h5_file *file, const char *object, const char *name, const char *text) {
+    const hid_t type = H5Tcopy(H5T_C_S1);
+    H5Tset_size(type, file->variable_strings ? H5T_VARIABLE : strlen(text) + 1);
+    H5Tset_cset(type, H5T_CSET_UTF8);
+    write_attribute(file, object, name, type, file->variable_strings ? (const void *)&text : text);
+    H5Tclose(type);
+}
+
+void h5_create_group(h5_file *file, const char *name) {
+    const hid_t creation = H5Pcreate(H5P_GROUP_CREATE);
+    H5Pset_obj_track_times(creation, false);
+    h5_check(file, H5Gclose(H5Gcreate2(file->id, name, H5P_DEFAULT, creation, H5P_DEFAULT)));
+    H5Pclose(creation);
+}
+
+hid_t h5_create_dataset(h5_file *file, const char *name, const char *description, hid_t type,
+                        int rank, const hsize_t *shape, const hsize_t *chunk) {
+    hsize_t start[H5_RANK_LIMIT];
+    for (int axis = 0; axis < rank; axis++)
+        start[axis] = shape[axis] == H5S_UNLIMITED ? 0 : shape[axis];
+    const hid_t space = H5Screate_simple(rank, start, shape);
+    const hid_t creation = H5Pcreate(H5P_DATASET_CREATE);
+    H5Pset_obj_track_times(creation, false);
+    H5Pset_chunk(creation, rank, chunk);
+    H5Pset_fletcher32(creation);
+    const hid_t dataset =
+        h5_check(file, H5Dcreate2(file->id, name, type, space, H5P_DEFAULT, creation, H5P_DEFAULT));
+    H5Pclose(creation);
+    H5Sclose(space);
+    if (description)
+        h5_write_text(file, name, "description", description);
+    return dataset;
+}
+
+void h5_write_block(h5_file *file, hid_t dataset, hid_t type, const hsize_t *start,
+                    const hsize_t *count, const void *values) {
+    const hid_t space = H5Dget_space(dataset);
+    const hid_t memory = H5Screate_simple(H5Sget_simple_extent_ndims(space), count, NULL);
+    if (count[0] == 0)
+        H5Sselect_none(space);
+    else
+        H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, count, NULL);
+    h5_check(file, H5Dwrite(dataset, type, memory, space, file->transfer, values));
+    H5Sclose(memory);
+    H5Sclose(space);
+}
+
+void h5_write_array(h5_file *file, const char *name, const char *description, int rank,
+                    const hsize_t *shape, const double *values) {
+    const hid_t dataset =
+        h5_create_dataset(file, name, description, H5T_IEEE_F64LE, rank, shape, shape);
+    hsize_t count[H5_RANK_LIMIT];
+    memcpy(count, shape, (size_t)rank * sizeof *count);
+    if (file->follows)
+        count[0] = 0;
+    h5_write_block(file, dataset, H5T_NATIVE_DOUBLE, (hsize_t[H5_RANK_LIMIT]){0},
+                   count, values);
+    h5_check(file, H5Dclose(dataset));
+}
+
+kerrnit_status h5_finish(h5_file *file, kerrnit_error *error) {
+    h5_check(file, H5Fclose(file->id));
+    file->id = H5I_INVALID_HID;
+    return h5_write_status(file, error);
+}

@@ -1,0 +1,235 @@
+#include "common/formats/table_file.h"
+
+#include <stdio.h>
+
+#include "common/formats/h5.h"
+
+static const h5_format format = {"kerrnit tables", 1};
+
+static const struct {
+    const char *name, *y, *e, *values, *description;
+    int rank;
+} sheets[SHEET_COUNT] = {
+    {"terms", "y", "e",
+     "upsilon_r,upsilon_t,upsilon_phi,F1_p,F1_e_over_e,f1_r,F2_p,F2_e_over_e,s1_t,s1_phi,alpha",
+     "[spin, y, e, value]: the terms of the averaged equations", 4},
+    {"transformation", "transformation_y", "transformation_e",
+     "Y_p_cos,Y_p_sin,Y_e_cos,Y_e_sin,eX_cos,eX_sin,delta_t_sin,delta_phi_sin",
+     "[spin, transformation_y, transformation_e, k - 1, value]: amplitudes of cos(k q_r) and "
+     "sin(k q_r) in Y, e X and Z = -(delta_t, delta_phi)",
+     5}};
+
+struct table_file {
+    h5_file h5;
+    sheet sheets[SHEET_COUNT];
+    hid_t datasets[SHEET_COUNT];
+};
+
+static void shape_of(const sheet *self, int rows, int columns, hsize_t shape[5]) {
+    const bool terms = self->kind == TERMS_SHEET;
+    shape[0] = 1;
+    shape[1] = (hsize_t)rows;
+    shape[2] = (hsize_t)columns;
+    shape[3] = (hsize_t)(terms ? self->values : self->values / HARMONIC_VALUES);
+    shape[4] = HARMONIC_VALUES;
+}
+
+kerrnit_status table_file_close(table_file *file, kerrnit_error *error) {
+    if (!file)
+        return KERRNIT_OK;
+    for (int kind = 0; kind < SHEET_COUNT; kind++)
+        if (file->datasets[kind] > 0)
+            h5_check(&file->h5, H5Dclose(file->datasets[kind]));
+    const kerrnit_status status = file->h5.id > 0 ? h5_finish(&file->h5, error) : KERRNIT_OK;
+    free(file);
+    return status;
+}
+
+/* ---- Reading ---- */
+
+static kerrnit_status read_grid(const h5_file *h5, table_header *header, kerrnit_error *error) {
+    table_grid *grid = &header->grid;
+    TRY(h5_read_number(h5, "/", "a", &header->a, error));
+    TRY(h5_read_number(h5, "/", "y_min", &grid->y_min, error));
+    TRY(h5_read_number(h5, "/", "y_max", &grid->y_max, error));
+    TRY(h5_read_number(h5, "/", "e_max", &grid->e_max, error));
+    TRY(h5_read_integer(h5, "/", "n_y", &grid->n_y, error));
+    TRY(h5_read_integer(h5, "/", "n_e", &grid->n_e, error));
+    if (table_grid_check(*grid, error) != KERRNIT_OK) {
+        error_add_context(error, "%s is inconsistent", h5->path);
+        return KERRNIT_BAD_INPUT;
+    }
+    double spin;
+    TRY(h5_read_array(h5, "spin", 1, (hsize_t[]){1}, &spin, error));
+    hsize_t shape[5];
+    TRY(h5_read_shape(h5, sheets[TRANSFORMATION_SHEET].name, 5, shape, error));
+    if (!(fabs(spin) < 1) || spin != header->a || shape[1] < GRID_MINIMUM ||
+        shape[1] > (hsize_t)grid->n_y || shape[2] < GRID_MINIMUM ||
+        shape[2] > TRANSFORMATION_COLUMN_LIMIT || shape[3] < 1 || shape[3] > HARMONIC_LIMIT)
+        return bad_input(error, "%s is inconsistent: its spin or its transformation does not fit",
+                         h5->path);
+    header->transformation_rows = (int)shape[1];
+    header->transformation_columns = (int)shape[2];
+    header->harmonics = (int)shape[3];
+    return KERRNIT_OK;
+}
+
+static kerrnit_status read_force(const h5_file *h5, table_header *header, kerrnit_error *error) {
+    char part[32];
+    int is_self_force, has_second_order;
+    TRY(h5_read_text(h5, "/", "force", header->force, sizeof header->force, error));
+    TRY(h5_read_text(h5, "/", "force_description", header->description, sizeof header->description,
+                     error));
+    TRY(h5_read_text(h5, "/", "part", part, sizeof part, error));
+    TRY(h5_read_integer(h5, "/", "is_self_force", &is_self_force, error));
+    TRY(h5_read_integer(h5, "/", "has_second_order", &has_second_order, error));
+    TRY(h5_read_number(h5, "/", "interpolation_error", &header->interpolation_error, error));
+    header->is_self_force = is_self_force;
+    header->has_second_order = has_second_order;
+    for (header->part = KERRNIT_FULL; header->part <= KERRNIT_CONSERVATIVE; header->part++)
+        if (strcmp(part, part_name(header->part)) == 0)
+            return KERRNIT_OK;
+    return bad_input(error, "%s is inconsistent: '%s' is not a part of a force", h5->path, part);
+}
+
+static double node_of(const sheet *self, bool is_y, int index) {
+    return is_y ? y_of_u(sheet_u(self, index)) : sheet_e(self, index);
+}
+
+/* The reader places the nodes by the attributes, so those must agree with the stored axes. */
+static kerrnit_status check_axis(const h5_file *h5, const sheet *self, bool is_y,
+                                 kerrnit_error *error) {
+    const char *name = is_y ? sheets[self->kind].y : sheets[self->kind].e;
+    const int count = is_y ? self->rows : self->columns;
+    double *nodes = malloc((size_t)count * sizeof *nodes);
+    if (!nodes)
+        return out_of_memory(error);
+    kerrnit_status status = h5_read_array(h5, name, 1, (hsize_t[]){(hsize_t)count}, nodes, error);
+    for (int i = 0; status == KERRNIT_OK && i < count; i++)
+        if (fabs(nodes[i] - node_of(self, is_y, i)) > 1e-12)
+            status = bad_input(error, "%s is inconsistent: its axis %s is not that of its grid",
+                               h5->path, name);
+    free(nodes);
+    return status;
+}
+
+static kerrnit_status read_header(table_file *self, const char *path, table_header *header,
+                                  kerrnit_error *error) {
+    TRY(h5_open(path, &format, &self->h5, error));
+    TRY(read_grid(&self->h5, header, error));
+    TRY(read_force(&self->h5, header, error));
+    for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++) {
+        const sheet layout = self->sheets[kind] = sheet_of(header, kind);
+        hsize_t shape[5];
+        shape_of(&layout, layout.rows, layout.columns, shape);
+        TRY(h5_open_dataset(&self->h5, sheets[kind].name, sheets[kind].rank, shape,
+                            &self->datasets[kind], error));
+    }
+    TRY(check_axis(&self->h5, &self->sheets[TERMS_SHEET], true, error));
+    return check_axis(&self->h5, &self->sheets[TERMS_SHEET], false, error);
+}
+
+kerrnit_status table_file_open(const char *path, table_header *header, table_file **file,
+                               kerrnit_error *error) {
+    table_file *self = calloc(1, sizeof *self);
+    if (!self)
+        return out_of_memory(error);
+    const kerrnit_status status = read_header(self, path, header, error);
+    if (status == KERRNIT_OK)
+        *file = self;
+    else
+        table_file_close(self, NULL);
+    return status;
+}
+
+bool table_file_reads_lazily(void) {
+    hbool_t threadsafe = false;
+    H5is_library_threadsafe(&threadsafe);
+    return threadsafe;
+}
+
+kerrnit_status table_file_read(const table_file *file, sheet_kind kind, int row, int column,
+                               int rows, int columns, double *values, kerrnit_error *error) {
+    hsize_t count[5];
+    shape_of(&file->sheets[kind], rows, columns, count);
+    return h5_read_block(&file->h5, file->datasets[kind],
+                         (hsize_t[5]){0, (hsize_t)row, (hsize_t)column}, count, values, error);
+}
+
+/* ---- Writing ---- */
+
+static void write_header(h5_file *h5, const table_header *header) {
+    h5_write_text(h5, "/", "units", "G = c = M = 1; rates are in Mino time, per unit mass ratio");
+    h5_write_text(h5, "/", "conventions",
+                  "equatorial, x = 1, signed spin; r = p/(1 + e cos chi); q_r = 0 at periapsis; "
+                  "y = sqrt(p_sep(e)/p); symbols of arXiv:2112.05651, section 3");
+    h5_write_text(h5, "/", "force", header->force);
+    h5_write_text(h5, "/", "force_description", header->description);
+    h5_write_text(h5, "/", "part", part_name(header->part));
+    h5_write_integer(h5, "/", "is_self_force", header->is_self_force);
+    h5_write_integer(h5, "/", "has_second_order", header->has_second_order);
+    h5_write_number(h5, "/", "a", header->a);
+    h5_write_number(h5, "/", "y_min", header->grid.y_min);
+    h5_write_number(h5, "/", "y_max", header->grid.y_max);
+    h5_write_number(h5, "/", "e_max", header->grid.e_max);
+    h5_write_integer(h5, "/", "n_y", header->grid.n_y);
+    h5_write_integer(h5, "/", "n_e", header->grid.n_e);
+    h5_write_number(h5, "/", "interpolation_error", header->interpolation_error);
+    h5_write_array(h5, "spin", "a, for the first axis", 1, (hsize_t[]){1}, &header->a);
+}
+
+static void write_axis(h5_file *h5, const sheet *self, bool is_y, double *nodes) {
+    const int count = is_y ? self->rows : self->columns;
+    for (int i = 0; i < count; i++)
+        nodes[i] = node_of(self, is_y, i);
+    h5_write_array(h5, is_y ? sheets[self->kind].y : sheets[self->kind].e,
+                   is_y ? "y = sqrt(p_sep(e)/p) of each row" : "e of each column", 1,
+                   (hsize_t[]){(hsize_t)count}, nodes);
+}
+
+static void create_sheet(table_file *self, const sheet *layout, double *nodes) {
+    const sheet_kind kind = layout->kind;
+    write_axis(&self->h5, layout, true, nodes);
+    write_axis(&self->h5, layout, false, nodes);
+    hsize_t shape[5], chunk[5];
+    shape_of(layout, layout->rows, layout->columns, shape);
+    shape_of(layout, layout->tile_rows, layout->tile_columns, chunk);
+    self->datasets[kind] = h5_create_dataset(&self->h5, sheets[kind].name, sheets[kind].description,
+                                             H5T_IEEE_F64LE, sheets[kind].rank, shape, chunk);
+    h5_write_text(&self->h5, sheets[kind].name, "values", sheets[kind].values);
+}
+
+kerrnit_status table_file_create(const char *path, const char *name, const table_header *header,
+                                 table_file_sharing sharing, table_file **file,
+                                 kerrnit_error *error) {
+    table_file *self = calloc(1, sizeof *self);
+    double *nodes = malloc(GRID_AXIS_LIMIT * sizeof *nodes);
+    const kerrnit_status status = self && nodes
+                                      ? h5_create(path, name, &format, sharing.access, &self->h5, error)
+                                      : out_of_memory(error);
+    if (status == KERRNIT_OK) {
+        self->h5.transfer = sharing.transfer;
+        self->h5.follows = sharing.follows;
+        write_header(&self->h5, header);
+        for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++) {
+            self->sheets[kind] = sheet_of(header, kind);
+            create_sheet(self, &self->sheets[kind], nodes);
+        }
+        *file = self;
+    } else {
+        free(self);
+    }
+    free(nodes);
+    return status;
+}
+
+void table_file_write(table_file *file, sheet_kind kind, size_t block, const double *values) {
+    const sheet *layout = &file->sheets[kind];
+    const int row = (int)block * layout->tile_rows, left = layout->rows - row;
+    hsize_t count[5];
+    shape_of(layout, left < layout->tile_rows ? left : layout->tile_rows, layout->columns, count);
+    const double nothing = 0;
+    count[0] = values != NULL;
+    h5_write_block(&file->h5, file->datasets[kind], H5T_NATIVE_DOUBLE, (hsize_t[5]){0, (hsize_t)row},
+                   count, values ? values : &nothing);
+}

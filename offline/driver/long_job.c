@@ -1,0 +1,164 @@
+#include "offline/driver/long_job.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#include "common/cli/result.h"
+#include "common/text/number.h"
+#include "common/text/words.h"
+#include "offline/driver/parallel/stop.h"
+
+#define OPTION(member) FIELD(long_job_options, member)
+
+const field long_job_fields[] = {
+    {"CONFIG", OPTION(config), .required = true, .positional = true, .help = "an INI file"},
+    {"output", OPTION(output), .required = true, .letter = 'o', .value_name = "FILE.h5", .help = "the file to write"},
+    {"set", OPTION(overrides), .value_name = "SECTION.KEY=VALUE", .help = "override a key of the config"},
+    {"wall-time", OPTION(wall_time), .range = "[0, inf)", .value_name = "T",
+     .help = "save the work and exit with 3 after T: seconds, or as in 90min or 1-12:00:00"},
+    {"dry-run", OPTION(dry_run), .help = "only estimate the time, the memory and the file's size"},
+    {"restart", OPTION(restart), .help = "discard the output's checkpoint"},
+    {"quiet", OPTION(quiet), .help = "show no progress"},
+    {0}};
+
+/* What MPI, HDF5 and the other libraries take in each rank. */
+static const double library_bytes = 40e6;
+
+void long_job_describe(const field *keys, const void *settings,
+                       char description[CHECKPOINT_DESCRIPTION_SIZE]) {
+    for (const field *key = keys; key->name; key++) {
+        const void *member = (const char *)settings + key->offset;
+        char text[NUMBER_TEXT_SIZE];
+        if (key->type == FIELD_TEXT)
+            continue;
+        if (key->type == FIELD_NUMBER)
+            number_format_short(*(const double *)member, text);
+        else
+            snprintf(text, sizeof text, "%d", key->type == FIELD_FLAG ? *(const bool *)member : *(const int *)member);
+        append(description, CHECKPOINT_DESCRIPTION_SIZE, "%s = %s\n", key->name, text);
+    }
+}
+
+static kerrnit_status check_room(const char *folder, const char *output, double bytes, kerrnit_error *error) {
+    struct statvfs disk;
+    struct rlimit limit;
+    if (statvfs(folder, &disk) == 0 && (double)disk.f_bavail * (double)disk.f_frsize < bytes)
+        return failure(error, "cannot write %s: it needs about %.3g MB, and the disk has %.3g MB free",
+                       output, bytes / 1e6, (double)disk.f_bavail * (double)disk.f_frsize / 1e6);
+    if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && (double)limit.rlim_cur < bytes)
+        return failure(error, "cannot write %s: it needs about %.3g MB, and files are limited to %.3g MB",
+                       output, bytes / 1e6, (double)limit.rlim_cur / 1e6);
+    return KERRNIT_OK;
+}
+
+static kerrnit_status name_files(long_job *run, const long_job_options *options,
+                                 const char *description, kerrnit_error *error) {
+    if (!has_extension(options->output, ".h5") && !has_extension(options->output, ".hdf5"))
+        return bad_input(error, "-o %s: the name must end in .h5", options->output);
+    TRY(atomic_file_probe(options->output, &run->file, error));
+    TRY(checkpoint_name(&run->checkpoint, run->file.path, description, error));
+    checkpoint_path(&run->checkpoint, "output.partial", run->file.temporary);
+    return KERRNIT_OK;
+}
+
+/* The system drops the lock when its holder dies. A job that ends deletes the lock's file, so a
+   lock on a file that has no name any more is taken again. */
+static kerrnit_status take_lock(long_job *run, kerrnit_error *error) {
+    char path[PATH_SIZE];
+    checkpoint_path(&run->checkpoint, "lock", path);
+    for (int attempt = 0; attempt < 10; attempt++) {
+        if (mkdir(run->checkpoint.folder, 0777) != 0 && errno != EEXIST)
+            break;
+        run->lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+        if (run->lock < 0)
+            continue;
+        if (flock(run->lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+            close(run->lock);
+            return failure(error, "another job is writing %s; wait for it, or choose another output", run->file.path);
+        }
+        struct stat held, named;
+        if (fstat(run->lock, &held) == 0 && stat(path, &named) == 0 && held.st_ino == named.st_ino)
+            return KERRNIT_OK;
+        close(run->lock);
+    }
+    return bad_input(error, "cannot write the checkpoint %s: %s", run->checkpoint.folder, strerror(errno));
+}
+
+/* However the job ends, only a checkpoint with finished items stays. */
+static void tidy(void *argument) {
+    const long_job *run = argument;
+    char lock[PATH_SIZE];
+    checkpoint_path(&run->checkpoint, "lock", lock);
+    checkpoint_tidy(&run->checkpoint);
+    if (checkpoint_count(&run->checkpoint) == 0)
+        checkpoint_clear(&run->checkpoint);
+    unlink(lock);
+    rmdir(run->checkpoint.folder);
+    close(run->lock);
+}
+
+static kerrnit_status claim(job *self, long_job *run, const long_job_options *options,
+                            const char *description, double file_bytes, kerrnit_error *error) {
+    TRY(name_files(run, options, description, error));
+    TRY(take_lock(run, error));
+    self->at_end = tidy;
+    self->at_end_argument = run;
+    checkpoint_tidy(&run->checkpoint);
+    if (options->restart)
+        checkpoint_clear(&run->checkpoint);
+    TRY(checkpoint_check(&run->checkpoint, description, error));
+    TRY(check_room(run->checkpoint.folder, options->output, file_bytes, error));
+    const size_t finished = checkpoint_count(&run->checkpoint);
+    if (finished > 0 && !options->quiet)
+        fprintf(stderr, "resuming from %zu finished items in the checkpoint\n", finished);
+    return checkpoint_describe(&run->checkpoint, description, error);
+}
+
+kerrnit_status long_job_begin(job *self, const long_job_options *options, const char *description,
+                              double file_bytes, kerrnit_error *error) {
+    stop_catch_signals();
+    self->quiet = options->quiet;
+    if (!isnan(options->wall_time.value))
+        self->deadline = self->started + options->wall_time.value;
+    if (self->rank == 0)
+        TRY(claim(self, &self->output, options, description, file_bytes, error));
+    return job_broadcast(self, &self->output, sizeof self->output, error);
+}
+
+kerrnit_status long_job_finish(job *self, kerrnit_error *error) {
+    TRY(job_agree(self, KERRNIT_OK, error));
+    if (self->rank != 0)
+        return KERRNIT_OK;
+    TRY(atomic_file_end(&self->output.file, KERRNIT_OK, error));
+    checkpoint_clear(&self->output.checkpoint);
+    return KERRNIT_OK;
+}
+
+kerrnit_status long_job_dry_run(job *self, const long_job_options *options, const char *description,
+                                const long_job_estimate *estimate, kerrnit_error *error) {
+    if (self->rank != 0)
+        return KERRNIT_OK;
+    TRY(name_files(&self->output, options, description, error));
+    if (!options->restart)
+        TRY(checkpoint_check(&self->output.checkpoint, description, error));
+    result *out;
+    TRY(result_open(NULL, &out, error));
+    result_key(out, "note", "estimates for this machine; nothing was written");
+    result_columns(out, "items,items_finished,ranks,core_seconds,wall_seconds,memory_MB_per_rank,file_MB");
+    const double row[] = {(double)estimate->items,
+                          (double)checkpoint_count(&self->output.checkpoint),
+                          self->ranks,
+                          ceil(estimate->core_seconds),
+                          ceil(fmax(estimate->core_seconds / self->ranks, estimate->longest_item_seconds)),
+                          ceil((library_bytes + estimate->memory_bytes) / 1e6),
+                          ceil(estimate->file_bytes / 1e6)};
+    return result_close(out, result_row(out, row, error), error);
+}

@@ -1,0 +1,222 @@
+#include "offline/nit/builder.h"
+
+#include <stdio.h>
+
+#include "common/formats/table_file.h"
+#include "common/io/atomic_file.h"
+#include "common/text/words.h"
+#include "offline/nit/second_order.h"
+
+struct table_builder {
+    table_header header;
+    sheet sheets[SHEET_COUNT];
+    spectral_analyser *analyser;
+    second_order_force *second_order;
+    dual separatrix[SHEET_COUNT][GRID_AXIS_LIMIT]; /* of each column */
+};
+
+static kerrnit_status check_coverage(const kerrnit_force *force, table_grid grid,
+                                     kerrnit_error *error) {
+    const kerrnit_domain domain = force->info.domain;
+    const double a = force->info.a, e_max = fmin(grid.e_max, domain.e_max);
+    const double p_sep = fmax(equatorial_separatrix(a, 0).v, equatorial_separatrix(a, e_max).v);
+    const double y_min = fmax(domain.y_min, sqrt(p_sep / domain.p_max));
+    if (grid.y_min >= y_min && grid.y_max <= domain.y_max && grid.e_max <= domain.e_max)
+        return KERRNIT_OK;
+    return bad_input(error,
+                     "the grid (y from %g to %g, e_max = %g) is outside the force's domain: need "
+                     "y_min >= %g, y_max <= %g and e_max <= %g",
+                     grid.y_min, grid.y_max, grid.e_max, ceil(y_min * 1000 - 1e-9) / 1000,
+                     domain.y_max, domain.e_max);
+}
+
+static kerrnit_status orbit_at(double a, double u, double e, dual p_sep, equatorial_orbit *orbit,
+                               kerrnit_error *error) {
+    if (equatorial_orbit_init_at_u(orbit, a, u, e, p_sep))
+        return KERRNIT_OK;
+    return failure(error, "found no stable orbit at y = %.15g, e = %.15g", y_of_u(u), e);
+}
+
+/* The corner at y_max and e_max needs the most. */
+static kerrnit_status count_harmonics(table_builder *self, kerrnit_error *error) {
+    table_header *header = &self->header;
+    const double e = header->grid.e_max;
+    equatorial_orbit orbit;
+    TRY(orbit_at(header->a, u_of_y(header->grid.y_max), e, equatorial_separatrix(header->a, e),
+                 &orbit, error));
+    transformation_series series;
+    TRY(transformation_compute(self->analyser, &orbit, HARMONIC_LIMIT, series.harmonics, error));
+    double largest[2] = {0};
+    for (int k = 0; k < HARMONIC_LIMIT; k++) {
+        const transformation_harmonic *one = &series.harmonics[k];
+        const double sizes[2] = {hypot(one->Y_e_cos, one->Y_e_sin), fabs(one->delta_t_sin)};
+        for (int i = 0; i < 2; i++) {
+            largest[i] = fmax(largest[i], sizes[i]);
+            if (sizes[i] > 1e-7 * largest[i])
+                header->harmonics = k + 1;
+        }
+    }
+    return KERRNIT_OK;
+}
+
+static kerrnit_status terms_at(table_builder *self, double row, double column,
+                               double terms[TERM_COUNT], kerrnit_error *error) {
+    const double a = self->header.a, e = sheet_e(&self->sheets[TERMS_SHEET], column);
+    equatorial_orbit orbit;
+    TRY(orbit_at(a, sheet_u(&self->sheets[TERMS_SHEET], row), e, equatorial_separatrix(a, e), &orbit,
+                 error));
+    return averaged_terms_compute(self->analyser, &orbit, terms, error);
+}
+
+/* Interpolates between nodes as a reader will, and compares with the direct value. */
+static kerrnit_status spot_check(table_builder *self, double row, double column,
+                                 kerrnit_error *error) {
+    const stencil down = even_stencil(self->header.grid.n_y, ROW_STENCIL, row);
+    const stencil across = even_stencil(self->header.grid.n_e, COLUMN_STENCIL, column);
+    double terms[TERM_COUNT], interpolated[TERM_COUNT] = {0};
+    for (int i = 0; i < down.width; i++)
+        for (int j = 0; j < across.width; j++) {
+            TRY(terms_at(self, down.first + i, across.first + j, terms, error));
+            for (int term = 0; term < TERM_COUNT; term++)
+                interpolated[term] += down.weight[i] * across.weight[j] * terms[term];
+        }
+    TRY(terms_at(self, row, column, terms, error));
+    const int last = self->header.part == KERRNIT_CONSERVATIVE ? UPSILON_PHI : F1_P;
+    for (int term = UPSILON_R; term <= last; term++)
+        if (terms[term] != 0)
+            self->header.interpolation_error =
+                fmax(self->header.interpolation_error, fabs(interpolated[term] / terms[term] - 1));
+    return KERRNIT_OK;
+}
+
+static int clamp(int value, int low, int high) {
+    return value < low ? low : value > high ? high : value;
+}
+
+static kerrnit_status plan(table_builder *self, const kerrnit_force *force, table_grid grid,
+                           kerrnit_error *error) {
+    table_header *header = &self->header;
+    *header = (table_header){
+        .a = force->info.a,
+        .grid = grid,
+        .transformation_rows = grid.n_y < 64 ? grid.n_y : clamp(grid.n_y / 2, 64, 256),
+        .transformation_columns = grid.n_e < 48 ? grid.n_e : 48,
+        .part = force->info.part,
+        .is_self_force = force->info.is_self_force,
+        .has_second_order = self->second_order != NULL};
+    snprintf(header->force, sizeof header->force, "%s", force->info.spec);
+    snprintf(header->description, sizeof header->description, "%s", force->info.description);
+    TRY(count_harmonics(self, error));
+    for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++) {
+        const sheet layout = self->sheets[kind] = sheet_of(header, kind);
+        for (int column = 0; column < layout.columns; column++)
+            self->separatrix[kind][column] =
+                equatorial_separatrix(header->a, sheet_e(&layout, column));
+    }
+    for (int i = 0; i < 3; i++)
+        for (int j = 0; j < 3; j++)
+            TRY(spot_check(self, floor(i * (grid.n_y - 2) / 2.0) + 0.5,
+                           floor(j * (grid.n_e - 2) / 2.0) + 0.5, error));
+    return KERRNIT_OK;
+}
+
+kerrnit_status table_builder_create(const kerrnit_force *force, table_grid grid,
+                                    const char *second_order, table_builder **builder,
+                                    kerrnit_error *error) {
+    TRY(table_grid_check(grid, error));
+    TRY(check_coverage(force, grid, error));
+    table_builder *self = calloc(1, sizeof *self);
+    if (!self)
+        return out_of_memory(error);
+    kerrnit_status status = spectral_analyser_create(force, &self->analyser, error);
+    if (status == KERRNIT_OK && second_order)
+        status = second_order_read(second_order, grid, &self->second_order, error);
+    if (status == KERRNIT_OK)
+        status = plan(self, force, grid, error);
+    if (status == KERRNIT_OK)
+        *builder = self;
+    else
+        table_builder_destroy(self);
+    return status;
+}
+
+void table_builder_destroy(table_builder *builder) {
+    if (!builder)
+        return;
+    spectral_analyser_destroy(builder->analyser);
+    free(builder->second_order);
+    free(builder);
+}
+
+const table_header *table_builder_header(const table_builder *builder) {
+    return &builder->header;
+}
+
+static kerrnit_status compute_node(table_builder *self, sheet_kind kind, double u, int column,
+                                   double *values, kerrnit_error *error) {
+    const double e = sheet_e(&self->sheets[kind], column);
+    equatorial_orbit orbit;
+    TRY(orbit_at(self->header.a, u, e, self->separatrix[kind][column], &orbit, error));
+    if (kind == TRANSFORMATION_SHEET)
+        return transformation_compute(self->analyser, &orbit, self->header.harmonics,
+                                      (transformation_harmonic *)values, error);
+    TRY(averaged_terms_compute(self->analyser, &orbit, values, error));
+    if (self->second_order)
+        second_order_add(self->second_order, u, e, values);
+    return KERRNIT_OK;
+}
+
+kerrnit_status table_builder_fingerprint(table_builder *builder, char *text, size_t size, kerrnit_error *error) {
+    const table_grid grid = builder->header.grid;
+    double terms[TERM_COUNT];
+    TRY(compute_node(builder, TERMS_SHEET, sheet_u(&builder->sheets[TERMS_SHEET], grid.n_y / 2.0), grid.n_e / 2, terms, error));
+    append(text, size, "F1_p, f1_r and F2_p in the middle = %.10e, %.10e, %.10e\n", terms[F1_P], terms[F1_R], terms[F2_P]);
+    return KERRNIT_OK;
+}
+
+kerrnit_status table_builder_block(table_builder *builder, sheet_kind kind, size_t block,
+                                   double *values, kerrnit_error *error) {
+    const sheet *layout = &builder->sheets[kind];
+    const int first = (int)block * layout->tile_rows;
+    for (int row = first; row < first + layout->tile_rows && row < layout->rows; row++)
+        for (int column = 0; column < layout->columns; column++, values += layout->values)
+            TRY(compute_node(builder, kind, sheet_u(layout, row), column, values, error));
+    return KERRNIT_OK;
+}
+
+static kerrnit_status write_sheet(table_builder *self, sheet_kind kind, table_file *file,
+                                  kerrnit_error *error) {
+    double *values = malloc(sheet_block_bytes(&self->sheets[kind]));
+    kerrnit_status status = values ? KERRNIT_OK : out_of_memory(error);
+    for (size_t block = 0; status == KERRNIT_OK && block < sheet_blocks(&self->sheets[kind]); block++) {
+        status = table_builder_block(self, kind, block, values, error);
+        table_file_write(file, kind, block, values);
+    }
+    free(values);
+    return status;
+}
+
+static kerrnit_status write_table(table_builder *self, const atomic_file *output,
+                                  kerrnit_error *error) {
+    table_file *file;
+    TRY(table_file_create(output->temporary, output->path, &self->header, (table_file_sharing){0},
+                          &file, error));
+    kerrnit_status status = KERRNIT_OK;
+    for (sheet_kind kind = 0; status == KERRNIT_OK && kind < SHEET_COUNT; kind++)
+        status = write_sheet(self, kind, file, error);
+    const kerrnit_status closed = table_file_close(file, status == KERRNIT_OK ? error : NULL);
+    return status == KERRNIT_OK ? closed : status;
+}
+
+kerrnit_status kerrnit_tables_build(const kerrnit_force *force, table_grid grid,
+                                    const char *second_order, const char *path,
+                                    kerrnit_error *error) {
+    table_builder *builder;
+    TRY(table_builder_create(force, grid, second_order, &builder, error));
+    atomic_file output;
+    kerrnit_status status = atomic_file_begin(path, &output, error);
+    if (status == KERRNIT_OK)
+        status = atomic_file_end(&output, write_table(builder, &output, error), error);
+    table_builder_destroy(builder);
+    return status;
+}

@@ -1,0 +1,30 @@
+/* Computes a NIT table, a block of rows at a time. A block's bits depend on nothing but the force,
+   the grid and its number. */
+#ifndef KERRNIT_OFFLINE_NIT_BUILDER_H
+#define KERRNIT_OFFLINE_NIT_BUILDER_H
+
+#include "common/tables/layout.h"
+
+typedef struct table_builder table_builder;
+
+/* `second_order` is a path, or NULL. The force must outlive the builder. */
+kerrnit_status table_builder_create(const kerrnit_force *force, table_grid grid,
+                                    const char *second_order, table_builder **builder,
+                                    kerrnit_error *error);
+void table_builder_destroy(table_builder *builder);
+
+const table_header *table_builder_header(const table_builder *builder);
+
+/* Appends a line with the terms at one orbit, which tells two forces of one name apart. */
+kerrnit_status table_builder_fingerprint(table_builder *builder, char *text, size_t size, kerrnit_error *error);
+
+/* Fills sheet_block_bytes of `values`. */
+kerrnit_status table_builder_block(table_builder *builder, sheet_kind kind, size_t block,
+                                   double *values, kerrnit_error *error);
+
+/* Builds a whole table in this process, for the Python package. */
+KERRNIT_API kerrnit_status kerrnit_tables_build(const kerrnit_force *force, table_grid grid,
+                                                const char *second_order, const char *path,
+                                                kerrnit_error *error);
+
+#endif

@@ -1,0 +1,68 @@
+#include <stdio.h>
+#include <string.h>
+
+#include "common/formats/inspect.h"
+#include "common/io/column_file.h"
+#include "common/text/number.h"
+#include "online/cli/commands.h"
+
+typedef struct {
+    const char *path;
+} settings;
+
+/* Opens the file as its users would, which finds a newer or inconsistent one. */
+static kerrnit_status check_by_format(const char *path, const column_file *keys, kerrnit_error *error) {
+    char format[64] = "", spin[64] = "";
+    column_file_key(keys, "format", format, sizeof format);
+    if (strcmp(format, "kerrnit result") == 0) {
+        column_file unused;
+        return column_file_read(path, (wanted_column[]){{0}}, 0, &unused, error);
+    }
+    if (strcmp(format, "kerrnit model") == 0) {
+        char spec[4200];
+        snprintf(spec, sizeof spec, "plain:%s", path);
+        double a = 0;
+        column_file_key(keys, "a", spin, sizeof spin);
+        TRY(number_parse(spin, &a, error));
+        kerrnit_force *force;
+        TRY(kerrnit_force_open(spec, a, KERRNIT_FULL, &force, error));
+        kerrnit_force_close(force);
+        return KERRNIT_OK;
+    }
+    kerrnit_tables *tables;
+    TRY(kerrnit_tables_open(path, &tables, error));
+    kerrnit_tables_close(tables);
+    return KERRNIT_OK;
+}
+
+static kerrnit_status run(const void *given, void *context, kerrnit_error *error) {
+    (void)context;
+    const char *path = ((const settings *)given)->path;
+    column_file file;
+    char datasets[8192];
+    TRY(inspect_keys(path, file.keys, sizeof file.keys, error));
+    TRY(check_by_format(path, &file, error));
+    TRY(inspect_datasets(path, datasets, sizeof datasets, error));
+    for (const char *line = file.keys; *line;) {
+        const int length = (int)strcspn(line, "\n");
+        printf("# %.*s\n", length, line);
+        line += length + (line[length] != '\0');
+    }
+    for (char *c = datasets; (c = strchr(c, '='));)
+        *c = ',';
+    printf("dataset,shape\n%s", datasets);
+    return fflush(stdout) == 0 ? KERRNIT_OK : failure(error, "cannot write to standard output");
+}
+
+static const field fields[] = {{"FILE", FIELD(settings, path), .required = true, .positional = true,
+                                .help = "tables, a model or a result, in HDF5"},
+                               {0}};
+
+const command info_command = {
+    .name = "info",
+    .summary = "what a file holds and how it was made",
+    .description = "Lists a file's attributes and datasets, and tests all of its checksums.",
+    .examples = "kerrnit info table.h5",
+    .groups = {{.fields = fields}},
+    .settings_size = sizeof(settings),
+    .run = run};

@@ -1,0 +1,186 @@
+#include "online/cli/run_options.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#include "common/cli/command.h"
+#include "common/cli/shared_options.h"
+#include "common/text/number.h"
+#include "common/text/words.h"
+
+#define OPTION(member) FIELD(run_options, member)
+
+const field run_source_fields[] = {
+    {"method", OPTION(method), .value_name = "METHOD",
+     .help = "nit (the default with --tables), adiabatic, or osculating (with --force)"},
+    {"tables", OPTION(tables), .value_name = "FILE", .help = "the NIT tables"},
+    {"force", OPTION(force), .value_name = "SPEC", .help = FORCE_SPEC_HELP},
+    {"a", OPTION(a), .range = "(-1, 1)", .value_name = "A", .help = "the spin, with --force"},
+    {"part", OPTION(part), .value_name = "PART", .help = "of --force: full, dissipative or conservative"},
+    {"mass-ratio", OPTION(parameters.mass_ratio), .range = "[0, 0.1]", .value_name = "EPS", .help = "mu / M"},
+    {"mass", OPTION(mass), .range = "[1e-10, 1e20]", .value_name = "M",
+     .help = "the primary's redshifted mass in solar masses, so that times can carry a unit"},
+    {"formulation", OPTION(parameters.formulation), CHOICES("", "action-angle", "null-tetrad"),
+     .value_name = "NAME", .help = "of an osculating run; the default is the faster"},
+    {"adiabatic-tables", OPTION(adiabatic_tables), .value_name = "FILE",
+     .help = "take the adiabatic terms F1 from these tables"},
+    {"conservative-scale", OPTION(parameters.conservative_scale), .preset = "1", .value_name = "S",
+     .help = "multiply the conservative force"},
+    {"flat-time", OPTION(parameters.flat_time), .help = "use asymptotically flat time in place of the Lorenz gauge's own"},
+    {"tolerance", OPTION(parameters.tolerance), .range = "[1e-13, 1e-3]", .value_name = "TOL",
+     .help = "the solver's accuracy"},
+    {0}};
+
+const field run_start_fields[] = {
+    {"p0", OPTION(parameters.p0), .value_name = "P", .help = "the semi-latus rectum"},
+    {"e0", OPTION(parameters.e0), .range = "[0, 1)", .value_name = "E", .help = "the eccentricity"},
+    {"x0", OPTION(parameters.x0), .preset = "1", .range = "[-1, 1]", .value_name = "X",
+     .help = "the cosine of the inclination, for an osculating run"},
+    {"qr0", OPTION(parameters.qr0), .preset = "0", .value_name = "Q", .help = "the radial phase"},
+    {"qz0", OPTION(parameters.qz0), .preset = "0", .value_name = "Q", .help = "the polar phase"},
+    {"phi0", OPTION(parameters.phi0), .preset = "0", .value_name = "PHI", .help = "the azimuth"},
+    {"initial", OPTION(parameters.initial), CHOICES("", "averaged", "osculating"), .value_name = "KIND",
+     .help = "which elements p0 and e0 are; the default is the method's own"},
+    {"duration", OPTION(duration), .range = "(0, inf)", .value_name = "T",
+     .help = "in place of --p0: find the p0 whose run ends after T"},
+    {"omega-r0", OPTION(parameters.omega_r0), .value_name = "W",
+     .help = "with --omega-phi0, in place of --p0 and --e0: match these frequencies, in 1/M"},
+    {"omega-phi0", OPTION(parameters.omega_phi0), .value_name = "W", .help = "see --omega-r0"},
+    {0}};
+
+const field run_end_fields[] = {
+    {"t-end", OPTION(t_end), .value_name = "T", .help = "stop at this time; negative runs backwards"},
+    {"p-end", OPTION(parameters.p_end), .range = "(0, inf)", .value_name = "P", .help = "stop at this p"},
+    {"breakdown", OPTION(breakdown), .preset = "0.5", .value_name = "FRACTION",
+     .help = "stop once second-order terms change dy/dt by this much; or off"},
+    {0}};
+
+/* Parses an option whose default depends on the others. */
+static kerrnit_status parse_late(const field *option, const char *text, void *value, kerrnit_error *error) {
+    const kerrnit_status status = text ? field_set(option, text, value, error) : KERRNIT_OK;
+    if (status != KERRNIT_OK)
+        error_add_context(error, "--%s", option->name);
+    return status;
+}
+
+static kerrnit_status open_force(const run_options *options, run_setup *setup, kerrnit_error *error) {
+    if (!options->force || isnan(options->a) || options->tables || options->adiabatic_tables)
+        return bad_input(error, "--method osculating needs --force and --a, and takes no tables");
+    kerrnit_part part = KERRNIT_FULL;
+    TRY(parse_late(&(field){"part", .type = FIELD_CHOICE, .choices = part_names}, options->part, &part, error));
+    return kerrnit_force_open(options->force, options->a, part, &setup->force, error);
+}
+
+static kerrnit_status open_tables(const run_options *options, run_setup *setup, kerrnit_error *error) {
+    if (!options->tables || options->force)
+        return bad_input(error, "give --tables FILE for the nit and adiabatic methods, or else "
+                                "--force and --a for the osculating method");
+    TRY(kerrnit_tables_open(options->tables, &setup->tables, error));
+    const kerrnit_tables_info info = kerrnit_tables_describe(setup->tables);
+    if (!isnan(options->a) && options->a != info.a)
+        return bad_input(error, "--a %g, but the tables are for a = %g", options->a, info.a);
+    if (options->part && !same_name(options->part, part_names[info.part]))
+        return bad_input(error, "--part %.40s, but the tables hold the part '%s'; set force.part "
+                                "when you make them", options->part, part_names[info.part]);
+    if (info.interpolation_error > COARSE_TABLE_ERROR)
+        warn("the tables are coarse: they interpolate to only %.1g, and the phases inherit that",
+             info.interpolation_error);
+    if (options->adiabatic_tables)
+        TRY(kerrnit_tables_open(options->adiabatic_tables, &setup->adiabatic_tables, error));
+    return KERRNIT_OK;
+}
+
+kerrnit_status run_setup_open(const run_options *options, run_setup *setup, kerrnit_error *error) {
+    *setup = (run_setup){.parameters = options->parameters, .mass = options->mass};
+    kerrnit_inspiral_parameters *run = &setup->parameters;
+    run->method = options->force && !options->tables ? KERRNIT_OSCULATING : KERRNIT_NIT;
+    TRY(parse_late(&(field){"method", .type = FIELD_CHOICE, CHOICES("nit", "adiabatic", "osculating")},
+                   options->method, &run->method, error));
+    run->breakdown = INFINITY;
+    if (!same_name(options->breakdown, "off"))
+        TRY(parse_late(&(field){"breakdown", .type = FIELD_NUMBER, .range = "(0, inf)"},
+                       options->breakdown, &run->breakdown, error));
+    TRY(time_in_M(options->t_end, options->mass, &run->t_end, error));
+    TRY(time_in_M(options->duration, options->mass, &run->duration, error));
+    run->t_end = isnan(run->t_end) ? INFINITY : run->t_end;
+    run->p_end = isnan(run->p_end) ? 0 : run->p_end;
+    run->tolerance = isnan(run->tolerance) ? 0 : run->tolerance;
+    TRY((run->method == KERRNIT_OSCULATING ? open_force : open_tables)(options, setup, error));
+    run->tables = setup->tables;
+    run->adiabatic_tables = setup->adiabatic_tables;
+    run->force = setup->force;
+    return KERRNIT_OK;
+}
+
+void run_setup_close(run_setup *setup) {
+    kerrnit_tables_close(setup->tables);
+    kerrnit_tables_close(setup->adiabatic_tables);
+    kerrnit_force_close(setup->force);
+}
+
+static kerrnit_force_info force_of(const run_setup *setup) {
+    if (setup->force)
+        return kerrnit_force_describe(setup->force);
+    const kerrnit_tables_info info = kerrnit_tables_describe(setup->tables);
+    return (kerrnit_force_info){info.force, info.description, info.a, info.part, .is_self_force = info.is_self_force};
+}
+
+void write_setup_keys(result *out, const run_setup *setup) {
+    const kerrnit_inspiral_parameters *run = &setup->parameters;
+    const kerrnit_force_info force = force_of(setup);
+    const kerrnit_initial own = setup->force ? KERRNIT_INITIAL_OSCULATING : KERRNIT_INITIAL_AVERAGED;
+    result_key(out, "method", kerrnit_method_name(run->method));
+    result_force_keys(out, force.spec, force.description, force.part);
+    if (setup->adiabatic_tables)
+        result_key(out, "adiabatic_force", kerrnit_tables_describe(setup->adiabatic_tables).force);
+    if (run->conservative_scale != 1)
+        result_key_number(out, "conservative_scale", run->conservative_scale);
+    if (run->flat_time)
+        result_key(out, "flat_time", "yes");
+    result_key_number(out, "a", force.a);
+    result_key(out, "initial", kerrnit_initial_name(run->initial ? run->initial : own));
+    if (!isnan(setup->mass)) {
+        result_key_number(out, "mass", setup->mass);
+        result_key_number(out, "seconds_per_M", setup->mass * KERRNIT_SOLAR_MASS_SECONDS);
+    }
+}
+
+void write_start_keys(result *out, const run_setup *setup, const kerrnit_inspiral *run) {
+    const kerrnit_inspiral_info info = kerrnit_inspiral_describe(run);
+    write_setup_keys(out, setup);
+    if (setup->force) {
+        result_key(out, "formulation", kerrnit_formulation_name(info.formulation));
+        result_key_number(out, "x0", info.x0);
+    }
+    result_key_number(out, "mass_ratio", setup->parameters.mass_ratio);
+    result_key_number(out, "p0", info.p0);
+    result_key_number(out, "e0", info.e0);
+    result_key_number(out, "omega_r0", info.omega_r0);
+    result_key_number(out, "omega_phi0", info.omega_phi0);
+    result_key_number(out, "tolerance", info.tolerance);
+}
+
+void write_end_keys(result *out, const kerrnit_inspiral *run) {
+    result_key(out, "stop", kerrnit_stop_name(kerrnit_inspiral_describe(run).stop));
+    for (size_t i = 0; kerrnit_inspiral_warning(run, i); i++)
+        warn("%s", kerrnit_inspiral_warning(run, i));
+}
+
+kerrnit_status check_row_count(const kerrnit_inspiral *run, kerrnit_clock clock, double spacing,
+                               kerrnit_error *error) {
+    double span;
+    TRY(kerrnit_inspiral_span(run, clock, &span, error));
+    if (fabs(span) / spacing <= RESULT_ROW_LIMIT)
+        return KERRNIT_OK;
+    return bad_input(error, "a spacing of %g M gives about %.2g rows, and the limit is %g: need at least %.3g M",
+                     spacing, fabs(span) / spacing, RESULT_ROW_LIMIT, fabs(span) / RESULT_ROW_LIMIT);
+}
+
+void describe_run(const run_setup *setup, const kerrnit_inspiral *run, char *text, size_t size) {
+    const kerrnit_inspiral_info info = kerrnit_inspiral_describe(run);
+    const kerrnit_force_info force = force_of(setup);
+    snprintf(text, size, "%s inspiral, force %.40s%s: a = %g, p0 = %.6g, e0 = %.6g, mass ratio %g",
+             kerrnit_method_name(info.method), force.spec,
+             force.is_self_force ? "" : " (not the self-force)", info.a, info.p0, info.e0,
+             setup->parameters.mass_ratio);
+}

@@ -1,0 +1,312 @@
+/* An osculating inspiral: its start, its edges, and the results that its variables give. */
+#include "online/inspiral/osculating.h"
+
+/* More than this would run for hours. */
+static const double orbit_limit = 1e8;
+
+/* Phases as the results need them, with the whole turns left out. */
+typedef struct {
+    generic_orbit orbit;
+    double q_r, q_z, psi_r, psi_z, phi;
+} located;
+
+/* atan2(sin(psi), x cos(psi)), continuous in psi, and in x through 0. */
+static double polar_swing(double psi, double x, double sign) {
+    const double s = sin(psi), c = cos(psi);
+    return sign * (psi + atan2(s * c * (1 - sign * x), sign * x * c * c + s * s));
+}
+
+static located locate(const osculating_motion *self, const double *y, bool needs_action_angles) {
+    located at = {.phi = y[PHI]};
+    osculating_orbit_of(self, y, &at.orbit);
+    at.q_r = at.psi_r = y[PHASE] + atan2(y[BETA], y[ALPHA]);
+    if (!self->generic)
+        return at;
+    at.q_z = at.psi_z = y[POLAR_PHASE];
+    if (needs_action_angles || !self->tetrad) {
+        const phase_map radial = radial_phase_map(&at.orbit), polar = polar_phase_map(&at.orbit);
+        if (self->tetrad) {
+            at.q_r = 2 * jacobi_angle_inverse(radial.functions, radial.kappa, at.psi_r / 2);
+            at.q_z = jacobi_angle_inverse(polar.functions, polar.kappa, at.psi_z);
+        } else {
+            at.psi_r = 2 * jacobi_angle_at(radial.functions, radial.kappa, at.q_r / 2).angle;
+            at.psi_z = jacobi_angle_at(polar.functions, polar.kappa, at.q_z).angle;
+        }
+    }
+    at.phi += polar_swing(at.psi_z, at.orbit.x, y[SWING_SIGN]);
+    return at;
+}
+
+static motion_margins margins(motion *base, const double *y) {
+    const osculating_motion *self = (osculating_motion *)base;
+    const kerrnit_domain domain = self->domain;
+    const double p = y[SEMI_LATUS], e = eccentricity_of(y);
+    /* No orbit's separatrix lies beyond p = 12, and an inclined one is slow to find. */
+    const double p_sep = self->inclined && p > 12
+                             ? 11.7
+                             : generic_separatrix(self->a, e, self->inclined ? cos(y[IOTA]) : 1);
+    const double y_now = sqrt(p_sep / p);
+    return (motion_margins){
+        .separatrix = domain.y_max - y_now,
+        .domain = fmin(fmin(domain.e_max - e, domain.p_max - p), y_now - domain.y_min),
+        .breakdown = INFINITY,
+        .p = p};
+}
+
+static void state(motion *base, const double *y, kerrnit_state *row) {
+    const osculating_motion *self = (osculating_motion *)base;
+    const located at = locate(self, y, true);
+    kerrnit_geodesic geodesic;
+    kerrnit_geodesic_point wobble;
+    generic_orbit_solve(&at.orbit, at.q_r, at.q_z, &geodesic, &wobble);
+    row->p = at.orbit.p;
+    row->e = at.orbit.e;
+    row->x = self->mirror * at.orbit.x;
+    row->q_r = y[WHOLE_TURNS] + at.q_r;
+    row->qr_drift = row->q_r - self->q_r0 - y[GEODESIC_Q_R];
+    row->Phi_r = row->q_r + geodesic.omega_r * wobble.delta_t;
+    row->Phi_phi = self->mirror * (at.phi - wobble.delta_phi + geodesic.omega_phi * wobble.delta_t);
+    row->omega_r = geodesic.omega_r;
+    row->omega_phi = self->mirror * geodesic.omega_phi;
+    if (self->inclined) {
+        row->Phi_z = y[POLAR_TURNS] + at.q_z + geodesic.omega_z * wobble.delta_t;
+        row->omega_z = geodesic.omega_z;
+    }
+}
+
+static void generic_position(const osculating_motion *self, const double *y, kerrnit_point *where) {
+    const located at = locate(self, y, true);
+    const generic_point on = generic_point_at(&at.orbit, at.psi_r, at.psi_z);
+    const double s = on.point.sin_theta;
+    *where = (kerrnit_point){
+        .t = where->t,
+        .r = on.point.r,
+        .z = on.point.cos_theta,
+        .phi = at.phi,
+        .dr_dt = on.Delta * on.point.u_r / on.t_rate,
+        .dz_dt = -s * on.point.u_theta / on.t_rate,
+        .dphi_dt = (on.smooth_phi_rate + at.orbit.x * on.psi_z_rate / (s * s)) / on.t_rate,
+        .p = at.orbit.p,
+        .e = at.orbit.e,
+        .x = at.orbit.x,
+        .E = at.orbit.E,
+        .L = at.orbit.L,
+        .Q = at.orbit.Q,
+        .sin_theta = s,
+        .dtheta_dt = on.point.u_theta / on.t_rate,
+        .q_r = at.q_r};
+}
+
+static void point(motion *base, const double *y, kerrnit_clock clock, kerrnit_point *where) {
+    (void)clock;
+    const osculating_motion *self = (osculating_motion *)base;
+    where->phi = y[PHI];
+    if (self->generic)
+        generic_position(self, y, where);
+    else
+        equatorial_point(self->a,
+                         (radial_elements){y[SEMI_LATUS], eccentricity_of(y),
+                                           y[PHASE] + atan2(y[BETA], y[ALPHA])},
+                         where);
+    where->q_r += y[WHOLE_TURNS];
+    where->phi *= self->mirror;
+    where->dphi_dt *= self->mirror;
+    where->x *= self->mirror;
+    where->L *= self->mirror;
+}
+
+static double take_out_turns(double *phase) {
+    const double before = *phase;
+    if (fabs(before) > M_PI)
+        *phase = remainder(before, 2 * M_PI);
+    return before - *phase;
+}
+
+/* Keeps the phases small, so that they keep their digits, and the eccentricity vector near its
+   axis, so that its angle stays continuous. */
+static bool rebase(motion *base, double *y) {
+    const osculating_motion *self = (osculating_motion *)base;
+    const bool turned = y[ALPHA] < fabs(y[BETA]);
+    if (turned) {
+        y[PHASE] += atan2(y[BETA], y[ALPHA]);
+        y[ALPHA] = eccentricity_of(y);
+        y[BETA] = 0;
+    }
+    y[WHOLE_TURNS] += take_out_turns(&y[PHASE]);
+    if (!self->generic)
+        return turned;
+    const double turns = take_out_turns(&y[POLAR_PHASE]);
+    y[POLAR_TURNS] += turns;
+    y[PHI] += y[SWING_SIGN] * turns;
+    if (y[SWING_SIGN] * cos(y[IOTA]) < 0) {
+        const double phi = locate(self, y, false).phi;
+        y[SWING_SIGN] = -y[SWING_SIGN];
+        y[PHI] += phi - locate(self, y, false).phi;
+    }
+    return turned;
+}
+
+static void release(motion *base) {
+    osculating_motion *self = (osculating_motion *)base;
+    kerrnit_force_close(self->mirrored_force);
+    free(self->workspace);
+    free(self);
+}
+
+static kerrnit_status prepare(osculating_motion *self, const kerrnit_inspiral_parameters *given,
+                              kerrnit_error *error) {
+    const kerrnit_force_info force = given->force->info;
+    self->parameters = given;
+    self->force = given->force;
+    self->eps = given->mass_ratio;
+    self->inclined = fabs(given->x0) < 1;
+    self->tetrad = given->formulation == KERRNIT_NULL_TETRAD;
+    self->generic = self->inclined || self->tetrad;
+    self->mirror = given->x0 == -1 ? -1 : 1;
+    self->a = force.a == 0 ? 0 : self->mirror * force.a;
+    self->domain = run_domain(given);
+    self->domain.e_max = fmin(self->domain.e_max, fmax(0.999, given->e0));
+    self->domain.p_max = fmin(self->domain.p_max, P_LIMIT);
+    if (self->a != force.a && !force.domain.inclined) {
+        if (kerrnit_force_open(force.spec, self->a, force.part, &self->mirrored_force, error) != KERRNIT_OK) {
+            error_add_context(error, "x0 = -1 needs this force at the opposite spin");
+            return KERRNIT_BAD_INPUT;
+        }
+        self->force = self->mirrored_force;
+    }
+    self->workspace = force_workspace(self->force);
+    return self->workspace ? KERRNIT_OK : out_of_memory(error);
+}
+
+static void place_start(osculating_motion *self, radial_elements elements) {
+    const kerrnit_inspiral_parameters *given = self->parameters;
+    double *y = self->base.start;
+    y[SEMI_LATUS] = elements.p;
+    y[ALPHA] = elements.e;
+    y[PHASE] = self->q_r0 = elements.q_r;
+    y[PHI] = self->mirror * given->phi0;
+    if (!self->generic)
+        return;
+    y[IOTA] = self->inclined ? acos(given->x0) : 0;
+    y[POLAR_PHASE] = given->qz0;
+    y[SWING_SIGN] = cos(y[IOTA]) < 0 ? -1 : 1;
+    if (self->tetrad) {
+        generic_orbit orbit;
+        osculating_orbit_of(self, y, &orbit);
+        const phase_map radial = radial_phase_map(&orbit), polar = polar_phase_map(&orbit);
+        y[PHASE] = 2 * jacobi_angle_at(radial.functions, radial.kappa, elements.q_r / 2).angle;
+        y[POLAR_PHASE] = jacobi_angle_at(polar.functions, polar.kappa, given->qz0).angle;
+    }
+    y[PHI] -= locate(self, y, false).phi - y[PHI];
+}
+
+/* Guesses the run's length from the mean rates at its start, and sets the solver's scales. */
+static kerrnit_status survey(osculating_motion *self, kerrnit_error *error) {
+    const kerrnit_inspiral_parameters *given = self->parameters;
+    motion *base = &self->base;
+    double y[ODE_MAX_SIZE], mean[ODE_MAX_SIZE] = {0};
+    memcpy(y, base->start, sizeof y);
+    for (int sample = 0; sample < 16; sample++) {
+        double dy[ODE_MAX_SIZE] = {0};
+        y[PHASE] = y[POLAR_PHASE] = M_PI * sample / 8;
+        if (!base->system.rates(self, y, dy) || !isfinite(dy[SEMI_LATUS]))
+            return failure(error, "the force is not finite at the start");
+        for (int i = 0; i < ODE_MAX_SIZE; i++)
+            mean[i] += dy[i] / 16;
+    }
+    const double p = y[SEMI_LATUS], eps = self->eps;
+    const double p_sep = generic_separatrix(self->a, y[ALPHA], self->inclined ? given->x0 : 1);
+    const double p_far = fmin(self->domain.p_max, p_sep / (self->domain.y_min * self->domain.y_min));
+    const double p_last = given->p_end > 0 ? given->p_end : given->t_end < 0 ? p_far : p_sep;
+    const double to_last = fabs((p_last - p) / (3 * mean[SEMI_LATUS])) * mean[TIME];
+    base->expected_span[KERRNIT_TIME] = copysign(fmin(fabs(given->t_end), to_last), given->t_end);
+    base->expected_span[KERRNIT_MINO_TIME] = base->expected_span[KERRNIT_TIME] / mean[TIME];
+    const double orbits = fabs(base->expected_span[KERRNIT_MINO_TIME]) * mean[PHASE] / (2 * M_PI);
+    if (!(orbits <= orbit_limit))
+        return bad_input(error,
+                         "this osculating run would take about %.1g orbits, and the limit is %g; "
+                         "give an earlier end, or use the NIT method",
+                         orbits, orbit_limit);
+
+    /* An error in the elements changes the phases by 1 / eps times as much. */
+    ode_system *system = &base->system;
+    system->max_step = 2 / fmax(mean[PHASE], sqrt(p) / 2);
+    base->first_step = system->max_step / 8;
+    system->absolute[SEMI_LATUS] = eps * p;
+    system->absolute[ALPHA] = system->absolute[BETA] = system->absolute[IOTA] = 3 * eps;
+    system->absolute[TIME] = mean[TIME] / sqrt(p);
+    system->absolute[PHASE] = system->absolute[PHI] = system->absolute[POLAR_PHASE] = 1;
+    return KERRNIT_OK;
+}
+
+static kerrnit_status check_start(const osculating_motion *self, radial_elements elements,
+                                  kerrnit_error *error) {
+    generic_orbit orbit;
+    if (!self->inclined)
+        TRY(check_in_domain(&self->force->info.domain, "the force's domain", self->a, elements.p,
+                            elements.e, error));
+    return generic_orbit_check(
+        (kerrnit_orbit){self->a, elements.p, elements.e, self->inclined ? self->parameters->x0 : 1},
+        &orbit, error);
+}
+
+static kerrnit_status start(osculating_motion *self, const kerrnit_inspiral_parameters *given,
+                            kerrnit_error *error) {
+    TRY(prepare(self, given, error));
+    self->base.system.size = self->generic ? GENERIC_SIZE : EQUATORIAL_SIZE;
+    self->base.system.rates = self->generic ? generic_rates : equatorial_rates;
+    radial_elements elements = {given->p0, given->e0, given->qr0};
+    TRY(check_start(self, elements, error));
+    if (given->initial == KERRNIT_INITIAL_AVERAGED) {
+        motion_frequencies unused;
+        TRY(osculating_start_elements(self->force, self->a, given, &elements, &unused, error));
+        if (check_start(self, elements, error) != KERRNIT_OK) {
+            error_add_context(error, "the start's osculating elements");
+            return KERRNIT_BAD_INPUT;
+        }
+    }
+    place_start(self, elements);
+    return survey(self, error);
+}
+
+kerrnit_status osculating_motion_open(const kerrnit_inspiral_parameters *parameters,
+                                      motion **opened, kerrnit_error *error) {
+    static const motion_methods methods = {
+        .margins = margins, .state = state, .point = point, .rebase = rebase, .close = release};
+    osculating_motion *self = calloc(1, sizeof *self);
+    if (!self)
+        return out_of_memory(error);
+    self->base = (motion){.methods = &methods,
+                          .system.context = self,
+                          .default_tolerance = 1e-10,
+                          .clock_index = {TIME, LAMBDA}};
+    const kerrnit_status status = start(self, parameters, error);
+    if (status == KERRNIT_OK)
+        *opened = &self->base;
+    else
+        release(&self->base);
+    return status;
+}
+
+kerrnit_status osculating_start_frequencies(const kerrnit_inspiral_parameters *parameters,
+                                            motion_frequencies *frequencies, kerrnit_error *error) {
+    if (fabs(parameters->x0) < 1) {
+        const kerrnit_orbit orbit = {parameters->force->info.a, parameters->p0, parameters->e0,
+                                     parameters->x0};
+        kerrnit_geodesic geodesic;
+        TRY(kerrnit_geodesic_solve(orbit, &geodesic, error));
+        *frequencies = (motion_frequencies){geodesic.omega_r, geodesic.omega_phi};
+        return KERRNIT_OK;
+    }
+    osculating_motion *self = calloc(1, sizeof *self);
+    if (!self)
+        return out_of_memory(error);
+    radial_elements unused;
+    kerrnit_status status = prepare(self, parameters, error);
+    if (status == KERRNIT_OK)
+        status = osculating_start_elements(self->force, self->a, parameters, &unused, frequencies, error);
+    if (status == KERRNIT_OK)
+        frequencies->omega_phi *= self->mirror;
+    release(&self->base);
+    return status;
+}

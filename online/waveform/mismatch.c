@@ -1,0 +1,150 @@
+/* The mismatch of two sampled waveforms. Both are padded with zeros to their joint length, so that
+   a shift in time never wraps around. */
+#include <complex.h>
+#include <fftw3.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "common/math/fftw_lock.h"
+#include "online/waveform/correlation.h"
+#include "online/waveform/sampling.h"
+
+typedef struct {
+    size_t size;
+    double complex *spectra[2];
+    double *coarse;
+    fftw_plan transform;
+} workspace;
+
+kerrnit_mismatch_options kerrnit_mismatch_defaults(void) {
+    return (kerrnit_mismatch_options){.noise = KERRNIT_NOISE_FLAT, .time_unit = NAN};
+}
+
+/* The smallest even size of at least `least` whose only factors are 2, 3 and 5. */
+static size_t fast_size(size_t least) {
+    size_t best = 2 * least;
+    for (size_t fives = 2; fives < best; fives *= 5)
+        for (size_t threes = fives; threes < best; threes *= 3) {
+            size_t size = threes;
+            while (size < least)
+                size *= 2;
+            best = size < best ? size : best;
+        }
+    return best;
+}
+
+static double squared_modulus(double complex z) {
+    return creal(z) * creal(z) + cimag(z) * cimag(z);
+}
+
+/* Scales the signal to a largest value of 1, so that no square overflows or vanishes. */
+static void transform_signal(const workspace *work, even_signal signal, double complex *spectrum) {
+    double largest = 0;
+    for (size_t j = 0; j < signal.count; j++) {
+        const ptrdiff_t at = (ptrdiff_t)j * signal.stride;
+        const double h_cross = signal.h_cross ? signal.h_cross[at] : 0;
+        spectrum[j] = signal.h_plus[at] + I * h_cross;
+        largest = fmax(largest, fmax(fabs(signal.h_plus[at]), fabs(h_cross)));
+    }
+    for (size_t j = 0; j < work->size; j++)
+        spectrum[j] = j < signal.count && largest > 0 ? spectrum[j] / largest : 0;
+    fftw_execute_dft(work->transform, spectrum, spectrum);
+}
+
+/* Leaves the cross spectrum in spectra[0]. */
+static kerrnit_status cross_signals(const workspace *work, const even_signal signals[2],
+                                    kerrnit_mismatch_options options, kerrnit_error *error) {
+    double complex *a = work->spectra[0], *b = work->spectra[1];
+    transform_signal(work, signals[0], a);
+    transform_signal(work, signals[1], b);
+    const double df = 1 / ((double)work->size * signals[0].step * options.time_unit);
+    long double norms[2] = {0};
+    for (size_t k = 0; k < work->size; k++) {
+        const double f = df * (double)(2 * k < work->size ? k : work->size - k);
+        const double weight = 1 / kerrnit_noise_density(options.noise, f);
+        norms[0] += weight * squared_modulus(a[k]);
+        norms[1] += weight * squared_modulus(b[k]);
+        a[k] *= weight * conj(b[k]);
+    }
+    for (int i = 0; i < 2; i++)
+        if (!(norms[i] > 0))
+            return bad_input(error, "the %s waveform is zero throughout, so it has no mismatch",
+                             i == 0 ? "first" : "second");
+    const double scale = (double)(1 / sqrtl(norms[0] * norms[1]));
+    for (size_t k = 0; k < work->size; k++)
+        a[k] *= scale;
+    return KERRNIT_OK;
+}
+
+/* The forward transform of the conjugate has the modulus of the backward one. */
+static void correlate_at_whole_lags(const workspace *work) {
+    double complex *part = work->spectra[1];
+    for (int positive = 0; positive < 2; positive++) {
+        for (size_t k = 0; k < work->size; k++) {
+            const double share = positive_share(k, work->size);
+            part[k] = (positive ? share : 1 - share) * conj(work->spectra[0][k]);
+        }
+        fftw_execute_dft(work->transform, part, part);
+        for (size_t j = 0; j < work->size; j++)
+            work->coarse[j] += sqrt(squared_modulus(part[j]));
+    }
+}
+
+static kerrnit_status compare(const workspace *work, const even_signal signals[2],
+                              kerrnit_mismatch_options options, kerrnit_mismatch_result *result,
+                              kerrnit_error *error) {
+    TRY(cross_signals(work, signals, options, error));
+    correlate_at_whole_lags(work);
+    const cross_spectrum cross = {work->size, work->spectra[0]};
+    const double lag = (signals[1].start - signals[0].start) / signals[0].step;
+    const bool meet = lag < (double)signals[0].count && -lag < (double)signals[1].count;
+    *result = (kerrnit_mismatch_result){
+        .mismatch = fmax(0, 1 - correlation_peak(cross, work->coarse, meet ? lag : 0)),
+        .mismatch_unshifted = meet ? fmax(0, 1 - correlation_at(cross, lag)) : 1,
+        .samples_a = signals[0].count,
+        .samples_b = signals[1].count};
+    return KERRNIT_OK;
+}
+
+static kerrnit_status check_options(kerrnit_mismatch_options options, kerrnit_error *error) {
+    if ((unsigned)options.noise > KERRNIT_NOISE_LISA_GALAXY)
+        return bad_input(error, "noise = %d is unknown; it must be a kerrnit_noise",
+                         (int)options.noise);
+    if (options.noise != KERRNIT_NOISE_FLAT &&
+        !(options.time_unit > 0 && isfinite(options.time_unit)))
+        return bad_input(error,
+                         "time_unit = %g, but LISA's noise needs the unit of t in seconds, which "
+                         "must be above 0",
+                         options.time_unit);
+    return KERRNIT_OK;
+}
+
+kerrnit_status kerrnit_mismatch(kerrnit_signal a, kerrnit_signal b,
+                                kerrnit_mismatch_options options, kerrnit_mismatch_result *result,
+                                kerrnit_error *error) {
+    TRY(check_options(options, error));
+    even_signal signals[2];
+    TRY(sampling_find((kerrnit_signal[]){a, b}, signals, error));
+    if (options.common_span)
+        TRY(sampling_keep_common_span(signals, error));
+
+    const size_t size = fast_size(signals[0].count + signals[1].count);
+    workspace work = {.size = size,
+                      .spectra = {fftw_alloc_complex(size), fftw_alloc_complex(size)},
+                      .coarse = calloc(size, sizeof(double))};
+    fftw_planner_lock();
+    if (work.spectra[0] && work.spectra[1] && work.coarse)
+        work.transform = fftw_plan_dft_1d((int)size, work.spectra[0], work.spectra[0], FFTW_FORWARD,
+                                          FFTW_ESTIMATE);
+    fftw_planner_unlock();
+    const kerrnit_status status =
+        work.transform ? compare(&work, signals, options, result, error) : out_of_memory(error);
+    fftw_planner_lock();
+    if (work.transform)
+        fftw_destroy_plan(work.transform);
+    fftw_planner_unlock();
+    fftw_free(work.spectra[0]);
+    fftw_free(work.spectra[1]);
+    free(work.coarse);
+    return status;
+}
