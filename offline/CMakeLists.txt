@@ -1,24 +1,32 @@
-# The physics knows nothing of MPI or files; only driver/ does. Python needs nit/ alone.
-file(GLOB_RECURSE nit_sources CONFIGURE_DEPENDS nit/*.c)
-add_library(nit STATIC EXCLUDE_FROM_ALL ${nit_sources} ../common/error.c)
+# The physics knows nothing of MPI; only driver/ does. Python needs nit/ alone.
+file(GLOB nit_sources CONFIGURE_DEPENDS nit/*.c)
+add_library(nit STATIC EXCLUDE_FROM_ALL ${nit_sources})
 
 if(NOT KERRNIT_OFFLINE AND NOT KERRNIT_TESTS)
     return()
 endif()
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS model/*.c fluxes/*.c)
-add_library(offline STATIC ${sources} ../common/error.c)
-target_link_libraries(offline PUBLIC nit)
+# These are compiled once for each precision: see precision/real.h.
+set(kernels teukolsky/amplitudes.c teukolsky/modes.c teukolsky/radial.c teukolsky/spheroidal.c
+            selfforce/fields.c)
+add_library(kernels_double OBJECT ${kernels})
+add_library(kernels_extended OBJECT ${kernels})
+target_compile_definitions(kernels_double PRIVATE EXTENDED=0)
+target_compile_definitions(kernels_extended PRIVATE EXTENDED=1)
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/teukolsky/CMakeLists.txt)
-    add_subdirectory(teukolsky)
-    target_link_libraries(offline PUBLIC teukolsky)
-endif()
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
+     precision/*.c teukolsky/*.c fluxes/*.c selfforce/*.c model/*.c)
+list(REMOVE_ITEM sources ${kernels})
+add_library(offline STATIC ${sources} $<TARGET_OBJECTS:kernels_double>
+                           $<TARGET_OBJECTS:kernels_extended>)
 
-if(KERRNIT_OFFLINE AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/driver/main.c)
+# Double-double arithmetic depends on each rounding being where it is written.
+foreach(target offline kernels_double kernels_extended)
+    target_compile_options(${target} PRIVATE -ffp-contract=off)
+endforeach()
+
+if(KERRNIT_OFFLINE)
     file(GLOB_RECURSE driver_sources CONFIGURE_DEPENDS driver/*.c)
     add_executable(kerrnit-offline ${driver_sources})
-    target_link_libraries(kerrnit-offline
-                          PRIVATE offline $<$<TARGET_EXISTS:teukolsky>:teukolsky> nit
-                                  common_parallel offline_libraries)
+    target_link_libraries(kerrnit-offline PRIVATE offline nit common_parallel offline_libraries)
 endif()

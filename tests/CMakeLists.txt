@@ -3,7 +3,7 @@ pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
 target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(test_support PUBLIC offline $<$<TARGET_EXISTS:teukolsky>:teukolsky> nit online
+target_link_libraries(test_support PUBLIC offline nit online
                                           common online_libraries PkgConfig::CMOCKA)
 
 # unit/test_*.c are tests. tools/*.c are programs that validations and benchmarks drive.

@@ -4,9 +4,7 @@
 static double second_order_mean(const spectrum *A, const forcing_spectra *F, dual upsilon_r,
                                 double e) {
     const double by_p = upsilon_r.dp / upsilon_r.v, by_e = upsilon_r.de / upsilon_r.v;
-    lanes phase_part = {0}, element_part = {0}, kappa;
-    for (int lane = 0; lane < LANES; lane++)
-        kappa[lane] = lane;
+    lanes phase_part = {0}, element_part = {0}, kappa = lanes_counting_from(0);
     for (int k = 0; k < F->count; k += LANES, kappa += LANES) {
         const lanes re = lanes_load(A->v.re + k), im = lanes_load(A->v.im + k);
         lanes phase = re * lanes_load(F->e_f_r.re + k) + im * lanes_load(F->e_f_r.im + k);

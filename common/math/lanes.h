@@ -3,6 +3,7 @@
 #define KERRNIT_COMMON_MATH_LANES_H
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -50,6 +51,48 @@ static inline lanes lanes_sqrt(lanes x) {
         x[lane] = sqrt(x[lane]);
     return x;
 #endif
+}
+
+/* a b + c, rounded once. */
+static inline lanes lanes_fma(lanes a, lanes b, lanes c) {
+#ifdef __AVX512F__
+    return _mm512_fmadd_pd(a, b, c);
+#else
+    return (lanes){fma(a[0], b[0], c[0]), fma(a[1], b[1], c[1]), fma(a[2], b[2], c[2]),
+                   fma(a[3], b[3], c[3])};
+#endif
+}
+
+/* What a comparison of lanes gives: all bits set where it holds. */
+typedef long long lane_mask __attribute__((vector_size(8 * LANES), aligned(8 * LANES)));
+
+static inline lanes lanes_select(lane_mask where, lanes yes, lanes no) {
+    return (lanes)(((lane_mask)yes & where) | ((lane_mask)no & ~where));
+}
+
+static inline lanes lanes_abs(lanes x) {
+    return (lanes)((lane_mask)x & ~(lane_mask)lanes_of(-0.0));
+}
+
+static inline lanes lanes_max(lanes a, lanes b) {
+    return lanes_select((lane_mask)(a > b), a, b);
+}
+
+static inline bool lanes_any_above(lanes x, lanes limit) {
+#ifdef __AVX512F__
+    return _mm512_cmp_pd_mask(x, limit, _CMP_GT_OQ) != 0;
+#else
+    const lane_mask above = (lane_mask)(x > limit);
+    return (above[0] | above[1] | above[2] | above[3]) != 0;
+#endif
+}
+
+/* first, first + 1, ... */
+static inline lanes lanes_counting_from(double first) {
+    lanes counted;
+    for (int lane = 0; lane < LANES; lane++)
+        counted[lane] = first + lane;
+    return counted;
 }
 
 static inline double lanes_sum(lanes x) {

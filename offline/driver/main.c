@@ -2,7 +2,7 @@
 #include "offline/driver/commands.h"
 
 int main(int argc, char **argv) {
-    static const command *const commands[] = {&tables_command,    &coefficients_command,
+    static const command *const commands[] = {&tables_command,    &coefficients_command, &fluxes_command, &selfforce_command,
                                               NULL};
     static const program self = {
         .name = "kerrnit-offline",

@@ -15,10 +15,8 @@ typedef struct {
     /* Bounds the relative error of each of the four fluxes. A horizon flux whose modes cancel to
        under a thousandth of the total flux is held relative to that thousandth. */
     double tolerance;
-    /* Bounds the relative error of Edot_radial, unless it is 0. Rounding sets a floor near
-       1e-15 / e. */
-    double radial_tolerance;
-    const team *team; /* shares the modes; NULL to work alone */
+    bool holds_radial; /* whether the tolerance bounds that of Edot_radial too */
+    team team; /* shares the modes */
 } flux_request;
 
 typedef struct {
@@ -26,7 +24,7 @@ typedef struct {
     /* Edot - Omega_phi Ldot, at infinity plus horizon, which is Omega_r times the flux of radial
        action. It is O(e^2), and is summed mode by mode without that cancellation. */
     double Edot_radial;
-    double error, radial_error; /* estimates of what the two tolerances bound */
+    double error; /* an estimate of what the tolerance bounds */
     long modes;                 /* solved; a mode and its mirror image (l, -m, -n) count once */
 } flux_result;
 
@@ -34,7 +32,8 @@ typedef struct {
    tolerance. The result is the same, bit for bit, for a team of any size. */
 kerrnit_status flux_sum(const flux_request *request, flux_result *result, kerrnit_error *error);
 
-/* The fluxes of the one mode (l, m, n), without its mirror image. The errors are its rounding. */
+/* The fluxes of the one mode (l, m, n), without its mirror image. It is solved in
+   double-double, and its error is that of rounding. */
 kerrnit_status flux_of_mode(double a, double p, double e, int l, int m, int n, flux_result *result,
                             kerrnit_error *error);
 

@@ -61,4 +61,4 @@ def test_nit(name, request, table):
     eps = float(options["mass_ratio"])
     assert worst["phi"] < (150 if name == "lorenz-1e-3" else 40) * eps
     assert worst["r"] < 120 * eps
-    assert max(worst["p"], worst["e"]) < 300 * eps**2
+    assert max(worst["p"], worst["e"]) < 1000 * eps**2

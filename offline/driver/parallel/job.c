@@ -104,6 +104,17 @@ kerrnit_status job_maximum(job *self, size_t *value, kerrnit_error *error) {
     return KERRNIT_OK;
 }
 
+static void sum_over_ranks(double *values, size_t count) {
+    MPI_Request request;
+    MPI_Iallreduce(MPI_IN_PLACE, values, (int)count, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD, &request);
+    sleep_until_complete(request);
+    MPI_Wait(&request, MPI_STATUS_IGNORE);
+}
+
+team job_team(const job *self) {
+    return (team){self->rank, self->ranks - 1, sum_over_ranks};
+}
+
 void job_exit(job *self, kerrnit_status status, kerrnit_error *error) {
     if (fflush(stdout) != 0 && status == KERRNIT_OK)
         status = failure(error, "cannot write to standard output");

@@ -7,6 +7,7 @@
 #define KERRNIT_DRIVER_JOB_H
 
 #include "offline/driver/parallel/checkpoint.h"
+#include "offline/team.h"
 
 /* The files of a job that can be stopped and resumed. */
 typedef struct {
@@ -46,6 +47,9 @@ kerrnit_status job_merge(job *self, void *data, size_t size, kerrnit_error *erro
 
 /* Collective. Leaves the largest of the ranks' values on each. */
 kerrnit_status job_maximum(job *self, size_t *value, kerrnit_error *error);
+
+/* The ranks, for a computation that shares its work without MPI. */
+team job_team(const job *self);
 
 /* Collective. Prints the agreed error, if any, and ends the process with its status. */
 _Noreturn void job_exit(job *self, kerrnit_status status, kerrnit_error *error);

@@ -1,0 +1,120 @@
+#include "offline/fluxes/spectrum.h"
+
+/* A tail is judged from two groups of this many terms, so that one dip cannot end it. */
+enum { GROUP = 3 };
+
+void fluxes_of_mode(const source_orbit *orbit, const mode_amplitudes *mode, int m, int n, double flux[FLUXES]) {
+    flux[EDOT_INF] = mode->omega * mode->action_infinity;
+    flux[EDOT_H] = mode->omega * mode->action_horizon;
+    flux[LDOT_INF] = m * mode->action_infinity;
+    flux[LDOT_H] = m * mode->action_horizon;
+    flux[EDOT_RADIAL] = n * orbit->omega_r.hi[0] * (mode->action_infinity + mode->action_horizon);
+}
+
+/* Adds a mode and its mirror image, and returns their size relative to the scales. */
+static double add_mode(const spectrum_request *request, const mode_amplitudes *mode, int m, int n, spectrum_sum *sum) {
+    double flux[FLUXES], size = 0, rounding = 0;
+    fluxes_of_mode(request->orbit, mode, m, n, flux);
+    for (int i = 0; i < FLUXES; i++) {
+        const double relative = 2 * fabs(flux[i]) * request->inverse_scale[i];
+        const double noise = i == EDOT_H || i == LDOT_H ? mode->noise_horizon : mode->noise_infinity;
+        sum->flux[i] += 2 * flux[i];
+        sum->size[i] += 2 * fabs(flux[i]);
+        size = relative > size ? relative : size;
+        rounding = relative * noise > rounding ? relative * noise : rounding;
+    }
+    sum->rounding += rounding;
+    return size;
+}
+
+/* Sums over j, in pairs, since odd and even j + m differ greatly. Returns the size. */
+static double add_harmonic(const spectrum_request *request, int m, int n, spectrum_sum *sum) {
+    double total = 0;
+    for (int j = m > 2 ? m : 2;; j += LANES) {
+        mode_amplitudes modes[LANES];
+        if (!amplitude_kernel_double.solve(request->solver, j, m, n, modes)) {
+            sum->failures++;
+            return 0;
+        }
+        sum->modes += LANES;
+        double pairs[LANES / 2] = {0};
+        for (int lane = 0; lane < LANES; lane++)
+            pairs[lane / 2] += add_mode(request, &modes[lane], m, n, sum);
+        for (int pair = 0; pair < LANES / 2; pair++)
+            total += pairs[pair];
+        const double before = pairs[LANES / 2 - 2], last = pairs[LANES / 2 - 1];
+        /* Terms far below the allowance may rise and fall without mattering. */
+        const double tail = fmin(last + geometric_tail(before, fmax(last, 0.01 * before)), 300 * (before + last));
+        if (tail < request->allowance / 16) {
+            sum->omitted += tail;
+            return total;
+        }
+    }
+}
+
+/* Goes from n in one direction, at least to `least_end` and at most to `last`, until what is left
+   is within the allowance. Returns the first n that it left out. */
+static int add_tail(const spectrum_request *request, int m, int n, int direction, int least_end, int last, spectrum_sum *sum) {
+    double sizes[2 * GROUP] = {0};
+    for (int count = 1; direction * (last - n) >= 0 && !sum->failures; count++) {
+        memmove(sizes, sizes + 1, sizeof sizes - sizeof *sizes);
+        sizes[2 * GROUP - 1] = add_harmonic(request, m, n, sum);
+        n += direction;
+        double groups[2] = {0};
+        for (int i = 0; i < 2 * GROUP; i++)
+            groups[i / GROUP] += sizes[i];
+        const double tail = fmin(groups[1] + 2 * geometric_tail(groups[0], groups[1]), 1e4 * (groups[0] + groups[1]));
+        if (count >= 2 * GROUP && direction * (n - least_end) > 0 && tail < request->allowance) {
+            sum->omitted += tail;
+            break;
+        }
+    }
+    return n;
+}
+
+/* Below the main peak lie weaker ones: from the rest of the orbit, and at negative frequency, past
+   the dip at omega = 0. This looks for the lowest n under `end` that matters. */
+static int probe_below(const spectrum_request *request, int m, int end, double *unseen, spectrum_sum *sum) {
+    const source_orbit *orbit = request->orbit;
+    const double omega_r = orbit->omega_r.hi[0], n_static = -m * orbit->omega_phi.hi[0] / omega_r;
+    const double width = orbit->periapsis_omega / omega_r;
+    const double places[] = {n_static - 2.5 * width, n_static - width, n_static / 2, 0, end / 2.0};
+    *unseen = 0;
+    for (size_t i = 0; i < sizeof places / sizeof *places; i++) {
+        const int n = (int)floor(places[i]);
+        /* Harmonics fall at least as fast as those of the motion. */
+        if (n > end || (fabs((double)n) - m) * orbit->decay > 40 + m * orbit->log_z_ratio)
+            continue;
+        spectrum_sum discarded = {0};
+        const double size = 4 * width * add_harmonic(request, m, n, &discarded);
+        sum->modes += discarded.modes;
+        if (size > request->allowance)
+            return n;
+        *unseen += size;
+    }
+    return end + 1;
+}
+
+spectrum_sum spectrum_of_m(const spectrum_request *request, int m) {
+    const source_orbit *orbit = request->orbit;
+    spectrum_sum sum = {0};
+    if (orbit->e == 0) {
+        if (m > 0)
+            add_harmonic(request, m, 0, &sum);
+        return sum;
+    }
+    /* Most is radiated at periapsis, at m times the angular velocity there. */
+    const double omega_r = orbit->omega_r.hi[0], omega_phi = orbit->omega_phi.hi[0];
+    const double whirl = (orbit->periapsis_omega - omega_phi) / omega_r;
+    const int peak = m > 0 ? (int)(m * whirl) : 1;
+    add_tail(request, m, peak, 1, (int)((m > 2 ? m : 2) * whirl), N_LIMIT + 1, &sum);
+    if (m == 0)
+        return sum;
+    double unseen = 0;
+    for (int n = peak - 1, least_end = n; least_end <= n && !sum.failures;) {
+        n = add_tail(request, m, n, -1, least_end, -N_LIMIT - 1, &sum);
+        least_end = probe_below(request, m, n, &unseen, &sum);
+    }
+    sum.omitted += unseen;
+    return sum;
+}

@@ -1,0 +1,129 @@
+/* The numbers of the Teukolsky kernels, one in each lane. Each kernel is compiled twice: in double,
+   and with EXTENDED = 1 in double-double. PRECISE(name) gives its functions their two names. */
+#ifndef KERRNIT_OFFLINE_PRECISION_REAL_H
+#define KERRNIT_OFFLINE_PRECISION_REAL_H
+
+#include "offline/precision/dd.h"
+
+/* clang-format off */
+#if EXTENDED
+
+#define PRECISE(name) name##_extended
+typedef dd real;
+static inline real r_from(lanes a) { return dd_from(a); }
+static inline real r_round(dd a) { return a; }
+static inline dd r_widen(real a) { return a; }
+static inline lanes r_high(real a) { return a.hi; }
+static inline real r_neg(real a) { return dd_neg(a); }
+static inline real r_add(real a, real b) { return dd_add(a, b); }
+static inline real r_mul(real a, real b) { return dd_mul(a, b); }
+static inline real r_times(lanes k, real a) { return dd_times(k, a); }
+static inline real r_div(real a, real b) { return dd_div(a, b); }
+static inline real r_sqrt(real a) { return dd_sqrt(a); }
+static inline real r_lane(const real *a, int index) { return dd_lane(a, index); }
+static inline real r_gather(real sum, real a, real b) { return dd_gather(sum, dd_mul(a, b)); }
+static inline real r_settle(real a) { return dd_add(dd_from(a.hi), dd_from(a.lo)); }
+
+#else
+
+#define PRECISE(name) name##_double
+typedef lanes real;
+static inline real r_from(lanes a) { return a; }
+static inline real r_round(dd a) { return a.hi + a.lo; }
+static inline dd r_widen(real a) { return dd_from(a); }
+static inline lanes r_high(real a) { return a; }
+static inline real r_neg(real a) { return -a; }
+static inline real r_add(real a, real b) { return a + b; }
+static inline real r_mul(real a, real b) { return a * b; }
+static inline real r_times(lanes k, real a) { return k * a; }
+static inline real r_div(real a, real b) { return a / b; }
+static inline real r_sqrt(real a) { return lanes_sqrt(a); }
+static inline real r_lane(const real *a, int index) { return lanes_of(a[index / LANES][index % LANES]); }
+static inline real r_gather(real sum, real a, real b) { return lanes_fma(a, b, sum); }
+static inline real r_settle(real a) { return a; }
+
+#endif
+
+/* r_gather is sum + a b. Its result may only be gathered further, or settled. */
+static inline real r_of(double a) { return r_from(lanes_of(a)); }
+static inline real r_sub(real a, real b) { return r_add(a, r_neg(b)); }
+static inline real r_scale(double k, real a) { return r_times(lanes_of(k), a); }
+static inline real r_shift(double k, real a) { return r_add(r_of(k), a); }
+static inline real r_square(real a) { return r_mul(a, a); }
+static inline real r_inverse(real a) { return r_div(r_of(1), a); }
+static inline real r_fma(real a, real b, real c) { return r_settle(r_gather(c, a, b)); }
+
+typedef struct { real re, im; } cplx;
+
+static inline cplx c_real(real a) { return (cplx){a, r_of(0)}; }
+static inline cplx c_zero(void) { return c_real(r_of(0)); }
+static inline cplx c_add(cplx a, cplx b) { return (cplx){r_add(a.re, b.re), r_add(a.im, b.im)}; }
+static inline cplx c_sub(cplx a, cplx b) { return (cplx){r_sub(a.re, b.re), r_sub(a.im, b.im)}; }
+static inline cplx c_plus(cplx a, real b) { return (cplx){r_add(a.re, b), a.im}; }
+static inline cplx c_by(real k, cplx a) { return (cplx){r_mul(k, a.re), r_mul(k, a.im)}; }
+static inline cplx c_times(lanes k, cplx a) { return (cplx){r_times(k, a.re), r_times(k, a.im)}; }
+static inline cplx c_scale(double k, cplx a) { return c_times(lanes_of(k), a); }
+static inline cplx c_times_i(cplx a) { return (cplx){r_neg(a.im), a.re}; }
+static inline cplx c_conj(cplx a) { return (cplx){a.re, r_neg(a.im)}; }
+static inline cplx c_settle(cplx a) { return (cplx){r_settle(a.re), r_settle(a.im)}; }
+static inline lanes c_size(cplx a) { return lanes_abs(r_high(a.re)) + lanes_abs(r_high(a.im)); }
+/* clang-format on */
+
+/* sum + k a, and sum + a b, as r_gather. */
+static inline cplx c_gather_by(cplx sum, real k, cplx a) {
+    return (cplx){r_gather(sum.re, k, a.re), r_gather(sum.im, k, a.im)};
+}
+
+static inline cplx c_gather(cplx sum, cplx a, cplx b) {
+    return c_gather_by(c_gather_by(sum, a.re, b), a.im, c_times_i(b));
+}
+
+static inline cplx c_mul(cplx a, cplx b) {
+    return c_settle(c_gather_by(c_by(a.re, b), a.im, c_times_i(b)));
+}
+
+/* The power of two that brings `size` to between 1 and 2. */
+static inline lanes normaliser(lanes size) {
+    const lane_mask exponent = (lane_mask)size & 0x7FF0000000000000;
+    return (lanes)(0x7FE0000000000000 - exponent);
+}
+
+static inline cplx c_inverse(cplx a) {
+    const lanes factor = normaliser(c_size(a));
+    const cplx near_one = c_times(factor, a);
+    const real norm = r_fma(near_one.re, near_one.re, r_square(near_one.im));
+    return c_by(r_div(r_from(factor), norm), c_conj(near_one));
+}
+
+static inline cplx c_lane(const cplx *a, int index) {
+    const cplx *holder = a + index / LANES;
+    return (cplx){r_lane(&holder->re, index % LANES), r_lane(&holder->im, index % LANES)};
+}
+
+static inline void r_set_lane(real *numbers, int index, real value) {
+    dd wide = r_widen(numbers[index / LANES]);
+    dd_set_lane(&wide, index % LANES, r_widen(value));
+    numbers[index / LANES] = r_round(wide);
+}
+
+/* exp(2 pi i turns). Whole turns are taken out before any rounding. */
+static inline cplx c_circle(dd turns) {
+#if EXTENDED
+    cplx point;
+    dd_circle(&turns, &point.re, &point.im);
+    return point;
+#else
+    const lanes angle = M_PI_2 * r_round(dd_fraction(turns)), minus_square = -angle * angle;
+    cplx point = {lanes_of(1), lanes_of(1)};
+#pragma GCC unroll 8
+    for (int k = 16; k > 0; k -= 2) {
+        point.re = lanes_fma(minus_square * (1.0 / (k * (k - 1))), point.re, lanes_of(1));
+        point.im = lanes_fma(minus_square * (1.0 / (k * (k + 1))), point.im, lanes_of(1));
+    }
+    point.im *= angle;
+    point = c_mul(point, point);
+    return c_mul(point, point);
+#endif
+}
+
+#endif

@@ -1,0 +1,31 @@
+/* The amplitudes of a point mass's Teukolsky modes, for callers that know nothing of lanes of
+   double-doubles. A mode is (j, m, n), with m >= 0 and omega = m Omega_phi + n Omega_r. */
+#ifndef KERRNIT_OFFLINE_TEUKOLSKY_AMPLITUDES_H
+#define KERRNIT_OFFLINE_TEUKOLSKY_AMPLITUDES_H
+
+#include <complex.h>
+
+#include "offline/teukolsky/orbit.h"
+
+/* The outgoing radiation gauge's Hertz potential has the mode C P(r) S(theta) exp(i m phi - i omega
+   t) outside and inside the orbit, with P normalised at infinity and on the horizon as in
+   docs/teukolsky.md. */
+typedef struct {
+    double omega, Lambda;
+    double complex C_infinity, C_horizon;
+    double action_infinity, action_horizon; /* Edot / omega = Ldot / m */
+    double noise_infinity, noise_horizon;   /* their relative errors from rounding; 1 if lost in it */
+} mode_amplitudes;
+
+typedef struct {
+    /* `epsilon` is the working precision. NULL if memory runs out. */
+    void *(*create)(source_orbit *orbit, double epsilon);
+    /* The LANES modes from first_j on. False if they are past the solver's limits. */
+    bool (*solve)(void *solver, int first_j, int m, int n, mode_amplitudes *modes);
+    void (*destroy)(void *solver);
+    double epsilon; /* the best that the arithmetic can do */
+} amplitude_kernel;
+
+extern const amplitude_kernel amplitude_kernel_double, amplitude_kernel_extended;
+
+#endif

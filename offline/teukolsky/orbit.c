@@ -1,0 +1,231 @@
+#include "offline/teukolsky/orbit.h"
+
+#include "common/force/force.h"
+
+enum { HARMONICS_LIMIT = 2048 };
+
+kerrnit_status source_orbit_check(double a, double p, double e, kerrnit_error *error) {
+    if (!(fabs(a) <= TEUKOLSKY_SPIN_LIMIT))
+        return bad_input(error, "a = %.15g is out of range: need |a| <= %g", a, TEUKOLSKY_SPIN_LIMIT);
+    if (!(e >= 0 && e <= TEUKOLSKY_E_LIMIT))
+        return bad_input(error, "e = %.15g is out of range: need 0 <= e <= %g", e, TEUKOLSKY_E_LIMIT);
+    if (!(p <= TEUKOLSKY_P_LIMIT))
+        return bad_input(error, "p = %.15g is out of range: need %.10g < p <= %g", p,
+                         equatorial_separatrix(a, e).v, TEUKOLSKY_P_LIMIT);
+    return check_equatorial_orbit(a, p, e, error);
+}
+
+/* The same forms as in common/geodesic/equatorial.c. */
+HOT_KERNEL static void find_constants(source_orbit *self) {
+    const dd a = dd_of(self->a), a2 = dd_square(a), p = dd_of(self->p), e = dd_of(self->e);
+    const dd e2 = dd_square(e), w = dd_inverse(p);
+    dd product = p;
+    for (int sign = -1; sign <= 1; sign += 2) {
+        const dd w_end = dd_mul(dd_shift(1, dd_scale(sign, e)), w);
+        product = dd_mul(product, dd_shift(1, dd_mul(w_end, dd_shift(-2, dd_mul(a2, w_end)))));
+    }
+    const dd even_in_a = dd_add(dd_add(dd_shift(-3, a2), dd_sub(p, e2)),
+                                dd_mul(a2, dd_mul(dd_shift(1, dd_scale(3, e2)), w)));
+    self->x = dd_div(dd_sub(p, a2), dd_sqrt(dd_add(even_in_a, dd_scale(2 * self->a, dd_sqrt(product)))));
+    const dd Y = dd_mul(dd_square(self->x), w), eta_w = dd_mul(dd_sub(dd_of(1), e2), w);
+    self->A = dd_sub(p, dd_mul(Y, dd_sub(dd_of(3), e2)));
+    self->B = dd_scale(2 * self->e, Y);
+    self->E = dd_sqrt(dd_shift(1, dd_mul(eta_w, dd_shift(-1, dd_mul(Y, eta_w)))));
+    self->L = dd_add(self->x, dd_mul(a, self->E));
+    self->horizon_gap = dd_scale(2, dd_sqrt(dd_sub(dd_of(1), a2)));
+    self->r_plus = dd_shift(1, dd_scale(0.5, self->horizon_gap));
+}
+
+/* Each step of the arithmetic-geometric mean squares the nome, until it is m / 16. */
+HOT_KERNEL static void find_frequency_and_nome(source_orbit *self) {
+    dd high = dd_sqrt(dd_add(self->A, self->B)), low = dd_sqrt(dd_sub(self->A, self->B));
+    dd gap = dd_scale(2, self->B);
+    int squarings = 0;
+    for (; gap.hi[0] > 1e-33 * high.hi[0] * high.hi[0]; squarings++) {
+        const dd mean = dd_scale(0.5, dd_add(high, low));
+        gap = dd_square(dd_div(gap, dd_scale(4, mean)));
+        low = dd_sqrt(dd_mul(high, low));
+        high = mean;
+    }
+    self->upsilon_r = high;
+    self->nome = dd_div(gap, dd_scale(16, dd_square(high)));
+    for (; squarings > 0; squarings--)
+        self->nome = dd_sqrt(self->nome);
+}
+
+/* tan(chi / 2) = theta_4(0) theta_1(q / 2) / (theta_3(0) theta_2(q / 2)). */
+HOT_KERNEL static void locate(const source_orbit *self, const dd *turns, dd *r, dd *r_rate) {
+    dd cosine, sine;
+    const dd half_turns = dd_scale(0.5, *turns);
+    dd_circle(&half_turns, &cosine, &sine);
+    const dd twice_cos_q = dd_scale(2, dd_sub(dd_square(cosine), dd_square(sine)));
+    dd C = cosine, S = sine, cos_before = cosine, sin_before = dd_neg(sine);
+    dd power = dd_of(1), weight = power, theta3 = power, theta4 = power;
+    for (int n = 1; weight.hi[0] > 1e-34; n++) {
+        const double sign = n % 2 ? -1 : 1;
+        const dd cos_next = dd_sub(dd_mul(twice_cos_q, cosine), cos_before);
+        const dd sin_next = dd_sub(dd_mul(twice_cos_q, sine), sin_before);
+        cos_before = cosine, cosine = cos_next;
+        sin_before = sine, sine = sin_next;
+        power = dd_mul(power, self->nome);
+        weight = dd_mul(weight, power); /* nome^(n^2) */
+        theta3 = dd_add(theta3, dd_scale(2, weight));
+        theta4 = dd_add(theta4, dd_scale(2 * sign, weight));
+        weight = dd_mul(weight, power);
+        C = dd_add(C, dd_mul(weight, cosine));
+        S = dd_add(S, dd_scale(sign, dd_mul(weight, sine)));
+    }
+    C = dd_mul(C, theta3);
+    S = dd_mul(S, theta4);
+    const dd norm = dd_inverse(dd_add(dd_square(C), dd_square(S)));
+    const dd cos_chi = dd_mul(dd_sub(dd_square(C), dd_square(S)), norm);
+    const dd e_sin_chi = dd_scale(2 * self->e, dd_mul(dd_mul(C, S), norm));
+    *r = dd_div(dd_of(self->p), dd_shift(1, dd_scale(self->e, cos_chi)));
+    const dd chi_rate = dd_sqrt(dd_sub(self->A, dd_mul(self->B, cos_chi)));
+    *r_rate = dd_div(dd_mul(dd_mul(dd_square(*r), e_sin_chi), chi_rate), dd_of(self->p));
+}
+
+HOT_KERNEL void source_orbit_rates(const source_orbit *orbit, const dd *r, dd *t_rate, dd *phi_rate) {
+    const dd ax = dd_scale(orbit->a, orbit->x), Delta = delta_at(orbit->a, *r);
+    const dd P_over_Delta = dd_div(dd_sub(dd_mul(orbit->E, dd_square(*r)), ax), Delta);
+    *t_rate = dd_add(dd_mul(dd_add(Delta, dd_scale(2, *r)), P_over_Delta), ax);
+    *phi_rate = dd_add(dd_scale(orbit->a, P_over_Delta), orbit->x);
+}
+
+/* Im q_r of the nearest point at which r is infinite (sign = 1) or at the horizon (sign = -1). */
+static double distance_to_pole(const source_orbit *self, double cosh_chi, int sign) {
+    const double A = self->A.hi[0], B = sign * self->B.hi[0], end = acosh(fmin(cosh_chi, 1e4));
+    double distance = 0;
+    for (int i = 0; i < 32; i++)
+        distance += end / 32 / sqrt(fmax(A + B * cosh(end * (i + 0.5) / 32), 1e-300));
+    return distance * self->upsilon_r.hi[0];
+}
+
+/* Cosine series of the rates by the midpoint rule, integrated term by term. */
+HOT_KERNEL static void find_series(source_orbit *self) {
+    const int count = self->harmonics;
+    for (int first = 0; first < count; first += LANES) {
+        const dd turns = dd_div(dd_from(lanes_counting_from(first + 0.5)), dd_of(2 * count));
+        dd r, r_rate, t_rate, phi_rate, cos_q, sin_q;
+        locate(self, &turns, &r, &r_rate);
+        source_orbit_rates(self, &r, &t_rate, &phi_rate);
+        dd_circle(&turns, &cos_q, &sin_q);
+        dd wave = dd_of(1), before = cos_q;
+        for (int k = 0; k < count; k++) {
+            self->delta_t[k] = dd_add(self->delta_t[k], dd_mul(wave, t_rate));
+            self->delta_phi[k] = dd_add(self->delta_phi[k], dd_mul(wave, phi_rate));
+            const dd next = dd_sub(dd_scale(2, dd_mul(cos_q, wave)), before);
+            before = wave, wave = next;
+        }
+    }
+    for (int k = 0; k < count; k++) {
+        const dd divisor = k ? dd_scale(k * count / 2.0, self->upsilon_r) : dd_of(count);
+        dd_total(&self->delta_t[k]);
+        dd_total(&self->delta_phi[k]);
+        self->delta_t[k] = dd_div(self->delta_t[k], divisor);
+        self->delta_phi[k] = dd_div(self->delta_phi[k], divisor);
+    }
+    self->upsilon_t = self->delta_t[0];
+    self->omega_r = dd_div(self->upsilon_r, self->upsilon_t);
+    self->omega_phi = dd_div(self->delta_phi[0], self->upsilon_t);
+}
+
+static void describe_periapsis(source_orbit *self) {
+    const double a = self->a, inner = self->p / (1 + self->e), outer = self->p / (1 - self->e);
+    const dd r = dd_of(inner);
+    dd t_rate, phi_rate;
+    source_orbit_rates(self, &r, &t_rate, &phi_rate);
+    self->periapsis_omega = phi_rate.hi[0] / t_rate.hi[0];
+    self->periapsis_u_t = t_rate.hi[0] / (inner * inner);
+    self->log_z_ratio = log((outer - 1 + sqrt(outer * (outer - 2) + a * a)) /
+                            (inner - 1 + sqrt(inner * (inner - 2) + a * a)));
+}
+
+kerrnit_status source_orbit_create(double a, double p, double e, double epsilon,
+                                   source_orbit **orbit, kerrnit_error *error) {
+    TRY(source_orbit_check(a, p, e, error));
+    source_orbit *self = lanes_calloc(sizeof *self);
+    if (!self)
+        return out_of_memory(error);
+    self->a = a;
+    self->p = p;
+    self->e = e;
+    find_constants(self);
+    find_frequency_and_nome(self);
+    self->decay = fmin(distance_to_pole(self, 1 / e, 1), distance_to_pole(self, (p / self->r_plus.hi[0] - 1) / e, -1));
+    const double harmonics = (8 - log(epsilon)) / self->decay + 2;
+    if (!(harmonics < HARMONICS_LIMIT)) {
+        free(self);
+        return bad_input(error, "p = %.17g is within rounding of the separatrix", p);
+    }
+    self->harmonics = ((int)harmonics / 8 + 1) * 8;
+    self->delta_t = lanes_calloc(2 * (size_t)self->harmonics * sizeof(dd));
+    if (!self->delta_t) {
+        free(self);
+        return out_of_memory(error);
+    }
+    self->delta_phi = self->delta_t + self->harmonics;
+    find_series(self);
+    describe_periapsis(self);
+    source_orbit_map_strip(self);
+    *orbit = self;
+    return KERRNIT_OK;
+}
+
+void source_orbit_destroy(source_orbit *orbit) {
+    if (!orbit)
+        return;
+    for (int i = 0; i < GRID_CACHE; i++)
+        free(orbit->grids[i]);
+    free(orbit->delta_t);
+    free(orbit);
+}
+
+HOT_KERNEL static void fill_points(const source_orbit *self, orbit_grid *grid, int block) {
+    const lanes index = lanes_counting_from(block * LANES), last = lanes_of(grid->half - 1);
+    const dd turns = dd_div(dd_from(-lanes_max(-index, -last)), dd_of(grid->count));
+    locate(self, &turns, &grid->r[block], &grid->r_rate[block]);
+
+    dd cos_q, sin_q, delta_t = dd_of(0), delta_phi = delta_t, before = delta_t;
+    dd_circle(&turns, &cos_q, &sin_q);
+    dd wave = sin_q;
+    for (int k = 1; k < self->harmonics; k++) {
+        delta_t = dd_add(delta_t, dd_mul(wave, self->delta_t[k]));
+        delta_phi = dd_add(delta_phi, dd_mul(wave, self->delta_phi[k]));
+        const dd next = dd_sub(dd_scale(2, dd_mul(cos_q, wave)), before);
+        before = wave, wave = next;
+    }
+    const dd r = grid->r[block], gap = self->horizon_gap, r_minus = dd_sub(self->r_plus, gap);
+    dd log_plus = dd_scale(0.5, dd_sub(r, self->r_plus)), log_minus = dd_scale(0.5, dd_sub(r, r_minus));
+    dd_log(&log_plus);
+    dd_log(&log_minus);
+    const dd logs = dd_sub(dd_mul(self->r_plus, log_plus), dd_mul(r_minus, log_minus));
+    const dd r_star = dd_add(r, dd_div(dd_scale(2, logs), gap));
+    const dd r_phi = dd_div(dd_scale(self->a, dd_sub(log_plus, log_minus)), gap);
+
+    const dd per_radian = dd_inverse(dd_two_pi()), cycles_r = dd_mul(per_radian, self->omega_r);
+    grid->orbital_m[block] = dd_mul(per_radian, dd_sub(delta_phi, dd_mul(self->omega_phi, delta_t)));
+    grid->orbital_n[block] = dd_neg(dd_add(turns, dd_mul(cycles_r, delta_t)));
+    grid->radial_m[block] = dd_mul(per_radian, dd_sub(dd_mul(self->omega_phi, r_star), r_phi));
+    grid->radial_n[block] = dd_mul(cycles_r, r_star);
+}
+
+const orbit_grid *source_orbit_grid(source_orbit *orbit, int count) {
+    int slot = 0;
+    while (slot < GRID_CACHE && orbit->grids[slot] && orbit->grids[slot]->count != count)
+        slot++;
+    if (slot == GRID_CACHE || count > GRID_POINTS_LIMIT)
+        return NULL;
+    if (orbit->grids[slot])
+        return orbit->grids[slot];
+    const size_t blocks = (size_t)count / 2 / LANES + 1;
+    orbit_grid *grid = lanes_calloc(sizeof *grid + 6 * blocks * sizeof(dd));
+    if (!grid)
+        return NULL;
+    dd *const at = grid->storage;
+    *grid = (orbit_grid){count, count / 2 + 1, at, at + blocks, at + 2 * blocks, at + 3 * blocks,
+                         at + 4 * blocks, at + 5 * blocks};
+    for (size_t block = 0; block < blocks; block++)
+        fill_points(orbit, grid, (int)block);
+    return orbit->grids[slot] = grid;
+}

@@ -1,0 +1,75 @@
+/* The geodesic that sources the modes, in double-double, with L > 0 and a signed spin. All modes of
+   an orbit share it, and its grids of points. A number that stands alone fills all lanes. */
+#ifndef KERRNIT_OFFLINE_TEUKOLSKY_ORBIT_H
+#define KERRNIT_OFFLINE_TEUKOLSKY_ORBIT_H
+
+#include "common/error.h"
+#include "offline/precision/dd.h"
+
+#define TEUKOLSKY_SPIN_LIMIT 0.99
+#define TEUKOLSKY_E_LIMIT 0.8
+#define TEUKOLSKY_P_LIMIT 1e4
+
+enum { J_LIMIT = 200, N_LIMIT = 20000, GRID_POINTS_LIMIT = 65536 };
+enum { STRIP_LEVELS = 8, STRIP_POINTS = 16, GRID_CACHE = 128 };
+
+/* The points q_r = 2 pi i / count, from periapsis (i = 0) to apoapsis, one in each lane. The other
+   half of the orbit mirrors them. */
+typedef struct {
+    int count, half; /* half = count / 2 + 1 points are stored */
+    dd *r, *r_rate;  /* dr / dlambda */
+    /* In turns: m phi - omega t = m orbital_m + n orbital_n, and likewise the radial phase
+       omega r* - m r^phi. */
+    dd *orbital_m, *orbital_n, *radial_m, *radial_n;
+    dd storage[];
+} orbit_grid;
+
+/* Imaginary parts of those phases, and the growth of z = r - 1 + sqrt(Delta), at complex q_r. */
+typedef struct {
+    double height; /* Im q_r */
+    double orbital_m[STRIP_POINTS], orbital_n[STRIP_POINTS];
+    double radial_m[STRIP_POINTS], radial_n[STRIP_POINTS], growth[STRIP_POINTS];
+} strip_level;
+
+typedef struct {
+    dd E, L, x; /* x = L - a E */
+    dd upsilon_r, upsilon_t, omega_r, omega_phi;
+    dd r_plus, horizon_gap; /* r+, and r+ - r- */
+    dd A, B, nome;          /* (d chi / d lambda)^2 = A - B cos(chi) */
+    double a, p, e;
+    double decay;           /* harmonic k of the motion falls like exp(-k decay) */
+    double log_z_ratio;     /* ln(z at apoapsis / z at periapsis) */
+    double periapsis_omega; /* dphi/dt there */
+    double periapsis_u_t;   /* dt/dtau there */
+    int harmonics;
+    dd *delta_t, *delta_phi; /* sine series, from k = 0 */
+    strip_level strip[STRIP_LEVELS];
+    orbit_grid *grids[GRID_CACHE];
+} source_orbit;
+
+/* Refuses an orbit outside the solver's range. */
+kerrnit_status source_orbit_check(double a, double p, double e, kerrnit_error *error);
+
+/* `epsilon` is the precision that its phases need. */
+kerrnit_status source_orbit_create(double a, double p, double e, double epsilon,
+                                   source_orbit **orbit, kerrnit_error *error);
+void source_orbit_destroy(source_orbit *orbit);
+
+/* The grid of an even `count` of points, kept for later calls. NULL if it is too large. */
+const orbit_grid *source_orbit_grid(source_orbit *orbit, int count);
+
+/* A multiple of `unit` on which the trapezoidal rule gives the source integrals of (j, m, n) to
+   `epsilon` of their integrands. */
+int source_orbit_points_needed(const source_orbit *orbit, int j, int m, int n, double epsilon, int unit);
+
+/* dt/dlambda and dphi/dlambda at the radii r. */
+void source_orbit_rates(const source_orbit *orbit, const dd *r, dd *t_rate, dd *phi_rate);
+
+/* Fills in orbit->strip, from its series. */
+void source_orbit_map_strip(source_orbit *orbit);
+
+static inline dd delta_at(double a, dd r) {
+    return dd_add(dd_mul(r, dd_shift(-2, r)), dd_square(dd_of(a)));
+}
+
+#endif

@@ -1,0 +1,318 @@
+/* Taylor steps lead from a series on each boundary to the orbit, and then across it. */
+#include "offline/teukolsky/radial.h"
+
+#include <complex.h>
+
+typedef struct {
+    int sigma, g, h, nu_shift; /* nu = Lambda + nu_shift */
+} side_constants;
+
+static const side_constants sides[SIDES] = {{-1, -1, 6, 0}, {1, 3, 10, -4}};
+
+/* The solution on its way: at x, and divided by 2^exponent. */
+typedef struct {
+    const radial_equation *equation;
+    side_constants side;
+    double largest_Lambda, omega, gap, r_plus, K_horizon; /* rounded, for choosing steps */
+    double complex x;
+    radial_value value;
+    lane_mask exponent;
+} walker;
+
+/* y(x + u step) is the sum of term[k] u^k. Terms from `precise` on need only doubles. */
+typedef struct {
+    int count, precise;
+    cplx term[TAYLOR_LIMIT], weighted[TAYLOR_LIMIT]; /* weighted[k] = k term[k] */
+} taylor_series;
+
+static cplx c_of(double complex z) {
+    return (cplx){r_of(creal(z)), r_of(cimag(z))};
+}
+
+static double modulus(double complex z) {
+    return sqrt(creal(z) * creal(z) + cimag(z) * cimag(z));
+}
+
+static void renormalise(walker *self) {
+    const lanes factor = normaliser(c_size(self->value.y));
+    self->value = (radial_value){c_times(factor, self->value.y), c_times(factor, self->value.slope)};
+    self->exponent += 1023 - ((lane_mask)factor >> 52);
+}
+
+/* ---- Taylor steps ---- */
+
+/* The recurrence is (k + 1)(k + 2) t[k+2] = (k + 1) one t[k+1] + two t[k] + three t[k-1], where
+   each factor is a polynomial in k, advanced by its differences. */
+typedef struct {
+    cplx one, one_step, two, two_step, two_curvature, three, three_step;
+} recurrence;
+
+static recurrence recurrence_at(const walker *self, cplx step, bool on_axis) {
+    const radial_equation *equation = self->equation;
+    const side_constants side = self->side;
+    const cplx x = c_of(self->x), r = c_plus(x, equation->r_plus), far = c_plus(x, equation->gap);
+    const cplx Delta = c_mul(x, far);
+    const cplx K = c_plus(c_by(equation->omega, c_mul(x, c_plus(r, equation->r_plus))), equation->K_horizon);
+    const cplx once = on_axis ? c_real(r_div(r_neg(step.re), Delta.re)) : c_scale(-1, c_mul(step, c_inverse(Delta)));
+    const cplx twice = c_mul(once, step), i_omega_twice = c_times_i(c_by(equation->omega, twice));
+    const cplx by_slope = c_mul(c_add(x, far), once), by_r = c_mul(i_omega_twice, r);
+    const cplx by_step = c_mul(i_omega_twice, step);
+    return (recurrence){
+        .one = c_add(c_scale(side.g, by_slope), c_scale(2 * side.sigma, c_times_i(c_mul(K, once)))),
+        .one_step = by_slope,
+        .two = c_sub(c_scale(side.h, by_r), c_by(r_shift(side.nu_shift, equation->Lambda), twice)),
+        .two_step = c_add(c_scale(2 * side.g, twice), c_scale(4 * side.sigma, by_r)),
+        .two_curvature = c_scale(2, twice),
+        .three = c_scale(side.h - 2 * side.sigma, by_step),
+        .three_step = c_scale(2 * side.sigma, by_step)};
+}
+
+/* On the real axis several parts vanish. */
+static inline void advance_recurrence(recurrence *self, bool on_axis) {
+    self->one.re = r_add(self->one.re, self->one_step.re);
+    self->two = c_add(self->two, self->two_step);
+    self->two_step.re = r_add(self->two_step.re, self->two_curvature.re);
+    self->three.im = r_add(self->three.im, self->three_step.im);
+    if (on_axis)
+        return;
+    self->one.im = r_add(self->one.im, self->one_step.im);
+    self->two_step.im = r_add(self->two_step.im, self->two_curvature.im);
+    self->three.re = r_add(self->three.re, self->three_step.re);
+}
+
+static inline void expand(const walker *self, cplx step, bool on_axis, taylor_series *series) {
+    const real *reciprocal = self->equation->reciprocals;
+    recurrence factors = recurrence_at(self, step, on_axis);
+    cplx before = c_zero(), term = self->value.y, next = c_mul(step, self->value.slope), weighted = next;
+    series->term[0] = term;
+    series->weighted[0] = c_zero();
+    series->term[1] = series->weighted[1] = next;
+    const lanes negligible = self->equation->epsilon * (c_size(term) + c_size(next));
+    int k = 0;
+    series->precise = 2;
+    for (bool large = true; large && k + 2 < TAYLOR_LIMIT; k++) {
+        cplx sum = c_gather(c_by(factors.three.im, c_times_i(before)), factors.two, term);
+        if (!on_axis)
+            sum = c_gather_by(sum, factors.three.re, before);
+        const lanes size_before = c_size(weighted);
+        weighted = c_settle(c_gather(c_by(reciprocal[k + 1], c_settle(sum)), factors.one, next));
+        before = term;
+        term = next;
+        series->weighted[k + 2] = weighted;
+        series->term[k + 2] = next = c_by(reciprocal[k + 2], weighted);
+        advance_recurrence(&factors, on_axis);
+        large = lanes_any_above(c_size(weighted) + 0.1 * size_before, negligible);
+        if (EXTENDED && lanes_any_above(c_size(weighted), 1e15 * negligible))
+            series->precise = k + 3;
+    }
+    series->count = k + 2;
+}
+
+static void finish_step(walker *self, const taylor_series *series, cplx step, double complex end) {
+    cplx y = c_zero(), slope = y;
+    for (int k = series->count - 1; k >= 0; k--) {
+        y = c_add(y, series->term[k]);
+        slope = c_add(slope, series->weighted[k]);
+    }
+    self->value = (radial_value){y, c_mul(slope, c_inverse(step))};
+    self->x = end;
+}
+
+static inline void step_to(walker *self, double complex end, bool on_axis) {
+    taylor_series series;
+    const cplx step = c_sub(c_of(end), c_of(self->x));
+    expand(self, step, on_axis, &series);
+    finish_step(self, &series, step, end);
+    renormalise(self);
+}
+
+typedef struct {
+    double Delta, K; /* their moduli */
+} local_scales;
+
+static local_scales scales_at(const walker *self) {
+    const double complex x = self->x;
+    return (local_scales){modulus(x * (x + self->gap)),
+                          modulus(self->K_horizon + self->omega * x * (x + 2 * self->r_plus))};
+}
+
+/* Where y may hold both waves, or grows under the barrier. Longer steps would cancel digits. */
+static double careful_step(const walker *self) {
+    const local_scales at = scales_at(self);
+    const double K = fmax(at.K, fabs(self->omega) * at.Delta / 2);
+    return fmin(fmin(0.3 * creal(self->x), 1.5 * at.Delta / K), 7 * sqrt(at.Delta / self->largest_Lambda));
+}
+
+/* Where y is one wave, whose phase is already taken out. */
+static double bold_step(const walker *self) {
+    const local_scales at = scales_at(self);
+    const double growth = fmin(sqrt(self->largest_Lambda / at.Delta), self->largest_Lambda / at.K);
+    return fmin(fmin(0.33 * modulus(self->x), 6 * at.Delta / at.K), 4 / growth);
+}
+
+/* ---- The inner side ---- */
+
+/* On the horizon the recurrence loses its first term. The factor of t[2] is -4 i K_horizon, which
+   the normalisation cancels. */
+static void start_on_horizon(walker *self, double x) {
+    const radial_equation *equation = self->equation;
+    const real omega_r = r_mul(equation->omega, equation->r_plus), omega_x = r_scale(x, equation->omega);
+    const real minus_two_K = r_scale(-2, equation->K_horizon);
+    cplx before = c_zero(), term = c_real(r_of(1)), y = term, slope = before;
+    for (int k = 0; k < TAYLOR_LIMIT; k++) {
+        const cplx factor = {r_shift(k * (k - 3), r_neg(equation->Lambda)), r_scale(6 - 4 * k, omega_r)};
+        const cplx sum = c_settle(c_gather_by(c_mul(factor, term), r_scale(8 - 2 * k, omega_x), c_times_i(before)));
+        cplx pivot = {r_scale(k - 1, equation->gap), minus_two_K};
+        if (k == 1) {
+            pivot.im = r_of(-2);
+            term = c_by(equation->K_horizon, term);
+            y = c_by(equation->K_horizon, y);
+            slope = c_by(equation->K_horizon, slope);
+        }
+        const cplx weighted = c_mul(c_scale(-x, c_inverse(pivot)), sum);
+        before = term;
+        term = c_by(equation->reciprocals[k + 1], weighted);
+        y = c_add(y, term);
+        slope = c_add(slope, weighted);
+        if (k > 2 && !lanes_any_above(c_size(weighted) + c_size(before), equation->epsilon * c_size(y)))
+            break;
+    }
+    self->x = x;
+    self->value = (radial_value){y, c_by(r_inverse(r_of(x)), slope)};
+    renormalise(self);
+}
+
+static void walk_from_horizon(walker *self, double end) {
+    const double reach = fmax(16, 5 * fabs(self->K_horizon) / self->gap) / self->largest_Lambda;
+    start_on_horizon(self, fmin(fmin(end, 1 / fabs(self->omega)), self->gap * fmin(0.3, reach)));
+    for (bool unreflected = true; creal(self->x) < end;) {
+        const local_scales at = scales_at(self);
+        unreflected = unreflected && at.K * at.K > 2 * self->largest_Lambda * at.Delta;
+        step_to(self, fmin(end, creal(self->x) + (unreflected ? bold_step(self) : careful_step(self))), true);
+    }
+}
+
+/* ---- The outer side ---- */
+
+/* The asymptotic series in 1/r. False if it fails to converge at self->x, or cancels digits. */
+static bool start_at_infinity(walker *self) {
+    const radial_equation *equation = self->equation;
+    const cplx w = c_inverse(c_plus(c_of(self->x), equation->r_plus)), w2 = c_mul(w, w);
+    const cplx lead = c_by(r_div(r_of(-0.5), equation->omega), c_times_i(w)); /* 1 / (2 i omega r) */
+    const real twist = r_mul(equation->a, r_shift(-equation->m, r_mul(equation->a, equation->omega)));
+    const cplx a2_w2 = c_by(r_square(equation->a), w2);
+    cplx earlier = c_zero(), before = earlier, term = c_real(r_of(1)), y = term, slope = c_scale(5, term);
+    lanes largest = lanes_of(1);
+    const double last = 2 * fabs(self->omega) * modulus(self->x) + sqrt(self->largest_Lambda) + 20;
+    for (int k = 5; k < last; k++) {
+        cplx sum = c_by(r_shift(k * (k - 5) + 4, r_neg(equation->Lambda)), term);
+        sum = c_gather(sum, c_mul(c_scale(2 - 2 * k, w), (cplx){r_of(k - 3), twist}), before);
+        sum = c_gather(sum, c_scale((k - 1) * (k - 2), a2_w2), earlier);
+        earlier = before;
+        before = term;
+        term = c_mul(c_by(k - 4 <= TAYLOR_LIMIT ? equation->reciprocals[k - 4] : r_inverse(r_of(k - 4)), lead), c_settle(sum));
+        y = c_add(y, term);
+        slope = c_add(slope, c_scale(k + 1, term));
+        largest = lanes_max(largest, c_size(term));
+        if (k > 7 && !lanes_any_above(k * (c_size(term) + c_size(before)), 5 * equation->epsilon * c_size(y))) {
+            const cplx w5 = c_mul(c_mul(w2, w2), w);
+            self->value = (radial_value){c_mul(w5, y), c_scale(-1, c_mul(c_mul(w5, w), slope))};
+            return !lanes_any_above(largest, 16 * c_size(y));
+        }
+    }
+    return false;
+}
+
+/* The outgoing wave decays in the half plane of the sign of omega. There the terms of its series
+   have one sign, so it can start close in, and the other wave dies out along the way back. */
+static void walk_from_infinity(walker *self, double end) {
+    const double complex direction = 0.34 + I * copysign(0.94, self->omega);
+    const double least = fmax(4 - 0.55 * log(self->equation->epsilon), self->largest_Lambda / 70) / fabs(self->omega);
+    double distance = least > end ? sqrt(least * least - 0.88 * end * end) - 0.34 * end : 0;
+    for (int attempt = 0; attempt < 60; attempt++) {
+        self->x = end + distance * direction;
+        if (start_at_infinity(self))
+            break;
+        distance = 1.3 * distance + 0.2 * least;
+    }
+    renormalise(self);
+    while (distance > 0) {
+        distance = fmax(0, distance - bold_step(self));
+        step_to(self, end + distance * direction, false);
+    }
+}
+
+/* Without a wave zone, a start as r^-(j+3), far enough out, turns into the solution that decays outwards. */
+static void walk_from_afar(walker *self, double end) {
+    const lanes two_j_plus_1 = lanes_sqrt(4 * r_high(self->equation->Lambda) + 9);
+    self->x = (end + 2) * pow(self->equation->epsilon / 1e4, -1 / two_j_plus_1[0]);
+    self->value = (radial_value){c_real(r_of(1)), c_real(r_from(-(two_j_plus_1 + 5) / (2 * creal(self->x))))};
+    while (creal(self->x) > end)
+        step_to(self, fmax(end, creal(self->x) - careful_step(self)), true);
+}
+
+/* ---- Across the orbit ---- */
+
+/* The powers hold one position in each lane. */
+static radial_value evaluate(const taylor_series *series, const real *powers, int lane, real inverse_step) {
+    lanes tail[4] = {0};
+    const int precise = EXTENDED ? series->precise : 0;
+    for (int k = series->count - 1; k >= (precise > 1 ? precise : 1); k--) {
+        const lanes power = r_high(r_lane(powers + k, lane)), lower = r_high(r_lane(powers + k - 1, lane));
+        tail[0] = lanes_fma(power, r_high(series->term[k].re), tail[0]);
+        tail[1] = lanes_fma(power, r_high(series->term[k].im), tail[1]);
+        tail[2] = lanes_fma(lower, r_high(series->weighted[k].re), tail[2]);
+        tail[3] = lanes_fma(lower, r_high(series->weighted[k].im), tail[3]);
+    }
+    cplx y = {r_from(tail[0]), r_from(tail[1])}, slope = {r_from(tail[2]), r_from(tail[3])};
+    for (int k = precise - 1; k >= 1; k--) {
+        y = c_gather_by(y, r_lane(powers + k, lane), series->term[k]);
+        slope = c_gather_by(slope, r_lane(powers + k - 1, lane), series->weighted[k]);
+    }
+    return (radial_value){c_add(c_settle(y), series->term[0]), c_by(inverse_step, c_settle(slope))};
+}
+
+static void cross_orbit(walker *self, int count, const real *x, radial_value *values) {
+    const int direction = -self->side.sigma, last = direction > 0 ? count - 1 : 0;
+    const double span = direction * (r_high(r_lane(x, last))[0] - creal(self->x));
+    for (int i = count - 1 - last; i != last + direction;) {
+        const double start = creal(self->x);
+        const double end = start + direction * fmin(0.6 * careful_step(self), 1.01 * span + 1e-6 * start);
+        const cplx step = c_sub(c_of(end), c_of(start));
+        const real inverse_step = r_inverse(step.re);
+        taylor_series series;
+        expand(self, step, true, &series);
+        real powers[TAYLOR_LIMIT];
+        for (int block = -1; i != last + direction && direction * (end - r_high(r_lane(x, i))[0]) >= 0; i += direction) {
+            if (block != i / LANES) {
+                block = i / LANES;
+                powers[0] = r_of(1);
+                powers[1] = r_mul(r_shift(-start, x[block]), inverse_step);
+                for (int k = 2; k < series.count; k++)
+                    powers[k] = r_mul(powers[k / 2], powers[k - k / 2]);
+            }
+            values[i] = evaluate(&series, powers, i % LANES, inverse_step);
+        }
+        finish_step(self, &series, step, end);
+    }
+}
+
+HOT_KERNEL void radial_solve(const radial_equation *equation, int side, int count, const real *x,
+                             radial_value *values, lane_mask *exponent) {
+    const lanes Lambda = lanes_abs(r_high(equation->Lambda));
+    walker self = {.equation = equation,
+                   .side = sides[side],
+                   .largest_Lambda = fmax(Lambda[0], Lambda[LANES - 1]) + 4,
+                   .omega = r_high(equation->omega)[0],
+                   .gap = r_high(equation->gap)[0],
+                   .r_plus = r_high(equation->r_plus)[0],
+                   .K_horizon = r_high(equation->K_horizon)[0]};
+    if (side == INNER)
+        walk_from_horizon(&self, r_high(x[0])[0]);
+    else if (fabs(self.omega) > 1e-40)
+        walk_from_infinity(&self, r_high(r_lane(x, count - 1))[0]);
+    else
+        walk_from_afar(&self, r_high(r_lane(x, count - 1))[0]);
+    cross_orbit(&self, count, x, values);
+    *exponent = self.exponent;
+}

@@ -1,0 +1,39 @@
+/* The homogeneous radial solutions. P is Delta^2 times Teukolsky's function for s = +2. With
+   K = (r^2 + a^2) omega - a m and a phase theta whose derivative is K / Delta,
+
+       P = exp(-i theta) y           on the inner side, which is regular on the horizon,
+       P = exp(+i theta) Delta^2 y   on the outer side, which is outgoing at infinity,
+
+   and on each, Delta y'' + (g Delta' + 2 i sigma K) y' + (i h omega r - nu) y = 0. Positions are
+   x = r - r+. The lanes share m and omega, and differ in Lambda. */
+#ifndef KERRNIT_OFFLINE_TEUKOLSKY_RADIAL_H
+#define KERRNIT_OFFLINE_TEUKOLSKY_RADIAL_H
+
+#include "offline/precision/real.h"
+
+enum { INNER, OUTER, SIDES };
+enum { TAYLOR_LIMIT = 160 };
+
+typedef struct {
+    real r_plus, gap, a;   /* gap = r+ - r- */
+    real omega, K_horizon; /* K at r+ */
+    real Lambda;
+    int m;
+    double epsilon;                      /* the relative size of the terms that are dropped */
+    real reciprocals[TAYLOR_LIMIT + 2]; /* 1 / k */
+} radial_equation;
+
+typedef struct {
+    cplx y, slope;
+} radial_value;
+
+#define radial_solve PRECISE(radial_solve)
+
+/* Gives y and dy/dr at `count` ascending positions, which are packed in lanes. Multiplied by
+   2^exponent, y tends to K_horizon on the horizon, or to r^-5 at infinity. That factor of K
+   keeps the solution finite at the superradiant bound and for static modes. For omega = 0 the outer
+   side's scale is arbitrary. */
+void radial_solve(const radial_equation *equation, int side, int count, const real *x,
+                  radial_value *values, lane_mask *exponent);
+
+#endif
