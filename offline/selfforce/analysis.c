@@ -5,17 +5,14 @@
 #include "offline/selfforce/acceleration.h"
 #include "offline/selfforce/mode_sum.h"
 
-/* The first is the result, and the rest are the changes that estimate its error. Lowering l_max by
-   2 changes a sum that converges like l^-10 by less than its error, hence the factors. */
-static const struct {
-    int l_max, tail_terms, l_both, jump_terms;
-    double factor;
-} variants[] = {{0, 0, 0, 0, 0},   {-1, 0, 0, 0, 2},   {-2, 0, 0, 0, 1.5}, {-4, 0, 0, 0, 0.4},
-                {0, 1, 0, 0, 1.5}, {0, 0, -1, 0, 1.5}, {0, 0, 0, 1, 1.5}};
+/* The first is the result, and the rest are the changes of its rule that estimate its error. */
+static const mode_sum_rule variants[] = {{0}, {.l_max = -1}, {.l_max = -2}, {.l_max = -4},
+                                         {.tail_terms = 1}, {.l_both = -1}, {.jump_terms = 1}};
 enum { VARIANTS = sizeof variants / sizeof *variants };
 
 typedef struct {
     mode_weights weights[VARIANTS];
+    double factors[VARIANTS]; /* from a variant's change to the error */
     double values[VARIANTS][QUANTITIES][SELF_FORCE_POINTS_LIMIT];
     double r2[SELF_FORCE_POINTS_LIMIT];
 } sums;
@@ -29,6 +26,9 @@ static void find_weights(const field_request *request, sums *self) {
         rule.l_both += fits_jump ? variants[v].l_both : 0;
         rule.jump_terms += variants[v].jump_terms;
         mode_sum_weights(rule, &self->weights[v]);
+        /* A sum that converges slowly changes by less than its error when l_max is lowered. */
+        const double digits = -variants[v].l_max / fmax(l_per_digit(request->orbit), request->l_max / 4.5);
+        self->factors[v] = variants[v].l_max ? 2 / (pow(10, digits) - 1) : 2;
     }
 }
 
@@ -76,7 +76,7 @@ static void estimate_errors(const sums *self, int count, self_force *result) {
             if (!isfinite(values[point]))
                 result->error = INFINITY;
             for (int v = 1; v < VARIANTS; v++)
-                change = fmax(change, variants[v].factor * fabs(self->values[v][i][point] - values[point]));
+                change = fmax(change, self->factors[v] * fabs(self->values[v][i][point] - values[point]));
         }
         result->error = fmax(result->error, change / size);
         if (count > 2)
@@ -94,7 +94,7 @@ static void find_averages(const field_request *request, const sums *self, double
     result->U1 = to_U1 * creal(harmonic(self->values[0][H_UU], self->r2, count, 0));
     double change = 0;
     for (int v = 1; v < VARIANTS; v++)
-        change = fmax(change, variants[v].factor * fabs(to_U1 * creal(harmonic(self->values[v][H_UU], self->r2, count, 0)) - result->U1));
+        change = fmax(change, self->factors[v] * fabs(to_U1 * creal(harmonic(self->values[v][H_UU], self->r2, count, 0)) - result->U1));
     const double aliasing = to_U1 * cabs(harmonic(self->values[0][H_UU], self->r2, count, count / 2)) *
                             exp(-request->orbit->decay * count / 4);
     result->U1_error = change + aliasing + 1e-14 * fabs(result->U1);

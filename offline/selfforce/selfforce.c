@@ -10,11 +10,6 @@ typedef struct {
     bool extended;
 } plan;
 
-/* The error falls tenfold over this many l. It is slow where periapsis is near the light ring. */
-static double l_per_digit(const source_orbit *orbit) {
-    return 1.9 + 5.4 * log(orbit->periapsis_u_t);
-}
-
 static int choose_points(const self_force_request *request, const source_orbit *orbit) {
     if (orbit->e == 0)
         return 2;

@@ -59,10 +59,12 @@ static lanes iterate(int size, band_eigenpairs *pairs) {
     return overlap / norm;
 }
 
-static void start_vectors(int size, band_eigenpairs *pairs) {
+/* Without `spread`, the tiny components far from the diagonal come out with all their digits. The
+   self-force needs that, since they multiply huge terms. */
+static void start_vectors(int size, double spread, band_eigenpairs *pairs) {
     const lanes index = lanes_counting_from(pairs->first_index);
     for (int i = 0; i < size; i++)
-        pairs->vector[i] = lanes_select((lane_mask)(index == i), lanes_of(1), lanes_of(1e-2 / (1 + i % 7)));
+        pairs->vector[i] = lanes_select((lane_mask)(index == i), lanes_of(1), lanes_of(spread / (1 + i % 7)));
     pairs->value = (pairs->low + pairs->high) / 2;
 }
 
@@ -70,7 +72,7 @@ static void start_vectors(int size, band_eigenpairs *pairs) {
 static bool find_quickly(const band_matrix *matrix, band_eigenpairs *pairs, double offset) {
     const lanes index = lanes_counting_from(pairs->first_index);
     bisect(matrix, pairs, pairs->isolation / 2);
-    start_vectors(matrix->size, pairs);
+    start_vectors(matrix->size, 0, pairs);
     for (int iteration = 0; iteration < 8; iteration++) {
         factor(matrix, pairs->value, &pairs->factors);
         const lanes correction = iterate(matrix->size, pairs);
@@ -89,7 +91,7 @@ HOT_KERNEL void band_eigenpairs_find(const band_matrix *matrix, band_eigenpairs 
     if (find_quickly(matrix, pairs, offset))
         return;
     bisect(matrix, pairs, 8 * rounding);
-    start_vectors(matrix->size, pairs);
+    start_vectors(matrix->size, 1e-30, pairs);
     factor(matrix, pairs->value, &pairs->factors);
     for (int iteration = 0; iteration < 3; iteration++)
         iterate(matrix->size, pairs);
