@@ -83,18 +83,19 @@ kerrnit_status transformation_compute(spectral_analyser *analyser, equatorial_or
     memset(series, 0, (size_t)capacity * sizeof *series);
     const dual upsilon = orbit->upsilon_r;
     for (int k = 1; k < F.count && k <= capacity; k++) {
-        const double once = 2 * F.norm / (k * upsilon.v), twice = orbit->e.v * once / (k * upsilon.v);
+        const double once = 2 * F.norm / (k * upsilon.v),
+                     twice = orbit->e.v * once / (k * upsilon.v);
         const double drift_re = upsilon.dp * F.F_p.v.re[k] + upsilon.de * F.F_e.v.re[k];
         const double drift_im = upsilon.dp * F.F_p.v.im[k] + upsilon.de * F.F_e.v.im[k];
-        series[k - 1] = (transformation_harmonic){
-            .Y_p_cos = -once * F.F_p.v.im[k],
-            .Y_p_sin = -once * F.F_p.v.re[k],
-            .Y_e_cos = -once * F.F_e.v.im[k],
-            .Y_e_sin = -once * F.F_e.v.re[k],
-            .eX_cos = -once * F.e_f_r.im[k] + twice * drift_re,
-            .eX_sin = -once * F.e_f_r.re[k] - twice * drift_im,
-            .delta_t_sin = once * F.s_t.v.re[k],
-            .delta_phi_sin = once * F.s_phi.v.re[k]};
+        series[k - 1] =
+            (transformation_harmonic){.Y_p_cos = -once * F.F_p.v.im[k],
+                                      .Y_p_sin = -once * F.F_p.v.re[k],
+                                      .Y_e_cos = -once * F.F_e.v.im[k],
+                                      .Y_e_sin = -once * F.F_e.v.re[k],
+                                      .eX_cos = -once * F.e_f_r.im[k] + twice * drift_re,
+                                      .eX_sin = -once * F.e_f_r.re[k] - twice * drift_im,
+                                      .delta_t_sin = once * F.s_t.v.re[k],
+                                      .delta_phi_sin = once * F.s_phi.v.re[k]};
     }
     return KERRNIT_OK;
 }

@@ -125,10 +125,12 @@ static double power(harmonics A, int kappa) {
 static bool has_converged(const forcing_spectra *spectra, double p, double tail) {
     const int last = spectra->count - 1;
     const harmonics F_p = spectra->F_p.v, F_e = spectra->F_e.v, s_t = spectra->s_t.v;
-    const double force_head = power(F_p, 0) + power(F_p, 1) + p * p * (power(F_e, 0) + power(F_e, 1));
-    const double force_tail = power(F_p, last) + power(F_p, last - 1) +
-                              p * p * (power(F_e, last) + power(F_e, last - 1));
-    return force_tail <= tail * tail * force_head && power(s_t, last) <= tail * tail * power(s_t, 0);
+    const double force_head =
+        power(F_p, 0) + power(F_p, 1) + p * p * (power(F_e, 0) + power(F_e, 1));
+    const double force_tail =
+        power(F_p, last) + power(F_p, last - 1) + p * p * (power(F_e, last) + power(F_e, last - 1));
+    return force_tail <= tail * tail * force_head &&
+           power(s_t, last) <= tail * tail * power(s_t, 0);
 }
 
 kerrnit_status spectral_analyser_run(spectral_analyser *analyser, equatorial_orbit *orbit,
@@ -161,6 +163,8 @@ kerrnit_status spectral_analyser_run(spectral_analyser *analyser, equatorial_orb
         if (has_converged(spectra, orbit->p.v, count < LARGEST ? tail_wanted : tail_allowed))
             return KERRNIT_OK;
     }
-    return failure(error, "the force's harmonics at p = %.15g, e = %.15g have not fallen to %g "
-                          "after %d samples in q_r", orbit->p.v, orbit->e.v, tail_allowed, LARGEST);
+    return failure(error,
+                   "the force's harmonics at p = %.15g, e = %.15g have not fallen to %g "
+                   "after %d samples in q_r",
+                   orbit->p.v, orbit->e.v, tail_allowed, LARGEST);
 }

@@ -10,22 +10,24 @@ const field spin_fields[] = {{"a", .type = FIELD_NUMBER, .required = true, .rang
                               .value_name = "A", .help = "the spin; negative is retrograde"},
                              {0}};
 
-const field orbit_fields[] = {
-    {"p", FIELD(kerrnit_orbit, p), .required = true, .value_name = "P",
-     .help = "the semi-latus rectum, in units of M"},
-    {"e", FIELD(kerrnit_orbit, e), .required = true, .range = "[0, 1)", .value_name = "E",
-     .help = "the eccentricity"},
-    {0}};
+const field orbit_fields[] = {{"p", FIELD(kerrnit_orbit, p), .required = true, .value_name = "P",
+                               .help = "the semi-latus rectum, in units of M"},
+                              {"e", FIELD(kerrnit_orbit, e), .required = true, .range = "[0, 1)",
+                               .value_name = "E", .help = "the eccentricity"},
+                              {0}};
 
-const field force_fields[] = {
-    {"force", FIELD(force_options, spec), .required = true, .value_name = "SPEC",
-     .help = FORCE_SPEC_HELP},
-    {"part", FIELD(force_options, part), .choices = part_names, .preset = "full",
-     .value_name = "PART", .help = "the part of the force to keep"},
-    {0}};
+const field force_fields[] = {{"force", FIELD(force_options, spec), .required = true,
+                               .value_name = "SPEC", .help = FORCE_SPEC_HELP},
+                              {"part", FIELD(force_options, part), .choices = part_names,
+                               .preset = "full", .value_name = "PART",
+                               .help = "the part of the force to keep"},
+                              {0}};
 
-const field sample_fields[] = {{"samples", .type = FIELD_INTEGER, .preset = "16", .range = "[1, 1000000]",
- .value_name = "N", .help = "the number of points in q_r"}, {0}};
+const field sample_fields[] = {{"samples", .type = FIELD_INTEGER, .preset = "16",
+                                .range = "[1, 1000000]", .value_name = "N",
+                                .help = "the number of points in q_r"},
+                               {0}};
 
 const field phase_fields[] = {{"qr", .type = FIELD_NUMBER, .preset = "0", .value_name = "Q",
- .help = "the radial phase at which Y is given"}, {0}};
+                               .help = "the radial phase at which Y is given"},
+                              {0}};

@@ -1,7 +1,8 @@
 /* Turns the text that names a force into that force. */
 #include <strings.h>
 
-#include "common/force/force.h"
+#include "common/model/model.h"
+#include "common/text/words.h"
 
 /* What follows the prefix, or NULL. */
 static const char *after_prefix(const char *text, const char *prefix) {
@@ -14,9 +15,14 @@ static kerrnit_status open_by_spec(kerrnit_force *force, const char *spec, kerrn
     const char *folder = after_prefix(spec, "lorenz:");
     if (folder)
         return lorenz_force_open(force, folder, error);
+    if (strcasecmp(spec, "gsf") == 0 || strcasecmp(spec, "gsf-plain") == 0)
+        return shipped_force_open(force, strcasecmp(spec, "gsf") == 0, error);
+    const char *plain = after_prefix(spec, "plain:");
+    if (plain || has_extension(spec, ".h5") || has_extension(spec, ".hdf5"))
+        return model_force_open(force, plain ? plain : spec, !plain, error);
     return bad_input(error,
-                     "'%s' is not a force: use gsf, gsf-plain, FILE.h5, plain:FILE.h5, lorenz:DIR "
-                     "or analytic",
+                     "'%.200s' is not a force: use gsf, gsf-plain, FILE.h5, plain:FILE.h5, "
+                     "lorenz:DIR or analytic",
                      spec);
 }
 

@@ -128,8 +128,7 @@ void h5_write_array(h5_file *file, const char *name, const char *description, in
     memcpy(count, shape, (size_t)rank * sizeof *count);
     if (file->follows)
         count[0] = 0;
-    h5_write_block(file, dataset, H5T_NATIVE_DOUBLE, (hsize_t[H5_RANK_LIMIT]){0},
-                   count, values);
+    h5_write_block(file, dataset, H5T_NATIVE_DOUBLE, (hsize_t[H5_RANK_LIMIT]){0}, count, values);
     h5_check(file, H5Dclose(dataset));
 }
 

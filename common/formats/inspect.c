@@ -27,7 +27,8 @@ bool is_hdf5_file(const char *path) {
     if (!file)
         return false;
     char start[8];
-    const bool matches = fread(start, 8, 1, file) == 1 && memcmp(start, "\211HDF\r\n\032\n", 8) == 0;
+    const bool matches =
+        fread(start, 8, 1, file) == 1 && memcmp(start, "\211HDF\r\n\032\n", 8) == 0;
     fclose(file);
     return matches;
 }
@@ -94,8 +95,8 @@ static herr_t list_dataset(hid_t root, const char *name, const H5L_info_t *info,
     }
     H5Oclose(object);
     if (!whole)
-        self->status = bad_input(self->error, "%s is damaged: %s fails its checksum",
-                                 self->file.path, name);
+        self->status =
+            bad_input(self->error, "%s is damaged: %s fails its checksum", self->file.path, name);
     return whole ? 0 : -1;
 }
 
@@ -105,8 +106,9 @@ static kerrnit_status inspect(const char *path, bool datasets, char *text, size_
     *text = '\0';
     TRY(h5_open(path, NULL, &self.file, error));
     const herr_t outcome =
-        datasets ? H5Lvisit(self.file.id, H5_INDEX_NAME, H5_ITER_INC, list_dataset, &self)
-                 : H5Aiterate2(self.file.id, H5_INDEX_NAME, H5_ITER_INC, NULL, list_attribute, &self);
+        datasets
+            ? H5Lvisit(self.file.id, H5_INDEX_NAME, H5_ITER_INC, list_dataset, &self)
+            : H5Aiterate2(self.file.id, H5_INDEX_NAME, H5_ITER_INC, NULL, list_attribute, &self);
     h5_close(&self.file);
     if (outcome < 0 && self.status == KERRNIT_OK)
         return bad_input(error, "%s is damaged: its contents cannot be listed", path);

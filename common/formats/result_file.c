@@ -56,9 +56,9 @@ static void flush_column(result_file *self, int index) {
     const hid_t type = column->labels ? self->label_type : H5T_NATIVE_DOUBLE;
     const hsize_t start = self->written, count = self->buffered, end = start + count;
     if (!self->datasets[index]) /* a short result takes one short chunk */
-        self->datasets[index] = h5_create_dataset(&self->h5, column->name, NULL, type, 1,
-                                                  (hsize_t[]){H5S_UNLIMITED},
-                                                  (hsize_t[]){count > 0 ? count : 1});
+        self->datasets[index] =
+            h5_create_dataset(&self->h5, column->name, NULL, type, 1, (hsize_t[]){H5S_UNLIMITED},
+                              (hsize_t[]){count > 0 ? count : 1});
     for (size_t row = 0; column->labels && row < count; row++)
         strncpy(self->labels[row], column->labels[(int)self->buffer[index][row]], LABEL_SIZE - 1);
     h5_check(&self->h5, H5Dset_extent(self->datasets[index], &end));

@@ -204,9 +204,9 @@ kerrnit_status table_file_create(const char *path, const char *name, const table
                                  kerrnit_error *error) {
     table_file *self = calloc(1, sizeof *self);
     double *nodes = malloc(GRID_AXIS_LIMIT * sizeof *nodes);
-    const kerrnit_status status = self && nodes
-                                      ? h5_create(path, name, &format, sharing.access, &self->h5, error)
-                                      : out_of_memory(error);
+    const kerrnit_status status =
+        self && nodes ? h5_create(path, name, &format, sharing.access, &self->h5, error)
+                      : out_of_memory(error);
     if (status == KERRNIT_OK) {
         self->h5.transfer = sharing.transfer;
         self->h5.follows = sharing.follows;
@@ -230,6 +230,6 @@ void table_file_write(table_file *file, sheet_kind kind, size_t block, const dou
     shape_of(layout, left < layout->tile_rows ? left : layout->tile_rows, layout->columns, count);
     const double nothing = 0;
     count[0] = values != NULL;
-    h5_write_block(&file->h5, file->datasets[kind], H5T_NATIVE_DOUBLE, (hsize_t[5]){0, (hsize_t)row},
-                   count, values ? values : &nothing);
+    h5_write_block(&file->h5, file->datasets[kind], H5T_NATIVE_DOUBLE,
+                   (hsize_t[5]){0, (hsize_t)row}, count, values ? values : &nothing);
 }

@@ -98,7 +98,8 @@ kerrnit_status kerrnit_separatrix(double a, double e, double x, double *p_sep,
     if (!(e >= 0 && e < 1))
         return bad_input(error, "e = %.15g is not a bound orbit: need 0 <= e < 1", e);
     if (!(fabs(x) <= 1))
-        return bad_input(error, "x = %.15g is not the cosine of an inclination: need -1 <= x <= 1", x);
+        return bad_input(error, "x = %.15g is not the cosine of an inclination: need -1 <= x <= 1",
+                         x);
     *p_sep = generic_separatrix(a, e, x);
     return KERRNIT_OK;
 }

@@ -44,7 +44,8 @@ double jacobi_angle_inverse(elliptic self, double kappa, double angle) {
     const double reduced = remainder(angle, M_PI);
     const double norm = hypot(sin(reduced), kappa * cos(reduced));
     const double s = sin(reduced) / norm, c = kappa * cos(reduced) / norm;
-    const double xi = s * gsl_sf_ellint_RF(within(c * c, 0, 1), within(1 - self.m * s * s, 1e-90, 1),
-                                           1, GSL_PREC_DOUBLE);
+    const double xi =
+        s * gsl_sf_ellint_RF(within(c * c, 0, 1), within(1 - self.m * s * s, 1e-90, 1), 1,
+                             GSL_PREC_DOUBLE);
     return angle - reduced + M_PI_2 * xi / self.K;
 }

@@ -16,7 +16,8 @@ static void accumulate(integral *sum, double factor, integral term) {
 
 phase_map radial_phase_map(const generic_orbit *o) {
     const double span = (o->r1 - o->r3) * (o->r2 - o->r4);
-    const elliptic functions = elliptic_of(2 * o->e * o->r1 * o->r2 / o->p * (o->r3 - o->r4) / span);
+    const elliptic functions =
+        elliptic_of(2 * o->e * o->r1 * o->r2 / o->p * (o->r3 - o->r4) / span);
     return (phase_map){functions, sqrt(o->r1 * (o->r2 - o->r3) / (o->r2 * (o->r1 - o->r3))),
                        M_PI_2 * sqrt(o->beta * span) / functions.K};
 }
@@ -38,7 +39,8 @@ static integral integrate(elliptic functions, jacobi at, double rate, double one
 static double add_radial_part(const generic_orbit *o, phase_map map, double q_r, integral *t,
                               integral *phi) {
     const double a = o->a, E = o->E, r2 = o->r2, r3 = o->r3, gap = r2 - r3, reach = o->r1 - r3;
-    const double h = 2 * o->e * o->r1 * r2 / (o->p * reach), rate = map.upsilon * map.functions.K / M_PI;
+    const double h = 2 * o->e * o->r1 * r2 / (o->p * reach),
+                 rate = map.upsilon * map.functions.K / M_PI;
     const jacobi at = jacobi_at(map.functions, q_r / 2);
     const double denominator = at.c * at.c + gap / reach * at.s * at.s;
 
@@ -56,7 +58,8 @@ static double add_radial_part(const generic_orbit *o, phase_map map, double q_r,
     accumulate(t, 2 * E * (r3 + 1), v);
     for (int sign = -1; sign <= 1; sign += 2) {
         const double half_gap = sqrt((1 - a) * (1 + a)), horizon = 1 + sign * half_gap;
-        const double distance = r2 - horizon, one_less_n = gap * (o->r1 - horizon) / (reach * distance);
+        const double distance = r2 - horizon,
+                     one_less_n = gap * (o->r1 - horizon) / (reach * distance);
         integral pole = {1 / distance, 0}; /* 1 / (r - horizon) */
         accumulate(&pole, -h * gap / (distance * distance),
                    integrate(map.functions, at, rate, one_less_n));
@@ -126,7 +129,8 @@ kerrnit_status kerrnit_geodesic_sample(kerrnit_orbit orbit, size_t count, const 
     for (size_t i = 0; i < count; i++) {
         const double polar_phase = q_z ? q_z[i] : 0;
         if (!isfinite(q_r[i]) || !isfinite(polar_phase))
-            return bad_input(error, "q_r = %g, q_z = %g are not finite angles", q_r[i], polar_phase);
+            return bad_input(error, "q_r = %g, q_z = %g are not finite angles", q_r[i],
+                             polar_phase);
         kerrnit_geodesic geodesic;
         generic_orbit_solve(&solved, q_r[i], polar_phase, &geodesic, &points[i]);
     }

@@ -8,7 +8,7 @@
 typedef struct {
     size_t rows;
     double *values[WANTED_COLUMN_LIMIT]; /* in the order asked for; NULL if optional and absent */
-    char keys[8192];                          /* lines of "key=value" */
+    char keys[8192];                     /* lines of "key=value" */
 } column_file;
 
 /* Every value is finite, and there are from 1 to `row_limit` rows. */

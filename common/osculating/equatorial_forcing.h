@@ -16,7 +16,7 @@ typedef struct {
     const void *workspace;
     dual x_by_p, x_by_e2; /* the derivatives of x = L - a E in p and in e^2 */
     dual inverse_p, Y;    /* Y = x^2 / p */
-    } equatorial_forcing;
+} equatorial_forcing;
 
 /* s_t and s_phi are in equatorial_points. */
 typedef struct {

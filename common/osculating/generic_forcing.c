@@ -58,12 +58,11 @@ velocity_change change_from_tetrad(const generic_point *at, point_acceleration f
     const tetrad_components f = on_tetrad(at, force);
     const double a = at->orbit->a, r = point->r, s = point->sin_theta, Sigma = at->Sigma;
     const double outgoing = at->Delta * f.l / 2, ingoing = Sigma * f.n;
-    return (velocity_change){
-        .E = a * s * cimag(f.m) - (outgoing + ingoing),
-        .L = s * ((r * r + a * a) * cimag(f.m) - a * s * (outgoing + ingoing)),
-        .K = 2 * Sigma * Sigma * (u.l * f.n + u.n * f.l),
-        .r_rate = Sigma * (outgoing - ingoing),
-        .z_rate = -Sigma * s * creal(f.m)};
+    return (velocity_change){.E = a * s * cimag(f.m) - (outgoing + ingoing),
+                             .L = s * ((r * r + a * a) * cimag(f.m) - a * s * (outgoing + ingoing)),
+                             .K = 2 * Sigma * Sigma * (u.l * f.n + u.n * f.l),
+                             .r_rate = Sigma * (outgoing - ingoing),
+                             .z_rate = -Sigma * s * creal(f.m)};
 }
 
 /* The radial potential is -beta (r^2 - s r + pi)(r^2 - S r + P), with s and pi from r1 and r2. Its
@@ -102,9 +101,9 @@ static void change_radial_elements(const generic_point *at, velocity_change d, d
     const double d_ln_far = (d_p - d_r3 * (1 - e) + r3 * change->e) / far;
     const double d_ln_deep = (d_p - d_r4 * (1 + e) - r4 * change->e) / deep;
     change->radial_ln_kappa = ((d_p - d_r3 * (1 + e) - r3 * change->e) / near - d_ln_far) / 2;
-    change->radial_m = 2 * p / (far * deep) *
-                       ((r3 - r4) * (change->e + e * (d_p / p - d_ln_far - d_ln_deep)) +
-                        e * (d_r3 - d_r4));
+    change->radial_m =
+        2 * p / (far * deep) *
+        ((r3 - r4) * (change->e + e * (d_p / p - d_ln_far - d_ln_deep)) + e * (d_r3 - d_r4));
 }
 
 /* From L = x ell and L^2 + Q = ell^2 + a^2 beta z_max^2, with z fixed. */
@@ -118,7 +117,8 @@ static void change_polar_elements(const generic_point *at, velocity_change d, do
     const double d_x = (d.L - x * d_ell) / ell;
 
     const double zeta = z_max * at->sin_z, s = at->point.sin_theta;
-    const double d_ln_rate = (ell * d_ell + s * s * d_a2_beta / 2) / (at->psi_z_rate * at->psi_z_rate);
+    const double d_ln_rate =
+        (ell * d_ell + s * s * d_a2_beta / 2) / (at->psi_z_rate * at->psi_z_rate);
     const double d_zeta = -d.z_rate / at->psi_z_rate - zeta * d_ln_rate;
     const double d_z_max = at->sin_z * d_zeta, z_plus2 = o->z_plus * o->z_plus;
     change->iota = x * d_z_max - z_max * d_x;

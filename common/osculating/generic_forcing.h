@@ -36,7 +36,7 @@ velocity_change change_from_tetrad(const generic_point *at, point_acceleration f
 /* The forced part of each rate. iota is the inclination, with x = cos(iota). */
 typedef struct {
     double p, e, iota;
-    double e_psi_r, psi_z, smooth_phi; /* e_psi_r is e times the rate of psi_r */
+    double e_psi_r, psi_z, smooth_phi;         /* e_psi_r is e times the rate of psi_r */
     double radial_ln_kappa, radial_m, polar_m; /* of the phase maps */
 } element_change;
 

@@ -10,7 +10,8 @@ typedef struct {
     const char *output;
 } settings;
 
-static kerrnit_status write_coefficients(const settings *self, const kerrnit_force *force, kerrnit_error *error) {
+static kerrnit_status write_coefficients(const settings *self, const kerrnit_force *force,
+                                         kerrnit_error *error) {
     kerrnit_coefficients coefficients;
     TRY(coefficients_compute(force, self->orbit.p, self->orbit.e, self->q_r, &coefficients, error));
     result *out;

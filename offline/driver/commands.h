@@ -10,7 +10,8 @@ extern const command tables_command, coefficients_command, fluxes_command, selff
     model_command;
 
 /* Collective. Opens the result on rank 0, and gives the others NULL. */
-static inline kerrnit_status job_open_result(job *self, const char *path, result **out, kerrnit_error *error) {
+static inline kerrnit_status job_open_result(job *self, const char *path, result **out,
+                                             kerrnit_error *error) {
     *out = NULL;
     return job_agree(self, self->rank == 0 ? result_open(path, out, error) : KERRNIT_OK, error);
 }

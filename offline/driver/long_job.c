@@ -20,8 +20,10 @@
 
 const field long_job_fields[] = {
     {"CONFIG", OPTION(config), .required = true, .positional = true, .help = "an INI file"},
-    {"output", OPTION(output), .required = true, .letter = 'o', .value_name = "FILE.h5", .help = "the file to write"},
-    {"set", OPTION(overrides), .value_name = "SECTION.KEY=VALUE", .help = "override a key of the config"},
+    {"output", OPTION(output), .required = true, .letter = 'o', .value_name = "FILE.h5",
+     .help = "the file to write"},
+    {"set", OPTION(overrides), .value_name = "SECTION.KEY=VALUE",
+     .help = "override a key of the config"},
     {"wall-time", OPTION(wall_time), .range = "[0, inf)", .value_name = "T",
      .help = "save the work and exit with 3 after T: seconds, or as in 90min or 1-12:00:00"},
     {"dry-run", OPTION(dry_run), .help = "only estimate the time, the memory and the file's size"},
@@ -32,9 +34,9 @@ const field long_job_fields[] = {
 /* What MPI, HDF5 and the other libraries take in each rank. */
 static const double library_bytes = 40e6;
 
-void long_job_describe(const field *keys, const void *settings,
+void long_job_describe(const field *keys, size_t count, const void *settings,
                        char description[CHECKPOINT_DESCRIPTION_SIZE]) {
-    for (const field *key = keys; key->name; key++) {
+    for (const field *key = keys; key < keys + count && key->name; key++) {
         const void *member = (const char *)settings + key->offset;
         char text[NUMBER_TEXT_SIZE];
         if (key->type == FIELD_TEXT)
@@ -42,19 +44,23 @@ void long_job_describe(const field *keys, const void *settings,
         if (key->type == FIELD_NUMBER)
             number_format_short(*(const double *)member, text);
         else
-            snprintf(text, sizeof text, "%d", key->type == FIELD_FLAG ? *(const bool *)member : *(const int *)member);
+            snprintf(text, sizeof text, "%d",
+                     key->type == FIELD_FLAG ? *(const bool *)member : *(const int *)member);
         append(description, CHECKPOINT_DESCRIPTION_SIZE, "%s = %s\n", key->name, text);
     }
 }
 
-static kerrnit_status check_room(const char *folder, const char *output, double bytes, kerrnit_error *error) {
+static kerrnit_status check_room(const char *folder, const char *output, double bytes,
+                                 kerrnit_error *error) {
     struct statvfs disk;
     struct rlimit limit;
     if (statvfs(folder, &disk) == 0 && (double)disk.f_bavail * (double)disk.f_frsize < bytes)
-        return failure(error, "cannot write %s: it needs about %.3g MB, and the disk has %.3g MB free",
+        return failure(error,
+                       "cannot write %s: it needs about %.3g MB, and the disk has %.3g MB free",
                        output, bytes / 1e6, (double)disk.f_bavail * (double)disk.f_frsize / 1e6);
     if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && (double)limit.rlim_cur < bytes)
-        return failure(error, "cannot write %s: it needs about %.3g MB, and files are limited to %.3g MB",
+        return failure(error,
+                       "cannot write %s: it needs about %.3g MB, and files are limited to %.3g MB",
                        output, bytes / 1e6, (double)limit.rlim_cur / 1e6);
     return KERRNIT_OK;
 }
@@ -82,14 +88,17 @@ static kerrnit_status take_lock(long_job *run, kerrnit_error *error) {
             continue;
         if (flock(run->lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
             close(run->lock);
-            return failure(error, "another job is writing %s; wait for it, or choose another output", run->file.path);
+            return failure(error,
+                           "another job is writing %s; wait for it, or choose another output",
+                           run->file.path);
         }
         struct stat held, named;
         if (fstat(run->lock, &held) == 0 && stat(path, &named) == 0 && held.st_ino == named.st_ino)
             return KERRNIT_OK;
         close(run->lock);
     }
-    return bad_input(error, "cannot write the checkpoint %s: %s", run->checkpoint.folder, strerror(errno));
+    return bad_input(error, "cannot write the checkpoint %s: %s", run->checkpoint.folder,
+                     strerror(errno));
 }
 
 /* However the job ends, only a checkpoint with finished items stays. */
@@ -152,13 +161,15 @@ kerrnit_status long_job_dry_run(job *self, const long_job_options *options, cons
     result *out;
     TRY(result_open(NULL, &out, error));
     result_key(out, "note", "estimates for this machine; nothing was written");
-    result_columns(out, "items,items_finished,ranks,core_seconds,wall_seconds,memory_MB_per_rank,file_MB");
-    const double row[] = {(double)estimate->items,
-                          (double)checkpoint_count(&self->output.checkpoint),
-                          self->ranks,
-                          ceil(estimate->core_seconds),
-                          ceil(fmax(estimate->core_seconds / self->ranks, estimate->longest_item_seconds)),
-                          ceil((library_bytes + estimate->memory_bytes) / 1e6),
-                          ceil(estimate->file_bytes / 1e6)};
+    result_columns(
+        out, "items,items_finished,ranks,core_seconds,wall_seconds,memory_MB_per_rank,file_MB");
+    const double row[] = {
+        (double)estimate->items,
+        (double)checkpoint_count(&self->output.checkpoint),
+        self->ranks,
+        ceil(estimate->core_seconds),
+        ceil(fmax(estimate->core_seconds / self->ranks, estimate->longest_item_seconds)),
+        ceil((library_bytes + estimate->memory_bytes) / 1e6),
+        ceil(estimate->file_bytes / 1e6)};
     return result_close(out, result_row(out, row, error), error);
 }

@@ -2,7 +2,7 @@
    and resumed. Every rank does this:
 
        config_read(options->config, keys, &options->overrides, &settings, &text, error)
-       long_job_describe(keys, &settings, description)
+       long_job_describe(keys, count, &settings, description)
        if (options->dry_run)
            return long_job_dry_run(self, options, description, &estimate, error)
        long_job_begin(self, options, description, file_bytes, error)
@@ -27,10 +27,10 @@ typedef struct {
 } long_job_options;
 extern const field long_job_fields[];
 
-/* Appends a line "key = value" for each key that is not text to `description`, which starts as a string. A
-   checkpoint serves only the description that it was made with, so pass the keys that the items
-   depend on, and append whatever else they do. */
-void long_job_describe(const field *keys, const void *settings,
+/* Appends a line "key = value" for each of the first `count` keys that is not text to
+   `description`, which starts as a string. A checkpoint serves only the description that it was
+   made with, so pass the keys that the items depend on, and append whatever else they do. */
+void long_job_describe(const field *keys, size_t count, const void *settings,
                        char description[CHECKPOINT_DESCRIPTION_SIZE]);
 
 /* Collective. Makes sure that the output can be written, has room for about `file_bytes` and has

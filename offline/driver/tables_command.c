@@ -21,14 +21,22 @@ typedef struct {
 
 static const field keys[] = {
     {"force.model", FIELD(settings, force.spec), .required = true, .help = FORCE_SPEC_HELP},
-    {"force.a", FIELD(settings, a), .required = true, .range = "(-1, 1)", .help = "the spin; negative is retrograde"},
-    {"force.part", FIELD(settings, force.part), .choices = part_names, .preset = "full", .help = "the part of the force to keep"},
-    {"force.second_order", FIELD(settings, second_order), .help = "a file with an averaged second-order force, to add to F2"},
-    {"grid.y_min", FIELD(settings, grid.y_min), .preset = "0.2", .range = "[0.01, 0.9999)", .help = "the least y = sqrt(p_sep(e) / p)"},
-    {"grid.y_max", FIELD(settings, grid.y_max), .preset = "0.998", .range = "(0.01, 0.9999]", .help = "the largest y"},
-    {"grid.n_y", FIELD(settings, grid.n_y), .preset = "320", .range = "[4, 20000]", .help = "the number of rows"},
-    {"grid.e_max", FIELD(settings, grid.e_max), .preset = "0.5", .range = "[0.01, 0.9]", .help = "the largest eccentricity"},
-    {"grid.n_e", FIELD(settings, grid.n_e), .preset = "500", .range = "[4, 20000]", .help = "the number of columns"},
+    {"force.a", FIELD(settings, a), .required = true, .range = "(-1, 1)",
+     .help = "the spin; negative is retrograde"},
+    {"force.part", FIELD(settings, force.part), .choices = part_names, .preset = "full",
+     .help = "the part of the force to keep"},
+    {"force.second_order", FIELD(settings, second_order),
+     .help = "a file with an averaged second-order force, to add to F2"},
+    {"grid.y_min", FIELD(settings, grid.y_min), .preset = "0.2", .range = "[0.01, 0.9999)",
+     .help = "the least y = sqrt(p_sep(e) / p)"},
+    {"grid.y_max", FIELD(settings, grid.y_max), .preset = "0.998", .range = "(0.01, 0.9999]",
+     .help = "the largest y"},
+    {"grid.n_y", FIELD(settings, grid.n_y), .preset = "320", .range = "[4, 20000]",
+     .help = "the number of rows"},
+    {"grid.e_max", FIELD(settings, grid.e_max), .preset = "0.5", .range = "[0.01, 0.9]",
+     .help = "the largest eccentricity"},
+    {"grid.n_e", FIELD(settings, grid.n_e), .preset = "500", .range = "[4, 20000]",
+     .help = "the number of columns"},
     {0}};
 
 typedef struct {
@@ -37,7 +45,8 @@ typedef struct {
     work_store *store;
 } sheet_work;
 
-static kerrnit_status compute_block(void *context, size_t block, void *values, kerrnit_error *error) {
+static kerrnit_status compute_block(void *context, size_t block, void *values,
+                                    kerrnit_error *error) {
     sheet_work *work = context;
     return table_builder_block(work->builder, work->layout.kind, block, values, error);
 }
@@ -49,7 +58,8 @@ static double block_cost(const void *context, size_t block) {
 }
 
 /* A rank that fails goes on through the collective calls, so that none waits for it. */
-static kerrnit_status write_sheet(sheet_work *work, size_t rounds, table_file *file, kerrnit_error *error) {
+static kerrnit_status write_sheet(sheet_work *work, size_t rounds, table_file *file,
+                                  kerrnit_error *error) {
     kerrnit_status status = KERRNIT_OK;
     for (size_t round = 0; round < rounds; round++) {
         size_t block = 0;
@@ -61,18 +71,22 @@ static kerrnit_status write_sheet(sheet_work *work, size_t rounds, table_file *f
     return status;
 }
 
-static kerrnit_status write_table(job *ranks, const table_header *header, sheet_work *works, kerrnit_error *error) {
+static kerrnit_status write_table(job *ranks, const table_header *header, sheet_work *works,
+                                  kerrnit_error *error) {
     size_t rounds[SHEET_COUNT];
     for (int kind = 0; kind < SHEET_COUNT; kind++) {
         rounds[kind] = work_store_count(works[kind].store);
         TRY(job_maximum(ranks, &rounds[kind], error));
     }
-    const table_file_sharing sharing = {H5Pcreate(H5P_FILE_ACCESS), H5Pcreate(H5P_DATASET_XFER), ranks->rank > 0};
+    const table_file_sharing sharing = {H5Pcreate(H5P_FILE_ACCESS), H5Pcreate(H5P_DATASET_XFER),
+                                        ranks->rank > 0};
     H5Pset_fapl_mpio(sharing.access, MPI_COMM_WORLD, MPI_INFO_NULL);
     H5Pset_dxpl_mpio(sharing.transfer, H5FD_MPIO_COLLECTIVE);
     table_file *file = NULL;
     const atomic_file *output = &ranks->output.file;
-    TRY(job_agree(ranks, table_file_create(output->temporary, output->path, header, sharing, &file, error), error));
+    TRY(job_agree(ranks,
+                  table_file_create(output->temporary, output->path, header, sharing, &file, error),
+                  error));
     kerrnit_status status = KERRNIT_OK;
     for (int kind = 0; kind < SHEET_COUNT; kind++)
         if (write_sheet(&works[kind], rounds[kind], file, error) != KERRNIT_OK)
@@ -83,7 +97,8 @@ static kerrnit_status write_table(job *ranks, const table_header *header, sheet_
     return status == KERRNIT_OK ? closed : status;
 }
 
-static kerrnit_status compute_and_write(job *ranks, const table_header *header, sheet_work *works, kerrnit_error *error) {
+static kerrnit_status compute_and_write(job *ranks, const table_header *header, sheet_work *works,
+                                        kerrnit_error *error) {
     static const char *const names[] = {"blocks", "transformation-blocks"};
     for (int kind = 0; kind < SHEET_COUNT; kind++) {
         const work_plan plan = {.name = names[kind],
@@ -98,17 +113,20 @@ static kerrnit_status compute_and_write(job *ranks, const table_header *header, 
     }
     TRY(write_table(ranks, header, works, error));
     if (ranks->rank == 0 && header->interpolation_error > COARSE_TABLE_ERROR)
-        warn("the grid is coarse: it interpolates to only %.1g; raise n_y or n_e", header->interpolation_error);
+        warn("the grid is coarse: it interpolates to only %.1g; raise n_y or n_e",
+             header->interpolation_error);
     return long_job_finish(ranks, error);
 }
 
 /* Times the middle block of each sheet. */
-static kerrnit_status estimate_time(sheet_work *works, long_job_estimate *estimate, kerrnit_error *error) {
+static kerrnit_status estimate_time(sheet_work *works, long_job_estimate *estimate,
+                                    kerrnit_error *error) {
     for (sheet_work *work = works; work < works + SHEET_COUNT; work++) {
         double *values = malloc(sheet_block_bytes(&work->layout));
         const size_t blocks = sheet_blocks(&work->layout);
         const double started = clock_seconds();
-        const kerrnit_status status = values ? compute_block(work, blocks / 2, values, error) : out_of_memory(error);
+        const kerrnit_status status =
+            values ? compute_block(work, blocks / 2, values, error) : out_of_memory(error);
         const double seconds = clock_seconds() - started;
         free(values);
         TRY(status);
@@ -119,8 +137,9 @@ static kerrnit_status estimate_time(sheet_work *works, long_job_estimate *estima
     return KERRNIT_OK;
 }
 
-static kerrnit_status build(job *ranks, const long_job_options *options, const settings *config_values,
-                            table_builder *builder, kerrnit_error *error) {
+static kerrnit_status build(job *ranks, const long_job_options *options,
+                            const settings *config_values, table_builder *builder,
+                            kerrnit_error *error) {
     const table_header *header = table_builder_header(builder);
     sheet_work works[SHEET_COUNT];
     long_job_estimate estimate = {.file_bytes = 2e4};
@@ -132,7 +151,7 @@ static kerrnit_status build(job *ranks, const long_job_options *options, const s
         estimate.memory_bytes += fmin(bytes / ranks->ranks, WORK_STORE_BYTES);
     }
     char description[CHECKPOINT_DESCRIPTION_SIZE] = "job = tables\n";
-    long_job_describe(keys, config_values, description);
+    long_job_describe(keys, sizeof keys / sizeof *keys, config_values, description);
     append(description, sizeof description, "force = %s\n", header->description);
     TRY(table_builder_fingerprint(builder, description, sizeof description, error));
     if (options->dry_run) {
@@ -153,7 +172,8 @@ static kerrnit_status run(const void *given, void *context, kerrnit_error *error
     TRY(config_read(options->config, keys, &options->overrides, &values, &text, error));
     kerrnit_force *force = NULL;
     table_builder *builder = NULL;
-    kerrnit_status status = kerrnit_force_open(values.force.spec, values.a, values.force.part, &force, error);
+    kerrnit_status status =
+        kerrnit_force_open(values.force.spec, values.a, values.force.part, &force, error);
     if (status == KERRNIT_OK)
         status = table_builder_create(force, values.grid, values.second_order, &builder, error);
     if (status == KERRNIT_OK)
@@ -167,9 +187,10 @@ static kerrnit_status run(const void *given, void *context, kerrnit_error *error
 const command tables_command = {
     .name = "tables",
     .summary = "compute the NIT tables of a force",
-    .description = "Averages a force on a grid in (y, e), and writes the tables that kerrnit reads. "
-                   "SIGTERM, SIGUSR1 or --wall-time saves the work and exits with 3; the same "
-                   "command then resumes, on any number of ranks.",
+    .description =
+        "Averages a force on a grid in (y, e), and writes the tables that kerrnit reads. "
+        "SIGTERM, SIGUSR1 or --wall-time saves the work and exits with 3; the same "
+        "command then resumes, on any number of ranks.",
     .examples = "mpirun -np 2 kerrnit-offline tables configs/tables-prograde.ini -o table.h5\n"
                 "kerrnit-offline tables configs/tables-analytic.ini --set force.a=-0.9 -o table.h5",
     .groups = {{.fields = long_job_fields}},

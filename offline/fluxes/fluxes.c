@@ -16,11 +16,14 @@ static void add_row(spectrum_sum *total, const spectrum_sum *row) {
 }
 
 /* What each flux's error is measured against. */
-static void set_scales(const flux_request *given, const spectrum_sum *sum, spectrum_request *request) {
+static void set_scales(const flux_request *given, const spectrum_sum *sum,
+                       spectrum_request *request) {
     for (int i = 0; i < FLUXES; i++) {
-        const double total = i == EDOT_RADIAL ? INFINITY : fabs(sum->flux[i & ~1] + sum->flux[i | 1]);
+        const double total =
+            i == EDOT_RADIAL ? INFINITY : fabs(sum->flux[i & ~1] + sum->flux[i | 1]);
         const double scale = fmax(fabs(sum->flux[i]), 1e-3 * fmin(total, sum->size[i]));
-        request->inverse_scale[i] = scale > 0 && (i != EDOT_RADIAL || given->holds_radial) ? 1 / scale : 0;
+        request->inverse_scale[i] =
+            scale > 0 && (i != EDOT_RADIAL || given->holds_radial) ? 1 / scale : 0;
     }
 }
 
@@ -35,7 +38,8 @@ static double relative_size(const spectrum_request *request, const spectrum_sum 
 static void guess_scales(const flux_request *given, spectrum_request *request) {
     spectrum_sum pilot = {0};
     const source_orbit *orbit = request->orbit;
-    const double peak = 2 * (orbit->periapsis_omega - orbit->omega_phi.hi[0]) / orbit->omega_r.hi[0];
+    const double peak =
+        2 * (orbit->periapsis_omega - orbit->omega_phi.hi[0]) / orbit->omega_r.hi[0];
     const int stride = 1 + (int)(peak / 8);
     for (int n = -2 * stride; n <= 2 * (peak + stride); n += stride) {
         mode_amplitudes modes[LANES];
@@ -51,7 +55,8 @@ static void guess_scales(const flux_request *given, spectrum_request *request) {
 
 /* Members take two values of m each round. Rows past the one that ends the sum are dropped, so the
    result does not depend on the size of the team. */
-static spectrum_sum sum_over_m(const flux_request *given, const spectrum_request *request, double tail_allowed) {
+static spectrum_sum sum_over_m(const flux_request *given, const spectrum_request *request,
+                               double tail_allowed) {
     spectrum_sum rows[J_LIMIT + 1] = {0}, total = {0};
     double sizes[J_LIMIT + 1];
     const int round = given->team.others > 0 ? 2 * (given->team.others + 1) : 1;
@@ -65,7 +70,8 @@ static spectrum_sum sum_over_m(const flux_request *given, const spectrum_request
         }
         add_row(&total, &rows[m]);
         sizes[m] = relative_size(request, &rows[m]);
-        const double tail = m < 5 ? INFINITY : 1.5 * geometric_tail(sizes[m - 1], sizes[m]) + 0.1 * sizes[m];
+        const double tail =
+            m < 5 ? INFINITY : 1.5 * geometric_tail(sizes[m - 1], sizes[m]) + 0.1 * sizes[m];
         if (tail < tail_allowed) {
             total.omitted += tail;
             return total;
@@ -75,30 +81,43 @@ static spectrum_sum sum_over_m(const flux_request *given, const spectrum_request
     return total;
 }
 
-static kerrnit_status converge(const flux_request *given, spectrum_request *request, flux_result *result, kerrnit_error *error) {
+static kerrnit_status converge(const flux_request *given, spectrum_request *request,
+                               flux_result *result, kerrnit_error *error) {
     guess_scales(given, request);
     request->allowance = given->tolerance / 200;
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         const spectrum_request used = *request;
         const spectrum_sum sum = sum_over_m(given, request, 60 * request->allowance);
         if (sum.failures)
-            return failure(error, "the fluxes have not converged to %g within the limits of the "
-                                  "modes, l <= %d and |n| <= %d", given->tolerance, J_LIMIT, N_LIMIT);
+            return failure(error,
+                           "the fluxes have not converged to %g within the limits of the "
+                           "modes, l <= %d and |n| <= %d",
+                           given->tolerance, J_LIMIT, N_LIMIT);
         set_scales(given, &sum, request);
         double rescale = 0;
         for (int i = 0; i < FLUXES; i++)
             if (used.inverse_scale[i] > 0)
                 rescale = fmax(rescale, request->inverse_scale[i] / used.inverse_scale[i]);
         const double rounding = rescale * 4 * sum.rounding + 2e-14 * relative_size(request, &sum);
-        *result = (flux_result){sum.flux[EDOT_INF], sum.flux[EDOT_H], sum.flux[LDOT_INF], sum.flux[LDOT_H],
-                                sum.flux[EDOT_RADIAL], rescale * sum.omitted + rounding, lround(sum.modes)};
+        *result = (flux_result){sum.flux[EDOT_INF],    sum.flux[EDOT_H],
+                                sum.flux[LDOT_INF],    sum.flux[LDOT_H],
+                                sum.flux[EDOT_RADIAL], rescale * sum.omitted + rounding,
+                                lround(sum.modes)};
         if (result->error <= given->tolerance)
             return KERRNIT_OK;
         if (rounding > given->tolerance)
             break;
         request->allowance /= 8;
     }
-    return failure(error, "the fluxes have not converged to %g: their error is %.2g", given->tolerance, result->error);
+    return failure(error, "the fluxes have not converged to %g: their error is %.2g",
+                   given->tolerance, result->error);
+}
+
+/* Source integrals cancel more as e grows, and those of Edot_radial as it vanishes. */
+static double working_precision(const flux_request *request, const source_orbit *orbit) {
+    const double margin =
+        1e-4 * exp(-3 * orbit->log_z_ratio) * (request->holds_radial ? request->e : 1);
+    return fmax(amplitude_kernel_double.epsilon, fmin(1e-12, margin * request->tolerance));
 }
 
 kerrnit_status flux_sum(const flux_request *request, flux_result *result, kerrnit_error *error) {
@@ -107,9 +126,11 @@ kerrnit_status flux_sum(const flux_request *request, flux_result *result, kerrni
                          FLUX_MIN_TOLERANCE, FLUX_MAX_TOLERANCE);
     TRY(source_orbit_check(request->a, request->p, request->e, error));
     spectrum_request spectrum = {0};
-    kerrnit_status status = source_orbit_create(request->a, request->p, request->e, 1e-18, &spectrum.orbit, error);
+    kerrnit_status status =
+        source_orbit_create(request->a, request->p, request->e, 1e-18, &spectrum.orbit, error);
     if (status == KERRNIT_OK)
-        spectrum.solver = amplitude_kernel_double.create(spectrum.orbit, fmax(amplitude_kernel_double.epsilon, fmin(1e-12, 1e-4 * request->tolerance)));
+        spectrum.solver = amplitude_kernel_double.create(
+            spectrum.orbit, working_precision(request, spectrum.orbit));
     if (team_agrees(request->team, spectrum.solver != NULL))
         status = converge(request, &spectrum, result, error);
     else if (status == KERRNIT_OK)
@@ -119,10 +140,13 @@ kerrnit_status flux_sum(const flux_request *request, flux_result *result, kerrni
     return status;
 }
 
-kerrnit_status flux_of_mode(double a, double p, double e, int l, int m, int n, flux_result *result, kerrnit_error *error) {
+kerrnit_status flux_of_mode(double a, double p, double e, int l, int m, int n, flux_result *result,
+                            kerrnit_error *error) {
     if (l < 2 || l > J_LIMIT || abs(m) > l || abs(n) > N_LIMIT)
-        return bad_input(error, "(l, m, n) = (%d, %d, %d) is out of range: need 2 <= l <= %d, |m| <= l and |n| <= %d",
-                         l, m, n, J_LIMIT, N_LIMIT);
+        return bad_input(
+            error,
+            "(l, m, n) = (%d, %d, %d) is out of range: need 2 <= l <= %d, |m| <= l and |n| <= %d",
+            l, m, n, J_LIMIT, N_LIMIT);
     const amplitude_kernel kernel = amplitude_kernel_extended;
     source_orbit *orbit;
     TRY(source_orbit_create(a, p, e, kernel.epsilon, &orbit, error));
@@ -137,10 +161,18 @@ kerrnit_status flux_of_mode(double a, double p, double e, int l, int m, int n, f
         double flux[FLUXES];
         fluxes_of_mode(orbit, &modes[0], m, n, flux);
         const double noise = fmax(modes[0].noise_infinity, modes[0].noise_horizon);
-        *result = (flux_result){flux[EDOT_INF], flux[EDOT_H], flux[LDOT_INF], flux[LDOT_H], flux[EDOT_RADIAL],
-                                fmin(1, 100 * noise + 1e-14), 1};
+        *result = (flux_result){flux[EDOT_INF],
+                                flux[EDOT_H],
+                                flux[LDOT_INF],
+                                flux[LDOT_H],
+                                flux[EDOT_RADIAL],
+                                fmin(1, 100 * noise + 1e-14),
+                                1};
     }
     kernel.destroy(solver);
     source_orbit_destroy(orbit);
-    return solved ? KERRNIT_OK : failure(error, "the mode (%d, %d, %d) of this orbit is past the solver's limits", l, m, n);
+    return solved
+               ? KERRNIT_OK
+               : failure(error, "the mode (%d, %d, %d) of this orbit is past the solver's limits",
+                         l, m, n);
 }

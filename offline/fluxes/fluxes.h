@@ -16,7 +16,7 @@ typedef struct {
        under a thousandth of the total flux is held relative to that thousandth. */
     double tolerance;
     bool holds_radial; /* whether the tolerance bounds that of Edot_radial too */
-    team team; /* shares the modes */
+    team team;         /* shares the modes */
 } flux_request;
 
 typedef struct {
@@ -25,7 +25,7 @@ typedef struct {
        action. It is O(e^2), and is summed mode by mode without that cancellation. */
     double Edot_radial;
     double error; /* an estimate of what the tolerance bounds */
-    long modes;                 /* solved; a mode and its mirror image (l, -m, -n) count once */
+    long modes;   /* solved; a mode and its mirror image (l, -m, -n) count once */
 } flux_result;
 
 /* Gives bad input for an orbit or tolerance out of range, and fails if the sum does not reach the

@@ -3,7 +3,8 @@
 /* A tail is judged from two groups of this many terms, so that one dip cannot end it. */
 enum { GROUP = 3 };
 
-void fluxes_of_mode(const source_orbit *orbit, const mode_amplitudes *mode, int m, int n, double flux[FLUXES]) {
+void fluxes_of_mode(const source_orbit *orbit, const mode_amplitudes *mode, int m, int n,
+                    double flux[FLUXES]) {
     flux[EDOT_INF] = mode->omega * mode->action_infinity;
     flux[EDOT_H] = mode->omega * mode->action_horizon;
     flux[LDOT_INF] = m * mode->action_infinity;
@@ -12,12 +13,14 @@ void fluxes_of_mode(const source_orbit *orbit, const mode_amplitudes *mode, int 
 }
 
 /* Adds a mode and its mirror image, and returns their size relative to the scales. */
-static double add_mode(const spectrum_request *request, const mode_amplitudes *mode, int m, int n, spectrum_sum *sum) {
+static double add_mode(const spectrum_request *request, const mode_amplitudes *mode, int m, int n,
+                       spectrum_sum *sum) {
     double flux[FLUXES], size = 0, rounding = 0;
     fluxes_of_mode(request->orbit, mode, m, n, flux);
     for (int i = 0; i < FLUXES; i++) {
         const double relative = 2 * fabs(flux[i]) * request->inverse_scale[i];
-        const double noise = i == EDOT_H || i == LDOT_H ? mode->noise_horizon : mode->noise_infinity;
+        const double noise =
+            i == EDOT_H || i == LDOT_H ? mode->noise_horizon : mode->noise_infinity;
         sum->flux[i] += 2 * flux[i];
         sum->size[i] += 2 * fabs(flux[i]);
         size = relative > size ? relative : size;
@@ -44,7 +47,8 @@ static double add_harmonic(const spectrum_request *request, int m, int n, spectr
             total += pairs[pair];
         const double before = pairs[LANES / 2 - 2], last = pairs[LANES / 2 - 1];
         /* Terms far below the allowance may rise and fall without mattering. */
-        const double tail = fmin(last + geometric_tail(before, fmax(last, 0.01 * before)), 300 * (before + last));
+        const double tail =
+            fmin(last + geometric_tail(before, fmax(last, 0.01 * before)), 300 * (before + last));
         if (tail < request->allowance / 16) {
             sum->omitted += tail;
             return total;
@@ -54,7 +58,8 @@ static double add_harmonic(const spectrum_request *request, int m, int n, spectr
 
 /* Goes from n in one direction, at least to `least_end` and at most to `last`, until what is left
    is within the allowance. Returns the first n that it left out. */
-static int add_tail(const spectrum_request *request, int m, int n, int direction, int least_end, int last, spectrum_sum *sum) {
+static int add_tail(const spectrum_request *request, int m, int n, int direction, int least_end,
+                    int last, spectrum_sum *sum) {
     double sizes[2 * GROUP] = {0};
     for (int count = 1; direction * (last - n) >= 0 && !sum->failures; count++) {
         memmove(sizes, sizes + 1, sizeof sizes - sizeof *sizes);
@@ -63,7 +68,8 @@ static int add_tail(const spectrum_request *request, int m, int n, int direction
         double groups[2] = {0};
         for (int i = 0; i < 2 * GROUP; i++)
             groups[i / GROUP] += sizes[i];
-        const double tail = fmin(groups[1] + 2 * geometric_tail(groups[0], groups[1]), 1e4 * (groups[0] + groups[1]));
+        const double tail = fmin(groups[1] + 2 * geometric_tail(groups[0], groups[1]),
+                                 1e4 * (groups[0] + groups[1]));
         if (count >= 2 * GROUP && direction * (n - least_end) > 0 && tail < request->allowance) {
             sum->omitted += tail;
             break;
@@ -74,7 +80,8 @@ static int add_tail(const spectrum_request *request, int m, int n, int direction
 
 /* Below the main peak lie weaker ones: from the rest of the orbit, and at negative frequency, past
    the dip at omega = 0. This looks for the lowest n under `end` that matters. */
-static int probe_below(const spectrum_request *request, int m, int end, double *unseen, spectrum_sum *sum) {
+static int probe_below(const spectrum_request *request, int m, int end, double *unseen,
+                       spectrum_sum *sum) {
     const source_orbit *orbit = request->orbit;
     const double omega_r = orbit->omega_r.hi[0], n_static = -m * orbit->omega_phi.hi[0] / omega_r;
     const double width = orbit->periapsis_omega / omega_r;

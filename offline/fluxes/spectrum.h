@@ -23,7 +23,8 @@ typedef struct {
 spectrum_sum spectrum_of_m(const spectrum_request *request, int m);
 
 /* One mode's part of each flux. */
-void fluxes_of_mode(const source_orbit *orbit, const mode_amplitudes *mode, int m, int n, double flux[FLUXES]);
+void fluxes_of_mode(const source_orbit *orbit, const mode_amplitudes *mode, int m, int n,
+                    double flux[FLUXES]);
 
 /* What follows in a series whose last two groups of terms summed to `before` and `last`. */
 static inline double geometric_tail(double before, double last) {

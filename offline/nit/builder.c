@@ -63,8 +63,8 @@ static kerrnit_status terms_at(table_builder *self, double row, double column,
                                double terms[TERM_COUNT], kerrnit_error *error) {
     const double a = self->header.a, e = sheet_e(&self->sheets[TERMS_SHEET], column);
     equatorial_orbit orbit;
-    TRY(orbit_at(a, sheet_u(&self->sheets[TERMS_SHEET], row), e, equatorial_separatrix(a, e), &orbit,
-                 error));
+    TRY(orbit_at(a, sheet_u(&self->sheets[TERMS_SHEET], row), e, equatorial_separatrix(a, e),
+                 &orbit, error));
     return averaged_terms_compute(self->analyser, &orbit, terms, error);
 }
 
@@ -96,14 +96,14 @@ static int clamp(int value, int low, int high) {
 static kerrnit_status plan(table_builder *self, const kerrnit_force *force, table_grid grid,
                            kerrnit_error *error) {
     table_header *header = &self->header;
-    *header = (table_header){
-        .a = force->info.a,
-        .grid = grid,
-        .transformation_rows = grid.n_y < 64 ? grid.n_y : clamp(grid.n_y / 2, 64, 256),
-        .transformation_columns = grid.n_e < 48 ? grid.n_e : 48,
-        .part = force->info.part,
-        .is_self_force = force->info.is_self_force,
-        .has_second_order = self->second_order != NULL};
+    *header = (table_header){.a = force->info.a,
+                             .grid = grid,
+                             .transformation_rows =
+                                 grid.n_y < 64 ? grid.n_y : clamp(grid.n_y / 2, 64, 256),
+                             .transformation_columns = grid.n_e < 48 ? grid.n_e : 48,
+                             .part = force->info.part,
+                             .is_self_force = force->info.is_self_force,
+                             .has_second_order = self->second_order != NULL};
     snprintf(header->force, sizeof header->force, "%s", force->info.spec);
     snprintf(header->description, sizeof header->description, "%s", force->info.description);
     TRY(count_harmonics(self, error));
@@ -166,11 +166,14 @@ static kerrnit_status compute_node(table_builder *self, sheet_kind kind, double 
     return KERRNIT_OK;
 }
 
-kerrnit_status table_builder_fingerprint(table_builder *builder, char *text, size_t size, kerrnit_error *error) {
+kerrnit_status table_builder_fingerprint(table_builder *builder, char *text, size_t size,
+                                         kerrnit_error *error) {
     const table_grid grid = builder->header.grid;
     double terms[TERM_COUNT];
-    TRY(compute_node(builder, TERMS_SHEET, sheet_u(&builder->sheets[TERMS_SHEET], grid.n_y / 2.0), grid.n_e / 2, terms, error));
-    append(text, size, "F1_p, f1_r and F2_p in the middle = %.10e, %.10e, %.10e\n", terms[F1_P], terms[F1_R], terms[F2_P]);
+    TRY(compute_node(builder, TERMS_SHEET, sheet_u(&builder->sheets[TERMS_SHEET], grid.n_y / 2.0),
+                     grid.n_e / 2, terms, error));
+    append(text, size, "F1_p, f1_r and F2_p in the middle = %.10e, %.10e, %.10e\n", terms[F1_P],
+           terms[F1_R], terms[F2_P]);
     return KERRNIT_OK;
 }
 
@@ -188,7 +191,8 @@ static kerrnit_status write_sheet(table_builder *self, sheet_kind kind, table_fi
                                   kerrnit_error *error) {
     double *values = malloc(sheet_block_bytes(&self->sheets[kind]));
     kerrnit_status status = values ? KERRNIT_OK : out_of_memory(error);
-    for (size_t block = 0; status == KERRNIT_OK && block < sheet_blocks(&self->sheets[kind]); block++) {
+    for (size_t block = 0; status == KERRNIT_OK && block < sheet_blocks(&self->sheets[kind]);
+         block++) {
         status = table_builder_block(self, kind, block, values, error);
         table_file_write(file, kind, block, values);
     }

@@ -16,7 +16,8 @@ void table_builder_destroy(table_builder *builder);
 const table_header *table_builder_header(const table_builder *builder);
 
 /* Appends a line with the terms at one orbit, which tells two forces of one name apart. */
-kerrnit_status table_builder_fingerprint(table_builder *builder, char *text, size_t size, kerrnit_error *error);
+kerrnit_status table_builder_fingerprint(table_builder *builder, char *text, size_t size,
+                                         kerrnit_error *error);
 
 /* Fills sheet_block_bytes of `values`. */
 kerrnit_status table_builder_block(table_builder *builder, sheet_kind kind, size_t block,

@@ -91,7 +91,8 @@ void second_order_add(const second_order_force *force, double u, double e,
     const stencil across = stencil_on_nodes(force->e.nodes, force->e.count, WIDTH, e);
     for (int i = 0; i < down.width; i++)
         for (int j = 0; j < across.width; j++) {
-            const double *node = force->values[(down.first + i) * force->e.count + across.first + j];
+            const double *node =
+                force->values[(down.first + i) * force->e.count + across.first + j];
             terms[F2_P] += down.weight[i] * across.weight[j] * node[0];
             terms[F2_E_OVER_E] += down.weight[i] * across.weight[j] * node[1];
         }

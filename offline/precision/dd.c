@@ -25,7 +25,8 @@ HOT_KERNEL void dd_total(dd *x) {
     *x = sum;
 }
 
-/* The sine's series at a quarter of the angle, with whole-number coefficients, and two doublings. */
+/* The sine's series at a quarter of the angle, with whole-number coefficients, and two doublings.
+ */
 HOT_KERNEL void dd_circle(const dd *turns, dd *cosine, dd *sine) {
     const dd angle = dd_mul(dd_scale(0.25, dd_two_pi()), dd_fraction(*turns));
     const dd minus_square = dd_neg(dd_square(angle));

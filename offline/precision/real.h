@@ -22,7 +22,7 @@ static inline real r_div(real a, real b) { return dd_div(a, b); }
 static inline real r_sqrt(real a) { return dd_sqrt(a); }
 static inline real r_lane(const real *a, int index) { return dd_lane(a, index); }
 static inline real r_gather(real sum, real a, real b) { return dd_gather(sum, dd_mul(a, b)); }
-static inline real r_settle(real a) { return dd_add(dd_from(a.hi), dd_from(a.lo)); }
+static inline real r_settle(real a) { return dd_settle(a); }
 
 #else
 

@@ -5,7 +5,8 @@ typedef struct {
     dd h[COORDINATES + 1][COORDINATES][COORDINATES];
 } perturbation;
 
-HOT_KERNEL void particle_at(const source_orbit *orbit, const orbit_grid *grid, int point, particle *at) {
+HOT_KERNEL void particle_at(const source_orbit *orbit, const orbit_grid *grid, int point,
+                            particle *at) {
     const int index = point < grid->half ? point : grid->count - point;
     const dd r = dd_lane(grid->r, index), w = dd_inverse(r), w2 = dd_square(w);
     const dd r_rate = dd_scale(index == point ? 1 : -1, dd_lane(grid->r_rate, index));
@@ -19,14 +20,17 @@ HOT_KERNEL void particle_at(const source_orbit *orbit, const orbit_grid *grid, i
 
     /* Both rates hold P / Delta, with P = E r^2 - a x. */
     const dd ratio = dd_div(dd_sub(dd_mul(E, dd_square(r)), dd_mul(a, x)), Delta);
-    const dd ratio_slope = dd_div(dd_scale(2, dd_sub(dd_mul(E, r), dd_mul(ratio, dd_shift(-1, r)))), Delta);
+    const dd ratio_slope =
+        dd_div(dd_scale(2, dd_sub(dd_mul(E, r), dd_mul(ratio, dd_shift(-1, r)))), Delta);
     const dd two_r = dd_scale(2, r);
-    const dd slopes[] = {dd_add(dd_mul(two_r, ratio), dd_mul(dd_add(Delta, two_r), ratio_slope)), dd_of(0),
-                         dd_mul(a, ratio_slope)};
+    const dd slopes[] = {dd_add(dd_mul(two_r, ratio), dd_mul(dd_add(Delta, two_r), ratio_slope)),
+                         dd_of(0), dd_mul(a, ratio_slope)};
     for (int i = BY_T; i <= BY_PHI; i += 2)
         at->u_rate[i] = dd_mul(dd_mul(at->u[BY_R], w2), dd_sub(slopes[i], dd_mul(two_r, at->u[i])));
-    const dd centrifugal = dd_add(dd_square(orbit->L), dd_mul(dd_square(a), dd_sub(dd_of(1), dd_square(E))));
-    at->u_rate[BY_R] = dd_mul(w2, dd_shift(-1, dd_mul(w, dd_sub(centrifugal, dd_scale(3, dd_mul(w, dd_square(x)))))));
+    const dd centrifugal =
+        dd_add(dd_square(orbit->L), dd_mul(dd_square(a), dd_sub(dd_of(1), dd_square(E))));
+    at->u_rate[BY_R] = dd_mul(
+        w2, dd_shift(-1, dd_mul(w, dd_sub(centrifugal, dd_scale(3, dd_mul(w, dd_square(x)))))));
 }
 
 /* h_ab v^b. */
@@ -48,7 +52,8 @@ static dd contract_twice(const dd h[COORDINATES][COORDINATES], const dd *u) {
 static void effect_of(const perturbation *metric, const particle *at, perturbation_effect *effect) {
     dd f[COORDINATES], along_u = dd_of(0);
     for (int a = 0; a < COORDINATES; a++) {
-        f[a] = dd_sub(dd_scale(0.5, contract_twice(metric->h[a], at->u)), contract(metric->h[VALUE], a, at->u_rate));
+        f[a] = dd_sub(dd_scale(0.5, contract_twice(metric->h[a], at->u)),
+                      contract(metric->h[VALUE], a, at->u_rate));
         for (int c = 0; c < COORDINATES; c++)
             f[a] = dd_sub(f[a], dd_mul(at->u[c], contract(metric->h[c], a, at->u)));
         along_u = dd_add(along_u, dd_mul(at->u[a], f[a]));
@@ -62,10 +67,12 @@ static void effect_of(const perturbation *metric, const particle *at, perturbati
 static void add_symmetrised(dd h[COORDINATES][COORDINATES], const dd *u, const dd *v, dd field) {
     for (int a = 0; a < COORDINATES; a++)
         for (int b = a; b < COORDINATES; b++)
-            h[a][b] = dd_add(h[a][b], dd_mul(field, dd_add(dd_mul(u[a], v[b]), dd_mul(v[a], u[b]))));
+            h[a][b] =
+                dd_add(h[a][b], dd_mul(field, dd_add(dd_mul(u[a], v[b]), dd_mul(v[a], u[b]))));
 }
 
-HOT_KERNEL void effect_of_fields(double a, const particle *at, const field_modes *fields, perturbation_effect *effect) {
+HOT_KERNEL void effect_of_fields(double a, const particle *at, const field_modes *fields,
+                                 perturbation_effect *effect) {
     const dd r = at->r, zero = dd_of(0), k_r = dd_div(dd_square(r), at->Delta);
     const dd k_r_slope = dd_div(dd_scale(2, dd_sub(r, dd_mul(k_r, dd_shift(-1, r)))), at->Delta);
     const dd legs[2][COORDINATES] = {{dd_of(1), k_r, dd_of(-a)},
@@ -76,7 +83,8 @@ HOT_KERNEL void effect_of_fields(double a, const particle *at, const field_modes
         const int left = field == FIELD_C, right = field != FIELD_A; /* k k, k v or v v */
         const double share = left == right ? 0.5 : 1;
         for (int by = 0; by <= VALUE; by++)
-            add_symmetrised(metric.h[by], legs[left], legs[right], dd_scale(share, fields->of[field][by]));
+            add_symmetrised(metric.h[by], legs[left], legs[right],
+                            dd_scale(share, fields->of[field][by]));
         const dd value = dd_scale(share, fields->of[field][VALUE]);
         add_symmetrised(metric.h[BY_R], slopes[left], legs[right], value);
         add_symmetrised(metric.h[BY_R], legs[left], slopes[right], value);
@@ -87,14 +95,16 @@ HOT_KERNEL void effect_of_fields(double a, const particle *at, const field_modes
 /* The change of the Kerr metric with its mass and its angular momentum. */
 static perturbation kerr_variation(double a, const particle *at, dd mass, dd momentum) {
     const dd r = at->r, w = dd_inverse(r), spin = dd_sub(momentum, dd_scale(a, mass));
-    const dd in_w[3] = {dd_scale(2, mass), dd_scale(-2, momentum), dd_scale(2 * a, dd_add(momentum, spin))};
+    const dd in_w[3] = {dd_scale(2, mass), dd_scale(-2, momentum),
+                        dd_scale(2 * a, dd_add(momentum, spin))};
     static const int places[3][2] = {{BY_T, BY_T}, {BY_T, BY_PHI}, {BY_PHI, BY_PHI}};
     perturbation metric = {0};
     for (int i = 0; i < 3; i++) {
         metric.h[VALUE][places[i][0]][places[i][1]] = dd_mul(in_w[i], w);
         metric.h[BY_R][places[i][0]][places[i][1]] = dd_neg(dd_mul(in_w[i], dd_square(w)));
     }
-    metric.h[VALUE][BY_PHI][BY_PHI] = dd_add(metric.h[VALUE][BY_PHI][BY_PHI], dd_scale(2 * a, spin));
+    metric.h[VALUE][BY_PHI][BY_PHI] =
+        dd_add(metric.h[VALUE][BY_PHI][BY_PHI], dd_scale(2 * a, spin));
     const dd factor = dd_scale(2, dd_square(dd_div(r, at->Delta)));
     const dd h_rr = dd_mul(factor, dd_sub(dd_mul(r, mass), dd_scale(a, spin)));
     const dd log_slope = dd_sub(dd_scale(2, w), dd_div(dd_scale(4, dd_shift(-1, r)), at->Delta));
@@ -104,14 +114,17 @@ static perturbation kerr_variation(double a, const particle *at, dd mass, dd mom
 }
 
 static perturbation gauge_term(double a, const particle *at, const completion *gauge) {
-    const dd r = at->r, two_w = dd_div(dd_of(2), r), slope = dd_neg(dd_div(two_w, r)), a2 = dd_square(dd_of(a));
-    const dd g[2][3] = { /* g_tt, g_tphi and g_phiphi, and their derivatives in r */
-        {dd_shift(-1, two_w), dd_scale(-a, two_w), dd_add(dd_square(r), dd_mul(a2, dd_shift(1, two_w)))},
-        {slope, dd_scale(-a, slope), dd_add(dd_scale(2, r), dd_mul(a2, slope))}};
+    const dd r = at->r, two_w = dd_div(dd_of(2), r), slope = dd_neg(dd_div(two_w, r)),
+             a2 = dd_square(dd_of(a));
+    const dd g[2][3] = {/* g_tt, g_tphi and g_phiphi, and their derivatives in r */
+                        {dd_shift(-1, two_w), dd_scale(-a, two_w),
+                         dd_add(dd_square(r), dd_mul(a2, dd_shift(1, two_w)))},
+                        {slope, dd_scale(-a, slope), dd_add(dd_scale(2, r), dd_mul(a2, slope))}};
     perturbation metric = {0};
     for (int order = 0; order < 2; order++) {
         dd *row = metric.h[order ? BY_R : VALUE][BY_T];
-        row[BY_T] = dd_scale(2, dd_sub(dd_mul(gauge->alpha, g[order][0]), dd_mul(gauge->beta, g[order][1])));
+        row[BY_T] = dd_scale(
+            2, dd_sub(dd_mul(gauge->alpha, g[order][0]), dd_mul(gauge->beta, g[order][1])));
         row[BY_PHI] = dd_sub(dd_mul(gauge->alpha, g[order][1]), dd_mul(gauge->beta, g[order][2]));
     }
     return metric;
@@ -119,7 +132,8 @@ static perturbation gauge_term(double a, const particle *at, const completion *g
 
 HOT_KERNEL void effect_of_completion(const source_orbit *orbit, const completion *gauge, int side,
                                      const particle *at, perturbation_effect *effect) {
-    const perturbation metric = side ? kerr_variation(orbit->a, at, orbit->E, orbit->L) : gauge_term(orbit->a, at, gauge);
+    const perturbation metric =
+        side ? kerr_variation(orbit->a, at, orbit->E, orbit->L) : gauge_term(orbit->a, at, gauge);
     effect_of(&metric, at, effect);
 }
 
@@ -135,10 +149,12 @@ HOT_KERNEL bool completion_of(source_orbit *orbit, completion *found) {
         proper_time = dd_add(proper_time, dd_square(at.r));
         for (int i = 0; i < 2; i++) {
             const perturbation metric = kerr_variation(orbit->a, &at, dd_of(i == 0), dd_of(i == 1));
-            sums[i] = dd_add(sums[i], dd_mul(dd_square(at.r), contract_twice(metric.h[VALUE], at.u)));
+            sums[i] =
+                dd_add(sums[i], dd_mul(dd_square(at.r), contract_twice(metric.h[VALUE], at.u)));
         }
     }
     const dd time = dd_scale(grid->count, orbit->upsilon_t);
-    *found = (completion){dd_div(sums[0], dd_scale(-2, time)), dd_div(sums[1], dd_scale(-2, time)), dd_div(time, proper_time)};
+    *found = (completion){dd_div(sums[0], dd_scale(-2, time)), dd_div(sums[1], dd_scale(-2, time)),
+                          dd_div(time, proper_time)};
     return true;
 }

@@ -20,9 +20,11 @@ typedef struct {
 /* At any of a grid's `count` points. */
 void particle_at(const source_orbit *orbit, const orbit_grid *grid, int point, particle *at);
 
-void effect_of_fields(double a, const particle *at, const field_modes *fields, perturbation_effect *effect);
+void effect_of_fields(double a, const particle *at, const field_modes *fields,
+                      perturbation_effect *effect);
 
-/* Inside the orbit, the gauge vector t (alpha d/dt - beta d/dphi) makes time asymptotically flat. */
+/* Inside the orbit, the gauge vector t (alpha d/dt - beta d/dphi) makes time asymptotically flat.
+ */
 typedef struct {
     dd alpha, beta;
     dd mean_u_t; /* over proper time */
@@ -33,7 +35,7 @@ bool completion_of(source_orbit *orbit, completion *found);
 
 /* Of the stationary piece that the Hertz potential leaves out: that gauge term inside (side 0), and
    the particle's mass and angular momentum outside. */
-void effect_of_completion(const source_orbit *orbit, const completion *gauge, int side, const particle *at,
-                          perturbation_effect *effect);
+void effect_of_completion(const source_orbit *orbit, const completion *gauge, int side,
+                          const particle *at, perturbation_effect *effect);
 
 #endif

@@ -6,8 +6,13 @@
 #include "offline/selfforce/mode_sum.h"
 
 /* The first is the result, and the rest are the changes of its rule that estimate its error. */
-static const mode_sum_rule variants[] = {{0}, {.l_max = -1}, {.l_max = -2}, {.l_max = -4},
-                                         {.tail_terms = 1}, {.l_both = -1}, {.jump_terms = 1}};
+static const mode_sum_rule variants[] = {{0},
+                                         {.l_max = -1},
+                                         {.l_max = -2},
+                                         {.l_max = -4},
+                                         {.tail_terms = 1},
+                                         {.l_both = -1},
+                                         {.jump_terms = 1}};
 enum { VARIANTS = sizeof variants / sizeof *variants };
 
 typedef struct {
@@ -27,13 +32,15 @@ static void find_weights(const field_request *request, sums *self) {
         rule.jump_terms += variants[v].jump_terms;
         mode_sum_weights(rule, &self->weights[v]);
         /* A sum that converges slowly changes by less than its error when l_max is lowered. */
-        const double digits = -variants[v].l_max / fmax(l_per_digit(request->orbit), request->l_max / 4.5);
+        const double digits =
+            -variants[v].l_max / fmax(l_per_digit(request->orbit), request->l_max / 4.5);
         self->factors[v] = variants[v].l_max ? 2 / (pow(10, digits) - 1) : 2;
     }
 }
 
-HOT_KERNEL static void sum_point(const field_request *request, const field_modes *modes, const completion *gauge,
-                                 const particle *at, int point, sums *self) {
+HOT_KERNEL static void sum_point(const field_request *request, const field_modes *modes,
+                                 const completion *gauge, const particle *at, int point,
+                                 sums *self) {
     const int better = better_side(request->orbit, at->r.hi[0]);
     dd totals[VARIANTS][QUANTITIES] = {0};
     for (int side = 0; side < 2; side++) {
@@ -43,9 +50,11 @@ HOT_KERNEL static void sum_point(const field_request *request, const field_modes
             for (int i = 0; i < QUANTITIES; i++) /* half of it, once the lanes are summed */
                 totals[v][i] = dd_add(totals[v][i], dd_scale(0.5 / LANES, effect.of[i]));
         for (int block = 0; block < l_blocks(request); block++) {
-            effect_of_fields(request->orbit->a, at, &modes[field_index(request, side, point, block)], &effect);
+            effect_of_fields(request->orbit->a, at,
+                             &modes[field_index(request, side, point, block)], &effect);
             for (int v = 0; v < VARIANTS; v++) {
-                const dd weight = (side == better ? self->weights[v].better : self->weights[v].worse)[block];
+                const dd weight =
+                    (side == better ? self->weights[v].better : self->weights[v].worse)[block];
                 for (int i = 0; i < QUANTITIES; i++)
                     totals[v][i] = dd_add(totals[v][i], dd_mul(weight, effect.of[i]));
             }
@@ -62,7 +71,8 @@ HOT_KERNEL static void sum_point(const field_request *request, const field_modes
 static double complex harmonic(const double *values, const double *weights, int count, int k) {
     double complex sum = 0;
     for (int i = 0; i < count; i++)
-        sum += values[i] * (weights ? weights[i] : 1) * cexp(-2 * M_PI * I * (k * i % count) / count);
+        sum +=
+            values[i] * (weights ? weights[i] : 1) * cexp(-2 * M_PI * I * (k * i % count) / count);
     return sum / count;
 }
 
@@ -76,26 +86,33 @@ static void estimate_errors(const sums *self, int count, self_force *result) {
             if (!isfinite(values[point]))
                 result->error = INFINITY;
             for (int v = 1; v < VARIANTS; v++)
-                change = fmax(change, self->factors[v] * fabs(self->values[v][i][point] - values[point]));
+                change = fmax(change,
+                              self->factors[v] * fabs(self->values[v][i][point] - values[point]));
         }
         result->error = fmax(result->error, change / size);
         if (count > 2)
-            result->interpolation_error = fmax(result->interpolation_error,
-                                               4 * cabs(harmonic(values, NULL, count, count / 2 - 1)) / size);
+            result->interpolation_error =
+                fmax(result->interpolation_error,
+                     4 * cabs(harmonic(values, NULL, count, count / 2 - 1)) / size);
     }
 }
 
 /* A mean over t is that of r^2 times the value over q_r, divided by Upsilon_t. */
-static void find_averages(const field_request *request, const sums *self, double mean_u_t, self_force *result) {
+static void find_averages(const field_request *request, const sums *self, double mean_u_t,
+                          self_force *result) {
     const int count = request->points;
-    const double per_time = 1 / request->orbit->upsilon_t.hi[0], to_U1 = per_time * mean_u_t * mean_u_t / 2;
+    const double per_time = 1 / request->orbit->upsilon_t.hi[0],
+                 to_U1 = per_time * mean_u_t * mean_u_t / 2;
     result->Edot = per_time * creal(harmonic(self->values[0][BY_T], self->r2, count, 0));
     result->Ldot = -per_time * creal(harmonic(self->values[0][BY_PHI], self->r2, count, 0));
     result->U1 = to_U1 * creal(harmonic(self->values[0][H_UU], self->r2, count, 0));
     double change = 0;
     for (int v = 1; v < VARIANTS; v++)
-        change = fmax(change, self->factors[v] * fabs(to_U1 * creal(harmonic(self->values[v][H_UU], self->r2, count, 0)) - result->U1));
-    const double aliasing = to_U1 * cabs(harmonic(self->values[0][H_UU], self->r2, count, count / 2)) *
+        change = fmax(change, self->factors[v] * fabs(to_U1 * creal(harmonic(self->values[v][H_UU],
+                                                                             self->r2, count, 0)) -
+                                                      result->U1));
+    const double aliasing = to_U1 *
+                            cabs(harmonic(self->values[0][H_UU], self->r2, count, count / 2)) *
                             exp(-request->orbit->decay * count / 4);
     result->U1_error = change + aliasing + 1e-14 * fabs(result->U1);
 }
@@ -112,9 +129,8 @@ bool analyse_modes(const field_request *request, const field_modes *modes, self_
         particle at;
         particle_at(request->orbit, grid, point, &at);
         sum_point(request, modes, &gauge, &at, point, self);
-        result->force[point] = (kerrnit_acceleration){self->values[0][BY_T][point], self->values[0][BY_R][point],
-                                                      self->values[0][BY_PHI][point]};
-        result->h_uu[point] = self->values[0][H_UU][point];
+        for (int i = 0; i < QUANTITIES; i++)
+            result->values[point][i] = self->values[0][i][point];
     }
     estimate_errors(self, request->points, result);
     find_averages(request, self, gauge.mean_u_t.hi[0], result);
@@ -122,17 +138,15 @@ bool analyse_modes(const field_request *request, const field_modes *modes, self_
     return true;
 }
 
-kerrnit_acceleration self_force_at(const self_force *result, int index, int count) {
+void self_force_at(const self_force *result, int index, int count, double values[4]) {
     const long place = (long)index * result->points;
-    if (place % count == 0)
-        return result->force[place / count];
-    kerrnit_acceleration sum = {0};
-    for (int i = 0; i < result->points; i++) {
-        const double half_angle = M_PI * ((double)index / count - (double)i / result->points);
-        const double weight = sin(result->points * half_angle) / (result->points * tan(half_angle));
-        sum.a_t += weight * result->force[i].a_t;
-        sum.a_r += weight * result->force[i].a_r;
-        sum.a_phi += weight * result->force[i].a_phi;
+    memset(values, 0, sizeof *result->values);
+    for (int point = 0; point < result->points; point++) {
+        const double half_angle = M_PI * ((double)index / count - (double)point / result->points);
+        const double weight = place % count == 0 ? point == place / count
+                                                 : sin(result->points * half_angle) /
+                                                       (result->points * tan(half_angle));
+        for (int i = 0; i < QUANTITIES; i++)
+            values[i] += weight * result->values[point][i];
     }
-    return sum;
 }

@@ -25,11 +25,13 @@ typedef struct {
 } summer;
 
 static cell *cells_at(const summer *self, int side, int point) {
-    return self->cells + ((size_t)side * (size_t)self->grid->half + (size_t)point) * (size_t)l_blocks(&self->request);
+    return self->cells + ((size_t)side * (size_t)self->grid->half + (size_t)point) *
+                             (size_t)l_blocks(&self->request);
 }
 
 static int last_l(const summer *self, int side, int point) {
-    const bool better = side == better_side(self->request.orbit, dd_lane(self->grid->r, point).hi[0]);
+    const bool better =
+        side == better_side(self->request.orbit, dd_lane(self->grid->r, point).hi[0]);
     return better ? self->request.l_max : self->request.l_both;
 }
 
@@ -52,12 +54,15 @@ static void find_coupling(const summer *self, coupling *b) {
 }
 
 /* Q_k(l) is the sum over j of b C P_k. Returns about the largest term of each j. */
-static lanes project_point(const summer *self, const coupling *b, const cplx *C, int first_j, int side, int point) {
+static lanes project_point(const summer *self, const coupling *b, const cplx *C, int first_j,
+                           int side, int point) {
     radial_jet jet;
-    mode_solver_jet(self->solver, side, point * (self->solver->grid->count / self->grid->count), C, &jet);
+    mode_solver_jet(self->solver, side, point * (self->solver->grid->count / self->grid->count), C,
+                    &jet);
     const double r = dd_lane(self->grid->r, point).hi[0];
     const lanes j_over_r = lanes_counting_from(first_j) / r;
-    const lanes size = r * r * (c_size(jet.P[3]) + j_over_r * j_over_r * j_over_r * c_size(jet.P[0]));
+    const lanes size =
+        r * r * (c_size(jet.P[3]) + j_over_r * j_over_r * j_over_r * c_size(jet.P[0]));
     lanes largest = {0};
     for (int block = self->first_block; block * LANES <= last_l(self, side, point); block++) {
         const lanes term = size * b->largest[block];
@@ -82,26 +87,30 @@ static lanes project_batch(const summer *self, int first_j, int n) {
     for (int side = INNER; side < SIDES; side++) {
         /* Each mode stands for its mirror image (-m, -n) too. */
         const cplx C = c_scale(self->m == 0 && n == 0 ? 1 : 2, self->solver->C[side]);
-        for (int point = 0; point < self->grid->half && lanes_any_above(c_size(C), lanes_of(0)); point++)
+        for (int point = 0; point < self->grid->half && lanes_any_above(c_size(C), lanes_of(0));
+             point++)
             largest = lanes_max(largest, project_point(self, &b, &C, first_j, side, point));
     }
     return largest;
 }
 
-/* The operators that make the metric from a mode of the Hertz potential, times r^2, and their images
-   under D = d/dr + i K / Delta. */
-static void apply_operators(radial_jet Q, angular_triple Z, real a, real inverse_r, cplx *X, cplx *DX) {
+/* The operators that make the metric from a mode of the Hertz potential, times r^2, and their
+   images under D = d/dr + i K / Delta. */
+static void apply_operators(radial_jet Q, angular_triple Z, real a, real inverse_r, cplx *X,
+                            cplx *DX) {
     const real minus_two_w = r_scale(-2, inverse_r), minus_four_w = r_scale(-4, inverse_r);
     const real six_w2 = r_scale(6, r_square(inverse_r));
     cplx once[2], twice[2]; /* r^2 D (P_k / r^2), and r^2 D^2 (P_k / r^2) */
     for (int k = 0; k < 2; k++) {
         once[k] = c_settle(c_gather_by(Q.P[k + 1], minus_two_w, Q.P[k]));
-        twice[k] = c_settle(c_gather_by(c_gather_by(Q.P[k + 2], minus_four_w, Q.P[k + 1]), six_w2, Q.P[k]));
+        twice[k] = c_settle(
+            c_gather_by(c_gather_by(Q.P[k + 2], minus_four_w, Q.P[k + 1]), six_w2, Q.P[k]));
     }
     const real spin_term = r_mul(r_mul(minus_two_w, a), Z.S1);
     const cplx angular = {r_neg(Z.S2), r_neg(spin_term)};
     X[FIELD_A] = c_mul(angular, Q.P[0]);
-    DX[FIELD_A] = c_settle(c_gather_by(c_mul(angular, once[0]), r_mul(spin_term, inverse_r), c_times_i(Q.P[0])));
+    DX[FIELD_A] = c_settle(
+        c_gather_by(c_mul(angular, once[0]), r_mul(spin_term, inverse_r), c_times_i(Q.P[0])));
     X[FIELD_B] = c_by(Z.S1, c_times_i(once[0]));
     DX[FIELD_B] = c_by(Z.S1, c_times_i(twice[0]));
     X[FIELD_C] = c_by(Z.S0, once[1]);
@@ -126,7 +135,8 @@ static void add_harmonic(const summer *self) {
         const cplx fast = c_by(omega, phase);
         const real inverse_r = r_inverse(r_round(dd_lane(self->grid->r, point)));
         for (int side = INNER; side < SIDES; side++)
-            for (int block = self->first_block; block * LANES <= last_l(self, side, point); block++) {
+            for (int block = self->first_block; block * LANES <= last_l(self, side, point);
+                 block++) {
                 cell *here = &cells_at(self, side, point)[block];
                 if (!lanes_any_above(c_size(here->Q.P[0]), lanes_of(0)))
                     continue;
@@ -136,7 +146,8 @@ static void add_harmonic(const summer *self) {
                 apply_operators(here->Q, Z[block], a, inverse_r, X, DX);
                 memset(&here->Q, 0, sizeof here->Q);
                 for (int field = 0; field < FIELDS; field++) {
-                    const cplx turned = {X[field].im, r_neg(X[field].re)}; /* its real part is Im X */
+                    const cplx turned = {X[field].im,
+                                         r_neg(X[field].re)}; /* its real part is Im X */
                     gather_parts(here->sums[field][RE], X[field], phase);
                     gather_parts(here->sums[field][IM], turned, phase);
                     gather_parts(here->sums[field][OMEGA_IM], turned, fast);
@@ -154,16 +165,19 @@ static void write_point(const summer *self, int side, int point, field_modes *mo
     for (int block = self->first_block; block < l_blocks(&self->request); block++)
         for (int field = 0; field < FIELDS; field++) {
             const cell *here = &cells_at(self, side, half_index)[block];
-            dd sums[MOMENTS], *out = modes[field_index(&self->request, side, point, block)].of[field];
+            dd sums[MOMENTS],
+                *out = modes[field_index(&self->request, side, point, block)].of[field];
             for (int moment = 0; moment < MOMENTS; moment++) {
                 const real *parts = here->sums[field][moment];
-                const real sum = r_add(r_settle(parts[0]), r_scale(point == half_index ? 1 : -1, r_settle(parts[1])));
+                const real sum = r_add(r_settle(parts[0]),
+                                       r_scale(point == half_index ? 1 : -1, r_settle(parts[1])));
                 sums[moment] = dd_mul(inverse_r2, r_widen(sum));
             }
             out[VALUE] = sums[RE];
             out[BY_T] = sums[OMEGA_IM];
             out[BY_PHI] = dd_scale(-self->m, sums[IM]);
-            const dd from_K = dd_add(dd_mul(dd_add(Delta, dd_scale(2, r)), out[BY_T]), dd_scale(self->request.orbit->a, out[BY_PHI]));
+            const dd from_K = dd_add(dd_mul(dd_add(Delta, dd_scale(2, r)), out[BY_T]),
+                                     dd_scale(self->request.orbit->a, out[BY_PHI]));
             out[BY_R] = dd_add(sums[RE_D], dd_div(from_K, Delta));
         }
 }
@@ -186,7 +200,8 @@ static void start_row(summer *self, int m) {
 }
 
 /* Low j end at smaller n, so batches retire from below. `quiet` counts each one's negligible n. */
-static long project_harmonic(const summer *self, int n, int first_batch, int *quiet, bool *matters) {
+static long project_harmonic(const summer *self, int n, int first_batch, int *quiet,
+                             bool *matters) {
     const lanes negligible = lanes_of(self->request.negligible);
     const bool coupled = self->request.orbit->a != 0;
     for (int batch = first_batch; batch < BATCH_LIMIT; batch++) {
@@ -198,7 +213,8 @@ static long project_harmonic(const summer *self, int n, int first_batch, int *qu
         quiet[batch] = batch_matters ? 0 : quiet[batch] + 1;
         *matters = *matters || batch_matters;
         const int beyond = first_j + LANES - 1 - self->request.l_max;
-        if (coupled ? beyond >= 2 && fmax(size[LANES - 2], size[LANES - 1]) < negligible[0] : beyond >= 0)
+        if (coupled ? beyond >= 2 && fmax(size[LANES - 2], size[LANES - 1]) < negligible[0]
+                    : beyond >= 0)
             return (long)(batch + 1 - first_batch) * LANES;
     }
     return -1;
@@ -210,7 +226,8 @@ HOT_KERNEL static long sum(void *context, int m, int direction, field_modes *mod
     const bool circular = self->request.orbit->e == 0;
     int quiet[BATCH_LIMIT] = {0}, first_batch = 0, n = direction > 0 ? 0 : -1;
     long solved = 0;
-    for (int silence = 0; silence < PATIENCE && (n >= 0 || m > 0) && (n == 0 || !circular); n += direction) {
+    for (int silence = 0; silence < PATIENCE && (n >= 0 || m > 0) && (n == 0 || !circular);
+         n += direction) {
         bool matters = false;
         const long count = project_harmonic(self, n, first_batch, quiet, &matters);
         if (count < 0)
@@ -218,7 +235,8 @@ HOT_KERNEL static long sum(void *context, int m, int direction, field_modes *mod
         solved += count;
         add_harmonic(self);
         silence = matters ? 0 : silence + 1;
-        if (quiet[first_batch] >= PATIENCE && self->solver->basis.first_l + (first_batch + 1) * LANES <= self->request.l_max)
+        if (quiet[first_batch] >= PATIENCE &&
+            self->solver->basis.first_l + (first_batch + 1) * LANES <= self->request.l_max)
             first_batch++;
     }
     memset(modes, 0, field_index(&self->request, SIDES, 0, 0) * sizeof *modes);

@@ -1,5 +1,5 @@
-/* The spherical l-modes of the metric perturbation at the particle, in the outgoing radiation gauge,
-   from extended homogeneous solutions. On the equator,
+/* The spherical l-modes of the metric perturbation at the particle, in the outgoing radiation
+   gauge, from extended homogeneous solutions. On the equator,
 
        h_ab = k_a k_b A + (k_a v_b + v_a k_b) B + v_a v_b C,
        k_a = (1, r^2 / Delta, -a),   v_a = (a, 0, -(r^2 + a^2)),   over (t, r, phi). */
@@ -34,7 +34,8 @@ static inline int l_blocks(const field_request *request) {
 
 /* In an array of all modes. Side 0 is r below the particle, and side 1 above. */
 static inline size_t field_index(const field_request *request, int side, int point, int block) {
-    return ((size_t)side * (size_t)request->points + (size_t)point) * (size_t)l_blocks(request) + (size_t)block;
+    return ((size_t)side * (size_t)request->points + (size_t)point) * (size_t)l_blocks(request) +
+           (size_t)block;
 }
 
 /* The sum over n cancels digits where a side's solution is continued far into the orbit: the outer

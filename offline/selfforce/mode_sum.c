@@ -23,7 +23,8 @@ static void add_fit_weights(fit *self, dd *weights) {
         dd *column = self->basis[k];
         for (int earlier = 0; earlier < 2 * k; earlier++) {
             const dd *other = self->basis[earlier % k];
-            const dd overlap = dd_div(dot(column, other, self->count), dot(other, other, self->count));
+            const dd overlap =
+                dd_div(dot(column, other, self->count), dot(other, other, self->count));
             for (int i = 0; i < self->count; i++)
                 column[i] = dd_sub(column[i], dd_mul(overlap, other[i]));
             self->target[k] = dd_sub(self->target[k], dd_mul(overlap, self->target[earlier % k]));
@@ -75,8 +76,17 @@ static void jump_weights(mode_sum_rule rule, const dd *weights, dd *on_differenc
 
 mode_sum_rule mode_sum_rule_for(int l_max, int l_both) {
     l_both = l_both < l_max ? l_both : l_max;
-    return (mode_sum_rule){l_max, l_max < 10 ? 3 : l_max < 18 ? 4 : l_max < 25 ? 5 : l_max < 36 ? 6 : l_max < 46 ? 8 : 9,
-                           l_both, l_both < 13 ? 4 : l_both < 16 ? 5 : (l_both + 1) / 3};
+    return (mode_sum_rule){l_max,
+                           l_max < 10   ? 3
+                           : l_max < 18 ? 4
+                           : l_max < 25 ? 5
+                           : l_max < 36 ? 6
+                           : l_max < 46 ? 8
+                                        : 9,
+                           l_both,
+                           l_both < 13   ? 4
+                           : l_both < 16 ? 5
+                                         : (l_both + 1) / 3};
 }
 
 HOT_KERNEL void mode_sum_weights(mode_sum_rule rule, mode_weights *weights) {

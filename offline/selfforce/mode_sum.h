@@ -1,9 +1,9 @@
 /* The regularised sum over l, as fixed weights on the l-modes of the two sides.
 
-   The mean F_l of the sides tends to F_inf + the sum of d_k G_k(l), where each G_k sums to zero over
-   all l. So the sum of F_l - F_inf is that of F_l - fit(l) up to l_max, with a fit to the last few.
-   Above l_both only the better side is known, and the other follows from a fit to their difference,
-   which is very smooth in l. */
+   The mean F_l of the sides tends to F_inf + the sum of d_k G_k(l), where each G_k sums to zero
+   over all l. So the sum of F_l - F_inf is that of F_l - fit(l) up to l_max, with a fit to the last
+   few. Above l_both only the better side is known, and the other follows from a fit to their
+   difference, which is very smooth in l. */
 #ifndef KERRNIT_OFFLINE_SELFFORCE_MODE_SUM_H
 #define KERRNIT_OFFLINE_SELFFORCE_MODE_SUM_H
 

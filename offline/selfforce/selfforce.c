@@ -16,7 +16,8 @@ static int choose_points(const self_force_request *request, const source_orbit *
     const bool lands_on_points = request->points > 0 && request->points <= SELF_FORCE_POINTS_LIMIT;
     const int unit = lands_on_points ? request->points * (1 + request->points % 2) : 16;
     /* An average needs the harmonics up to the count, and interpolation twice as many. */
-    const double needed = (lands_on_points ? 1.3 : 2.4) * (5 - log(request->tolerance)) / orbit->decay + 4;
+    const double needed =
+        (lands_on_points ? 1.3 : 2.4) * (5 - log(request->tolerance)) / orbit->decay + 4;
     if (unit > SELF_FORCE_POINTS_LIMIT)
         return SELF_FORCE_POINTS_LIMIT;
     int points = unit;
@@ -28,15 +29,22 @@ static int choose_points(const self_force_request *request, const source_orbit *
 /* Rounding grows by the cancellation in the sum over n, which is R^l on the worse side and its root
    where the sides change over, and by the weights of the sum over l. At large p, a_t and a_phi are
    also small against their own l-modes. */
-static plan make_plan(const self_force_request *request, source_orbit *orbit, int l_max, arithmetic precision) {
+static plan make_plan(const self_force_request *request, source_orbit *orbit, int l_max,
+                      arithmetic precision) {
     const double cancelled = l_max * orbit->log_z_ratio / M_LN10;
     const double smallness = log10(1 + 1 / (pow(10 / orbit->p, 2.5) + orbit->e * 10 / orbit->p));
     const double digits = -log10(request->tolerance) + 2.5 + l_max / 5.0 + smallness;
-    plan self = {{.orbit = orbit, .l_max = l_max, .l_both = l_max, .points = choose_points(request, orbit), .epsilon = 2e-16},
+    plan self = {{.orbit = orbit,
+                  .l_max = l_max,
+                  .l_both = l_max,
+                  .points = choose_points(request, orbit),
+                  .epsilon = 2e-16},
                  precision == ARITHMETIC_EXTENDED};
-    self.fields.negligible = pow(10, -digits + l_max / 10.0 - 2) * fmin(1, 50 / (orbit->p * orbit->p));
+    self.fields.negligible =
+        pow(10, -digits + l_max / 10.0 - 2) * fmin(1, 50 / (orbit->p * orbit->p));
     if (precision == ARITHMETIC_AUTOMATIC)
-        self.extended = digits + cancelled > 15.7 && (digits + cancelled / 2 > 15.7 || request->tolerance < 3e-5);
+        self.extended = digits + cancelled > 15.7 &&
+                        (digits + cancelled / 2 > 15.7 || request->tolerance < 3e-5);
     if (self.extended)
         self.fields.epsilon = fmin(1e-20, fmax(1e-31, pow(10, -digits - cancelled - 1)));
     if (digits + cancelled > (self.extended ? 31 : 15.7)) {
@@ -46,10 +54,16 @@ static plan make_plan(const self_force_request *request, source_orbit *orbit, in
     return self;
 }
 
+static int l_limit(const self_force_request *request) {
+    return request->l_limit ? request->l_limit : L_LIMIT;
+}
+
 static int first_l_max(const self_force_request *request, const source_orbit *orbit) {
     if (request->l_max)
         return request->l_max;
-    return (int)fmin(L_LIMIT, fmax(L_LEAST, ceil(l_per_digit(orbit) * (0.5 - log10(request->tolerance)) + 3)));
+    return (int)fmin(
+        l_limit(request),
+        fmax(L_LEAST, ceil(l_per_digit(orbit) * (0.5 - log10(request->tolerance)) + 3)));
 }
 
 HOT_KERNEL static void add_modes(field_modes *total, const field_modes *row, size_t count) {
@@ -59,8 +73,8 @@ HOT_KERNEL static void add_modes(field_modes *total, const field_modes *row, siz
                 total[i].of[field][by] = dd_add(total[i].of[field][by], row[i].of[field][by]);
 }
 
-/* A row is one m and one sign of n. Each member first solves all of its own, and keeps them, so that
-   none waits for another; all then add the rows in one order. */
+/* A row is one m and one sign of n. Each member first solves all of its own, and keeps them, so
+   that none waits for another; all then add the rows in one order. */
 typedef struct {
     const field_kernel *kernel;
     void *summer;
@@ -70,7 +84,8 @@ typedef struct {
 } row_work;
 
 static bool solve_row(row_work *work, int row, field_modes *modes) {
-    const long solved = modes ? work->kernel->sum(work->summer, row / 2, row % 2 ? -1 : 1, modes) : -1;
+    const long solved =
+        modes ? work->kernel->sum(work->summer, row / 2, row % 2 ? -1 : 1, modes) : -1;
     work->solved += (double)solved;
     return solved >= 0;
 }
@@ -102,7 +117,8 @@ static bool sum_rows(row_work *work, team members, int rows) {
     return true;
 }
 
-static kerrnit_status carry_out(const plan *self, team members, self_force *result, kerrnit_error *error) {
+static kerrnit_status carry_out(const plan *self, team members, self_force *result,
+                                kerrnit_error *error) {
     row_work work = {.kernel = self->extended ? &field_kernel_extended : &field_kernel_double,
                      .count = field_index(&self->fields, 2, 0, 0)};
     work.summer = work.kernel->create(&self->fields);
@@ -114,7 +130,9 @@ static kerrnit_status carry_out(const plan *self, team members, self_force *resu
     if (!team_agrees(members, work.summer && work.total))
         status = out_of_memory(error);
     else if (!sum_rows(&work, members, rows))
-        status = failure(error, "the sum over modes does not end within the limits, j <= %d and |n| <= %d", J_LIMIT, N_LIMIT);
+        status = failure(error,
+                         "the sum over modes does not end within the limits, j <= %d and |n| <= %d",
+                         J_LIMIT, N_LIMIT);
     else if (!team_agrees(members, analyse_modes(&self->fields, work.total, result)))
         status = out_of_memory(error);
     result->l_max = self->fields.l_max;
@@ -127,18 +145,23 @@ static kerrnit_status carry_out(const plan *self, team members, self_force *resu
     return status;
 }
 
-static kerrnit_status converge(const self_force_request *request, source_orbit *orbit, self_force *result, kerrnit_error *error) {
+static kerrnit_status converge(const self_force_request *request, source_orbit *orbit,
+                               self_force *result, kerrnit_error *error) {
     plan next = make_plan(request, orbit, first_l_max(request, orbit), request->precision);
     TRY(carry_out(&next, request->team, result, error));
     for (int attempt = 1; attempt < ATTEMPTS && !(result->error <= request->tolerance); attempt++) {
         const bool can_extend = !next.extended && request->precision == ARITHMETIC_AUTOMATIC;
-        const double more = l_per_digit(orbit) * fmin(2, log10(2 * result->error / request->tolerance)) + 2;
-        const int l_max = request->l_max ? request->l_max : (int)fmin(L_LIMIT, next.fields.l_max + more);
+        const double more =
+            l_per_digit(orbit) * fmin(2, log10(2 * result->error / request->tolerance)) + 2;
+        const int l_max =
+            request->l_max ? request->l_max : (int)fmin(l_limit(request), next.fields.l_max + more);
         if (l_max == next.fields.l_max && !can_extend)
             break;
-        next = make_plan(request, orbit, l_max, request->precision ? request->precision : ARITHMETIC_EXTENDED);
+        next = make_plan(request, orbit, l_max,
+                         request->precision ? request->precision : ARITHMETIC_EXTENDED);
         self_force better;
-        if (carry_out(&next, request->team, &better, NULL) != KERRNIT_OK || !(better.error < result->error))
+        if (carry_out(&next, request->team, &better, NULL) != KERRNIT_OK ||
+            !(better.error < result->error))
             break;
         better.modes += result->modes;
         *result = better;
@@ -148,16 +171,20 @@ static kerrnit_status converge(const self_force_request *request, source_orbit *
 
 kerrnit_status self_force_check(const self_force_request *request, kerrnit_error *error) {
     if (!(request->tolerance >= 1e-12 && request->tolerance <= 0.1))
-        return bad_input(error, "tolerance = %g is out of range: need 1e-12 to 0.1", request->tolerance);
+        return bad_input(error, "tolerance = %g is out of range: need 1e-12 to 0.1",
+                         request->tolerance);
     if (request->l_max != 0 && (request->l_max < L_LEAST || request->l_max > L_LIMIT))
-        return bad_input(error, "l_max = %d is out of range: need %d to %d", request->l_max, L_LEAST, L_LIMIT);
+        return bad_input(error, "l_max = %d is out of range: need %d to %d", request->l_max,
+                         L_LEAST, L_LIMIT);
     return source_orbit_check(request->a, request->p, request->e, error);
 }
 
-kerrnit_status self_force_compute(const self_force_request *request, self_force *result, kerrnit_error *error) {
+kerrnit_status self_force_compute(const self_force_request *request, self_force *result,
+                                  kerrnit_error *error) {
     TRY(self_force_check(request, error));
     source_orbit *orbit = NULL;
-    kerrnit_status status = source_orbit_create(request->a, request->p, request->e, 1e-31, &orbit, error);
+    kerrnit_status status =
+        source_orbit_create(request->a, request->p, request->e, 1e-31, &orbit, error);
     if (team_agrees(request->team, orbit != NULL))
         status = converge(request, orbit, result, error);
     else if (status == KERRNIT_OK)
@@ -172,7 +199,8 @@ double self_force_seconds(const self_force_request *request) {
         return 0;
     const plan first = make_plan(request, orbit, first_l_max(request, orbit), request->precision);
     const double l = first.fields.l_max, harmonics = 3 + (30 + 3 * l) / orbit->decay;
-    const double seconds = (first.extended ? 8 : 1) * 2e-9 * l * (l + 8 + 30 * fabs(orbit->a)) * harmonics * (150 + harmonics) * (8.0 / LANES);
+    const double seconds = (first.extended ? 8 : 1) * 2e-9 * l * (l + 8 + 30 * fabs(orbit->a)) *
+                           harmonics * (150 + harmonics) * (8.0 / LANES);
     source_orbit_destroy(orbit);
     return seconds;
 }

@@ -1,6 +1,6 @@
-/* The first-order gravitational self-force on an equatorial Kerr geodesic, in the no-string outgoing
-   radiation gauge with asymptotically flat time, per unit mass ratio. docs/self-force.md has the
-   method. */
+/* The first-order gravitational self-force on an equatorial Kerr geodesic, in the no-string
+   outgoing radiation gauge with asymptotically flat time, per unit mass ratio. docs/self-force.md
+   has the method. */
 #ifndef KERRNIT_OFFLINE_SELFFORCE_SELFFORCE_H
 #define KERRNIT_OFFLINE_SELFFORCE_SELFFORCE_H
 
@@ -16,15 +16,15 @@ typedef struct {
     double tolerance; /* of each component, relative to its largest size on the orbit */
     int points;       /* the result has a multiple of this many points if it can; may be 0 */
     int l_max;        /* 0 chooses it from the tolerance */
+    int l_limit;      /* the most that it may then be; 0 for no limit */
     arithmetic precision;
     team team; /* shares the modes */
 } self_force_request;
 
 typedef struct {
     int points; /* q_r = 2 pi i / points, enough for the orbit's averages */
-    kerrnit_acceleration force[SELF_FORCE_POINTS_LIMIT];
-    double h_uu[SELF_FORCE_POINTS_LIMIT];
-    double error;               /* an estimate of what the tolerance bounds */
+    double values[SELF_FORCE_POINTS_LIMIT][4]; /* a_t, a_r, a_phi and h_uu */
+    double error;                              /* an estimate of what the tolerance bounds */
     double interpolation_error; /* what self_force_at adds to it between the points */
     double U1, U1_error;        /* the redshift's correction at fixed frequencies */
     double Edot, Ldot;          /* the mean losses that the local force causes */
@@ -37,12 +37,13 @@ kerrnit_status self_force_check(const self_force_request *request, kerrnit_error
 
 /* Gives the best result that it can, even if its error is above the tolerance. The bits are the
    same for a team of any size. */
-kerrnit_status self_force_compute(const self_force_request *request, self_force *result, kerrnit_error *error);
+kerrnit_status self_force_compute(const self_force_request *request, self_force *result,
+                                  kerrnit_error *error);
 
 /* Roughly, on one core of today. */
 double self_force_seconds(const self_force_request *request);
 
 /* At q_r = 2 pi index / count: one of the points, or else their Fourier series. */
-kerrnit_acceleration self_force_at(const self_force *result, int index, int count);
+void self_force_at(const self_force *result, int index, int count, double values[4]);
 
 #endif

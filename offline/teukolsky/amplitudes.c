@@ -5,7 +5,8 @@
 /* The amplitude for the solution that is normalised on its boundary. */
 static double complex lane_of(const mode_solver *self, int side, int lane) {
     const int exponent = (int)-self->exponent[side][lane];
-    return ldexp(r_high(self->C[side].re)[lane], exponent) + I * ldexp(r_high(self->C[side].im)[lane], exponent);
+    return ldexp(r_high(self->C[side].re)[lane], exponent) +
+           I * ldexp(r_high(self->C[side].im)[lane], exponent);
 }
 
 static double squared(double complex z) {
@@ -48,4 +49,5 @@ static void destroy(void *solver) {
     mode_solver_destroy(solver);
 }
 
-const amplitude_kernel PRECISE(amplitude_kernel) = {create, solve_amplitudes, destroy, EXTENDED ? 1e-31 : 2e-16};
+const amplitude_kernel PRECISE(amplitude_kernel) = {create, solve_amplitudes, destroy,
+                                                    EXTENDED ? 1e-31 : 2e-16};

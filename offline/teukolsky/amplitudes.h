@@ -14,7 +14,7 @@ typedef struct {
     double omega, Lambda;
     double complex C_infinity, C_horizon;
     double action_infinity, action_horizon; /* Edot / omega = Ldot / m */
-    double noise_infinity, noise_horizon;   /* their relative errors from rounding; 1 if lost in it */
+    double noise_infinity, noise_horizon; /* their relative errors from rounding; 1 if lost in it */
 } mode_amplitudes;
 
 typedef struct {

@@ -28,7 +28,8 @@ HOT_KERNEL void band_solve(const band_factors *factors, int size, lanes *vector)
     }
     next = after = lanes_of(0);
     for (int i = size - 1; i >= 0; i--) {
-        vector[i] = lanes_fma(-factors->first[i], next, lanes_fma(-factors->second[i], after, vector[i]));
+        vector[i] =
+            lanes_fma(-factors->first[i], next, lanes_fma(-factors->second[i], after, vector[i]));
         after = next;
         next = vector[i];
     }
@@ -64,7 +65,8 @@ static lanes iterate(int size, band_eigenpairs *pairs) {
 static void start_vectors(int size, double spread, band_eigenpairs *pairs) {
     const lanes index = lanes_counting_from(pairs->first_index);
     for (int i = 0; i < size; i++)
-        pairs->vector[i] = lanes_select((lane_mask)(index == i), lanes_of(1), lanes_of(spread / (1 + i % 7)));
+        pairs->vector[i] =
+            lanes_select((lane_mask)(index == i), lanes_of(1), lanes_of(spread / (1 + i % 7)));
     pairs->value = (pairs->low + pairs->high) / 2;
 }
 
@@ -80,13 +82,15 @@ static bool find_quickly(const band_matrix *matrix, band_eigenpairs *pairs, doub
         if (!lanes_any_above(lanes_abs(correction), lanes_of(1e-4 * pairs->isolation)))
             break;
     }
-    const lanes misses = lanes_abs(factor(matrix, pairs->value + offset, &pairs->factors) - index - 1) +
-                         lanes_abs(factor(matrix, pairs->value - offset, &pairs->factors) - index);
+    const lanes misses =
+        lanes_abs(factor(matrix, pairs->value + offset, &pairs->factors) - index - 1) +
+        lanes_abs(factor(matrix, pairs->value - offset, &pairs->factors) - index);
     return !lanes_any_above(misses, lanes_of(0));
 }
 
 HOT_KERNEL void band_eigenpairs_find(const band_matrix *matrix, band_eigenpairs *pairs) {
-    const double rounding = 1e-15 * (fabs(matrix->diagonal[matrix->size - 1]) + fabs(matrix->diagonal[0]));
+    const double rounding =
+        1e-15 * (fabs(matrix->diagonal[matrix->size - 1]) + fabs(matrix->diagonal[0]));
     const double offset = 1e-8 * pairs->isolation;
     if (find_quickly(matrix, pairs, offset))
         return;

@@ -9,7 +9,8 @@ enum { BAND_LIMIT = 512 };
 
 typedef struct {
     int size;
-    double diagonal[BAND_LIMIT], first[BAND_LIMIT], second[BAND_LIMIT]; /* A[i][i], A[i][i + 1], ... */
+    double diagonal[BAND_LIMIT], first[BAND_LIMIT],
+        second[BAND_LIMIT]; /* A[i][i], A[i][i + 1], ... */
 } band_matrix;
 
 /* A - shift = L D L^T. */
@@ -18,9 +19,9 @@ typedef struct {
 } band_factors;
 
 typedef struct {
-    int first_index;    /* the lanes hold eigenvalues number first_index, first_index + 1, ... */
-    double isolation;   /* about the least gap between eigenvalues */
-    lanes low, high;    /* bounds on them */
+    int first_index;  /* the lanes hold eigenvalues number first_index, first_index + 1, ... */
+    double isolation; /* about the least gap between eigenvalues */
+    lanes low, high;  /* bounds on them */
     lanes value, vector[BAND_LIMIT];
     band_factors factors; /* afterwards, at a shift just off `value` */
 } band_eigenpairs;

@@ -52,27 +52,34 @@ typedef struct {
 
 static radial_point radial_point_at(const radial_equation *equation, real x) {
     const real r = r_add(x, equation->r_plus), far = r_add(x, equation->gap);
-    return (radial_point){r, r_mul(x, far), r_add(x, far),
-                          r_fma(equation->omega, r_mul(x, r_add(r, equation->r_plus)), equation->K_horizon)};
+    return (radial_point){
+        r, r_mul(x, far), r_add(x, far),
+        r_fma(equation->omega, r_mul(x, r_add(r, equation->r_plus)), equation->K_horizon)};
 }
 
 /* The integrand is r^2 (k_u^2 A - 2 x k_u B + x^2 C) exp(i m phi - i omega t), with A, B and C the
    operators of offline/selfforce/fields.c and k_u = (E r^2 - a x + dr/dlambda) / Delta. This gives
-   its factors of P0 and P1, in the order of the weights, summed over a point and its mirror image. */
-static void source_factors(const mode_solver *self, radial_point at, real r_rate, cplx phase, cplx *w) {
-    const real a = self->equation.a, x = r_round(self->orbit->x), inverse_Delta = r_inverse(at.Delta);
+   its factors of P0 and P1, in the order of the weights, summed over a point and its mirror image.
+ */
+static void source_factors(const mode_solver *self, radial_point at, real r_rate, cplx phase,
+                           cplx *w) {
+    const real a = self->equation.a, x = r_round(self->orbit->x),
+               inverse_Delta = r_inverse(at.Delta);
     const real two_over_r = r_div(r_of(2), at.r);
-    const real even = r_mul(r_sub(r_mul(r_round(self->orbit->E), r_square(at.r)), r_mul(a, x)), inverse_Delta);
+    const real even =
+        r_mul(r_sub(r_mul(r_round(self->orbit->E), r_square(at.r)), r_mul(a, x)), inverse_Delta);
     const real odd = r_mul(r_rate, inverse_Delta);
     const cplx k_u = {r_mul(even, phase.re), r_mul(odd, phase.im)};
-    const cplx k_u2 = {r_mul(r_fma(even, even, r_square(odd)), phase.re), r_mul(r_scale(2, even), k_u.im)};
+    const cplx k_u2 = {r_mul(r_fma(even, even, r_square(odd)), phase.re),
+                       r_mul(r_scale(2, even), k_u.im)};
     const real x2 = r_mul(r_square(x), phase.re), x2_over_Delta = r_mul(x2, inverse_Delta);
     const cplx from_B = c_times_i(c_by(r_scale(-2, x), k_u));
     w[0] = c_scale(-1, k_u2);
     w[1] = c_by(two_over_r, c_sub(c_times_i(c_by(a, k_u2)), from_B));
     w[2] = from_B;
     w[3] = (cplx){r_of(0), r_mul(r_scale(-6, x2_over_Delta), r_mul(self->equation.omega, at.r))};
-    w[4] = c_plus(c_by(x2_over_Delta, (cplx){at.Delta_slope, r_scale(2, at.K)}), r_neg(r_mul(x2, two_over_r)));
+    w[4] = c_plus(c_by(x2_over_Delta, (cplx){at.Delta_slope, r_scale(2, at.K)}),
+                  r_neg(r_mul(x2, two_over_r)));
     w[5] = c_real(x2_over_Delta);
 }
 
@@ -81,15 +88,19 @@ static void prepare_points(mode_solver *self, int block) {
     source_points *points = &self->points[block];
     self->x[block] = r_round(dd_sub(grid->r[block], self->orbit->r_plus));
     const radial_point at = radial_point_at(&self->equation, self->x[block]);
-    points->orbital_phase = c_circle(dd_add(dd_scale(self->m, grid->orbital_m[block]), dd_scale(self->n, grid->orbital_n[block])));
-    points->radial_phase = c_circle(dd_add(dd_scale(self->m, grid->radial_m[block]), dd_scale(self->n, grid->radial_n[block])));
+    points->orbital_phase = c_circle(dd_add(dd_scale(self->m, grid->orbital_m[block]),
+                                            dd_scale(self->n, grid->orbital_n[block])));
+    points->radial_phase = c_circle(
+        dd_add(dd_scale(self->m, grid->radial_m[block]), dd_scale(self->n, grid->radial_n[block])));
     cplx w[SOURCE_WEIGHTS];
     source_factors(self, at, r_round(grid->r_rate[block]), points->orbital_phase, w);
 
     /* The turning points are their own mirror images. */
     const lanes index = lanes_counting_from(block * LANES);
-    const lanes share = lanes_select((lane_mask)(index == 0) | (lane_mask)(index == grid->half - 1), lanes_of(1), lanes_of(2));
-    const cplx phase = c_times(share, points->radial_phase), outer = c_by(r_square(at.Delta), phase);
+    const lanes share = lanes_select((lane_mask)(index == 0) | (lane_mask)(index == grid->half - 1),
+                                     lanes_of(1), lanes_of(2));
+    const cplx phase = c_times(share, points->radial_phase),
+               outer = c_by(r_square(at.Delta), phase);
     for (int i = 0; i < SOURCE_WEIGHTS; i++)
         points->weights[INNER][i] = c_mul(c_conj(phase), w[i]);
 
@@ -103,7 +114,8 @@ static void prepare_points(mode_solver *self, int block) {
 
 static bool prepare_frequency(mode_solver *self, int first_j, int m, int n) {
     const int j = first_j + LANES - 1 > self->expected_j ? first_j + LANES - 1 : self->expected_j;
-    const int count = source_orbit_points_needed(self->orbit, j, m, n, self->equation.epsilon, self->grid_unit);
+    const int count =
+        source_orbit_points_needed(self->orbit, j, m, n, self->equation.epsilon, self->grid_unit);
     if (self->grid && self->m == m && self->n == n && self->grid->count == count)
         return true;
     self->grid = source_orbit_grid(self->orbit, count);
@@ -116,7 +128,8 @@ static bool prepare_frequency(mode_solver *self, int first_j, int m, int n) {
     self->m = self->equation.m = m;
     self->n = n;
     self->equation.omega = r_round(omega);
-    self->equation.K_horizon = r_round(dd_sub(dd_scale(2, dd_mul(orbit->r_plus, omega)), dd_scale(m, dd_of(orbit->a))));
+    self->equation.K_horizon =
+        r_round(dd_sub(dd_scale(2, dd_mul(orbit->r_plus, omega)), dd_scale(m, dd_of(orbit->a))));
     for (int block = 0; block * LANES < self->grid->half; block++)
         prepare_points(self, block);
     return true;
@@ -131,16 +144,20 @@ static cplx source_integral(const mode_solver *self, int side, int first_j, lane
         const int lane = i % LANES;
         const radial_value value = self->values[side][i];
         by_S2 = c_gather(by_S2, c_lane(w, lane), value.y);
-        by_S1 = c_gather(c_gather(by_S1, c_lane(w + 1, lane), value.y), c_lane(w + 2, lane), value.slope);
-        by_S0 = c_gather(c_gather(by_S0, c_lane(w + 3, lane), value.y), c_lane(w + 4, lane), value.slope);
+        by_S1 = c_gather(c_gather(by_S1, c_lane(w + 1, lane), value.y), c_lane(w + 2, lane),
+                         value.slope);
+        by_S0 = c_gather(c_gather(by_S0, c_lane(w + 3, lane), value.y), c_lane(w + 4, lane),
+                         value.slope);
         by_Lambda = c_gather(by_Lambda, c_lane(w + 5, lane), value.y);
         size += c_size(c_lane(w, lane)) * c_size(value.y);
     }
     const angular_triple S = self->harmonics.triple;
     by_S0 = c_settle(c_gather_by(by_S0, self->harmonics.Lambda, c_settle(by_Lambda)));
-    const cplx sum = c_settle(c_gather_by(c_gather_by(c_by(S.S0, by_S0), S.S1, c_settle(by_S1)), S.S2, c_settle(by_S2)));
+    const cplx sum = c_settle(
+        c_gather_by(c_gather_by(c_by(S.S0, by_S0), S.S1, c_settle(by_S1)), S.S2, c_settle(by_S2)));
     const lanes j_v = lanes_counting_from(first_j) * sqrt((1 + self->orbit->e) / self->orbit->p);
-    size *= lanes_abs(r_high(S.S2)) + j_v * (lanes_abs(r_high(S.S1)) + j_v * lanes_abs(r_high(S.S0)));
+    size *=
+        lanes_abs(r_high(S.S2)) + j_v * (lanes_abs(r_high(S.S1)) + j_v * lanes_abs(r_high(S.S0)));
     *noise = self->equation.epsilon * size / (c_size(sum) + 1e-300);
     const lane_mask lost = (lane_mask)(*noise * noise_margin > 1);
     *noise = lanes_select(lost, lanes_of(1), *noise);
@@ -167,7 +184,8 @@ static void find_amplitudes(mode_solver *self, int first_j) {
     first_two(at, OUTER, self->values[OUTER][middle], up);
     const cplx Delta_W = c_sub(c_mul(in[0], up[1]), c_mul(up[0], in[1]));
     const cplx starobinsky = {self->harmonics.starobinsky, r_scale(-12, self->equation.omega)};
-    const real mean = r_round(dd_div(dd_scale(-4, dd_two_pi()), dd_scale(self->grid->count, self->orbit->upsilon_t)));
+    const real mean = r_round(
+        dd_div(dd_scale(-4, dd_two_pi()), dd_scale(self->grid->count, self->orbit->upsilon_t)));
     const cplx factor = c_by(r_mul(mean, at.Delta), c_inverse(c_mul(Delta_W, starobinsky)));
     for (int side = INNER; side < SIDES; side++)
         self->C[side] = c_mul(factor, source_integral(self, 1 - side, first_j, &self->noise[side]));
@@ -177,17 +195,20 @@ HOT_KERNEL bool mode_solver_solve(mode_solver *solver, int first_j, int m, int n
     if (first_j > J_LIMIT || abs(n) > N_LIMIT || !prepare_frequency(solver, first_j, m, n))
         return false;
     const real c = r_mul(solver->equation.a, solver->equation.omega);
-    if (!spheroidal_solve(&solver->basis, m, first_j, &c, solver->equation.epsilon, &solver->harmonics))
+    if (!spheroidal_solve(&solver->basis, m, first_j, &c, solver->equation.epsilon,
+                          &solver->harmonics))
         return false;
     solver->equation.Lambda = solver->harmonics.Lambda;
     for (int side = INNER; side < SIDES; side++)
-        radial_solve(&solver->equation, side, solver->grid->half, solver->x, solver->values[side], &solver->exponent[side]);
+        radial_solve(&solver->equation, side, solver->grid->half, solver->x, solver->values[side],
+                     &solver->exponent[side]);
     find_amplitudes(solver, first_j);
     return isfinite(lanes_sum(c_size(solver->C[INNER]) + c_size(solver->C[OUTER])));
 }
 
 /* The radial equation, and its image under D, give P2 and P3. */
-HOT_KERNEL void mode_solver_jet(const mode_solver *solver, int side, int point, const cplx *factor, radial_jet *jet) {
+HOT_KERNEL void mode_solver_jet(const mode_solver *solver, int side, int point, const cplx *factor,
+                                radial_jet *jet) {
     const radial_equation *equation = &solver->equation;
     const radial_point at = radial_point_at(equation, r_lane(solver->x, point));
     const cplx phase = c_lane(&solver->points[point / LANES].radial_phase, point % LANES);
@@ -195,9 +216,13 @@ HOT_KERNEL void mode_solver_jet(const mode_solver *solver, int side, int point, 
     const radial_value value = solver->values[side][point];
     cplx *P = jet->P;
     first_two(at, side, (radial_value){c_mul(scale, value.y), c_mul(scale, value.slope)}, P);
-    const real inverse_Delta = r_inverse(at.Delta), two_K = r_scale(2, at.K), omega_r = r_mul(equation->omega, at.r);
+    const real inverse_Delta = r_inverse(at.Delta), two_K = r_scale(2, at.K),
+               omega_r = r_mul(equation->omega, at.r);
     P[2] = c_by(inverse_Delta, c_add(c_mul((cplx){at.Delta_slope, two_K}, P[1]),
                                      c_mul((cplx){equation->Lambda, r_scale(-6, omega_r)}, P[0])));
-    const cplx imaginary = c_times_i(c_sub(c_by(two_K, P[2]), c_by(r_scale(6, equation->omega), P[0])));
-    P[3] = c_by(inverse_Delta, c_add(imaginary, c_mul((cplx){r_shift(2, equation->Lambda), r_scale(-2, omega_r)}, P[1])));
+    const cplx imaginary =
+        c_times_i(c_sub(c_by(two_K, P[2]), c_by(r_scale(6, equation->omega), P[0])));
+    P[3] = c_by(
+        inverse_Delta,
+        c_add(imaginary, c_mul((cplx){r_shift(2, equation->Lambda), r_scale(-2, omega_r)}, P[1])));
 }

@@ -7,7 +7,8 @@
 #include "offline/teukolsky/radial.h"
 #include "offline/teukolsky/spheroidal.h"
 
-/* The source integrand is S2 y w[0] + S1 (y w[1] + y' w[2]) + S0 (y w[3] + y' w[4] + Lambda y w[5]). */
+/* The source integrand is S2 y w[0] + S1 (y w[1] + y' w[2]) + S0 (y w[3] + y' w[4] + Lambda y
+ * w[5]). */
 enum { SOURCE_WEIGHTS = 6 };
 
 /* What depends on (m, n) and the grid alone, with one point in each lane. */
@@ -19,8 +20,8 @@ typedef struct {
 
 typedef struct {
     source_orbit *orbit;
-    int grid_unit;   /* every grid's count is a multiple of this */
-    int expected_j;  /* grids are chosen for at least this j, so that batches can share one */
+    int grid_unit;  /* every grid's count is a multiple of this */
+    int expected_j; /* grids are chosen for at least this j, so that batches can share one */
     radial_equation equation;
     spherical_basis basis;
 
@@ -55,6 +56,7 @@ void mode_solver_destroy(mode_solver *solver);
 bool mode_solver_solve(mode_solver *solver, int first_j, int m, int n);
 
 /* `factor` times the latest batch's jet at a point of its grid. */
-void mode_solver_jet(const mode_solver *solver, int side, int point, const cplx *factor, radial_jet *jet);
+void mode_solver_jet(const mode_solver *solver, int side, int point, const cplx *factor,
+                     radial_jet *jet);
 
 #endif

@@ -6,9 +6,11 @@ enum { HARMONICS_LIMIT = 2048 };
 
 kerrnit_status source_orbit_check(double a, double p, double e, kerrnit_error *error) {
     if (!(fabs(a) <= TEUKOLSKY_SPIN_LIMIT))
-        return bad_input(error, "a = %.15g is out of range: need |a| <= %g", a, TEUKOLSKY_SPIN_LIMIT);
+        return bad_input(error, "a = %.15g is out of range: need |a| <= %g", a,
+                         TEUKOLSKY_SPIN_LIMIT);
     if (!(e >= 0 && e <= TEUKOLSKY_E_LIMIT))
-        return bad_input(error, "e = %.15g is out of range: need 0 <= e <= %g", e, TEUKOLSKY_E_LIMIT);
+        return bad_input(error, "e = %.15g is out of range: need 0 <= e <= %g", e,
+                         TEUKOLSKY_E_LIMIT);
     if (!(p <= TEUKOLSKY_P_LIMIT))
         return bad_input(error, "p = %.15g is out of range: need %.10g < p <= %g", p,
                          equatorial_separatrix(a, e).v, TEUKOLSKY_P_LIMIT);
@@ -26,7 +28,8 @@ HOT_KERNEL static void find_constants(source_orbit *self) {
     }
     const dd even_in_a = dd_add(dd_add(dd_shift(-3, a2), dd_sub(p, e2)),
                                 dd_mul(a2, dd_mul(dd_shift(1, dd_scale(3, e2)), w)));
-    self->x = dd_div(dd_sub(p, a2), dd_sqrt(dd_add(even_in_a, dd_scale(2 * self->a, dd_sqrt(product)))));
+    self->x =
+        dd_div(dd_sub(p, a2), dd_sqrt(dd_add(even_in_a, dd_scale(2 * self->a, dd_sqrt(product)))));
     const dd Y = dd_mul(dd_square(self->x), w), eta_w = dd_mul(dd_sub(dd_of(1), e2), w);
     self->A = dd_sub(p, dd_mul(Y, dd_sub(dd_of(3), e2)));
     self->B = dd_scale(2 * self->e, Y);
@@ -85,7 +88,8 @@ HOT_KERNEL static void locate(const source_orbit *self, const dd *turns, dd *r, 
     *r_rate = dd_div(dd_mul(dd_mul(dd_square(*r), e_sin_chi), chi_rate), dd_of(self->p));
 }
 
-HOT_KERNEL void source_orbit_rates(const source_orbit *orbit, const dd *r, dd *t_rate, dd *phi_rate) {
+HOT_KERNEL void source_orbit_rates(const source_orbit *orbit, const dd *r, dd *t_rate,
+                                   dd *phi_rate) {
     const dd ax = dd_scale(orbit->a, orbit->x), Delta = delta_at(orbit->a, *r);
     const dd P_over_Delta = dd_div(dd_sub(dd_mul(orbit->E, dd_square(*r)), ax), Delta);
     *t_rate = dd_add(dd_mul(dd_add(Delta, dd_scale(2, *r)), P_over_Delta), ax);
@@ -152,7 +156,8 @@ kerrnit_status source_orbit_create(double a, double p, double e, double epsilon,
     self->e = e;
     find_constants(self);
     find_frequency_and_nome(self);
-    self->decay = fmin(distance_to_pole(self, 1 / e, 1), distance_to_pole(self, (p / self->r_plus.hi[0] - 1) / e, -1));
+    self->decay = fmin(distance_to_pole(self, 1 / e, 1),
+                       distance_to_pole(self, (p / self->r_plus.hi[0] - 1) / e, -1));
     const double harmonics = (8 - log(epsilon)) / self->decay + 2;
     if (!(harmonics < HARMONICS_LIMIT)) {
         free(self);
@@ -196,7 +201,8 @@ HOT_KERNEL static void fill_points(const source_orbit *self, orbit_grid *grid, i
         before = wave, wave = next;
     }
     const dd r = grid->r[block], gap = self->horizon_gap, r_minus = dd_sub(self->r_plus, gap);
-    dd log_plus = dd_scale(0.5, dd_sub(r, self->r_plus)), log_minus = dd_scale(0.5, dd_sub(r, r_minus));
+    dd log_plus = dd_scale(0.5, dd_sub(r, self->r_plus)),
+       log_minus = dd_scale(0.5, dd_sub(r, r_minus));
     dd_log(&log_plus);
     dd_log(&log_minus);
     const dd logs = dd_sub(dd_mul(self->r_plus, log_plus), dd_mul(r_minus, log_minus));
@@ -204,7 +210,8 @@ HOT_KERNEL static void fill_points(const source_orbit *self, orbit_grid *grid, i
     const dd r_phi = dd_div(dd_scale(self->a, dd_sub(log_plus, log_minus)), gap);
 
     const dd per_radian = dd_inverse(dd_two_pi()), cycles_r = dd_mul(per_radian, self->omega_r);
-    grid->orbital_m[block] = dd_mul(per_radian, dd_sub(delta_phi, dd_mul(self->omega_phi, delta_t)));
+    grid->orbital_m[block] =
+        dd_mul(per_radian, dd_sub(delta_phi, dd_mul(self->omega_phi, delta_t)));
     grid->orbital_n[block] = dd_neg(dd_add(turns, dd_mul(cycles_r, delta_t)));
     grid->radial_m[block] = dd_mul(per_radian, dd_sub(dd_mul(self->omega_phi, r_star), r_phi));
     grid->radial_n[block] = dd_mul(cycles_r, r_star);
@@ -223,7 +230,8 @@ const orbit_grid *source_orbit_grid(source_orbit *orbit, int count) {
     if (!grid)
         return NULL;
     dd *const at = grid->storage;
-    *grid = (orbit_grid){count, count / 2 + 1, at, at + blocks, at + 2 * blocks, at + 3 * blocks,
+    *grid = (orbit_grid){count,           count / 2 + 1,   at,
+                         at + blocks,     at + 2 * blocks, at + 3 * blocks,
                          at + 4 * blocks, at + 5 * blocks};
     for (size_t block = 0; block < blocks; block++)
         fill_points(orbit, grid, (int)block);

@@ -60,7 +60,8 @@ const orbit_grid *source_orbit_grid(source_orbit *orbit, int count);
 
 /* A multiple of `unit` on which the trapezoidal rule gives the source integrals of (j, m, n) to
    `epsilon` of their integrands. */
-int source_orbit_points_needed(const source_orbit *orbit, int j, int m, int n, double epsilon, int unit);
+int source_orbit_points_needed(const source_orbit *orbit, int j, int m, int n, double epsilon,
+                               int unit);
 
 /* dt/dlambda and dphi/dlambda at the radii r. */
 void source_orbit_rates(const source_orbit *orbit, const dd *r, dd *t_rate, dd *phi_rate);

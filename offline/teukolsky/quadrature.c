@@ -59,7 +59,8 @@ void source_orbit_map_strip(source_orbit *orbit) {
     }
 }
 
-HOT_KERNEL int source_orbit_points_needed(const source_orbit *orbit, int j, int m, int n, double epsilon, int unit) {
+HOT_KERNEL int source_orbit_points_needed(const source_orbit *orbit, int j, int m, int n,
+                                          double epsilon, int unit) {
     const double digits = -log(epsilon);
     double needed = 2 * GRID_POINTS_LIMIT;
     for (const strip_level *level = orbit->strip; level < orbit->strip + STRIP_LEVELS; level++) {

@@ -35,7 +35,8 @@ static double modulus(double complex z) {
 
 static void renormalise(walker *self) {
     const lanes factor = normaliser(c_size(self->value.y));
-    self->value = (radial_value){c_times(factor, self->value.y), c_times(factor, self->value.slope)};
+    self->value =
+        (radial_value){c_times(factor, self->value.y), c_times(factor, self->value.slope)};
     self->exponent += 1023 - ((lane_mask)factor >> 52);
 }
 
@@ -52,8 +53,10 @@ static recurrence recurrence_at(const walker *self, cplx step, bool on_axis) {
     const side_constants side = self->side;
     const cplx x = c_of(self->x), r = c_plus(x, equation->r_plus), far = c_plus(x, equation->gap);
     const cplx Delta = c_mul(x, far);
-    const cplx K = c_plus(c_by(equation->omega, c_mul(x, c_plus(r, equation->r_plus))), equation->K_horizon);
-    const cplx once = on_axis ? c_real(r_div(r_neg(step.re), Delta.re)) : c_scale(-1, c_mul(step, c_inverse(Delta)));
+    const cplx K =
+        c_plus(c_by(equation->omega, c_mul(x, c_plus(r, equation->r_plus))), equation->K_horizon);
+    const cplx once = on_axis ? c_real(r_div(r_neg(step.re), Delta.re))
+                              : c_scale(-1, c_mul(step, c_inverse(Delta)));
     const cplx twice = c_mul(once, step), i_omega_twice = c_times_i(c_by(equation->omega, twice));
     const cplx by_slope = c_mul(c_add(x, far), once), by_r = c_mul(i_omega_twice, r);
     const cplx by_step = c_mul(i_omega_twice, step);
@@ -80,37 +83,90 @@ static inline void advance_recurrence(recurrence *self, bool on_axis) {
     self->three.re = r_add(self->three.re, self->three_step.re);
 }
 
-static inline void expand(const walker *self, cplx step, bool on_axis, taylor_series *series) {
+typedef struct {
+    lanes re, im;
+} rounded;
+
+static rounded round_off(cplx z) {
+    return (rounded){r_high(z.re), r_high(z.im)};
+}
+
+static rounded plus(rounded a, rounded b) {
+    return (rounded){a.re + b.re, a.im + b.im};
+}
+
+static rounded plus_product(rounded sum, rounded a, rounded b) {
+    return (rounded){lanes_fma(a.re, b.re, lanes_fma(-a.im, b.im, sum.re)),
+                     lanes_fma(a.re, b.im, lanes_fma(a.im, b.re, sum.im))};
+}
+
+/* The terms from series->precise on, which need only doubles. */
+static inline void expand_rounded(const walker *self, const recurrence *factors, lanes negligible,
+                                  taylor_series *series) {
     const real *reciprocal = self->equation->reciprocals;
-    recurrence factors = recurrence_at(self, step, on_axis);
-    cplx before = c_zero(), term = self->value.y, next = c_mul(step, self->value.slope), weighted = next;
-    series->term[0] = term;
-    series->weighted[0] = c_zero();
-    series->term[1] = series->weighted[1] = next;
-    const lanes negligible = self->equation->epsilon * (c_size(term) + c_size(next));
-    int k = 0;
-    series->precise = 2;
+    rounded one = round_off(factors->one), two = round_off(factors->two),
+            three = round_off(factors->three);
+    rounded two_step = round_off(factors->two_step), before = {{0}, {0}};
+    int k = series->precise - 2;
+    rounded term = round_off(series->term[k]), next = round_off(series->term[k + 1]);
+    if (k > 0)
+        before = round_off(series->term[k - 1]);
+    lanes size = c_size(series->weighted[k + 1]);
     for (bool large = true; large && k + 2 < TAYLOR_LIMIT; k++) {
-        cplx sum = c_gather(c_by(factors.three.im, c_times_i(before)), factors.two, term);
-        if (!on_axis)
-            sum = c_gather_by(sum, factors.three.re, before);
-        const lanes size_before = c_size(weighted);
-        weighted = c_settle(c_gather(c_by(reciprocal[k + 1], c_settle(sum)), factors.one, next));
+        const rounded sum =
+            plus_product(plus_product((rounded){{0}, {0}}, three, before), two, term);
+        const lanes first = r_high(reciprocal[k + 1]), second = r_high(reciprocal[k + 2]),
+                    size_before = size;
+        const rounded weighted = plus_product((rounded){first * sum.re, first * sum.im}, one, next);
         before = term;
         term = next;
-        series->weighted[k + 2] = weighted;
-        series->term[k + 2] = next = c_by(reciprocal[k + 2], weighted);
-        advance_recurrence(&factors, on_axis);
-        large = lanes_any_above(c_size(weighted) + 0.1 * size_before, negligible);
-        if (EXTENDED && lanes_any_above(c_size(weighted), 1e15 * negligible))
-            series->precise = k + 3;
+        next = (rounded){second * weighted.re, second * weighted.im};
+        series->term[k + 2] = (cplx){r_from(next.re), r_from(next.im)};
+        series->weighted[k + 2] = (cplx){r_from(weighted.re), r_from(weighted.im)};
+        one = plus(one, round_off(factors->one_step));
+        two = plus(two, two_step);
+        two_step = plus(two_step, round_off(factors->two_curvature));
+        three = plus(three, round_off(factors->three_step));
+        size = lanes_abs(weighted.re) + lanes_abs(weighted.im);
+        large = lanes_any_above(size + 0.1 * size_before, negligible);
     }
     series->count = k + 2;
 }
 
+static inline void expand(const walker *self, cplx step, bool on_axis, taylor_series *series) {
+    const real *reciprocal = self->equation->reciprocals;
+    recurrence factors = recurrence_at(self, step, on_axis);
+    cplx *term = series->term, *weighted = series->weighted;
+    term[0] = self->value.y;
+    weighted[0] = c_zero();
+    term[1] = weighted[1] = c_mul(step, self->value.slope);
+    const lanes negligible = self->equation->epsilon * (c_size(term[0]) + c_size(term[1]));
+    int k = 0;
+    for (bool large = EXTENDED; large && k + 3 < TAYLOR_LIMIT; k++) {
+        const cplx before = k > 0 ? term[k - 1] : c_zero();
+        cplx sum = c_gather(c_by(factors.three.im, c_times_i(before)), factors.two, term[k]);
+        if (!on_axis)
+            sum = c_gather_by(sum, factors.three.re, before);
+        weighted[k + 2] =
+            c_settle(c_gather(c_by(reciprocal[k + 1], sum), factors.one, term[k + 1]));
+        term[k + 2] = c_by(reciprocal[k + 2], weighted[k + 2]);
+        advance_recurrence(&factors, on_axis);
+        large = lanes_any_above(c_size(weighted[k + 2]) + 0.1 * c_size(weighted[k + 1]),
+                                5e15 * negligible);
+    }
+    series->precise = k + 2;
+    expand_rounded(self, &factors, negligible, series);
+}
+
 static void finish_step(walker *self, const taylor_series *series, cplx step, double complex end) {
-    cplx y = c_zero(), slope = y;
-    for (int k = series->count - 1; k >= 0; k--) {
+    rounded y_tail = {{0}, {0}}, slope_tail = y_tail;
+    for (int k = series->count - 1; k >= series->precise; k--) {
+        y_tail = plus(y_tail, round_off(series->term[k]));
+        slope_tail = plus(slope_tail, round_off(series->weighted[k]));
+    }
+    cplx y = {r_from(y_tail.re), r_from(y_tail.im)};
+    cplx slope = {r_from(slope_tail.re), r_from(slope_tail.im)};
+    for (int k = series->precise - 1; k >= 0; k--) {
         y = c_add(y, series->term[k]);
         slope = c_add(slope, series->weighted[k]);
     }
@@ -140,7 +196,8 @@ static local_scales scales_at(const walker *self) {
 static double careful_step(const walker *self) {
     const local_scales at = scales_at(self);
     const double K = fmax(at.K, fabs(self->omega) * at.Delta / 2);
-    return fmin(fmin(0.3 * creal(self->x), 1.5 * at.Delta / K), 7 * sqrt(at.Delta / self->largest_Lambda));
+    return fmin(fmin(0.3 * creal(self->x), (EXTENDED ? 2 : 1.5) * at.Delta / K),
+                7 * sqrt(at.Delta / self->largest_Lambda));
 }
 
 /* Where y is one wave, whose phase is already taken out. */
@@ -156,12 +213,15 @@ static double bold_step(const walker *self) {
    the normalisation cancels. */
 static void start_on_horizon(walker *self, double x) {
     const radial_equation *equation = self->equation;
-    const real omega_r = r_mul(equation->omega, equation->r_plus), omega_x = r_scale(x, equation->omega);
+    const real omega_r = r_mul(equation->omega, equation->r_plus),
+               omega_x = r_scale(x, equation->omega);
     const real minus_two_K = r_scale(-2, equation->K_horizon);
     cplx before = c_zero(), term = c_real(r_of(1)), y = term, slope = before;
     for (int k = 0; k < TAYLOR_LIMIT; k++) {
-        const cplx factor = {r_shift(k * (k - 3), r_neg(equation->Lambda)), r_scale(6 - 4 * k, omega_r)};
-        const cplx sum = c_settle(c_gather_by(c_mul(factor, term), r_scale(8 - 2 * k, omega_x), c_times_i(before)));
+        const cplx factor = {r_shift(k * (k - 3), r_neg(equation->Lambda)),
+                             r_scale(6 - 4 * k, omega_r)};
+        const cplx sum = c_settle(
+            c_gather_by(c_mul(factor, term), r_scale(8 - 2 * k, omega_x), c_times_i(before)));
         cplx pivot = {r_scale(k - 1, equation->gap), minus_two_K};
         if (k == 1) {
             pivot.im = r_of(-2);
@@ -174,7 +234,8 @@ static void start_on_horizon(walker *self, double x) {
         term = c_by(equation->reciprocals[k + 1], weighted);
         y = c_add(y, term);
         slope = c_add(slope, weighted);
-        if (k > 2 && !lanes_any_above(c_size(weighted) + c_size(before), equation->epsilon * c_size(y)))
+        if (k > 2 &&
+            !lanes_any_above(c_size(weighted) + c_size(before), equation->epsilon * c_size(y)))
             break;
     }
     self->x = x;
@@ -188,7 +249,9 @@ static void walk_from_horizon(walker *self, double end) {
     for (bool unreflected = true; creal(self->x) < end;) {
         const local_scales at = scales_at(self);
         unreflected = unreflected && at.K * at.K > 2 * self->largest_Lambda * at.Delta;
-        step_to(self, fmin(end, creal(self->x) + (unreflected ? bold_step(self) : careful_step(self))), true);
+        step_to(self,
+                fmin(end, creal(self->x) + (unreflected ? bold_step(self) : careful_step(self))),
+                true);
     }
 }
 
@@ -198,10 +261,13 @@ static void walk_from_horizon(walker *self, double end) {
 static bool start_at_infinity(walker *self) {
     const radial_equation *equation = self->equation;
     const cplx w = c_inverse(c_plus(c_of(self->x), equation->r_plus)), w2 = c_mul(w, w);
-    const cplx lead = c_by(r_div(r_of(-0.5), equation->omega), c_times_i(w)); /* 1 / (2 i omega r) */
-    const real twist = r_mul(equation->a, r_shift(-equation->m, r_mul(equation->a, equation->omega)));
+    const cplx lead =
+        c_by(r_div(r_of(-0.5), equation->omega), c_times_i(w)); /* 1 / (2 i omega r) */
+    const real twist =
+        r_mul(equation->a, r_shift(-equation->m, r_mul(equation->a, equation->omega)));
     const cplx a2_w2 = c_by(r_square(equation->a), w2);
-    cplx earlier = c_zero(), before = earlier, term = c_real(r_of(1)), y = term, slope = c_scale(5, term);
+    cplx earlier = c_zero(), before = earlier, term = c_real(r_of(1)), y = term,
+         slope = c_scale(5, term);
     lanes largest = lanes_of(1);
     const double last = 2 * fabs(self->omega) * modulus(self->x) + sqrt(self->largest_Lambda) + 20;
     for (int k = 5; k < last; k++) {
@@ -210,11 +276,15 @@ static bool start_at_infinity(walker *self) {
         sum = c_gather(sum, c_scale((k - 1) * (k - 2), a2_w2), earlier);
         earlier = before;
         before = term;
-        term = c_mul(c_by(k - 4 <= TAYLOR_LIMIT ? equation->reciprocals[k - 4] : r_inverse(r_of(k - 4)), lead), c_settle(sum));
+        term = c_mul(
+            c_by(k - 4 <= TAYLOR_LIMIT ? equation->reciprocals[k - 4] : r_inverse(r_of(k - 4)),
+                 lead),
+            c_settle(sum));
         y = c_add(y, term);
         slope = c_add(slope, c_scale(k + 1, term));
         largest = lanes_max(largest, c_size(term));
-        if (k > 7 && !lanes_any_above(k * (c_size(term) + c_size(before)), 5 * equation->epsilon * c_size(y))) {
+        if (k > 7 && !lanes_any_above(k * (c_size(term) + c_size(before)),
+                                      5 * equation->epsilon * c_size(y))) {
             const cplx w5 = c_mul(c_mul(w2, w2), w);
             self->value = (radial_value){c_mul(w5, y), c_scale(-1, c_mul(c_mul(w5, w), slope))};
             return !lanes_any_above(largest, 16 * c_size(y));
@@ -227,7 +297,8 @@ static bool start_at_infinity(walker *self) {
    have one sign, so it can start close in, and the other wave dies out along the way back. */
 static void walk_from_infinity(walker *self, double end) {
     const double complex direction = 0.34 + I * copysign(0.94, self->omega);
-    const double least = fmax(4 - 0.55 * log(self->equation->epsilon), self->largest_Lambda / 70) / fabs(self->omega);
+    const double least = fmax(4 - 0.55 * log(self->equation->epsilon), self->largest_Lambda / 70) /
+                         fabs(self->omega);
     double distance = least > end ? sqrt(least * least - 0.88 * end * end) - 0.34 * end : 0;
     for (int attempt = 0; attempt < 60; attempt++) {
         self->x = end + distance * direction;
@@ -242,11 +313,13 @@ static void walk_from_infinity(walker *self, double end) {
     }
 }
 
-/* Without a wave zone, a start as r^-(j+3), far enough out, turns into the solution that decays outwards. */
+/* Without a wave zone, a start as r^-(j+3), far enough out, turns into the solution that decays
+ * outwards. */
 static void walk_from_afar(walker *self, double end) {
     const lanes two_j_plus_1 = lanes_sqrt(4 * r_high(self->equation->Lambda) + 9);
     self->x = (end + 2) * pow(self->equation->epsilon / 1e4, -1 / two_j_plus_1[0]);
-    self->value = (radial_value){c_real(r_of(1)), c_real(r_from(-(two_j_plus_1 + 5) / (2 * creal(self->x))))};
+    self->value =
+        (radial_value){c_real(r_of(1)), c_real(r_from(-(two_j_plus_1 + 5) / (2 * creal(self->x))))};
     while (creal(self->x) > end)
         step_to(self, fmax(end, creal(self->x) - careful_step(self)), true);
 }
@@ -254,11 +327,13 @@ static void walk_from_afar(walker *self, double end) {
 /* ---- Across the orbit ---- */
 
 /* The powers hold one position in each lane. */
-static radial_value evaluate(const taylor_series *series, const real *powers, int lane, real inverse_step) {
+static radial_value evaluate(const taylor_series *series, const real *powers, int lane,
+                             real inverse_step) {
     lanes tail[4] = {0};
-    const int precise = EXTENDED ? series->precise : 0;
-    for (int k = series->count - 1; k >= (precise > 1 ? precise : 1); k--) {
-        const lanes power = r_high(r_lane(powers + k, lane)), lower = r_high(r_lane(powers + k - 1, lane));
+    const int precise = EXTENDED ? series->precise : 1;
+    for (int k = series->count - 1; k >= precise; k--) {
+        const lanes power = r_high(r_lane(powers + k, lane)),
+                    lower = r_high(r_lane(powers + k - 1, lane));
         tail[0] = lanes_fma(power, r_high(series->term[k].re), tail[0]);
         tail[1] = lanes_fma(power, r_high(series->term[k].im), tail[1]);
         tail[2] = lanes_fma(lower, r_high(series->weighted[k].re), tail[2]);
@@ -277,13 +352,16 @@ static void cross_orbit(walker *self, int count, const real *x, radial_value *va
     const double span = direction * (r_high(r_lane(x, last))[0] - creal(self->x));
     for (int i = count - 1 - last; i != last + direction;) {
         const double start = creal(self->x);
-        const double end = start + direction * fmin(0.6 * careful_step(self), 1.01 * span + 1e-6 * start);
+        const double end = start + direction * fmin((EXTENDED ? 1 : 0.8) * careful_step(self),
+                                                    1.01 * span + 1e-6 * start);
         const cplx step = c_sub(c_of(end), c_of(start));
         const real inverse_step = r_inverse(step.re);
         taylor_series series;
         expand(self, step, true, &series);
         real powers[TAYLOR_LIMIT];
-        for (int block = -1; i != last + direction && direction * (end - r_high(r_lane(x, i))[0]) >= 0; i += direction) {
+        for (int block = -1;
+             i != last + direction && direction * (end - r_high(r_lane(x, i))[0]) >= 0;
+             i += direction) {
             if (block != i / LANES) {
                 block = i / LANES;
                 powers[0] = r_of(1);

@@ -19,7 +19,7 @@ typedef struct {
     real omega, K_horizon; /* K at r+ */
     real Lambda;
     int m;
-    double epsilon;                      /* the relative size of the terms that are dropped */
+    double epsilon;                     /* the relative size of the terms that are dropped */
     real reciprocals[TAYLOR_LIMIT + 2]; /* 1 / k */
 } radial_equation;
 

@@ -13,12 +13,14 @@ static void add_harmonic(spherical_basis *basis) {
     const int i = basis->count++, l = basis->first_l + i, m = basis->m;
     const double next2 = (l + 1) * (l + 1);
     basis->cos_diagonal[i] = r_div(r_of(-2 * m), r_of(l * (l + 1)));
-    basis->cos_next[i] = r_sqrt(r_div(r_of((next2 - m * m) * (next2 - 4)), r_of((4 * next2 - 1) * next2)));
+    basis->cos_next[i] =
+        r_sqrt(r_div(r_of((next2 - m * m) * (next2 - 4)), r_of((4 * next2 - 1) * next2)));
 
     /* Two steps of the spin-raising operator. */
     const real s1 = r_sqrt(r_of(l * (l + 1))), s2 = r_sqrt(r_of((l - 1) * (l + 2)));
     const real Y0 = scalar_harmonic(basis, l, m);
-    const real raised = r_mul(r_sqrt(r_of((l - m) * (l + m + 1))), scalar_harmonic(basis, l, m + 1));
+    const real raised =
+        r_mul(r_sqrt(r_of((l - m) * (l + m + 1))), scalar_harmonic(basis, l, m + 1));
     const real Y1 = r_div(r_sub(r_scale(m, Y0), raised), s1);
     const real Y2 = r_div(r_sub(r_scale(2 * m, Y1), r_mul(s1, Y0)), s2);
     basis->triples[i] = (angular_triple){Y2, r_mul(s2, Y1), r_mul(r_mul(s1, s2), Y0)};
@@ -28,7 +30,8 @@ HOT_KERNEL void spherical_basis_prepare(spherical_basis *basis, int m, int count
     if (basis->first_l == 0) {
         basis->odd_over_even[0] = r_of(1);
         for (int k = 1; k < BAND_LIMIT; k++)
-            basis->odd_over_even[k] = r_div(r_scale(2 * k - 1, basis->odd_over_even[k - 1]), r_of(2 * k));
+            basis->odd_over_even[k] =
+                r_div(r_scale(2 * k - 1, basis->odd_over_even[k - 1]), r_of(2 * k));
     }
     if (basis->first_l == 0 || basis->m != m) {
         basis->m = m;
@@ -91,7 +94,8 @@ static real find_eigenpairs(const spherical_basis *basis, int first_j, real c, d
     const double size_of_c = fabs(r_high(c)[0]);
     if (size_of_c == 0) {
         for (int i = 0; i < batch->size; i++)
-            batch->b[i] = r_from(lanes_select((lane_mask)(j == basis->first_l + i), lanes_of(1), lanes_of(0)));
+            batch->b[i] = r_from(
+                lanes_select((lane_mask)(j == basis->first_l + i), lanes_of(1), lanes_of(0)));
         return r_from(j * (j + 1));
     }
     build_matrix(basis, c, batch);
@@ -109,7 +113,8 @@ static real find_eigenpairs(const spherical_basis *basis, int first_j, real c, d
     return value;
 }
 
-static void normalise_and_sum(const spherical_basis *basis, int first_j, real c, spheroidal_batch *batch) {
+static void normalise_and_sum(const spherical_basis *basis, int first_j, real c,
+                              spheroidal_batch *batch) {
     real norm = r_of(0);
     for (int i = 0; i < batch->size; i++)
         norm = r_gather(norm, batch->b[i], batch->b[i]);
@@ -121,9 +126,11 @@ static void normalise_and_sum(const spherical_basis *basis, int first_j, real c,
     for (int i = 0; i < batch->size; i++) {
         const real b = batch->b[i] = r_mul(factor, batch->b[i]);
         const angular_triple *term = &basis->triples[i];
-        sum = (angular_triple){r_gather(sum.S0, b, term->S0), r_gather(sum.S1, b, term->S1), r_gather(sum.S2, b, term->S2)};
+        sum = (angular_triple){r_gather(sum.S0, b, term->S0), r_gather(sum.S1, b, term->S1),
+                               r_gather(sum.S2, b, term->S2)};
     }
-    batch->triple = triple_at((angular_triple){r_settle(sum.S0), r_settle(sum.S1), r_settle(sum.S2)}, c);
+    batch->triple =
+        triple_at((angular_triple){r_settle(sum.S0), r_settle(sum.S1), r_settle(sum.S2)}, c);
 }
 
 static real starobinsky_constant(real Lambda, real c, int m, int first_j) {
@@ -143,7 +150,8 @@ static real starobinsky_constant(real Lambda, real c, int m, int first_j) {
 HOT_KERNEL bool spheroidal_solve(spherical_basis *basis, int m, int first_j, const real *c,
                                  double epsilon, spheroidal_batch *batch) {
     const double size_of_c = fabs(r_high(*c)[0]), digits = -log10(epsilon);
-    const double reach = size_of_c == 0 ? 0 : 0.4 * digits + (5 + 0.27 * digits) * sqrt(size_of_c) + 0.3 * size_of_c;
+    const double reach =
+        size_of_c == 0 ? 0 : 0.4 * digits + (5 + 0.27 * digits) * sqrt(size_of_c) + 0.3 * size_of_c;
     const double size = first_j + LANES - (m > 2 ? m : 2) + ceil(reach);
     if (size > BAND_LIMIT)
         return false;

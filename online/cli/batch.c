@@ -10,8 +10,13 @@
 enum { BLOCK = 4096 };
 enum { P0, E0, MASS_RATIO, QR0, PHI0, T_END };
 
-static const wanted_column columns[] = {{"p0", false}, {"e0", false},  {"mass_ratio", false},
-                                        {"qr0", true}, {"phi0", true}, {"t_end", true}, {0}};
+static const wanted_column columns[] = {{"p0", false},
+                                        {"e0", false},
+                                        {"mass_ratio", false},
+                                        {"qr0", true},
+                                        {"phi0", true},
+                                        {"t_end", true},
+                                        {0}};
 
 typedef struct {
     const run_setup *setup;
@@ -74,13 +79,16 @@ static kerrnit_status write_block(batch *self, kerrnit_error *error) {
         if (end->status != KERRNIT_OK && !self->unreadable[i])
             error_add_context(&self->run_errors[i], "%s, line %ld", self->path, self->lines[i]);
         if (end->status != KERRNIT_OK)
-            fprintf(stderr, "kerrnit: %s\n", (self->unreadable[i] ? self->read_errors : self->run_errors)[i].message);
+            fprintf(stderr, "kerrnit: %s\n",
+                    (self->unreadable[i] ? self->read_errors : self->run_errors)[i].message);
         self->gravest = end->status > self->gravest ? end->status : self->gravest;
         self->stops[end->stop]++;
         const kerrnit_batch_row *row = &self->given[i];
         const kerrnit_state *last = &end->last;
-        TRY(result_row(self->out, (double[]){row->p0, row->e0, row->mass_ratio, last->t, last->p, last->e,
-                                             last->Phi_r, last->Phi_phi, end->stop}, error));
+        TRY(result_row(self->out,
+                       (double[]){row->p0, row->e0, row->mass_ratio, last->t, last->p, last->e,
+                                  last->Phi_r, last->Phi_phi, end->stop},
+                       error));
     }
     return KERRNIT_OK;
 }

@@ -11,7 +11,8 @@ typedef struct {
 } settings;
 
 /* Opens the file as its users would, which finds a newer or inconsistent one. */
-static kerrnit_status check_by_format(const char *path, const column_file *keys, kerrnit_error *error) {
+static kerrnit_status check_by_format(const char *path, const column_file *keys,
+                                      kerrnit_error *error) {
     char format[64] = "", spin[64] = "";
     column_file_key(keys, "format", format, sizeof format);
     if (strcmp(format, "kerrnit result") == 0) {

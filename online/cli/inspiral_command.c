@@ -33,15 +33,17 @@ static kerrnit_status write_row(const writer *self, const kerrnit_state *s, cons
         plot_points(self->figure, 0, 1, &at->p, &at->e);
         for (int panel = 1; panel < 4; panel++)
             plot_points(self->figure, panel, 1, &at->t, &at->r);
-        return result_row(self->out, (double[]){at->t, at->r, at->z, at->phi, at->p, at->e, at->x,
-                                                mino ? s->lambda : 0, at->q_r}, error);
+        return result_row(self->out,
+                          (double[]){at->t, at->r, at->z, at->phi, at->p, at->e, at->x,
+                                     mino ? s->lambda : 0, at->q_r},
+                          error);
     }
     plot_points(self->figure, 0, 1, &s->p, &s->e);
     plot_points(self->figure, 1, 1, &s->t, &s->p);
     plot_points(self->figure, 2, 1, &s->t, &s->Phi_phi);
     plot_points(self->figure, 3, 1, &s->t, &s->qr_drift);
-    double row[] = {s->t, s->p, s->e, s->Phi_r, s->Phi_phi, s->omega_r, s->omega_phi, s->qr_drift,
-                    s->x, s->Phi_z, s->lambda, s->q_r};
+    double row[] = {s->t,         s->p,        s->e, s->Phi_r, s->Phi_phi, s->omega_r,
+                    s->omega_phi, s->qr_drift, s->x, s->Phi_z, s->lambda,  s->q_r};
     if (!self->inclined) {
         row[8] = s->lambda;
         row[9] = s->q_r;
@@ -51,14 +53,18 @@ static kerrnit_status write_row(const writer *self, const kerrnit_state *s, cons
 
 static void add_columns_and_panels(const writer *self) {
     const bool worldline = self->settings->worldline;
-    result_columns(self->out, worldline ? "t,r,z,phi,p,e,x" : "t,p,e,Phi_r,Phi_phi,omega_r,omega_phi,qr_drift");
+    result_columns(self->out, worldline ? "t,r,z,phi,p,e,x"
+                                        : "t,p,e,Phi_r,Phi_phi,omega_r,omega_phi,qr_drift");
     if (self->inclined && !worldline)
         result_columns(self->out, "x,Phi_z");
     if (self->clock == KERRNIT_MINO_TIME)
         result_columns(self->out, "lambda,q_r");
-    const plot_panel panels[2][3] = {
-        {{"t / M", "p / M", PLOT_WHOLE}, {"t / M", "Phi_phi", PLOT_WHOLE}, {"t / M", "qr_drift", PLOT_WHOLE}},
-        {{"t / M", "r / M", PLOT_WHOLE}, {"t / M", "r / M", PLOT_START}, {"t / M", "r / M", PLOT_END}}};
+    const plot_panel panels[2][3] = {{{"t / M", "p / M", PLOT_WHOLE},
+                                      {"t / M", "Phi_phi", PLOT_WHOLE},
+                                      {"t / M", "qr_drift", PLOT_WHOLE}},
+                                     {{"t / M", "r / M", PLOT_WHOLE},
+                                      {"t / M", "r / M", PLOT_START},
+                                      {"t / M", "r / M", PLOT_END}}};
     plot_add_panel(self->figure, (plot_panel){"p / M", "e", PLOT_WHOLE});
     for (int i = 0; i < 3; i++)
         plot_add_panel(self->figure, panels[worldline][i]);
@@ -95,7 +101,8 @@ static kerrnit_status write_run(writer *self, const run_setup *setup, kerrnit_er
 }
 
 static kerrnit_status run_one(const settings *given, const run_setup *setup, kerrnit_error *error) {
-    writer self = {.settings = given, .clock = isnan(given->dlambda) ? KERRNIT_TIME : KERRNIT_MINO_TIME};
+    writer self = {.settings = given,
+                   .clock = isnan(given->dlambda) ? KERRNIT_TIME : KERRNIT_MINO_TIME};
     if (isnan(setup->parameters.mass_ratio))
         return bad_input(error, "inspiral needs --mass-ratio, from 0 to 0.1");
     if (!isnan(given->dt.value) && !isnan(given->dlambda))
@@ -108,11 +115,13 @@ static kerrnit_status run_one(const settings *given, const run_setup *setup, ker
     return status;
 }
 
-static kerrnit_status run_many(const settings *given, const run_setup *setup, kerrnit_error *error) {
+static kerrnit_status run_many(const settings *given, const run_setup *setup,
+                               kerrnit_error *error) {
     const kerrnit_inspiral_parameters *run = &setup->parameters;
     if (!isnan(fmax(fmax(run->p0, run->e0), fmax(run->mass_ratio, run->duration))) ||
         !isnan(fmax(run->omega_r0, run->omega_phi0)))
-        return bad_input(error, "--batch takes p0, e0 and mass_ratio from its file, and no other start");
+        return bad_input(error,
+                         "--batch takes p0, e0 and mass_ratio from its file, and no other start");
     if (given->worldline || given->plot || !isnan(fmax(given->dt.value, given->dlambda)))
         return bad_input(error, "--batch gives only each run's end: it takes no --worldline, --dt, "
                                 "--dlambda or --plot");
@@ -135,9 +144,11 @@ static const field row_fields[] = {
      .help = "rows at t = 0, D, 2D, ... and at the end, in place of the solver's steps"},
     {"dlambda", FIELD(settings, dlambda), .range = "(0, inf)", .value_name = "D",
      .help = "the same in Mino time, with the columns lambda and q_r"},
-    {"worldline", FIELD(settings, worldline), .help = "give the true position and osculating elements"},
+    {"worldline", FIELD(settings, worldline),
+     .help = "give the true position and osculating elements"},
     {"batch", FIELD(settings, batch), .value_name = "FILE",
-     .help = "one run for each row of a table with p0, e0, mass_ratio, and optionally qr0, phi0, t_end"},
+     .help = "one run for each row of a table with p0, e0, mass_ratio, and optionally qr0, phi0, "
+             "t_end"},
     {"threads", FIELD(settings, threads), .preset = "1", .range = "[0, 1024]", .value_name = "N",
      .help = "for --batch; 0 uses every core"},
     {0}};
@@ -145,14 +156,16 @@ static const field row_fields[] = {
 const command inspiral_command = {
     .name = "inspiral",
     .summary = "evolve an orbit",
-    .description = "Evolves an orbit under the first-order self-force, up to the last stable orbit. "
-                   "The nit and adiabatic methods solve averaged equations from a table, and the "
-                   "osculating method follows every orbit.\nThe line '# stop=' says why the run "
-                   "ended: t_end, p_end, separatrix, domain or breakdown. Times in the result are in M.",
-    .examples = "kerrnit inspiral --tables table.h5 --p0 7.1 --e0 0.48 --mass-ratio 1e-5\n"
-                "kerrnit inspiral --tables table.h5 --e0 0.3 --mass-ratio 1e-5 --mass 1e6 --duration 1yr\n"
-                "kerrnit inspiral --force gsf --a 0.9 --p0 7.1 --e0 0.48 --mass-ratio 1e-3 --worldline\n"
-                "kerrnit inspiral --tables table.h5 --batch starts.csv --threads 0 -o ends.h5",
+    .description =
+        "Evolves an orbit under the first-order self-force, up to the last stable orbit. "
+        "The nit and adiabatic methods solve averaged equations from a table, and the "
+        "osculating method follows every orbit.\nThe line '# stop=' says why the run "
+        "ended: t_end, p_end, separatrix, domain or breakdown. Times in the result are in M.",
+    .examples =
+        "kerrnit inspiral --tables table.h5 --p0 7.1 --e0 0.48 --mass-ratio 1e-5\n"
+        "kerrnit inspiral --tables table.h5 --e0 0.3 --mass-ratio 1e-5 --mass 1e6 --duration 1yr\n"
+        "kerrnit inspiral --force gsf --a 0.9 --p0 7.1 --e0 0.48 --mass-ratio 1e-3 --worldline\n"
+        "kerrnit inspiral --tables table.h5 --batch starts.csv --threads 0 -o ends.h5",
     .groups = {RUN_OPTION_GROUPS(offsetof(settings, run)),
                {row_fields, 0, "The result"},
                {output_fields, offsetof(settings, output), NULL},

@@ -5,14 +5,19 @@
 #include "online/cli/commands.h"
 
 int main(int argc, char **argv) {
-    static const command *const commands[] = {
-        &inspiral_command,     &geodesic_command, &force_command,
-        &coefficients_command, &periapsis_command, &info_command,     NULL};
+    static const command *const commands[] = {&inspiral_command,
+                                              &geodesic_command,
+                                              &force_command,
+                                              &coefficients_command,
+                                              &periapsis_command,
+                                              &info_command,
+                                              NULL};
     static const program self = {
         .name = "kerrnit",
         .summary = "self-forced inspirals into a Kerr black hole",
-        .description = "Turns NIT tables, which kerrnit-offline makes, into inspirals and "
-                       "waveforms. Units are G = c = M = 1, and results are CSV on standard output.",
+        .description =
+            "Turns NIT tables, which kerrnit-offline makes, into inspirals and "
+            "waveforms. Units are G = c = M = 1, and results are CSV on standard output.",
         .examples = "kerrnit inspiral --tables table.h5 --p0 7.1 --e0 0.48 --mass-ratio 1e-5\n"
                     "kerrnit geodesic --a 0.9 --p 7.1 --e 0.48",
         .commands = commands};

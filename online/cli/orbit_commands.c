@@ -31,9 +31,11 @@ static kerrnit_status run_geodesic(const void *given, void *context, kerrnit_err
     TRY(kerrnit_geodesic_solve(self->orbit, &g, error));
     result *out;
     TRY(result_open(self->output, &out, error));
-    result_columns(out, "E,L,Q,p_sep,upsilon_r,upsilon_z,upsilon_phi,upsilon_t,omega_r,omega_z,omega_phi");
-    const double row[] = {g.E, g.L, g.Q, g.p_sep, g.upsilon_r, g.upsilon_z, g.upsilon_phi,
-                          g.upsilon_t, g.omega_r, g.omega_z, g.omega_phi};
+    result_columns(
+        out, "E,L,Q,p_sep,upsilon_r,upsilon_z,upsilon_phi,upsilon_t,omega_r,omega_z,omega_phi");
+    const double row[] = {g.E,         g.L,         g.Q,           g.p_sep,
+                          g.upsilon_r, g.upsilon_z, g.upsilon_phi, g.upsilon_t,
+                          g.omega_r,   g.omega_z,   g.omega_phi};
     return result_close(out, result_row(out, row, error), error);
 }
 
@@ -57,7 +59,8 @@ static kerrnit_status write_force(const settings *self, const kerrnit_force *for
                                   kerrnit_acceleration *a, kerrnit_error *error) {
     for (int j = 0; j < self->samples; j++)
         q_r[j] = 2 * M_PI * j / self->samples;
-    TRY(kerrnit_force_sample(force, self->orbit.p, self->orbit.e, (size_t)self->samples, q_r, a, error));
+    TRY(kerrnit_force_sample(force, self->orbit.p, self->orbit.e, (size_t)self->samples, q_r, a,
+                             error));
     result *out;
     TRY(result_open(self->output, &out, error));
     const kerrnit_force_info info = kerrnit_force_describe(force);
@@ -76,7 +79,8 @@ static kerrnit_status run_force(const void *given, void *context, kerrnit_error 
     TRY(kerrnit_force_open(self->force.spec, self->orbit.a, self->force.part, &force, error));
     double *q_r = calloc((size_t)self->samples, sizeof *q_r);
     kerrnit_acceleration *a = calloc((size_t)self->samples, sizeof *a);
-    const kerrnit_status status = q_r && a ? write_force(self, force, q_r, a, error) : out_of_memory(error);
+    const kerrnit_status status =
+        q_r && a ? write_force(self, force, q_r, a, error) : out_of_memory(error);
     free(q_r);
     free(a);
     kerrnit_force_close(force);
@@ -86,10 +90,14 @@ static kerrnit_status run_force(const void *given, void *context, kerrnit_error 
 const command force_command = {
     .name = "force",
     .summary = "a force around an equatorial orbit",
-    .description = "Gives the covariant self-acceleration, per unit mass ratio, at q_r = 2 pi j / N.",
+    .description =
+        "Gives the covariant self-acceleration, per unit mass ratio, at q_r = 2 pi j / N.",
     .examples = "kerrnit force --force gsf --a 0.9 --p 7.1 --e 0.48 --samples 32",
-    .groups = {{force_fields, offsetof(settings, force), NULL}, SPIN, ORBIT,
-               {sample_fields, offsetof(settings, samples), NULL}, OUTPUT},
+    .groups = {{force_fields, offsetof(settings, force), NULL},
+               SPIN,
+               ORBIT,
+               {sample_fields, offsetof(settings, samples), NULL},
+               OUTPUT},
     .settings_size = sizeof(settings),
     .run = run_force};
 
@@ -131,7 +139,10 @@ const command coefficients_command = {
     .description = "Interpolates the terms of the averaged equations, in Mino time and per unit "
                    "mass ratio, with the transformation Y and the mean dE/dt and dL/dt.",
     .examples = "kerrnit coefficients --tables table.h5 --p 7.1 --e 0.48",
-    .groups = {{.fields = table_fields}, ORBIT, {phase_fields, offsetof(settings, q_r), NULL}, OUTPUT},
+    .groups = {{.fields = table_fields},
+               ORBIT,
+               {phase_fields, offsetof(settings, q_r), NULL},
+               OUTPUT},
     .settings_size = sizeof(settings),
     .run = run_coefficients};
 
@@ -147,8 +158,9 @@ static const field radius_fields[] = {{"r", FIELD(settings, orbit.p), .required 
 const command periapsis_command = {
     .name = "periapsis",
     .summary = "the self-force correction to the periapsis advance",
-    .description = "Gives rho, the correction per unit mass ratio to (Omega_r / Omega_phi)^2 in the "
-                   "circular limit, at fixed (M + mu) Omega_phi and in asymptotically flat time.",
+    .description =
+        "Gives rho, the correction per unit mass ratio to (Omega_r / Omega_phi)^2 in the "
+        "circular limit, at fixed (M + mu) Omega_phi and in asymptotically flat time.",
     .examples = "kerrnit periapsis --tables table.h5 --r 10",
     .groups = {{.fields = table_fields}, {.fields = radius_fields}, OUTPUT},
     .settings_size = sizeof(settings),

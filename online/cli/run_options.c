@@ -16,8 +16,10 @@ const field run_source_fields[] = {
     {"tables", OPTION(tables), .value_name = "FILE", .help = "the NIT tables"},
     {"force", OPTION(force), .value_name = "SPEC", .help = FORCE_SPEC_HELP},
     {"a", OPTION(a), .range = "(-1, 1)", .value_name = "A", .help = "the spin, with --force"},
-    {"part", OPTION(part), .value_name = "PART", .help = "of --force: full, dissipative or conservative"},
-    {"mass-ratio", OPTION(parameters.mass_ratio), .range = "[0, 0.1]", .value_name = "EPS", .help = "mu / M"},
+    {"part", OPTION(part), .value_name = "PART",
+     .help = "of --force: full, dissipative or conservative"},
+    {"mass-ratio", OPTION(parameters.mass_ratio), .range = "[0, 0.1]", .value_name = "EPS",
+     .help = "mu / M"},
     {"mass", OPTION(mass), .range = "[1e-10, 1e20]", .value_name = "M",
      .help = "the primary's redshifted mass in solar masses, so that times can carry a unit"},
     {"formulation", OPTION(parameters.formulation), CHOICES("", "action-angle", "null-tetrad"),
@@ -26,7 +28,8 @@ const field run_source_fields[] = {
      .help = "take the adiabatic terms F1 from these tables"},
     {"conservative-scale", OPTION(parameters.conservative_scale), .preset = "1", .value_name = "S",
      .help = "multiply the conservative force"},
-    {"flat-time", OPTION(parameters.flat_time), .help = "use asymptotically flat time in place of the Lorenz gauge's own"},
+    {"flat-time", OPTION(parameters.flat_time),
+     .help = "use asymptotically flat time in place of the Lorenz gauge's own"},
     {"tolerance", OPTION(parameters.tolerance), .range = "[1e-13, 1e-3]", .value_name = "TOL",
      .help = "the solver's accuracy"},
     {0}};
@@ -39,8 +42,8 @@ const field run_start_fields[] = {
     {"qr0", OPTION(parameters.qr0), .preset = "0", .value_name = "Q", .help = "the radial phase"},
     {"qz0", OPTION(parameters.qz0), .preset = "0", .value_name = "Q", .help = "the polar phase"},
     {"phi0", OPTION(parameters.phi0), .preset = "0", .value_name = "PHI", .help = "the azimuth"},
-    {"initial", OPTION(parameters.initial), CHOICES("", "averaged", "osculating"), .value_name = "KIND",
-     .help = "which elements p0 and e0 are; the default is the method's own"},
+    {"initial", OPTION(parameters.initial), CHOICES("", "averaged", "osculating"),
+     .value_name = "KIND", .help = "which elements p0 and e0 are; the default is the method's own"},
     {"duration", OPTION(duration), .range = "(0, inf)", .value_name = "T",
      .help = "in place of --p0: find the p0 whose run ends after T"},
     {"omega-r0", OPTION(parameters.omega_r0), .value_name = "W",
@@ -49,29 +52,35 @@ const field run_start_fields[] = {
     {0}};
 
 const field run_end_fields[] = {
-    {"t-end", OPTION(t_end), .value_name = "T", .help = "stop at this time; negative runs backwards"},
-    {"p-end", OPTION(parameters.p_end), .range = "(0, inf)", .value_name = "P", .help = "stop at this p"},
+    {"t-end", OPTION(t_end), .value_name = "T",
+     .help = "stop at this time; negative runs backwards"},
+    {"p-end", OPTION(parameters.p_end), .range = "(0, inf)", .value_name = "P",
+     .help = "stop at this p"},
     {"breakdown", OPTION(breakdown), .preset = "0.5", .value_name = "FRACTION",
      .help = "stop once second-order terms change dy/dt by this much; or off"},
     {0}};
 
 /* Parses an option whose default depends on the others. */
-static kerrnit_status parse_late(const field *option, const char *text, void *value, kerrnit_error *error) {
+static kerrnit_status parse_late(const field *option, const char *text, void *value,
+                                 kerrnit_error *error) {
     const kerrnit_status status = text ? field_set(option, text, value, error) : KERRNIT_OK;
     if (status != KERRNIT_OK)
         error_add_context(error, "--%s", option->name);
     return status;
 }
 
-static kerrnit_status open_force(const run_options *options, run_setup *setup, kerrnit_error *error) {
+static kerrnit_status open_force(const run_options *options, run_setup *setup,
+                                 kerrnit_error *error) {
     if (!options->force || isnan(options->a) || options->tables || options->adiabatic_tables)
         return bad_input(error, "--method osculating needs --force and --a, and takes no tables");
     kerrnit_part part = KERRNIT_FULL;
-    TRY(parse_late(&(field){"part", .type = FIELD_CHOICE, .choices = part_names}, options->part, &part, error));
+    TRY(parse_late(&(field){"part", .type = FIELD_CHOICE, .choices = part_names}, options->part,
+                   &part, error));
     return kerrnit_force_open(options->force, options->a, part, &setup->force, error);
 }
 
-static kerrnit_status open_tables(const run_options *options, run_setup *setup, kerrnit_error *error) {
+static kerrnit_status open_tables(const run_options *options, run_setup *setup,
+                                  kerrnit_error *error) {
     if (!options->tables || options->force)
         return bad_input(error, "give --tables FILE for the nit and adiabatic methods, or else "
                                 "--force and --a for the osculating method");
@@ -80,8 +89,10 @@ static kerrnit_status open_tables(const run_options *options, run_setup *setup, 
     if (!isnan(options->a) && options->a != info.a)
         return bad_input(error, "--a %g, but the tables are for a = %g", options->a, info.a);
     if (options->part && !same_name(options->part, part_names[info.part]))
-        return bad_input(error, "--part %.40s, but the tables hold the part '%s'; set force.part "
-                                "when you make them", options->part, part_names[info.part]);
+        return bad_input(error,
+                         "--part %.40s, but the tables hold the part '%s'; set force.part "
+                         "when you make them",
+                         options->part, part_names[info.part]);
     if (info.interpolation_error > COARSE_TABLE_ERROR)
         warn("the tables are coarse: they interpolate to only %.1g, and the phases inherit that",
              info.interpolation_error);
@@ -94,8 +105,9 @@ kerrnit_status run_setup_open(const run_options *options, run_setup *setup, kerr
     *setup = (run_setup){.parameters = options->parameters, .mass = options->mass};
     kerrnit_inspiral_parameters *run = &setup->parameters;
     run->method = options->force && !options->tables ? KERRNIT_OSCULATING : KERRNIT_NIT;
-    TRY(parse_late(&(field){"method", .type = FIELD_CHOICE, CHOICES("nit", "adiabatic", "osculating")},
-                   options->method, &run->method, error));
+    TRY(parse_late(
+        &(field){"method", .type = FIELD_CHOICE, CHOICES("nit", "adiabatic", "osculating")},
+        options->method, &run->method, error));
     run->breakdown = INFINITY;
     if (!same_name(options->breakdown, "off"))
         TRY(parse_late(&(field){"breakdown", .type = FIELD_NUMBER, .range = "(0, inf)"},
@@ -122,13 +134,15 @@ static kerrnit_force_info force_of(const run_setup *setup) {
     if (setup->force)
         return kerrnit_force_describe(setup->force);
     const kerrnit_tables_info info = kerrnit_tables_describe(setup->tables);
-    return (kerrnit_force_info){info.force, info.description, info.a, info.part, .is_self_force = info.is_self_force};
+    return (kerrnit_force_info){info.force, info.description, info.a, info.part,
+                                .is_self_force = info.is_self_force};
 }
 
 void write_setup_keys(result *out, const run_setup *setup) {
     const kerrnit_inspiral_parameters *run = &setup->parameters;
     const kerrnit_force_info force = force_of(setup);
-    const kerrnit_initial own = setup->force ? KERRNIT_INITIAL_OSCULATING : KERRNIT_INITIAL_AVERAGED;
+    const kerrnit_initial own =
+        setup->force ? KERRNIT_INITIAL_OSCULATING : KERRNIT_INITIAL_AVERAGED;
     result_key(out, "method", kerrnit_method_name(run->method));
     result_force_keys(out, force.spec, force.description, force.part);
     if (setup->adiabatic_tables)
@@ -172,8 +186,9 @@ kerrnit_status check_row_count(const kerrnit_inspiral *run, kerrnit_clock clock,
     TRY(kerrnit_inspiral_span(run, clock, &span, error));
     if (fabs(span) / spacing <= RESULT_ROW_LIMIT)
         return KERRNIT_OK;
-    return bad_input(error, "a spacing of %g M gives about %.2g rows, and the limit is %g: need at least %.3g M",
-                     spacing, fabs(span) / spacing, RESULT_ROW_LIMIT, fabs(span) / RESULT_ROW_LIMIT);
+    return bad_input(
+        error, "a spacing of %g M gives about %.2g rows, and the limit is %g: need at least %.3g M",
+        spacing, fabs(span) / spacing, RESULT_ROW_LIMIT, fabs(span) / RESULT_ROW_LIMIT);
 }
 
 void describe_run(const run_setup *setup, const kerrnit_inspiral *run, char *text, size_t size) {

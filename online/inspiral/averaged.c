@@ -64,8 +64,9 @@ static bool rates(void *context, const double *y, double *dy) {
         return false;
     const averaged_rates r = self->rates;
     const double least = r.t * self->inverse_duration, sideways = 0.1 * r.e_over_e_first_order;
-    const double lambda_rate = 1 / sqrt(r.u_first_order * r.u_first_order + least * least +
-                                        (r.u_second_order * r.u_second_order + sideways * sideways));
+    const double lambda_rate =
+        1 / sqrt(r.u_first_order * r.u_first_order + least * least +
+                 (r.u_second_order * r.u_second_order + sideways * sideways));
     dy[U] = lambda_rate * (r.u_first_order + r.u_second_order);
     dy[ECCENTRICITY] = lambda_rate * e * r.e_over_e;
     dy[TIME] = lambda_rate * r.t;
@@ -144,7 +145,8 @@ static void point(motion *base, const double *y, kerrnit_clock clock, kerrnit_po
     const radial_elements averaged = {p_of(self, y), y[ECCENTRICITY], y[PHI_R]};
     radial_elements elements = averaged;
     if (clock == KERRNIT_TIME)
-        elements.q_r = transformation_solve_phase(&series, self->rates.q_r / self->rates.t, y[PHI_R]);
+        elements.q_r =
+            transformation_solve_phase(&series, self->rates.q_r / self->rates.t, y[PHI_R]);
     const transformation_value at =
         transformation_at(&series, elements.q_r, self->parameters->conservative_scale);
     where->phi = y[PHI_PHI] + at.delta_phi;
@@ -240,7 +242,8 @@ static bool find_start(averaged_motion *self, radial_elements *elements, double 
 static void set_error_weights(averaged_motion *self) {
     ode_system *system = &self->base.system;
     const double phase = 1 / fmax(self->eps, 1e-30), omega = self->rates.phi / self->rates.t;
-    const double phase_left = fmax(1, self->eps * self->rates.phi / fabs(self->rates.u_first_order));
+    const double phase_left =
+        fmax(1, self->eps * self->rates.phi / fabs(self->rates.u_first_order));
     const double element = isfinite(phase_left) ? 1 / fmin(phase_left, 1e3) : 1;
     system->absolute[U] = element;
     system->relative[ECCENTRICITY] = element;
@@ -258,7 +261,8 @@ static kerrnit_status start(averaged_motion *self, const kerrnit_inspiral_parame
     if (!find_start(self, &elements, self->base.start))
         return fault(&self->base, error);
     if (parameters->initial == KERRNIT_INITIAL_OSCULATING &&
-        check_in_domain(&domain, "the table", self->a, elements.p, elements.e, error) != KERRNIT_OK) {
+        check_in_domain(&domain, "the table", self->a, elements.p, elements.e, error) !=
+            KERRNIT_OK) {
         error_add_context(error, "the start's averaged elements");
         return KERRNIT_BAD_INPUT;
     }
@@ -299,6 +303,7 @@ kerrnit_status averaged_start_frequencies(const kerrnit_inspiral_parameters *par
     radial_elements elements;
     if (!find_start(&self, &elements, self.base.start))
         return fault(&self.base, error);
-    *frequencies = (motion_frequencies){self.rates.q_r / self.rates.t, self.rates.phi / self.rates.t};
+    *frequencies =
+        (motion_frequencies){self.rates.q_r / self.rates.t, self.rates.phi / self.rates.t};
     return KERRNIT_OK;
 }

@@ -45,7 +45,8 @@ static void run_row(batch *self, size_t index) {
                                self->errors ? &self->errors[index] : NULL);
     if (result->status != KERRNIT_OK)
         *result = (kerrnit_batch_result){
-            result->status, KERRNIT_STOP_ERROR,
+            result->status,
+            KERRNIT_STOP_ERROR,
             {NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, .reserved = {0}}};
 }
 
@@ -69,7 +70,8 @@ kerrnit_status kerrnit_inspiral_batch(const kerrnit_inspiral_parameters *shared,
     kerrnit_inspiral_parameters checked = *shared;
     TRY(parameters_check_shared(&checked, error));
     if (threads < 0 || threads > THREAD_LIMIT)
-        return bad_input(error, "threads = %d is out of range: need 0 to %d", threads, THREAD_LIMIT);
+        return bad_input(error, "threads = %d is out of range: need 0 to %d", threads,
+                         THREAD_LIMIT);
     const long wanted = threads > 0 ? threads : sysconf(_SC_NPROCESSORS_ONLN);
     batch self = {shared, count, rows, results, row_errors, pthread_self(), 0, false};
     pthread_t helpers[THREAD_LIMIT];

@@ -23,7 +23,8 @@ static search search_for(const kerrnit_inspiral_parameters *wanted, kerrnit_erro
     return self;
 }
 
-static void range_of_p(const kerrnit_inspiral_parameters *run, double e, double *low, double *high) {
+static void range_of_p(const kerrnit_inspiral_parameters *run, double e, double *low,
+                       double *high) {
     const kerrnit_domain domain = run_domain(run);
     const double p_sep = generic_separatrix(run_spin(run), e, run->x0);
     *low = p_sep / (domain.y_max * domain.y_max);
@@ -44,7 +45,8 @@ static double duration_excess(void *context, double p0) {
         return NAN;
     self->duration = last.t;
     /* An osculating run ends at one phase of its last orbit, so its duration jumps by periods. */
-    const double slack = self->trial.method == KERRNIT_OSCULATING ? M_PI / last.omega_r : 1e-13 * wanted;
+    const double slack =
+        self->trial.method == KERRNIT_OSCULATING ? M_PI / last.omega_r : 1e-13 * wanted;
     return fabs(last.t - wanted) < slack ? 0 : sqrt(last.t / wanted) - 1;
 }
 
@@ -52,7 +54,8 @@ kerrnit_status find_start_of_duration(kerrnit_inspiral_parameters *parameters,
                                       kerrnit_error *error) {
     const double wanted = parameters->duration, e0 = parameters->e0;
     if (!(wanted >= 1e-3 && wanted <= 1e40) || parameters->t_end < 0)
-        return bad_input(error, "duration = %g needs a forward run, and must be from 1e-3 to 1e40", wanted);
+        return bad_input(error, "duration = %g needs a forward run, and must be from 1e-3 to 1e40",
+                         wanted);
     const double e_max = run_domain(parameters).e_max;
     if (!(e0 >= 0 && e0 <= e_max && e0 < 1))
         return bad_input(error, "e0 = %.15g is out of range: need 0 <= e0 <= %g", e0, e_max);
@@ -61,7 +64,8 @@ kerrnit_status find_start_of_duration(kerrnit_inspiral_parameters *parameters,
     range_of_p(parameters, e0, &low, &high);
     root_point inner = {fmax(low, parameters->p_end), -1}, outer = inner;
     /* Elements that are transformed first must stay clear of the edge. */
-    if (parameters->method != KERRNIT_OSCULATING && parameters->initial == KERRNIT_INITIAL_OSCULATING)
+    if (parameters->method != KERRNIT_OSCULATING &&
+        parameters->initial == KERRNIT_INITIAL_OSCULATING)
         high *= 1 - 5 * parameters->mass_ratio;
     while (outer.f < 0 && outer.x < high) {
         inner = outer;
@@ -77,8 +81,9 @@ kerrnit_status find_start_of_duration(kerrnit_inspiral_parameters *parameters,
     const root_point found = find_root(duration_excess, &self, outer, inner, 4e-16 * outer.x);
     TRY(self.status);
     if (fabs(found.f) > (parameters->method == KERRNIT_OSCULATING ? 0.05 : 1e-6))
-        return bad_input(error, "no run from e0 = %g takes duration = %.10g: the nearest, from "
-                                "p0 = %.10g, takes %.10g",
+        return bad_input(error,
+                         "no run from e0 = %g takes duration = %.10g: the nearest, from "
+                         "p0 = %.10g, takes %.10g",
                          e0, wanted, found.x, wanted * (1 + found.f) * (1 + found.f));
     parameters->p0 = found.x;
     return KERRNIT_OK;
@@ -95,9 +100,10 @@ static double omega_phi_excess(void *context, double ln_p) {
     search *self = context;
     self->trial.p0 = exp(ln_p);
     if (self->status == KERRNIT_OK)
-        self->status = self->trial.method == KERRNIT_OSCULATING
-                           ? osculating_start_frequencies(&self->trial, &self->frequencies, self->error)
-                           : averaged_start_frequencies(&self->trial, &self->frequencies, self->error);
+        self->status =
+            self->trial.method == KERRNIT_OSCULATING
+                ? osculating_start_frequencies(&self->trial, &self->frequencies, self->error)
+                : averaged_start_frequencies(&self->trial, &self->frequencies, self->error);
     if (self->status != KERRNIT_OK)
         return NAN;
     return log(fmax(self->frequencies.omega_phi / self->wanted->omega_phi0, 1e-300));

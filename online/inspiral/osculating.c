@@ -168,7 +168,8 @@ static kerrnit_status prepare(osculating_motion *self, const kerrnit_inspiral_pa
     self->domain.e_max = fmin(self->domain.e_max, fmax(0.999, given->e0));
     self->domain.p_max = fmin(self->domain.p_max, P_LIMIT);
     if (self->a != force.a && !force.domain.inclined) {
-        if (kerrnit_force_open(force.spec, self->a, force.part, &self->mirrored_force, error) != KERRNIT_OK) {
+        if (kerrnit_force_open(force.spec, self->a, force.part, &self->mirrored_force, error) !=
+            KERRNIT_OK) {
             error_add_context(error, "x0 = -1 needs this force at the opposite spin");
             return KERRNIT_BAD_INPUT;
         }
@@ -216,7 +217,8 @@ static kerrnit_status survey(osculating_motion *self, kerrnit_error *error) {
     }
     const double p = y[SEMI_LATUS], eps = self->eps;
     const double p_sep = generic_separatrix(self->a, y[ALPHA], self->inclined ? given->x0 : 1);
-    const double p_far = fmin(self->domain.p_max, p_sep / (self->domain.y_min * self->domain.y_min));
+    const double p_far =
+        fmin(self->domain.p_max, p_sep / (self->domain.y_min * self->domain.y_min));
     const double p_last = given->p_end > 0 ? given->p_end : given->t_end < 0 ? p_far : p_sep;
     const double to_last = fabs((p_last - p) / (3 * mean[SEMI_LATUS])) * mean[TIME];
     base->expected_span[KERRNIT_TIME] = copysign(fmin(fabs(given->t_end), to_last), given->t_end);
@@ -304,7 +306,8 @@ kerrnit_status osculating_start_frequencies(const kerrnit_inspiral_parameters *p
     radial_elements unused;
     kerrnit_status status = prepare(self, parameters, error);
     if (status == KERRNIT_OK)
-        status = osculating_start_elements(self->force, self->a, parameters, &unused, frequencies, error);
+        status = osculating_start_elements(self->force, self->a, parameters, &unused, frequencies,
+                                           error);
     if (status == KERRNIT_OK)
         frequencies->omega_phi *= self->mirror;
     release(&self->base);

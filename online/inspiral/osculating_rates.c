@@ -76,8 +76,10 @@ static void change_to_action_angles(const generic_point *at, const phase_map map
     const double radial_shift =
         2 * (angles[0].by_ln_kappa * change->radial_ln_kappa + angles[0].by_m * change->radial_m);
     const double polar_shift =
-        (angles[1].by_m - angles[1].by_ln_kappa / (2 * (1 - maps[1].functions.m))) * change->polar_m;
-    change->e_psi_r = (change->e_psi_r - at->orbit->e * radial_shift) * maps[0].upsilon / at->psi_r_rate;
+        (angles[1].by_m - angles[1].by_ln_kappa / (2 * (1 - maps[1].functions.m))) *
+        change->polar_m;
+    change->e_psi_r =
+        (change->e_psi_r - at->orbit->e * radial_shift) * maps[0].upsilon / at->psi_r_rate;
     change->psi_z = (change->psi_z - polar_shift) * maps[1].upsilon / at->psi_z_rate;
 }
 

@@ -21,9 +21,11 @@ static kerrnit_status transform(spectral_analyser *analyser, double a,
     transformation_series series = {.count = HARMONIC_LIMIT};
     TRY(averaged_terms_compute(analyser, &orbit, terms, error));
     TRY(transformation_compute(analyser, &orbit, series.count, series.harmonics, error));
-    const transformation_value at = transformation_at(&series, start.q_r, given->conservative_scale);
+    const transformation_value at =
+        transformation_at(&series, start.q_r, given->conservative_scale);
 
-    /* The averaged elements at t = 0 differ from those at this point by their drift over delta_t. */
+    /* The averaged elements at t = 0 differ from those at this point by their drift over delta_t.
+     */
     const double sign = given->initial == KERRNIT_INITIAL_OSCULATING ? 1 : -1;
     const double drift = sign * eps * at.delta_t / terms[UPSILON_T];
     radial_elements other = transform_elements(start, at, sign * eps);
@@ -47,7 +49,8 @@ kerrnit_status osculating_start_elements(const kerrnit_force *force, double a,
                                          motion_frequencies *frequencies, kerrnit_error *error) {
     spectral_analyser *analyser;
     TRY(spectral_analyser_create(force, &analyser, error));
-    const kerrnit_status status = transform(analyser, a, parameters, osculating, frequencies, error);
+    const kerrnit_status status =
+        transform(analyser, a, parameters, osculating, frequencies, error);
     spectral_analyser_destroy(analyser);
     return status;
 }

@@ -90,14 +90,17 @@ kerrnit_status parameters_check_shared(kerrnit_inspiral_parameters *parameters,
         !kerrnit_formulation_name(self->formulation))
         return bad_input(error, "method, initial or formulation is not a value of its enum");
     if (self->tolerance != 0 && !(self->tolerance >= 1e-13 && self->tolerance <= 1e-3))
-        return bad_input(error, "tolerance = %g is out of range: need 1e-13 to 1e-3", self->tolerance);
+        return bad_input(error, "tolerance = %g is out of range: need 1e-13 to 1e-3",
+                         self->tolerance);
     if (!(self->breakdown > 0))
-        return bad_input(error, "breakdown = %g is out of range: need a fraction above 0", self->breakdown);
+        return bad_input(error, "breakdown = %g is out of range: need a fraction above 0",
+                         self->breakdown);
     if (!(fabs(self->conservative_scale) <= 100))
         return bad_input(error, "conservative_scale = %g is out of range: need -100 to 100",
                          self->conservative_scale);
     if (!(self->p_end >= 0 && self->p_end <= P_LIMIT))
-        return bad_input(error, "p_end = %g is out of range: need 0 < p_end <= %g", self->p_end, P_LIMIT);
+        return bad_input(error, "p_end = %g is out of range: need 0 < p_end <= %g", self->p_end,
+                         P_LIMIT);
     return self->method == KERRNIT_OSCULATING ? check_osculating(parameters, error)
                                               : check_averaged(parameters, error);
 }
@@ -113,12 +116,14 @@ static kerrnit_status check_run(const kerrnit_inspiral_parameters *self, kerrnit
     const double eps = self->mass_ratio, angle_limit = 1e12;
     if (!(eps == 0 || (eps >= 1e-30 && eps <= 0.1)))
         return bad_input(error, "mass_ratio = %g is out of range: need 0, or 1e-30 to 0.1", eps);
-    if (!(fabs(self->qr0) <= angle_limit && fabs(self->qz0) <= angle_limit && fabs(self->phi0) <= angle_limit))
+    if (!(fabs(self->qr0) <= angle_limit && fabs(self->qz0) <= angle_limit &&
+          fabs(self->phi0) <= angle_limit))
         return bad_input(error, "qr0 = %g, qz0 = %g and phi0 = %g must be angles of at most %g",
                          self->qr0, self->qz0, self->phi0, angle_limit);
     const double span = fabs(self->t_end);
     if (!(span == 0 || (span >= 1e-30 && span <= 1e50) || isinf(span)))
-        return bad_input(error, "t_end = %g is out of range: need 0, or a size of 1e-30 to 1e50", self->t_end);
+        return bad_input(error, "t_end = %g is out of range: need 0, or a size of 1e-30 to 1e50",
+                         self->t_end);
     if ((eps == 0 || !dissipates(self)) && (isinf(self->t_end) || !isnan(self->duration)))
         return bad_input(error, "with %s the orbit never ends by itself: give t_end",
                          eps == 0 ? "mass_ratio = 0" : "a conservative force");
@@ -129,9 +134,11 @@ kerrnit_status parameters_find_start(kerrnit_inspiral_parameters *parameters, bo
                                      kerrnit_error *error) {
     const kerrnit_inspiral_parameters *self = parameters;
     TRY(check_run(self, error));
-    const bool by_duration = !isnan(self->duration), has_p0 = !isnan(self->p0), has_e0 = !isnan(self->e0);
+    const bool by_duration = !isnan(self->duration), has_p0 = !isnan(self->p0),
+               has_e0 = !isnan(self->e0);
     const int frequencies = !isnan(self->omega_r0) + !isnan(self->omega_phi0);
-    if (frequencies ? frequencies < 2 || has_p0 || has_e0 || by_duration : !has_e0 || has_p0 == by_duration)
+    if (frequencies ? frequencies < 2 || has_p0 || has_e0 || by_duration
+                    : !has_e0 || has_p0 == by_duration)
         return bad_input(error, "give the start as numbers, in one way: p0 and e0, duration and "
                                 "e0, or omega_r0 and omega_phi0");
     if (by_duration)

@@ -69,7 +69,8 @@ static kerrnit_status results_at(kerrnit_inspiral *run, kerrnit_clock clock, dou
     if (time != 0) {
         const segment *step = segment_at(run, index, time);
         if (!step)
-            return bad_input(error, "the time %.15g has passed: give times in order, or keep the steps", time);
+            return bad_input(
+                error, "the time %.15g has passed: give times in order, or keep the steps", time);
         ode_dense_state(&step->dense, ode_dense_solve(&step->dense, index, time), y);
         y[index] = time;
     }
@@ -110,7 +111,10 @@ static kerrnit_status next_step_row(kerrnit_inspiral *run, kerrnit_clock clock,
     if (run->read_to_end)
         last_results(run, clock, state, point);
     else
-        run_results(run, row == 0 ? run->motion->start : row == run->segments ? run->latest.end : run->kept[row - 1].end,
+        run_results(run,
+                    row == 0               ? run->motion->start
+                    : row == run->segments ? run->latest.end
+                                           : run->kept[row - 1].end,
                     clock, state, point);
     return KERRNIT_OK;
 }
@@ -135,7 +139,8 @@ kerrnit_status kerrnit_inspiral_read(kerrnit_inspiral *run, kerrnit_clock clock,
     *count = 0;
     TRY(check_usable(run, clock, error));
     if (!(spacing >= 0 && isfinite(spacing)))
-        return bad_input(error, "the spacing %g is out of range: need a finite one above 0", spacing);
+        return bad_input(error, "the spacing %g is out of range: need a finite one above 0",
+                         spacing);
     for (; *count < capacity && !run->read_to_end; ++*count, run->rows_read++) {
         kerrnit_state *state = states ? states + *count : NULL;
         kerrnit_point *point = points ? points + *count : NULL;

@@ -17,8 +17,10 @@ static void find_margins(const kerrnit_inspiral *run, const double *y,
                          double margins[KERRNIT_STOP_ERROR]) {
     const kerrnit_inspiral_parameters *given = &run->parameters;
     const motion_margins edges = run->motion->methods->margins(run->motion, y);
-    margins[KERRNIT_STOP_T_END] = run->direction * (given->t_end - y[run->motion->clock_index[KERRNIT_TIME]]);
-    margins[KERRNIT_STOP_P_END] = given->p_end > 0 ? run->direction * (edges.p - given->p_end) : INFINITY;
+    margins[KERRNIT_STOP_T_END] =
+        run->direction * (given->t_end - y[run->motion->clock_index[KERRNIT_TIME]]);
+    margins[KERRNIT_STOP_P_END] =
+        given->p_end > 0 ? run->direction * (edges.p - given->p_end) : INFINITY;
     margins[KERRNIT_STOP_SEPARATRIX] = edges.separatrix;
     margins[KERRNIT_STOP_DOMAIN] = edges.domain;
     margins[KERRNIT_STOP_BREAKDOWN] = edges.breakdown;
@@ -33,7 +35,8 @@ static void stop_run(kerrnit_inspiral *run, kerrnit_stop stop) {
     kerrnit_state last;
     run_results(run, run->latest.end, KERRNIT_TIME, &last, NULL);
     char *warning = run->warnings[run->info.twin_orbit];
-    snprintf(warning, sizeof *run->warnings, "the run stopped early, at p = %.8g and e = %.6g: ", last.p, last.e);
+    snprintf(warning, sizeof *run->warnings,
+             "the run stopped early, at p = %.8g and e = %.6g: ", last.p, last.e);
     if (stop == KERRNIT_STOP_DOMAIN)
         append(warning, sizeof *run->warnings, "it reached the edge of the %s's domain",
                run->parameters.tables ? "table" : "force");
@@ -65,7 +68,8 @@ static void stop_within_step(kerrnit_inspiral *run, const double margins[KERRNIT
             continue;
         crossing edge = {run, stop};
         const root_point before = {0, margin_along_step(&edge, 0)}, after = {1, margins[stop]};
-        const double fraction = before.f > 0 ? find_root(margin_along_step, &edge, before, after, 2e-15).x : 0;
+        const double fraction =
+            before.f > 0 ? find_root(margin_along_step, &edge, before, after, 2e-15).x : 0;
         if (fraction < earliest) {
             earliest = fraction;
             first = stop;
@@ -101,18 +105,23 @@ static kerrnit_status take_step(kerrnit_inspiral *run, kerrnit_error *error) {
     if (method->methods->rebase && method->methods->rebase(method, solver->y))
         ode_refresh(solver);
     if (method->methods->reach)
-        solver->next_step = run->direction * fmin(fabs(solver->next_step),
-                                                  method->methods->reach(method, solver->y, solver->rate, run->direction));
+        solver->next_step =
+            run->direction *
+            fmin(fabs(solver->next_step),
+                 method->methods->reach(method, solver->y, solver->rate, run->direction));
     const ode_status status = ode_step(solver);
     if (status == ODE_OK && fabs(solver->step) > 1e-13 * method->first_step)
         return KERRNIT_OK;
-    return report_stuck(run, status == ODE_STALLED ? "no step meets the tolerance"
-                                                   : "its equations are singular or not finite there", error);
+    return report_stuck(run,
+                        status == ODE_STALLED ? "no step meets the tolerance"
+                                              : "its equations are singular or not finite there",
+                        error);
 }
 
 static kerrnit_status keep_latest(kerrnit_inspiral *run, kerrnit_error *error) {
     if (run->segments == KEPT_STEP_LIMIT)
-        return bad_input(error, "a run keeps at most %d steps; read it in order instead", KEPT_STEP_LIMIT);
+        return bad_input(error, "a run keeps at most %d steps; read it in order instead",
+                         KEPT_STEP_LIMIT);
     if (run->segments == run->kept_capacity) {
         const size_t capacity = 2 * run->kept_capacity + 32;
         segment *grown = realloc(run->kept, capacity * sizeof *grown);
@@ -170,7 +179,8 @@ void run_results(kerrnit_inspiral *run, const double *y, kerrnit_clock clock, ke
 static void stop_if_at_end(kerrnit_inspiral *run) {
     double margins[KERRNIT_STOP_ERROR];
     find_margins(run, run->latest.end, margins);
-    for (kerrnit_stop stop = KERRNIT_STOP_T_END; !run->info.stop && stop < KERRNIT_STOP_ERROR; stop++)
+    for (kerrnit_stop stop = KERRNIT_STOP_T_END; !run->info.stop && stop < KERRNIT_STOP_ERROR;
+         stop++)
         if (margins[stop] <= (stop <= KERRNIT_STOP_P_END ? 0 : -1e-9))
             stop_run(run, stop);
 }
@@ -184,7 +194,8 @@ static kerrnit_status begin(kerrnit_inspiral *run, bool needs_frequencies, kerrn
     TRY((osculating ? osculating_motion_open : averaged_motion_open)(given, &run->motion, error));
     motion_frequencies frequencies = {NAN, NAN};
     if (needs_frequencies)
-        TRY((osculating ? osculating_start_frequencies : averaged_start_frequencies)(given, &frequencies, error));
+        TRY((osculating ? osculating_start_frequencies
+                        : averaged_start_frequencies)(given, &frequencies, error));
     run->info = (kerrnit_inspiral_info){
         .method = given->method,
         .initial = given->initial,
@@ -207,7 +218,8 @@ static kerrnit_status begin(kerrnit_inspiral *run, bool needs_frequencies, kerrn
     memcpy(run->latest.end, run->motion->start, sizeof run->latest.end);
     stop_if_at_end(run);
     if (!ode_start(&run->solver, &run->motion->system, run->motion->start, run->info.tolerance,
-                   run->direction * run->motion->first_step) && !run->info.stop)
+                   run->direction * run->motion->first_step) &&
+        !run->info.stop)
         return report_stuck(run, "its equations are singular or not finite there", error);
     return run_fault(run, error);
 }
@@ -250,7 +262,7 @@ const char *kerrnit_inspiral_warning(const kerrnit_inspiral *run, size_t index) 
 }
 
 kerrnit_status run_whole(const kerrnit_inspiral_parameters *parameters, kerrnit_state *last,
- kerrnit_stop *stop, kerrnit_inspiral_info *info, kerrnit_error *error) {
+                         kerrnit_stop *stop, kerrnit_inspiral_info *info, kerrnit_error *error) {
     kerrnit_inspiral run = {.parameters = *parameters};
     run.parameters.keep_steps = false;
     kerrnit_status status = begin(&run, info != NULL, error);
@@ -263,7 +275,9 @@ kerrnit_status run_whole(const kerrnit_inspiral_parameters *parameters, kerrnit_
     return status;
 }
 
-kerrnit_status kerrnit_inspiral_final(const kerrnit_inspiral_parameters *parameters, kerrnit_state *last, kerrnit_inspiral_info *info, kerrnit_error *error) {
+kerrnit_status kerrnit_inspiral_final(const kerrnit_inspiral_parameters *parameters,
+                                      kerrnit_state *last, kerrnit_inspiral_info *info,
+                                      kerrnit_error *error) {
     kerrnit_stop stop;
     return run_whole(parameters, last, &stop, info, error);
 }

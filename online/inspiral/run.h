@@ -34,7 +34,7 @@ kerrnit_status run_advance(kerrnit_inspiral *run, bool needs_dense, kerrnit_erro
 
 /* kerrnit_inspiral_final, which also gives the stop without the cost of `info`. */
 kerrnit_status run_whole(const kerrnit_inspiral_parameters *parameters, kerrnit_state *last,
- kerrnit_stop *stop, kerrnit_inspiral_info *info, kerrnit_error *error);
+                         kerrnit_stop *stop, kerrnit_inspiral_info *info, kerrnit_error *error);
 
 /* The results at y. Either may be NULL. */
 void run_results(kerrnit_inspiral *run, const double *y, kerrnit_clock clock, kerrnit_state *state,

@@ -19,7 +19,8 @@ HOT_KERNEL kerrnit_status tables_terms(const kerrnit_tables *tables, double u, d
     const loaded_sheet *source = &tables->sheets[TERMS_SHEET];
     const sheet *layout = &source->layout;
     const stencil down = even_stencil(layout->rows, ROW_STENCIL, sheet_row_at(layout, u));
-    const stencil across = even_stencil(layout->columns, COLUMN_STENCIL, sheet_column_at(layout, e));
+    const stencil across =
+        even_stencil(layout->columns, COLUMN_STENCIL, sheet_column_at(layout, e));
     if (!corners_are_loaded(source, &down, &across))
         TRY(tables_load(tables, TERMS_SHEET, &down, &across, error));
 
@@ -37,9 +38,10 @@ HOT_KERNEL kerrnit_status tables_terms(const kerrnit_tables *tables, double u, d
             sum.vectors[k] += down.weight[i] * lanes_load(row + k * LANES);
 #pragma omp simd
     for (int term = 0; term < NODE_SIZE; term++)
-        terms[term] = (across.weight[0] * sum.values[0][term] + across.weight[1] * sum.values[1][term]) +
-                      (across.weight[2] * sum.values[2][term] + across.weight[3] * sum.values[3][term]) +
-                      (across.weight[4] * sum.values[4][term] + across.weight[5] * sum.values[5][term]);
+        terms[term] =
+            (across.weight[0] * sum.values[0][term] + across.weight[1] * sum.values[1][term]) +
+            (across.weight[2] * sum.values[2][term] + across.weight[3] * sum.values[3][term]) +
+            (across.weight[4] * sum.values[4][term] + across.weight[5] * sum.values[5][term]);
     return KERRNIT_OK;
 }
 

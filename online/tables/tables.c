@@ -44,7 +44,8 @@ static kerrnit_status read_tile(const kerrnit_tables *self, sheet_kind kind, int
 
 static kerrnit_status load_tile(const kerrnit_tables *self, sheet_kind kind, int down, int across,
                                 kerrnit_error *error) {
-    atomic_bool *loaded = &self->sheets[kind].loaded[down * self->sheets[kind].tiles_across + across];
+    atomic_bool *loaded =
+        &self->sheets[kind].loaded[down * self->sheets[kind].tiles_across + across];
     if (atomic_load_explicit(loaded, memory_order_acquire))
         return KERRNIT_OK;
     pthread_mutex_lock(self->loading);
@@ -57,7 +58,8 @@ static kerrnit_status load_tile(const kerrnit_tables *self, sheet_kind kind, int
 kerrnit_status tables_load(const kerrnit_tables *tables, sheet_kind kind, const stencil *down,
                            const stencil *across, kerrnit_error *error) {
     const sheet *layout = &tables->sheets[kind].layout;
-    for (int i = down->first / layout->tile_rows; i * layout->tile_rows < down->first + down->width; i++)
+    for (int i = down->first / layout->tile_rows; i * layout->tile_rows < down->first + down->width;
+         i++)
         for (int j = across->first / layout->tile_columns;
              j * layout->tile_columns < across->first + across->width; j++)
             TRY(load_tile(tables, kind, i, j, error));
@@ -71,7 +73,8 @@ static kerrnit_status allocate_sheet(loaded_sheet *self, sheet layout, kerrnit_e
     self->row_size = self->node_size * (size_t)layout.columns;
     self->tiles_across = (layout.columns + layout.tile_columns - 1) / layout.tile_columns;
     self->loaded = calloc(sheet_blocks(&layout) * (size_t)self->tiles_across, sizeof *self->loaded);
-    self->memory = calloc(self->row_size * (size_t)(layout.rows + STENCIL_LIMIT) + 8, sizeof(double));
+    self->memory =
+        calloc(self->row_size * (size_t)(layout.rows + STENCIL_LIMIT) + 8, sizeof(double));
     if (!self->loaded || !self->memory)
         return out_of_memory(error);
     self->nodes = (double *)self->memory + (64 - (uintptr_t)self->memory % 64) / sizeof(double);

@@ -27,10 +27,11 @@ static kerrnit_status refuse_uneven(kerrnit_signal signal, kerrnit_error *error)
         if (fabs(t[odd] - t[odd - 1] - (t[1] - t[0])) > ROUNDING_LIMIT * fabs(t[1] - t[0]))
             break;
     }
-    return bad_input(error,
-                     "its sampling is uneven: the first step is %.10g, but the step after t = %.10g "
-                     "is %.10g; a mismatch needs equal, non-zero steps",
-                     t[1] - t[0], t[odd - 1], t[odd] - t[odd - 1]);
+    return bad_input(
+        error,
+        "its sampling is uneven: the first step is %.10g, but the step after t = %.10g "
+        "is %.10g; a mismatch needs equal, non-zero steps",
+        t[1] - t[0], t[odd - 1], t[odd] - t[odd - 1]);
 }
 
 /* `jitter` becomes at least the largest distance of a time from the grid. */

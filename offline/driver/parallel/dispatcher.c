@@ -38,7 +38,8 @@ static int dearest_first(const void *left, const void *right) {
 kerrnit_status dispatcher_create(const job *self, const work_plan *plan, dispatcher **result,
                                  kerrnit_error *error) {
     /* Sends are buffered so that none waits. At most four to or from a rank are under way. */
-    const int buffer_size = 8 * (self->ranks + 1) * (MPI_BSEND_OVERHEAD + (int)sizeof(work_message));
+    const int buffer_size =
+        8 * (self->ranks + 1) * (MPI_BSEND_OVERHEAD + (int)sizeof(work_message));
     dispatcher *created = malloc(sizeof *created);
     void *buffer = malloc((size_t)buffer_size);
     queued_item *queue = self->rank == 0 ? calloc(plan->count + 1, sizeof *queue) : NULL;
@@ -49,7 +50,8 @@ kerrnit_status dispatcher_create(const job *self, const work_plan *plan, dispatc
         return out_of_memory(error);
     }
     MPI_Buffer_attach(buffer, buffer_size);
-    *created = (dispatcher){.plan = plan, .send_buffer = buffer, .ranks = self->ranks, .queue = queue};
+    *created =
+        (dispatcher){.plan = plan, .send_buffer = buffer, .ranks = self->ranks, .queue = queue};
     if (queue) {
         double total = 0;
         for (size_t item = 0; item < plan->count; item++) {
@@ -57,8 +59,7 @@ kerrnit_status dispatcher_create(const job *self, const work_plan *plan, dispatc
             total += queue[item].cost;
         }
         qsort(queue, plan->count, sizeof *queue, dearest_first);
-        created->progress =
-            progress_start(self->quiet ? NULL : plan->name, plan->count, total);
+        created->progress = progress_start(self->quiet ? NULL : plan->name, plan->count, total);
     }
     *result = created;
     return KERRNIT_OK;
@@ -95,7 +96,9 @@ static void end_work(dispatcher *self) {
         return;
     self->ended = true;
     for (int rank = 0; rank < self->ranks; rank++)
-        send_message((work_message){.kind = self->progress.finished == self->plan->count ? END : ABANDON}, rank, TO_RANK);
+        send_message(
+            (work_message){.kind = self->progress.finished == self->plan->count ? END : ABANDON},
+            rank, TO_RANK);
 }
 
 static void serve(dispatcher *self) {
@@ -110,7 +113,8 @@ static void serve(dispatcher *self) {
         } else if (report.kind == HALT) {
             end_work(self);
         } else {
-            progress_add(&self->progress, cost_of(self->plan, report.item), report.kind == COMPUTED);
+            progress_add(&self->progress, cost_of(self->plan, report.item),
+                         report.kind == COMPUTED);
             hand_out(self, rank);
         }
     }

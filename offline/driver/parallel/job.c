@@ -19,8 +19,8 @@ static const size_t largest_message = (size_t)1 << 24;
 static void shorten_start_up(void) {
     const char *ranks = getenv("OMPI_COMM_WORLD_SIZE");
     const char *local_ranks = getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
-    const bool alone = !ranks && !getenv("PMIX_RANK") && !getenv("PMI_RANK") &&
-                       !getenv("SLURM_STEP_NUM_TASKS");
+    const bool alone =
+        !ranks && !getenv("PMIX_RANK") && !getenv("PMI_RANK") && !getenv("SLURM_STEP_NUM_TASKS");
     if (alone) {
         setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
         setenv("HWLOC_COMPONENTS", "-opencl,-gl,-pci,-linuxio", 0);
@@ -54,9 +54,10 @@ static void sleep_until_complete(MPI_Request request) {
 
 kerrnit_status job_agree(job *self, kerrnit_status status, kerrnit_error *error) {
     if (self->agreed == KERRNIT_OK) {
-        static const int gravity[] = {
-            [KERRNIT_OK] = 0, [KERRNIT_INTERRUPTED] = 1, [KERRNIT_FAILED] = 2,
-            [KERRNIT_BAD_INPUT] = 3};
+        static const int gravity[] = {[KERRNIT_OK] = 0,
+                                      [KERRNIT_INTERRUPTED] = 1,
+                                      [KERRNIT_FAILED] = 2,
+                                      [KERRNIT_BAD_INPUT] = 3};
         struct {
             int gravity, rank;
         } worst = {gravity[status], self->rank};

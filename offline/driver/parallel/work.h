@@ -32,7 +32,7 @@ typedef struct {
     void *context;
 
     const checkpoint *checkpoint; /* optional: where results are saved, and looked for first */
-    work_store *earlier; /* optional: of the plan before, to be saved on a stop too */
+    work_store *earlier;          /* optional: of the plan before, to be saved on a stop too */
 } work_plan;
 
 /* Collective. Every rank gets all results, in the order of the items, in count * result_size

@@ -1,0 +1,74 @@
+/* A fitted self-force for one spin. docs/models.md describes it for other codes.
+
+   The force has four series, each a known scale times the sum over k of e^k c_k(u, e) cos(k chi),
+   where c_k is a Chebyshev series in u = ln(p / p_sep - 1) and in e. The hybrid adds to c_0 of the
+   two dissipative series what makes their orbit averages equal the Teukolsky fluxes. */
+#ifndef KERRNIT_COMMON_MODEL_MODEL_H
+#define KERRNIT_COMMON_MODEL_MODEL_H
+
+#include "common/force/force.h"
+
+enum { R_CONSERVATIVE, PHI_CONSERVATIVE, R_DISSIPATIVE, PHI_DISSIPATIVE, MODEL_SERIES };
+enum { HYBRID_SERIES = MODEL_SERIES - R_DISSIPATIVE };
+enum { MODEL_HARMONIC_LIMIT = 32, MODEL_DEGREE_LIMIT = 96 };
+
+typedef struct {
+    double a, y_min, y_max, e_max;
+} model_domain;
+
+/* Numbers of Chebyshev terms, or of nodes. */
+typedef struct {
+    int n_y, n_e;
+} model_size;
+
+typedef struct {
+    model_domain domain;
+    int harmonics;
+    model_size force_size, hybrid_size;
+    double *force;  /* [series][k][u][e] */
+    double *hybrid; /* [series - R_DISSIPATIVE][u][v], or NULL for the plain model */
+} model_fit;
+
+/* The variables of the Chebyshev series run from -1 to 1. That of the hybrid in e is
+   v = ln(e + offset), since near the separatrix the fluxes vary over e of about p - p_sep. */
+#define HYBRID_E_OFFSET 0.005
+
+static inline double chebyshev_node(int index, int count) {
+    return -cos(M_PI * (index + 0.5) / count);
+}
+
+static inline double model_u(model_domain domain, double variable) {
+    return (u_of_y(domain.y_max) * (1 - variable) + u_of_y(domain.y_min) * (1 + variable)) / 2;
+}
+
+static inline double model_e(model_domain domain, double variable) {
+    return domain.e_max * (1 + variable) / 2;
+}
+
+static inline double hybrid_e(model_domain domain, double variable) {
+    return HYBRID_E_OFFSET * expm1(log1p(domain.e_max / HYBRID_E_OFFSET) * (1 + variable) / 2);
+}
+
+#define MODEL_SCALES "1/Delta,L u^r/r^2,u^r/(r Delta),L/r^3"
+
+/* The scales hold the fall-off with r and the parity in q_r, so each sum is smooth and of order 1.
+   The first and third series add up to a_r, and the others to a_phi. */
+static inline void model_scales(const equatorial_orbit *orbit, const equatorial_points *points,
+                                dual_lanes scales[MODEL_SERIES]) {
+    const dual_lanes w2 = square(points->inverse_r), u_r = mul(points->r_rate, w2);
+    const dual_lanes L_w2 = mul(spread(orbit->L), w2);
+    scales[R_CONSERVATIVE] = points->inverse_Delta;
+    scales[PHI_CONSERVATIVE] = mul(L_w2, u_r);
+    scales[R_DISSIPATIVE] = mul(mul(points->inverse_Delta, points->inverse_r), u_r);
+    scales[PHI_DISSIPATIVE] = mul(L_w2, points->inverse_r);
+}
+
+/* Makes `force`, which force_allocate gave, evaluate a copy of the fit. */
+kerrnit_status model_force_attach(kerrnit_force *force, const model_fit *fit, kerrnit_error *error);
+
+/* From a model's file, or from the one that ships for the force's spin. */
+kerrnit_status model_force_open(kerrnit_force *force, const char *path, bool hybrid,
+                                kerrnit_error *error);
+kerrnit_status shipped_force_open(kerrnit_force *force, bool hybrid, kerrnit_error *error);
+
+#endif

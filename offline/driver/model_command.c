@@ -1,0 +1,190 @@
+/* `model`: ranks take orbits as they come free, each is saved at once, and rank 0 fits them. */
+#include <stdio.h>
+
+#include "common/build_info.h"
+#include "common/text/config.h"
+#include "common/text/words.h"
+#include "offline/driver/commands.h"
+#include "offline/driver/long_job.h"
+#include "offline/model/fit.h"
+#include "offline/model/records.h"
+
+typedef struct {
+    record_plan records;
+    model_fit fit;
+    const char *data_from;
+} settings;
+
+#define RECORDS(member) FIELD(settings, records.member)
+
+static const field keys[] = {
+    {"model.a", RECORDS(domain.a), .required = true, .range = "[-0.99, 0.99]",
+     .help = "the spin; negative is retrograde"},
+    {"model.y_min", RECORDS(domain.y_min), .preset = "0.2", .range = "[0.05, 0.999)",
+     .help = "the least y = sqrt(p_sep(e) / p)"},
+    {"model.y_max", RECORDS(domain.y_max), .preset = "0.998", .range = "(0.05, 0.9995]",
+     .help = "the largest y"},
+    {"model.e_max", RECORDS(domain.e_max), .preset = "0.5", .range = "[0.01, 0.8]",
+     .help = "the largest eccentricity"},
+    {"orbits.n_y", RECORDS(orbit_nodes.n_y), .preset = "22", .range = "[2, 96]",
+     .help = "self-force nodes in y"},
+    {"orbits.n_e", RECORDS(orbit_nodes.n_e), .preset = "9", .range = "[2, 24]",
+     .help = "self-force nodes in e"},
+    {"orbits.tolerance", RECORDS(tolerance), .preset = "1e-6", .range = "[1e-9, 0.01]",
+     .help = "what each orbit aims at"},
+    {"orbits.l_limit", RECORDS(l_limit), .preset = "47", .range = "[12, 71]",
+     .help = "the largest l; an orbit that needs more keeps a larger error"},
+    {"fluxes.n_y", RECORDS(flux_nodes.n_y), .preset = "44", .range = "[2, 96]",
+     .help = "flux nodes in y"},
+    {"fluxes.n_e", RECORDS(flux_nodes.n_e), .preset = "32", .range = "[2, 96]",
+     .help = "flux nodes in e"},
+    {"fluxes.tolerance", RECORDS(flux_tolerance), .preset = "1e-11", .range = "[1e-12, 0.01]",
+     .help = "of each flux"},
+    {"fit.harmonics", FIELD(settings, fit.harmonics), .preset = "16", .range = "[2, 32]",
+     .help = "terms in cos(k chi)"},
+    {"fit.n_y", FIELD(settings, fit.force_size.n_y), .range = "[2, 96]",
+     .help = "the force's terms in y, if fewer than its nodes"},
+    {"fit.n_e", FIELD(settings, fit.force_size.n_e), .range = "[2, 24]",
+     .help = "the force's terms in e, likewise"},
+    {"fit.flux_n_y", FIELD(settings, fit.hybrid_size.n_y), .range = "[2, 96]",
+     .help = "the hybrid's terms in y, likewise"},
+    {"fit.flux_n_e", FIELD(settings, fit.hybrid_size.n_e), .range = "[2, 96]",
+     .help = "the hybrid's terms in e, likewise"},
+    {"fit.data_from", FIELD(settings, data_from),
+     .help = "a model whose orbits and fluxes are fitted again, in place of computing them"},
+    {0}};
+
+/* The records depend on the keys before these. */
+enum { RECORD_KEYS = 11 };
+
+static size_t count_of(model_size size) {
+    return (size_t)size.n_y * (size_t)size.n_e;
+}
+
+static kerrnit_status resolve_size(model_size *terms, model_size nodes, kerrnit_error *error) {
+    *terms = (model_size){terms->n_y ? terms->n_y : nodes.n_y, terms->n_e ? terms->n_e : nodes.n_e};
+    if (terms->n_y <= nodes.n_y && terms->n_e <= nodes.n_e)
+        return KERRNIT_OK;
+    return bad_input(error, "[fit] asks for %d x %d terms, and there are only %d x %d nodes",
+                     terms->n_y, terms->n_e, nodes.n_y, nodes.n_e);
+}
+
+static kerrnit_status prepare(settings *self, model_data *data, kerrnit_error *error) {
+    const model_domain domain = self->records.domain;
+    if (!(domain.y_min + 1e-3 <= domain.y_max))
+        return bad_input(error,
+                         "y_min = %g and y_max = %g are not a range: need y_min + 0.001 <= y_max",
+                         domain.y_min, domain.y_max);
+    if (self->data_from) {
+        TRY(model_file_read_data(self->data_from, data, error));
+        const model_domain found = data->domain;
+        if (found.a != domain.a || found.y_min != domain.y_min || found.y_max != domain.y_max ||
+            found.e_max != domain.e_max)
+            return bad_input(
+                error, "%s has a = %g, y from %g to %g and e_max = %g, and [model] must agree",
+                self->data_from, found.a, found.y_min, found.y_max, found.e_max);
+    } else {
+        *data = (model_data){domain,
+                             self->records.orbit_nodes,
+                             self->records.flux_nodes,
+                             calloc(count_of(self->records.orbit_nodes), sizeof(orbit_record)),
+                             calloc(count_of(self->records.flux_nodes), sizeof(flux_record)),
+                             ""};
+        snprintf(data->made_by, sizeof data->made_by, "kerrnit %s, commit %s", kerrnit_version(),
+                 build_commit);
+        if (!data->orbits || !data->fluxes)
+            return out_of_memory(error);
+    }
+    self->fit.domain = domain;
+    self->records.orbit_nodes = data->orbit_nodes;
+    self->records.flux_nodes = data->flux_nodes;
+    TRY(resolve_size(&self->fit.force_size, data->orbit_nodes, error));
+    return resolve_size(&self->fit.hybrid_size, data->flux_nodes, error);
+}
+
+static kerrnit_status fit_and_write(const job *ranks, settings *self, const model_data *data,
+                                    kerrnit_error *error) {
+    size_t loose = 0;
+    double worst = 0;
+    for (size_t i = 0; i < count_of(data->orbit_nodes); i++) {
+        loose += data->orbits[i].error > 2 * self->records.tolerance;
+        worst = fmax(worst, data->orbits[i].error);
+    }
+    if (loose > 0)
+        warn("%zu orbits missed orbits.tolerance, with errors up to %.2g; the file records each",
+             loose, worst);
+    TRY(fit_force(data, &self->fit, error));
+    TRY(fit_hybrid(data, &self->fit, error));
+    char text[CHECKPOINT_DESCRIPTION_SIZE] = "";
+    long_job_describe(keys, sizeof keys / sizeof *keys, self, text);
+    return model_file_write(ranks->output.file.temporary, ranks->output.file.path, data, &self->fit,
+                            text, error);
+}
+
+static long_job_estimate estimate_of(const work_plan *plans, int count, const model_data *data) {
+    const double bytes = (double)(count_of(data->orbit_nodes) * sizeof(orbit_record) +
+                                  count_of(data->flux_nodes) * sizeof(flux_record));
+    long_job_estimate estimate = {
+        .core_seconds = 1, .memory_bytes = 3e7 + 2 * bytes, .file_bytes = 3e4 + 1.3 * bytes};
+    for (const work_plan *plan = plans; plan < plans + count; plan++)
+        for (size_t item = 0; item < plan->count; item++, estimate.items++) {
+            const double seconds = plan->cost(plan->context, item);
+            estimate.core_seconds += seconds;
+            estimate.longest_item_seconds = fmax(estimate.longest_item_seconds, seconds);
+        }
+    return estimate;
+}
+
+static kerrnit_status build(job *ranks, const long_job_options *options, settings *self,
+                            model_data *data, kerrnit_error *error) {
+    TRY(prepare(self, data, error));
+    const work_plan plans[] = {
+        {"fluxes", count_of(data->flux_nodes), sizeof(flux_record), flux_record_compute,
+         flux_record_seconds, &self->records, &ranks->output.checkpoint, NULL},
+        {"orbits", count_of(data->orbit_nodes), sizeof(orbit_record), orbit_record_compute,
+         orbit_record_seconds, &self->records, &ranks->output.checkpoint, NULL}};
+    const int stages = self->data_from ? 0 : 2;
+    char description[CHECKPOINT_DESCRIPTION_SIZE] = "job = model\n";
+    long_job_describe(keys, RECORD_KEYS, self, description);
+    const long_job_estimate estimate = estimate_of(plans, options->dry_run ? stages : 0, data);
+    if (options->dry_run)
+        return long_job_dry_run(ranks, options, description, &estimate, error);
+    TRY(long_job_begin(ranks, options, description, estimate.file_bytes, error));
+    for (int stage = 0; stage < stages; stage++)
+        TRY(work_gather(ranks, &plans[stage], stage == 0 ? (void *)data->fluxes : data->orbits,
+                        error));
+    if (ranks->rank == 0)
+        TRY(fit_and_write(ranks, self, data, error));
+    return long_job_finish(ranks, error);
+}
+
+static kerrnit_status run(const void *given, void *context, kerrnit_error *error) {
+    const long_job_options *options = given;
+    settings values = {0};
+    config *text;
+    TRY(config_read(options->config, keys, &options->overrides, &values, &text, error));
+    model_data data = {0};
+    const kerrnit_status status = build(context, options, &values, &data, error);
+    free(data.orbits);
+    free(data.fluxes);
+    free(values.fit.force);
+    free(values.fit.hybrid);
+    config_free(text);
+    return status;
+}
+
+const command model_command = {
+    .name = "model",
+    .summary = "compute and fit the self-force for one spin",
+    .description =
+        "Computes the self-force and the fluxes on Chebyshev nodes in (y, e), and fits them. "
+        "The result serves as a --force. Each finished orbit is saved at once, and the same "
+        "command resumes, on any number of ranks.",
+    .examples =
+        "kerrnit-offline model configs/model-prograde.ini --set model.a=0.5 -o model.h5 --dry-run\n"
+        "mpirun -np 32 kerrnit-offline model configs/model-prograde.ini --set model.a=0.5 -o "
+        "model.h5",
+    .groups = {{.fields = long_job_fields}},
+    .config_keys = keys,
+    .settings_size = sizeof(long_job_options),
+    .run = run};

@@ -1,0 +1,118 @@
+/* The hybrid. At each node of the fluxes, two numbers are added to the dissipative series so that
+   the force loses L and radial action at the fluxes' rates. The radial action is of order e^2, so
+   matching it, and not E, keeps de/dt accurate down to e = 0. */
+#include "offline/model/fit.h"
+
+enum { POINTS = 512 };
+
+/* Upsilon_t times the mean Ldot, and times the mean Edot - Omega_phi Ldot. */
+typedef struct {
+    double axial, radial;
+} losses;
+
+typedef struct {
+    lanes torque[POINTS / LANES], work[POINTS / LANES]; /* r^2 a_phi, and r^2 a_r dr/dlambda */
+} force_on_orbit;
+
+typedef struct {
+    lanes t_rate[POINTS / LANES], phi_rate[POINTS / LANES];
+    force_on_orbit plain, unit; /* the model without the hybrid, and the two scales */
+} sampled_orbit;
+
+static void sample_orbit(const kerrnit_force *force, void *workspace, const flux_record *record,
+                         sampled_orbit *out) {
+    equatorial_orbit orbit;
+    equatorial_orbit_init(&orbit, force->info.a, record->p, record->e);
+    force_prepare(force, &orbit, workspace);
+    for (int block = 0; block < POINTS / LANES; block++) {
+        equatorial_points at;
+        for (int lane = 0; lane < LANES; lane++) {
+            at.cos_q[lane] = cos(M_PI * (block * LANES + lane + 0.5) / POINTS);
+            at.sin_q[lane] = sin(M_PI * (block * LANES + lane + 0.5) / POINTS);
+        }
+        equatorial_points_locate(&orbit, &at);
+        force_samples samples;
+        dual_lanes scales[MODEL_SERIES];
+        force->methods->sample(force, &orbit, workspace, &at, &samples);
+        model_scales(&orbit, &at, scales);
+        const lanes r2 = at.r.v * at.r.v;
+        out->t_rate[block] = at.s_t.v;
+        out->phi_rate[block] = at.s_phi.v;
+        out->plain.torque[block] = r2 * samples.a_phi.v;
+        out->plain.work[block] = r2 * samples.a_r.v * at.r_rate.v;
+        out->unit.torque[block] = r2 * scales[PHI_DISSIPATIVE].v;
+        out->unit.work[block] = r2 * scales[R_DISSIPATIVE].v * at.r_rate.v;
+    }
+}
+
+static double mean(const lanes *values) {
+    long double sum = 0;
+    for (int i = 0; i < POINTS; i++)
+        sum += values[i / LANES][i % LANES];
+    return (double)(sum / POINTS);
+}
+
+/* With a_t from a.u = 0. Omega_phi dt - dphi has no mean, so a constant can be taken off its
+   factor, which leaves a product of two terms of order e. */
+static losses losses_of(const sampled_orbit *orbit, const force_on_orbit *force,
+                        double torque_share, double work_share) {
+    const double omega_phi = mean(orbit->phi_rate) / mean(orbit->t_rate);
+    const double constant = mean(force->torque) / mean(orbit->t_rate);
+    lanes radial[POINTS / LANES];
+    for (int block = 0; block < POINTS / LANES; block++)
+        radial[block] = torque_share * (force->torque[block] / orbit->t_rate[block] - constant) *
+                            (omega_phi * orbit->t_rate[block] - orbit->phi_rate[block]) -
+                        work_share * force->work[block] / orbit->t_rate[block];
+    return (losses){-torque_share * mean(force->torque), mean(radial)};
+}
+
+static void find_corrections(const sampled_orbit *orbit, const flux_record *record,
+                             double corrections[HYBRID_SERIES]) {
+    const losses plain = losses_of(orbit, &orbit->plain, 1, 1);
+    const losses by_phi = losses_of(orbit, &orbit->unit, 1, 0),
+                 by_r = losses_of(orbit, &orbit->unit, 0, 1);
+    const double upsilon_t = mean(orbit->t_rate);
+    corrections[1] = (upsilon_t * (record->Ldot_inf + record->Ldot_H) - plain.axial) / by_phi.axial;
+    corrections[0] =
+        (upsilon_t * record->Edot_radial - plain.radial - corrections[1] * by_phi.radial) /
+        by_r.radial;
+}
+
+static void fit_nodes(const model_data *data, const kerrnit_force *force, void *workspace,
+                      model_fit *fit) {
+    const model_size nodes = data->flux_nodes, size = fit->hybrid_size;
+    for (int row = 0; row < nodes.n_y; row++) {
+        double in_e[HYBRID_SERIES][MODEL_DEGREE_LIMIT] = {{0}};
+        for (int column = 0; column < nodes.n_e; column++) {
+            const flux_record *record = &data->fluxes[row * nodes.n_e + column];
+            sampled_orbit orbit;
+            double corrections[HYBRID_SERIES];
+            sample_orbit(force, workspace, record, &orbit);
+            find_corrections(&orbit, record, corrections);
+            for (int series = 0; series < HYBRID_SERIES; series++)
+                add_chebyshev_share(column, nodes.n_e, corrections[series], size.n_e, in_e[series],
+                                    1);
+        }
+        for (int series = 0; series < HYBRID_SERIES; series++)
+            for (int degree = 0; degree < size.n_e; degree++)
+                add_chebyshev_share(row, nodes.n_y, in_e[series][degree], size.n_y,
+                                    &fit->hybrid[series * size.n_y * size.n_e + degree],
+                                    (size_t)size.n_e);
+    }
+}
+
+kerrnit_status fit_hybrid(const model_data *data, model_fit *fit, kerrnit_error *error) {
+    kerrnit_force *force;
+    TRY(force_allocate("plain", fit->domain.a, KERRNIT_DISSIPATIVE, &force, error));
+    kerrnit_status status = model_force_attach(force, fit, error);
+    void *workspace = force_workspace(force);
+    fit->hybrid = calloc((size_t)(fit->hybrid_size.n_y * fit->hybrid_size.n_e),
+                         HYBRID_SERIES * sizeof(double));
+    if (status == KERRNIT_OK && (!workspace || !fit->hybrid))
+        status = out_of_memory(error);
+    if (status == KERRNIT_OK)
+        fit_nodes(data, force, workspace, fit);
+    free(workspace);
+    kerrnit_force_close(force);
+    return status;
+}
