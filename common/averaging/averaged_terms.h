@@ -38,8 +38,4 @@ kerrnit_status transformation_compute(spectral_analyser *analyser, equatorial_or
 kerrnit_coefficients coefficients_of(const equatorial_orbit *orbit, const double terms[TERM_COUNT],
                                      transformation_value transformation);
 
-/* Computes them straight from a force, without a table. */
-kerrnit_status coefficients_compute(const kerrnit_force *force, double p, double e, double q_r,
-                                    kerrnit_coefficients *coefficients, kerrnit_error *error);
-
 #endif

@@ -4,7 +4,7 @@
 #ifndef KERRNIT_OFFLINE_PRECISION_DD_H
 #define KERRNIT_OFFLINE_PRECISION_DD_H
 
-#include "common/math/lanes.h"
+#include "common/math/circle.h"
 
 typedef struct {
     lanes hi, lo;
@@ -95,8 +95,7 @@ static inline dd dd_sqrt(dd a) {
 
 /* x less the nearest whole number. */
 static inline dd dd_fraction(dd x) {
-    const double rounder = 0x1.8p52;
-    return dd_add(dd_from(x.hi - ((x.hi + rounder) - rounder)), dd_from(x.lo));
+    return dd_add(dd_from(lanes_fraction(x.hi)), dd_from(x.lo));
 }
 
 /* Pointers, since these are not inlined. dd_total leaves the sum of the lanes in each. */

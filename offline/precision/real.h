@@ -113,16 +113,8 @@ static inline cplx c_circle(dd turns) {
     dd_circle(&turns, &point.re, &point.im);
     return point;
 #else
-    const lanes angle = M_PI_2 * r_round(dd_fraction(turns)), minus_square = -angle * angle;
-    cplx point = {lanes_of(1), lanes_of(1)};
-#pragma GCC unroll 8
-    for (int k = 16; k > 0; k -= 2) {
-        point.re = lanes_fma(minus_square * (1.0 / (k * (k - 1))), point.re, lanes_of(1));
-        point.im = lanes_fma(minus_square * (1.0 / (k * (k + 1))), point.im, lanes_of(1));
-    }
-    point.im *= angle;
-    point = c_mul(point, point);
-    return c_mul(point, point);
+    const complex_lanes point = lanes_circle(r_round(dd_fraction(turns)));
+    return (cplx){point.re, point.im};
 #endif
 }
 

@@ -83,9 +83,7 @@ static inline void advance_recurrence(recurrence *self, bool on_axis) {
     self->three.re = r_add(self->three.re, self->three_step.re);
 }
 
-typedef struct {
-    lanes re, im;
-} rounded;
+typedef complex_lanes rounded;
 
 static rounded round_off(cplx z) {
     return (rounded){r_high(z.re), r_high(z.im)};

@@ -5,7 +5,7 @@
 #include "online/cli/commands.h"
 
 int main(int argc, char **argv) {
-    static const command *const commands[] = {&inspiral_command,
+    static const command *const commands[] = {&inspiral_command, &waveform_command, &mismatch_command,
                                               &geodesic_command,
                                               &force_command,
                                               &coefficients_command,

@@ -2,6 +2,7 @@
    that the independent variable is close to -u. In it the solution is smooth up to the separatrix,
    and the steps do not depend on the mass ratio. */
 #include "online/inspiral/motion.h"
+#include "online/inspiral/parameters.h"
 #include "online/tables/tables.h"
 
 enum { U, ECCENTRICITY, TIME, LAMBDA, PHI_R, PHI_PHI, QR_DRIFT, SIZE };
@@ -22,6 +23,7 @@ typedef struct {
     double inverse_duration; /* keeps the speed above 0 where nothing evolves */
     double u_min, u_max, e_max, u_slack, e_slack;
     double p_start;
+    double lambda_start; /* the true Mino time at t~ = 0, which is delta_t after the start */
 
     double u, e; /* of the latest look-up */
     averaged_rates rates;
@@ -56,7 +58,7 @@ static bool look_up(averaged_motion *self, double u, double e) {
     return true;
 }
 
-static bool rates(void *context, const double *y, double *dy) {
+static bool evaluate_rates(void *context, const double *y, double *dy) {
     averaged_motion *self = context;
     const double u = y[U], e = y[ECCENTRICITY];
     if (!(u >= self->u_min - self->u_slack && u <= self->u_max + self->u_slack && e >= 0 &&
@@ -111,7 +113,8 @@ static void state(motion *base, const double *y, kerrnit_state *row) {
     row->p = p_of(self, y);
     row->e = y[ECCENTRICITY];
     row->x = 1;
-    row->Phi_r = row->q_r = y[PHI_R];
+    row->Phi_r = y[PHI_R];
+    row->q_r = y[PHI_R] - self->rates.q_r * self->lambda_start;
     row->Phi_phi = y[PHI_PHI];
     row->omega_r = self->rates.q_r / self->rates.t;
     row->omega_phi = self->rates.phi / self->rates.t;
@@ -125,14 +128,16 @@ static bool load_series(averaged_motion *self, double u, double e, transformatio
     return status == KERRNIT_OK;
 }
 
+static double p_rate_of(const averaged_motion *self) {
+    const averaged_rates r = self->rates;
+    return rate_of_p(r.u_first_order + r.u_second_order, r.e_over_e, self->u, self->e, equatorial_separatrix(self->a, self->e));
+}
+
 /* Moves the elements along the averaged flow, from the latest look-up. */
 static radial_elements drift_elements(const averaged_motion *self, radial_elements from,
                                       double duration) {
     const averaged_rates r = self->rates;
-    const dual p_sep = equatorial_separatrix(self->a, self->e);
-    const double p_rate =
-        rate_of_p(r.u_first_order + r.u_second_order, r.e_over_e, self->u, self->e, p_sep);
-    return (radial_elements){from.p + p_rate * duration / r.t,
+    return (radial_elements){from.p + p_rate_of(self) * duration / r.t,
                              from.e * exp(r.e_over_e * duration / r.t), from.q_r};
 }
 
@@ -144,18 +149,15 @@ static void point(motion *base, const double *y, kerrnit_clock clock, kerrnit_po
         return;
     const radial_elements averaged = {p_of(self, y), y[ECCENTRICITY], y[PHI_R]};
     radial_elements elements = averaged;
-    if (clock == KERRNIT_TIME)
-        elements.q_r =
-            transformation_solve_phase(&series, self->rates.q_r / self->rates.t, y[PHI_R]);
+    const averaged_rates r = self->rates;
+    elements.q_r = clock == KERRNIT_TIME ? transformation_solve_phase(&series, r.q_r / r.t, y[PHI_R])
+                                         : y[PHI_R] - r.q_r * self->lambda_start;
     const transformation_value at =
         transformation_at(&series, elements.q_r, self->parameters->conservative_scale);
-    where->phi = y[PHI_PHI] + at.delta_phi;
-    if (clock == KERRNIT_TIME) {
-        elements = drift_elements(self, elements, -at.delta_t);
-        where->phi -= self->rates.phi / self->rates.t * at.delta_t;
-    } else {
-        where->t += at.delta_t;
-    }
+    const double earlier = clock == KERRNIT_TIME ? at.delta_t : r.t * self->lambda_start;
+    elements = drift_elements(self, elements, -earlier);
+    where->t += at.delta_t - earlier;
+    where->phi = y[PHI_PHI] + at.delta_phi - r.phi / r.t * earlier;
     const double q_averaged = elements.q_r;
     if (self->parameters->method == KERRNIT_NIT)
         elements = transform_elements(elements, at, -self->eps);
@@ -230,6 +232,7 @@ static bool find_start(averaged_motion *self, radial_elements *elements, double 
         if (!(elements->e < 1) || !look_up_nearest(self, *elements))
             return self->status == KERRNIT_OK;
     }
+    self->lambda_start = at.delta_t / self->rates.t;
     y[U] = self->u;
     y[ECCENTRICITY] = self->e;
     y[PHI_R] = elements->q_r + self->rates.q_r / self->rates.t * at.delta_t;
@@ -283,7 +286,7 @@ kerrnit_status averaged_motion_open(const kerrnit_inspiral_parameters *parameter
     if (!self)
         return out_of_memory(error);
     self->base = (motion){.methods = &methods,
-                          .system = {.size = SIZE, .rates = rates, .context = self, .max_step = 1},
+                          .system = {.size = SIZE, .rates = evaluate_rates, .context = self, .max_step = 1},
                           .first_step = 0.15,
                           .default_tolerance = 1e-10,
                           .clock_index = {TIME, LAMBDA},
@@ -305,5 +308,19 @@ kerrnit_status averaged_start_frequencies(const kerrnit_inspiral_parameters *par
         return fault(&self.base, error);
     *frequencies =
         (motion_frequencies){self.rates.q_r / self.rates.t, self.rates.phi / self.rates.t};
+    return KERRNIT_OK;
+}
+
+kerrnit_status kerrnit_inspiral_rates(const kerrnit_inspiral_parameters *parameters, kerrnit_rates *rates, kerrnit_error *error) {
+    kerrnit_inspiral_parameters given = *parameters;
+    TRY(parameters_check_shared(&given, error));
+    if (given.method == KERRNIT_OSCULATING || !(given.mass_ratio >= 0 && given.mass_ratio <= 0.1))
+        return bad_input(error, "the rates need tables, and a mass_ratio from 0 to 0.1");
+    given.initial = KERRNIT_INITIAL_AVERAGED;
+    given.qr0 = 0;
+    averaged_motion self = {0};
+    TRY(start(&self, &given, error));
+    const averaged_rates r = self.rates;
+    *rates = (kerrnit_rates){p_rate_of(&self) / r.t, self.e * r.e_over_e / r.t, r.q_r / r.t, r.phi / r.t};
     return KERRNIT_OK;
 }

@@ -1,0 +1,23 @@
+"""Self-forced inspirals into a Kerr black hole. Units are G = c = M = 1.
+
+>>> tables = kerrnit.Tables.build(force="gsf", a=0.9)
+>>> orbit = tables.inspiral(p0=7.1, e0=0.48, mass_ratio=1e-5)
+>>> orbit.t, orbit.p, orbit.e, orbit.Phi_r, orbit.Phi_phi, orbit.stop
+"""
+
+from kerrnit import _native
+from kerrnit._native import BadInputError, KerrnitError, KerrnitWarning
+from kerrnit._run import RunOptions, time_in_m
+from kerrnit._source import Coefficients
+from kerrnit.forces import Acceleration, Force
+from kerrnit.geodesics import Geodesic, GeodesicPoints, geodesic, geodesic_points, separatrix
+from kerrnit.inspirals import Batch, Inspiral, States, Worldline
+from kerrnit.tables import Tables, cache_folder
+from kerrnit.waveforms import Mismatch, Waveform, mismatch
+
+__version__: str = _native.version().decode()
+__all__ = [
+    "Acceleration", "BadInputError", "Batch", "Coefficients", "Force", "Geodesic", "GeodesicPoints",
+    "Inspiral", "KerrnitError", "KerrnitWarning", "Mismatch", "RunOptions", "States", "Tables", "Waveform",
+    "Worldline", "cache_folder", "geodesic", "geodesic_points", "mismatch", "separatrix", "time_in_m",
+]
