@@ -1,5 +1,5 @@
-/* What the Python package needs in C, beyond kerrnit.h. It includes nothing of Python's, so that one
-   wheel serves every version. */
+/* What the Python package needs in C, beyond kerrnit.h. It includes nothing of Python's, so that
+   one wheel serves every version. */
 #include <time.h>
 
 #include "common/text/time_value.h"
@@ -14,7 +14,8 @@ typedef struct {
 } signal_watch;
 
 KERRNIT_API bool kerrnit_python_should_stop(void *context);
-KERRNIT_API kerrnit_status kerrnit_python_time(const char *text, double mass, double *value, kerrnit_error *error);
+KERRNIT_API kerrnit_status kerrnit_python_time(const char *text, double mass, double *value,
+                                               kerrnit_error *error);
 
 /* Lets Ctrl-C end a long run. Taking the GIL can wait on other threads, so it does so seldom. */
 bool kerrnit_python_should_stop(void *context) {
@@ -32,7 +33,8 @@ bool kerrnit_python_should_stop(void *context) {
     return raised;
 }
 
-kerrnit_status kerrnit_python_time(const char *text, double mass, double *value, kerrnit_error *error) {
+kerrnit_status kerrnit_python_time(const char *text, double mass, double *value,
+                                   kerrnit_error *error) {
     time_value time;
     TRY(time_parse(text, &time, error));
     if (time.in_seconds && !(mass > 0))

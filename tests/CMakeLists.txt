@@ -1,20 +1,31 @@
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 
-file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
-add_library(test_support STATIC ${support_sources})
-target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+add_library(test_support STATIC support/check.c)
 target_link_libraries(test_support PUBLIC offline nit online
                                           common online_libraries PkgConfig::CMOCKA)
+target_compile_options(test_support PUBLIC -ffp-contract=off)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
-# unit/test_*.c are tests. tools/*.c are programs that validations and benchmarks drive.
-file(GLOB tests CONFIGURE_DEPENDS unit/test_*.c)
-file(GLOB tools CONFIGURE_DEPENDS tools/*.c)
-foreach(source IN LISTS tests tools)
-    get_filename_component(name ${source} NAME_WE)
+function(kerrnit_add_test name source extended)
     add_executable(${name} ${source})
     target_link_libraries(${name} PRIVATE test_support)
-    set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-    if(source IN_LIST tests)
-        add_test(NAME ${name} COMMAND ${name})
-    endif()
+    target_compile_definitions(${name} PRIVATE EXTENDED=${extended})
+    add_test(NAME ${name} COMMAND ${name})
+endfunction()
+
+file(GLOB tests CONFIGURE_DEPENDS unit/test_*.c)
+foreach(source IN LISTS tests)
+    get_filename_component(name ${source} NAME_WE)
+    kerrnit_add_test(${name} ${source} 0)
 endforeach()
+kerrnit_add_test(test_modes_extended unit/test_modes.c 1)
+
+# Programs that the tests and benchmarks drive.
+foreach(source benchmarks/stopwatch.c ../examples/first_inspiral.c)
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(${name} ${source})
+    target_link_libraries(${name} PRIVATE offline nit online common online_libraries)
+endforeach()
+
+# scripts/fuzz links this with libFuzzer. Here it is only compiled, so that it keeps up.
+add_library(fuzz_parsers OBJECT fuzz/parsers.c)

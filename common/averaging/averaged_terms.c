@@ -120,8 +120,9 @@ kerrnit_coefficients coefficients_of(const equatorial_orbit *orbit, const double
         .dL_dt = (orbit->L.dp * F1_p + orbit->L.de * F1_e) / terms[UPSILON_T]};
 }
 
-kerrnit_status kerrnit_force_coefficients(const kerrnit_force *force, double p, double e, double q_r,
-                                    kerrnit_coefficients *coefficients, kerrnit_error *error) {
+kerrnit_status kerrnit_force_coefficients(const kerrnit_force *force, double p, double e,
+                                          double q_r, kerrnit_coefficients *coefficients,
+                                          kerrnit_error *error) {
     TRY(check_in_domain(&force->info.domain, "the force's domain", force->info.a, p, e, error));
     equatorial_orbit orbit;
     equatorial_orbit_init(&orbit, force->info.a, p, e);

@@ -125,9 +125,9 @@ kerrnit_status result_rows(result *out, size_t count, const double *const *colum
 }
 
 kerrnit_status result_row(result *out, const double *values, kerrnit_error *error) {
-    const double *columns[RESULT_COLUMN_LIMIT] = {0};
-    for (int i = 0; i < out->column_count; i++)
-        columns[i] = values + i;
+    const double *columns[RESULT_COLUMN_LIMIT];
+    for (int i = 0; i < RESULT_COLUMN_LIMIT; i++)
+        columns[i] = values + (i < out->column_count ? i : 0);
     return result_rows(out, 1, columns, error);
 }
 

@@ -162,7 +162,7 @@ static void write_data(h5_file *file, const model_data *data, double *buffer) {
 
 kerrnit_status model_file_write(const char *path, const char *name, const model_data *data,
                                 const model_fit *fit, const char *settings, kerrnit_error *error) {
-    double *buffer = calloc(count_of(data->orbit_nodes), sizeof(orbit_record));
+    double *buffer = calloc(count_of(data->orbit_nodes) * SAMPLE_VALUES, sizeof *buffer);
     h5_file file;
     const kerrnit_status status =
         buffer ? h5_create(path, name, &format, H5P_DEFAULT, &file, error) : out_of_memory(error);

@@ -1,6 +1,6 @@
-#include "common/force/force.h"
 #include "common/cli/result.h"
 #include "common/cli/shared_options.h"
+#include "common/force/force.h"
 #include "offline/driver/commands.h"
 
 typedef struct {
@@ -13,7 +13,8 @@ typedef struct {
 static kerrnit_status write_coefficients(const settings *self, const kerrnit_force *force,
                                          kerrnit_error *error) {
     kerrnit_coefficients coefficients;
-    TRY(kerrnit_force_coefficients(force, self->orbit.p, self->orbit.e, self->q_r, &coefficients, error));
+    TRY(kerrnit_force_coefficients(force, self->orbit.p, self->orbit.e, self->q_r, &coefficients,
+                                   error));
     result *out;
     TRY(result_open(self->output, &out, error));
     result_force_keys(out, force->info.spec, force->info.description, force->info.part);

@@ -106,7 +106,7 @@ kerrnit_status fit_hybrid(const model_data *data, model_fit *fit, kerrnit_error 
     TRY(force_allocate("plain", fit->domain.a, KERRNIT_DISSIPATIVE, &force, error));
     kerrnit_status status = model_force_attach(force, fit, error);
     void *workspace = force_workspace(force);
-    fit->hybrid = calloc((size_t)(fit->hybrid_size.n_y * fit->hybrid_size.n_e),
+    fit->hybrid = calloc((size_t)fit->hybrid_size.n_y * (size_t)fit->hybrid_size.n_e,
                          HYBRID_SERIES * sizeof(double));
     if (status == KERRNIT_OK && (!workspace || !fit->hybrid))
         status = out_of_memory(error);

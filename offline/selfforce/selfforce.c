@@ -127,13 +127,12 @@ static kerrnit_status carry_out(const plan *self, team members, self_force *resu
     kerrnit_status status = KERRNIT_OK;
     if (work.total)
         work.passing = work.total + work.count;
-    if (!team_agrees(members, work.summer && work.total))
-        status = out_of_memory(error);
-    else if (!sum_rows(&work, members, rows))
+    const bool allocated = team_agrees(members, work.summer && work.total);
+    if (allocated && !sum_rows(&work, members, rows))
         status = failure(error,
                          "the sum over modes does not end within the limits, j <= %d and |n| <= %d",
                          J_LIMIT, N_LIMIT);
-    else if (!team_agrees(members, analyse_modes(&self->fields, work.total, result)))
+    else if (!allocated || !team_agrees(members, analyse_modes(&self->fields, work.total, result)))
         status = out_of_memory(error);
     result->l_max = self->fields.l_max;
     result->extended = self->extended;

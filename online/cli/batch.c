@@ -1,10 +1,13 @@
 #include "online/cli/batch.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/cli/command.h"
+#include "common/text/number.h"
 #include "common/text/text_table.h"
 
 enum { BLOCK = 4096 };
@@ -24,6 +27,7 @@ typedef struct {
     text_table *table;
     result *out;
     const char *stop_names[KERRNIT_STOP_ERROR + 2];
+    size_t rows_left; /* of the piece that was asked for */
     size_t total, stops[KERRNIT_STOP_ERROR + 1];
     kerrnit_status gravest;
 
@@ -58,7 +62,8 @@ static kerrnit_status read_row(const batch *self, kerrnit_batch_row *row, kerrni
 }
 
 static kerrnit_status read_block(batch *self, kerrnit_error *error) {
-    for (self->count = 0; self->count < BLOCK; self->count++) {
+    for (self->count = 0; self->count < BLOCK && self->rows_left > 0;
+         self->count++, self->rows_left--) {
         bool found;
         TRY(text_table_next(self->table, &found, error));
         if (!found)
@@ -96,7 +101,7 @@ static kerrnit_status write_block(batch *self, kerrnit_error *error) {
 static kerrnit_status run_blocks(batch *self, int threads, kerrnit_error *error) {
     do {
         TRY(read_block(self, error));
-        if (self->total + self->count == 0)
+        if (self->total + self->count == 0 && self->rows_left > 0)
             return bad_input(error, "%s has no rows below its header", self->path);
         TRY(kerrnit_inspiral_batch(&self->setup->parameters, self->count, self->rows, threads,
                                    self->results, self->run_errors, error));
@@ -114,20 +119,51 @@ static kerrnit_status run_blocks(batch *self, int threads, kerrnit_error *error)
     return KERRNIT_OK;
 }
 
-kerrnit_status batch_run(const run_setup *setup, const char *path, int threads, const char *output,
+/* Passes at most `*count` rows, and leaves in it how many there were. */
+static kerrnit_status skip_rows(text_table *table, size_t *count, kerrnit_error *error) {
+    bool found = true;
+    for (size_t row = 0; row < *count; row++) {
+        TRY(text_table_next(table, &found, error));
+        *count = found ? *count : row;
+    }
+    return KERRNIT_OK;
+}
+
+static kerrnit_status open_piece(batch *self, const char *piece, kerrnit_error *error) {
+    int part[2];
+    if (piece && (integers_parse(piece, 2, part, NULL) != KERRNIT_OK || part[0] < 1 ||
+                  part[0] > part[1] || strcmp(self->path, "-") == 0))
+        return bad_input(error, "--piece '%.40s' must be K,N with 1 <= K <= N, and needs a file",
+                         piece);
+    self->rows_left = SIZE_MAX;
+    TRY(text_table_open(self->path, columns, &self->table, error));
+    if (!piece)
+        return KERRNIT_OK;
+    size_t total = SIZE_MAX;
+    TRY(skip_rows(self->table, &total, error));
+    text_table_close(self->table);
+    self->table = NULL;
+    TRY(text_table_open(self->path, columns, &self->table, error));
+    size_t first = total * (size_t)(part[0] - 1) / (size_t)part[1];
+    if (total > 0)
+        self->rows_left = total * (size_t)part[0] / (size_t)part[1] - first;
+    return skip_rows(self->table, &first, error);
+}
+
+kerrnit_status batch_run(const run_setup *setup, const batch_options *options, const char *output,
                          kerrnit_error *error) {
     batch *self = calloc(1, sizeof *self);
     if (!self)
         return out_of_memory(error);
     self->setup = setup;
-    self->path = path;
+    self->path = options->path;
     for (kerrnit_stop stop = 0; stop <= KERRNIT_STOP_ERROR; stop++)
         self->stop_names[stop] = kerrnit_stop_name(stop);
-    kerrnit_status status = text_table_open(path, columns, &self->table, error);
+    kerrnit_status status = open_piece(self, options->piece, error);
     if (status == KERRNIT_OK)
         status = result_open(output, &self->out, error);
     if (status == KERRNIT_OK)
-        status = result_close(self->out, run_blocks(self, threads, error), error);
+        status = result_close(self->out, run_blocks(self, options->threads, error), error);
     if (status == KERRNIT_OK && self->gravest != KERRNIT_OK) {
         status = self->gravest;
         *error->message = '\0'; /* each row has had its message */

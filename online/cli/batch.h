@@ -4,8 +4,13 @@
 
 #include "online/cli/run_options.h"
 
+typedef struct {
+    const char *path, *piece;
+    int threads;
+} batch_options;
+
 /* Prints a message for each row that fails, and then returns the gravest of their statuses. */
-kerrnit_status batch_run(const run_setup *setup, const char *path, int threads, const char *output,
+kerrnit_status batch_run(const run_setup *setup, const batch_options *options, const char *output,
                          kerrnit_error *error);
 
 #endif

@@ -12,8 +12,8 @@ typedef struct {
     time_value dt;
     double dlambda;
     bool worldline;
-    const char *batch, *output, *plot;
-    int threads;
+    batch_options batch;
+    const char *output, *plot;
 } settings;
 
 typedef struct {
@@ -125,7 +125,7 @@ static kerrnit_status run_many(const settings *given, const run_setup *setup,
     if (given->worldline || given->plot || !isnan(fmax(given->dt.value, given->dlambda)))
         return bad_input(error, "--batch gives only each run's end: it takes no --worldline, --dt, "
                                 "--dlambda or --plot");
-    return batch_run(setup, given->batch, given->threads, given->output, error);
+    return batch_run(setup, &given->batch, given->output, error);
 }
 
 static kerrnit_status run(const void *given, void *context, kerrnit_error *error) {
@@ -134,7 +134,7 @@ static kerrnit_status run(const void *given, void *context, kerrnit_error *error
     run_setup setup;
     kerrnit_status status = run_setup_open(&self->run, &setup, error);
     if (status == KERRNIT_OK)
-        status = (self->batch ? run_many : run_one)(self, &setup, error);
+        status = (self->batch.path ? run_many : run_one)(self, &setup, error);
     run_setup_close(&setup);
     return status;
 }
@@ -146,11 +146,13 @@ static const field row_fields[] = {
      .help = "the same in Mino time, with the columns lambda and q_r"},
     {"worldline", FIELD(settings, worldline),
      .help = "give the true position and osculating elements"},
-    {"batch", FIELD(settings, batch), .value_name = "FILE",
+    {"batch", FIELD(settings, batch.path), .value_name = "FILE",
      .help = "one run for each row of a table with p0, e0, mass_ratio, and optionally qr0, phi0, "
              "t_end"},
-    {"threads", FIELD(settings, threads), .preset = "1", .range = "[0, 1024]", .value_name = "N",
-     .help = "for --batch; 0 uses every core"},
+    {"threads", FIELD(settings, batch.threads), .preset = "1", .range = "[0, 1024]",
+     .value_name = "N", .help = "for --batch; 0 uses every core"},
+    {"piece", FIELD(settings, batch.piece), .value_name = "K,N",
+     .help = "for --batch: cut its rows into N pieces, and run only the K-th"},
     {0}};
 
 const command inspiral_command = {

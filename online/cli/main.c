@@ -5,13 +5,10 @@
 #include "online/cli/commands.h"
 
 int main(int argc, char **argv) {
-    static const command *const commands[] = {&inspiral_command, &waveform_command, &mismatch_command,
-                                              &geodesic_command,
-                                              &force_command,
-                                              &coefficients_command,
-                                              &periapsis_command,
-                                              &info_command,
-                                              NULL};
+    static const command *const commands[] = {
+        &inspiral_command,  &waveform_command, &mismatch_command,
+        &geodesic_command,  &force_command,    &coefficients_command,
+        &periapsis_command, &info_command,     NULL};
     static const program self = {
         .name = "kerrnit",
         .summary = "self-forced inspirals into a Kerr black hole",

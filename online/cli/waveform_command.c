@@ -49,11 +49,16 @@ static void write_head(const writer *self) {
         result_key_number(self->out, "phi", given->view.phi);
         result_key_number(self->out, "psi", given->view.psi);
     }
-    result_columns(self->out, given->polar_form ? "t,amplitude,phase" : given->view.mode_22 ? "t,h22_re,h22_im" : "t,h_plus,h_cross");
+    result_columns(self->out, given->polar_form     ? "t,amplitude,phase"
+                              : given->view.mode_22 ? "t,h22_re,h22_im"
+                                                    : "t,h_plus,h_cross");
     const char *time = given->seconds ? "t / s" : "t / M";
     const char *first = given->polar_form ? "amplitude" : given->view.mode_22 ? "Re h22" : "h_plus";
     const char *second = given->polar_form ? "phase" : given->view.mode_22 ? "Im h22" : "h_cross";
-    const plot_panel panels[] = {{time, first, PLOT_WHOLE}, {time, first, PLOT_START}, {time, first, PLOT_END}, {time, second, PLOT_END}};
+    const plot_panel panels[] = {{time, first, PLOT_WHOLE},
+                                 {time, first, PLOT_START},
+                                 {time, first, PLOT_END},
+                                 {time, second, PLOT_END}};
     for (int i = 0; i < 4; i++)
         plot_add_panel(self->figure, panels[i]);
 }
@@ -83,7 +88,8 @@ static kerrnit_status open_waveform(writer *self, kerrnit_error *error) {
     if (isnan(eps))
         return bad_input(error, "waveform needs --mass-ratio, from 0 to 0.1");
     if ((!isnan(given->distance) || given->seconds) && isnan(mass))
-        return bad_input(error, "--distance and --seconds need --mass, the primary's in solar masses");
+        return bad_input(error,
+                         "--distance and --seconds need --mass, the primary's in solar masses");
     view.scale = isnan(given->distance) ? 1 : kerrnit_strain_scale(eps * mass, given->distance);
     TRY(time_in_M(given->dt, mass, &self->dt, error));
     TRY(kerrnit_inspiral_open(&self->setup->parameters, &self->run, error));
@@ -116,22 +122,30 @@ static kerrnit_status run(const void *given, void *context, kerrnit_error *error
 }
 
 static const field fields[] = {
-    {"dt", FIELD(settings, dt), .preset = "1", .range = "(0, inf)", .value_name = "D", .help = "the time between samples"},
-    {"theta", FIELD(settings, view.theta), .preset = "0", .range = "[0, 3.1416]", .value_name = "RAD", .help = "the observer's angle from the z axis"},
-    {"phi", FIELD(settings, view.phi), .preset = "0", .value_name = "RAD", .help = "the observer's azimuth"},
-    {"psi", FIELD(settings, view.psi), .preset = "0", .value_name = "RAD", .help = "the polarisation angle"},
-    {"distance", FIELD(settings, distance), .range = "(0, inf)", .value_name = "GPC", .help = "the luminosity distance; without it, h is in units of mu/D"},
+    {"dt", FIELD(settings, dt), .preset = "1", .range = "(0, inf)", .value_name = "D",
+     .help = "the time between samples"},
+    {"theta", FIELD(settings, view.theta), .preset = "0", .range = "[0, 3.1416]",
+     .value_name = "RAD", .help = "the observer's angle from the z axis"},
+    {"phi", FIELD(settings, view.phi), .preset = "0", .value_name = "RAD",
+     .help = "the observer's azimuth"},
+    {"psi", FIELD(settings, view.psi), .preset = "0", .value_name = "RAD",
+     .help = "the polarisation angle"},
+    {"distance", FIELD(settings, distance), .range = "(0, inf)", .value_name = "GPC",
+     .help = "the luminosity distance; without it, h is in units of mu/D"},
     {"mode22", FIELD(settings, view.mode_22), .help = "give the (2,2) mode, as h22_re and h22_im"},
-    {"amplitude-phase", FIELD(settings, polar_form), .help = "give the modulus and continuous argument of h_plus + i h_cross, or of the mode"},
+    {"amplitude-phase", FIELD(settings, polar_form),
+     .help = "give the modulus and continuous argument of h_plus + i h_cross, or of the mode"},
     {"seconds", FIELD(settings, seconds), .help = "give t in seconds, and not in M"},
     {0}};
 
 const command waveform_command = {
     .name = "waveform",
     .summary = "an inspiral's gravitational waves",
-    .description = "Gives the semi-relativistic quadrupole waveform of an inspiral, at even times up to its "
-                   "end. Its phases are those of the inspiral, and its amplitudes are approximate.",
-    .examples = "kerrnit waveform --tables table.h5 --p0 7.1 --e0 0.48 --mass-ratio 1e-5 --mass 1e6 --dt 5s "
+    .description =
+        "Gives the semi-relativistic quadrupole waveform of an inspiral, at even times up to its "
+        "end. Its phases are those of the inspiral, and its amplitudes are approximate.",
+    .examples = "kerrnit waveform --tables table.h5 --p0 7.1 --e0 0.48 --mass-ratio 1e-5 --mass "
+                "1e6 --dt 5s "
                 "--theta 1 --phi 0 --distance 1 -o wave.h5\n"
                 "kerrnit waveform --force analytic --a 0 --p0 10 --e0 0 --mass-ratio 0 --t-end 400",
     .groups = {RUN_OPTION_GROUPS(offsetof(settings, run)),

@@ -163,8 +163,10 @@ KERRNIT_API kerrnit_status kerrnit_tables_coefficients(const kerrnit_tables *tab
                                                        kerrnit_error *error);
 
 /* The same, computed straight from a force. */
-KERRNIT_API kerrnit_status kerrnit_force_coefficients(const kerrnit_force *force, double p, double e, double q_r,
-    kerrnit_coefficients *coefficients, kerrnit_error *error);
+KERRNIT_API kerrnit_status kerrnit_force_coefficients(const kerrnit_force *force, double p,
+                                                      double e, double q_r,
+                                                      kerrnit_coefficients *coefficients,
+                                                      kerrnit_error *error);
 
 /* The self-force correction rho to (Omega_r / Omega_phi)^2 on the circular geodesic of radius r,
    at fixed (M + mu) Omega_phi and in asymptotically flat time. */
@@ -334,7 +336,8 @@ typedef struct {
 
 /* The right-hand sides of the averaged equations at the averaged elements (p0, e0), for another
    code's integrator. */
-KERRNIT_API kerrnit_status kerrnit_inspiral_rates(const kerrnit_inspiral_parameters *parameters, kerrnit_rates *rates, kerrnit_error *error);
+KERRNIT_API kerrnit_status kerrnit_inspiral_rates(const kerrnit_inspiral_parameters *parameters,
+                                                  kerrnit_rates *rates, kerrnit_error *error);
 
 /* What differs between the runs of a batch. Every field is used: t_end = INFINITY is no limit. */
 typedef struct {

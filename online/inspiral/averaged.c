@@ -10,7 +10,7 @@ enum { U, ECCENTRICITY, TIME, LAMBDA, PHI_R, PHI_PHI, QR_DRIFT, SIZE };
 /* In Mino time. */
 typedef struct {
     double u_first_order, u_second_order, e_over_e_first_order, e_over_e;
-    double t, q_r, phi, drift;
+    double t, geodesic_t, q_r, phi, drift;
 } averaged_rates;
 
 typedef struct {
@@ -52,6 +52,7 @@ static bool look_up(averaged_motion *self, double u, double e) {
         .e_over_e_first_order = eps * leading[F1_E_OVER_E],
         .e_over_e = eps * (leading[F1_E_OVER_E] + next * terms[F2_E_OVER_E]),
         .t = (terms[UPSILON_T] + next * terms[S1_T]) * (1 + self->flat_time * terms[TIME_SHIFT]),
+        .geodesic_t = terms[UPSILON_T],
         .q_r = terms[UPSILON_R] + next * terms[F1_R],
         .phi = terms[UPSILON_PHI] + next * terms[S1_PHI],
         .drift = next * terms[F1_R]};
@@ -100,10 +101,14 @@ static motion_margins margins(motion *base, const double *y) {
                              .domain = fmin(self->u_max - y[U], self->e_max - y[ECCENTRICITY]),
                              .breakdown = INFINITY,
                              .p = self->parameters->p_end > 0 ? p_of(self, y) : NAN};
-    if (self->post_adiabatic != 0 && self->tables->header.part != KERRNIT_CONSERVATIVE &&
-        look_up(self, y[U], y[ECCENTRICITY]))
-        result.breakdown = self->parameters->breakdown -
-                           fabs(self->rates.u_second_order / self->rates.u_first_order);
+    if (self->post_adiabatic == 0 || !look_up(self, y[U], y[ECCENTRICITY]))
+        return result;
+    /* Whatever the user allows, the correction to dt/dlambda must not stop the clock. */
+    const double allowed = self->parameters->breakdown;
+    result.breakdown = self->rates.t / self->rates.geodesic_t - fmax(1 - allowed, 0.05);
+    if (self->tables->header.part != KERRNIT_CONSERVATIVE)
+        result.breakdown = fmin(result.breakdown, allowed - fabs(self->rates.u_second_order /
+                                                                 self->rates.u_first_order));
     return result;
 }
 
@@ -130,7 +135,8 @@ static bool load_series(averaged_motion *self, double u, double e, transformatio
 
 static double p_rate_of(const averaged_motion *self) {
     const averaged_rates r = self->rates;
-    return rate_of_p(r.u_first_order + r.u_second_order, r.e_over_e, self->u, self->e, equatorial_separatrix(self->a, self->e));
+    return rate_of_p(r.u_first_order + r.u_second_order, r.e_over_e, self->u, self->e,
+                     equatorial_separatrix(self->a, self->e));
 }
 
 /* Moves the elements along the averaged flow, from the latest look-up. */
@@ -150,8 +156,9 @@ static void point(motion *base, const double *y, kerrnit_clock clock, kerrnit_po
     const radial_elements averaged = {p_of(self, y), y[ECCENTRICITY], y[PHI_R]};
     radial_elements elements = averaged;
     const averaged_rates r = self->rates;
-    elements.q_r = clock == KERRNIT_TIME ? transformation_solve_phase(&series, r.q_r / r.t, y[PHI_R])
-                                         : y[PHI_R] - r.q_r * self->lambda_start;
+    elements.q_r = clock == KERRNIT_TIME
+                       ? transformation_solve_phase(&series, r.q_r / r.t, y[PHI_R])
+                       : y[PHI_R] - r.q_r * self->lambda_start;
     const transformation_value at =
         transformation_at(&series, elements.q_r, self->parameters->conservative_scale);
     const double earlier = clock == KERRNIT_TIME ? at.delta_t : r.t * self->lambda_start;
@@ -285,12 +292,13 @@ kerrnit_status averaged_motion_open(const kerrnit_inspiral_parameters *parameter
     averaged_motion *self = calloc(1, sizeof *self);
     if (!self)
         return out_of_memory(error);
-    self->base = (motion){.methods = &methods,
-                          .system = {.size = SIZE, .rates = evaluate_rates, .context = self, .max_step = 1},
-                          .first_step = 0.15,
-                          .default_tolerance = 1e-10,
-                          .clock_index = {TIME, LAMBDA},
-                          .expected_span = {NAN, NAN}};
+    self->base =
+        (motion){.methods = &methods,
+                 .system = {.size = SIZE, .rates = evaluate_rates, .context = self, .max_step = 1},
+                 .first_step = 0.15,
+                 .default_tolerance = 1e-10,
+                 .clock_index = {TIME, LAMBDA},
+                 .expected_span = {NAN, NAN}};
     const kerrnit_status status = start(self, parameters, error);
     if (status == KERRNIT_OK)
         *opened = &self->base;
@@ -311,7 +319,8 @@ kerrnit_status averaged_start_frequencies(const kerrnit_inspiral_parameters *par
     return KERRNIT_OK;
 }
 
-kerrnit_status kerrnit_inspiral_rates(const kerrnit_inspiral_parameters *parameters, kerrnit_rates *rates, kerrnit_error *error) {
+kerrnit_status kerrnit_inspiral_rates(const kerrnit_inspiral_parameters *parameters,
+                                      kerrnit_rates *rates, kerrnit_error *error) {
     kerrnit_inspiral_parameters given = *parameters;
     TRY(parameters_check_shared(&given, error));
     if (given.method == KERRNIT_OSCULATING || !(given.mass_ratio >= 0 && given.mass_ratio <= 0.1))
@@ -320,7 +329,12 @@ kerrnit_status kerrnit_inspiral_rates(const kerrnit_inspiral_parameters *paramet
     given.qr0 = 0;
     averaged_motion self = {0};
     TRY(start(&self, &given, error));
+    if (margins(&self.base, self.base.start).breakdown < 0)
+        return bad_input(error,
+                         "averaging has broken down at p = %.8g and e = %.6g, for mass_ratio = %g",
+                         given.p0, given.e0, given.mass_ratio);
     const averaged_rates r = self.rates;
-    *rates = (kerrnit_rates){p_rate_of(&self) / r.t, self.e * r.e_over_e / r.t, r.q_r / r.t, r.phi / r.t};
+    *rates = (kerrnit_rates){p_rate_of(&self) / r.t, self.e * r.e_over_e / r.t, r.q_r / r.t,
+                             r.phi / r.t};
     return KERRNIT_OK;
 }

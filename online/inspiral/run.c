@@ -42,8 +42,7 @@ static void stop_run(kerrnit_inspiral *run, kerrnit_stop stop) {
                run->parameters.tables ? "table" : "force");
     else
         append(warning, sizeof *run->warnings,
-               "averaging breaks down, as second-order terms change dy/dt by %g",
-               run->parameters.breakdown);
+               "averaging breaks down, as the second-order terms are no longer a correction");
 }
 
 typedef struct {

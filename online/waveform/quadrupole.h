@@ -23,10 +23,12 @@ typedef struct {
 
 static inline lanes time_rate(double a, lanes r, lanes sin_theta, lanes E, lanes L) {
     const lanes varpi2 = r * r + a * a;
-    return varpi2 * (E * varpi2 - a * L) / (varpi2 - 2 * r) + a * (L - a * E * sin_theta * sin_theta);
+    return varpi2 * (E * varpi2 - a * L) / (varpi2 - 2 * r) +
+           a * (L - a * E * sin_theta * sin_theta);
 }
 
-static inline complex_lanes seen_by(const observer *view, complex_lanes turn, complex_lanes w, lanes z) {
+static inline complex_lanes seen_by(const observer *view, complex_lanes turn, complex_lanes w,
+                                    lanes z) {
     w = complex_product(turn, w);
     return (complex_lanes){view->along * w.re - view->across * z, w.im};
 }
@@ -34,11 +36,14 @@ static inline complex_lanes seen_by(const observer *view, complex_lanes turn, co
 static inline complex_lanes quadrupole_strain(const observer *view, const source_lanes *body) {
     const double a = view->a;
     const lanes r = body->r, z = body->z, s = body->sin_theta, E = body->E, L = body->L;
-    const lanes varpi2 = r * r + a * a, Delta = varpi2 - 2 * r, P = E * varpi2 - a * L, inverse_Delta = 1 / Delta;
-    const lanes ratio = P * inverse_Delta, ratio_rate = 2 * (E * r - ratio * (r - 1)) * inverse_Delta * body->r_rate;
+    const lanes varpi2 = r * r + a * a, Delta = varpi2 - 2 * r, P = E * varpi2 - a * L,
+                inverse_Delta = 1 / Delta;
+    const lanes ratio = P * inverse_Delta,
+                ratio_rate = 2 * (E * r - ratio * (r - 1)) * inverse_Delta * body->r_rate;
     const lanes z_rate = -s * body->theta_rate, tilt = a * a * (1 - E * E), x = L - a * E;
     const lanes inverse_t_rate = 1 / (varpi2 * ratio + a * (L - a * E * s * s));
-    const lanes t_acceleration = 2 * r * ratio * body->r_rate + varpi2 * ratio_rate + 2 * a * a * E * z * z_rate;
+    const lanes t_acceleration =
+        2 * r * ratio * body->r_rate + varpi2 * ratio_rate + 2 * a * a * E * z * z_rate;
     const lanes r_acceleration = 2 * E * r * P - (r - 1) * (r * r + body->Q + x * x) - r * Delta;
 
     /* The unit vector. Frame dragging turns it at omega, and the rest is regular at the poles. */
@@ -46,21 +51,25 @@ static inline complex_lanes quadrupole_strain(const observer *view, const source
     const lanes restoring = body->Q + L * L - 2 * tilt * z * z;
     const complex_lanes turn = lanes_circle(body->phi - view->phi / (2 * M_PI));
     const complex_lanes n = seen_by(view, turn, (complex_lanes){s, lanes_of(0)}, z);
-    const complex_lanes n1 = seen_by(view, turn, (complex_lanes){outwards, sideways + omega * s}, z_rate);
-    const complex_lanes n2 = seen_by(view, turn,
-                                     (complex_lanes){-s * (restoring + omega * omega) - 2 * omega * sideways,
-                                                     2 * omega * outwards + a * ratio_rate * s},
-                                     -z * (restoring + tilt));
+    const complex_lanes n1 =
+        seen_by(view, turn, (complex_lanes){outwards, sideways + omega * s}, z_rate);
+    const complex_lanes n2 =
+        seen_by(view, turn,
+                (complex_lanes){-s * (restoring + omega * omega) - 2 * omega * sideways,
+                                2 * omega * outwards + a * ratio_rate * s},
+                -z * (restoring + tilt));
 
     const lanes slowing = t_acceleration * inverse_t_rate;
     const complex_lanes X = {r * n.re, r * n.im};
     const complex_lanes X1 = {body->r_rate * n.re + r * n1.re, body->r_rate * n.im + r * n1.im};
-    const complex_lanes X2 = {r_acceleration * n.re + 2 * body->r_rate * n1.re + r * n2.re - slowing * X1.re,
-                              r_acceleration * n.im + 2 * body->r_rate * n1.im + r * n2.im - slowing * X1.im};
+    const complex_lanes X2 = {
+        r_acceleration * n.re + 2 * body->r_rate * n1.re + r * n2.re - slowing * X1.re,
+        r_acceleration * n.im + 2 * body->r_rate * n1.im + r * n2.im - slowing * X1.im};
     const complex_lanes first = complex_product(X1, X1), second = complex_product(X, X2);
     const lanes norm = 2 * inverse_t_rate * inverse_t_rate;
-    const complex_lanes h = complex_product((complex_lanes){first.re + second.re, first.im + second.im},
-                                            (complex_lanes){norm * view->factor_re, norm * view->factor_im});
+    const complex_lanes h =
+        complex_product((complex_lanes){first.re + second.re, first.im + second.im},
+                        (complex_lanes){norm * view->factor_re, norm * view->factor_im});
     return (complex_lanes){h.re, view->cross_sign * h.im};
 }
 

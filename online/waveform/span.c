@@ -3,8 +3,8 @@
 #include "common/geodesic/equatorial.h"
 
 /* Chebyshev points of [-1, 1], ends included, so that neighbouring spans agree. */
-static const double places[SPAN_KNOTS] = {-1, -0.8090169943749475, -0.3090169943749475,
-                                          0.3090169943749475, 0.8090169943749475, 1};
+static const double places[SPAN_KNOTS] = {
+    -1, -0.8090169943749475, -0.3090169943749475, 0.3090169943749475, 0.8090169943749475, 1};
 
 /* Cosine series by the midpoint rule. The rates' are then integrated term by term. */
 HOT_KERNEL static void expand_orbit(const equatorial_orbit *orbit, int knot, orbit_span *span) {
@@ -30,7 +30,8 @@ HOT_KERNEL static void expand_orbit(const equatorial_orbit *orbit, int knot, orb
         const double t_part = lanes_sum(sums[k][1]);
         span->r[k].knots[knot] = 2 * lanes_sum(sums[k][0]) / count;
         span->lag[k].knots[knot] = t_part / (M_PI * k * t_total);
-        span->swing[k].knots[knot] = (lanes_sum(sums[k][2]) - omega_phi * t_part) / (M_PI * k * count * orbit->upsilon_r.v);
+        span->swing[k].knots[knot] =
+            (lanes_sum(sums[k][2]) - omega_phi * t_part) / (M_PI * k * count * orbit->upsilon_r.v);
     }
     span->E.knots[knot] = orbit->E.v;
     span->L.knots[knot] = orbit->L.v;
@@ -54,11 +55,13 @@ HOT_KERNEL static void tabulate_guesses(orbit_span *span) {
         const double wanted = i / (2.0 * SPAN_GUESSES);
         while (below < SPAN_GUESSES - 1 && Phi[below + 1] < wanted)
             below++;
-        span->guesses[i] = (below + (wanted - Phi[below]) / (Phi[below + 1] - Phi[below])) / (2 * SPAN_GUESSES);
+        span->guesses[i] =
+            (below + (wanted - Phi[below]) / (Phi[below + 1] - Phi[below])) / (2 * SPAN_GUESSES);
     }
 }
 
-kerrnit_status span_prepare(orbit_span *span, kerrnit_inspiral *run, double start, double end, kerrnit_error *error) {
+kerrnit_status span_prepare(orbit_span *span, kerrnit_inspiral *run, double start, double end,
+                            kerrnit_error *error) {
     double times[SPAN_KNOTS];
     for (int knot = 0; knot < SPAN_KNOTS; knot++)
         times[knot] = knot == SPAN_KNOTS - 1 ? end : start + (end - start) * (1 + places[knot]) / 2;
@@ -74,7 +77,8 @@ kerrnit_status span_prepare(orbit_span *span, kerrnit_inspiral *run, double star
         if (!equatorial_orbit_init(&orbit, kerrnit_inspiral_describe(run).a, state->p, state->e))
             return failure(error, "p = %.15g, e = %.15g is no stable orbit", state->p, state->e);
         if (knot == 0)
-            span->harmonics = 8 * (int)fmin(SPAN_HARMONIC_LIMIT / 8.0, 1.3 + 23 / equatorial_harmonic_decay(&orbit) / 8);
+            span->harmonics = 8 * (int)fmin(SPAN_HARMONIC_LIMIT / 8.0,
+                                            1.3 + 23 / equatorial_harmonic_decay(&orbit) / 8);
         span->Phi_r_change.knots[knot] = (state->Phi_r - states[0].Phi_r) / (2 * M_PI);
         span->Phi_phi_change.knots[knot] = (state->Phi_phi - states[0].Phi_phi) / (2 * M_PI);
         expand_orbit(&orbit, knot, span);
@@ -114,7 +118,8 @@ static lanes solve_phase(const orbit_span *span, const lanes *weights, lanes Phi
     for (int k = 1; k < span->harmonics; k++)
         lag[k] = interpolate(&span->lag[k], weights);
     for (int lane = 0; lane < LANES; lane++) {
-        const double place = fabs(Phi_r[lane]) * (2 * SPAN_GUESSES), *near = span->guesses + (int)place;
+        const double place = fabs(Phi_r[lane]) * (2 * SPAN_GUESSES),
+                     *near = span->guesses + (int)place;
         q[lane] = copysign(near[0] + (place - (int)place) * (near[1] - near[0]), Phi_r[lane]);
     }
     for (int iteration = 0; iteration < 8; iteration++) {
@@ -125,7 +130,8 @@ static lanes solve_phase(const orbit_span *span, const lanes *weights, lanes Phi
             miss += lag[k] * wave.im;
             slope += (double)k * lag[k] * wave.re;
             bend += (double)(k * k) * lag[k] * wave.im;
-            const complex_lanes next = {2 * turn.re * wave.re - before.re, 2 * turn.re * wave.im - before.im};
+            const complex_lanes next = {2 * turn.re * wave.re - before.re,
+                                        2 * turn.re * wave.im - before.im};
             before = wave, wave = next;
         }
         slope = 1 + 2 * M_PI * slope;
@@ -137,25 +143,29 @@ static lanes solve_phase(const orbit_span *span, const lanes *weights, lanes Phi
     return q;
 }
 
-HOT_KERNEL void span_strain(const orbit_span *span, const observer *view, size_t count, const double *t, double *h_plus, double *h_cross) {
+HOT_KERNEL void span_strain(const orbit_span *span, const observer *view, size_t count,
+                            const double *t, double *h_plus, double *h_cross) {
     for (size_t first = 0; first < count; first += LANES) {
         lanes weights[SPAN_KNOTS];
         const lane_mask wanted = (lane_mask)(lanes_counting_from((double)first) < (double)count);
-        find_weights(span, lanes_select(wanted, lanes_load(t + first), lanes_of(t[first])), weights);
+        find_weights(span, lanes_select(wanted, lanes_load(t + first), lanes_of(t[first])),
+                     weights);
         const lanes Phi_r = lanes_fraction(span->Phi_r + interpolate(&span->Phi_r_change, weights));
         const complex_lanes turn = lanes_circle(solve_phase(span, weights, Phi_r));
-        source_lanes body = {.r = interpolate(&span->r[0], weights),
-                             .sin_theta = lanes_of(1),
-                             .phi = lanes_fraction(span->Phi_phi + interpolate(&span->Phi_phi_change, weights)),
-                             .E = interpolate(&span->E, weights),
-                             .L = interpolate(&span->L, weights)};
+        source_lanes body = {
+            .r = interpolate(&span->r[0], weights),
+            .sin_theta = lanes_of(1),
+            .phi = lanes_fraction(span->Phi_phi + interpolate(&span->Phi_phi_change, weights)),
+            .E = interpolate(&span->E, weights),
+            .L = interpolate(&span->L, weights)};
         complex_lanes wave = turn, before = {lanes_of(1), lanes_of(0)};
         for (int k = 1; k < span->harmonics; k++) {
             const lanes r_k = interpolate(&span->r[k], weights);
             body.r += r_k * wave.re;
             body.r_rate -= (double)k * r_k * wave.im;
             body.phi += interpolate(&span->swing[k], weights) * wave.im;
-            const complex_lanes next = {2 * turn.re * wave.re - before.re, 2 * turn.re * wave.im - before.im};
+            const complex_lanes next = {2 * turn.re * wave.re - before.re,
+                                        2 * turn.re * wave.im - before.im};
             before = wave, wave = next;
         }
         body.r_rate *= interpolate(&span->upsilon_r, weights);

@@ -1,6 +1,6 @@
 /* A short stretch of an averaged inspiral, in the form that gives positions fastest. At a few knots
-   it holds the geodesic of the averaged elements as Fourier series in q_r, and it interpolates those
-   in time. This is the inverse transformation at zeroth order in the mass ratio. */
+   it holds the geodesic of the averaged elements as Fourier series in q_r, and it interpolates
+   those in time. This is the inverse transformation at zeroth order in the mass ratio. */
 #ifndef KERRNIT_ONLINE_WAVEFORM_SPAN_H
 #define KERRNIT_ONLINE_WAVEFORM_SPAN_H
 
@@ -24,9 +24,11 @@ typedef struct {
 } orbit_span;
 
 /* The run must keep its steps. */
-kerrnit_status span_prepare(orbit_span *span, kerrnit_inspiral *run, double start, double end, kerrnit_error *error);
+kerrnit_status span_prepare(orbit_span *span, kerrnit_inspiral *run, double start, double end,
+                            kerrnit_error *error);
 
 /* The waveform at times within the span. It may touch LANES - 1 values past `count`. */
-void span_strain(const orbit_span *span, const observer *view, size_t count, const double *t, double *h_plus, double *h_cross);
+void span_strain(const orbit_span *span, const observer *view, size_t count, const double *t,
+                 double *h_plus, double *h_cross);
 
 #endif

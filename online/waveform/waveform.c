@@ -28,7 +28,8 @@ kerrnit_waveform_parameters kerrnit_waveform_defaults(void) {
 
 double kerrnit_strain_scale(double mass, double distance) {
     const double speed_of_light = 299792458;
-    return mass * KERRNIT_SOLAR_MASS_SECONDS * speed_of_light / (distance * KERRNIT_GIGAPARSEC_METRES);
+    return mass * KERRNIT_SOLAR_MASS_SECONDS * speed_of_light /
+           (distance * KERRNIT_GIGAPARSEC_METRES);
 }
 
 /* h_plus - i h_cross is the sum of h_lm times the harmonics of spin weight -2. Along the axis only
@@ -36,8 +37,13 @@ double kerrnit_strain_scale(double mass, double distance) {
 static observer observer_of(double a, const kerrnit_waveform_parameters *given) {
     if (given->mode_22)
         return (observer){a, 1, 0, 0, given->scale * sqrt(4 * M_PI / 5), 0, -1};
-    return (observer){a, cos(given->theta), sin(given->theta), given->phi, given->scale * cos(2 * given->psi),
-                      -given->scale * sin(2 * given->psi), 1};
+    return (observer){a,
+                      cos(given->theta),
+                      sin(given->theta),
+                      given->phi,
+                      given->scale * cos(2 * given->psi),
+                      -given->scale * sin(2 * given->psi),
+                      1};
 }
 
 static kerrnit_status next_span(kerrnit_waveform *self, kerrnit_error *error) {
@@ -53,7 +59,9 @@ static kerrnit_status next_span(kerrnit_waveform *self, kerrnit_error *error) {
         self->spans_used = 0;
     }
     const double start = self->span.end, fraction = (double)++self->spans_used / SPANS_PER_STEP;
-    self->span.end = fraction == 1 ? self->step_end : self->step_start + fraction * (self->step_end - self->step_start);
+    self->span.end = fraction == 1
+                         ? self->step_end
+                         : self->step_start + fraction * (self->step_end - self->step_start);
     if (fabs(self->span.end) < fabs(self->t[0]))
         return KERRNIT_OK; /* it holds no sample */
     return span_prepare(&self->span, self->copy, start, self->span.end, error);
@@ -61,7 +69,8 @@ static kerrnit_status next_span(kerrnit_waveform *self, kerrnit_error *error) {
 
 /* Each of these computes the first `*count` samples of self->t, or fewer. */
 
-static kerrnit_status compute_averaged(kerrnit_waveform *self, size_t *count, kerrnit_error *error) {
+static kerrnit_status compute_averaged(kerrnit_waveform *self, size_t *count,
+                                       kerrnit_error *error) {
     while (!self->ended && (self->span.harmonics == 0 || fabs(self->span.end) < fabs(self->t[0])))
         TRY(next_span(self, error));
     while (*count > 0 && fabs(self->t[*count - 1]) > fabs(self->span.end))
@@ -94,16 +103,19 @@ HOT_KERNEL static void strain_of_points(kerrnit_waveform *self, size_t count) {
     }
 }
 
-static kerrnit_status compute_osculating(kerrnit_waveform *self, size_t *count, kerrnit_error *error) {
+static kerrnit_status compute_osculating(kerrnit_waveform *self, size_t *count,
+                                         kerrnit_error *error) {
     const size_t wanted = *count;
-    TRY(kerrnit_inspiral_evaluate(self->run, KERRNIT_TIME, wanted, self->t, NULL, self->points, count, error));
+    TRY(kerrnit_inspiral_evaluate(self->run, KERRNIT_TIME, wanted, self->t, NULL, self->points,
+                                  count, error));
     self->ended = *count < wanted;
     strain_of_points(self, *count);
     return KERRNIT_OK;
 }
 
-kerrnit_status kerrnit_waveform_read(kerrnit_waveform *waveform, size_t capacity, double *t, double *h_plus,
-                                     double *h_cross, size_t *count, kerrnit_error *error) {
+kerrnit_status kerrnit_waveform_read(kerrnit_waveform *waveform, size_t capacity, double *t,
+                                     double *h_plus, double *h_cross, size_t *count,
+                                     kerrnit_error *error) {
     const double t_end = waveform->run->parameters.t_end;
     for (*count = 0; *count < capacity && !waveform->ended;) {
         size_t part = capacity - *count < BLOCK ? capacity - *count : BLOCK;
@@ -131,21 +143,23 @@ static kerrnit_status copy_run(kerrnit_waveform *self, kerrnit_error *error) {
     return kerrnit_inspiral_finish(self->run, NULL, error);
 }
 
-kerrnit_status kerrnit_waveform_open(kerrnit_inspiral *run, const kerrnit_waveform_parameters *parameters, double dt,
+kerrnit_status kerrnit_waveform_open(kerrnit_inspiral *run,
+                                     const kerrnit_waveform_parameters *parameters, double dt,
                                      kerrnit_waveform **waveform, kerrnit_error *error) {
     *waveform = NULL;
     if (!(dt > 0 && isfinite(dt)))
         return bad_input(error, "dt = %g is out of range: need a finite step above 0", dt);
     if (!isfinite(parameters->theta + parameters->phi + parameters->psi + parameters->scale))
-        return bad_input(error, "theta = %g, phi = %g, psi = %g and scale = %g must be finite", parameters->theta,
-                         parameters->phi, parameters->psi, parameters->scale);
+        return bad_input(error, "theta = %g, phi = %g, psi = %g and scale = %g must be finite",
+                         parameters->theta, parameters->phi, parameters->psi, parameters->scale);
     kerrnit_waveform *self = calloc(1, sizeof *self);
     if (!self)
         return out_of_memory(error);
     self->view = observer_of(run->info.a, parameters);
     self->run = run;
     self->step = run->direction * dt;
-    const kerrnit_status status = run->info.method == KERRNIT_OSCULATING ? KERRNIT_OK : copy_run(self, error);
+    const kerrnit_status status =
+        run->info.method == KERRNIT_OSCULATING ? KERRNIT_OK : copy_run(self, error);
     if (status == KERRNIT_OK)
         *waveform = self;
     else

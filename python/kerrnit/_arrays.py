@@ -12,12 +12,12 @@ Values = Any  # a float for scalar arguments, and otherwise an array of their br
 
 
 def contiguous(values: ArrayLike) -> Array:
-    return np.require(values, np.float64, "CA")
+    return np.require(values, np.float64, ["C", "A"])
 
 
 def columns(rows: Array) -> list[Values]:
     """Splits the last axis."""
-    return rows.tolist() if rows.ndim == 1 else list(np.moveaxis(rows, -1, 0))  # type: ignore[no-any-return]
+    return rows.tolist() if rows.ndim == 1 else list(np.moveaxis(rows, -1, 0))
 
 
 def elementwise(function: Callable[..., None], width: int, *arguments: ArrayLike) -> list[Values]:

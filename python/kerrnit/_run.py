@@ -128,7 +128,9 @@ class Run:
         _native.inspiral_span(self.handle, clock, ctypes.byref(span))
         rows = abs(span.value) / spacing
         if rows > ROW_LIMIT:
-            raise BadInputError(f"a spacing of {spacing:g} gives about {rows:.2g} rows, and the limit is {ROW_LIMIT:g}")
+            raise BadInputError(
+                f"a spacing of {spacing:g} gives {rows:.2g} rows, and the limit is {ROW_LIMIT:g}"
+            )
         return int(rows) + 3
 
     def finish(self) -> Any:

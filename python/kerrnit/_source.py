@@ -66,7 +66,9 @@ class Source:
         function = partial(self._call, self._coefficients)
         return Coefficients(*elementwise(function, len(Coefficients._fields), p, e, qr))
 
-    def inspiral(self, *, dt: Time | None = None, dlambda: float | None = None, **options: Unpack[RunOptions]) -> Inspiral:
+    def inspiral(
+        self, *, dt: Time | None = None, dlambda: float | None = None, **options: Unpack[RunOptions]
+    ) -> Inspiral:
         """Rows are the solver's steps, or lie `dt` apart, or `dlambda` in Mino time."""
         return Inspiral(self, options, dt, dlambda)
 
@@ -116,7 +118,14 @@ class Source:
         errors = {}
         for first in range(0, len(rows), _BATCH_BLOCK):
             block = results[first : first + _BATCH_BLOCK]
-            _native.inspiral_batch(parameters, len(block), rows[first:].ctypes.data, threads, block.ctypes.data, messages.ctypes.data)
+            _native.inspiral_batch(
+                parameters,
+                len(block),
+                rows[first:].ctypes.data,
+                threads,
+                block.ctypes.data,
+                messages.ctypes.data,
+            )
             self._raise_own_error()
             for row in np.flatnonzero(block["status"]):
                 place = tuple(map(int, np.unravel_index(first + row, shape)))

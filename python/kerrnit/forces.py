@@ -37,7 +37,7 @@ def _adapt(function: ForceFunction, raised: list[BaseException]) -> Any:
             return 1
         try:
             phases = np.array((ctypes.c_double * count).from_address(q_r))
-            rows = np.frombuffer((ctypes.c_double * (3 * count)).from_address(result))
+            rows = np.ctypeslib.as_array((ctypes.c_double * (3 * count)).from_address(result))
             rows[0::3], rows[1::3], rows[2::3] = function(orbit.a, orbit.p, orbit.e, phases)
         except BaseException as error:
             raised.append(error)
@@ -70,7 +70,12 @@ class Force(Source):
     ) -> None:
         self._handle = ctypes.c_void_p()
         self._raised: list[BaseException] = []
-        self._limits = {"y_min": y_min, "y_max": y_max, "p_max": p_max, "e_max": e_max}
+        self._limits: dict[str, Any] = {
+            "y_min": y_min,
+            "y_max": y_max,
+            "p_max": p_max,
+            "e_max": e_max,
+        }
         self.spec, self.a, self.part = spec, a, part
         opened, kept = ctypes.byref(self._handle), _native.choose("part", part, _native.PARTS)
         if callable(spec):
@@ -87,7 +92,9 @@ class Force(Source):
         self.domain: dict[str, float] = {name: getattr(info.domain, name) for name in self._limits}
         self._set_defaults(method=_native.METHODS.index("osculating"), force=self._handle)
 
-    def sample(self, p: float, e: float, q_r: ArrayLike | None = None, *, samples: int = 16) -> Acceleration:
+    def sample(
+        self, p: float, e: float, q_r: ArrayLike | None = None, *, samples: int = 16
+    ) -> Acceleration:
         """The force on an equatorial orbit at `q_r`, or else at 2 pi j / samples."""
         phases = contiguous(2 * np.pi * np.arange(samples) / samples if q_r is None else q_r)
         rows = np.empty((*phases.shape, 3))

@@ -53,5 +53,7 @@ def geodesic_points(
     radial, polar = map(contiguous, np.broadcast_arrays(q_r, q_z))
     rows = np.empty((*radial.shape, len(GeodesicPoints._fields)))
     orbit = _native.Orbit(a, p, e, x)
-    _native.geodesic_sample(orbit, radial.size, radial.ctypes.data, polar.ctypes.data, rows.ctypes.data)
+    _native.geodesic_sample(
+        orbit, radial.size, radial.ctypes.data, polar.ctypes.data, rows.ctypes.data
+    )
     return GeodesicPoints(*columns(rows))

@@ -47,8 +47,10 @@ def _read_rows(run: Run, clock: int, spacing: float, capacity: int) -> Array:
     parts, count = [], ctypes.c_size_t()
     while True:
         rows = np.empty((capacity, _native.STATE_SIZE))
-        start = ctypes.byref(ctypes.c_char.from_buffer(rows))  # quicker than rows.ctypes
-        _native.inspiral_read(run.handle, clock, spacing, capacity, start, None, ctypes.byref(count))
+        start = ctypes.byref(ctypes.c_char.from_buffer(rows.data))  # quicker than rows.ctypes
+        _native.inspiral_read(
+            run.handle, clock, spacing, capacity, start, None, ctypes.byref(count)
+        )
         parts.append(rows[: count.value])
         if count.value < capacity:
             return parts[0] if len(parts) == 1 else np.concatenate(parts)
@@ -60,7 +62,9 @@ class Inspiral(States):
 
     _dense: tuple[Run, threading.Lock] | None = None
 
-    def __init__(self, source: Source, options: RunOptions, dt: Time | None, dlambda: float | None) -> None:
+    def __init__(
+        self, source: Source, options: RunOptions, dt: Time | None, dlambda: float | None
+    ) -> None:
         self._source, self._options = source, options
         if dt is not None and dlambda is not None:
             raise BadInputError("give dt or dlambda, not both")
@@ -115,7 +119,9 @@ class Inspiral(States):
         targets = (None, rows.ctypes.data) if points else (rows.ctypes.data, None)
         run, lock = self._dense
         with lock, run:
-            _native.inspiral_evaluate(run.handle, mino_time, times.size, times.ctypes.data, *targets, None)
+            _native.inspiral_evaluate(
+                run.handle, mino_time, times.size, times.ctypes.data, *targets, None
+            )
         return rows
 
     def __getstate__(self) -> dict[str, Any]:

@@ -62,7 +62,9 @@ class Tables(Source):
         self.n_e: int = info.n_e
         self._set_defaults(tables=self._handle)
         if info.interpolation_error > _COARSE:
-            message = f"the tables are coarse: they interpolate to only {info.interpolation_error:.1g}"
+            message = (
+                f"the tables are coarse: they interpolate to only {info.interpolation_error:.1g}"
+            )
             warnings.warn(message, _native.KerrnitWarning, stacklevel=2)
 
     @classmethod

@@ -50,7 +50,9 @@ def read_waveform(run: Run, view: Any, dt: float) -> Waveform:
     try:
         while count.value == capacity:
             part = np.empty((3, capacity))
-            _native.waveform_read(handle, capacity, *(row.ctypes.data for row in part), ctypes.byref(count))
+            _native.waveform_read(
+                handle, capacity, *(row.ctypes.data for row in part), ctypes.byref(count)
+            )
             parts.append(part[:, : count.value])
     finally:
         _native.waveform_close(handle)
@@ -86,9 +88,13 @@ def mismatch(
     if len(masses) > 1 or (noise != "flat" and not masses):
         raise BadInputError("LISA's noise needs a mass, and the waveforms must share it")
     unit = 1 / time_in_m("1s", masses.pop()) if masses else math.nan
-    options = _native.MismatchOptions(_native.choose("noise", noise, _native.NOISES), unit, common_span)
+    options = _native.MismatchOptions(
+        _native.choose("noise", noise, _native.NOISES), unit, common_span
+    )
     arrays = [_arrays_of(a), _arrays_of(b)]
-    signals = (_native.Signal(wave[0].size, *(column.ctypes.data for column in wave)) for wave in arrays)
+    signals = (
+        _native.Signal(wave[0].size, *(column.ctypes.data for column in wave)) for wave in arrays
+    )
     result = (ctypes.c_double * 4)()
     _native.mismatch(*signals, options, result)
     return Mismatch(result[0], result[1])

@@ -73,7 +73,9 @@ def test_nit_follows_the_osculating_run_at_equal_mino_time(tables):
             assert nit.keys["initial"] == full.keys["initial"] == initial
             assert float(nit.keys["omega_r0"]) == pytest.approx(float(full.keys["omega_r0"]), 1e-6)
             for name in names[1:] if not extra else names:
-                np.testing.assert_allclose(nit.columns[name][:-1], full.columns[name][:-1], atol=5e-3)
+                np.testing.assert_allclose(
+                    nit.columns[name][:-1], full.columns[name][:-1], atol=5e-3
+                )
         np.testing.assert_allclose(nit.t[:-1], full.t[:-1], atol=0.2)
 
 
@@ -123,15 +125,29 @@ def test_of_twin_orbits_the_outer_is_taken(table):
     inner = kerrnit("geodesic", a=0, p=6.718788076, e=0.3522488173).last
     tight = table(force_a=0, grid_y_max=0.9995)
     found = kerrnit(
-        "inspiral", **run | {"tables": tight}, omega_r0=inner["omega_r"], omega_phi0=inner["omega_phi"]
+        "inspiral",
+        **run | {"tables": tight},
+        omega_r0=inner["omega_r"],
+        omega_phi0=inner["omega_phi"],
     )
-    assert (found.p[0], found.e[0]) == (pytest.approx(6.255, abs=1e-5), pytest.approx(0.05, abs=1e-5))
+    assert (found.p[0], found.e[0]) == (
+        pytest.approx(6.255, abs=1e-5),
+        pytest.approx(0.05, abs=1e-5),
+    )
     assert "two orbits" in found.stderr
 
 
 @pytest.mark.parametrize(
     ("a", "p0", "e0", "x0"),
-    [(0.9, 8, 0.3, 0.6), (0.9, 11, 0.3, -0.7), (0.9, 9, 0.3, 1e-4), (0.9, 9, 0.2, 0), (0.9, 8, 0, 0.5), (0, 10, 0.3, 0.5), (0.9, 7, 0.3, 1)],
+    [
+        (0.9, 8, 0.3, 0.6),
+        (0.9, 11, 0.3, -0.7),
+        (0.9, 9, 0.3, 1e-4),
+        (0.9, 9, 0.2, 0),
+        (0.9, 8, 0, 0.5),
+        (0, 10, 0.3, 0.5),
+        (0.9, 7, 0.3, 1),
+    ],
 )
 def test_the_two_formulations_agree(a, p0, e0, x0):
     run = {"force": "analytic", "a": a, "p0": p0, "e0": e0, "x0": x0, "qr0": 1, "qz0": 2}
@@ -163,7 +179,9 @@ def test_an_inclined_geodesic_has_uniform_phases():
     orbit = kerrnit("geodesic", a=0.9, p=8, e=0.5, x=0.3).last
     run = kerrnit("inspiral", **FORCE, p0=8, e0=0.5, x0=0.3, mass_ratio=0, t_end=3e3, dt=77)
     for name in ("r", "z", "phi"):
-        np.testing.assert_allclose(run.columns[f"Phi_{name}"], orbit[f"omega_{name}"] * run.t, atol=1e-7)
+        np.testing.assert_allclose(
+            run.columns[f"Phi_{name}"], orbit[f"omega_{name}"] * run.t, atol=1e-7
+        )
 
 
 def test_a_batch_goes_on_past_a_bad_row(tables, tmp_path):

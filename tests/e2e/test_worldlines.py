@@ -26,7 +26,9 @@ def load(name, request):
 
 def errors(found, expected):
     np.testing.assert_array_equal(found.t, expected.t)
-    worst = {name: abs(found.columns[name] - column).max() for name, column in expected.columns.items()}
+    worst = {
+        name: abs(found.columns[name] - column).max() for name, column in expected.columns.items()
+    }
     print({name: f"{value:.1e}" for name, value in worst.items()})
     return worst
 

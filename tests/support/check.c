@@ -1,9 +1,10 @@
 #include "tests/support/check.h"
 
-#include <ctype.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
+
+#include "offline/nit/builder.h"
 
 void check_near(double actual, double expected, double tolerance, const char *what,
                 const char *file, int line) {
@@ -28,29 +29,17 @@ double random_between(uint64_t *seed, double low, double high) {
     return low + (high - low) * ldexp((double)(*seed >> 11), -53);
 }
 
-void reference_read(const char *name, reference_rows *table) {
-    char line[1024];
-    snprintf(line, sizeof line, "%s/tests/data/%s", SOURCE_DIR, name);
-    FILE *file = fopen(line, "r");
-    assert_non_null(file);
-    table->rows = 0;
-    while (fgets(line, sizeof line, file)) {
-        if (line[0] == '#' || isalpha((unsigned char)line[0]))
-            continue;
-        assert_true(table->rows < COUNT(table->cell));
-        char *next = line;
-        for (size_t column = 0; column < COUNT(table->cell[0]) && *next != '\n'; column++)
-            table->cell[table->rows][column] = strtod(next + (column > 0), &next);
-        table->rows++;
-    }
-    fclose(file);
-    assert_true(table->rows > 0);
-}
-
-void outside_data_or_skip(const char *name, char *path, size_t size) {
-    const char *folder = getenv("KERRNIT_REFERENCE_DIR");
-    if (folder)
-        snprintf(path, size, "%s/%s", folder, name);
-    else
-        skip();
+kerrnit_tables *tables_for_test(double a) {
+    char path[] = "/tmp/kerrnit-test-XXXXXX";
+    close(mkstemp(path));
+    kerrnit_error error;
+    kerrnit_force *force;
+    kerrnit_tables *tables;
+    assert_ok(kerrnit_force_open("analytic", a, KERRNIT_FULL, &force, &error), error);
+    const table_grid grid = {.y_min = 0.2, .y_max = 0.998, .e_max = 0.5, .n_y = 160, .n_e = 70};
+    assert_ok(kerrnit_tables_build(force, grid, NULL, path, &error), error);
+    assert_ok(kerrnit_tables_open(path, &tables, &error), error);
+    kerrnit_force_close(force);
+    unlink(path);
+    return tables;
 }

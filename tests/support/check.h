@@ -1,4 +1,4 @@
-/* cmocka, with assertions for floating point and for statuses, and access to reference data. */
+/* cmocka, with assertions for floating point and for statuses. */
 #ifndef KERRNIT_TESTS_CHECK_H
 #define KERRNIT_TESTS_CHECK_H
 
@@ -33,14 +33,7 @@ void check_status(kerrnit_status actual, kerrnit_status expected, const kerrnit_
 /* A seeded uniform number in [low, high). */
 double random_between(uint64_t *seed, double low, double high);
 
-/* The numbers of a CSV file in tests/data, without its comments and header. */
-typedef struct {
-    size_t rows;
-    double cell[128][16];
-} reference_rows;
-void reference_read(const char *name, reference_rows *table);
-
-/* Writes the path of `name` in $KERRNIT_REFERENCE_DIR, or skips the test if that is not set. */
-void outside_data_or_skip(const char *name, char *path, size_t size);
+/* Small tables of the analytic force, with none of their tiles read yet. */
+kerrnit_tables *tables_for_test(double a);
 
 #endif

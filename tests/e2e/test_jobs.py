@@ -1,0 +1,192 @@
+"""Long jobs give the same file however they are shared, stopped or killed."""
+
+import contextlib
+import os
+import pty
+import random
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+from tests.programs import DATA, OFFLINE, ROOT, command, execute, offline, refusal, settings
+
+TABLES = ["tables", ROOT / "configs" / "tables-analytic.ini"]
+JOBS = {
+    "tables": TABLES + settings(grid_n_y=300, grid_n_e=300),
+    "model": ["model", DATA / "small-model.ini"],
+}
+LONG = ["model", ROOT / "configs" / "model-schwarzschild.ini"]
+
+
+def start(job, output, **options):
+    line = command(OFFLINE, *job, output=output, **options)
+    return subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.002)
+
+
+def checkpoint(output):
+    return Path(f"{output}.checkpoint")
+
+
+def items(output):
+    try:
+        return set(checkpoint(output).glob("*.item"))
+    except FileNotFoundError:
+        return set()
+
+
+def ranks_of(launcher):
+    return [
+        int(pid)
+        for pid in Path(f"/proc/{launcher.pid}/task/{launcher.pid}/children").read_text().split()
+    ]
+
+
+@pytest.fixture(scope="module", params=JOBS)
+def job(request, tmp_path_factory):
+    """A job's words, the file that it gives on one rank, and the seconds that took."""
+    output, started = tmp_path_factory.mktemp("job") / "alone.h5", time.monotonic()
+    offline(*JOBS[request.param], output=output)
+    return JOBS[request.param], output.read_bytes(), time.monotonic() - started
+
+
+@pytest.fixture
+def output(tmp_path):
+    path = tmp_path / "out put.h5"
+    path.write_bytes(b"earlier")
+    return path
+
+
+@pytest.mark.parametrize("ranks", [2, 3, 7])
+def test_any_number_of_ranks_gives_the_same_bytes(job, ranks, output):
+    offline(*job[0], output=output, ranks=ranks)
+    assert output.read_bytes() == job[1]
+    assert list(output.parent.iterdir()) == [output]
+
+
+def test_more_ranks_than_rows(output, tmp_path):
+    small = TABLES + settings(grid_n_y=4, grid_n_e=4)
+    offline(*small, output=tmp_path / "alone.h5")
+    assert "coarse" in offline(*small, output=output, ranks=7).stderr
+    assert output.read_bytes() == (tmp_path / "alone.h5").read_bytes()
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGUSR1])
+@pytest.mark.parametrize("ranks", [None, 2])
+def test_a_signal_saves_the_work_for_the_same_config(number, ranks, output):
+    with start(LONG, output, ranks=ranks) as running:
+        wait_for(lambda: items(output))
+        os.kill(ranks_of(running)[-1] if ranks else running.pid, number)
+        assert running.wait(60) == 3
+        assert running.stderr.read().count("the same command resumes") == 1
+    saved = items(output)
+    message = refusal(OFFLINE, *LONG, *settings(model_a=0.1), output=output)
+    assert "another config" in message and "model.a = 0.1" in message
+    assert saved == items(output) and output.read_bytes() == b"earlier"
+
+
+def test_short_wall_times_add_up_to_the_same_file(job, output):
+    words, expected, _ = job
+    for stops in range(100):
+        ranks = [None, 3, 2][stops % 3]
+        done = execute(OFFLINE, *words, output=output, wall_time=0.04 * stops, ranks=ranks)
+        if done.returncode != 3:
+            break
+        assert output.read_bytes() == b"earlier"
+    assert done.returncode == 0 and stops > 0
+    assert output.read_bytes() == expected
+
+
+def test_a_damaged_item_is_computed_again(output, tmp_path):
+    with start(JOBS["model"], output) as running:
+        wait_for(lambda: items(output))
+        running.kill()
+    item = min(items(output))
+    item.write_bytes(item.read_bytes()[:-1] + b"?")
+    assert "damaged" in offline(*JOBS["model"], output=output).stderr
+    offline(*JOBS["model"], output=tmp_path / "clean.h5")
+    assert output.read_bytes() == (tmp_path / "clean.h5").read_bytes()
+
+
+@pytest.mark.heavy
+def test_a_rank_is_killed_at_seeded_moments(job, output):
+    """Thirty kills for each job, from its first touch of the disk to its end."""
+    words, expected, seconds = job
+    draw, kills = random.Random(1), 0
+    while kills < 30:
+        before, saved = output.read_bytes(), items(output)
+        (checkpoint(output) / "lock").unlink(missing_ok=True)
+        with start(words, output, ranks=2) as running:
+            wait_for(lambda: (checkpoint(output) / "lock").exists() or running.poll() is not None)
+            time.sleep(draw.uniform(0, 0.6) * seconds)
+            with contextlib.suppress(ProcessLookupError, FileNotFoundError, IndexError):
+                os.kill(ranks_of(running)[draw.randrange(2)], signal.SIGKILL)
+            running.communicate(timeout=60)
+        kills += running.returncode != 0
+        if output.read_bytes() == before:
+            assert running.returncode != 0 and saved <= items(output)
+        else:
+            assert output.read_bytes() == expected
+            output.write_bytes(b"earlier")
+    offline(*words, output=output, ranks=3)
+    assert output.read_bytes() == expected
+
+
+def test_a_second_job_on_one_output_is_refused(output):
+    with start(LONG, output) as running:
+        wait_for(lambda: items(output))
+        message = refusal(OFFLINE, *LONG, output=output, restart=True, status=1)
+        running.terminate()
+    assert "another job" in message and running.returncode == 3 and items(output)
+
+
+@pytest.fixture
+def small_disk(tmp_path):
+    if execute("mount", "-t", "tmpfs", "-o", "size=60m", "tmpfs", tmp_path).returncode != 0:
+        pytest.skip("mounting a small disk needs root")
+    yield tmp_path
+    execute("umount", "--lazy", tmp_path)
+
+
+def test_a_disk_that_fills_before_or_during_the_job(job, small_disk):
+    output, filler = small_disk / "out.h5", small_disk / "filler"
+    output.write_bytes(b"earlier")
+    with start(job[0], output, ranks=2, quiet=True) as running:
+        wait_for((checkpoint(output) / "description.txt").exists)
+        ranks = ranks_of(running)
+        for rank in ranks:
+            os.kill(rank, signal.SIGSTOP)
+        execute("dd", "if=/dev/zero", f"of={filler}", "bs=4k")
+        for rank in ranks:
+            os.kill(rank, signal.SIGCONT)
+        message = running.communicate(timeout=60)[1]
+    assert (running.returncode, message.count("\n")) == (1, 1), message
+    assert "cannot write" in message
+    assert "cannot write" in refusal(OFFLINE, *job[0], output=output, status=1)
+    assert output.read_bytes() == b"earlier"
+    filler.unlink()
+    offline(*job[0], output=output)
+    assert output.read_bytes() == job[1]
+
+
+def test_a_dry_run_writes_nothing(job, tmp_path):
+    estimate = offline(*job[0], output=tmp_path / "out.h5", dry_run=True).last
+    assert estimate["file_MB"] == pytest.approx(len(job[1]) / 1e6, rel=0.2, abs=1)
+    assert not list(tmp_path.iterdir())
+
+
+def test_progress_is_lines_in_a_log_and_a_bar_on_a_terminal(output):
+    line = command(OFFLINE, *LONG, output=output, wall_time=2.5)
+    assert "of 1408 fluxes" in (log := execute(*line).stderr) and "\033" not in log
+    screen, terminal = pty.openpty()
+    subprocess.run(line, stderr=terminal, check=False)
+    assert b"\r[" in os.read(screen, 10000)

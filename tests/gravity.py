@@ -1,0 +1,95 @@
+"""Checks of the self-force and its models, shared by the tests and the slow validation."""
+
+import numpy as np
+
+import kerrnit
+from tests.programs import DATA, offline, read
+
+COMPONENTS = ("a_t", "a_r", "a_phi")
+FLUXES = ("Edot_inf", "Edot_H", "Ldot_inf", "Ldot_H")
+
+
+def components(force):
+    return np.array([getattr(force, name) for name in COMPONENTS])
+
+
+def difference(found, expected):
+    """What the self-force's tolerance bounds."""
+    return (abs(found - expected).max(axis=1) / abs(expected).max(axis=1)).max()
+
+
+def reference_force(a, p, e):
+    """The components at 16 phases, and their error."""
+    table = read(DATA / "selfforce-orbits.csv")
+    rows = (table.a == a) & (table.p == p) & (table.e == e)
+    return components(table)[:, rows], table.error[rows][0]
+
+
+def flux_difference(found, expected):
+    """What the fluxes' tolerance bounds."""
+    totals = np.repeat([expected[f"{x}dot_inf"] + expected[f"{x}dot_H"] for x in "EL"], 2)
+    return max(
+        abs(found[name] - expected[name]) / max(abs(expected[name]), 1e-3 * abs(total))
+        for name, total in zip(FLUXES, totals, strict=True)
+    )
+
+
+def mino_rates(a, r, E, L):
+    """dt/dlambda and dphi/dlambda."""
+    x = L - a * E
+    P_over_Delta = (E * r * r - a * x) / (r * r - 2 * r + a * a)
+    return np.array([(r * r + a * a) * P_over_Delta + a * x, a * P_over_Delta + x])
+
+
+def periapsis_correction(a, r, tolerance, e=1e-4):
+    """rho, and the slope of (Omega_r / Omega_phi)^2 in ln Omega_phi, from the force at small e.
+
+    It perturbs the radial potential V directly, and shares nothing with the NIT's route to rho.
+    """
+    force = offline("selfforce", a=a, p=r, e=e, samples=4, tolerance=tolerance)
+    radii = r / np.array([1 + e, 1 - e])
+    ends = force.a_r[::2] * (1 - 2 / radii + (a / radii) ** 2)
+    f_0, f_1 = ends.mean(), (ends[0] - ends[1]) / (2 * e)
+    f_t, f_phi = ((part[1] - part[3]) / (2 * e) for part in (force.a_t, force.a_phi))
+
+    circular = kerrnit.geodesic(a, r, 0)
+    E, L = circular.E, circular.L
+    x, powers = L - a * E, np.arange(4)
+
+    def derivatives(series):
+        """Of a series in 1/r: the value, and two derivatives in r."""
+        terms = np.array(series) / r**powers
+        return (
+            terms.sum(),
+            -(powers * terms).sum() / r,
+            (powers * (powers + 1) * terms).sum() / r**2,
+        )
+
+    w2 = -derivatives([0, 1, -(L * L + a * a * (1 - E * E)) / 2, x * x])[2]
+    V_E, V_L = derivatives([E, 0, a * a * E, -2 * a * x]), derivatives([0, 0, -L, 2 * x])
+    dE, dL = np.linalg.solve([[V_E[0], V_L[0]], [V_E[1], V_L[1]]], [0, -f_0])
+    dw2 = f_1 / r - V_E[2] * dE - V_L[2] * dL - (V_L[1] * f_phi - V_E[1] * f_t) / (r * np.sqrt(w2))
+    rates = mino_rates(a, r, E, L)
+    d_ln_t, d_ln_phi = mino_rates(a, r, dE, dL) / rates
+    slope = -4 * (1 / r - 2 * a / r**1.5 + (a / r) ** 2) * (1 + a / r**1.5)
+    rho = (dw2 - 2 * w2 * d_ln_phi) / (rates[1] / r**2) ** 2 - slope * (1 + d_ln_phi - d_ln_t)
+    return rho, slope
+
+
+def model_error(model, p, e, tolerance):
+    """The largest normalised L2 error of a component over the orbit."""
+    direct = components(offline("selfforce", a=model.a, p=p, e=e, samples=32, tolerance=tolerance))
+    miss = components(model.sample(p, e, samples=32)) - direct
+    return (np.linalg.norm(miss, axis=1) / np.linalg.norm(direct, axis=1)).max()
+
+
+def balance_error(source, p, e):
+    """The larger relative error of the averaged losses of E and L."""
+    flux, terms = (
+        offline("fluxes", a=source.a, p=p, e=e, tolerance=1e-11),
+        source.coefficients(p, e),
+    )
+    return max(
+        abs(terms.dE_dt / (flux.Edot_inf + flux.Edot_H)[0] + 1),
+        abs(terms.dL_dt / (flux.Ldot_inf + flux.Ldot_H)[0] + 1),
+    )
