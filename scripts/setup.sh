@@ -27,6 +27,7 @@ provided() {
     python3-venv) "${PYTHON:-python3}" -c 'import ensurepip' ;;
     slurm-wlm) have slurmctld ;;
     iproute2) have ip ;;
+    qemu-user) have qemu-x86_64 ;;
     dpkg-dev) have dpkg-shlibdeps ;;
     libclang-rt-dev) compgen -G "$(clang --print-resource-dir)/lib/*/libclang_rt.fuzzer*" >/dev/null ;;
     *) have "$1" ;;

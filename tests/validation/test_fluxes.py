@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+from pybhpt.flux import FluxMode
+from pybhpt.geo import KerrGeodesic
+from pybhpt.teuk import TeukolskyMode
+
+import kerrnit
+from tests.gravity import FLUXES, flux_difference
+from tests.programs import offline, read
+from tests.validation.precise_mode import precise_fluxes
+
+
+def test_the_published_fluxes(outside):
+    """The bounds follow the accuracy that the file states."""
+    worst = {}
+    for row in read(outside / "reference" / "fluxes.csv").rows():
+        a, p, e = row["a"], row["p"], row["e"]
+        if e == 0:
+            bound = 1e-5 if p < 1.51 else 1e-7
+        else:
+            bound = 2e-5 if e < 0.55 and p - kerrnit.separatrix(a, e) > 1 else 2e-4
+        found = offline("fluxes", a=a, p=p, e=e, tolerance=1e-8).last
+        error = max(abs(found[name] / row[name] - 1) for name in FLUXES)
+        worst.setdefault(bound, []).append((error, a, p, e))
+    for bound, rows in worst.items():
+        print(f"{len(rows)} rows within {bound:g}: the worst is {max(rows)[0]:.1e}", max(rows)[1:])
+    assert all(max(rows)[0] < bound for bound, rows in worst.items())
+
+
+def random_orbit(draw, e_max=0.8):
+    a = draw.choice([0.99, -0.99, 0, *draw.uniform(-0.99, 0.99, 5)])
+    e = draw.choice([e_max, *draw.uniform(0.01, e_max, 7)])
+    p_sep = kerrnit.separatrix(a, e)
+    return a, p_sep + np.exp(draw.uniform(np.log(0.02), np.log(300 - p_sep))), e
+
+
+def random_mode(draw, a, p, e):
+    """Its n is near the spectrum's peak, which periapsis makes, or anywhere below that."""
+    ell = int(np.exp(draw.uniform(np.log(2), np.log(151))))
+    m, orbit = int(draw.integers(-ell, ell + 1)), kerrnit.geodesic(a, p, e)
+    peak = m * orbit.omega_phi / orbit.omega_r * ((1 + e) ** 0.5 / (1 - e) ** 1.5 - 1) * 0.8
+    n = int(np.clip(round(peak * draw.uniform(-0.1, 1.2) + draw.normal(0, 2)), -400, 400))
+    return ell, m, n if m or n else 1
+
+
+def peers_fluxes(a, p, e, ell, m, n):
+    """pybhpt takes a retrograde orbit as x = -1."""
+    sign = -1 if a < 0 else 1
+    orbit = KerrGeodesic(abs(a), p, e, sign, 4096)
+    mode = TeukolskyMode(-2, ell, sign * m, 0, n, orbit)
+    mode.solve(orbit, nsamples=4096)
+    flux = FluxMode(orbit, mode).Edot
+    return np.array([flux["I"], flux["H"]])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_modes_against_pybhpt(seed):
+    draw, agreed, decided, lost = np.random.default_rng(seed), 0, [], 0
+    for _ in range(40):
+        a, p, e = random_orbit(draw)
+        mode = random_mode(draw, a, p, e)
+        ours = offline("fluxes", a=a, p=p, e=e, mode=",".join(map(str, mode)))
+        found = np.array([ours.Edot_inf[0], ours.Edot_H[0]])
+        if np.allclose(peers_fluxes(a, p, e, *mode), found, rtol=1e-9, atol=1e-290):
+            agreed += 1
+            continue
+        orbit, count = kerrnit.geodesic(a, p, e), 96 + 2 * mode[0] + 4 * abs(mode[2])
+        exact = precise_fluxes(a, p, e, *mode, (orbit.E, orbit.L), count)
+        error = max(abs(x / y - 1) for x, y in zip(found, exact, strict=True) if abs(y) > 1e-290)
+        assert error <= max(ours.error[0], 1e-12), (a, p, e, mode, found, exact)
+        if error > 1e-9:
+            assert "cancels" in ours.stderr
+            lost += 1
+        else:
+            decided.append(error)
+    print(
+        f"{agreed} agree to 1e-9; {len(decided)} differ and ours is right, to "
+        f"{max(decided, default=0):.0e}; {lost} cancel past our arithmetic, and say so"
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_error_estimate_bounds_the_error(seed):
+    draw, shares = np.random.default_rng(100 + seed), []
+    for _ in range(10):
+        orbit = dict(zip("ape", random_orbit(draw, 0.7), strict=True))
+        exact = offline("fluxes", **orbit, tolerance=1e-10).last
+        for tolerance in (1e-3, 1e-7):
+            found = offline("fluxes", **orbit, tolerance=tolerance).last
+            shares.append(flux_difference(found, exact) / found["error"])
+    print(f"the error is at most {max(shares):.2f} of its estimate")
+    assert max(shares) <= 1
