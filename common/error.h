@@ -13,6 +13,12 @@ void error_write(kerrnit_error *error, const char *format, ...)
 void error_add_context(kerrnit_error *error, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
+/* For a failure that cannot wait until a call returns. */
+typedef struct {
+    void (*handle)(void *context, const kerrnit_error *error);
+    void *context;
+} failure_handler;
+
 /* Macros, so that compilers and linters see which status comes back. */
 #define bad_input(error, ...) (error_write(error, __VA_ARGS__), KERRNIT_BAD_INPUT)
 #define failure(error, ...) (error_write(error, __VA_ARGS__), KERRNIT_FAILED)

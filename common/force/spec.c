@@ -4,20 +4,26 @@
 #include "common/model/model.h"
 #include "common/text/words.h"
 
-/* What follows the prefix, or NULL. */
-static const char *after_prefix(const char *text, const char *prefix) {
-    return strncasecmp(text, prefix, strlen(prefix)) == 0 ? text + strlen(prefix) : NULL;
+/* What follows the word that the spec starts with, or NULL. A word that ends in no colon must be
+   the whole spec. Results then name the force in lower case, however it was typed. */
+static const char *after_word(kerrnit_force *force, const char *word) {
+    const size_t length = strlen(word);
+    if (strncasecmp(force->spec, word, length + (word[length - 1] != ':')) != 0)
+        return NULL;
+    memcpy(force->spec, word, length);
+    return force->spec + length;
 }
 
 static kerrnit_status open_by_spec(kerrnit_force *force, const char *spec, kerrnit_error *error) {
-    if (strcasecmp(spec, "analytic") == 0)
+    if (after_word(force, "analytic"))
         return analytic_force_open(force);
-    const char *folder = after_prefix(spec, "lorenz:");
+    const char *folder = after_word(force, "lorenz:");
     if (folder)
         return lorenz_force_open(force, folder, error);
-    if (strcasecmp(spec, "gsf") == 0 || strcasecmp(spec, "gsf-plain") == 0)
-        return shipped_force_open(force, strcasecmp(spec, "gsf") == 0, error);
-    const char *plain = after_prefix(spec, "plain:");
+    const bool hybrid = after_word(force, "gsf");
+    if (hybrid || after_word(force, "gsf-plain"))
+        return shipped_force_open(force, hybrid, error);
+    const char *plain = after_word(force, "plain:");
     if (plain || has_extension(spec, ".h5") || has_extension(spec, ".hdf5"))
         return model_force_open(force, plain ? plain : spec, !plain, error);
     return bad_input(error,

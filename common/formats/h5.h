@@ -26,6 +26,7 @@ typedef struct {
     bool variable_strings; /* h5py reads these as str, not bytes, but they have no checksum */
     bool failed;           /* whether any write has failed */
     int cause;             /* errno of that write */
+    failure_handler on_failure; /* optional: hears of that write at once */
 } h5_file;
 
 void h5_silence(void);
@@ -68,8 +69,7 @@ kerrnit_status h5_open_dataset(const h5_file *file, const char *name, int rank,
 kerrnit_status h5_read_block(const h5_file *file, hid_t dataset, const hsize_t *start,
                              const hsize_t *count, double *values, kerrnit_error *error);
 
-/* ---- Writing. A failure is remembered and h5_finish reports it, so that in parallel all ranks
-   go on making the same collective calls. ---- */
+/* ---- Writing. A failure is remembered, and h5_finish reports it. ---- */
 
 /* Creates or truncates `path`, usually an atomic_file's temporary, which messages call `name`. It
    writes the format, its version and the provenance. `access` is H5P_DEFAULT, or selects MPI-IO. */

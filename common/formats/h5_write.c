@@ -11,6 +11,10 @@ hid_t h5_check(h5_file *file, hid_t outcome) {
     if (outcome < 0 && !file->failed) {
         file->failed = true;
         file->cause = errno;
+        kerrnit_error error;
+        h5_write_status(file, &error);
+        if (file->on_failure.handle)
+            file->on_failure.handle(file->on_failure.context, &error);
     }
     return outcome;
 }

@@ -23,6 +23,7 @@ struct table_file {
     h5_file h5;
     sheet sheets[SHEET_COUNT];
     hid_t datasets[SHEET_COUNT];
+    double nodes[]; /* room for an axis, in a file that is being written */
 };
 
 static void shape_of(const sheet *self, int rows, int columns, hsize_t shape[5]) {
@@ -187,10 +188,10 @@ static void write_axis(h5_file *h5, const sheet *self, bool is_y, double *nodes)
                    (hsize_t[]){(hsize_t)count}, nodes);
 }
 
-static void create_sheet(table_file *self, const sheet *layout, double *nodes) {
+static void create_sheet(table_file *self, const sheet *layout) {
     const sheet_kind kind = layout->kind;
-    write_axis(&self->h5, layout, true, nodes);
-    write_axis(&self->h5, layout, false, nodes);
+    write_axis(&self->h5, layout, true, self->nodes);
+    write_axis(&self->h5, layout, false, self->nodes);
     hsize_t shape[5], chunk[5];
     shape_of(layout, layout->rows, layout->columns, shape);
     shape_of(layout, layout->tile_rows, layout->tile_columns, chunk);
@@ -199,28 +200,29 @@ static void create_sheet(table_file *self, const sheet *layout, double *nodes) {
     h5_write_text(&self->h5, sheets[kind].name, "values", sheets[kind].values);
 }
 
-kerrnit_status table_file_create(const char *path, const char *name, const table_header *header,
-                                 table_file_sharing sharing, table_file **file,
-                                 kerrnit_error *error) {
-    table_file *self = calloc(1, sizeof *self);
-    double *nodes = malloc(GRID_AXIS_LIMIT * sizeof *nodes);
+kerrnit_status table_file_create(const char *path, const char *name, table_file_sharing sharing,
+                                 table_file **file, kerrnit_error *error) {
+    table_file *self = calloc(1, sizeof *self + GRID_AXIS_LIMIT * sizeof *self->nodes);
     const kerrnit_status status =
-        self && nodes ? h5_create(path, name, &format, sharing.access, &self->h5, error)
-                      : out_of_memory(error);
-    if (status == KERRNIT_OK) {
-        self->h5.transfer = sharing.transfer;
-        self->h5.follows = sharing.follows;
-        write_header(&self->h5, header);
-        for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++) {
-            self->sheets[kind] = sheet_of(header, kind);
-            create_sheet(self, &self->sheets[kind], nodes);
-        }
-        *file = self;
-    } else {
+        self ? h5_create(path, name, &format, sharing.access, &self->h5, error)
+             : out_of_memory(error);
+    if (status != KERRNIT_OK) {
         free(self);
+        return status;
     }
-    free(nodes);
-    return status;
+    self->h5.transfer = sharing.transfer;
+    self->h5.follows = sharing.follows;
+    self->h5.on_failure = sharing.on_failure;
+    *file = self;
+    return KERRNIT_OK;
+}
+
+void table_file_describe(table_file *file, const table_header *header) {
+    write_header(&file->h5, header);
+    for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++) {
+        file->sheets[kind] = sheet_of(header, kind);
+        create_sheet(file, &file->sheets[kind]);
+    }
 }
 
 void table_file_write(table_file *file, sheet_kind kind, size_t block, const double *values) {

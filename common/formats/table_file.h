@@ -22,13 +22,15 @@ kerrnit_status table_file_read(const table_file *file, sheet_kind kind, int row,
 typedef struct {
     int64_t access, transfer;
     bool follows; /* on every rank but one */
+    failure_handler on_failure;
 } table_file_sharing;
 
-/* Writes all but the sheets to `path`, which messages call `name`. In parallel, this and the calls
-   below are collective. */
-kerrnit_status table_file_create(const char *path, const char *name, const table_header *header,
-                                 table_file_sharing sharing, table_file **file,
-                                 kerrnit_error *error);
+/* Starts the file `path`, which messages call `name`. In parallel, this and the calls below are
+   collective. */
+kerrnit_status table_file_create(const char *path, const char *name, table_file_sharing sharing, table_file **file, kerrnit_error *error);
+
+/* Writes all but the sheets' values. */
+void table_file_describe(table_file *file, const table_header *header);
 
 /* A rank with nothing to write passes NULL values. */
 void table_file_write(table_file *file, sheet_kind kind, size_t block, const double *values);

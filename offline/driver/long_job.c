@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
+#include <mpi.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
@@ -14,6 +15,7 @@
 #include "common/cli/result.h"
 #include "common/text/number.h"
 #include "common/text/words.h"
+#include "offline/driver/parallel/clock.h"
 #include "offline/driver/parallel/stop.h"
 
 #define OPTION(member) FIELD(long_job_options, member)
@@ -118,6 +120,7 @@ static kerrnit_status claim(job *self, long_job *run, const long_job_options *op
                             const char *description, double file_bytes, kerrnit_error *error) {
     TRY(name_files(run, options, description, error));
     TRY(take_lock(run, error));
+    run->file_bytes = file_bytes;
     self->at_end = tidy;
     self->at_end_argument = run;
     checkpoint_tidy(&run->checkpoint);
@@ -140,6 +143,31 @@ kerrnit_status long_job_begin(job *self, const long_job_options *options, const 
     if (self->rank == 0)
         TRY(claim(self, &self->output, options, description, file_bytes, error));
     return job_broadcast(self, &self->output, sizeof self->output, error);
+}
+
+kerrnit_status long_job_reserve(job *self, kerrnit_error *error) {
+    const long_job *run = &self->output;
+    int cause = 0;
+    if (self->rank == 0) {
+        const int file = open(run->file.temporary, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+        cause = file < 0 ? errno : posix_fallocate(file, 0, (off_t)run->file_bytes);
+        if (file >= 0)
+            close(file);
+    }
+    const bool refused = cause != 0 && cause != EOPNOTSUPP && cause != EINVAL;
+    return job_agree(
+        self,
+        refused ? failure(error, "cannot write %s: %s", run->file.path, strerror(cause)) : KERRNIT_OK,
+        error);
+}
+
+void long_job_abort(void *context, const kerrnit_error *error) {
+    /* Of the ranks that fail, only one can remove the file. The others give it time to speak. */
+    if (unlink(((const job *)context)->output.file.temporary) == 0)
+        fprintf(stderr, "kerrnit-offline: %s\n", error->message);
+    else
+        sleep_seconds(1);
+    MPI_Abort(MPI_COMM_WORLD, KERRNIT_FAILED);
 }
 
 kerrnit_status long_job_finish(job *self, kerrnit_error *error) {

@@ -38,6 +38,13 @@ void long_job_describe(const field *keys, size_t count, const void *settings,
 kerrnit_status long_job_begin(job *self, const long_job_options *options, const char *description,
                               double file_bytes, kerrnit_error *error);
 
+/* Collective. Gives the temporary file all the room that it will need. */
+kerrnit_status long_job_reserve(job *self, kerrnit_error *error);
+
+/* A failure_handler, with the job as its context, for when the ranks can no longer agree: after a
+   write has failed on one of them within a collective call. It ends them all. */
+void long_job_abort(void *context, const kerrnit_error *error);
+
 /* Collective. Puts the closed temporary file in the output's place, and deletes the checkpoint. */
 kerrnit_status long_job_finish(job *self, kerrnit_error *error);
 

@@ -79,14 +79,17 @@ static kerrnit_status write_table(job *ranks, const table_header *header, sheet_
         TRY(job_maximum(ranks, &rounds[kind], error));
     }
     const table_file_sharing sharing = {H5Pcreate(H5P_FILE_ACCESS), H5Pcreate(H5P_DATASET_XFER),
-                                        ranks->rank > 0};
+  ranks->rank > 0, {long_job_abort, ranks}};
     H5Pset_fapl_mpio(sharing.access, MPI_COMM_WORLD, MPI_INFO_NULL);
     H5Pset_dxpl_mpio(sharing.transfer, H5FD_MPIO_COLLECTIVE);
     table_file *file = NULL;
     const atomic_file *output = &ranks->output.file;
-    TRY(job_agree(ranks,
-                  table_file_create(output->temporary, output->path, header, sharing, &file, error),
+    /* Parallel HDF5 does not survive a full disk, so the space is taken first. */
+    TRY(long_job_reserve(ranks, error));
+    TRY(job_agree(ranks, table_file_create(output->temporary, output->path, sharing, &file, error),
                   error));
+    TRY(long_job_reserve(ranks, error)); /* again, since creating the file has emptied it */
+    table_file_describe(file, header);
     kerrnit_status status = KERRNIT_OK;
     for (int kind = 0; kind < SHEET_COUNT; kind++)
         if (write_sheet(&works[kind], rounds[kind], file, error) != KERRNIT_OK)
@@ -142,7 +145,7 @@ static kerrnit_status build(job *ranks, const long_job_options *options,
                             kerrnit_error *error) {
     const table_header *header = table_builder_header(builder);
     sheet_work works[SHEET_COUNT];
-    long_job_estimate estimate = {.file_bytes = 2e4};
+    long_job_estimate estimate = {.file_bytes = 4e5};
     for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++) {
         const sheet layout = sheet_of(header, kind);
         works[kind] = (sheet_work){builder, layout, NULL};

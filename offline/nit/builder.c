@@ -203,8 +203,8 @@ static kerrnit_status write_sheet(table_builder *self, sheet_kind kind, table_fi
 static kerrnit_status write_table(table_builder *self, const atomic_file *output,
                                   kerrnit_error *error) {
     table_file *file;
-    TRY(table_file_create(output->temporary, output->path, &self->header, (table_file_sharing){0},
-                          &file, error));
+    TRY(table_file_create(output->temporary, output->path, (table_file_sharing){0}, &file, error));
+    table_file_describe(file, &self->header);
     kerrnit_status status = KERRNIT_OK;
     for (sheet_kind kind = 0; status == KERRNIT_OK && kind < SHEET_COUNT; kind++)
         status = write_sheet(self, kind, file, error);

@@ -16,14 +16,19 @@ from tests.programs import DATA, OFFLINE, ROOT, command, execute, offline, refus
 TABLES = ["tables", ROOT / "configs" / "tables-analytic.ini"]
 JOBS = {
     "tables": TABLES + settings(grid_n_y=300, grid_n_e=300),
-    "model": ["model", DATA / "small-model.ini"],
+    "model": ["model", DATA / "small-model.ini", *settings(orbits_n_y=8)],
 }
 LONG = ["model", ROOT / "configs" / "model-schwarzschild.ini"]
 
 
+@contextlib.contextmanager
 def start(job, output, **options):
     line = command(OFFLINE, *job, output=output, **options)
-    return subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as child:
+        try:
+            yield child
+        finally:
+            child.terminate()
 
 
 def wait_for(condition):
@@ -145,7 +150,6 @@ def test_a_second_job_on_one_output_is_refused(output):
     with start(LONG, output) as running:
         wait_for(lambda: items(output))
         message = refusal(OFFLINE, *LONG, output=output, restart=True, status=1)
-        running.terminate()
     assert "another job" in message and running.returncode == 3 and items(output)
 
 
