@@ -21,11 +21,11 @@ typedef struct {
     char path[256]; /* for messages; shortened if long */
 
     /* For writing. */
-    hid_t transfer;        /* H5P_DEFAULT, or a collective list */
-    bool follows;          /* whether another rank writes the arrays that all ranks hold */
-    bool variable_strings; /* h5py reads these as str, not bytes, but they have no checksum */
-    bool failed;           /* whether any write has failed */
-    int cause;             /* errno of that write */
+    hid_t transfer;             /* H5P_DEFAULT, or a collective list */
+    bool follows;               /* whether another rank writes the arrays that all ranks hold */
+    bool variable_strings;      /* h5py reads these as str, not bytes, but they have no checksum */
+    bool failed;                /* whether any write has failed */
+    int cause;                  /* errno of that write */
     failure_handler on_failure; /* optional: hears of that write at once */
 } h5_file;
 

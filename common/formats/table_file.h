@@ -27,7 +27,8 @@ typedef struct {
 
 /* Starts the file `path`, which messages call `name`. In parallel, this and the calls below are
    collective. */
-kerrnit_status table_file_create(const char *path, const char *name, table_file_sharing sharing, table_file **file, kerrnit_error *error);
+kerrnit_status table_file_create(const char *path, const char *name, table_file_sharing sharing,
+                                 table_file **file, kerrnit_error *error);
 
 /* Writes all but the sheets' values. */
 void table_file_describe(table_file *file, const table_header *header);

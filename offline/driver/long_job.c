@@ -155,10 +155,11 @@ kerrnit_status long_job_reserve(job *self, kerrnit_error *error) {
             close(file);
     }
     const bool refused = cause != 0 && cause != EOPNOTSUPP && cause != EINVAL;
-    return job_agree(
-        self,
-        refused ? failure(error, "cannot write %s: %s", run->file.path, strerror(cause)) : KERRNIT_OK,
-        error);
+    return job_agree(self,
+                     refused
+                         ? failure(error, "cannot write %s: %s", run->file.path, strerror(cause))
+                         : KERRNIT_OK,
+                     error);
 }
 
 void long_job_abort(void *context, const kerrnit_error *error) {

@@ -78,8 +78,10 @@ static kerrnit_status write_table(job *ranks, const table_header *header, sheet_
         rounds[kind] = work_store_count(works[kind].store);
         TRY(job_maximum(ranks, &rounds[kind], error));
     }
-    const table_file_sharing sharing = {H5Pcreate(H5P_FILE_ACCESS), H5Pcreate(H5P_DATASET_XFER),
-  ranks->rank > 0, {long_job_abort, ranks}};
+    const table_file_sharing sharing = {H5Pcreate(H5P_FILE_ACCESS),
+                                        H5Pcreate(H5P_DATASET_XFER),
+                                        ranks->rank > 0,
+                                        {long_job_abort, ranks}};
     H5Pset_fapl_mpio(sharing.access, MPI_COMM_WORLD, MPI_INFO_NULL);
     H5Pset_dxpl_mpio(sharing.transfer, H5FD_MPIO_COLLECTIVE);
     table_file *file = NULL;

@@ -60,6 +60,10 @@ static void tail_weights(mode_sum_rule rule, dd *weights) {
 
 /* The difference goes like L, L^-3, L^-5, ... for the force, with L = l + 1/2. */
 static void jump_weights(mode_sum_rule rule, const dd *weights, dd *on_difference) {
+    if (rule.l_both >= rule.l_max) {
+        memcpy(on_difference, weights, (size_t)(rule.l_max + 1) * sizeof *weights);
+        return;
+    }
     fit jump = {.terms = rule.jump_terms, .count = rule.jump_terms + 2, .last = rule.l_both};
     for (int l = 0; l <= rule.l_max; l++) {
         on_difference[l] = l <= rule.l_both ? weights[l] : dd_of(0);
@@ -70,8 +74,7 @@ static void jump_weights(mode_sum_rule rule, const dd *weights, dd *on_differenc
             power = dd_div(power, k == 0 ? dd_square(L2) : L2);
         }
     }
-    if (rule.l_both < rule.l_max)
-        add_fit_weights(&jump, on_difference);
+    add_fit_weights(&jump, on_difference);
 }
 
 mode_sum_rule mode_sum_rule_for(int l_max, int l_both) {

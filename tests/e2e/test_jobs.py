@@ -24,7 +24,9 @@ LONG = ["model", ROOT / "configs" / "model-schwarzschild.ini"]
 @contextlib.contextmanager
 def start(job, output, **options):
     line = command(OFFLINE, *job, output=output, **options)
-    with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as child:
+    with subprocess.Popen(
+        line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    ) as child:
         try:
             yield child
         finally:

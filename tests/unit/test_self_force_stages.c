@@ -97,11 +97,12 @@ static void the_completions(void **state) {
 /* The sum of 1 / (2l + 1)^2 is pi^2 / 8. The constant, and the jump between the sides, drop out. */
 static void the_mode_sum_of_a_known_series(void **state) {
     (void)state;
-    for (int l_both = 14; l_both <= 30; l_both += 16) {
+    const int limits[][2] = {{30, 14}, {30, 30}, {L_LIMIT, 30}, {L_LIMIT, L_LIMIT}};
+    for (size_t i = 0; i < COUNT(limits); i++) {
         mode_weights weights;
-        mode_sum_weights(mode_sum_rule_for(30, l_both), &weights);
+        mode_sum_weights(mode_sum_rule_for(limits[i][0], limits[i][1]), &weights);
         dd sum = dd_of(0);
-        for (int l = 0; l <= 30; l++) {
+        for (int l = 0; l <= limits[i][0]; l++) {
             const dd L = dd_of(2 * l + 1), mean = dd_shift(3, dd_div(dd_of(1), dd_square(L)));
             sum = dd_add(sum, dd_mul(dd_lane(weights.better, l), dd_add(mean, L)));
             sum = dd_add(sum, dd_mul(dd_lane(weights.worse, l), dd_sub(mean, L)));

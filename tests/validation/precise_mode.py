@@ -89,7 +89,11 @@ class Radial:
 
     def about(self, r):
         a, omega = self.a, self.omega
-        Delta = [(r - self.r_plus) * (r - (2 - self.r_plus)) * (r != self.r_plus), 2 * r - 2, mpf(1)]
+        Delta = [
+            (r - self.r_plus) * (r - (2 - self.r_plus)) * (r != self.r_plus),
+            2 * r - 2,
+            mpf(1),
+        ]
         K, slope = [(r * r + a * a) * omega - a * self.m, 2 * r * omega, omega], [2 * r - 2, mpf(2)]
         potential = polyadd(
             polymul(K, polyadd(K, 2j * np.array(slope))),

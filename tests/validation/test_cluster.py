@@ -57,7 +57,9 @@ def host(suffix):
         run("ip", "-n", name, "link", "set", "lo", "up")
         yield name
     finally:
-        subprocess.run(["kill", "-9", *run("ip", "netns", "pids", name).split()], capture_output=True)
+        subprocess.run(
+            ["kill", "-9", *run("ip", "netns", "pids", name).split()], capture_output=True
+        )
         run("ip", "netns", "delete", name)
 
 
@@ -139,7 +141,20 @@ def test_one_job_over_two_hosts(tmp_path):
     """The hosts are joined by one cable, and by nothing else."""
     agent, addresses = tmp_path / "agent", ["192.0.2.1", "192.0.2.2"]
     with host("a") as first, host("b") as second:
-        run("ip", "-n", first, "link", "add", "wire", "type", "veth", "peer", "wire", "netns", second)
+        run(
+            "ip",
+            "-n",
+            first,
+            "link",
+            "add",
+            "wire",
+            "type",
+            "veth",
+            "peer",
+            "wire",
+            "netns",
+            second,
+        )
         for name, address in zip((first, second), addresses, strict=True):
             run("ip", "-n", name, "address", "add", f"{address}/24", "dev", "wire")
             run("ip", "-n", name, "link", "set", "wire", "up")
@@ -148,7 +163,17 @@ def test_one_job_over_two_hosts(tmp_path):
         )
         agent.chmod(0o755)
         launch = ["ip", "netns", "exec", first, "mpirun", "--host", ",".join(addresses)]
-        launch += ["--mca", "plm_rsh_agent", agent, "--mca", "btl", "tcp,self", "--mca", "pml", "ob1"]
+        launch += [
+            "--mca",
+            "plm_rsh_agent",
+            agent,
+            "--mca",
+            "btl",
+            "tcp,self",
+            "--mca",
+            "pml",
+            "ob1",
+        ]
         assert len(set(run(*launch, "readlink", "/proc/self/ns/net", timeout=60).split())) == 2
         for job in (TABLES, MODEL[:2]):
             run(*launch, OFFLINE, *job, "-o", tmp_path / "shared.h5", timeout=120)

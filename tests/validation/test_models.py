@@ -51,7 +51,9 @@ def direct_e_rate(a, p, e):
         return np.array(kerrnit.geodesic(a, p, e)[:2])
 
     def slope(dp, de):
-        near, far = (constants(p + k * dp, e + k * de) - constants(p - k * dp, e - k * de) for k in (1, 2))
+        near, far = (
+            constants(p + k * dp, e + k * de) - constants(p - k * dp, e - k * de) for k in (1, 2)
+        )
         return (8 * near - far) / (12 * (dp + de))
 
     flux = offline("fluxes", a=a, p=p, e=e, tolerance=1e-12)

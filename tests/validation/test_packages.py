@@ -23,7 +23,9 @@ target_link_libraries(first kerrnit::kerrnit)
 
 def run(*words, cwd, **settings):
     line = [str(word) for word in words]
-    done = subprocess.run(line, cwd=cwd, env=CLEAN | settings, capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        line, cwd=cwd, env=CLEAN | settings, capture_output=True, text=True, check=False
+    )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -49,14 +51,29 @@ def test_python(kind, source, phase, tmp_path):
     run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
     run("venv/bin/pip", "install", "--quiet", package, cwd=tmp_path)
     shutil.rmtree(source, ignore_errors=True)
-    script = f"import kerrnit; print(kerrnit.Tables.build('gsf', 0.9).inspiral(**{START}).Phi_phi[-1])"
-    assert float(run("venv/bin/python", "-c", script, cwd=tmp_path, KERRNIT_CACHE_DIR="cache")) == phase
+    script = (
+        f"import kerrnit; print(kerrnit.Tables.build('gsf', 0.9).inspiral(**{START}).Phi_phi[-1])"
+    )
+    assert (
+        float(run("venv/bin/python", "-c", script, cwd=tmp_path, KERRNIT_CACHE_DIR="cache"))
+        == phase
+    )
 
 
 def assert_installation_works(prefix, phase, folder):
     share, table = prefix / "share" / "kerrnit", folder / "table.h5"
     config = share / "configs" / "tables-prograde.ini"
-    run("mpirun", "-np", 2, prefix / "bin/kerrnit-offline", "tables", config, "-o", table, cwd=folder)
+    run(
+        "mpirun",
+        "-np",
+        2,
+        prefix / "bin/kerrnit-offline",
+        "tables",
+        config,
+        "-o",
+        table,
+        cwd=folder,
+    )
     start = [f"--{name}={value}" for name, value in START.items()]
     printed = run(prefix / "bin" / "kerrnit", "inspiral", "--tables", table, *start, cwd=folder)
     assert parse(printed).Phi_phi[-1] == phase
@@ -87,7 +104,11 @@ def test_a_moved_installation_a_tarball_and_a_debian_package(source, phase, tmp_
     shutil.rmtree(tmp_path / "_CPack_Packages")
     run("tar", "xf", *tmp_path.glob("*.tar.gz"), "--one-top-level=tar", "--strip=1", cwd=tmp_path)
     run("dpkg-deb", "--extract", *tmp_path.glob("*.deb"), "deb", cwd=tmp_path)
-    for prefix in ((tmp_path / "first").rename(tmp_path / "moved"), tmp_path / "tar", tmp_path / "deb/usr"):
+    for prefix in (
+        (tmp_path / "first").rename(tmp_path / "moved"),
+        tmp_path / "tar",
+        tmp_path / "deb/usr",
+    ):
         folder = Path(f"{prefix}-work")
         folder.mkdir()
         assert_installation_works(prefix, phase, folder)
@@ -95,7 +116,15 @@ def test_a_moved_installation_a_tarball_and_a_debian_package(source, phase, tmp_
     # An emulated processor of 2006 has no AVX.
     programs, emulator = tmp_path / "tar" / "bin", ["qemu-x86_64", "-cpu", "core2duo"]
     for words in (
-        ["kerrnit", "inspiral", "--force=gsf", "--t-end=300", "--p0=7", "--e0=.4", "--mass-ratio=1e-3"],
+        [
+            "kerrnit",
+            "inspiral",
+            "--force=gsf",
+            "--t-end=300",
+            "--p0=7",
+            "--e0=.4",
+            "--mass-ratio=1e-3",
+        ],
         ["kerrnit-offline", "fluxes", "--p=20", "--e=0.1", "--tolerance=1e-4"],
     ):
         line = [programs / words[0], *words[1:], "--a=0.9"]

@@ -38,7 +38,9 @@ def test_the_published_redshifts(piece, outside):
     shares = []
     for row in rows[piece::8]:
         allowed = max(3 * row["error"], 1e-7)
-        found = offline("selfforce", **orbit_of(row), tolerance=min(10 * allowed, 1e-3), invariants=True)
+        found = offline(
+            "selfforce", **orbit_of(row), tolerance=min(10 * allowed, 1e-3), invariants=True
+        )
         shares.append(abs(found.U1[0] - row["U1"]) / allowed)
     print(f"{len(shares)} rows, off by at most {max(shares):.2f} of what is allowed")
     assert max(shares) < 1
@@ -68,7 +70,8 @@ def with_tolerance_met(a, p, e, tolerance):
     force = offline("selfforce", a=a, p=p, e=e, tolerance=tolerance)
     finer = {"l_max": int(force.keys["l_max"]) + 3, "precision": "double-double"}
     change = difference(
-        components(force), components(offline("selfforce", a=a, p=p, e=e, tolerance=tolerance, **finer))
+        components(force),
+        components(offline("selfforce", a=a, p=p, e=e, tolerance=tolerance, **finer)),
     )
     print(f"l_max {force.keys['l_max']}, estimate {force.error[0]:.0e}, change {change:.0e}")
     assert change < force.error[0] <= tolerance

@@ -14,7 +14,7 @@ typedef struct {
     checkpoint checkpoint;
     atomic_file file;
     double file_bytes; /* at most */
-    int lock; /* held by rank 0 */
+    int lock;          /* held by rank 0 */
 } long_job;
 
 typedef struct {
