@@ -76,11 +76,33 @@ def periapsis_correction(a, r, tolerance, e=1e-4):
     return rho, slope
 
 
-def model_error(model, p, e, tolerance):
+def l2_difference(found, expected):
     """The largest normalised L2 error of a component over the orbit."""
-    direct = components(offline("selfforce", a=model.a, p=p, e=e, samples=32, tolerance=tolerance))
-    miss = components(model.sample(p, e, samples=32)) - direct
-    return (np.linalg.norm(miss, axis=1) / np.linalg.norm(direct, axis=1)).max()
+    return (np.linalg.norm(found - expected, axis=1) / np.linalg.norm(expected, axis=1)).max()
+
+
+def model_error(model, p, e, tolerance):
+    direct = offline("selfforce", a=model.a, p=p, e=e, samples=32, tolerance=tolerance)
+    return l2_difference(components(model.sample(p, e, samples=32)), components(direct))
+
+
+def held_out_orbits(a):
+    """The shipped domain's corners, the middles of its edges, and 14 seeded points, as (p, e)."""
+    draw = np.random.default_rng(5).random((14, 2))
+    edges = [(u, e) for u in (0, 0.5, 1) for e in (0, 0.5, 1) if (u, e) != (0.5, 0.5)]
+    for across, share in [*edges, *draw]:
+        height = (0.998**-2 - 1) ** (1 - across) * (0.2**-2 - 1) ** across
+        yield kerrnit.separatrix(a, share / 2) * (1 + height), share / 2
+
+
+def held_out_errors(model):
+    """Rows of (p, e, error). The direct force is the less precise, the dearer it is."""
+    rows = []
+    for p, e in held_out_orbits(model.a):
+        height = p - kerrnit.separatrix(model.a, e)
+        tolerance = 1e-6 if p / (1 + e) > 4 and height > 0.5 else 1e-5 if height > 1 else 1e-4
+        rows.append((p, e, model_error(model, p, e, tolerance)))
+    return rows
 
 
 def balance_error(source, p, e):

@@ -4,43 +4,30 @@ import numpy as np
 import pytest
 
 import kerrnit
-from tests.gravity import balance_error, model_error, periapsis_correction
+from tests.gravity import balance_error, held_out_errors, held_out_orbits, periapsis_correction
 from tests.programs import offline
 
 SPINS = pytest.mark.parametrize("a", [0.9, 0, -0.9])
 
 
-def orbits(a):
-    """The domain's corners, the middles of its edges, and 14 seeded points, as (p, e, height)."""
-    draw = np.random.default_rng(5).random((14, 2))
-    edges = [(u, e) for u in (0, 0.5, 1) for e in (0, 0.5, 1) if (u, e) != (0.5, 0.5)]
-    for across, share in [*edges, *draw]:
-        e = 0.5 * share
-        p_sep = kerrnit.separatrix(a, e)
-        height = p_sep * (0.998**-2 - 1) ** (1 - across) * (0.2**-2 - 1) ** across
-        yield p_sep + height, e, height
-
-
-def report(name, rows, height):
-    inner, outer = ([x for h, x in rows if (h < height) == side] for side in (True, False))
-    print(f"{name}: {max(outer):.1e} where p - p_sep >= {height}, {max(inner):.1e} closer in")
-    return max(inner), max(outer)
+def report(name, a, rows, height):
+    p, e, errors = np.transpose(rows)
+    close = p - kerrnit.separatrix(a, e) < height
+    inner, outer = errors[close].max(), errors[~close].max()
+    print(f"{name}: {outer:.1e} where p - p_sep >= {height}, {inner:.1e} closer in")
+    return inner, outer
 
 
 @SPINS
 def test_the_force(a):
-    model, rows = kerrnit.Force("gsf", a), []
-    for p, e, height in orbits(a):
-        tolerance = 1e-6 if p / (1 + e) > 4 and height > 0.5 else 1e-5 if height > 1 else 1e-4
-        rows.append((height, model_error(model, p, e, tolerance)))
-    assert max(report("force", rows, 1)) < 5e-4
+    assert max(report("force", a, held_out_errors(kerrnit.Force("gsf", a)), 1)) < 5e-4
 
 
 @SPINS
 def test_the_fluxes_in_the_default_table(a):
     tables = kerrnit.Tables.build("gsf", a)
-    rows = [(height, balance_error(tables, p, e)) for p, e, height in orbits(a)]
-    inner, outer = report("fluxes", rows, 0.1)
+    rows = [(p, e, balance_error(tables, p, e)) for p, e in held_out_orbits(a)]
+    inner, outer = report("fluxes", a, rows, 0.1)
     assert inner < 1e-5 and outer < 1e-7
 
 

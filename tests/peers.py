@@ -1,0 +1,73 @@
+"""Other people's programs and data, where the user has a copy."""
+
+import os
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+
+from tests.programs import BUILD
+
+
+class MissingPeerError(Exception):
+    pass
+
+
+def lorenz_fit():
+    """The force's spec."""
+    for variable, name in [
+        ("KERRNIT_FSI_DIR", "GSF_model_data"),
+        ("KERRNIT_REFERENCE_DIR", "lorenz-fit"),
+    ]:
+        if variable in os.environ:
+            return f"lorenz:{Path(os.environ[variable]).resolve() / name}"
+    raise MissingPeerError("it needs the Lorenz-gauge fit: set KERRNIT_FSI_DIR")
+
+
+class Fsi:
+    """A built copy of Fast_Self-Forced_Inspirals. It runs in a folder of ours, and stays as it is."""
+
+    GRID_POINTS = 100 * 100
+    END_ABOVE_SEPARATRIX = 0.1
+
+    def __init__(self):
+        if "KERRNIT_FSI_DIR" not in os.environ:
+            raise MissingPeerError("set KERRNIT_FSI_DIR to a built Fast_Self-Forced_Inspirals")
+        copy, self.folder = Path(os.environ["KERRNIT_FSI_DIR"]).resolve(), BUILD / "cache" / "fsi"
+        self.program = copy / "NIT_inspiral"
+        for name in ("GSF_model_data", "config"):
+            shutil.copytree(copy / name, self.folder / name, dirs_exist_ok=True)
+        for name in ("data", "output"):
+            (self.folder / name).mkdir(exist_ok=True)
+
+    def seconds(self, *words):
+        started = time.perf_counter()
+        line = [self.program, *map(str, words)]
+        subprocess.run(line, cwd=self.folder, stdout=subprocess.DEVNULL, check=True)
+        return time.perf_counter() - started
+
+    def make_table(self):
+        (self.folder / "table-is-whole").unlink(missing_ok=True)
+        seconds = self.seconds("-d") + self.seconds("-c")
+        (self.folder / "table-is-whole").touch()
+        return seconds
+
+    def inspiral(self, method, p0, e0, mass_ratio):
+        """Its columns, and the seconds of its integration and of its process."""
+        if method == "NIT" and not (self.folder / "table-is-whole").exists():
+            self.make_table()
+        process = self.seconds("-n" if method == "NIT" else "-f", p0, e0, mass_ratio)
+        path = self.folder / "output" / f"Inspiral_{method}_p{p0:g}_e{e0:g}_q{mass_ratio:g}.dat"
+        names = ("chi", "p", "e", "Phi_r" if method == "NIT" else "chi0", "t", "phi")
+        columns = dict(zip(names, np.loadtxt(path).T, strict=True))
+        return columns, float(path.read_text().split()[-2]), process
+
+    def waveform_seconds_per_sample(self, p0, e0, mass_ratio):
+        self.inspiral("NIT", p0, e0, mass_ratio)
+        seconds = self.seconds("-w", p0, e0, mass_ratio, "-n")
+        path = self.folder / "output" / f"Waveform_NIT_p{p0:g}_e{e0:g}_q{mass_ratio:g}.dat"
+        samples = path.read_bytes().count(b"\n")
+        path.unlink()
+        return seconds / samples

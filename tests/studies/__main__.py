@@ -1,0 +1,22 @@
+"""The studies of Lynch, van de Meent and Warburton, arXiv:2112.05651, on our self-force."""
+
+from tests.figures import run_by_name
+from tests.studies import averaging, conservative, models
+
+run_by_name(
+    "scripts/studies",
+    [
+        averaging.trajectory,
+        averaging.waveform,
+        averaging.scaling,
+        averaging.overlap,
+        averaging.run_time,
+        averaging.lorenz_peer,
+        models.model_error,
+        models.model_cost,
+        conservative.tracks,
+        conservative.matching,
+        conservative.gauges,
+        conservative.periapsis,
+    ],
+)

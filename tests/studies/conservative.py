@@ -1,0 +1,103 @@
+"""What the conservative self-force does, and how that depends on the gauge: sections 6.3 and 6.4."""
+
+import numpy as np
+from scipy.optimize import brentq
+
+import kerrnit
+from tests.figures import panels
+from tests.studies.setting import (
+    LORENZ_START,
+    PAPER,
+    YEAR,
+    frequencies_of,
+    lorenz_tables,
+    shipped_tables,
+)
+
+
+def draw_tracks(axes, tables, title, p_max, e_max):
+    e = np.linspace(0.002, e_max, 40)
+    p_sep = kerrnit.separatrix(tables.a, e)
+    p = p_sep + np.linspace(0.01, 1, 80)[:, None] * (p_max - p_sep)
+    ends = tables.batch(p, e, 1e-5)
+    drift = np.where(ends.stop == "separatrix", ends.qr_drift, np.nan)
+    contours = axes.contour(p, e + 0 * p, drift, 8, colors="C1", linestyles="--", linewidths=1)
+    axes.clabel(contours, fontsize=8)
+    for e0 in np.linspace(0.2, 0.98, 5) * e_max:
+        orbit = tables.inspiral(p0=p_max, e0=e0, mass_ratio=1e-5)
+        path = orbit.at(orbit.t[-1] * (1 - np.linspace(0, 1, 200) ** 4))
+        axes.plot(path.p, path.e, "C0", linewidth=1)
+    print(f"{title}: from ({p_max}, {e0:.3g}), q_r0 drifts by {orbit.qr_drift[-1]:.1f} rad")
+    axes.plot(p_sep, e, "k--")
+    axes.set(xlabel="p", ylabel="e", title=title)
+
+
+def tracks():
+    """Tracks in (p, e), with contours of the drift in q_r0 up to the end."""
+    axes = panels(2, 2, height=3.4).flat
+    draw_tracks(axes[0], shipped_tables(0.9), "a = 0.9", 12, 0.49)
+    draw_tracks(axes[1], shipped_tables(-0.9), "a = -0.9", 16, 0.49)
+    draw_tracks(axes[2], shipped_tables(0), "a = 0, radiation gauge", 11.2, 0.195)
+    draw_tracks(axes[3], lorenz_tables(), "a = 0, Lorenz gauge", 11.2, 0.195)
+
+
+def dephasing(orbit, other):
+    t = np.geomspace(1e3, min(orbit.t[-1], other.t[-1]), 300)
+    return t, other.at(t).Phi_phi - orbit.at(t).Phi_phi
+
+
+def matching():
+    """Adiabatic against self-forced, with the same elements or the same frequencies."""
+    tables, axes = shipped_tables(), panels(height=3.5)
+    orbit = tables.inspiral(**PAPER, tolerance=1e-13)
+    for label, start in [("elements", PAPER), ("frequencies", frequencies_of(orbit))]:
+        run = start | {"mass_ratio": 1e-5, "method": "adiabatic", "tolerance": 1e-13}
+        t, lag = dephasing(orbit, tables.inspiral(**run))
+        power = np.polyfit(np.log(t[:100]), np.log(abs(lag[:100])), 1)[0]
+        print(f"same {label}: grows as t^{power:.2f}, to {abs(lag[-1]):.1f} rad")
+        axes.loglog(t / YEAR, abs(lag), label=f"same {label}")
+    axes.set(xlabel="years", ylabel=r"$|\Delta\Phi_\phi|$")
+    axes.legend()
+
+
+def gauges():
+    """The Lorenz gauge against the radiation gauge, with matched frequencies."""
+    lorenz, radiation, axes = lorenz_tables(), shipped_tables(0), panels(height=4)
+    view, flat = {"theta": np.pi / 4, "dt": 4}, {"flat_time": True, "tolerance": 1e-13}
+    orbit = lorenz.inspiral(**LORENZ_START, **flat)
+    wave = lorenz.waveform(**LORENZ_START, **flat, **view)
+    print(f"the Lorenz-gauge inspiral lasts {orbit.t[-1] / YEAR:.2f} yr")
+    for label, tables, options in [
+        ("radiation gauge", radiation, {}),
+        ("radiation gauge, Lorenz adiabatic terms", radiation, {"adiabatic_tables": lorenz}),
+        ("adiabatic", lorenz, {"method": "adiabatic"}),
+        ("Lorenz, conservative terms 10% up", lorenz, {"conservative_scale": 1.1}),
+    ]:
+        run = frequencies_of(orbit) | flat | options | {"mass_ratio": 1e-5}
+        t, lag = dephasing(orbit, tables.inspiral(**run))
+        found = kerrnit.mismatch(wave, tables.waveform(**run, **view))
+        print(
+            f"{label}: {2 * lag[-1]:.1f} rad, mismatch {found.mismatch:.2f}, unshifted {found.mismatch_unshifted:.2f}"
+        )
+        axes.loglog(t / YEAR, abs(2 * lag), label=label)
+    axes.set(
+        xlabel="years", ylabel=r"wave phase, $2|\Delta\Phi_\phi|$", xlim=(1e-2, 3), ylim=(1e-5, 1e3)
+    )
+    axes.legend()
+
+
+def periapsis():
+    """The correction rho to the periapsis advance of circular orbits."""
+    axes = panels(height=3.5)
+    for a in (0.9, 0, -0.9):
+        tables = shipped_tables(a)
+        r = kerrnit.separatrix(a, 0) / np.linspace(0.998, 0.2, 300) ** 2
+        rho = tables.periapsis(r)
+        zeros = [brentq(tables.periapsis, r[i], r[i + 1]) for i in np.flatnonzero(np.diff(rho > 0))]
+        print(
+            f"a = {a:g}: from {rho[0]:.3f} to {rho[-1]:.5f}, with zeros at r = {np.round(zeros, 3)}"
+        )
+        axes.semilogx(r, rho, label=f"a = {a:g}")
+    axes.axhline(0, color="k", linewidth=0.5)
+    axes.set(xlabel="r / M", ylabel=r"$\rho$")
+    axes.legend()

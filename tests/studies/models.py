@@ -1,0 +1,85 @@
+"""The error of the shipped model for a = 0.9, and what it costs in phase."""
+
+import tempfile
+from pathlib import Path
+
+import h5py
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.colors import LogNorm
+
+import kerrnit
+from tests.figures import panels
+from tests.gravity import balance_error, components, held_out_errors, l2_difference
+from tests.programs import ROOT, offline, settings
+from tests.studies.setting import PAPER, frequencies_of, shipped_tables
+
+MODEL = ROOT / "data" / "gsf-prograde.h5"
+
+
+def fitted_errors(model):
+    with h5py.File(MODEL) as file:
+        orbits, samples = (
+            file["orbits"][0].reshape(-1, 7),
+            file["orbit_samples"][0].reshape(-1, 128, 4),
+        )
+    for (p, e, *_), direct in zip(orbits, samples, strict=True):
+        yield p, e, l2_difference(components(model.sample(p, e, samples=128)), direct.T[:3])
+
+
+def scatter(axes, rows, label, **style):
+    p, e, error = np.transpose(rows)
+    print(f"{label}: at most {error.max():.1e}, with a median of {np.median(error):.1e}")
+    axes.set(xscale="log", xlabel=r"$p - p_{sep}$", ylabel="e")
+    return axes.scatter(p - kerrnit.separatrix(0.9, e), e, c=error, **style)
+
+
+def model_error():
+    """The force against direct values, and the tables against direct fluxes."""
+    model, tables, (left, right) = kerrnit.Force("gsf", 0.9), shipped_tables(), panels(1, 2, 3.6)
+    norm = LogNorm(1e-8, 1e-3)
+    scatter(left, list(fitted_errors(model)), "force, fitted orbits", s=14, norm=norm)
+    dots = scatter(
+        left,
+        held_out_errors(model),
+        "force, other orbits",
+        s=70,
+        marker="s",
+        edgecolors="r",
+        norm=norm,
+    )
+    plt.colorbar(dots)
+    left.set_title("force (squares: orbits not fitted)")
+    grid = [
+        (kerrnit.separatrix(0.9, e) * (1 + height), e)
+        for e in np.linspace(0, 0.5, 8)
+        for height in np.geomspace(0.998**-2 - 1, 0.2**-2 - 1, 14)
+    ]
+    rows = [(p, e, balance_error(tables, p, e)) for p, e in grid]
+    plt.colorbar(scatter(right, rows, "flux balance", s=70, marker="s", norm=LogNorm()))
+    right.set_title("flux balance")
+
+
+def model_cost():
+    """How the paper's inspiral moves when the model is refitted more coarsely."""
+    orbit, axes = shipped_tables().inspiral(**PAPER, tolerance=1e-13), panels(height=4)
+    t = orbit.t[-1] * np.linspace(0, 0.9999, 400)[1:]
+    run = frequencies_of(orbit) | {"mass_ratio": 1e-5, "tolerance": 1e-13}
+    with tempfile.TemporaryDirectory() as folder:
+        refit, table = Path(folder) / "refit.h5", Path(folder) / "table.h5"
+        for label, spec, terms in [
+            ("force 18 x 8", refit, {"fit_n_y": 18, "fit_n_e": 8}),
+            ("force 15 x 7", refit, {"fit_n_y": 15, "fit_n_e": 7}),
+            ("fluxes 40 x 28", refit, {"fit_flux_n_y": 40, "fit_flux_n_e": 28}),
+            ("fluxes 30 x 22", refit, {"fit_flux_n_y": 30, "fit_flux_n_e": 22}),
+            ("no hybrid", f"plain:{refit}", {}),
+            ("no hybrid, force 15 x 7", f"plain:{refit}", {"fit_n_y": 15, "fit_n_e": 7}),
+        ]:
+            config = ROOT / "configs" / "model-prograde.ini"
+            offline("model", config, *settings(fit_data_from=MODEL, **terms), output=refit)
+            other = kerrnit.Tables.build(spec, 0.9, path=table).inspiral(**run)
+            lag = abs(other.at(t).Phi_phi - orbit.at(t).Phi_phi)
+            print(f"{label}: {lag.max():.1e} rad", flush=True)
+            axes.semilogy(t / orbit.t[-1], lag, label=label)
+    axes.set(xlabel="share of the inspiral", ylabel=r"$|\Delta\Phi_\phi|$")
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
