@@ -2,13 +2,11 @@
 
 import os
 import shutil
-import subprocess
-import time
 from pathlib import Path
 
 import numpy as np
 
-from tests.programs import BUILD
+from tests.programs import BUILD, Usage, usage
 
 
 class MissingPeerError(Exception):
@@ -27,10 +25,9 @@ def lorenz_fit():
 
 
 class Fsi:
-    """A built copy of Fast_Self-Forced_Inspirals. It runs in a folder of ours, and stays as it is."""
+    """A built copy of Fast_Self-Forced_Inspirals. It runs in a folder of ours."""
 
     GRID_POINTS = 100 * 100
-    END_ABOVE_SEPARATRIX = 0.1
 
     def __init__(self):
         if "KERRNIT_FSI_DIR" not in os.environ:
@@ -42,23 +39,20 @@ class Fsi:
         for name in ("data", "output"):
             (self.folder / name).mkdir(exist_ok=True)
 
-    def seconds(self, *words):
-        started = time.perf_counter()
-        line = [self.program, *map(str, words)]
-        subprocess.run(line, cwd=self.folder, stdout=subprocess.DEVNULL, check=True)
-        return time.perf_counter() - started
+    def run(self, *words):
+        return usage([self.program, *map(str, words)], cwd=self.folder)
 
     def make_table(self):
         (self.folder / "table-is-whole").unlink(missing_ok=True)
-        seconds = self.seconds("-d") + self.seconds("-c")
+        stages = self.run("-d"), self.run("-c")
         (self.folder / "table-is-whole").touch()
-        return seconds
+        return Usage(*np.sum(stages, axis=0))
 
     def inspiral(self, method, p0, e0, mass_ratio):
-        """Its columns, and the seconds of its integration and of its process."""
+        """Its columns, the seconds of its integration, and what its process used."""
         if method == "NIT" and not (self.folder / "table-is-whole").exists():
             self.make_table()
-        process = self.seconds("-n" if method == "NIT" else "-f", p0, e0, mass_ratio)
+        process = self.run("-n" if method == "NIT" else "-f", p0, e0, mass_ratio)
         path = self.folder / "output" / f"Inspiral_{method}_p{p0:g}_e{e0:g}_q{mass_ratio:g}.dat"
         names = ("chi", "p", "e", "Phi_r" if method == "NIT" else "chi0", "t", "phi")
         columns = dict(zip(names, np.loadtxt(path).T, strict=True))
@@ -66,7 +60,7 @@ class Fsi:
 
     def waveform_seconds_per_sample(self, p0, e0, mass_ratio):
         self.inspiral("NIT", p0, e0, mass_ratio)
-        seconds = self.seconds("-w", p0, e0, mass_ratio, "-n")
+        seconds = self.run("-w", p0, e0, mass_ratio, "-n").wall
         path = self.folder / "output" / f"Waveform_NIT_p{p0:g}_e{e0:g}_q{mass_ratio:g}.dat"
         samples = path.read_bytes().count(b"\n")
         path.unlink()

@@ -4,6 +4,7 @@ import os
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -94,6 +95,17 @@ def refusal(program, *words, status=2, **options):
     assert done.returncode == status, (done.returncode, done.stderr)
     assert done.stderr.count("\n") == 1, done.stderr
     return done.stderr
+
+
+class Usage(NamedTuple):
+    wall: float
+    core: float
+    megabytes: float  # of the largest process
+
+
+def usage(line, **options):
+    printed = subprocess.check_output([BUILD / "tests" / "usage", *line], **options)
+    return Usage(*map(float, printed.split()))
 
 
 def settings(**values):

@@ -5,15 +5,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 #include "offline/fluxes/fluxes.h"
-
-static double now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
+#include "tests/benchmarks/clock.h"
 
 /* The calls that Tables.inspiral makes in Python. */
 static kerrnit_status read_inspiral(const kerrnit_tables *tables, const double *start,

@@ -98,9 +98,7 @@ def waveform():
         shared = min(len(wave.t), len(full.t))
         counts = np.geomspace(3e3, shared, 12).astype(int)
         found = [kerrnit.mismatch(first_samples(wave, n), first_samples(full, n)) for n in counts]
-        print(
-            f"{label}: {max(x.mismatch for x in found):.2g} at most, {found[-1].mismatch_unshifted:.2g} unshifted"
-        )
+        print(f"{label}: at most {np.max(found, 0)[0]:.2g}, or {np.max(found):.2g} unshifted")
         axes["c"].loglog(counts / YEAR, [x.mismatch for x in found], ".-", label=label)
         if label != "NIT":
             continue

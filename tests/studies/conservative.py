@@ -1,4 +1,4 @@
-"""What the conservative self-force does, and how that depends on the gauge: sections 6.3 and 6.4."""
+"""What the conservative self-force does, and its gauge dependence: sections 6.3 and 6.4."""
 
 import numpy as np
 from scipy.optimize import brentq
@@ -76,9 +76,7 @@ def gauges():
         run = frequencies_of(orbit) | flat | options | {"mass_ratio": 1e-5}
         t, lag = dephasing(orbit, tables.inspiral(**run))
         found = kerrnit.mismatch(wave, tables.waveform(**run, **view))
-        print(
-            f"{label}: {2 * lag[-1]:.1f} rad, mismatch {found.mismatch:.2f}, unshifted {found.mismatch_unshifted:.2f}"
-        )
+        print(f"{label}: {2 * lag[-1]:.1f} rad, and a mismatch of {found.mismatch:.2f}")
         axes.loglog(t / YEAR, abs(2 * lag), label=label)
     axes.set(
         xlabel="years", ylabel=r"wave phase, $2|\Delta\Phi_\phi|$", xlim=(1e-2, 3), ylim=(1e-5, 1e3)

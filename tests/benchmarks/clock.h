@@ -1,0 +1,12 @@
+#ifndef KERRNIT_TESTS_BENCHMARKS_CLOCK_H
+#define KERRNIT_TESTS_BENCHMARKS_CLOCK_H
+
+#include <time.h>
+
+static inline double now(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+#endif

@@ -1,0 +1,110 @@
+"""Fluxes beside pybhpt, and the self-force beside the paper."""
+
+import itertools
+import time
+from importlib.metadata import version
+
+import numpy as np
+from pybhpt.flux import FluxMode
+from pybhpt.geo import KerrGeodesic
+from pybhpt.teuk import TeukolskyMode
+
+from tests.benchmarks.measure import SCRATCH, holds, least_usage, stopwatch
+from tests.gravity import FLUXES, components, difference, reference_force
+from tests.peers import MissingPeerError
+from tests.programs import OFFLINE, ROOT, command, offline, read, settings
+
+ORBIT, TOLERANCE = {"a": 0.9, "p": 7.1, "e": 0.48}, 1e-10
+SAMPLES = [16, 32, 64, 128, 256, 512]
+
+
+def peers_mode(geodesic, ell, m, n):
+    """Its four fluxes, with those of its mirror image."""
+    mode = TeukolskyMode(-2, ell, m, 0, n, geodesic)
+    mode.solve(geodesic, nsamples=geodesic.nsamples)
+    flux = FluxMode(geodesic, mode)
+    return 2 * np.array([flux.Edot["I"], flux.Edot["H"], flux.Ldot["I"], flux.Ldot["H"]])
+
+
+def peers_spectrum(geodesic, total):
+    """Every mode that could matter, relative to the total."""
+    shares = {}
+    for ell in itertools.count(2):
+        for m in range(ell, -1, -1):
+            row = {
+                n: peers_mode(geodesic, ell, m, n) / total
+                for n in range(-15 if m else 1, 25 + 4 * ell)
+            }
+            shares |= {(ell, m, n): share for n, share in row.items()}
+            if max(abs(share).max() for share in row.values()) < 1e-5 * TOLERANCE:
+                if m == ell:
+                    return shares
+                break
+
+
+def cheapest_plan(geodesics, total):
+    """The fewest modes, each on its fewest samples. The peer gets this knowledge for nothing."""
+    shares = peers_spectrum(geodesics[-1], total)
+    modes = sorted(shares, key=lambda mode: abs(shares[mode]).max())
+    omitted = abs(np.cumsum([shares[mode] for mode in modes], axis=0)).max(axis=1)
+    modes = modes[np.argmax(omitted > 0.8 * TOLERANCE) :]
+
+    def suffices(geodesic, mode):
+        return abs(peers_mode(geodesic, *mode) / total - shares[mode]).max() < TOLERANCE / 500
+
+    return [(next(one for one in geodesics if suffices(one, mode)), *mode) for mode in modes]
+
+
+def fluxes():
+    """All the fluxes of (0.9, 7.1, 0.48) to 1e-10, on one core and without start-up."""
+    if version("pybhpt").startswith("0."):
+        raise MissingPeerError("pybhpt 1.0 needs a newer Python: name one in PYTHON")
+    total, found = (
+        np.array([offline("fluxes", **ORBIT, tolerance=tolerance).last[name] for name in FLUXES])
+        for tolerance in (1e-12, TOLERANCE)
+    )
+    plan, theirs = cheapest_plan([KerrGeodesic(*ORBIT.values(), 1, n) for n in SAMPLES], total), []
+    for _ in range(3):
+        started = time.process_time()
+        their_sum = sum(peers_mode(*entry) for entry in plan)
+        theirs.append(time.process_time() - started)
+    ours = stopwatch("fluxes", *ORBIT.values(), TOLERANCE)
+    used = least_usage(1, command(OFFLINE, "fluxes", **ORBIT, tolerance=TOLERANCE))
+    print(f"pybhpt {version('pybhpt')}: {min(theirs):.2f} s for {len(plan)} modes", end=", ")
+    print(f"off by {abs(their_sum / total - 1).max():.0e}; ours {1e3 * ours:.1f} ms")
+    return all(
+        [
+            holds("times faster", min(theirs) / ours, least=50),
+            holds("our error", abs(found / total - 1).max(), most=TOLERANCE),
+            holds("MB", used.megabytes, most=100),
+        ]
+    )
+
+
+def self_force():
+    """The self-force at (0.9, 3.375, 0.5) to 1e-4, beside the paper's 90 CPU-hours."""
+    orbit, path = {"a": 0.9, "p": 3.375, "e": 0.5}, SCRATCH / "force.csv"
+    used = least_usage(2, command(OFFLINE, "selfforce", **orbit, tolerance=1e-4, output=path))
+    print(f"{used.core:.1f} core-seconds")
+    error = difference(components(read(path)), reference_force(**orbit)[0])
+    return all(
+        [
+            holds("times faster", 90 * 3600 / used.core, least=5000),
+            holds("error", error, most=1e-4),
+            holds("MB", used.megabytes, most=2000),
+        ]
+    )
+
+
+def model():
+    """A Schwarzschild model of 15 x 7 orbits, on 1 rank and on 2."""
+    size = settings(
+        orbits_n_y=15, orbits_n_e=7, orbits_tolerance=1e-4, fluxes_n_y=30, fluxes_n_e=16
+    )
+    words = ["model", ROOT / "configs" / "model-schwarzschild.ini", *size, "--quiet"]
+    one, two = (
+        least_usage(1, command(OFFLINE, *words, output=SCRATCH / "model.h5", ranks=ranks))
+        for ranks in (1, 2)
+    )
+    print(f"{one.wall:.1f} s on 1 rank and {two.wall:.1f} s on 2, in {two.megabytes:.0f} MB a rank")
+    return holds("parallel efficiency", one.wall / (2 * two.wall), least=0.9)

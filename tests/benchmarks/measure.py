@@ -1,0 +1,49 @@
+"""Timing, and how a figure is held against its bar."""
+
+import functools
+import math
+import subprocess
+import tempfile
+import timeit
+from pathlib import Path
+
+from tests.peers import lorenz_fit
+from tests.programs import BUILD, OFFLINE, ROOT, command, settings, usage
+
+_scratch = tempfile.TemporaryDirectory(prefix="kerrnit-")
+SCRATCH = Path(_scratch.name)
+STARTS = {"lorenz": {"p0": 11, "e0": 0.18}, "prograde": {"p0": 7.1, "e0": 0.48}}
+
+
+def least_usage(runs, line):
+    """Other work on the machine only ever adds time, so each figure is the least of several."""
+    found = [usage(line) for _ in range(runs)]
+    return type(found[0])(*map(min, zip(*found, strict=True)))
+
+
+def least_seconds(function, calls=1, rounds=7):
+    return min(timeit.repeat(function, number=calls, repeat=rounds)) / calls
+
+
+def stopwatch(*words):
+    return float(subprocess.check_output(command(BUILD / "tests" / "stopwatch", *words)))
+
+
+def table_job(name, ranks=2, **values):
+    if name == "lorenz":
+        values["force_model"] = lorenz_fit()
+    words = ["tables", ROOT / "configs" / f"tables-{name}.ini", *settings(**values)]
+    return command(OFFLINE, *words, output=SCRATCH / f"{name}.h5", quiet=True, ranks=ranks)
+
+
+@functools.cache
+def table(name):
+    subprocess.run(table_job(name), check=True)
+    return SCRATCH / f"{name}.h5"
+
+
+def holds(label, value, least=-math.inf, most=math.inf):
+    met = least <= value <= most
+    bar = f"at least {least:g}" if most == math.inf else f"at most {most:g}"
+    print(f"  {label}: {value:.4g} ({bar}){'' if met else '  MISSED'}", flush=True)
+    return met
