@@ -1,6 +1,8 @@
 /* Many runs, on several threads. */
+#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for sched_getaffinity */
 #include <math.h>
 #include <pthread.h>
+#include <sched.h>
 #include <stdatomic.h>
 #include <unistd.h>
 
@@ -63,6 +65,13 @@ static void *run_rows(void *context) {
     return NULL;
 }
 
+/* A cluster's job may use only some of its node's cores. */
+static long usable_cores(void) {
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores)
+                                                           : sysconf(_SC_NPROCESSORS_ONLN);
+}
+
 kerrnit_status kerrnit_inspiral_batch(const kerrnit_inspiral_parameters *shared, size_t count,
                                       const kerrnit_batch_row *rows, int threads,
                                       kerrnit_batch_result *results, kerrnit_error *row_errors,
@@ -72,7 +81,7 @@ kerrnit_status kerrnit_inspiral_batch(const kerrnit_inspiral_parameters *shared,
     if (threads < 0 || threads > THREAD_LIMIT)
         return bad_input(error, "threads = %d is out of range: need 0 to %d", threads,
                          THREAD_LIMIT);
-    const long wanted = threads > 0 ? threads : sysconf(_SC_NPROCESSORS_ONLN);
+    const long wanted = threads > 0 ? threads : usable_cores();
     batch self = {shared, count, rows, results, row_errors, pthread_self(), 0, false};
     pthread_t helpers[THREAD_LIMIT];
     int started = 0;

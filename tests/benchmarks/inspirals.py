@@ -62,9 +62,8 @@ def process():
         least_usage(20, command(ONLINE, "inspiral", tables=table(name), **start, mass_ratio=1e-5))
         for name, start in STARTS.items()
     )
-    print(
-        f"FSI {1e3 * theirs:.1f} ms; Lorenz {1e3 * lorenz.wall:.2f} ms; Kerr {1e3 * kerr.wall:.2f} ms"
-    )
+    print(f"FSI {1e3 * theirs:.1f} ms; Lorenz {1e3 * lorenz.wall:.2f} ms")
+    print(f"Kerr {1e3 * kerr.wall:.2f} ms")
     return all(
         [
             holds("times faster", theirs / lorenz.wall, least=4),
@@ -128,9 +127,8 @@ def waveform():
         3, ["dd", f"if={path}", f"of={path}.copy", "bs=1M", "conv=fsync", "status=none"]
     )
     print(f"FSI {1e9 * theirs:.0f} ns a sample; Lorenz {1e9 * lorenz.wall / year:.1f} ns")
-    print(
-        f"Kerr {1e9 * kerr.wall / (0.9 * year):.1f} ns; a copy of the file {1e9 * copy.wall / year:.1f} ns"
-    )
+    print(f"Kerr {1e9 * kerr.wall / (0.9 * year):.1f} ns")
+    print(f"a plain copy of the file {1e9 * copy.wall / year:.1f} ns")
     return all(
         [
             holds("times faster", theirs * year / lorenz.wall, least=10),
