@@ -40,8 +40,8 @@ static plan make_plan(const self_force_request *request, source_orbit *orbit, in
                   .points = choose_points(request, orbit),
                   .epsilon = 2e-16},
                  precision == ARITHMETIC_EXTENDED};
-    self.fields.negligible =
-        pow(10, -digits + l_max / 10.0 - 2) * fmin(1, 50 / (orbit->p * orbit->p));
+    self.fields.negligible = pow(10, -digits - 2 + fmin(l_max / 10.0, 9 - l_max / 5.0)) *
+                             fmin(1, 50 / (orbit->p * orbit->p));
     if (precision == ARITHMETIC_AUTOMATIC)
         self.extended = digits + cancelled > 15.7 &&
                         (digits + cancelled / 2 > 15.7 || request->tolerance < 3e-5);
@@ -54,15 +54,18 @@ static plan make_plan(const self_force_request *request, source_orbit *orbit, in
     return self;
 }
 
-static int l_limit(const self_force_request *request) {
-    return request->l_limit ? request->l_limit : L_LIMIT;
+/* Past this l, rounding in double-double grows faster than the tail of the sum falls. */
+static int l_limit(const self_force_request *request, const source_orbit *orbit) {
+    const double gain = 1 / l_per_digit(orbit), loss = orbit->log_z_ratio / (2 * M_LN10) + 0.2;
+    return (int)fmin(request->l_limit ? request->l_limit : L_LIMIT,
+                     (28.8 + 3 * gain) / (gain + loss));
 }
 
 static int first_l_max(const self_force_request *request, const source_orbit *orbit) {
     if (request->l_max)
         return request->l_max;
     return (int)fmin(
-        l_limit(request),
+        l_limit(request, orbit),
         fmax(L_LEAST, ceil(l_per_digit(orbit) * (0.5 - log10(request->tolerance)) + 3)));
 }
 
@@ -152,8 +155,9 @@ static kerrnit_status converge(const self_force_request *request, source_orbit *
         const bool can_extend = !next.extended && request->precision == ARITHMETIC_AUTOMATIC;
         const double more =
             l_per_digit(orbit) * fmin(2, log10(2 * result->error / request->tolerance)) + 2;
-        const int l_max =
-            request->l_max ? request->l_max : (int)fmin(l_limit(request), next.fields.l_max + more);
+        const int l_max = request->l_max
+                              ? request->l_max
+                              : (int)fmin(l_limit(request, orbit), next.fields.l_max + more);
         if (l_max == next.fields.l_max && !can_extend)
             break;
         next = make_plan(request, orbit, l_max,
