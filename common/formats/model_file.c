@@ -111,8 +111,8 @@ kerrnit_status model_file_read_data(const char *path, model_data *data, kerrnit_
 static void write_fit(h5_file *file, const model_fit *fit) {
     h5_write_array(
         file, "force_fit",
-        "[spin, series, k, i, j]: a series is its scale times the sum of e^k T_i(u') T_j(e') "
-        "cos(k chi). u' maps u = ln(p/p_sep - 1) from y_max..y_min to -1..1, and e' maps 0..e_max",
+        "[spin, series, k, i, j]: a series is its scale times the sum of e^k T_i(u') T_j(v') "
+        "cos(k chi). u' maps u = ln(p/p_sep - 1) from y_max..y_min to -1..1, and " "v' maps ln(e + 0.005) from e = 0..e_max to -1..1",
         5,
         (hsize_t[]){1, MODEL_SERIES, (hsize_t)fit->harmonics, (hsize_t)fit->force_size.n_y,
                     (hsize_t)fit->force_size.n_e},
@@ -122,10 +122,8 @@ static void write_fit(h5_file *file, const model_fit *fit) {
     h5_write_text(file, "force_fit", "scales", MODEL_SCALES);
     h5_write_array(
         file, "hybrid_fit",
-        "[spin, dissipative series, i, j]: the sum of T_i(u') T_j(v') is added to the k = 0 term. "
-        "v' "
-        "maps ln(e + 0.005) from e = 0..e_max to -1..1",
-        4,
+        "[spin, dissipative series, i, j]: the sum of T_i(u') T_j(v') is added to the k = 0 term",
+4,
         (hsize_t[]){1, HYBRID_SERIES, (hsize_t)fit->hybrid_size.n_y, (hsize_t)fit->hybrid_size.n_e},
         fit->hybrid);
 }
@@ -137,7 +135,7 @@ static void write_data(h5_file *file, const model_data *data, double *buffer) {
         memcpy(buffer + i * ORBIT_VALUES, &data->orbits[i], ORBIT_VALUES * sizeof(double));
     h5_write_array(
         file, "orbits",
-        "[spin, u node, e node, value]: the orbits of orbit_samples. error is relative to each "
+        "[spin, u node, v node, value]: the orbits of orbit_samples. error is relative to each "
         "component's largest size, and points is how many values of q_r were computed",
         4, (hsize_t[]){1, n_y, n_e, ORBIT_VALUES}, buffer);
     h5_write_text(file, "orbits", "values", "p,e,error,l_max,points,U1,U1_error");
@@ -145,7 +143,7 @@ static void write_data(h5_file *file, const model_data *data, double *buffer) {
         memcpy(buffer + i * SAMPLE_VALUES, data->orbits[i].samples, sizeof data->orbits->samples);
     h5_write_array(
         file, "orbit_samples",
-        "[spin, u node, e node, i, value]: the covariant self-acceleration and the regularised "
+        "[spin, u node, v node, i, value]: the covariant self-acceleration and the regularised "
         "h_ab u^a u^b at q_r = 2 pi i / 128, from the Fourier series of the computed points",
         5, (hsize_t[]){1, n_y, n_e, RECORD_POINTS, 4}, buffer);
     h5_write_text(file, "orbit_samples", "values", "a_t,a_r,a_phi,h_uu");

@@ -17,7 +17,7 @@ typedef struct {
     double p, e, Edot_inf, Edot_H, Ldot_inf, Ldot_H, Edot_radial, error;
 } flux_record;
 
-/* What a model is fitted to: records on Chebyshev nodes, as [u][e], from the separatrix outwards.
+/* What a model is fitted to: records on Chebyshev nodes, as [u][v], from the separatrix outwards.
  */
 typedef struct {
     model_domain domain;

@@ -43,6 +43,11 @@ static inline void lanes_store(double *values, lanes stored) {
     memcpy(values, &stored, sizeof stored);
 }
 
+/* One lane, read as a scalar. Subscripting the vector would load all of it, and shuffle. */
+static inline double lane_in_memory(const lanes *vectors, int index) {
+    return ((const double *)vectors)[index];
+}
+
 static inline lanes lanes_sqrt(lanes x) {
 #ifdef __AVX512F__
     return _mm512_sqrt_pd(x);
@@ -95,11 +100,13 @@ static inline lanes lanes_counting_from(double first) {
     return counted;
 }
 
+/* In pairs, which keeps the chain of additions short. */
 static inline double lanes_sum(lanes x) {
-    double sum = 0;
-    for (int lane = 0; lane < LANES; lane++)
-        sum += x[lane];
-    return sum;
+#if LANES == 8
+    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
+#else
+    return (x[0] + x[2]) + (x[1] + x[3]);
+#endif
 }
 
 /* Zeroed memory that may hold lanes, or NULL. Release it with free. */

@@ -1,7 +1,7 @@
 /* A fitted self-force for one spin. docs/models.md describes it for other codes.
 
-   The force has four series, each a known scale times the sum over k of e^k c_k(u, e) cos(k chi),
-   where c_k is a Chebyshev series in u = ln(p / p_sep - 1) and in e. The hybrid adds to c_0 of the
+   The force has four series, each a known scale times the sum over k of e^k c_k(u, v) cos(k chi),
+   where c_k is a Chebyshev series in u = ln(p / p_sep - 1) and v. The hybrid adds to c_0 of the
    two dissipative series what makes their orbit averages equal the Teukolsky fluxes. */
 #ifndef KERRNIT_COMMON_MODEL_MODEL_H
 #define KERRNIT_COMMON_MODEL_MODEL_H
@@ -25,13 +25,13 @@ typedef struct {
     model_domain domain;
     int harmonics;
     model_size force_size, hybrid_size;
-    double *force;  /* [series][k][u][e] */
+    double *force;  /* [series][k][u][v] */
     double *hybrid; /* [series - R_DISSIPATIVE][u][v], or NULL for the plain model */
 } model_fit;
 
-/* The variables of the Chebyshev series run from -1 to 1. That of the hybrid in e is
-   v = ln(e + offset), since near the separatrix the fluxes vary over e of about p - p_sep. */
-#define HYBRID_E_OFFSET 0.005
+/* The variables of the Chebyshev series are u and v = ln(e + offset), mapped to run from -1 to 1.
+   Next to the separatrix, the force and the fluxes vary over e of about p - p_sep. */
+#define MODEL_E_OFFSET 0.005
 
 static inline double chebyshev_node(int index, int count) {
     return -cos(M_PI * (index + 0.5) / count);
@@ -42,11 +42,16 @@ static inline double model_u(model_domain domain, double variable) {
 }
 
 static inline double model_e(model_domain domain, double variable) {
-    return domain.e_max * (1 + variable) / 2;
+    return MODEL_E_OFFSET * expm1(log1p(domain.e_max / MODEL_E_OFFSET) * (1 + variable) / 2);
 }
 
-static inline double hybrid_e(model_domain domain, double variable) {
-    return HYBRID_E_OFFSET * expm1(log1p(domain.e_max / HYBRID_E_OFFSET) * (1 + variable) / 2);
+/* Adds the share of one node's value to the first `terms` Chebyshev coefficients. */
+static inline void add_chebyshev_share(int node, int nodes, double value, int terms,
+                                       double *coefficients, size_t stride) {
+    const double angle = acos(chebyshev_node(node, nodes));
+    for (int degree = 0; degree < terms; degree++)
+        coefficients[(size_t)degree * stride] +=
+            (degree ? 2.0 : 1.0) / nodes * cos(degree * angle) * value;
 }
 
 #define MODEL_SCALES "1/Delta,L u^r/r^2,u^r/(r Delta),L/r^3"

@@ -28,7 +28,7 @@ static const field keys[] = {
      .help = "the largest eccentricity"},
     {"orbits.n_y", RECORDS(orbit_nodes.n_y), .preset = "22", .range = "[2, 96]",
      .help = "self-force nodes in y"},
-    {"orbits.n_e", RECORDS(orbit_nodes.n_e), .preset = "9", .range = "[2, 24]",
+    {"orbits.n_e", RECORDS(orbit_nodes.n_e), .preset = "16", .range = "[2, 24]",
      .help = "self-force nodes in e"},
     {"orbits.tolerance", RECORDS(tolerance), .preset = "1e-6", .range = "[1e-9, 0.01]",
      .help = "what each orbit aims at"},

@@ -5,8 +5,7 @@
 
 static kerrnit_orbit node_orbit(const record_plan *plan, bool for_fluxes, size_t node) {
     const model_size size = for_fluxes ? plan->flux_nodes : plan->orbit_nodes;
-    const double across = chebyshev_node((int)node % size.n_e, size.n_e);
-    const double e = for_fluxes ? hybrid_e(plan->domain, across) : model_e(plan->domain, across);
+    const double e = model_e(plan->domain, chebyshev_node((int)node % size.n_e, size.n_e));
     const double u = model_u(plan->domain, chebyshev_node((int)node / size.n_e, size.n_y));
     return (kerrnit_orbit){plan->domain.a,
                            equatorial_separatrix(plan->domain.a, e).v * (1 + exp(u)), e, 1};
