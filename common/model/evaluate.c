@@ -24,7 +24,9 @@ static void expand_about(const packed_model *model, double u, lanes *taylor) {
     double T[MODEL_DEGREE_LIMIT][TAYLOR_TERMS] = {{1}, {s, slope}};
     for (int n = 2; n < model->n_u; n++)
         for (int order = 0; order < TAYLOR_TERMS; order++)
-            T[n][order] = 2 * (s * T[n - 1][order] + (order > 0 ? slope * T[n - 1][order - 1] : 0)) - T[n - 2][order];
+            T[n][order] =
+                2 * (s * T[n - 1][order] + (order > 0 ? slope * T[n - 1][order - 1] : 0)) -
+                T[n - 2][order];
     for (size_t i = 0; i < model->row_size; i++) {
         const size_t degrees = (size_t)(i < model->hybrid_start ? model->force_n_u : model->n_u);
         lanes sums[TAYLOR_TERMS] = {0};
@@ -63,7 +65,8 @@ static inline void sum_over_u(const packed_model *model, double u, bool needs_sl
 }
 
 /* Doubling the degree keeps the chain of products short: T(m + n) = 2 T(m) T(n) - T(m - n). */
-static inline void find_polynomials(const packed_model *model, double e, bool exact, polynomials *in_v) {
+static inline void find_polynomials(const packed_model *model, double e, bool exact,
+                                    polynomials *in_v) {
     double T[LANES + 1] = {1, 2 * log(1 + e / MODEL_E_OFFSET) / model->v_width - 1};
     double slope[LANES + 1] = {0, 2 / (model->v_width * (e + MODEL_E_OFFSET))};
 #pragma GCC unroll 7
@@ -96,8 +99,8 @@ static inline double dot(const lanes *a, const lanes *b, int blocks) {
     return lanes_sum(sum);
 }
 
-static inline void add_hybrid(const packed_model *model, const polynomials *in_v, dual u, bool exact,
-                              model_workspace *work) {
+static inline void add_hybrid(const packed_model *model, const polynomials *in_v, dual u,
+                              bool exact, model_workspace *work) {
     const int blocks = model->hybrid_blocks;
     const lanes *row = work->rows + model->hybrid_start;
     for (int series = R_DISSIPATIVE; series < MODEL_SERIES; series++, row += blocks) {
@@ -151,9 +154,11 @@ static inline void find_amplitudes(const packed_model *model, const equatorial_o
     polynomials in_v;
     find_polynomials(model, orbit->e.v, exact, &in_v);
     dual u = exact ? equatorial_orbit_u(orbit)
-                   : dual_constant(log(orbit->p.v / dot(model->separatrix, in_v.T, SEPARATRIX_BLOCKS) - 1));
+                   : dual_constant(
+                         log(orbit->p.v / dot(model->separatrix, in_v.T, SEPARATRIX_BLOCKS) - 1));
     /* A solver's trial steps can go far past the edge, where the series mean nothing. */
-    const double low = model->u_middle - 1.03 * model->u_half_width, high = 2 * model->u_middle - low;
+    const double low = model->u_middle - 1.03 * model->u_half_width,
+                 high = 2 * model->u_middle - low;
     u.v = u.v > high ? high : u.v > low ? u.v : low;
     sum_over_u(model, u.v, exact, work);
     sum_over_v(model, &in_v, orbit->e.v, u, exact, work);

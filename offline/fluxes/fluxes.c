@@ -10,7 +10,7 @@ static void add_row(spectrum_sum *total, const spectrum_sum *row) {
         total->size[i] += row->size[i];
     }
     total->omitted += row->omitted;
-    total->rounding += row->rounding;
+    total->rounding_squared += row->rounding_squared;
     total->modes += row->modes;
     total->failures += row->failures;
 }
@@ -44,7 +44,7 @@ static void guess_scales(const flux_request *given, spectrum_request *request) {
     for (int n = -2 * stride; n <= 2 * (peak + stride); n += stride) {
         mode_amplitudes modes[LANES];
         double flux[FLUXES];
-        if (!amplitude_kernel_double.solve(request->solver, 2, 2, n, modes))
+        if (!amplitude_kernel_double.solve(request->solver, 2, 2, n, 1e-12, modes))
             continue;
         fluxes_of_mode(orbit, &modes[0], 2, n, flux);
         for (int i = 0; i < FLUXES; i++)
@@ -84,10 +84,10 @@ static spectrum_sum sum_over_m(const flux_request *given, const spectrum_request
 static kerrnit_status converge(const flux_request *given, spectrum_request *request,
                                flux_result *result, kerrnit_error *error) {
     guess_scales(given, request);
-    request->allowance = given->tolerance / 200;
+    request->allowance = given->tolerance / 130;
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         const spectrum_request used = *request;
-        const spectrum_sum sum = sum_over_m(given, request, 60 * request->allowance);
+        const spectrum_sum sum = sum_over_m(given, request, 50 * request->allowance);
         if (sum.failures)
             return failure(error,
                            "the fluxes have not converged to %g within the limits of the "
@@ -98,26 +98,21 @@ static kerrnit_status converge(const flux_request *given, spectrum_request *requ
         for (int i = 0; i < FLUXES; i++)
             if (used.inverse_scale[i] > 0)
                 rescale = fmax(rescale, request->inverse_scale[i] / used.inverse_scale[i]);
-        const double rounding = rescale * 4 * sum.rounding + 2e-14 * relative_size(request, &sum);
+        /* Each batch has a generous bound, and their errors are independent. */
+        const double rounding =
+            rescale * 2 * sqrt(sum.rounding_squared) + 2e-14 * relative_size(request, &sum);
         *result = (flux_result){sum.flux[EDOT_INF],    sum.flux[EDOT_H],
                                 sum.flux[LDOT_INF],    sum.flux[LDOT_H],
                                 sum.flux[EDOT_RADIAL], rescale * sum.omitted + rounding,
                                 lround(sum.modes)};
         if (result->error <= given->tolerance)
             return KERRNIT_OK;
-        if (rounding > given->tolerance)
+        if (attempt > 0 && rounding > given->tolerance)
             break;
         request->allowance /= 8;
     }
     return failure(error, "the fluxes have not converged to %g: their error is %.2g",
                    given->tolerance, result->error);
-}
-
-/* Source integrals cancel more as e grows, and those of Edot_radial as it vanishes. */
-static double working_precision(const flux_request *request, const source_orbit *orbit) {
-    const double margin =
-        1e-4 * exp(-3 * orbit->log_z_ratio) * (request->holds_radial ? request->e : 1);
-    return fmax(amplitude_kernel_double.epsilon, fmin(1e-12, margin * request->tolerance));
 }
 
 kerrnit_status flux_sum(const flux_request *request, flux_result *result, kerrnit_error *error) {
@@ -129,8 +124,7 @@ kerrnit_status flux_sum(const flux_request *request, flux_result *result, kerrni
     kerrnit_status status =
         source_orbit_create(request->a, request->p, request->e, 1e-18, &spectrum.orbit, error);
     if (status == KERRNIT_OK)
-        spectrum.solver = amplitude_kernel_double.create(
-            spectrum.orbit, working_precision(request, spectrum.orbit));
+        spectrum.solver = amplitude_kernel_double.create(spectrum.orbit);
     if (team_agrees(request->team, spectrum.solver != NULL))
         status = converge(request, &spectrum, result, error);
     else if (status == KERRNIT_OK)
@@ -154,13 +148,15 @@ kerrnit_status flux_of_mode(double a, double p, double e, int l, int m, int n, f
         m = -m;
         n = -n;
     }
-    void *solver = kernel.create(orbit, kernel.epsilon);
+    void *solver = kernel.create(orbit);
     mode_amplitudes modes[LANES];
-    const bool solved = solver && kernel.solve(solver, l, m, n, modes);
+    const bool solved = solver && kernel.solve(solver, l, m, n, kernel.epsilon, modes);
     if (solved) {
         double flux[FLUXES];
         fluxes_of_mode(orbit, &modes[0], m, n, flux);
-        const double noise = fmax(modes[0].noise_infinity, modes[0].noise_horizon);
+        /* fmax drops the 0 / 0 of a flux that vanishes exactly. */
+        const double noise = fmax(fmax(0, modes->doubt_infinity / fabs(modes->action_infinity)),
+                                  modes->doubt_horizon / fabs(modes->action_horizon));
         *result = (flux_result){flux[EDOT_INF],
                                 flux[EDOT_H],
                                 flux[LDOT_INF],

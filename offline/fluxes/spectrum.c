@@ -15,31 +15,66 @@ void fluxes_of_mode(const source_orbit *orbit, const mode_amplitudes *mode, int 
 /* Adds a mode and its mirror image, and returns their size relative to the scales. */
 static double add_mode(const spectrum_request *request, const mode_amplitudes *mode, int m, int n,
                        spectrum_sum *sum) {
-    double flux[FLUXES], size = 0, rounding = 0;
+    double flux[FLUXES], size = 0;
     fluxes_of_mode(request->orbit, mode, m, n, flux);
     for (int i = 0; i < FLUXES; i++) {
         const double relative = 2 * fabs(flux[i]) * request->inverse_scale[i];
-        const double noise =
-            i == EDOT_H || i == LDOT_H ? mode->noise_horizon : mode->noise_infinity;
         sum->flux[i] += 2 * flux[i];
         sum->size[i] += 2 * fabs(flux[i]);
         size = relative > size ? relative : size;
-        rounding = relative * noise > rounding ? relative * noise : rounding;
     }
-    sum->rounding += rounding;
     return size;
 }
 
+/* Of a batch and its mirror image, relative to the scales. */
+static double rounding_of(const spectrum_request *request, const mode_amplitudes *modes, int m,
+                          int n) {
+    mode_amplitudes doubts = {.omega = modes->omega};
+    for (int lane = 0; lane < LANES; lane++) {
+        doubts.action_infinity += modes[lane].doubt_infinity;
+        doubts.action_horizon += modes[lane].doubt_horizon;
+    }
+    return add_mode(request, &doubts, m, n, &(spectrum_sum){0});
+}
+
+/* A weak mode needs few digits, and costs less with fewer. `*epsilon` is the precision to try, and
+   becomes the one that suits the next n. */
+static bool solve_batch(const spectrum_request *request, int j, int m, int n, double *epsilon,
+                        mode_amplitudes *modes, spectrum_sum *sum) {
+    const double finest = amplitude_kernel_double.epsilon, coarsest = 1e-6;
+    const double aim = request->allowance / 3;
+    for (;;) {
+        const double used = fmax(*epsilon, finest);
+        if (!amplitude_kernel_double.solve(request->solver, j, m, n, used, modes))
+            return false;
+        const double rounding = rounding_of(request, modes, m, n);
+        *epsilon = fmin(used * aim / rounding, coarsest);
+        if (rounding < 4 * aim || used == finest) {
+            sum->rounding_squared += rounding * rounding;
+            sum->modes += LANES;
+            return true;
+        }
+    }
+}
+
+/* The working precision of each batch of j. Zeros stand for the finest. */
+typedef struct {
+    double of[J_LIMIT / LANES + 2];
+} precisions;
+
 /* Sums over j, in pairs, since odd and even j + m differ greatly. Returns the size. */
-static double add_harmonic(const spectrum_request *request, int m, int n, spectrum_sum *sum) {
+static double add_harmonic(const spectrum_request *request, int m, int n, precisions *epsilon,
+                           spectrum_sum *sum) {
     double total = 0;
-    for (int j = m > 2 ? m : 2;; j += LANES) {
+    for (int batch = 0;; batch++) {
         mode_amplitudes modes[LANES];
-        if (!amplitude_kernel_double.solve(request->solver, j, m, n, modes)) {
+        if (batch > 0 && epsilon->of[batch] == 0)
+            epsilon->of[batch] = epsilon->of[batch - 1];
+        if (!solve_batch(request, (m > 2 ? m : 2) + batch * LANES, m, n, &epsilon->of[batch], modes,
+                         sum)) {
             sum->failures++;
             return 0;
         }
-        sum->modes += LANES;
         double pairs[LANES / 2] = {0};
         for (int lane = 0; lane < LANES; lane++)
             pairs[lane / 2] += add_mode(request, &modes[lane], m, n, sum);
@@ -61,9 +96,10 @@ static double add_harmonic(const spectrum_request *request, int m, int n, spectr
 static int add_tail(const spectrum_request *request, int m, int n, int direction, int least_end,
                     int last, spectrum_sum *sum) {
     double sizes[2 * GROUP] = {0};
+    precisions epsilon = {0};
     for (int count = 1; direction * (last - n) >= 0 && !sum->failures; count++) {
         memmove(sizes, sizes + 1, sizeof sizes - sizeof *sizes);
-        sizes[2 * GROUP - 1] = add_harmonic(request, m, n, sum);
+        sizes[2 * GROUP - 1] = add_harmonic(request, m, n, &epsilon, sum);
         n += direction;
         double groups[2] = {0};
         for (int i = 0; i < 2 * GROUP; i++)
@@ -93,7 +129,8 @@ static int probe_below(const spectrum_request *request, int m, int end, double *
         if (n > end || (fabs((double)n) - m) * orbit->decay > 40 + m * orbit->log_z_ratio)
             continue;
         spectrum_sum discarded = {0};
-        const double size = 4 * width * add_harmonic(request, m, n, &discarded);
+        const double size =
+            4 * width * add_harmonic(request, m, n, &(precisions){{1e-8}}, &discarded);
         sum->modes += discarded.modes;
         if (size > request->allowance)
             return n;
@@ -107,7 +144,7 @@ spectrum_sum spectrum_of_m(const spectrum_request *request, int m) {
     spectrum_sum sum = {0};
     if (orbit->e == 0) {
         if (m > 0)
-            add_harmonic(request, m, 0, &sum);
+            add_harmonic(request, m, 0, &(precisions){0}, &sum);
         return sum;
     }
     /* Most is radiated at periapsis, at m times the angular velocity there. */

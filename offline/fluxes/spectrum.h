@@ -9,7 +9,7 @@ enum { EDOT_INF, EDOT_H, LDOT_INF, LDOT_H, EDOT_RADIAL, FLUXES };
 /* All doubles, so that a team can sum it. Mirror images are included. */
 typedef struct {
     double flux[FLUXES], size[FLUXES]; /* size sums the modes' moduli */
-    double omitted, rounding;          /* relative to the scales */
+    double omitted, rounding_squared;  /* relative to the scales */
     double modes, failures;
 } spectrum_sum;
 

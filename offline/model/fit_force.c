@@ -68,7 +68,8 @@ static void add_orbit(const model_data *data, const model_fit *fit, int series, 
         const size_t equation = (size_t)column * (HALF + 1) + (size_t)point;
         double *factors = gsl_matrix_ptr(system->matrix, equation, 0);
         for (int k = 0; k < fit->harmonics; k++) {
-            const double wave = weight * scales[series].v[0] * pow(record->e / fit->domain.e_max, k) * cos(k * chi);
+            const double wave =
+                weight * scales[series].v[0] * pow(record->e / fit->domain.e_max, k) * cos(k * chi);
             for (int degree = 0; degree < terms_in_v(fit, k); degree++)
                 *factors++ = wave * cos(degree * v_angle) * expected_size(k, degree);
         }

@@ -2,44 +2,52 @@
 
 #include "offline/teukolsky/modes.h"
 
-/* The amplitude for the solution that is normalised on its boundary. */
-static double complex lane_of(const mode_solver *self, int side, int lane) {
+typedef struct {
+    double complex C;
+    double square, square_doubt;
+} amplitude;
+
+/* For the solution that is normalised on its boundary, and times `factor`. */
+static amplitude lane_of(const mode_solver *self, int side, int lane, double factor) {
     const int exponent = (int)-self->exponent[side][lane];
-    return ldexp(r_high(self->C[side].re)[lane], exponent) +
-           I * ldexp(r_high(self->C[side].im)[lane], exponent);
+    /* In two halves, since the whole power of two may be out of range. */
+    const double first = ldexp(factor, exponent / 2), second = ldexp(1, exponent - exponent / 2);
+    const double re = r_high(self->C[side].re)[lane] * first * second;
+    const double im = r_high(self->C[side].im)[lane] * first * second;
+    const double doubt = self->doubt[side][lane] * first * second, square = re * re + im * im;
+    return (amplitude){re + I * im, square, doubt * (2 * sqrt(square) + doubt)};
 }
 
-static double squared(double complex z) {
-    return creal(z) * creal(z) + cimag(z) * cimag(z);
-}
-
-static bool solve_amplitudes(void *solver, int first_j, int m, int n, mode_amplitudes *modes) {
+static bool solve_amplitudes(void *solver, int first_j, int m, int n, double epsilon,
+                             mode_amplitudes *modes) {
     mode_solver *self = solver;
+    self->equation.epsilon = epsilon;
     if (!mode_solver_solve(self, first_j, m, n))
         return false;
     const double omega = r_high(self->equation.omega)[0], r_plus = r_high(self->equation.r_plus)[0];
     const double K = r_high(self->equation.K_horizon)[0], k = K / (2 * r_plus);
     const double kappa = (r_plus - 1) / (4 * r_plus);
     for (int lane = 0; lane < LANES; lane++) {
-        const double complex C[SIDES] = {lane_of(self, INNER, lane), lane_of(self, OUTER, lane)};
+        const amplitude inner = lane_of(self, INNER, lane, 1);
+        const amplitude outer =
+            fabs(omega) > 1e-40 ? lane_of(self, OUTER, lane, omega * omega) : (amplitude){0};
         const double D = r_high(self->harmonics.starobinsky)[lane];
-        const double complex outer = fabs(omega) > 1e-40 ? C[OUTER] : 0;
-        modes[lane] = (mode_amplitudes){
-            .omega = omega,
-            .Lambda = r_high(self->harmonics.Lambda)[lane],
-            .C_infinity = outer,
-            .C_horizon = K * C[INNER],
-            .action_infinity = omega * squared(omega * omega * outer) / M_PI,
-            .action_horizon = (D * D + 144 * omega * omega) * squared(C[INNER]) * k /
-                              (512 * M_PI * r_plus * (k * k + 4 * kappa * kappa)),
-            .noise_infinity = fmin(1, 2 * self->noise[OUTER][lane]),
-            .noise_horizon = fmin(1, 2 * self->noise[INNER][lane])};
+        const double absorbed =
+            (D * D + 144 * omega * omega) * k / (512 * M_PI * r_plus * (k * k + 4 * kappa * kappa));
+        modes[lane] = (mode_amplitudes){.omega = omega,
+                                        .Lambda = r_high(self->harmonics.Lambda)[lane],
+                                        .C_infinity = outer.C == 0 ? 0 : outer.C / (omega * omega),
+                                        .C_horizon = K * inner.C,
+                                        .action_infinity = omega / M_PI * outer.square,
+                                        .action_horizon = absorbed * inner.square,
+                                        .doubt_infinity = fabs(omega) / M_PI * outer.square_doubt,
+                                        .doubt_horizon = fabs(absorbed) * inner.square_doubt};
     }
     return true;
 }
 
-static void *create(source_orbit *orbit, double epsilon) {
-    mode_solver *self = mode_solver_create(orbit, epsilon);
+static void *create(source_orbit *orbit) {
+    mode_solver *self = mode_solver_create(orbit, PRECISE(amplitude_kernel).epsilon);
     if (self)
         self->grid_unit = orbit->e == 0 ? 2 : 8;
     return self;

@@ -14,14 +14,14 @@ typedef struct {
     double omega, Lambda;
     double complex C_infinity, C_horizon;
     double action_infinity, action_horizon; /* Edot / omega = Ldot / m */
-    double noise_infinity, noise_horizon; /* their relative errors from rounding; 1 if lost in it */
+    double doubt_infinity, doubt_horizon;   /* their errors from rounding; one lost in it is 0 */
 } mode_amplitudes;
 
 typedef struct {
-    /* `epsilon` is the working precision. NULL if memory runs out. */
-    void *(*create)(source_orbit *orbit, double epsilon);
-    /* The LANES modes from first_j on. False if they are past the solver's limits. */
-    bool (*solve)(void *solver, int first_j, int m, int n, mode_amplitudes *modes);
+    void *(*create)(source_orbit *orbit); /* NULL if memory runs out */
+    /* The LANES modes from first_j on, at the working precision `epsilon`. False if they are past
+       the solver's limits. */
+    bool (*solve)(void *solver, int first_j, int m, int n, double epsilon, mode_amplitudes *modes);
     void (*destroy)(void *solver);
     double epsilon; /* the best that the arithmetic can do */
 } amplitude_kernel;

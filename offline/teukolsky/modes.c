@@ -135,8 +135,8 @@ static bool prepare_frequency(mode_solver *self, int first_j, int m, int n) {
     return true;
 }
 
-/* The sum over the grid. `noise` is its rounding error, relative to it. */
-static cplx source_integral(const mode_solver *self, int side, int first_j, lanes *noise) {
+/* The sum over the grid. `doubt` is its rounding error. */
+static cplx source_integral(const mode_solver *self, int side, int first_j, lanes *doubt) {
     cplx by_S2 = c_zero(), by_S1 = by_S2, by_S0 = by_S2, by_Lambda = by_S2;
     lanes size = {0};
     for (int i = 0; i < self->grid->half; i++) {
@@ -158,9 +158,9 @@ static cplx source_integral(const mode_solver *self, int side, int first_j, lane
     const lanes j_v = lanes_counting_from(first_j) * sqrt((1 + self->orbit->e) / self->orbit->p);
     size *=
         lanes_abs(r_high(S.S2)) + j_v * (lanes_abs(r_high(S.S1)) + j_v * lanes_abs(r_high(S.S0)));
-    *noise = self->equation.epsilon * size / (c_size(sum) + 1e-300);
-    const lane_mask lost = (lane_mask)(*noise * noise_margin > 1);
-    *noise = lanes_select(lost, lanes_of(1), *noise);
+    *doubt = self->equation.epsilon * size;
+    const lane_mask lost = (lane_mask)(*doubt * noise_margin > c_size(sum));
+    *doubt = lanes_select(lost, *doubt + c_size(sum), *doubt);
     return c_times(lanes_select(lost, lanes_of(0), lanes_of(1)), sum);
 }
 
@@ -187,8 +187,10 @@ static void find_amplitudes(mode_solver *self, int first_j) {
     const real mean = r_round(
         dd_div(dd_scale(-4, dd_two_pi()), dd_scale(self->grid->count, self->orbit->upsilon_t)));
     const cplx factor = c_by(r_mul(mean, at.Delta), c_inverse(c_mul(Delta_W, starobinsky)));
-    for (int side = INNER; side < SIDES; side++)
-        self->C[side] = c_mul(factor, source_integral(self, 1 - side, first_j, &self->noise[side]));
+    for (int side = INNER; side < SIDES; side++) {
+        self->C[side] = c_mul(factor, source_integral(self, 1 - side, first_j, &self->doubt[side]));
+        self->doubt[side] *= c_size(factor);
+    }
 }
 
 HOT_KERNEL bool mode_solver_solve(mode_solver *solver, int first_j, int m, int n) {

@@ -32,7 +32,7 @@ typedef struct {
     radial_value *values[SIDES]; /* at each point of the grid */
     lane_mask exponent[SIDES];
     cplx C[SIDES];      /* of those values; 0 where it is lost in rounding */
-    lanes noise[SIDES]; /* of C, relative to it */
+    lanes doubt[SIDES]; /* how far the working precision may have moved C */
 
     int capacity; /* in points */
     real *x;

@@ -324,25 +324,36 @@ static void walk_from_afar(walker *self, double end) {
 
 /* ---- Across the orbit ---- */
 
-/* The powers hold one position in each lane. */
-static radial_value evaluate(const taylor_series *series, const real *powers, int lane,
-                             real inverse_step) {
-    lanes tail[4] = {0};
+/* Positions are evaluated in groups, which share their loads and hide each other's latency. */
+enum { GROUP = EXTENDED ? 1 : 2 };
+
+/* The powers hold one position in each lane. This takes those from `first` on. */
+static void evaluate(const taylor_series *series, const real *powers, int first, real inverse_step,
+                     radial_value values[GROUP]) {
+    lanes tails[GROUP][4] = {0};
     const int precise = EXTENDED ? series->precise : 1;
-    for (int k = series->count - 1; k >= precise; k--) {
-        const lanes power = r_high(r_lane(powers + k, lane)),
-                    lower = r_high(r_lane(powers + k - 1, lane));
-        tail[0] = lanes_fma(power, r_high(series->term[k].re), tail[0]);
-        tail[1] = lanes_fma(power, r_high(series->term[k].im), tail[1]);
-        tail[2] = lanes_fma(lower, r_high(series->weighted[k].re), tail[2]);
-        tail[3] = lanes_fma(lower, r_high(series->weighted[k].im), tail[3]);
+    for (int k = series->count - 1; k >= precise; k--)
+#pragma GCC unroll 2
+        for (int member = 0; member < GROUP; member++) {
+            const lanes power = r_high(r_lane(powers + k, first + member)),
+                        lower = r_high(r_lane(powers + k - 1, first + member));
+            lanes *tail = tails[member];
+            tail[0] = lanes_fma(power, r_high(series->term[k].re), tail[0]);
+            tail[1] = lanes_fma(power, r_high(series->term[k].im), tail[1]);
+            tail[2] = lanes_fma(lower, r_high(series->weighted[k].re), tail[2]);
+            tail[3] = lanes_fma(lower, r_high(series->weighted[k].im), tail[3]);
+        }
+#pragma GCC unroll 2
+    for (int member = 0; member < GROUP; member++) {
+        const lanes *tail = tails[member];
+        cplx y = {r_from(tail[0]), r_from(tail[1])}, slope = {r_from(tail[2]), r_from(tail[3])};
+        for (int k = precise - 1; k >= 1; k--) {
+            y = c_gather_by(y, r_lane(powers + k, first + member), series->term[k]);
+            slope = c_gather_by(slope, r_lane(powers + k - 1, first + member), series->weighted[k]);
+        }
+        values[member] = (radial_value){c_add(c_settle(y), series->term[0]),
+                                        c_by(inverse_step, c_settle(slope))};
     }
-    cplx y = {r_from(tail[0]), r_from(tail[1])}, slope = {r_from(tail[2]), r_from(tail[3])};
-    for (int k = precise - 1; k >= 1; k--) {
-        y = c_gather_by(y, r_lane(powers + k, lane), series->term[k]);
-        slope = c_gather_by(slope, r_lane(powers + k - 1, lane), series->weighted[k]);
-    }
-    return (radial_value){c_add(c_settle(y), series->term[0]), c_by(inverse_step, c_settle(slope))};
 }
 
 static void cross_orbit(walker *self, int count, const real *x, radial_value *values) {
@@ -357,7 +368,8 @@ static void cross_orbit(walker *self, int count, const real *x, radial_value *va
         taylor_series series;
         expand(self, step, true, &series);
         real powers[TAYLOR_LIMIT];
-        for (int block = -1;
+        radial_value group[GROUP];
+        for (int block = -1, evaluated = -1;
              i != last + direction && direction * (end - r_high(r_lane(x, i))[0]) >= 0;
              i += direction) {
             if (block != i / LANES) {
@@ -367,7 +379,10 @@ static void cross_orbit(walker *self, int count, const real *x, radial_value *va
                 for (int k = 2; k < series.count; k++)
                     powers[k] = r_mul(powers[k / 2], powers[k - k / 2]);
             }
-            values[i] = evaluate(&series, powers, i % LANES, inverse_step);
+            if (evaluated != i / GROUP)
+                evaluate(&series, powers, i % LANES / GROUP * GROUP, inverse_step, group);
+            evaluated = i / GROUP;
+            values[i] = group[i % GROUP];
         }
         finish_step(self, &series, step, end);
     }

@@ -69,18 +69,18 @@ static bool nit_inspiral(fixture *self) {
     return kerrnit_inspiral_final(&self->averaged, NULL, NULL, NULL) == KERRNIT_OK;
 }
 
-static bool osculating_orbits(fixture *self) {
+static bool osculating_orbit(fixture *self) {
     return kerrnit_inspiral_final(&self->osculating, NULL, NULL, NULL) == KERRNIT_OK;
 }
 
 static bool modes_in_double(fixture *self) {
     mode_amplitudes modes[LANES];
-    return amplitude_kernel_double.solve(self->solver, 6, 6, 10, modes);
+    return amplitude_kernel_double.solve(self->solver, 6, 6, 10, 2e-16, modes);
 }
 
 static bool modes_in_double_double(fixture *self) {
     mode_amplitudes modes[LANES];
-    return amplitude_kernel_extended.solve(self->extended_solver, 20, 20, 30, modes);
+    return amplitude_kernel_extended.solve(self->extended_solver, 20, 20, 30, 1e-25, modes);
 }
 
 static bool waveform_samples(fixture *self) {
@@ -105,7 +105,7 @@ static kerrnit_status survey(fixture *self, kerrnit_error *error) {
     } kernels[] = {{"multiply-adds alone", multiply_add},
                    {"a table point", table_point},
                    {"a NIT inspiral", nit_inspiral},
-                   {"ten osculating orbits", osculating_orbits},
+                   {"an osculating orbit", osculating_orbit},
                    {"a batch of modes in double", modes_in_double},
                    {"a batch of modes in double-double", modes_in_double_double},
                    {"4096 waveform samples", waveform_samples}};
@@ -139,8 +139,8 @@ static kerrnit_status run(const char *path, kerrnit_error *error) {
     TRY(kerrnit_force_open("gsf", 0.9, KERRNIT_FULL, &force, error));
     TRY(spectral_analyser_create(force, &self.analyser, error));
     TRY(source_orbit_create(0.9, 7.1, 0.48, 1e-31, &orbit, error));
-    self.solver = amplitude_kernel_double.create(orbit, amplitude_kernel_double.epsilon);
-    self.extended_solver = amplitude_kernel_extended.create(orbit, 1e-25);
+    self.solver = amplitude_kernel_double.create(orbit);
+    self.extended_solver = amplitude_kernel_extended.create(orbit);
     self.averaged.p0 = 7.1;
     self.averaged.e0 = 0.48;
     self.averaged.mass_ratio = 1e-5;
@@ -148,7 +148,7 @@ static kerrnit_status run(const char *path, kerrnit_error *error) {
     self.averaged.tables = tables;
     self.osculating.method = KERRNIT_OSCULATING;
     self.osculating.force = force;
-    self.osculating.t_end = 2500;
+    self.osculating.t_end = 250;
     const kerrnit_waveform_parameters view = kerrnit_waveform_defaults();
     TRY(kerrnit_inspiral_open(&self.averaged, &inspiral, error));
     TRY(kerrnit_waveform_open(inspiral, &view, 1, &self.waveform, error));
