@@ -23,6 +23,7 @@ static void sample_orbit(const kerrnit_force *force, void *workspace, const flux
                          sampled_orbit *out) {
     equatorial_orbit orbit;
     equatorial_orbit_init(&orbit, force->info.a, record->p, record->e);
+    orbit.needs_force_derivatives = true; /* as in a table, whose rounding then cancels */
     force_prepare(force, &orbit, workspace);
     for (int block = 0; block < POINTS / LANES; block++) {
         equatorial_points at;
