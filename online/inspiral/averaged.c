@@ -70,13 +70,13 @@ static bool evaluate_rates(void *context, const double *y, double *dy) {
     const double lambda_rate =
         1 / sqrt(r.u_first_order * r.u_first_order + least * least +
                  (r.u_second_order * r.u_second_order + sideways * sideways));
-    dy[U] = lambda_rate * (r.u_first_order + r.u_second_order);
-    dy[ECCENTRICITY] = lambda_rate * e * r.e_over_e;
-    dy[TIME] = lambda_rate * r.t;
-    dy[LAMBDA] = lambda_rate;
-    dy[PHI_R] = lambda_rate * r.q_r;
-    dy[PHI_PHI] = lambda_rate * r.phi;
-    dy[QR_DRIFT] = lambda_rate * r.drift;
+    /* As one vector, since the solver loads it as one. */
+    typedef double all_rates __attribute__((vector_size(8 * sizeof(double))));
+    const all_rates scaled =
+        lambda_rate *
+        (all_rates){
+            r.u_first_order + r.u_second_order, e * r.e_over_e, r.t, 1, r.q_r, r.phi, r.drift};
+    memcpy(dy, &scaled, sizeof scaled);
     return true;
 }
 

@@ -36,7 +36,8 @@ HOT_KERNEL kerrnit_status tables_terms(const kerrnit_tables *tables, double u, d
 #pragma GCC unroll 18
         for (size_t k = 0; k < ROW_VECTORS; k++)
             sum.vectors[k] += down.weight[i] * lanes_load(row + k * LANES);
-#pragma omp simd
+            /* Wider loads would straddle the vectors just stored, and wait for them. */
+#pragma omp simd simdlen(4)
     for (int term = 0; term < NODE_SIZE; term++)
         terms[term] =
             (across.weight[0] * sum.values[0][term] + across.weight[1] * sum.values[1][term]) +
