@@ -12,8 +12,9 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 add_compile_definitions(_XOPEN_SOURCE=700 _DEFAULT_SOURCE KERRNIT_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2
-                    -Wno-psabi -fno-math-errno -fno-trapping-math -ffp-contract=fast -fopenmp-simd
-                    -fcx-limited-range)
+                    -Wno-psabi -fno-math-errno -fno-trapping-math -ffp-contract=fast -fopenmp-simd)
+# Complex products without the checks for infinities. Older versions of Clang lack the option.
+add_compile_options($<$<C_COMPILER_ID:GNU>:-fcx-limited-range>)
 # Each binary keeps only the functions that it can reach, and loads only the libraries it calls.
 add_compile_options(-ffunction-sections -fdata-sections)
 add_link_options(LINKER:--gc-sections LINKER:--as-needed)

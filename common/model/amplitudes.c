@@ -193,7 +193,7 @@ static double enter_patch(const packed_model *model, double v, model_workspace *
     double T[MODEL_DEGREE_LIMIT][TAYLOR_TERMS];
     expand_polynomials(middle, 1, model->v_blocks * LANES, T);
     for (int v_order = 0, term = 0; v_order < TAYLOR_TERMS; v_order++) {
-        lanes in_v[MODEL_DEGREE_LIMIT / LANES];
+        lanes in_v[MODEL_DEGREE_LIMIT / LANES] = {0};
         for (int n = 0; n < model->v_blocks * LANES; n++)
             ((double *)in_v)[n] = T[n][v_order];
         for (int u_order = 0; u_order + v_order < TAYLOR_TERMS; u_order++)

@@ -14,6 +14,8 @@ typedef struct {
 
 static int sum_the_fields(void **state) {
     stages *self = *state = lanes_calloc(sizeof *self);
+    if (!self)
+        return -1;
     field_request *request = &self->request;
     *request = (field_request){
         .l_max = 10, .l_both = 10, .points = 4, .epsilon = 2e-16, .negligible = 1e-14};
