@@ -65,7 +65,7 @@ def host(suffix):
 
 class Slurm:
     def __init__(self, name, folder):
-        self.inside, self.folder = ["ip", "netns", "exec", name], folder
+        self.inside, self.folder = ["nsenter", f"--net=/run/netns/{name}"], folder
         self.environment = os.environ | {
             "SLURM_CONF": f"{folder}/slurm.conf",
             "KERRNIT_PARTITION": "work",
@@ -91,10 +91,13 @@ class Slurm:
 def slurm(tmp_path_factory):
     folder = tmp_path_factory.mktemp("slurm")
     (folder / "slurm.conf").write_text(SLURM_CONF.format(folder))
+    (folder / "spool").mkdir()
     run("mungekey", f"--keyfile={folder}/munge.key")
     files = [f"--{name}-file={folder}/munge.{name}" for name in ("key", "log", "pid", "seed")]
     with host("s") as name:
         cluster = Slurm(name, folder)
+        # With 127.0.0.1 alone, getaddrinfo takes IPv4 to be absent.
+        cluster("ip", "address", "add", "127.0.0.2/8", "dev", "lo")
         cluster("munged", "--force", f"--socket={folder}/munge.socket", *files)
         cluster("slurmctld", "-L", folder / "slurmctld.log")
         cluster("slurmd", "-N", "localhost", "-L", folder / "slurmd.log")
