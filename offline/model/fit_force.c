@@ -12,13 +12,13 @@ enum { HALF = RECORD_POINTS / 2 };
 
 /* Since cos(k chi) comes with e^k, the higher ones matter only over a short range of v. */
 static int terms_in_v(const model_fit *fit, int k) {
-    const int most = k < 8 ? fit->force_size.n_e : k < 16 ? atoi(getenv("T1")) : atoi(getenv("T2"));
+    const int most = k < 8 ? fit->force_size.n_e : k < 16 ? 4 : 3;
     return most < fit->force_size.n_e ? most : fit->force_size.n_e;
 }
 
 /* Of the factor of (e / e_max)^k T_degree(v), in a series that is of order 1. */
 static double expected_size(int k, int degree) {
-    return atof(getenv("S")) * pow(atof(getenv("GK")), k) * pow(atof(getenv("GD")), degree);
+    return 3 * pow(0.8, k) * pow(0.5, degree);
 }
 
 typedef struct {
@@ -40,11 +40,12 @@ static double part_of(const orbit_record *record, int series, int point) {
     return (record->samples[point][component] + (is_even(series) ? mirrored : -mirrored)) / 2;
 }
 
+/* A record's error bounds its worst point, and a typical point errs by less. */
 static double error_of(const orbit_record *record, int series) {
     double largest = 0;
     for (int point = 0; point < RECORD_POINTS; point++)
         largest = fmax(largest, fabs(record->samples[point][component_of(series)]));
-    return largest * (record->error * atof(getenv("E1")) + atof(getenv("E0")));
+    return largest * (record->error / 10 + 1e-9);
 }
 
 /* Writes an orbit's HALF + 1 equations, for the coefficients over their expected sizes. Each is

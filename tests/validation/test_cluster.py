@@ -71,6 +71,7 @@ class Slurm:
             "KERRNIT_PARTITION": "work",
             "KERRNIT_BIN": str(BUILD / "bin"),
             "KERRNIT_PIECES": "6",
+            "OMPI_MCA_orte_execute_quiet": "0",
         }
 
     def __call__(self, *words):
@@ -81,6 +82,10 @@ class Slurm:
 
     def log(self, job):
         return "".join(path.read_text() for path in self.folder.glob(f"slurm-{job}[._]*"))
+
+    def wait_until(self, job, condition):
+        wait_for(lambda: condition() or "JobState=FAILED" in self("scontrol", "show", "job", job))
+        assert condition(), self.log(job)
 
     def finish(self, job):
         wait_for(lambda: job not in self("squeue", "--noheader", "--format=%F").split())
@@ -121,7 +126,7 @@ def test_a_table_and_then_a_batch_as_an_array(slurm, tmp_path):
 
 def test_a_warned_job_requeues_itself_and_gives_the_same_file(slurm, tmp_path):
     job = slurm.submit("--ntasks=2", *MODEL, "-o", tmp_path / "model.h5", "--restart")
-    wait_for(lambda: any(tmp_path.glob("*.checkpoint/orbits-*.item")))
+    slurm.wait_until(job, lambda: any(tmp_path.glob("*.checkpoint/orbits-*.item")))
     slurm("scancel", "--batch", "--signal=USR1", job)
     state = slurm.finish(job)
     assert "JobState=COMPLETED" in state and "Restarts=1" in state, slurm.log(job)
@@ -133,7 +138,7 @@ def test_a_warned_job_requeues_itself_and_gives_the_same_file(slurm, tmp_path):
 def test_a_job_comes_back_from_its_time_limit_and_not_from_scancel(slurm, tmp_path):
     config = ROOT / "configs" / "model-prograde.ini"
     job = slurm.submit("--ntasks=1", "--time=2", "model", config, "-o", tmp_path / "model.h5")
-    wait_for(lambda: "resuming from" in slurm.log(job))
+    slurm.wait_until(job, lambda: "resuming from" in slurm.log(job))
     assert "requeues itself" in slurm.log(job)
     slurm("scancel", job)
     assert "JobState=CANCELLED" in slurm.finish(job)
