@@ -101,8 +101,10 @@ def slurm(tmp_path_factory):
     files = [f"--{name}-file={folder}/munge.{name}" for name in ("key", "log", "pid", "seed")]
     with host("s") as name:
         cluster = Slurm(name, folder)
-        # With 127.0.0.1 alone, getaddrinfo takes IPv4 to be absent.
-        cluster("ip", "address", "add", "127.0.0.2/8", "dev", "lo")
+        # With loopback alone, getaddrinfo takes IPv4 to be absent. This cable leads nowhere.
+        cluster("ip", "link", "add", "wire", "up", "type", "veth", "peer", "end")
+        cluster("ip", "link", "set", "end", "up")
+        cluster("ip", "address", "add", "192.0.2.1/24", "dev", "wire")
         cluster("munged", "--force", f"--socket={folder}/munge.socket", *files)
         cluster("slurmctld", "-L", folder / "slurmctld.log")
         cluster("slurmd", "-N", "localhost", "-L", folder / "slurmd.log")
