@@ -152,6 +152,8 @@ def test_a_second_job_on_one_output_is_refused(output):
     with start(LONG, output) as running:
         wait_for(lambda: items(output))
         message = refusal(OFFLINE, *LONG, output=output, restart=True, status=1)
+        running.terminate()
+        running.communicate(timeout=60)
     assert "another job" in message and running.returncode == 3 and items(output)
 
 
