@@ -32,6 +32,8 @@ class Trajectory(ODEBase):  # type: ignore[misc]
     Without tables it uses the shipped self-force for the spin a x.
     """
 
+    tables: Tables | None = None  # FEW 2.0 reads the properties from the class
+
     def __init__(
         self,
         *args: Any,

@@ -92,11 +92,15 @@ def test_the_manual_is_enough_to_evaluate_a_file():
     x = orbit.L - a * orbit.E
     u_r = np.sqrt((orbit.E * r * r - a * x) ** 2 - Delta * (r * r + x * x)) / r**2
     low, high = (np.log(limits[name] ** -2 - 1) for name in ("y_max", "y_min"))
-    place = 2 * (np.log(p / orbit.p_sep - 1) - low) / (high - low) - 1, 2 * e / limits["e_max"] - 1
+    u, v = np.log(p / orbit.p_sep - 1), np.log1p(e / 0.005) / np.log1p(limits["e_max"] / 0.005)
+    place = 2 * (u - low) / (high - low) - 1, 2 * v - 1
     S = [
         sum(e**k * chebval2d(*place, c) * np.cos(k * chi) for k, c in enumerate(one)) for one in fit
     ]
-    a_r, a_phi = (S[0] + S[2] * u_r / r) / Delta, orbit.L * (S[1] * u_r + S[3] / r) / r**2
+    a_r, a_phi = (
+        (S[0] + S[2] * u_r / r) / (p * Delta),
+        orbit.L * (S[1] * u_r + S[3] / r) / (p * r * r),
+    )
     t_rate, phi_rate = mino_rates(a, r, orbit.E, orbit.L)
     a_t = -(a_r * u_r * r * r + a_phi * phi_rate) / t_rate
     ours = components(kerrnit.Force("gsf-plain", a).sample(p, e, q_r))
@@ -118,6 +122,6 @@ def test_a_new_model_and_its_refit(tmp_path):
     assert kerrnit.Force(again, 0.5).coefficients(21, 0.07) == model.coefficients(21, 0.07)
     assert "model for a = 0.5" in refusal(ONLINE, "force", force=path, **PAPER)
     assert "need" in refusal(ONLINE, "force", force=path, **PAPER | {"a": 0.5})
-    assert "only 4 x 3 nodes" in refusal(
+    assert "only 4 x 7 nodes" in refusal(
         OFFLINE, "model", config, "--set", "fit.n_y=9", output=again
     )

@@ -31,7 +31,7 @@ def test_a_backward_run_stops_at_the_tables_edge():
 
 
 def test_own_tables_survive_pickling():
-    tables = kerrnit.Tables.build("analytic", 0.5, n_y=160, n_e=70)
+    tables = kerrnit.Tables.build("analytic", 0.5, n_e=200)
     copy = pickle.loads(
         pickle.dumps(EMRIInspiral(func=Trajectory, tables=tables, method="adiabatic"))
     )

@@ -41,7 +41,7 @@ def test_the_table_interpolates_to_its_edges(sources):
     nearby = np.argsort(abs(np.subtract.outer(*[np.log(1 / y**2 - 1)] * 2)))[:, :30]
     for name, exact, value in zip(direct._fields, direct, found, strict=True):
         typical = np.maximum(abs(exact), np.median(abs(exact)[nearby], axis=1))
-        error = abs(value - exact) / typical
+        error = abs(value - exact) / (typical + 1e-300)  # s1_phi is 0 at a = 0
         print(f"{name}: {error[y <= 0.97].max():.1e} for y <= 0.97, {error.max():.1e} in all")
         assert error.max() < 1e-5, name
         assert name not in LEADING or error[y <= 0.97].max() < 1e-9, name
