@@ -113,7 +113,7 @@ static void write_fit(h5_file *file, const model_fit *fit) {
         file, "force_fit",
         "[spin, series, k, i, j]: a series is its scale times the sum of e^k T_i(u') T_j(v') "
         "cos(k chi). u' maps u = ln(p/p_sep - 1) from y_max..y_min to -1..1, and "
-        "v' maps ln(e + 0.005) from e = 0..e_max to -1..1",
+        "v' maps ln(e + exp(u)) from e = 0..e_max to -1..1",
         5,
         (hsize_t[]){1, MODEL_SERIES, (hsize_t)fit->harmonics, (hsize_t)fit->force_size.n_y,
                     (hsize_t)fit->force_size.n_e},

@@ -5,15 +5,14 @@
 
 enum { CELLS_PER_U = 32, CELLS_PER_V = 64 }; /* v here runs from -1 to 1 */
 
-/* T_n(v) and its derivative in e, with n in the lanes. */
+/* T_n and its derivative, with n in the lanes. */
 typedef struct {
     lanes T[MODEL_DEGREE_LIMIT / LANES], slope[MODEL_DEGREE_LIMIT / LANES];
 } polynomials;
 
 /* Doubling the degree keeps the chain of products short: T(m + n) = 2 T(m) T(n) - T(m - n). */
-static inline void find_polynomials(const packed_model *model, double e, polynomials *in_v) {
-    double T[LANES + 1] = {1, 2 * log(1 + e / MODEL_E_OFFSET) / model->v_width - 1};
-    double slope[LANES + 1] = {0, 2 / (model->v_width * (e + MODEL_E_OFFSET))};
+static inline void find_polynomials(double x, int blocks, polynomials *found) {
+    double T[LANES + 1] = {1, x}, slope[LANES + 1] = {0, 1};
 #pragma GCC unroll 7
     for (int n = 2; n <= LANES; n++) {
         const int low = n / 2, high = n - low;
@@ -26,9 +25,9 @@ static inline void find_polynomials(const packed_model *model, double e, polynom
         now[lane] = T[lane], before[lane] = T[LANES - lane];
         slope_now[lane] = slope[lane], slope_before[lane] = slope[LANES - lane];
     }
-    for (int block = 0; block < model->v_blocks; block++) {
-        in_v->T[block] = now;
-        in_v->slope[block] = slope_now;
+    for (int block = 0; block < blocks; block++) {
+        found->T[block] = now;
+        found->slope[block] = slope_now;
         const lanes next = 2 * T[LANES] * now - before;
         const lanes slope_next = 2 * (slope[LANES] * now + T[LANES] * slope_now) - slope_before;
         before = now, now = next;
@@ -41,6 +40,17 @@ static inline double dot(const lanes *a, const lanes *b, int blocks) {
     for (int block = 0; block < blocks; block++)
         sum += a[block] * b[block];
     return lanes_sum(sum);
+}
+
+static inline dual logarithm(dual x) {
+    return dual_chain(log(x.v), 1 / x.v, x);
+}
+
+/* The inverse of model_e. `height` is exp(u). */
+static inline dual v_of(const packed_model *model, dual e, dual height) {
+    const dual w = inverse(height);
+    return shift(-1, scale(2, quotient(logarithm(shift(1, mul(e, w))),
+                                       logarithm(shift(1, scale(model->e_max, w))))));
 }
 
 /* The Taylor series in x of T_n(s + slope x), for each n below `count`. */
@@ -59,10 +69,6 @@ static lanes *taylor_in_u(const packed_model *model, model_workspace *work) {
 
 /* Returns u less the middle of its cell. */
 static double enter_cell(const packed_model *model, double u, model_workspace *work) {
-    /* A solver's trial steps can go far past the edge, where the series mean nothing. */
-    const double low = model->u_middle - 1.03 * model->u_half_width,
-                 high = 2 * model->u_middle - low;
-    u = u > high ? high : u > low ? u : low;
     const double middle = rint(u * CELLS_PER_U) / CELLS_PER_U;
     if (work->has_cell && work->u_middle == middle)
         return u - middle;
@@ -123,33 +129,35 @@ static void sum_over_u(const packed_model *model, double offset, model_workspace
     work->row_offset = offset;
 }
 
-static void sum_over_v(const packed_model *model, const polynomials *in_v, double e, dual u,
-                       model_workspace *work) {
+static void sum_over_v(const packed_model *model, double e, dual u, dual v, model_workspace *work) {
+    polynomials in_v;
+    find_polynomials(v.v, model->v_blocks, &in_v);
     const lanes *row = work->rows;
     powers of_e = first_powers(e);
     for (int block = 0; block < model->blocks; block++, of_e = next_powers(of_e)) {
-        lanes value[MODEL_SERIES] = {0}, by_u[MODEL_SERIES] = {0}, by_e[MODEL_SERIES] = {0};
+        lanes value[MODEL_SERIES] = {0}, by_u[MODEL_SERIES] = {0}, by_v[MODEL_SERIES] = {0};
         for (int n = 0; n < model->v_terms[block]; n++)
 #pragma GCC unroll 4
             for (int series = 0; series < MODEL_SERIES; series++, row++) {
-                value[series] += lane_in_memory(in_v->T, n) * *row;
-                by_u[series] += lane_in_memory(in_v->T, n) * row[model->row_size];
-                by_e[series] += lane_in_memory(in_v->slope, n) * *row;
+                value[series] += lane_in_memory(in_v.T, n) * *row;
+                by_u[series] += lane_in_memory(in_v.T, n) * row[model->row_size];
+                by_v[series] += lane_in_memory(in_v.slope, n) * *row;
             }
-        const lanes e_k = of_e.e_k, e_k_slope = lanes_counting_from(block * LANES) * of_e.lower;
+        for (int series = R_DISSIPATIVE; block == 0 && series < MODEL_SERIES; series++) {
+            const int blocks = model->hybrid_blocks;
+            const lanes *hybrid =
+                work->rows + model->hybrid_start + (series - R_DISSIPATIVE) * blocks;
+            value[series] += (lanes){dot(hybrid, in_v.T, blocks)};
+            by_u[series] += (lanes){dot(hybrid + model->row_size, in_v.T, blocks)};
+            by_v[series] += (lanes){dot(hybrid, in_v.slope, blocks)};
+        }
+        const dual_lanes e_k = {.v = of_e.e_k,
+                                .de = lanes_counting_from(block * LANES) * of_e.lower};
 #pragma GCC unroll 4
         for (int series = 0; series < MODEL_SERIES; series++)
-            work->amplitudes[series][block] = (dual_lanes){
-                e_k * value[series], e_k * by_u[series] * u.dp,
-                e_k * (by_u[series] * u.de + by_e[series]) + e_k_slope * value[series]};
-    }
-    const int blocks = model->hybrid_blocks;
-    for (int series = R_DISSIPATIVE; series < MODEL_SERIES; series++, row += blocks) {
-        const double by_u = dot(row + model->row_size, in_v->T, blocks);
-        dual_lanes *first = &work->amplitudes[series][0];
-        *first = add(*first, ((dual_lanes){{dot(row, in_v->T, blocks)},
-                                           {by_u * u.dp},
-                                           {by_u * u.de + dot(row, in_v->slope, blocks)}}));
+            work->amplitudes[series][block] =
+                mul(e_k, ((dual_lanes){value[series], by_u[series] * u.dp + by_v[series] * v.dp,
+                                       by_u[series] * u.de + by_v[series] * v.de}));
     }
 }
 
@@ -159,9 +167,8 @@ HOT_KERNEL static void find_with_derivatives(const packed_model *model,
     const double offset = enter_cell(model, u.v, work);
     if (!work->has_row || work->row_offset != offset)
         sum_over_u(model, offset, work);
-    polynomials in_v;
-    find_polynomials(model, orbit->e.v, &in_v);
-    sum_over_v(model, &in_v, orbit->e.v, u, work);
+    const double height = exp(u.v);
+    sum_over_v(model, orbit->e.v, u, v_of(model, orbit->e, dual_chain(height, height, u)), work);
 }
 
 /* ---- Without, along an orbit ---- */
@@ -206,11 +213,14 @@ static double enter_patch(const packed_model *model, double v, model_workspace *
 
 HOT_KERNEL static void find_values(const packed_model *model, const equatorial_orbit *orbit,
                                    model_workspace *work) {
-    polynomials in_v;
-    find_polynomials(model, orbit->e.v, &in_v);
-    const double p_sep = dot(model->separatrix, in_v.T, SEPARATRIX_BLOCKS);
-    const double du = enter_cell(model, log(orbit->p.v / p_sep - 1), work);
-    const double dv = enter_patch(model, in_v.T[0][1], work);
+    polynomials in_e;
+    find_polynomials(2 / model->e_max * orbit->e.v - 1, SEPARATRIX_BLOCKS, &in_e);
+    const double found = orbit->p.v / dot(model->separatrix, in_e.T, SEPARATRIX_BLOCKS) - 1;
+    const double height = found > model->height_range[1]   ? model->height_range[1]
+                          : found > model->height_range[0] ? found
+                                                           : model->height_range[0];
+    const double du = enter_cell(model, log(height), work);
+    const double dv = enter_patch(model, v_of(model, orbit->e, dual_constant(height)).v, work);
     double monomials[PATCH_TERMS], v_power = 1;
 #pragma GCC unroll 6
     for (int v_order = 0, term = 0; v_order < TAYLOR_TERMS; v_order++, v_power *= dv)

@@ -29,20 +29,19 @@ typedef struct {
     double *hybrid; /* [series - R_DISSIPATIVE][u][v], or NULL for the plain model */
 } model_fit;
 
-/* The variables of the Chebyshev series are u and v = ln(e + offset), mapped to run from -1 to 1.
-   Next to the separatrix, the force and the fluxes vary over e of about p - p_sep. */
-#define MODEL_E_OFFSET 0.005
-
 static inline double chebyshev_node(int index, int count) {
     return -cos(M_PI * (index + 0.5) / count);
 }
 
+/* The variables of the Chebyshev series run from -1 to 1. This is the u of the first. */
 static inline double model_u(model_domain domain, double variable) {
     return (u_of_y(domain.y_max) * (1 - variable) + u_of_y(domain.y_min) * (1 + variable)) / 2;
 }
 
-static inline double model_e(model_domain domain, double variable) {
-    return MODEL_E_OFFSET * expm1(log1p(domain.e_max / MODEL_E_OFFSET) * (1 + variable) / 2);
+/* The second, v, is linear in ln(e + exp(u)), since the force and the fluxes vary over e of about
+   exp(u) = p / p_sep - 1. Far from the separatrix, that makes it linear in e. */
+static inline double model_e(model_domain domain, double u, double v) {
+    return exp(u) * expm1(log1p(domain.e_max / exp(u)) * (1 + v) / 2);
 }
 
 /* Adds the share of one node's value to the first `terms` Chebyshev coefficients. */

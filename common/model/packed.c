@@ -11,15 +11,16 @@ static int blocks_for(int count) {
 static packed_model shape_of(const model_fit *fit) {
     const model_size size = fit->force_size,
                      hybrid = fit->hybrid ? fit->hybrid_size : (model_size){0};
-    packed_model shape = {.blocks = blocks_for(fit->harmonics),
-                          .hybrid_blocks = blocks_for(hybrid.n_e),
-                          .v_blocks =
-                              larger(SEPARATRIX_BLOCKS, blocks_for(larger(size.n_e, hybrid.n_e))),
-                          .force_n_u = size.n_y,
-                          .n_u = larger(size.n_y, hybrid.n_y),
-                          .u_middle = model_u(fit->domain, 0),
-                          .u_half_width = model_u(fit->domain, 1) - model_u(fit->domain, 0),
-                          .v_width = log1p(fit->domain.e_max / MODEL_E_OFFSET)};
+    packed_model shape = {
+        .blocks = blocks_for(fit->harmonics),
+        .hybrid_blocks = blocks_for(hybrid.n_e),
+        .v_blocks = blocks_for(larger(size.n_e, hybrid.n_e)),
+        .force_n_u = size.n_y,
+        .n_u = larger(size.n_y, hybrid.n_y),
+        .u_middle = model_u(fit->domain, 0),
+        .u_half_width = model_u(fit->domain, 1) - model_u(fit->domain, 0),
+        .e_max = fit->domain.e_max,
+        .height_range = {exp(model_u(fit->domain, -1.03)), exp(model_u(fit->domain, 1.03))}};
     const int per_harmonic = size.n_y * size.n_e;
     for (int i = 0; i < MODEL_SERIES * fit->harmonics * per_harmonic; i++) {
         int *terms = &shape.v_terms[i / per_harmonic % fit->harmonics / LANES];
@@ -66,7 +67,7 @@ static void pack_separatrix(model_domain domain, packed_model *model) {
     const double circular = equatorial_separatrix(domain.a, 0).v;
     double series[TERMS] = {0};
     for (int node = 0; node < TERMS; node++) {
-        const double e = model_e(domain, chebyshev_node(node, TERMS));
+        const double e = domain.e_max * (1 + chebyshev_node(node, TERMS)) / 2;
         add_chebyshev_share(node, TERMS, equatorial_separatrix(domain.a, e).v - circular, TERMS,
                             series, 1);
     }

@@ -49,19 +49,6 @@ static double error_of(const orbit_record *record, int series) {
     return largest * (record->error / 10 + 1e-9);
 }
 
-/* The part of the error that oscillates vanishes with e, like that of the force. So the equations
-   hold that part more tightly than their mean, which keeps the first harmonic right as e -> 0. */
-static void weigh(gsl_vector *values, const double *weights, double e, bool has_mean) {
-    const double oscillating = fmin(1, 2 * e + 1e-3);
-    double mean = 0;
-    for (size_t point = 0; has_mean && point <= HALF; point++)
-        mean += gsl_vector_get(values, point) * (point % HALF ? 1 : 0.5) / HALF;
-    for (size_t point = 0; point <= HALF; point++)
-        gsl_vector_set(values, point,
-                       weights[point] *
-                           (mean + (gsl_vector_get(values, point) - mean) / oscillating));
-}
-
 /* Writes an orbit's HALF + 1 equations, for the coefficients over their expected sizes. Each is
    weighted by the length of the orbit, in q_r and in chi, that it stands for. */
 static void add_orbit(const model_data *data, const model_fit *fit, int series, int row, int column,
@@ -71,8 +58,7 @@ static void add_orbit(const model_data *data, const model_fit *fit, int series, 
     equatorial_orbit_init(&orbit, fit->domain.a, record->p, record->e);
     const double v_angle = acos(chebyshev_node(column, data->orbit_nodes.n_e));
     const double error = error_of(record, series);
-    const size_t first = (size_t)column * (HALF + 1);
-    double weights[HALF + 1];
+
     for (int point = 0; point <= HALF; point++) {
         equatorial_points at = {.cos_q = lanes_of(cos(M_PI * point / HALF)),
                                 .sin_q = lanes_of(sin(M_PI * point / HALF))};
@@ -81,23 +67,16 @@ static void add_orbit(const model_data *data, const model_fit *fit, int series, 
         model_scales(&orbit, &at, scales);
         const double chi = atan2(at.sin_chi.v[0], at.cos_chi.v[0]);
         const double speed = at.chi_rate.v[0] / orbit.upsilon_r.v, share = point % HALF ? 1 : 0.5;
-        weights[point] = sqrt(share * (1 + speed) / (2 * HALF)) / error;
-        const size_t equation = first + (size_t)point;
+        const double weight = sqrt(share * (1 + speed) / (2 * HALF)) / error;
+        const size_t equation = (size_t)column * (HALF + 1) + (size_t)point;
         double *factors = gsl_matrix_ptr(system->matrix, equation, 0);
         for (int k = 0; k < fit->harmonics; k++) {
             const double wave =
-                scales[series].v[0] * pow(record->e / fit->domain.e_max, k) * cos(k * chi);
+                weight * scales[series].v[0] * pow(record->e / fit->domain.e_max, k) * cos(k * chi);
             for (int degree = 0; degree < terms_in_v(fit, k); degree++)
                 *factors++ = wave * cos(degree * v_angle) * expected_size(data, row, k, degree);
         }
-        gsl_vector_set(system->right, equation, part_of(record, series, point));
-    }
-    for (size_t unknown = 0; unknown <= system->matrix->size2; unknown++) {
-        gsl_vector_view values =
-            unknown < system->matrix->size2
-                ? gsl_matrix_subcolumn(system->matrix, unknown, first, HALF + 1)
-                : gsl_vector_subvector(system->right, first, HALF + 1);
-        weigh(&values.vector, weights, record->e, is_even(series));
+        gsl_vector_set(system->right, equation, weight * part_of(record, series, point));
     }
 }
 

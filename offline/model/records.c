@@ -5,8 +5,8 @@
 
 static kerrnit_orbit node_orbit(const record_plan *plan, bool for_fluxes, size_t node) {
     const model_size size = for_fluxes ? plan->flux_nodes : plan->orbit_nodes;
-    const double e = model_e(plan->domain, chebyshev_node((int)node % size.n_e, size.n_e));
     const double u = model_u(plan->domain, chebyshev_node((int)node / size.n_e, size.n_y));
+    const double e = model_e(plan->domain, u, chebyshev_node((int)node % size.n_e, size.n_e));
     return (kerrnit_orbit){plan->domain.a,
                            equatorial_separatrix(plan->domain.a, e).v * (1 + exp(u)), e, 1};
 }

@@ -16,7 +16,7 @@ from tests.programs import DATA, OFFLINE, ROOT, command, execute, offline, refus
 TABLES = ["tables", ROOT / "configs" / "tables-analytic.ini"]
 JOBS = {
     "tables": TABLES + settings(grid_n_y=300, grid_n_e=300),
-    "model": ["model", DATA / "small-model.ini", *settings(orbits_n_y=6)],
+    "model": ["model", DATA / "small-model.ini", *settings(orbits_n_y=8)],
 }
 LONG = ["model", ROOT / "configs" / "model-schwarzschild.ini"]
 
@@ -194,7 +194,7 @@ def test_a_dry_run_writes_nothing(job, tmp_path):
 
 def test_progress_is_lines_in_a_log_and_a_bar_on_a_terminal(output):
     line = command(OFFLINE, *LONG, output=output, wall_time=2.5)
-    assert "of 2560 fluxes" in (log := execute(*line).stderr) and "\033" not in log
+    assert "of 2048 fluxes" in (log := execute(*line).stderr) and "\033" not in log
     screen, terminal = pty.openpty()
     subprocess.run(line, stderr=terminal, check=False)
     assert b"\r[" in os.read(screen, 10000)

@@ -92,7 +92,8 @@ def test_the_manual_is_enough_to_evaluate_a_file():
     x = orbit.L - a * orbit.E
     u_r = np.sqrt((orbit.E * r * r - a * x) ** 2 - Delta * (r * r + x * x)) / r**2
     low, high = (np.log(limits[name] ** -2 - 1) for name in ("y_max", "y_min"))
-    u, v = np.log(p / orbit.p_sep - 1), np.log1p(e / 0.005) / np.log1p(limits["e_max"] / 0.005)
+    u = np.log(p / orbit.p_sep - 1)
+    v = np.log1p(e / np.exp(u)) / np.log1p(limits["e_max"] / np.exp(u))
     place = 2 * (u - low) / (high - low) - 1, 2 * v - 1
     S = [
         sum(e**k * chebval2d(*place, c) * np.cos(k * chi) for k, c in enumerate(one)) for one in fit
@@ -122,6 +123,6 @@ def test_a_new_model_and_its_refit(tmp_path):
     assert kerrnit.Force(again, 0.5).coefficients(21, 0.07) == model.coefficients(21, 0.07)
     assert "model for a = 0.5" in refusal(ONLINE, "force", force=path, **PAPER)
     assert "need" in refusal(ONLINE, "force", force=path, **PAPER | {"a": 0.5})
-    assert "only 4 x 7 nodes" in refusal(
+    assert "only 4 x 3 nodes" in refusal(
         OFFLINE, "model", config, "--set", "fit.n_y=9", output=again
     )

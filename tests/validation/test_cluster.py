@@ -15,7 +15,7 @@ pytestmark = [
 ]
 
 TABLES = ["tables", ROOT / "configs" / "tables-prograde.ini"]
-MODEL = ["model", DATA / "small-model.ini", *settings(orbits_n_y=8, orbits_tolerance=1e-6)]
+MODEL = ["model", DATA / "small-model.ini", *settings(orbits_n_y=12, orbits_tolerance=1e-6)]
 SLURM_CONF = """ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
 AuthInfo=socket={0}/munge.socket,cred_expire=10
