@@ -1,5 +1,7 @@
 #include "common/averaging/averaged_terms.h"
 
+#include "common/math/stencil.h"
+
 /* Mean drift of A's oscillating part along the forced flow: the paper's operator N. */
 static double second_order_mean(const spectrum *A, const forcing_spectra *F, dual upsilon_r,
                                 double e) {
@@ -40,15 +42,15 @@ HOT_KERNEL static void average(const forcing_spectra *F, const equatorial_orbit 
 }
 
 /* Parts in 1/e cancel, and rounding grows like 1/e^2. Below `least`, the terms come from their
-   parabola in e^2 through 1, 2 and 3 times that. */
+   polynomial through 1 to 5 times that. It has odd powers, since a fitted force does. */
 static kerrnit_status extrapolate_to_small_e(spectral_analyser *analyser,
                                              const equatorial_orbit *orbit, double least,
                                              double terms[TERM_COUNT], kerrnit_error *error) {
-    const double s = (orbit->e.v / least) * (orbit->e.v / least);
-    const double weights[3] = {(s - 4) * (s - 9) / 24, (s - 1) * (9 - s) / 15,
-                               (s - 1) * (s - 4) / 40};
+    enum { NODES = 5 };
+    const stencil nodes =
+        stencil_on_nodes((const double[NODES]){1, 2, 3, 4, 5}, NODES, NODES, orbit->e.v / least);
     memset(terms, 0, TERM_COUNT * sizeof *terms);
-    for (int node = 0; node < 3; node++) {
+    for (int node = 0; node < NODES; node++) {
         equatorial_orbit nearby;
         if (!equatorial_orbit_init(&nearby, orbit->a, orbit->p.v, (node + 1) * least))
             return failure(error, "p = %.17g is within rounding of the separatrix", orbit->p.v);
@@ -57,7 +59,7 @@ static kerrnit_status extrapolate_to_small_e(spectral_analyser *analyser,
         double there[TERM_COUNT];
         average(&spectra, &nearby, there);
         for (int term = 0; term < TERM_COUNT; term++)
-            terms[term] += weights[node] * there[term];
+            terms[term] += nodes.weight[node] * there[term];
     }
     return KERRNIT_OK;
 }

@@ -113,10 +113,11 @@ static kerrnit_status fit_and_write(const job *ranks, settings *self, const mode
     if (loose > 0)
         warn("%zu orbits missed orbits.tolerance, with errors up to %.2g; the file records each",
              loose, worst);
-    TRY(fit_force(data, &self->fit, error));
-    TRY(fit_hybrid(data, &self->fit, error));
     char text[CHECKPOINT_DESCRIPTION_SIZE] = "";
     long_job_describe(keys, sizeof keys / sizeof *keys, self, text);
+    TRY(fit_force(data, &self->fit, error));
+    TRY(fit_parity(&self->fit, error));
+    TRY(fit_hybrid(data, &self->fit, error));
     return model_file_write(ranks->output.file.temporary, ranks->output.file.path, data, &self->fit,
                             text, error);
 }

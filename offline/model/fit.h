@@ -4,9 +4,10 @@
 
 #include "common/formats/model_file.h"
 
-/* `fit` comes with its domain and sizes, which are at most those of the nodes. These allocate its
-   `force` and its `hybrid`, in that order; the caller frees them, after a failure too. */
+/* The three steps, in order. `fit` comes with its domain and sizes, which are at most those of the
+   nodes. The caller frees its `force` and its `hybrid`, after a failure too. */
 kerrnit_status fit_force(const model_data *data, model_fit *fit, kerrnit_error *error);
+kerrnit_status fit_parity(model_fit *fit, kerrnit_error *error); /* adds terms in u */
 kerrnit_status fit_hybrid(const model_data *data, model_fit *fit, kerrnit_error *error);
 
 #endif

@@ -15,7 +15,7 @@ from tests.gravity import (
     model_error,
     reference_force,
 )
-from tests.programs import DATA, OFFLINE, ONLINE, ROOT, offline, refusal
+from tests.programs import DATA, OFFLINE, ONLINE, ROOT, offline, read, refusal
 
 PAPER = {"a": 0.9, "p": 7.1, "e": 0.48}
 
@@ -67,6 +67,12 @@ def test_the_published_periapsis_advance(a, r, rho, error):
     assert kerrnit.Tables.build("gsf", a).periapsis(r) == pytest.approx(rho, abs=error)
 
 
+@pytest.mark.parametrize("row", read(DATA / "selfforce-periapsis.csv").rows(), ids=str)
+def test_another_programs_periapsis_advance(row):
+    found = kerrnit.Tables.build("gsf", row["a"]).periapsis(row["r"])
+    assert found == pytest.approx(row["rho"], rel=2e-3)
+
+
 def test_nit_and_osculating_runs_agree(table):
     run = {
         "p0": 7.1,
@@ -98,10 +104,8 @@ def test_the_manual_is_enough_to_evaluate_a_file():
     S = [
         sum(e**k * chebval2d(*place, c) * np.cos(k * chi) for k, c in enumerate(one)) for one in fit
     ]
-    a_r, a_phi = (
-        (S[0] + S[2] * u_r / r) / (p * Delta),
-        orbit.L * (S[1] * u_r + S[3] / r) / (p * r * r),
-    )
+    N = 1 / (p * (1 - e) ** 2)
+    a_r, a_phi = N * (S[0] + S[2] * u_r / r) / Delta, N * orbit.L * (S[1] * u_r + S[3] / r) / r**2
     t_rate, phi_rate = mino_rates(a, r, orbit.E, orbit.L)
     a_t = -(a_r * u_r * r * r + a_phi * phi_rate) / t_rate
     ours = components(kerrnit.Force("gsf-plain", a).sample(p, e, q_r))

@@ -68,10 +68,10 @@ def model_cost():
     with tempfile.TemporaryDirectory() as folder:
         refit, table = Path(folder) / "refit.h5", Path(folder) / "table.h5"
         for label, spec, terms in [
-            ("force 18 x 8", refit, {"fit_n_y": 18, "fit_n_e": 8}),
+            ("force 22 x 10", refit, {"fit_n_y": 22, "fit_n_e": 10}),
             ("force 15 x 7", refit, {"fit_n_y": 15, "fit_n_e": 7}),
-            ("fluxes 40 x 28", refit, {"fit_flux_n_y": 40, "fit_flux_n_e": 28}),
-            ("fluxes 30 x 22", refit, {"fit_flux_n_y": 30, "fit_flux_n_e": 22}),
+            ("fluxes 52 x 26", refit, {"fit_flux_n_y": 52, "fit_flux_n_e": 26}),
+            ("fluxes 32 x 16", refit, {"fit_flux_n_y": 32, "fit_flux_n_e": 16}),
             ("no hybrid", f"plain:{refit}", {}),
             ("no hybrid, force 15 x 7", f"plain:{refit}", {"fit_n_y": 15, "fit_n_e": 7}),
         ]:
