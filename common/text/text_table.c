@@ -47,11 +47,21 @@ static void split(text_table *self, char *line) {
     }
 }
 
+/* Such a cell starts a row of data, which must not vanish as a comment. */
+static bool is_spreadsheet_error(const char *cell) {
+    static const char *const errors[] = {"#N/A",  "#VALUE!", "#DIV/0!", "#REF!",
+                                         "#NUM!", "#NAME?",  "#NULL!"};
+    for (size_t i = 0; i < sizeof errors / sizeof *errors; i++)
+        if (strncmp(cell, errors[i], strlen(errors[i])) == 0)
+            return true;
+    return false;
+}
+
 /* The text of a comment, also one that a spreadsheet has quoted, or NULL. */
 static char *comment_of(char *line) {
     line += strspn(line, " \t");
     line += *line == '"';
-    return *line == '#' ? line + strspn(line, "# \t") : NULL;
+    return *line == '#' && !is_spreadsheet_error(line) ? line + strspn(line, "# \t") : NULL;
 }
 
 static void note_key(text_table *self, const char *comment) {

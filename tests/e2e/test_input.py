@@ -93,13 +93,14 @@ def test_a_wrong_config_ends_every_rank_with_one_line(text, words, save, tmp_pat
         (STARTS + "7,1,0,48,1e-5", "line 4: the row has 5 cells"),
         (STARTS.replace(",", ";") + "7,125;0.1;1e-5", "line 4: p0: '7,125' is ambiguous"),
         (STARTS + "7.1,,1e-5", "line 4: e0: the value is missing"),
+        (STARTS + "#N/A,0.1,1e-5", "line 4: p0: '#N/A'"),
         (STARTS.replace("ratio", "ration"), "did you mean mass_ratio?"),
         (STARTS.replace("e0", "e0,E0"), "repeated"),
         ("p0,e0,mass_ratio\n", "no rows"),
         ("7.1,0.48,1e-5\n", "no header"),
         (b"PK\x03\x04\x00\x00", "my file"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_wrong_batch(text, words, save, table):
     assert words in refusal(ONLINE, "inspiral", tables=table(force_a=0.9), batch=save(text))
