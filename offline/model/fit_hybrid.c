@@ -102,6 +102,19 @@ static void fit_nodes(const model_data *data, const kerrnit_force *force, void *
     }
 }
 
+/* The fluxes have ripples in the strong field that the nodes do not quite resolve. A series that
+   ends abruptly would carry them to every p, so the terms past the force's own fade out. */
+static void fade_last_terms(model_fit *fit) {
+    const model_size size = fit->hybrid_size;
+    const int first = fit->force_size.n_y;
+    for (int i = first; i < size.n_y; i++) {
+        const double kept = erfc(5 * ((i - first + 0.5) / (size.n_y - first) - 0.5)) / 2;
+        for (int series = 0; series < HYBRID_SERIES; series++)
+            for (int degree = 0; degree < size.n_e; degree++)
+                fit->hybrid[(series * size.n_y + i) * size.n_e + degree] *= kept;
+    }
+}
+
 kerrnit_status fit_hybrid(const model_data *data, model_fit *fit, kerrnit_error *error) {
     kerrnit_force *force;
     TRY(force_allocate("plain", fit->domain.a, KERRNIT_DISSIPATIVE, &force, error));
@@ -111,8 +124,10 @@ kerrnit_status fit_hybrid(const model_data *data, model_fit *fit, kerrnit_error 
                          HYBRID_SERIES * sizeof(double));
     if (status == KERRNIT_OK && (!workspace || !fit->hybrid))
         status = out_of_memory(error);
-    if (status == KERRNIT_OK)
+    if (status == KERRNIT_OK) {
         fit_nodes(data, force, workspace, fit);
+        fade_last_terms(fit);
+    }
     free(workspace);
     kerrnit_force_close(force);
     return status;

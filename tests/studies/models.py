@@ -70,7 +70,7 @@ def model_cost():
         for label, spec, terms in [
             ("force 22 x 10", refit, {"fit_n_y": 22, "fit_n_e": 10}),
             ("force 15 x 7", refit, {"fit_n_y": 15, "fit_n_e": 7}),
-            ("fluxes 52 x 26", refit, {"fit_flux_n_y": 52, "fit_flux_n_e": 26}),
+            ("fluxes 64 x 26", refit, {"fit_flux_n_y": 64, "fit_flux_n_e": 26}),
             ("fluxes 32 x 16", refit, {"fit_flux_n_y": 32, "fit_flux_n_e": 16}),
             ("no hybrid", f"plain:{refit}", {}),
             ("no hybrid, force 15 x 7", f"plain:{refit}", {"fit_n_y": 15, "fit_n_e": 7}),
