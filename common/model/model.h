@@ -53,15 +53,15 @@ static inline void add_chebyshev_share(int node, int nodes, double value, int te
             (degree ? 2.0 : 1.0) / nodes * cos(degree * angle) * value;
 }
 
-#define MODEL_SCALES "N/Delta,N L u^r/r^2,N u^r/(r Delta),N L/r^3; N = 1/(p (1-e)^2)"
+#define MODEL_SCALES "N/Delta,N L u^r/r^2,N u^r/(r Delta),N L/r^3; N = 1/(p (1-e))^2"
 
 /* The scales hold the fall-off with r and the parity in q_r, so each sum is smooth, and grows like
-   p. That growth keeps the errors of the strong field from showing in the weak field, and the
+   p^2. That growth keeps the errors of the strong field from showing in the weak field, and the
    factor of 1 - e weakens the sums' singularity at e = 1. The first and third series add up to a_r,
    and the others to a_phi. */
 static inline void model_scales(const equatorial_orbit *orbit, const equatorial_points *points,
                                 dual_lanes scales[MODEL_SERIES]) {
-    const dual N = inverse(mul(orbit->p, square(shift(-1, orbit->e))));
+    const dual N = inverse(square(mul(orbit->p, shift(-1, orbit->e))));
     const dual_lanes w2 = square(points->inverse_r), u_r = mul(points->r_rate, w2);
     const dual_lanes axial = mul(spread(mul(orbit->L, N)), w2);
     const dual_lanes radial = mul(spread(N), points->inverse_Delta);

@@ -16,10 +16,10 @@ static int terms_in_v(const model_fit *fit, int k) {
     return most < fit->force_size.n_e ? most : fit->force_size.n_e;
 }
 
-/* Of the factor of (e / e_max)^k T_degree(v), in a series whose size is p. */
+/* Of the factor of (e / e_max)^k T_degree(v), in a series whose size is p^2. */
 static double expected_size(const model_data *data, int row, int k, int degree) {
-    return 3 * data->orbits[(size_t)row * (size_t)data->orbit_nodes.n_e].p * pow(0.8, k) *
-           pow(0.5, degree);
+    const double p = data->orbits[(size_t)row * (size_t)data->orbit_nodes.n_e].p;
+    return 3 * p * p * pow(0.8, k) * pow(0.5, degree);
 }
 
 typedef struct {

@@ -104,7 +104,7 @@ def test_the_manual_is_enough_to_evaluate_a_file():
     S = [
         sum(e**k * chebval2d(*place, c) * np.cos(k * chi) for k, c in enumerate(one)) for one in fit
     ]
-    N = 1 / (p * (1 - e) ** 2)
+    N = 1 / (p * (1 - e)) ** 2
     a_r, a_phi = N * (S[0] + S[2] * u_r / r) / Delta, N * orbit.L * (S[1] * u_r + S[3] / r) / r**2
     t_rate, phi_rate = mino_rates(a, r, orbit.E, orbit.L)
     a_t = -(a_r * u_r * r * r + a_phi * phi_rate) / t_rate
