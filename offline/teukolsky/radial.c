@@ -29,6 +29,15 @@ static cplx c_of(double complex z) {
     return (cplx){r_of(creal(z)), r_of(cimag(z))};
 }
 
+/* fmin and fmax are calls, around which every vector would be saved. */
+static inline double lesser(double a, double b) {
+    return a < b ? a : b;
+}
+
+static inline double greater(double a, double b) {
+    return a > b ? a : b;
+}
+
 static double modulus(double complex z) {
     return sqrt(creal(z) * creal(z) + cimag(z) * cimag(z));
 }
@@ -193,16 +202,16 @@ static local_scales scales_at(const walker *self) {
 /* Where y may hold both waves, or grows under the barrier. Longer steps would cancel digits. */
 static double careful_step(const walker *self) {
     const local_scales at = scales_at(self);
-    const double K = fmax(at.K, fabs(self->omega) * at.Delta / 2);
-    return fmin(fmin(0.3 * creal(self->x), (EXTENDED ? 2 : 1.5) * at.Delta / K),
+    const double K = greater(at.K, fabs(self->omega) * at.Delta / 2);
+    return lesser(lesser(0.3 * creal(self->x), (EXTENDED ? 2 : 1.5) * at.Delta / K),
                 7 * sqrt(at.Delta / self->largest_Lambda));
 }
 
 /* Where y is one wave, whose phase is already taken out. */
 static double bold_step(const walker *self) {
     const local_scales at = scales_at(self);
-    const double growth = fmin(sqrt(self->largest_Lambda / at.Delta), self->largest_Lambda / at.K);
-    return fmin(fmin(0.33 * modulus(self->x), 6 * at.Delta / at.K), 4 / growth);
+    const double growth = lesser(sqrt(self->largest_Lambda / at.Delta), self->largest_Lambda / at.K);
+    return lesser(lesser(0.33 * modulus(self->x), 6 * at.Delta / at.K), 4 / growth);
 }
 
 /* ---- The inner side ---- */
@@ -242,13 +251,13 @@ static void start_on_horizon(walker *self, double x) {
 }
 
 static void walk_from_horizon(walker *self, double end) {
-    const double reach = fmax(16, 5 * fabs(self->K_horizon) / self->gap) / self->largest_Lambda;
-    start_on_horizon(self, fmin(fmin(end, 1 / fabs(self->omega)), self->gap * fmin(0.3, reach)));
+    const double reach = greater(16, 5 * fabs(self->K_horizon) / self->gap) / self->largest_Lambda;
+    start_on_horizon(self, lesser(lesser(end, 1 / fabs(self->omega)), self->gap * lesser(0.3, reach)));
     for (bool unreflected = true; creal(self->x) < end;) {
         const local_scales at = scales_at(self);
         unreflected = unreflected && at.K * at.K > 2 * self->largest_Lambda * at.Delta;
         step_to(self,
-                fmin(end, creal(self->x) + (unreflected ? bold_step(self) : careful_step(self))),
+                lesser(end, creal(self->x) + (unreflected ? bold_step(self) : careful_step(self))),
                 true);
     }
 }
@@ -295,7 +304,7 @@ static bool start_at_infinity(walker *self) {
    have one sign, so it can start close in, and the other wave dies out along the way back. */
 static void walk_from_infinity(walker *self, double end) {
     const double complex direction = 0.34 + I * copysign(0.94, self->omega);
-    const double least = fmax(4 - 0.55 * log(self->equation->epsilon), self->largest_Lambda / 70) /
+    const double least = greater(4 - 0.55 * log(self->equation->epsilon), self->largest_Lambda / 70) /
                          fabs(self->omega);
     double distance = least > end ? sqrt(least * least - 0.88 * end * end) - 0.34 * end : 0;
     for (int attempt = 0; attempt < 60; attempt++) {
@@ -306,7 +315,7 @@ static void walk_from_infinity(walker *self, double end) {
     }
     renormalise(self);
     while (distance > 0) {
-        distance = fmax(0, distance - bold_step(self));
+        distance = greater(0, distance - bold_step(self));
         step_to(self, end + distance * direction, false);
     }
 }
@@ -319,7 +328,7 @@ static void walk_from_afar(walker *self, double end) {
     self->value =
         (radial_value){c_real(r_of(1)), c_real(r_from(-(two_j_plus_1 + 5) / (2 * creal(self->x))))};
     while (creal(self->x) > end)
-        step_to(self, fmax(end, creal(self->x) - careful_step(self)), true);
+        step_to(self, greater(end, creal(self->x) - careful_step(self)), true);
 }
 
 /* ---- Across the orbit ---- */
@@ -361,7 +370,7 @@ static void cross_orbit(walker *self, int count, const real *x, radial_value *va
     const double span = direction * (r_high(r_lane(x, last))[0] - creal(self->x));
     for (int i = count - 1 - last; i != last + direction;) {
         const double start = creal(self->x);
-        const double end = start + direction * fmin((EXTENDED ? 1 : 0.8) * careful_step(self),
+        const double end = start + direction * lesser((EXTENDED ? 1 : 0.8) * careful_step(self),
                                                     1.01 * span + 1e-6 * start);
         const cplx step = c_sub(c_of(end), c_of(start));
         const real inverse_step = r_inverse(step.re);
@@ -393,7 +402,7 @@ HOT_KERNEL void radial_solve(const radial_equation *equation, int side, int coun
     const lanes Lambda = lanes_abs(r_high(equation->Lambda));
     walker self = {.equation = equation,
                    .side = sides[side],
-                   .largest_Lambda = fmax(Lambda[0], Lambda[LANES - 1]) + 4,
+                   .largest_Lambda = greater(Lambda[0], Lambda[LANES - 1]) + 4,
                    .omega = r_high(equation->omega)[0],
                    .gap = r_high(equation->gap)[0],
                    .r_plus = r_high(equation->r_plus)[0],
