@@ -22,6 +22,10 @@ static bool solve_amplitudes(void *solver, int first_j, int m, int n, double eps
                              mode_amplitudes *modes) {
     mode_solver *self = solver;
     self->equation.epsilon = epsilon;
+    /* Most points lie well inside a step, and its error is smooth, so it cancels with the
+     * integrand. */
+    self->equation.step_epsilon =
+        epsilon > PRECISE(amplitude_kernel).epsilon ? fmin(300 * epsilon, 1e-4) : 0;
     if (!mode_solver_solve(self, first_j, m, n))
         return false;
     const double omega = r_high(self->equation.omega)[0], r_plus = r_high(self->equation.r_plus)[0];

@@ -147,7 +147,8 @@ static inline void expand(const walker *self, cplx step, bool on_axis, taylor_se
     term[0] = self->value.y;
     weighted[0] = c_zero();
     term[1] = weighted[1] = c_mul(step, self->value.slope);
-    const lanes negligible = self->equation->epsilon * (c_size(term[0]) + c_size(term[1]));
+    const lanes negligible = greater(self->equation->epsilon, self->equation->step_epsilon) *
+                             (c_size(term[0]) + c_size(term[1]));
     int k = 0;
     for (bool large = EXTENDED; large && k + 3 < TAYLOR_LIMIT; k++) {
         const cplx before = k > 0 ? term[k - 1] : c_zero();
@@ -204,13 +205,14 @@ static double careful_step(const walker *self) {
     const local_scales at = scales_at(self);
     const double K = greater(at.K, fabs(self->omega) * at.Delta / 2);
     return lesser(lesser(0.3 * creal(self->x), (EXTENDED ? 2 : 1.5) * at.Delta / K),
-                7 * sqrt(at.Delta / self->largest_Lambda));
+                  7 * sqrt(at.Delta / self->largest_Lambda));
 }
 
 /* Where y is one wave, whose phase is already taken out. */
 static double bold_step(const walker *self) {
     const local_scales at = scales_at(self);
-    const double growth = lesser(sqrt(self->largest_Lambda / at.Delta), self->largest_Lambda / at.K);
+    const double growth =
+        lesser(sqrt(self->largest_Lambda / at.Delta), self->largest_Lambda / at.K);
     return lesser(lesser(0.33 * modulus(self->x), 6 * at.Delta / at.K), 4 / growth);
 }
 
@@ -252,7 +254,8 @@ static void start_on_horizon(walker *self, double x) {
 
 static void walk_from_horizon(walker *self, double end) {
     const double reach = greater(16, 5 * fabs(self->K_horizon) / self->gap) / self->largest_Lambda;
-    start_on_horizon(self, lesser(lesser(end, 1 / fabs(self->omega)), self->gap * lesser(0.3, reach)));
+    start_on_horizon(self,
+                     lesser(lesser(end, 1 / fabs(self->omega)), self->gap * lesser(0.3, reach)));
     for (bool unreflected = true; creal(self->x) < end;) {
         const local_scales at = scales_at(self);
         unreflected = unreflected && at.K * at.K > 2 * self->largest_Lambda * at.Delta;
@@ -304,8 +307,9 @@ static bool start_at_infinity(walker *self) {
    have one sign, so it can start close in, and the other wave dies out along the way back. */
 static void walk_from_infinity(walker *self, double end) {
     const double complex direction = 0.34 + I * copysign(0.94, self->omega);
-    const double least = greater(4 - 0.55 * log(self->equation->epsilon), self->largest_Lambda / 70) /
-                         fabs(self->omega);
+    const double least =
+        greater(4 - 0.55 * log(self->equation->epsilon), self->largest_Lambda / 70) /
+        fabs(self->omega);
     double distance = least > end ? sqrt(least * least - 0.88 * end * end) - 0.34 * end : 0;
     for (int attempt = 0; attempt < 60; attempt++) {
         self->x = end + distance * direction;
@@ -371,7 +375,7 @@ static void cross_orbit(walker *self, int count, const real *x, radial_value *va
     for (int i = count - 1 - last; i != last + direction;) {
         const double start = creal(self->x);
         const double end = start + direction * lesser((EXTENDED ? 1 : 0.8) * careful_step(self),
-                                                    1.01 * span + 1e-6 * start);
+                                                      1.01 * span + 1e-6 * start);
         const cplx step = c_sub(c_of(end), c_of(start));
         const real inverse_step = r_inverse(step.re);
         taylor_series series;
