@@ -204,7 +204,11 @@ static local_scales scales_at(const walker *self) {
 static double careful_step(const walker *self) {
     const local_scales at = scales_at(self);
     const double K = greater(at.K, fabs(self->omega) * at.Delta / 2);
-    return lesser(lesser(0.3 * creal(self->x), (EXTENDED ? 2 : 1.5) * at.Delta / K),
+    const bool can_spare_digits = self->equation->step_epsilon > 1e-11;
+    const double reach = can_spare_digits ? 0.4 : 0.3, radians = can_spare_digits ? 3
+                                                                 : EXTENDED       ? 2
+                                                                                  : 1.5;
+    return lesser(lesser(reach * creal(self->x), radians * at.Delta / K),
                   7 * sqrt(at.Delta / self->largest_Lambda));
 }
 
