@@ -36,14 +36,15 @@ def seconds_in_a_batch(name, mass_ratio, threads=1, rows=50000):
     starts = (f"{p0 - 1e-7 * row:.7f},{e0},{mass_ratio}\n" for row in range(rows))
     path.write_text("p0,e0,mass_ratio\n" + "".join(starts))
     line = command(ONLINE, "inspiral", tables=table(name), batch=path, threads=threads)
-    return least_usage(3, line).wall / rows
+    return least_usage(1, line).wall / rows
 
 
 def batch():
     """A NIT inspiral at a mass ratio of 1e-5, within a batch on one core."""
     theirs = peers_inspiral("NIT", 1e-5, 9)[1]
-    lorenz, kerr = (seconds_in_a_batch(name, 1e-5) for name in STARTS)
-    lighter, shared = seconds_in_a_batch("lorenz", 1e-7), seconds_in_a_batch("prograde", 1e-5, 0)
+    cases = [("lorenz", 1e-5), ("prograde", 1e-5), ("lorenz", 1e-7), ("prograde", 1e-5, 0)]
+    rounds = [[seconds_in_a_batch(*case) for case in cases] for _ in range(7)]
+    lorenz, kerr, lighter, shared = np.min(rounds, axis=0)
     print(f"FSI {1e3 * theirs:.2f} ms; Lorenz {1e6 * lorenz:.1f} us; Kerr {1e6 * kerr:.1f} us")
     print(f"Lorenz at 1e-7 {1e6 * lighter:.1f} us; Kerr on every core {1e6 * shared:.1f} us")
     return all(
