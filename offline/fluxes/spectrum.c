@@ -1,7 +1,6 @@
 #include "offline/fluxes/spectrum.h"
 
-/* A tail is judged from two groups of this many terms, so that one dip cannot end it. */
-enum { GROUP = 3 };
+enum { GROUP_LIMIT = 64 };
 
 void fluxes_of_mode(const source_orbit *orbit, const mode_amplitudes *mode, int m, int n,
                     double flux[FLUXES]) {
@@ -26,15 +25,21 @@ static double add_mode(const spectrum_request *request, const mode_amplitudes *m
     return size;
 }
 
+typedef struct {
+    double kept, lost; /* a mode that is lost in rounding counts as 0, so those errors add up */
+} rounding_errors;
+
 /* Of a batch and its mirror image, relative to the scales. */
-static double rounding_of(const spectrum_request *request, const mode_amplitudes *modes, int m,
-                          int n) {
-    mode_amplitudes doubts = {.omega = modes->omega};
-    for (int lane = 0; lane < LANES; lane++) {
-        doubts.action_infinity += modes[lane].doubt_infinity;
-        doubts.action_horizon += modes[lane].doubt_horizon;
+static rounding_errors rounding_of(const spectrum_request *request, const mode_amplitudes *modes,
+                                   int m, int n) {
+    mode_amplitudes kept = {.omega = modes->omega}, lost = kept;
+    for (const mode_amplitudes *mode = modes; mode < modes + LANES; mode++) {
+        (mode->action_infinity == 0 ? &lost : &kept)->action_infinity += mode->doubt_infinity;
+        (mode->action_horizon == 0 ? &lost : &kept)->action_horizon += mode->doubt_horizon;
     }
-    return add_mode(request, &doubts, m, n, &(spectrum_sum){0});
+    spectrum_sum discarded = {0};
+    return (rounding_errors){add_mode(request, &kept, m, n, &discarded),
+                             add_mode(request, &lost, m, n, &discarded)};
 }
 
 /* A weak mode needs few digits, and costs less with fewer. `*epsilon` is the precision to try, and
@@ -47,10 +52,12 @@ static bool solve_batch(const spectrum_request *request, int j, int m, int n, do
         const double used = fmax(*epsilon, finest);
         if (!amplitude_kernel_double.solve(request->solver, j, m, n, used, modes))
             return false;
-        const double rounding = rounding_of(request, modes, m, n);
+        const rounding_errors errors = rounding_of(request, modes, m, n);
+        const double rounding = errors.kept + 30 * errors.lost;
         *epsilon = fmin(used * aim / rounding, coarsest);
         if (rounding < 4 * aim || used == finest) {
-            sum->rounding_squared += rounding * rounding;
+            sum->rounding_squared += errors.kept * errors.kept;
+            sum->omitted += errors.lost;
             sum->modes += LANES;
             return true;
         }
@@ -91,22 +98,35 @@ static double add_harmonic(const spectrum_request *request, int m, int n, precis
     }
 }
 
+/* Most is radiated at periapsis, at m times the angular velocity there. This is that n over m. */
+static double whirl_of(const source_orbit *orbit) {
+    return (orbit->periapsis_omega - orbit->omega_phi.hi[0]) / orbit->omega_r.hi[0];
+}
+
+/* A tail is judged from two groups of this many terms, so that a dip cannot end it. Below its peak
+   a spectrum has lobes, and a group spans half of one. */
+static int group_size(const source_orbit *orbit, int m, int direction) {
+    const double lobe = whirl_of(orbit) * (direction < 0 ? 0.8 * cbrt(m) : 1);
+    return (int)fmin(fmax(3, lobe / 2), GROUP_LIMIT);
+}
+
 /* Goes from n in one direction, at least to `least_end` and at most to `last`, until what is left
    is within the allowance. Returns the first n that it left out. */
 static int add_tail(const spectrum_request *request, int m, int n, int direction, int least_end,
                     int last, spectrum_sum *sum) {
-    double sizes[2 * GROUP] = {0};
+    const int group = group_size(request->orbit, m, direction);
+    double sizes[2 * GROUP_LIMIT] = {0};
     precisions epsilon = {0};
     for (int count = 1; direction * (last - n) >= 0 && !sum->failures; count++) {
-        memmove(sizes, sizes + 1, sizeof sizes - sizeof *sizes);
-        sizes[2 * GROUP - 1] = add_harmonic(request, m, n, &epsilon, sum);
+        memmove(sizes, sizes + 1, (size_t)(2 * group - 1) * sizeof *sizes);
+        sizes[2 * group - 1] = add_harmonic(request, m, n, &epsilon, sum);
         n += direction;
         double groups[2] = {0};
-        for (int i = 0; i < 2 * GROUP; i++)
-            groups[i / GROUP] += sizes[i];
+        for (int i = 0; i < 2 * group; i++)
+            groups[i / group] += sizes[i];
         const double tail = fmin(groups[1] + 2 * geometric_tail(groups[0], groups[1]),
                                  1e4 * (groups[0] + groups[1]));
-        if (count >= 2 * GROUP && direction * (n - least_end) > 0 && tail < request->allowance) {
+        if (count >= 2 * group && direction * (n - least_end) > 0 && tail < request->allowance) {
             sum->omitted += tail;
             break;
         }
@@ -147,9 +167,7 @@ spectrum_sum spectrum_of_m(const spectrum_request *request, int m) {
             add_harmonic(request, m, 0, &(precisions){0}, &sum);
         return sum;
     }
-    /* Most is radiated at periapsis, at m times the angular velocity there. */
-    const double omega_r = orbit->omega_r.hi[0], omega_phi = orbit->omega_phi.hi[0];
-    const double whirl = (orbit->periapsis_omega - omega_phi) / omega_r;
+    const double whirl = whirl_of(orbit);
     const int peak = m > 0 ? (int)(m * whirl) : 1;
     add_tail(request, m, peak, 1, (int)((m > 2 ? m : 2) * whirl), N_LIMIT + 1, &sum);
     if (m == 0)

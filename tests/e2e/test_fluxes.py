@@ -43,6 +43,12 @@ def test_the_error_estimate_bounds_the_error(a, p, e):
         assert flux_difference(found, exact) <= found["error"] <= tolerance
 
 
+def test_a_sum_passes_the_dips_of_a_wide_spectrum():
+    orbit = {"a": 0, "p": 8.6, "e": 0.8}
+    found, finer = (offline("fluxes", **orbit, tolerance=x).last for x in (1e-7, 1e-9))
+    assert flux_difference(found, finer) < found["error"]
+
+
 def test_any_number_of_ranks_gives_the_same_bits():
     alone = offline("fluxes", **ORBIT, tolerance=1e-6).last
     for ranks in (2, 7):

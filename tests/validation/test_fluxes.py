@@ -27,9 +27,9 @@ def test_the_published_fluxes(outside):
     assert all(max(rows)[0] < bound for bound, rows in worst.items())
 
 
-def random_orbit(draw, e_max=0.8):
+def random_orbit(draw):
     a = draw.choice([0.99, -0.99, 0, *draw.uniform(-0.99, 0.99, 5)])
-    e = draw.choice([e_max, *draw.uniform(0.01, e_max, 7)])
+    e = draw.choice([0.8, *draw.uniform(0.01, 0.8, 7)])
     p_sep = kerrnit.separatrix(a, e)
     return a, p_sep + np.exp(draw.uniform(np.log(0.02), np.log(300 - p_sep))), e
 
@@ -66,7 +66,7 @@ def test_random_modes_against_pybhpt(seed):
             continue
         orbit, count = kerrnit.geodesic(a, p, e), 96 + 2 * mode[0] + 4 * abs(mode[2])
         exact = precise_fluxes(a, p, e, *mode, (orbit.E, orbit.L), count)
-        error = max(abs(x / y - 1) for x, y in zip(found, exact, strict=True) if abs(y) > 1e-290)
+        error = (abs(found - exact) / np.abs([found, exact, [1e-290] * 2]).max(axis=0)).max()
         assert error <= max(ours.error[0], 1e-12), (a, p, e, mode, found, exact)
         if error > 1e-9:
             assert "cancels" in ours.stderr
@@ -83,8 +83,8 @@ def test_random_modes_against_pybhpt(seed):
 def test_the_error_estimate_bounds_the_error(seed):
     draw, shares = np.random.default_rng(100 + seed), []
     for _ in range(10):
-        orbit = dict(zip("ape", random_orbit(draw, 0.7), strict=True))
-        exact = offline("fluxes", **orbit, tolerance=1e-10).last
+        orbit = dict(zip("ape", random_orbit(draw), strict=True))
+        exact = offline("fluxes", **orbit, tolerance=1e-9).last
         for tolerance in (1e-3, 1e-7):
             found = offline("fluxes", **orbit, tolerance=tolerance).last
             shares.append(flux_difference(found, exact) / found["error"])
