@@ -32,10 +32,10 @@ static kerrnit_status compute(const settings *self, team members, result *out,
     request.e = self->orbit.e;
     request.team = members;
     if (self->invariants)
-        request.points = 16;
+        request.points = 0;
     self_force force;
     TRY(self_force_compute(&request, &force, error));
-    if (force.points % request.points != 0 && request.e > 0)
+    if (!self->invariants && force.points % request.points != 0 && request.e > 0)
         force.error += force.interpolation_error;
     if (!(force.error <= request.tolerance))
         return failure(error,

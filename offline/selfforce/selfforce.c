@@ -3,7 +3,7 @@
 
 #include "offline/selfforce/analysis.h"
 
-enum { L_LEAST = 12, ATTEMPTS = 3 };
+enum { L_LEAST = 12, POINTS_LEAST = 16, ATTEMPTS = 3 };
 
 typedef struct {
     field_request fields;
@@ -13,17 +13,13 @@ typedef struct {
 static int choose_points(const self_force_request *request, const source_orbit *orbit) {
     if (orbit->e == 0)
         return 2;
-    const bool lands_on_points = request->points > 0 && request->points <= SELF_FORCE_POINTS_LIMIT;
-    const int unit = lands_on_points ? request->points * (1 + request->points % 2) : 16;
-    /* An average needs the harmonics up to the count, and interpolation twice as many. */
-    const double needed =
-        (lands_on_points ? 1.3 : 2.4) * (5 - log(request->tolerance)) / orbit->decay + 4;
-    if (unit > SELF_FORCE_POINTS_LIMIT)
-        return SELF_FORCE_POINTS_LIMIT;
-    int points = unit;
-    while (points < fmax(needed, 8) && points + unit <= SELF_FORCE_POINTS_LIMIT)
-        points += unit;
-    return points;
+    const int even = request->points * (1 + request->points % 2);
+    if (even > 0 && even <= SELF_FORCE_POINTS_LIMIT)
+        return even * ((POINTS_LEAST + even - 1) / even);
+    /* Interpolation needs twice the harmonics of the motion. So does an average, since the hole
+       rings after each periapsis, which adds harmonics that fall slowly. */
+    const double needed = 2.4 * (5 - log(request->tolerance)) / orbit->decay + 4;
+    return (int)fmin(16 * ceil(needed / 16), SELF_FORCE_POINTS_LIMIT);
 }
 
 /* Rounding grows by the cancellation in the sum over n, which is R^l on the worse side and its root

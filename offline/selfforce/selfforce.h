@@ -14,15 +14,15 @@ typedef enum { ARITHMETIC_AUTOMATIC, ARITHMETIC_DOUBLE, ARITHMETIC_EXTENDED } ar
 typedef struct {
     double a, p, e;
     double tolerance; /* of each component, relative to its largest size on the orbit */
-    int points;       /* the result has a multiple of this many points if it can; may be 0 */
-    int l_max;        /* 0 chooses it from the tolerance */
-    int l_limit;      /* the most that it may then be; 0 for no limit */
+    int points;  /* the result has a multiple of this many if it can; 0 gives enough for averages */
+    int l_max;   /* 0 chooses it from the tolerance */
+    int l_limit; /* the most that it may then be; 0 for no limit */
     arithmetic precision;
     team team; /* shares the modes */
 } self_force_request;
 
 typedef struct {
-    int points; /* q_r = 2 pi i / points, enough for the orbit's averages */
+    int points;                                /* q_r = 2 pi i / points */
     double values[SELF_FORCE_POINTS_LIMIT][4]; /* a_t, a_r, a_phi and h_uu */
     double error;                              /* an estimate of what the tolerance bounds */
     double interpolation_error; /* what self_force_at adds to it between the points */

@@ -11,7 +11,7 @@ def orbit_of(row):
 
 
 @pytest.mark.parametrize(
-    "row", read(DATA / "selfforce-invariants.csv").rows(), ids=lambda row: str(orbit_of(row))
+    "row", read(DATA / "selfforce-invariants.csv").rows(), ids="{0[a]},{0[p]},{0[e]}".format
 )
 def test_against_another_program(row):
     expected, stated = reference_force(**orbit_of(row))
@@ -33,7 +33,9 @@ def test_the_published_redshifts(piece, outside):
     rows = [
         row
         for row in read(outside / "reference" / "redshift.csv").rows()
-        if row["e"] <= 0.5 and (abs(row["a"]) <= 0.9 or (row["a"] == 0.99 and row["p"] > 6))
+        if row["e"] <= 0.5
+        and (abs(row["a"]) <= 0.9 or (row["a"] == 0.99 and row["p"] > 6))
+        and row["p"] > kerrnit.separatrix(row["a"], row["e"])
     ]
     shares = []
     for row in rows[piece::8]:
