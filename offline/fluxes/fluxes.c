@@ -134,6 +134,14 @@ kerrnit_status flux_sum(const flux_request *request, flux_result *result, kerrni
     return status;
 }
 
+/* Returns the relative error. A value without one right digit becomes 0, and not noise. */
+static double drop_if_lost(double *action, double doubt) {
+    const double error = doubt == 0 ? 0 : 100 * doubt / fabs(*action);
+    if (error >= 1)
+        *action = 0;
+    return fmin(error + 1e-14, 1);
+}
+
 kerrnit_status flux_of_mode(double a, double p, double e, int l, int m, int n, flux_result *result,
                             kerrnit_error *error) {
     if (l < 2 || l > J_LIMIT || abs(m) > l || abs(n) > N_LIMIT)
@@ -153,16 +161,15 @@ kerrnit_status flux_of_mode(double a, double p, double e, int l, int m, int n, f
     const bool solved = solver && kernel.solve(solver, l, m, n, kernel.epsilon, modes);
     if (solved) {
         double flux[FLUXES];
+        const double noise = fmax(drop_if_lost(&modes->action_infinity, modes->doubt_infinity),
+                                  drop_if_lost(&modes->action_horizon, modes->doubt_horizon));
         fluxes_of_mode(orbit, &modes[0], m, n, flux);
-        /* fmax drops the 0 / 0 of a flux that vanishes exactly. */
-        const double noise = fmax(fmax(0, modes->doubt_infinity / fabs(modes->action_infinity)),
-                                  modes->doubt_horizon / fabs(modes->action_horizon));
         *result = (flux_result){flux[EDOT_INF],
                                 flux[EDOT_H],
                                 flux[LDOT_INF],
                                 flux[LDOT_H],
                                 flux[EDOT_RADIAL],
-                                fmin(1, 100 * noise + 1e-14),
+                                noise,
                                 1};
     }
     kernel.destroy(solver);

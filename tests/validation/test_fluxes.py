@@ -66,7 +66,7 @@ def test_random_modes_against_pybhpt(seed):
             continue
         orbit, count = kerrnit.geodesic(a, p, e), 96 + 2 * mode[0] + 4 * abs(mode[2])
         exact = precise_fluxes(a, p, e, *mode, (orbit.E, orbit.L), count)
-        error = (abs(found - exact) / np.abs([found, exact, [1e-290] * 2]).max(axis=0)).max()
+        error = (abs(found - exact) / np.maximum(np.abs(exact), 1e-290)).max()
         assert error <= max(ours.error[0], 1e-12), (a, p, e, mode, found, exact)
         if error > 1e-9:
             assert "cancels" in ours.stderr
