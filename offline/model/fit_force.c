@@ -16,10 +16,13 @@ static int terms_in_v(const model_fit *fit, int k) {
     return most < fit->force_size.n_e ? most : fit->force_size.n_e;
 }
 
-/* Of the factor of (e / e_max)^k T_degree(v), in a series whose size is p^2. */
+/* Of the factor of (e / e_max)^k T_degree(v), in a series whose size is p^2. The singularity at
+   e = 1 sets how fast the terms in v fall. */
 static double expected_size(const model_data *data, int row, int k, int degree) {
     const double p = data->orbits[(size_t)row * (size_t)data->orbit_nodes.n_e].p;
-    return 3 * p * p * pow(0.8, k) * pow(0.5, degree);
+    const double height = exp(model_u(data->domain, chebyshev_node(row, data->orbit_nodes.n_y)));
+    const double singular_v = 2 * log1p(1 / height) / log1p(data->domain.e_max / height) - 1;
+    return 3 * p * p * pow(0.8, k) * exp(-degree * acosh(singular_v));
 }
 
 typedef struct {
