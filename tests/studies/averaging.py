@@ -102,6 +102,8 @@ def waveform():
         axes["c"].loglog(counts / YEAR, [x.mismatch for x in found], ".-", label=label)
         if label != "NIT":
             continue
+        early = kerrnit.mismatch(*(first_samples(x, shared - int(HOUR)) for x in (wave, full)))
+        print(f"{label}, without the last hour: {early.mismatch:.2g}")
         for name, first, title in [
             ("a", 0, "the first hour"),
             ("b", shared - int(HOUR), "the last hour"),
@@ -111,7 +113,7 @@ def waveform():
             axes[name].plot(minutes, full.h_plus[rows], label="osculating")
             axes[name].plot(minutes, wave.h_plus[rows], "--", linewidth=1, label="NIT")
             axes[name].set(xlabel="minutes", ylabel=r"Re $h_{22}\,D/\mu$", title=title)
-    axes["a"].legend()
+    axes["a"].legend(loc="lower center", bbox_to_anchor=(0.52, 0), fontsize=8)
     axes["c"].set(xlabel="years", ylabel="mismatch with osculating")
     axes["c"].legend()
 
@@ -126,8 +128,10 @@ def scaling():
             misses.append(abs(full[name] - (nit if name in ("t", "phi") else averaged)[name]).max())
     axes = panels(height=4)
     for name, misses in found.items():
-        slope = np.polyfit(np.log(ratios), np.log(misses), 1)[0]
-        print(f"{name}: slope {slope:.2f}, and {misses[-1] / ratios[-1]:.3g} eps at 1e-5")
+        slope = np.polyfit(np.log(ratios[4:]), np.log(misses[4:]), 1)[0]
+        print(
+            f"{name}: slope {slope:.2f} below 1e-3, and {misses[-1] / ratios[-1]:.3g} eps at 1e-5"
+        )
         axes.loglog(ratios, misses, "o-", label=name)
     axes.loglog(ratios, ratios, "k", label=r"$\epsilon$")
     axes.set(xlabel=r"mass ratio $\epsilon$", ylabel="largest difference")
@@ -149,7 +153,7 @@ def overlap():
         axes.plot(starts, overlaps, "o-", label=rf"$\epsilon$ = {eps:g}")
     axes.axhline(0.97, color="k", linestyle="--")
     axes.set(xlabel="$e_0$", ylabel="overlap")
-    axes.legend()
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 
 
 def run_time():
@@ -195,4 +199,5 @@ def compare(axes, title, theirs, ours):
     for name, miss in misses.items():
         axes.semilogy(theirs["t"][1:], miss[1:], linewidth=0.8, label=name)
     axes.set(xlabel="t / M", ylabel="ours less theirs", title=title)
+    axes.ticklabel_format(axis="x", scilimits=(0, 0))
     axes.legend()
