@@ -49,13 +49,16 @@ static const field keys[] = {
     {"fit.flux_n_y", FIELD(settings, fit.hybrid_size.n_y), .range = "[2, 96]",
      .help = "the hybrid's terms in y, likewise"},
     {"fit.flux_n_e", FIELD(settings, fit.hybrid_size.n_e), .range = "[2, 96]",
-     .help = "the hybrid's terms in e, likewise"},
+     .help = "the hybrid's terms in e; by default its nodes, up to 32"},
     {"fit.data_from", FIELD(settings, data_from),
      .help = "a model whose orbits and fluxes are fitted again, in place of computing them"},
     {0}};
 
 /* The records depend on the keys before these. */
 enum { RECORD_KEYS = 11 };
+
+/* In e. More slow every table down, and gain little. */
+enum { USUAL_FLUX_TERMS = 32 };
 
 static size_t count_of(model_size size) {
     return (size_t)size.n_y * (size_t)size.n_e;
@@ -99,6 +102,8 @@ static kerrnit_status prepare(settings *self, model_data *data, kerrnit_error *e
     self->records.orbit_nodes = data->orbit_nodes;
     self->records.flux_nodes = data->flux_nodes;
     TRY(resolve_size(&self->fit.force_size, data->orbit_nodes, error));
+    if (self->fit.hybrid_size.n_e == 0 && data->flux_nodes.n_e > USUAL_FLUX_TERMS)
+        self->fit.hybrid_size.n_e = USUAL_FLUX_TERMS;
     return resolve_size(&self->fit.hybrid_size, data->flux_nodes, error);
 }
 

@@ -198,7 +198,7 @@ double self_force_seconds(const self_force_request *request) {
         return 0;
     const plan first = make_plan(request, orbit, first_l_max(request, orbit), request->precision);
     const double l = first.fields.l_max, harmonics = 3 + (30 + 3 * l) / orbit->decay;
-    const double seconds = (first.extended ? 8 : 1) * 2e-9 * l * (l + 8 + 30 * fabs(orbit->a)) *
+    const double seconds = (first.extended ? 8 : 1) * 8e-9 * l * (l + 8 + 30 * fabs(orbit->a)) *
                            harmonics * (150 + harmonics) * (8.0 / LANES);
     source_orbit_destroy(orbit);
     return seconds;

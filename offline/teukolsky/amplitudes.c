@@ -23,9 +23,11 @@ static bool solve_amplitudes(void *solver, int first_j, int m, int n, double eps
     mode_solver *self = solver;
     self->equation.epsilon = epsilon;
     /* Most points lie well inside a step, and its error is smooth, so it cancels with the
-     * integrand. */
-    self->equation.step_epsilon =
+integrand. The later lanes hold the weaker modes. */
+    const double leeway =
         epsilon > PRECISE(amplitude_kernel).epsilon ? fmin(300 * epsilon, 1e-4) : 0;
+    self->equation.step_epsilon =
+        leeway * (1 + lanes_counting_from(0) * lanes_counting_from(0) / 2);
     if (!mode_solver_solve(self, first_j, m, n))
         return false;
     const double omega = r_high(self->equation.omega)[0], r_plus = r_high(self->equation.r_plus)[0];

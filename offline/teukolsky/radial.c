@@ -17,6 +17,7 @@ typedef struct {
     double complex x;
     radial_value value;
     lane_mask exponent;
+    lanes step_epsilon;
 } walker;
 
 /* y(x + u step) is the sum of term[k] u^k. Terms from `precise` on need only doubles. */
@@ -147,8 +148,7 @@ static inline void expand(const walker *self, cplx step, bool on_axis, taylor_se
     term[0] = self->value.y;
     weighted[0] = c_zero();
     term[1] = weighted[1] = c_mul(step, self->value.slope);
-    const lanes negligible = greater(self->equation->epsilon, self->equation->step_epsilon) *
-                             (c_size(term[0]) + c_size(term[1]));
+    const lanes negligible = self->step_epsilon * (c_size(term[0]) + c_size(term[1]));
     int k = 0;
     for (bool large = EXTENDED; large && k + 3 < TAYLOR_LIMIT; k++) {
         const cplx before = k > 0 ? term[k - 1] : c_zero();
@@ -166,7 +166,8 @@ static inline void expand(const walker *self, cplx step, bool on_axis, taylor_se
     expand_rounded(self, &factors, negligible, series);
 }
 
-static void finish_step(walker *self, const taylor_series *series, cplx step, double complex end) {
+static void finish_step(walker *self, const taylor_series *series, cplx inverse_step,
+                        double complex end) {
     rounded y_tail = {{0}, {0}}, slope_tail = y_tail;
     for (int k = series->count - 1; k >= series->precise; k--) {
         y_tail = plus(y_tail, round_off(series->term[k]));
@@ -178,15 +179,16 @@ static void finish_step(walker *self, const taylor_series *series, cplx step, do
         y = c_add(y, series->term[k]);
         slope = c_add(slope, series->weighted[k]);
     }
-    self->value = (radial_value){y, c_mul(slope, c_inverse(step))};
+    self->value = (radial_value){y, c_mul(slope, inverse_step)};
     self->x = end;
 }
 
 static inline void step_to(walker *self, double complex end, bool on_axis) {
     taylor_series series;
     const cplx step = c_sub(c_of(end), c_of(self->x));
+    const cplx inverse_step = on_axis ? c_real(r_inverse(step.re)) : c_inverse(step);
     expand(self, step, on_axis, &series);
-    finish_step(self, &series, step, end);
+    finish_step(self, &series, inverse_step, end);
     renormalise(self);
 }
 
@@ -204,7 +206,7 @@ static local_scales scales_at(const walker *self) {
 static double careful_step(const walker *self) {
     const local_scales at = scales_at(self);
     const double K = greater(at.K, fabs(self->omega) * at.Delta / 2);
-    const bool can_spare_digits = self->equation->step_epsilon > 1e-11;
+    const bool can_spare_digits = self->step_epsilon[0] > 1e-11;
     const double reach = can_spare_digits ? 0.4 : 0.3, radians = can_spare_digits ? 3
                                                                  : EXTENDED       ? 2
                                                                                   : 1.5;
@@ -384,7 +386,7 @@ static void cross_orbit(walker *self, int count, const real *x, radial_value *va
         const real inverse_step = r_inverse(step.re);
         taylor_series series;
         expand(self, step, true, &series);
-        real powers[TAYLOR_LIMIT];
+        real powers[TAYLOR_LIMIT + 1];
         radial_value group[GROUP];
         for (int block = -1, evaluated = -1;
              i != last + direction && direction * (end - r_high(r_lane(x, i))[0]) >= 0;
@@ -393,15 +395,19 @@ static void cross_orbit(walker *self, int count, const real *x, radial_value *va
                 block = i / LANES;
                 powers[0] = r_of(1);
                 powers[1] = r_mul(r_shift(-start, x[block]), inverse_step);
-                for (int k = 2; k < series.count; k++)
-                    powers[k] = r_mul(powers[k / 2], powers[k - k / 2]);
+                const real square = powers[2] = r_square(powers[1]);
+                real odd = powers[1], even = square;
+                for (int k = 3; k < series.count; k += 2) {
+                    powers[k] = odd = r_mul(odd, square);
+                    powers[k + 1] = even = r_mul(even, square);
+                }
             }
             if (evaluated != i / GROUP)
                 evaluate(&series, powers, i % LANES / GROUP * GROUP, inverse_step, group);
             evaluated = i / GROUP;
             values[i] = group[i % GROUP];
         }
-        finish_step(self, &series, step, end);
+        finish_step(self, &series, c_real(inverse_step), end);
     }
 }
 
@@ -414,7 +420,8 @@ HOT_KERNEL void radial_solve(const radial_equation *equation, int side, int coun
                    .omega = r_high(equation->omega)[0],
                    .gap = r_high(equation->gap)[0],
                    .r_plus = r_high(equation->r_plus)[0],
-                   .K_horizon = r_high(equation->K_horizon)[0]};
+                   .K_horizon = r_high(equation->K_horizon)[0],
+                   .step_epsilon = lanes_max(equation->step_epsilon, lanes_of(equation->epsilon))};
     if (side == INNER)
         walk_from_horizon(&self, r_high(x[0])[0]);
     else if (fabs(self.omega) > 1e-40)

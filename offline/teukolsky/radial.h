@@ -20,7 +20,7 @@ typedef struct {
     real Lambda;
     int m;
     double epsilon;                     /* the relative size of the terms that are dropped */
-    double step_epsilon;                /* the same within a Taylor step, if that may be larger */
+    lanes step_epsilon;                 /* the same within a Taylor step, if that may be larger */
     real reciprocals[TAYLOR_LIMIT + 2]; /* 1 / k */
 } radial_equation;
 

@@ -108,7 +108,8 @@ static real find_eigenpairs(const spherical_basis *basis, int first_j, real c, d
     for (int i = 0; i < batch->size; i++)
         batch->b[i] = r_from(pairs->vector[i]);
     real value = r_from(pairs->value);
-    for (int pass = 0; pass < (epsilon < 1e-22 ? 4 : 2 + EXTENDED); pass++)
+    const int passes = epsilon < 1e-22 ? 4 : epsilon < 1e-12 ? 2 + EXTENDED : 1;
+    for (int pass = 0; pass < passes; pass++)
         value = refine(batch, value);
     return value;
 }

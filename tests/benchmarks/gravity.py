@@ -63,12 +63,13 @@ def fluxes():
         np.array([offline("fluxes", **ORBIT, tolerance=tolerance).last[name] for name in FLUXES])
         for tolerance in (1e-12, TOLERANCE)
     )
-    plan, theirs = cheapest_plan([KerrGeodesic(*ORBIT.values(), 1, n) for n in SAMPLES], total), []
-    for _ in range(3):
+    plan = cheapest_plan([KerrGeodesic(*ORBIT.values(), 1, n) for n in SAMPLES], total)
+    theirs, ours = [], np.inf
+    for _ in range(7):  # in turns, so that drift cancels
         started = time.process_time()
         their_sum = sum(peers_mode(*entry) for entry in plan)
         theirs.append(time.process_time() - started)
-    ours = stopwatch("fluxes", *ORBIT.values(), TOLERANCE)
+        ours = min(ours, stopwatch("fluxes", *ORBIT.values(), TOLERANCE))
     used = least_usage(1, command(OFFLINE, "fluxes", **ORBIT, tolerance=TOLERANCE))
     print(f"pybhpt {version('pybhpt')}: {min(theirs):.2f} s for {len(plan)} modes", end=", ")
     print(f"off by {abs(their_sum / total - 1).max():.0e}; ours {1e3 * ours:.1f} ms")
