@@ -11,7 +11,7 @@ from kerrnit.few import Trajectory
 
 
 @pytest.mark.parametrize(
-    ("a", "x", "p0"), [(0.9, 1, 7.1), (-0.9, 1, 11.5), (0.9, -1, 11.5), (0, 1, 10)]
+    ("a", "x", "p0"), [(0.9, 1, 7.1), (-0.9, 1, 12.5), (0.9, -1, 12.5), (0, 1, 10)]
 )
 @pytest.mark.parametrize("years", [1, 10])
 def test_phases_agree_with_our_own_integrator(a, x, p0, years):
