@@ -71,10 +71,9 @@ def with_tolerance_met(a, p, e, tolerance):
     """The force, and that its estimate covers the change to a larger l_max in double-double."""
     force = offline("selfforce", a=a, p=p, e=e, tolerance=tolerance)
     finer = {"l_max": int(force.keys["l_max"]) + 3, "precision": "double-double"}
-    change = difference(
-        components(force),
-        components(offline("selfforce", a=a, p=p, e=e, tolerance=tolerance, **finer)),
-    )
+    # The tolerance also cuts the sums over n, so it follows an estimate that is far below it.
+    finer["tolerance"] = min(tolerance, 5 * force.error[0])
+    change = difference(components(force), components(offline("selfforce", a=a, p=p, e=e, **finer)))
     print(f"l_max {force.keys['l_max']}, estimate {force.error[0]:.0e}, change {change:.0e}")
     assert change < force.error[0] <= tolerance
 
