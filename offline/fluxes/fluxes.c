@@ -44,7 +44,8 @@ static void guess_scales(const flux_request *given, spectrum_request *request) {
     for (int n = -2 * stride; n <= 2 * (peak + stride); n += stride) {
         mode_amplitudes modes[LANES];
         double flux[FLUXES];
-        if (!amplitude_kernel_double.solve(request->solver, 2, 2, n, 1e-12, modes))
+        if (!amplitude_kernel_double.solve(request->solver, (mode_batch){2, 2, n, .epsilon = 1e-12},
+                                           modes))
             continue;
         fluxes_of_mode(orbit, &modes[0], 2, n, flux);
         for (int i = 0; i < FLUXES; i++)
@@ -65,7 +66,7 @@ static spectrum_sum sum_over_m(const flux_request *given, const spectrum_request
             const int count = m + round <= J_LIMIT + 1 ? round : J_LIMIT + 1 - m;
             for (int i = 0; i < count; i++)
                 if (team_owns(given->team, i))
-                    rows[m + i] = spectrum_of_m(request, m + i);
+                    rows[m + i] = spectrum_of_m(*request, m + i);
             team_sum(given->team, (double *)&rows[m], (size_t)count * ROW_VALUES);
         }
         add_row(&total, &rows[m]);
@@ -158,7 +159,8 @@ kerrnit_status flux_of_mode(double a, double p, double e, int l, int m, int n, f
     }
     void *solver = kernel.create(orbit);
     mode_amplitudes modes[LANES];
-    const bool solved = solver && kernel.solve(solver, l, m, n, kernel.epsilon, modes);
+    const bool solved =
+        solver && kernel.solve(solver, (mode_batch){l, m, n, .epsilon = kernel.epsilon}, modes);
     if (solved) {
         double flux[FLUXES];
         const double noise = fmax(drop_if_lost(&modes->action_infinity, modes->doubt_infinity),

@@ -50,7 +50,8 @@ static bool solve_batch(const spectrum_request *request, int j, int m, int n, do
     const double aim = request->allowance / 3;
     for (;;) {
         const double used = fmax(*epsilon, finest);
-        if (!amplitude_kernel_double.solve(request->solver, j, m, n, used, modes))
+        const mode_batch batch = {j, m, n, used, request->skips_horizon};
+        if (!amplitude_kernel_double.solve(request->solver, batch, modes))
             return false;
         const rounding_errors errors = rounding_of(request, modes, m, n);
         const double rounding = errors.kept + 30 * errors.lost;
@@ -110,10 +111,19 @@ static int group_size(const source_orbit *orbit, int m, int direction) {
     return (int)fmin(fmax(3, lobe / 2), GROUP_LIMIT);
 }
 
+/* The horizon's fluxes fall far faster with m than those at infinity, and peak near the same n. If
+   the first harmonics, at that peak, leave a wide margin, the rest do without them. */
+static void weigh_horizon(spectrum_request *request, spectrum_sum *sum) {
+    const double bound = 1e3 * fmax(sum->size[EDOT_H] * request->inverse_scale[EDOT_H],
+                                    sum->size[LDOT_H] * request->inverse_scale[LDOT_H]);
+    request->skips_horizon = bound < request->allowance;
+    sum->omitted += request->skips_horizon ? bound : 0;
+}
+
 /* Goes from n in one direction, at least to `least_end` and at most to `last`, until what is left
    is within the allowance. Returns the first n that it left out. */
-static int add_tail(const spectrum_request *request, int m, int n, int direction, int least_end,
-                    int last, spectrum_sum *sum) {
+static int add_tail(spectrum_request *request, int m, int n, int direction, int least_end, int last,
+                    spectrum_sum *sum) {
     const int group = group_size(request->orbit, m, direction);
     double sizes[2 * GROUP_LIMIT] = {0};
     precisions epsilon = {0};
@@ -121,6 +131,8 @@ static int add_tail(const spectrum_request *request, int m, int n, int direction
         memmove(sizes, sizes + 1, (size_t)(2 * group - 1) * sizeof *sizes);
         sizes[2 * group - 1] = add_harmonic(request, m, n, &epsilon, sum);
         n += direction;
+        if (direction > 0 && count == group && m > 0)
+            weigh_horizon(request, sum);
         double groups[2] = {0};
         for (int i = 0; i < 2 * group; i++)
             groups[i / group] += sizes[i];
@@ -159,23 +171,23 @@ static int probe_below(const spectrum_request *request, int m, int end, double *
     return end + 1;
 }
 
-spectrum_sum spectrum_of_m(const spectrum_request *request, int m) {
-    const source_orbit *orbit = request->orbit;
+spectrum_sum spectrum_of_m(spectrum_request request, int m) {
+    const source_orbit *orbit = request.orbit;
     spectrum_sum sum = {0};
     if (orbit->e == 0) {
         if (m > 0)
-            add_harmonic(request, m, 0, &(precisions){0}, &sum);
+            add_harmonic(&request, m, 0, &(precisions){0}, &sum);
         return sum;
     }
     const double whirl = whirl_of(orbit);
     const int peak = m > 0 ? (int)(m * whirl) : 1;
-    add_tail(request, m, peak, 1, (int)((m > 2 ? m : 2) * whirl), N_LIMIT + 1, &sum);
+    add_tail(&request, m, peak, 1, (int)((m > 2 ? m : 2) * whirl), N_LIMIT + 1, &sum);
     if (m == 0)
         return sum;
     double unseen = 0;
     for (int n = peak - 1, least_end = n; least_end <= n && !sum.failures;) {
-        n = add_tail(request, m, n, -1, least_end, -N_LIMIT - 1, &sum);
-        least_end = probe_below(request, m, n, &unseen, &sum);
+        n = add_tail(&request, m, n, -1, least_end, -N_LIMIT - 1, &sum);
+        least_end = probe_below(&request, m, n, &unseen, &sum);
     }
     sum.omitted += unseen;
     return sum;

@@ -18,9 +18,10 @@ typedef struct {
     void *solver;                 /* of amplitude_kernel_double */
     double inverse_scale[FLUXES]; /* 0 for a flux that need not converge */
     double allowance;             /* for each end of the sum over n, relative to the scales */
+    bool skips_horizon;
 } spectrum_request;
 
-spectrum_sum spectrum_of_m(const spectrum_request *request, int m);
+spectrum_sum spectrum_of_m(spectrum_request request, int m);
 
 /* One mode's part of each flux. */
 void fluxes_of_mode(const source_orbit *orbit, const mode_amplitudes *mode, int m, int n,

@@ -18,17 +18,17 @@ static amplitude lane_of(const mode_solver *self, int side, int lane, double fac
     return (amplitude){re + I * im, square, doubt * (2 * sqrt(square) + doubt)};
 }
 
-static bool solve_amplitudes(void *solver, int first_j, int m, int n, double epsilon,
-                             mode_amplitudes *modes) {
+static bool solve_amplitudes(void *solver, mode_batch batch, mode_amplitudes *modes) {
     mode_solver *self = solver;
-    self->equation.epsilon = epsilon;
+    self->skips_horizon = batch.skips_horizon;
+    const double epsilon = self->equation.epsilon = batch.epsilon;
     /* Most points lie well inside a step, and its error is smooth, so it cancels with the
 integrand. The later lanes hold the weaker modes. */
     const double leeway =
         epsilon > PRECISE(amplitude_kernel).epsilon ? fmin(300 * epsilon, 1e-4) : 0;
     self->equation.step_epsilon =
         leeway * (1 + lanes_counting_from(0) * lanes_counting_from(0) / 2);
-    if (!mode_solver_solve(self, first_j, m, n))
+    if (!mode_solver_solve(self, batch.first_j, batch.m, batch.n))
         return false;
     const double omega = r_high(self->equation.omega)[0], r_plus = r_high(self->equation.r_plus)[0];
     const double K = r_high(self->equation.K_horizon)[0], k = K / (2 * r_plus);

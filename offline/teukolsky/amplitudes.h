@@ -17,11 +17,17 @@ typedef struct {
     double doubt_infinity, doubt_horizon;   /* their errors from rounding; one lost in it is 0 */
 } mode_amplitudes;
 
+/* The LANES modes from first_j on. */
+typedef struct {
+    int first_j, m, n;
+    double epsilon;     /* the working precision */
+    bool skips_horizon; /* its amplitudes are then 0, which saves a quarter of the time */
+} mode_batch;
+
 typedef struct {
     void *(*create)(source_orbit *orbit); /* NULL if memory runs out */
-    /* The LANES modes from first_j on, at the working precision `epsilon`. False if they are past
-       the solver's limits. */
-    bool (*solve)(void *solver, int first_j, int m, int n, double epsilon, mode_amplitudes *modes);
+    /* False if the modes are past the solver's limits. */
+    bool (*solve)(void *solver, mode_batch batch, mode_amplitudes *modes);
     void (*destroy)(void *solver);
     double epsilon; /* the best that the arithmetic can do */
 } amplitude_kernel;

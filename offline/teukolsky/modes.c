@@ -177,17 +177,19 @@ static void first_two(radial_point at, int side, radial_value value, cplx *P) {
 
 /* C = -8 pi I / (W (D - 12 i omega)), with the source integral I of the other side. */
 static void find_amplitudes(mode_solver *self, int first_j) {
-    const int middle = self->grid->half / 2;
-    const radial_point at = radial_point_at(&self->equation, r_lane(self->x, middle));
+    const int point = self->skips_horizon ? self->grid->half - 1 : self->grid->half / 2;
+    const radial_point at = radial_point_at(&self->equation, r_lane(self->x, point));
     cplx in[2], up[2];
-    first_two(at, INNER, self->values[INNER][middle], in);
-    first_two(at, OUTER, self->values[OUTER][middle], up);
+    first_two(at, INNER, self->values[INNER][point], in);
+    first_two(at, OUTER, self->values[OUTER][point], up);
     const cplx Delta_W = c_sub(c_mul(in[0], up[1]), c_mul(up[0], in[1]));
     const cplx starobinsky = {self->harmonics.starobinsky, r_scale(-12, self->equation.omega)};
     const real mean = r_round(
         dd_div(dd_scale(-4, dd_two_pi()), dd_scale(self->grid->count, self->orbit->upsilon_t)));
     const cplx factor = c_by(r_mul(mean, at.Delta), c_inverse(c_mul(Delta_W, starobinsky)));
-    for (int side = INNER; side < SIDES; side++) {
+    self->C[INNER] = c_zero();
+    self->doubt[INNER] = lanes_of(0);
+    for (int side = self->skips_horizon ? OUTER : INNER; side < SIDES; side++) {
         self->C[side] = c_mul(factor, source_integral(self, 1 - side, first_j, &self->doubt[side]));
         self->doubt[side] *= c_size(factor);
     }
@@ -201,9 +203,13 @@ HOT_KERNEL bool mode_solver_solve(mode_solver *solver, int first_j, int m, int n
                           &solver->harmonics))
         return false;
     solver->equation.Lambda = solver->harmonics.Lambda;
-    for (int side = INNER; side < SIDES; side++)
-        radial_solve(&solver->equation, side, solver->grid->half, solver->x, solver->values[side],
-                     &solver->exponent[side]);
+    const int count = solver->grid->half;
+    const real apoapsis = r_lane(solver->x, count - 1);
+    for (int side = INNER; side < SIDES; side++) {
+        const int first = side == OUTER && solver->skips_horizon ? count - 1 : 0;
+        radial_solve(&solver->equation, side, count - first, first ? &apoapsis : solver->x,
+                     solver->values[side] + first, &solver->exponent[side]);
+    }
     find_amplitudes(solver, first_j);
     return isfinite(lanes_sum(c_size(solver->C[INNER]) + c_size(solver->C[OUTER])));
 }

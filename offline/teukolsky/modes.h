@@ -20,8 +20,9 @@ typedef struct {
 
 typedef struct {
     source_orbit *orbit;
-    int grid_unit;  /* every grid's count is a multiple of this */
-    int expected_j; /* grids are chosen for at least this j, so that batches can share one */
+    int grid_unit;      /* every grid's count is a multiple of this */
+    int expected_j;     /* grids are chosen for at least this j, so that batches can share one */
+    bool skips_horizon; /* C[INNER] is then 0, and the outer side is known only at apoapsis */
     radial_equation equation;
     spherical_basis basis;
 

@@ -7,18 +7,24 @@ import tempfile
 import timeit
 from pathlib import Path
 
+import numpy as np
+
 from tests.peers import lorenz_fit
-from tests.programs import BUILD, OFFLINE, ROOT, command, settings, usage
+from tests.programs import BUILD, OFFLINE, ROOT, Usage, command, settings, usage
 
 _scratch = tempfile.TemporaryDirectory(prefix="kerrnit-")
 SCRATCH = Path(_scratch.name)
 STARTS = {"lorenz": {"p0": 11, "e0": 0.18}, "prograde": {"p0": 7.1, "e0": 0.48}}
 
 
+def least_usages(runs, *lines):
+    """Other work on the machine only adds time, so each figure is the least of several, in turns."""
+    rounds = [[usage(line) for line in lines] for _ in range(runs)]
+    return [Usage(*least) for least in np.min(rounds, axis=0)]
+
+
 def least_usage(runs, line):
-    """Other work on the machine only ever adds time, so each figure is the least of several."""
-    found = [usage(line) for _ in range(runs)]
-    return type(found[0])(*map(min, zip(*found, strict=True)))
+    return least_usages(runs, line)[0]
 
 
 def least_seconds(function, calls=1, rounds=7):

@@ -75,12 +75,14 @@ static bool osculating_orbit(fixture *self) {
 
 static bool modes_in_double(fixture *self) {
     mode_amplitudes modes[LANES];
-    return amplitude_kernel_double.solve(self->solver, 6, 6, 10, 2e-16, modes);
+    return amplitude_kernel_double.solve(self->solver, (mode_batch){6, 6, 10, .epsilon = 2e-16},
+                                         modes);
 }
 
 static bool modes_in_double_double(fixture *self) {
     mode_amplitudes modes[LANES];
-    return amplitude_kernel_extended.solve(self->extended_solver, 20, 20, 30, 1e-25, modes);
+    return amplitude_kernel_extended.solve(self->extended_solver,
+                                           (mode_batch){20, 20, 30, .epsilon = 1e-25}, modes);
 }
 
 static bool waveform_samples(fixture *self) {

@@ -1,6 +1,6 @@
 """Building NIT tables."""
 
-from tests.benchmarks.measure import holds, least_usage, table_job
+from tests.benchmarks.measure import holds, least_usages, table_job
 from tests.peers import Fsi
 
 POINTS = 320 * 500
@@ -9,7 +9,7 @@ POINTS = 320 * 500
 def tables():
     """The default table on 2 ranks, with start-up and writing."""
     theirs = Fsi().make_table().core / Fsi.GRID_POINTS
-    lorenz, kerr = (least_usage(5, table_job(name)) for name in ("lorenz", "prograde"))
+    lorenz, kerr = least_usages(5, table_job("lorenz"), table_job("prograde"))
     print(f"FSI {1e3 * theirs:.2f} ms a point")
     for name, used in [("Lorenz", lorenz), ("Kerr", kerr)]:
         print(f"{name} {1e6 * used.core / POINTS:.2f} us a point, {used.wall:.2f} s in all")
@@ -25,8 +25,8 @@ def tables():
 def large_table():
     """A Kerr table of ten times the points, on 1 rank and on 2."""
     large = {"grid_n_y": 1000, "grid_n_e": 1600}
-    one, two = (least_usage(5, table_job("prograde", ranks, **large)) for ranks in (1, 2))
-    default = least_usage(3, table_job("prograde"))
+    jobs = [table_job("prograde", ranks, **large) for ranks in (1, 2)]
+    one, two, default = least_usages(7, *jobs, table_job("prograde"))
     print(f"{one.wall:.2f} s on 1 rank, {two.wall:.2f} s on 2, and {default.wall:.2f} s by default")
     return all(
         [

@@ -192,7 +192,8 @@ static void the_horizon_flux_passes_through_zero_at_the_superradiant_bound(void 
     for (int i = 0; i < 3; i++) {
         mode_solver *solver = solve((mode){a, r + 1e-5 * (i - 1), 0, 2, 2, 0});
         mode_amplitudes modes[LANES];
-        assert_true(PRECISE(amplitude_kernel).solve(solver, 2, 2, 0, EPSILON, modes));
+        assert_true(PRECISE(amplitude_kernel)
+                        .solve(solver, (mode_batch){2, 2, 0, .epsilon = EPSILON}, modes));
         action[i] = modes[0].action_horizon;
         release(solver);
     }
