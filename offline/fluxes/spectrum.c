@@ -114,7 +114,7 @@ static int group_size(const source_orbit *orbit, int m, int direction) {
 /* The horizon's fluxes fall far faster with m than those at infinity, and peak near the same n. If
    the first harmonics, at that peak, leave a wide margin, the rest do without them. */
 static void weigh_horizon(spectrum_request *request, spectrum_sum *sum) {
-    const double bound = 1e3 * fmax(sum->size[EDOT_H] * request->inverse_scale[EDOT_H],
+    const double bound = 100 * fmax(sum->size[EDOT_H] * request->inverse_scale[EDOT_H],
                                     sum->size[LDOT_H] * request->inverse_scale[LDOT_H]);
     request->skips_horizon = bound < request->allowance;
     sum->omitted += request->skips_horizon ? bound : 0;

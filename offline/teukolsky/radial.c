@@ -109,8 +109,8 @@ static rounded plus_product(rounded sum, rounded a, rounded b) {
 }
 
 /* The terms from series->precise on, which need only doubles. */
-static inline void expand_rounded(const walker *self, const recurrence *factors, lanes negligible,
-                                  taylor_series *series) {
+static inline void expand_rounded(const walker *self, const recurrence *factors, bool on_axis,
+                                  lanes negligible, taylor_series *series) {
     const real *reciprocal = self->equation->reciprocals;
     rounded one = round_off(factors->one), two = round_off(factors->two),
             three = round_off(factors->three);
@@ -121,8 +121,9 @@ static inline void expand_rounded(const walker *self, const recurrence *factors,
         before = round_off(series->term[k - 1]);
     lanes size = c_size(series->weighted[k + 1]);
     for (bool large = true; large && k + 2 < TAYLOR_LIMIT; k++) {
-        const rounded sum =
-            plus_product(plus_product((rounded){{0}, {0}}, three, before), two, term);
+        const rounded oldest = on_axis ? (rounded){-three.im * before.im, three.im * before.re}
+                                       : plus_product((rounded){{0}, {0}}, three, before);
+        const rounded sum = plus_product(oldest, two, term);
         const lanes first = r_high(reciprocal[k + 1]), second = r_high(reciprocal[k + 2]),
                     size_before = size;
         const rounded weighted = plus_product((rounded){first * sum.re, first * sum.im}, one, next);
@@ -163,7 +164,7 @@ static inline void expand(const walker *self, cplx step, bool on_axis, taylor_se
                                 5e15 * negligible);
     }
     series->precise = k + 2;
-    expand_rounded(self, &factors, negligible, series);
+    expand_rounded(self, &factors, on_axis, negligible, series);
 }
 
 static void finish_step(walker *self, const taylor_series *series, cplx inverse_step,

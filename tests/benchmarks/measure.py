@@ -18,7 +18,7 @@ STARTS = {"lorenz": {"p0": 11, "e0": 0.18}, "prograde": {"p0": 7.1, "e0": 0.48}}
 
 
 def least_usages(runs, *lines):
-    """Other work on the machine only adds time, so each figure is the least of several, in turns."""
+    """Other work on the machine only adds time, so each is the least of several, in turns."""
     rounds = [[usage(line) for line in lines] for _ in range(runs)]
     return [Usage(*least) for least in np.min(rounds, axis=0)]
 
