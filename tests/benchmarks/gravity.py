@@ -9,7 +9,7 @@ from pybhpt.flux import FluxMode
 from pybhpt.geo import KerrGeodesic
 from pybhpt.teuk import TeukolskyMode
 
-from tests.benchmarks.measure import SCRATCH, holds, least_usage, stopwatch
+from tests.benchmarks.measure import SCRATCH, holds, least_usage, least_usages, stopwatch
 from tests.gravity import FLUXES, components, difference, reference_force
 from tests.peers import MissingPeerError
 from tests.programs import OFFLINE, ROOT, command, offline, read, settings
@@ -103,9 +103,7 @@ def model():
         orbits_n_y=15, orbits_n_e=7, orbits_tolerance=1e-4, fluxes_n_y=30, fluxes_n_e=16
     )
     words = ["model", ROOT / "configs" / "model-schwarzschild.ini", *size, "--quiet"]
-    one, two = (
-        least_usage(1, command(OFFLINE, *words, output=SCRATCH / "model.h5", ranks=ranks))
-        for ranks in (1, 2)
-    )
+    jobs = [command(OFFLINE, *words, output=SCRATCH / "model.h5", ranks=ranks) for ranks in (1, 2)]
+    one, two = least_usages(3, *jobs)
     print(f"{one.wall:.1f} s on 1 rank and {two.wall:.1f} s on 2, in {two.megabytes:.0f} MB a rank")
     return holds("parallel efficiency", one.wall / (2 * two.wall), least=0.9)

@@ -49,7 +49,7 @@ def table(name):
 
 
 def holds(label, value, least=-math.inf, most=math.inf):
-    met = least <= value <= most
+    met = bool(least <= value <= most)
     bar = f"at least {least:g}" if most == math.inf else f"at most {most:g}"
     print(f"  {label}: {value:.4g} ({bar}){'' if met else '  MISSED'}", flush=True)
     return met

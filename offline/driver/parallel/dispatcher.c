@@ -135,12 +135,13 @@ double dispatcher_patience(const dispatcher *self) {
     const double longest = 0.02;
     if (!self->queue || self->ranks == 1)
         return longest;
-    /* Rank 0 keeps another waiting for a small share of an item's time, yet seldom interrupts its
-       own computing. */
+    /* Rank 0 keeps another waiting for a small share of the latest item's time, yet seldom
+       interrupts its own computing. */
     const progress *so_far = &self->progress;
-    const double item_seconds = (clock_seconds() - so_far->started) * self->ranks /
-                                (double)(so_far->finished + (size_t)self->ranks);
-    return fmin(fmax(item_seconds / 32, 2e-4), longest);
+    const double latest = self->queue[self->handed_out - (self->handed_out > 0)].cost;
+    const double item_seconds = (clock_seconds() - so_far->started) * self->ranks * latest /
+                                (so_far->computed_cost + latest * self->ranks);
+    return fmin(fmax(item_seconds / 64, 2e-4), longest);
 }
 
 void dispatcher_leave(dispatcher *self) {
