@@ -49,10 +49,9 @@ static dual_lanes evaluate_polynomial(const lanes c[LORENZ_P_TERMS][LORENZ_E_TER
     return sum;
 }
 
-HOT_KERNEL static void prepare(const kerrnit_force *force, const equatorial_orbit *orbit,
-                               void *workspace) {
-    const lorenz_model *model = force->model;
-    lorenz_workspace *prepared = workspace;
+/* Without `exact`, the compiler drops the work on the derivatives. */
+static inline void find_amplitudes(const lorenz_model *model, const equatorial_orbit *orbit,
+                                   bool exact, lorenz_workspace *prepared) {
     const dual w = inverse(orbit->p), e2 = square(orbit->e);
 
     double e_power[LORENZ_HARMONICS] = {1}, e_power_de[LORENZ_HARMONICS] = {0};
@@ -70,10 +69,19 @@ HOT_KERNEL static void prepare(const kerrnit_force *force, const equatorial_orbi
         for (size_t block = 0; block < BLOCKS; block++) {
             const dual_lanes e_n = {.v = lanes_load(e_power + block * LANES),
                                     .de = lanes_load(e_power_de + block * LANES)};
-            prepared->amplitude[series][block] =
+            const dual_lanes found =
                 mul(mul(falloff, e_n), evaluate_polynomial(model->c[series][block], w, e2));
+            prepared->amplitude[series][block] = exact ? found : (dual_lanes){.v = found.v};
         }
     }
+}
+
+HOT_KERNEL static void prepare(const kerrnit_force *force, const equatorial_orbit *orbit,
+                               void *workspace) {
+    if (orbit->needs_force_derivatives)
+        find_amplitudes(force->model, orbit, true, workspace);
+    else
+        find_amplitudes(force->model, orbit, false, workspace);
 }
 
 static dual_lanes amplitude_of(const lorenz_workspace *prepared, int series, int n) {
@@ -104,9 +112,15 @@ static dual_lanes sum_series(const lorenz_workspace *prepared, int cosine, int s
 HOT_KERNEL static void sample(const kerrnit_force *force, const equatorial_orbit *orbit,
                               const void *workspace, const equatorial_points *points,
                               force_samples *samples) {
-    (void)force, (void)orbit;
-    const dual_lanes F_r = sum_series(workspace, R_COSINE, R_SINE, points);
-    const dual_lanes F_phi = sum_series(workspace, PHI_COSINE, PHI_SINE, points);
+    (void)force;
+    dual_lanes F_r = {0}, F_phi = {0};
+    if (orbit->needs_force_derivatives) {
+        F_r = sum_series(workspace, R_COSINE, R_SINE, points);
+        F_phi = sum_series(workspace, PHI_COSINE, PHI_SINE, points);
+    } else {
+        F_r.v = sum_series(workspace, R_COSINE, R_SINE, points).v;
+        F_phi.v = sum_series(workspace, PHI_COSINE, PHI_SINE, points).v;
+    }
     const dual_lanes r2 = square(points->r);
     samples->a_r = mul(mul(r2, points->inverse_Delta), F_r);
     samples->a_phi = mul(r2, F_phi);
