@@ -146,7 +146,10 @@ with h5py.File(sys.argv[1]) as file:
 
 
 def test_ctrl_c_ends_a_long_run():
-    script = """import kerrnit
+    """A job in a shell's background inherits an ignored SIGINT, so the script sets its own."""
+    script = """import kerrnit, signal
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.alarm(60)
 force = kerrnit.Force("analytic", 0.9)
 print(flush=True)
 force.inspiral(p0=7.1, e0=0.48, mass_ratio=1e-8, dt=1e12)"""
