@@ -1,7 +1,11 @@
 """Other people's programs and data, where the user has a copy."""
 
+import functools
 import os
 import shutil
+import subprocess
+import sys
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +26,26 @@ def lorenz_fit():
         if variable in os.environ:
             return f"lorenz:{Path(os.environ[variable]).resolve() / name}"
     raise MissingPeerError("it needs the Lorenz-gauge fit: set KERRNIT_FSI_DIR")
+
+
+@functools.cache
+def pybhpt(module):
+    """Tried in another process first: some of its wheels need AVX-512, and crash without it."""
+    name = f"pybhpt.{module}"
+    if subprocess.run([sys.executable, "-c", f"import {name}"], check=False).returncode:
+        raise MissingPeerError(
+            f"{name} does not load on this processor. Reinstall it with {sys.executable} "
+            "-m pip install --force-reinstall --no-deps --no-binary pybhpt pybhpt"
+        )
+    return import_module(name)
+
+
+def pybhpt_fluxes(geodesic, ell, m, n):
+    """One mode's Edot at infinity and on the horizon, and then its Ldot."""
+    mode = pybhpt("teuk").TeukolskyMode(-2, ell, m, 0, n, geodesic)
+    mode.solve(geodesic, nsamples=geodesic.nsamples)
+    flux = pybhpt("flux").FluxMode(geodesic, mode)
+    return np.array([flux.Edot["I"], flux.Edot["H"], flux.Ldot["I"], flux.Ldot["H"]])
 
 
 class Fsi:

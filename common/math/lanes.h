@@ -94,7 +94,7 @@ static inline bool lanes_any_above(lanes x, lanes limit) {
 
 /* first, first + 1, ... */
 static inline lanes lanes_counting_from(double first) {
-    lanes counted;
+    lanes counted = {0};
     for (int lane = 0; lane < LANES; lane++)
         counted[lane] = first + lane;
     return counted;

@@ -5,13 +5,10 @@ import time
 from importlib.metadata import version
 
 import numpy as np
-from pybhpt.flux import FluxMode
-from pybhpt.geo import KerrGeodesic
-from pybhpt.teuk import TeukolskyMode
 
 from tests.benchmarks.measure import SCRATCH, holds, least_usage, least_usages, stopwatch
 from tests.gravity import FLUXES, components, difference, reference_force
-from tests.peers import MissingPeerError
+from tests.peers import MissingPeerError, pybhpt, pybhpt_fluxes
 from tests.programs import OFFLINE, ROOT, command, offline, read, settings
 
 ORBIT, TOLERANCE = {"a": 0.9, "p": 7.1, "e": 0.48}, 1e-10
@@ -20,10 +17,7 @@ SAMPLES = [16, 32, 64, 128, 256, 512]
 
 def peers_mode(geodesic, ell, m, n):
     """Its four fluxes, with those of its mirror image."""
-    mode = TeukolskyMode(-2, ell, m, 0, n, geodesic)
-    mode.solve(geodesic, nsamples=geodesic.nsamples)
-    flux = FluxMode(geodesic, mode)
-    return 2 * np.array([flux.Edot["I"], flux.Edot["H"], flux.Ldot["I"], flux.Ldot["H"]])
+    return 2 * pybhpt_fluxes(geodesic, ell, m, n)
 
 
 def peers_spectrum(geodesic, total):
@@ -63,7 +57,9 @@ def fluxes():
         np.array([offline("fluxes", **ORBIT, tolerance=tolerance).last[name] for name in FLUXES])
         for tolerance in (1e-12, TOLERANCE)
     )
-    plan = cheapest_plan([KerrGeodesic(*ORBIT.values(), 1, n) for n in SAMPLES], total)
+    plan = cheapest_plan(
+        [pybhpt("geo").KerrGeodesic(*ORBIT.values(), 1, n) for n in SAMPLES], total
+    )
     theirs, ours = [], np.inf
     for _ in range(7):  # in turns, so that drift cancels
         started = time.process_time()

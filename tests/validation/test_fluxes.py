@@ -1,11 +1,9 @@
 import numpy as np
 import pytest
-from pybhpt.flux import FluxMode
-from pybhpt.geo import KerrGeodesic
-from pybhpt.teuk import TeukolskyMode
 
 import kerrnit
 from tests.gravity import FLUXES, flux_difference
+from tests.peers import pybhpt, pybhpt_fluxes
 from tests.programs import offline, read
 from tests.validation.precise_mode import precise_fluxes
 
@@ -46,11 +44,8 @@ def random_mode(draw, a, p, e):
 def peers_fluxes(a, p, e, ell, m, n):
     """pybhpt takes a retrograde orbit as x = -1."""
     sign = -1 if a < 0 else 1
-    orbit = KerrGeodesic(abs(a), p, e, sign, 4096)
-    mode = TeukolskyMode(-2, ell, sign * m, 0, n, orbit)
-    mode.solve(orbit, nsamples=4096)
-    flux = FluxMode(orbit, mode).Edot
-    return np.array([flux["I"], flux["H"]])
+    orbit = pybhpt("geo").KerrGeodesic(abs(a), p, e, sign, 4096)
+    return pybhpt_fluxes(orbit, ell, sign * m, n)[:2]
 
 
 @pytest.mark.parametrize("seed", range(8))
