@@ -21,11 +21,29 @@ static inline lanes lanes_fraction(lanes x) {
 /* exp(2 pi i turns): the series at a quarter of the angle, squared twice. */
 static inline complex_lanes lanes_circle(lanes turns) {
     const lanes angle = M_PI_2 * lanes_fraction(turns), minus_square = -angle * angle;
-    complex_lanes point = {lanes_of(1), lanes_of(1)};
+    static const double factorial[] = {1,
+                                       1,
+                                       2,
+                                       6,
+                                       24,
+                                       120,
+                                       720,
+                                       5040,
+                                       40320,
+                                       362880,
+                                       3628800,
+                                       39916800,
+                                       479001600,
+                                       6227020800,
+                                       87178291200,
+                                       1307674368000,
+                                       20922789888000,
+                                       355687428096000};
+    complex_lanes point = {lanes_of(1 / factorial[16]), lanes_of(1 / factorial[17])};
 #pragma GCC unroll 8
-    for (int k = 16; k > 0; k -= 2) {
-        point.re = 1 + minus_square * (1.0 / (k * (k - 1))) * point.re;
-        point.im = 1 + minus_square * (1.0 / (k * (k + 1))) * point.im;
+    for (int k = 14; k >= 0; k -= 2) {
+        point.re = lanes_fma(minus_square, point.re, lanes_of(1 / factorial[k]));
+        point.im = lanes_fma(minus_square, point.im, lanes_of(1 / factorial[k + 1]));
     }
     point.im *= angle;
     point = complex_product(point, point);

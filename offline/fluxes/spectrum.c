@@ -27,19 +27,33 @@ static double add_mode(const spectrum_request *request, const mode_amplitudes *m
 
 typedef struct {
     double kept, lost; /* a mode that is lost in rounding counts as 0, so those errors add up */
+    double size;       /* of the batch itself */
 } rounding_errors;
 
 /* Of a batch and its mirror image, relative to the scales. */
 static rounding_errors rounding_of(const spectrum_request *request, const mode_amplitudes *modes,
                                    int m, int n) {
-    mode_amplitudes kept = {.omega = modes->omega}, lost = kept;
+    mode_amplitudes kept = {.omega = modes->omega}, lost = kept, whole = kept;
     for (const mode_amplitudes *mode = modes; mode < modes + LANES; mode++) {
         (mode->action_infinity == 0 ? &lost : &kept)->action_infinity += mode->doubt_infinity;
         (mode->action_horizon == 0 ? &lost : &kept)->action_horizon += mode->doubt_horizon;
+        whole.action_infinity += mode->action_infinity;
+        whole.action_horizon += mode->action_horizon;
     }
     spectrum_sum discarded = {0};
     return (rounding_errors){add_mode(request, &kept, m, n, &discarded),
-                             add_mode(request, &lost, m, n, &discarded)};
+                             add_mode(request, &lost, m, n, &discarded),
+                             add_mode(request, &whole, m, n, &discarded)};
+}
+
+/* Lost modes weigh more, since their errors are not independent. */
+static const double lost_weight = 30;
+
+/* By what factor the next n may be less precise. Lost errors grow as its square, and a batch that
+   matters must stay clear of the noise in which it would be lost. */
+static double slack_of(rounding_errors errors, double aim) {
+    const double slack = fmin(aim / errors.kept, sqrt(aim / (4 * lost_weight * errors.lost)));
+    return lost_weight * errors.size > aim ? fmin(slack, 0.05 * errors.size / errors.kept) : slack;
 }
 
 /* A weak mode needs few digits, and costs less with fewer. `*epsilon` is the precision to try, and
@@ -54,9 +68,10 @@ static bool solve_batch(const spectrum_request *request, int j, int m, int n, do
         if (!amplitude_kernel_double.solve(request->solver, batch, modes))
             return false;
         const rounding_errors errors = rounding_of(request, modes, m, n);
-        const double rounding = errors.kept + 30 * errors.lost;
-        *epsilon = fmin(used * aim / rounding, coarsest);
-        if (rounding < 4 * aim || used == finest) {
+        const double rounding = errors.kept + lost_weight * errors.lost;
+        const bool suffices = rounding < 4 * aim || used == finest;
+        *epsilon = fmin(used * (suffices ? slack_of(errors, aim) : aim / rounding), coarsest);
+        if (suffices) {
             sum->rounding_squared += errors.kept * errors.kept;
             sum->omitted += errors.lost;
             sum->modes += LANES;

@@ -38,7 +38,7 @@ static inline real r_mul(real a, real b) { return a * b; }
 static inline real r_times(lanes k, real a) { return k * a; }
 static inline real r_div(real a, real b) { return a / b; }
 static inline real r_sqrt(real a) { return lanes_sqrt(a); }
-static inline real r_lane(const real *a, int index) { return lanes_of(a[index / LANES][index % LANES]); }
+static inline real r_lane(const real *a, int index) { return lanes_of(lane_in_memory(a, index)); }
 static inline real r_gather(real sum, real a, real b) { return lanes_fma(a, b, sum); }
 static inline real r_settle(real a) { return a; }
 
@@ -106,14 +106,17 @@ static inline void r_set_lane(real *numbers, int index, real value) {
     numbers[index / LANES] = r_round(wide);
 }
 
-/* exp(2 pi i turns). Whole turns are taken out before any rounding. */
-static inline cplx c_circle(dd turns) {
+/* exp(2 pi i (m by_m + n by_n)). Whole turns are taken out before any rounding. */
+static inline cplx c_circle(int m, dd by_m, int n, dd by_n) {
+    const dd first = dd_scale(m, by_m), second = dd_scale(n, by_n);
 #if EXTENDED
+    const dd turns = dd_add(first, second);
     cplx point;
     dd_circle(&turns, &point.re, &point.im);
     return point;
 #else
-    const complex_lanes point = lanes_circle(r_round(dd_fraction(turns)));
+    const complex_lanes point = lanes_circle(
+        (lanes_fraction(first.hi) + lanes_fraction(second.hi)) + (first.lo + second.lo));
     return (cplx){point.re, point.im};
 #endif
 }

@@ -83,15 +83,19 @@ static void source_factors(const mode_solver *self, radial_point at, real r_rate
     w[5] = c_real(x2_over_Delta);
 }
 
-static void prepare_points(mode_solver *self, int block) {
+static void prepare_phases(mode_solver *self, int block) {
+    const orbit_grid *grid = self->grid;
+    source_points *points = &self->points[block];
+    points->orbital_phase =
+        c_circle(self->m, grid->orbital_m[block], self->n, grid->orbital_n[block]);
+    points->radial_phase = c_circle(self->m, grid->radial_m[block], self->n, grid->radial_n[block]);
+}
+
+static void prepare_weights(mode_solver *self, int block) {
     const orbit_grid *grid = self->grid;
     source_points *points = &self->points[block];
     self->x[block] = r_round(dd_sub(grid->r[block], self->orbit->r_plus));
     const radial_point at = radial_point_at(&self->equation, self->x[block]);
-    points->orbital_phase = c_circle(dd_add(dd_scale(self->m, grid->orbital_m[block]),
-                                            dd_scale(self->n, grid->orbital_n[block])));
-    points->radial_phase = c_circle(
-        dd_add(dd_scale(self->m, grid->radial_m[block]), dd_scale(self->n, grid->radial_n[block])));
     cplx w[SOURCE_WEIGHTS];
     source_factors(self, at, r_round(grid->r_rate[block]), points->orbital_phase, w);
 
@@ -131,30 +135,33 @@ static bool prepare_frequency(mode_solver *self, int first_j, int m, int n) {
     self->equation.K_horizon =
         r_round(dd_sub(dd_scale(2, dd_mul(orbit->r_plus, omega)), dd_scale(m, dd_of(orbit->a))));
     for (int block = 0; block * LANES < self->grid->half; block++)
-        prepare_points(self, block);
+        prepare_phases(self, block);
+    for (int block = 0; block * LANES < self->grid->half; block++)
+        prepare_weights(self, block);
     return true;
 }
 
 /* The sum over the grid. `doubt` is its rounding error. */
 static cplx source_integral(const mode_solver *self, int side, int first_j, lanes *doubt) {
-    cplx by_S2 = c_zero(), by_S1 = by_S2, by_S0 = by_S2, by_Lambda = by_S2;
+    cplx sums[SOURCE_WEIGHTS] = {0};
     lanes size = {0};
-    for (int i = 0; i < self->grid->half; i++) {
+    for (unsigned i = 0; i < (unsigned)self->grid->half; i++) {
         const cplx *w = self->points[i / LANES].weights[side];
-        const int lane = i % LANES;
+        const int lane = (int)(i % LANES);
         const radial_value value = self->values[side][i];
-        by_S2 = c_gather(by_S2, c_lane(w, lane), value.y);
-        by_S1 = c_gather(c_gather(by_S1, c_lane(w + 1, lane), value.y), c_lane(w + 2, lane),
-                         value.slope);
-        by_S0 = c_gather(c_gather(by_S0, c_lane(w + 3, lane), value.y), c_lane(w + 4, lane),
-                         value.slope);
-        by_Lambda = c_gather(by_Lambda, c_lane(w + 5, lane), value.y);
+#pragma GCC unroll 6
+        for (int k = 0; k < SOURCE_WEIGHTS; k++)
+            sums[k] =
+                c_gather(sums[k], c_lane(w + k, lane), k == 2 || k == 4 ? value.slope : value.y);
         size += c_size(c_lane(w, lane)) * c_size(value.y);
     }
+    for (int k = 0; k < SOURCE_WEIGHTS; k++)
+        sums[k] = c_settle(sums[k]);
     const angular_triple S = self->harmonics.triple;
-    by_S0 = c_settle(c_gather_by(by_S0, self->harmonics.Lambda, c_settle(by_Lambda)));
+    const cplx by_S0 =
+        c_settle(c_gather_by(c_add(sums[3], sums[4]), self->harmonics.Lambda, sums[5]));
     const cplx sum = c_settle(
-        c_gather_by(c_gather_by(c_by(S.S0, by_S0), S.S1, c_settle(by_S1)), S.S2, c_settle(by_S2)));
+        c_gather_by(c_gather_by(c_by(S.S0, by_S0), S.S1, c_add(sums[1], sums[2])), S.S2, sums[0]));
     const lanes j_v = lanes_counting_from(first_j) * sqrt((1 + self->orbit->e) / self->orbit->p);
     size *=
         lanes_abs(r_high(S.S2)) + j_v * (lanes_abs(r_high(S.S1)) + j_v * lanes_abs(r_high(S.S0)));
@@ -203,6 +210,7 @@ HOT_KERNEL bool mode_solver_solve(mode_solver *solver, int first_j, int m, int n
                           &solver->harmonics))
         return false;
     solver->equation.Lambda = solver->harmonics.Lambda;
+    solver->equation.any_inner_scale = solver->skips_horizon;
     const int count = solver->grid->half;
     const real apoapsis = r_lane(solver->x, count - 1);
     for (int side = INNER; side < SIDES; side++) {

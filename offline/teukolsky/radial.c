@@ -23,7 +23,8 @@ typedef struct {
 /* y(x + u step) is the sum of term[k] u^k. Terms from `precise` on need only doubles. */
 typedef struct {
     int count, precise;
-    cplx term[TAYLOR_LIMIT], weighted[TAYLOR_LIMIT]; /* weighted[k] = k term[k] */
+    cplx term[TAYLOR_LIMIT];
+    cplx weighted[EXTENDED ? TAYLOR_LIMIT : 2]; /* k term[k], below `precise` */
 } taylor_series;
 
 static cplx c_of(double complex z) {
@@ -108,6 +109,10 @@ static rounded plus_product(rounded sum, rounded a, rounded b) {
                      lanes_fma(a.re, b.im, lanes_fma(a.im, b.re, sum.im))};
 }
 
+static rounded horner_step(rounded sum, lanes u, rounded term) {
+    return (rounded){lanes_fma(sum.re, u, term.re), lanes_fma(sum.im, u, term.im)};
+}
+
 /* The terms from series->precise on, which need only doubles. */
 static inline void expand_rounded(const walker *self, const recurrence *factors, bool on_axis,
                                   lanes negligible, taylor_series *series) {
@@ -119,25 +124,30 @@ static inline void expand_rounded(const walker *self, const recurrence *factors,
     rounded term = round_off(series->term[k]), next = round_off(series->term[k + 1]);
     if (k > 0)
         before = round_off(series->term[k - 1]);
-    lanes size = c_size(series->weighted[k + 1]);
+    lanes size = c_size(series->term[k + 1]);
     for (bool large = true; large && k + 2 < TAYLOR_LIMIT; k++) {
         const rounded oldest = on_axis ? (rounded){-three.im * before.im, three.im * before.re}
                                        : plus_product((rounded){{0}, {0}}, three, before);
         const rounded sum = plus_product(oldest, two, term);
-        const lanes first = r_high(reciprocal[k + 1]), second = r_high(reciprocal[k + 2]),
-                    size_before = size;
-        const rounded weighted = plus_product((rounded){first * sum.re, first * sum.im}, one, next);
+        /* Scaling the factors first shortens the chain from one term to the next. */
+        const lanes first = r_high(reciprocal[k + 2]), both = first * r_high(reciprocal[k + 1]);
         before = term;
         term = next;
-        next = (rounded){second * weighted.re, second * weighted.im};
+        next = plus_product((rounded){both * sum.re, both * sum.im},
+                            (rounded){first * one.re, first * one.im}, term);
         series->term[k + 2] = (cplx){r_from(next.re), r_from(next.im)};
-        series->weighted[k + 2] = (cplx){r_from(weighted.re), r_from(weighted.im)};
-        one = plus(one, round_off(factors->one_step));
+        one.re += r_high(factors->one_step.re);
         two = plus(two, two_step);
-        two_step = plus(two_step, round_off(factors->two_curvature));
-        three = plus(three, round_off(factors->three_step));
-        size = lanes_abs(weighted.re) + lanes_abs(weighted.im);
-        large = lanes_any_above(size + 0.1 * size_before, negligible);
+        two_step.re += r_high(factors->two_curvature.re);
+        three.im += r_high(factors->three_step.im);
+        if (!on_axis) {
+            one.im += r_high(factors->one_step.im);
+            two_step.im += r_high(factors->two_curvature.im);
+            three.re += r_high(factors->three_step.re);
+        }
+        const lanes size_before = size;
+        size = lanes_abs(next.re) + lanes_abs(next.im);
+        large = lanes_any_above(lanes_fma(lanes_of(0.1), size_before, size), first * negligible);
     }
     series->count = k + 2;
 }
@@ -171,9 +181,10 @@ static void finish_step(walker *self, const taylor_series *series, cplx inverse_
                         double complex end) {
     rounded y_tail = {{0}, {0}}, slope_tail = y_tail;
     for (int k = series->count - 1; k >= series->precise; k--) {
+        slope_tail = plus(slope_tail, y_tail);
         y_tail = plus(y_tail, round_off(series->term[k]));
-        slope_tail = plus(slope_tail, round_off(series->weighted[k]));
     }
+    slope_tail = horner_step(y_tail, lanes_of(series->precise), slope_tail);
     cplx y = {r_from(y_tail.re), r_from(y_tail.im)};
     cplx slope = {r_from(slope_tail.re), r_from(slope_tail.im)};
     for (int k = series->precise - 1; k >= 0; k--) {
@@ -259,10 +270,31 @@ static void start_on_horizon(walker *self, double x) {
     renormalise(self);
 }
 
+/* Under the barrier any start turns into the solution that grows outwards. False if the barrier
+   below `end` is too thin for that. The weakest growth is in the first lane. */
+static bool start_under_barrier(walker *self, double end) {
+    const double Lambda = r_high(self->equation->Lambda)[0];
+    double needed = 3 - log(self->equation->epsilon), x = end, rate_above = 0;
+    for (;; x *= 0.85) {
+        self->x = x;
+        const local_scales at = scales_at(self);
+        const double barrier = Lambda * at.Delta - at.K * at.K, rate = sqrt(barrier) / at.Delta;
+        if (!(barrier > 0 && x > 0.1 * self->gap))
+            return false;
+        needed -= 2 * lesser(rate, rate_above) * x * (1 / 0.85 - 1);
+        rate_above = rate;
+        if (needed < 0) {
+            self->value = (radial_value){c_real(r_of(1)), c_real(r_of(rate))};
+            return true;
+        }
+    }
+}
+
 static void walk_from_horizon(walker *self, double end) {
     const double reach = greater(16, 5 * fabs(self->K_horizon) / self->gap) / self->largest_Lambda;
-    start_on_horizon(self,
-                     lesser(lesser(end, 1 / fabs(self->omega)), self->gap * lesser(0.3, reach)));
+    if (!self->equation->any_inner_scale || !start_under_barrier(self, end))
+        start_on_horizon(
+            self, lesser(lesser(end, 1 / fabs(self->omega)), self->gap * lesser(0.3, reach)));
     for (bool unreflected = true; creal(self->x) < end;) {
         const local_scales at = scales_at(self);
         unreflected = unreflected && at.K * at.K > 2 * self->largest_Lambda * at.Delta;
@@ -310,19 +342,25 @@ static bool start_at_infinity(walker *self) {
     return false;
 }
 
+/* About the logarithm of that series' largest term over its sum. */
+static double cancellation_at_infinity(const walker *self) {
+    const double r = modulus(self->x + self->r_plus);
+    return self->largest_Lambda * (r - fabs(cimag(self->x))) / (2 * fabs(self->omega) * r * r);
+}
+
 /* The outgoing wave decays in the half plane of the sign of omega. There the terms of its series
    have one sign, so it can start close in, and the other wave dies out along the way back. */
 static void walk_from_infinity(walker *self, double end) {
     const double complex direction = 0.34 + I * copysign(0.94, self->omega);
     const double least =
-        greater(4 - 0.55 * log(self->equation->epsilon), self->largest_Lambda / 70) /
+        greater(5.5 - 0.61 * log(self->equation->epsilon), self->largest_Lambda / 70) /
         fabs(self->omega);
     double distance = least > end ? sqrt(least * least - 0.88 * end * end) - 0.34 * end : 0;
-    for (int attempt = 0; attempt < 60; attempt++) {
+    for (int attempt = 0; attempt < 120; attempt++) {
         self->x = end + distance * direction;
-        if (start_at_infinity(self))
+        if (cancellation_at_infinity(self) < 5.5 && start_at_infinity(self))
             break;
-        distance = 1.3 * distance + 0.2 * least;
+        distance = 1.15 * distance + 0.1 * least;
     }
     renormalise(self);
     while (distance > 0) {
@@ -345,36 +383,74 @@ static void walk_from_afar(walker *self, double end) {
 /* ---- Across the orbit ---- */
 
 /* Positions are evaluated in groups, which share their loads and hide each other's latency. */
-enum { GROUP = EXTENDED ? 1 : 2 };
+enum { GROUP = EXTENDED ? 1 : 3 };
 
-/* The powers hold one position in each lane. This takes those from `first` on. */
-static void evaluate(const taylor_series *series, const real *powers, int first, real inverse_step,
-                     radial_value values[GROUP]) {
-    lanes tails[GROUP][4] = {0};
-    const int precise = EXTENDED ? series->precise : 1;
-    for (int k = series->count - 1; k >= precise; k--)
-#pragma GCC unroll 2
+/* The terms from `first` on, over u^first, and the derivative of that. Horner's rule gives both. */
+static inline void sum_rounded(const taylor_series *series, int first, const lanes u[GROUP],
+                               rounded sums[GROUP], rounded slopes[GROUP]) {
+    for (int member = 0; member < GROUP; member++)
+        sums[member] = slopes[member] = (rounded){{0}, {0}};
+    for (int k = series->count - 1; k >= first; k--) {
+        const rounded term = round_off(series->term[k]);
+#pragma GCC unroll 3
         for (int member = 0; member < GROUP; member++) {
-            const lanes power = r_high(r_lane(powers + k, first + member)),
-                        lower = r_high(r_lane(powers + k - 1, first + member));
-            lanes *tail = tails[member];
-            tail[0] = lanes_fma(power, r_high(series->term[k].re), tail[0]);
-            tail[1] = lanes_fma(power, r_high(series->term[k].im), tail[1]);
-            tail[2] = lanes_fma(lower, r_high(series->weighted[k].re), tail[2]);
-            tail[3] = lanes_fma(lower, r_high(series->weighted[k].im), tail[3]);
+            slopes[member] = horner_step(slopes[member], u[member], sums[member]);
+            sums[member] = horner_step(sums[member], u[member], term);
         }
-#pragma GCC unroll 2
-    for (int member = 0; member < GROUP; member++) {
-        const lanes *tail = tails[member];
-        cplx y = {r_from(tail[0]), r_from(tail[1])}, slope = {r_from(tail[2]), r_from(tail[3])};
-        for (int k = precise - 1; k >= 1; k--) {
-            y = c_gather_by(y, r_lane(powers + k, first + member), series->term[k]);
-            slope = c_gather_by(slope, r_lane(powers + k - 1, first + member), series->weighted[k]);
-        }
-        values[member] = (radial_value){c_add(c_settle(y), series->term[0]),
-                                        c_by(inverse_step, c_settle(slope))};
     }
 }
+
+#if EXTENDED
+/* The powers of one block of positions are found together, one position in each lane. */
+static void evaluate(const taylor_series *series, const real *x, int first, int end, double start,
+                     real inverse_step, radial_value *values) {
+    const int precise = series->precise;
+    real powers[TAYLOR_LIMIT + 1];
+    for (int i = first; i < end; i++) {
+        const int lane = i % LANES;
+        if (i == first || lane == 0) {
+            powers[0] = r_of(1);
+            powers[1] = r_mul(r_shift(-start, x[i / LANES]), inverse_step);
+            for (int k = 2; k <= precise; k++)
+                powers[k] = r_mul(powers[k / 2], powers[k - k / 2]);
+        }
+        const lanes u = r_high(r_lane(powers + 1, lane)),
+                    lower = r_high(r_lane(powers + precise - 1, lane)),
+                    power = r_high(r_lane(powers + precise, lane));
+        rounded sum, sum_slope;
+        sum_rounded(series, precise, &u, &sum, &sum_slope);
+        cplx y = {r_from(power * sum.re), r_from(power * sum.im)};
+        cplx slope = {r_from(power * sum_slope.re + (double)precise * lower * sum.re),
+                      r_from(power * sum_slope.im + (double)precise * lower * sum.im)};
+        for (int k = precise - 1; k >= 1; k--) {
+            y = c_gather_by(y, r_lane(powers + k, lane), series->term[k]);
+            slope = c_gather_by(slope, r_lane(powers + k - 1, lane), series->weighted[k]);
+        }
+        values[i] = (radial_value){c_add(c_settle(y), series->term[0]),
+                                   c_by(inverse_step, c_settle(slope))};
+    }
+}
+#else
+static void evaluate(const taylor_series *series, const real *x, int first, int end, double start,
+                     real inverse_step, radial_value *values) {
+    for (int i = first; i < end; i += GROUP) {
+        int points[GROUP];
+        lanes u[GROUP];
+        rounded sums[GROUP], slopes[GROUP];
+#pragma GCC unroll 3
+        for (int member = 0; member < GROUP; member++) {
+            points[member] = i + member < end ? i + member : i;
+            u[member] = (r_lane(x, points[member]) - start) * inverse_step;
+        }
+        sum_rounded(series, 0, u, sums, slopes);
+#pragma GCC unroll 3
+        for (int member = 0; member < GROUP; member++)
+            values[points[member]] =
+                (radial_value){{sums[member].re, sums[member].im},
+                               c_by(inverse_step, (cplx){slopes[member].re, slopes[member].im})};
+    }
+}
+#endif
 
 static void cross_orbit(walker *self, int count, const real *x, radial_value *values) {
     const int direction = -self->side.sigma, last = direction > 0 ? count - 1 : 0;
@@ -387,27 +463,11 @@ static void cross_orbit(walker *self, int count, const real *x, radial_value *va
         const real inverse_step = r_inverse(step.re);
         taylor_series series;
         expand(self, step, true, &series);
-        real powers[TAYLOR_LIMIT + 1];
-        radial_value group[GROUP];
-        for (int block = -1, evaluated = -1;
-             i != last + direction && direction * (end - r_high(r_lane(x, i))[0]) >= 0;
-             i += direction) {
-            if (block != i / LANES) {
-                block = i / LANES;
-                powers[0] = r_of(1);
-                powers[1] = r_mul(r_shift(-start, x[block]), inverse_step);
-                const real square = powers[2] = r_square(powers[1]);
-                real odd = powers[1], even = square;
-                for (int k = 3; k < series.count; k += 2) {
-                    powers[k] = odd = r_mul(odd, square);
-                    powers[k + 1] = even = r_mul(even, square);
-                }
-            }
-            if (evaluated != i / GROUP)
-                evaluate(&series, powers, i % LANES / GROUP * GROUP, inverse_step, group);
-            evaluated = i / GROUP;
-            values[i] = group[i % GROUP];
-        }
+        const int from = i;
+        while (i != last + direction && direction * (end - r_high(r_lane(x, i))[0]) >= 0)
+            i += direction;
+        evaluate(&series, x, direction > 0 ? from : i + 1, direction > 0 ? i : from + 1, start,
+                 inverse_step, values);
         finish_step(self, &series, c_real(inverse_step), end);
     }
 }
