@@ -7,7 +7,8 @@
 #include "common/formats/h5.h"
 #include "common/formats/inspect.h"
 
-enum { BUFFERED_ROWS = 32768, LABEL_SIZE = 16 };
+/* With larger chunks, HDF5's buffers go back to the system and return as page faults. */
+enum { BUFFERED_ROWS = 8192, LABEL_SIZE = 16 };
 
 static const h5_format format = {"kerrnit result", 1};
 
