@@ -51,9 +51,8 @@ def batch():
     lorenz, kerr, lighter, shared, loose = np.min(rounds, axis=0)
     print(f"FSI {1e3 * theirs:.2f} ms; Lorenz {1e6 * lorenz:.1f} us; Kerr {1e6 * kerr:.1f} us")
     print(f"Lorenz at 1e-7 {1e6 * lighter:.1f} us; Kerr on every core {1e6 * shared:.1f} us")
-    print(
-        f"Lorenz at a tolerance of {LOOSE:g} {1e6 * loose:.1f} us, {theirs / loose:.0f} times faster"
-    )
+    print(f"Lorenz at a tolerance of {LOOSE:g} {1e6 * loose:.1f} us", end=", ")
+    print(f"{theirs / loose:.0f} times faster")
     return all(
         [
             holds("times faster", theirs / lorenz, least=30),
@@ -160,7 +159,8 @@ def accuracy():
             )
             errors.append(abs(tables.batch(start["p0"], **run).Phi_phi - exact))
         axes.loglog(seconds, errors, "o-", label=f"kerrnit, {name}")
-        axes.annotate("default", (seconds[6], errors[6]), (6, 4), textcoords="offset points")
+        label = "the default tolerance" if name == "prograde" else None
+        axes.loglog(seconds[6], errors[6], "ko", ms=12, fillstyle="none", label=label)
         print(f"{name}: {errors[6]:.1e} rad in {1e6 * seconds[6]:.1f} us by default")
         print(f"{name}: {errors[2]:.1e} rad at a tolerance of {tolerances[2]:g}")
     columns, theirs, _ = peers_inspiral("NIT", 1e-5, 5)
