@@ -25,7 +25,7 @@ kerrnit_status kerrnit_inspiral_finish(kerrnit_inspiral *run, kerrnit_state *las
                                        kerrnit_error *error) {
     TRY(check_usable(run, KERRNIT_TIME, error));
     while (!run->info.stop)
-        TRY(run_advance(run, false, error));
+        TRY(run_advance(run, NULL, error));
     last_results(run, KERRNIT_TIME, last, NULL);
     return run_fault(run, error);
 }
@@ -56,7 +56,7 @@ static kerrnit_status results_at(kerrnit_inspiral *run, kerrnit_clock clock, dou
         return bad_input(error, "the time %.15g is not in the run, which goes %s from 0", time,
                          run->direction > 0 ? "forwards" : "backwards");
     while (!run->info.stop && run->direction * (time - run->latest.end[index]) > 0)
-        TRY(run_advance(run, true, error));
+        TRY(run_advance(run, &(run_moment){index, time}, error));
     *past_end = run->direction * (time - run->latest.end[index]) > 0;
     if (*past_end)
         return KERRNIT_OK;
@@ -104,7 +104,7 @@ static kerrnit_status next_step_row(kerrnit_inspiral *run, kerrnit_clock clock,
                                     kerrnit_error *error) {
     const size_t row = run->rows_read;
     if (row > run->segments)
-        TRY(run_advance(run, false, error));
+        TRY(run_advance(run, NULL, error));
     if (row > 0 && row < run->segments && !run->kept)
         return bad_input(error, "step %zu has passed: read a run first, or keep its steps", row);
     run->read_to_end = run->info.stop && row == run->segments;

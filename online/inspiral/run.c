@@ -133,7 +133,8 @@ static kerrnit_status keep_latest(kerrnit_inspiral *run, kerrnit_error *error) {
     return KERRNIT_OK;
 }
 
-static kerrnit_status advance(kerrnit_inspiral *run, bool needs_dense, kerrnit_error *error) {
+static kerrnit_status advance(kerrnit_inspiral *run, const run_moment *wanted,
+                              kerrnit_error *error) {
     double margins[KERRNIT_STOP_ERROR];
     bool crossed = false;
     do {
@@ -142,7 +143,9 @@ static kerrnit_status advance(kerrnit_inspiral *run, bool needs_dense, kerrnit_e
         crossed = false;
         for (kerrnit_stop stop = KERRNIT_STOP_T_END; stop < KERRNIT_STOP_ERROR; stop++)
             crossed = crossed || margins[stop] < 0;
-        run->latest_is_dense = crossed || needs_dense || run->parameters.keep_steps;
+        const bool reached =
+            wanted && run->direction * (run->solver.y[wanted->clock_index] - wanted->time) >= 0;
+        run->latest_is_dense = crossed || reached || run->parameters.keep_steps;
     } while (run->latest_is_dense && !ode_interpolate(&run->solver, &run->latest.dense));
     memcpy(run->latest.end, run->solver.y, sizeof run->latest.end);
     if (crossed)
@@ -153,8 +156,8 @@ static kerrnit_status advance(kerrnit_inspiral *run, bool needs_dense, kerrnit_e
     return run_fault(run, error);
 }
 
-kerrnit_status run_advance(kerrnit_inspiral *run, bool needs_dense, kerrnit_error *error) {
-    const kerrnit_status status = advance(run, needs_dense, error);
+kerrnit_status run_advance(kerrnit_inspiral *run, const run_moment *wanted, kerrnit_error *error) {
+    const kerrnit_status status = advance(run, wanted, error);
     if (status != KERRNIT_OK && status != KERRNIT_INTERRUPTED)
         run->info.stop = KERRNIT_STOP_ERROR;
     return status;

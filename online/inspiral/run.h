@@ -29,8 +29,14 @@ struct kerrnit_inspiral {
     char warnings[2][256];
 };
 
-/* Takes the next step of a run that has not stopped. */
-kerrnit_status run_advance(kerrnit_inspiral *run, bool needs_dense, kerrnit_error *error);
+typedef struct {
+    int clock_index;
+    double time;
+} run_moment;
+
+/* Takes the next step of a run that has not stopped. It is dense if it reaches `wanted`, which may
+   be NULL. */
+kerrnit_status run_advance(kerrnit_inspiral *run, const run_moment *wanted, kerrnit_error *error);
 
 /* kerrnit_inspiral_final, which also gives the stop without the cost of `info`. */
 kerrnit_status run_whole(const kerrnit_inspiral_parameters *parameters, kerrnit_state *last,
