@@ -71,7 +71,10 @@ static inline void find_amplitudes(const lorenz_model *model, const equatorial_o
                                     .de = lanes_load(e_power_de + block * LANES)};
             const dual_lanes found =
                 mul(mul(falloff, e_n), evaluate_polynomial(model->c[series][block], w, e2));
-            prepared->amplitude[series][block] = exact ? found : (dual_lanes){.v = found.v};
+            if (exact)
+                prepared->amplitude[series][block] = found;
+            else
+                prepared->amplitude[series][block].v = found.v;
         }
     }
 }
