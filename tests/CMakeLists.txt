@@ -28,5 +28,10 @@ foreach(source benchmarks/roofline.c benchmarks/stopwatch.c benchmarks/usage.c
     target_link_libraries(${name} PRIVATE offline nit online common online_libraries)
 endforeach()
 
-# scripts/fuzz links this with libFuzzer. Here it is only compiled, so that it keeps up.
-add_library(fuzz_parsers OBJECT fuzz/parsers.c)
+# Every build compiles the fuzzer, so that it keeps up. Only that of scripts/fuzz can link it.
+add_library(fuzz_objects OBJECT fuzz/parsers.c)
+if(KERRNIT_SANITIZE MATCHES fuzzer)
+    add_executable(fuzz_parsers)
+    target_link_libraries(fuzz_parsers PRIVATE fuzz_objects common online_libraries)
+    target_link_options(fuzz_parsers PRIVATE -fsanitize=fuzzer)
+endif()
