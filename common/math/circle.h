@@ -21,29 +21,13 @@ static inline lanes lanes_fraction(lanes x) {
 /* exp(2 pi i turns): the series at a quarter of the angle, squared twice. */
 static inline complex_lanes lanes_circle(lanes turns) {
     const lanes angle = M_PI_2 * lanes_fraction(turns), minus_square = -angle * angle;
-    static const double factorial[] = {1,
-                                       1,
-                                       2,
-                                       6,
-                                       24,
-                                       120,
-                                       720,
-                                       5040,
-                                       40320,
-                                       362880,
-                                       3628800,
-                                       39916800,
-                                       479001600,
-                                       6227020800,
-                                       87178291200,
-                                       1307674368000,
-                                       20922789888000,
-                                       355687428096000};
-    complex_lanes point = {lanes_of(1 / factorial[16]), lanes_of(1 / factorial[17])};
+    double factorial = 355687428096000; /* of k + 1 */
+    complex_lanes point = {lanes_of(17 / factorial), lanes_of(1 / factorial)};
 #pragma GCC unroll 8
     for (int k = 14; k >= 0; k -= 2) {
-        point.re = lanes_fma(minus_square, point.re, lanes_of(1 / factorial[k]));
-        point.im = lanes_fma(minus_square, point.im, lanes_of(1 / factorial[k + 1]));
+        factorial /= (k + 2) * (k + 3);
+        point.re = lanes_fma(minus_square, point.re, lanes_of((k + 1) / factorial));
+        point.im = lanes_fma(minus_square, point.im, lanes_of(1 / factorial));
     }
     point.im *= angle;
     point = complex_product(point, point);

@@ -1,0 +1,267 @@
+/* One Taylor step of the radial equation. It is a header so that radial.c compiles as one kernel.
+ */
+#ifndef KERRNIT_OFFLINE_TEUKOLSKY_TAYLOR_H
+#define KERRNIT_OFFLINE_TEUKOLSKY_TAYLOR_H
+
+#include <complex.h>
+
+#include "offline/teukolsky/radial.h"
+
+typedef struct {
+    int sigma, g, h, nu_shift; /* nu = Lambda + nu_shift */
+} side_constants;
+
+/* The solution on its way: at x, and divided by 2^exponent. */
+typedef struct {
+    const radial_equation *equation;
+    side_constants side;
+    double largest_Lambda, omega, gap, r_plus, K_horizon; /* rounded, for choosing steps */
+    double complex x;
+    radial_value value;
+    lane_mask exponent;
+    lanes step_epsilon;
+} walker;
+
+/* y(x + u step) is the sum of term[k] u^k. Terms from `precise` on need only doubles. */
+typedef struct {
+    int count, precise;
+    cplx term[TAYLOR_LIMIT];
+    cplx weighted[EXTENDED ? TAYLOR_LIMIT : 2]; /* k term[k], below `precise` */
+} taylor_series;
+
+static inline cplx c_of(double complex z) {
+    return (cplx){r_of(creal(z)), r_of(cimag(z))};
+}
+
+static inline void renormalise(walker *self) {
+    const lanes factor = normaliser(c_size(self->value.y));
+    self->value =
+        (radial_value){c_times(factor, self->value.y), c_times(factor, self->value.slope)};
+    self->exponent += 1023 - ((lane_mask)factor >> 52);
+}
+
+/* The recurrence is (k + 1)(k + 2) t[k+2] = (k + 1) one t[k+1] + two t[k] + three t[k-1], where
+   each factor is a polynomial in k, advanced by its differences. */
+typedef struct {
+    cplx one, one_step, two, two_step, two_curvature, three, three_step;
+} recurrence;
+
+static inline recurrence recurrence_at(const walker *self, cplx step, bool on_axis) {
+    const radial_equation *equation = self->equation;
+    const side_constants side = self->side;
+    const cplx x = c_of(self->x), r = c_plus(x, equation->r_plus), far = c_plus(x, equation->gap);
+    const cplx Delta = c_mul(x, far);
+    const cplx K =
+        c_plus(c_by(equation->omega, c_mul(x, c_plus(r, equation->r_plus))), equation->K_horizon);
+    const cplx once = on_axis ? c_real(r_div(r_neg(step.re), Delta.re))
+                              : c_scale(-1, c_mul(step, c_inverse(Delta)));
+    const cplx twice = c_mul(once, step), i_omega_twice = c_times_i(c_by(equation->omega, twice));
+    const cplx by_slope = c_mul(c_add(x, far), once), by_r = c_mul(i_omega_twice, r);
+    const cplx by_step = c_mul(i_omega_twice, step);
+    return (recurrence){
+        .one = c_add(c_scale(side.g, by_slope), c_scale(2 * side.sigma, c_times_i(c_mul(K, once)))),
+        .one_step = by_slope,
+        .two = c_sub(c_scale(side.h, by_r), c_by(r_shift(side.nu_shift, equation->Lambda), twice)),
+        .two_step = c_add(c_scale(2 * side.g, twice), c_scale(4 * side.sigma, by_r)),
+        .two_curvature = c_scale(2, twice),
+        .three = c_scale(side.h - 2 * side.sigma, by_step),
+        .three_step = c_scale(2 * side.sigma, by_step)};
+}
+
+/* On the real axis several parts vanish. */
+static inline void advance_recurrence(recurrence *self, bool on_axis) {
+    self->one.re = r_add(self->one.re, self->one_step.re);
+    self->two = c_add(self->two, self->two_step);
+    self->two_step.re = r_add(self->two_step.re, self->two_curvature.re);
+    self->three.im = r_add(self->three.im, self->three_step.im);
+    if (on_axis)
+        return;
+    self->one.im = r_add(self->one.im, self->one_step.im);
+    self->two_step.im = r_add(self->two_step.im, self->two_curvature.im);
+    self->three.re = r_add(self->three.re, self->three_step.re);
+}
+
+typedef complex_lanes rounded;
+
+static inline rounded round_off(cplx z) {
+    return (rounded){r_high(z.re), r_high(z.im)};
+}
+
+static inline rounded plus(rounded a, rounded b) {
+    return (rounded){a.re + b.re, a.im + b.im};
+}
+
+static inline rounded plus_product(rounded sum, rounded a, rounded b) {
+    return (rounded){lanes_fma(a.re, b.re, lanes_fma(-a.im, b.im, sum.re)),
+                     lanes_fma(a.re, b.im, lanes_fma(a.im, b.re, sum.im))};
+}
+
+static inline rounded horner_step(rounded sum, lanes u, rounded term) {
+    return (rounded){lanes_fma(sum.re, u, term.re), lanes_fma(sum.im, u, term.im)};
+}
+
+/* The terms from series->precise on, which need only doubles. */
+static inline void expand_rounded(const walker *self, const recurrence *factors, bool on_axis,
+                                  lanes negligible, taylor_series *series) {
+    const real *reciprocal = self->equation->reciprocals;
+    rounded one = round_off(factors->one), two = round_off(factors->two),
+            three = round_off(factors->three);
+    rounded two_step = round_off(factors->two_step), before = {{0}, {0}};
+    int k = series->precise - 2;
+    rounded term = round_off(series->term[k]), next = round_off(series->term[k + 1]);
+    if (k > 0)
+        before = round_off(series->term[k - 1]);
+    lanes size = c_size(series->term[k + 1]);
+    for (bool large = true; large && k + 2 < TAYLOR_LIMIT; k++) {
+        const rounded oldest = on_axis ? (rounded){-three.im * before.im, three.im * before.re}
+                                       : plus_product((rounded){{0}, {0}}, three, before);
+        const rounded sum = plus_product(oldest, two, term);
+        /* Scaling the factors first shortens the chain from one term to the next. */
+        const lanes first = r_high(reciprocal[k + 2]), both = first * r_high(reciprocal[k + 1]);
+        before = term;
+        term = next;
+        next = plus_product((rounded){both * sum.re, both * sum.im},
+                            (rounded){first * one.re, first * one.im}, term);
+        series->term[k + 2] = (cplx){r_from(next.re), r_from(next.im)};
+        one.re += r_high(factors->one_step.re);
+        two = plus(two, two_step);
+        two_step.re += r_high(factors->two_curvature.re);
+        three.im += r_high(factors->three_step.im);
+        if (!on_axis) {
+            one.im += r_high(factors->one_step.im);
+            two_step.im += r_high(factors->two_curvature.im);
+            three.re += r_high(factors->three_step.re);
+        }
+        const lanes size_before = size;
+        size = lanes_abs(next.re) + lanes_abs(next.im);
+        large = lanes_any_above(lanes_fma(lanes_of(0.1), size_before, size), first * negligible);
+    }
+    series->count = k + 2;
+}
+
+static inline void expand(const walker *self, cplx step, bool on_axis, taylor_series *series) {
+    const real *reciprocal = self->equation->reciprocals;
+    recurrence factors = recurrence_at(self, step, on_axis);
+    cplx *term = series->term, *weighted = series->weighted;
+    term[0] = self->value.y;
+    weighted[0] = c_zero();
+    term[1] = weighted[1] = c_mul(step, self->value.slope);
+    const lanes negligible = self->step_epsilon * (c_size(term[0]) + c_size(term[1]));
+    int k = 0;
+    for (bool large = EXTENDED; large && k + 3 < TAYLOR_LIMIT; k++) {
+        const cplx before = k > 0 ? term[k - 1] : c_zero();
+        cplx sum = c_gather(c_by(factors.three.im, c_times_i(before)), factors.two, term[k]);
+        if (!on_axis)
+            sum = c_gather_by(sum, factors.three.re, before);
+        weighted[k + 2] =
+            c_settle(c_gather(c_by(reciprocal[k + 1], sum), factors.one, term[k + 1]));
+        term[k + 2] = c_by(reciprocal[k + 2], weighted[k + 2]);
+        advance_recurrence(&factors, on_axis);
+        large = lanes_any_above(c_size(weighted[k + 2]) + 0.1 * c_size(weighted[k + 1]),
+                                5e15 * negligible);
+    }
+    series->precise = k + 2;
+    expand_rounded(self, &factors, on_axis, negligible, series);
+}
+
+static inline void finish_step(walker *self, const taylor_series *series, cplx inverse_step,
+                               double complex end) {
+    rounded y_tail = {{0}, {0}}, slope_tail = y_tail;
+    for (int k = series->count - 1; k >= series->precise; k--) {
+        slope_tail = plus(slope_tail, y_tail);
+        y_tail = plus(y_tail, round_off(series->term[k]));
+    }
+    slope_tail = horner_step(y_tail, lanes_of(series->precise), slope_tail);
+    cplx y = {r_from(y_tail.re), r_from(y_tail.im)};
+    cplx slope = {r_from(slope_tail.re), r_from(slope_tail.im)};
+    for (int k = series->precise - 1; k >= 0; k--) {
+        y = c_add(y, series->term[k]);
+        slope = c_add(slope, series->weighted[k]);
+    }
+    self->value = (radial_value){y, c_mul(slope, inverse_step)};
+    self->x = end;
+}
+
+static inline void step_to(walker *self, double complex end, bool on_axis) {
+    taylor_series series;
+    const cplx step = c_sub(c_of(end), c_of(self->x));
+    const cplx inverse_step = on_axis ? c_real(r_inverse(step.re)) : c_inverse(step);
+    expand(self, step, on_axis, &series);
+    finish_step(self, &series, inverse_step, end);
+    renormalise(self);
+}
+
+/* ---- Values within a step ---- */
+
+/* Positions are evaluated in groups, which share their loads and hide each other's latency. */
+enum { GROUP = EXTENDED ? 1 : 3 };
+
+/* The terms from `first` on, over u^first, and the derivative of that. Horner's rule gives both. */
+static inline void sum_rounded(const taylor_series *series, int first, const lanes u[GROUP],
+                               rounded sums[GROUP], rounded slopes[GROUP]) {
+    for (int member = 0; member < GROUP; member++)
+        sums[member] = slopes[member] = (rounded){{0}, {0}};
+    for (int k = series->count - 1; k >= first; k--) {
+        const rounded term = round_off(series->term[k]);
+#pragma GCC unroll 3
+        for (int member = 0; member < GROUP; member++) {
+            slopes[member] = horner_step(slopes[member], u[member], sums[member]);
+            sums[member] = horner_step(sums[member], u[member], term);
+        }
+    }
+}
+
+/* evaluate gives the positions from `first` to before `end`, in a step from `start`. */
+#if EXTENDED
+/* The powers of one block of positions are found together, one position in each lane. */
+static inline void evaluate(const taylor_series *series, const real *x, int first, int end,
+                            double start, real inverse_step, radial_value *values) {
+    const int precise = series->precise;
+    real powers[TAYLOR_LIMIT + 1];
+    for (int i = first; i < end; i++) {
+        const int lane = i % LANES;
+        if (i == first || lane == 0) {
+            powers[0] = r_of(1);
+            powers[1] = r_mul(r_shift(-start, x[i / LANES]), inverse_step);
+            for (int k = 2; k <= precise; k++)
+                powers[k] = r_mul(powers[k / 2], powers[k - k / 2]);
+        }
+        const lanes u = r_high(r_lane(powers + 1, lane)),
+                    lower = r_high(r_lane(powers + precise - 1, lane)),
+                    power = r_high(r_lane(powers + precise, lane));
+        rounded sum, sum_slope;
+        sum_rounded(series, precise, &u, &sum, &sum_slope);
+        cplx y = {r_from(power * sum.re), r_from(power * sum.im)};
+        cplx slope = {r_from(power * sum_slope.re + (double)precise * lower * sum.re),
+                      r_from(power * sum_slope.im + (double)precise * lower * sum.im)};
+        for (int k = precise - 1; k >= 1; k--) {
+            y = c_gather_by(y, r_lane(powers + k, lane), series->term[k]);
+            slope = c_gather_by(slope, r_lane(powers + k - 1, lane), series->weighted[k]);
+        }
+        values[i] = (radial_value){c_add(c_settle(y), series->term[0]),
+                                   c_by(inverse_step, c_settle(slope))};
+    }
+}
+#else
+static inline void evaluate(const taylor_series *series, const real *x, int first, int end,
+                            double start, real inverse_step, radial_value *values) {
+    for (int i = first; i < end; i += GROUP) {
+        int points[GROUP];
+        lanes u[GROUP];
+        rounded sums[GROUP], slopes[GROUP];
+#pragma GCC unroll 3
+        for (int member = 0; member < GROUP; member++) {
+            points[member] = i + member < end ? i + member : i;
+            u[member] = (r_lane(x, points[member]) - start) * inverse_step;
+        }
+        sum_rounded(series, 0, u, sums, slopes);
+#pragma GCC unroll 3
+        for (int member = 0; member < GROUP; member++)
+            values[points[member]] =
+                (radial_value){{sums[member].re, sums[member].im},
+                               c_by(inverse_step, (cplx){slopes[member].re, slopes[member].im})};
+    }
+}
+#endif
+
+#endif
