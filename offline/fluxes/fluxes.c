@@ -38,8 +38,7 @@ static double relative_size(const spectrum_request *request, const spectrum_sum 
 static void guess_scales(const flux_request *given, spectrum_request *request) {
     spectrum_sum pilot = {0};
     const source_orbit *orbit = request->orbit;
-    const double peak =
-        2 * (orbit->periapsis_omega - orbit->omega_phi.hi[0]) / orbit->omega_r.hi[0];
+    const double peak = 2 * whirl_of(orbit);
     const int stride = 1 + (int)(peak / 8);
     for (int n = -2 * stride; n <= 2 * (peak + stride); n += stride) {
         mode_amplitudes modes[LANES];

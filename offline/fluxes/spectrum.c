@@ -114,11 +114,6 @@ static double add_harmonic(const spectrum_request *request, int m, int n, precis
     }
 }
 
-/* Most is radiated at periapsis, at m times the angular velocity there. This is that n over m. */
-static double whirl_of(const source_orbit *orbit) {
-    return (orbit->periapsis_omega - orbit->omega_phi.hi[0]) / orbit->omega_r.hi[0];
-}
-
 /* A tail is judged from two groups of this many terms, so that a dip cannot end it. Below its peak
    a spectrum has lobes, and a group spans half of one. */
 static int group_size(const source_orbit *orbit, int m, int direction) {

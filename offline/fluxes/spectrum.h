@@ -27,6 +27,11 @@ spectrum_sum spectrum_of_m(spectrum_request request, int m);
 void fluxes_of_mode(const source_orbit *orbit, const mode_amplitudes *mode, int m, int n,
                     double flux[FLUXES]);
 
+/* Most is radiated at periapsis, at m times the angular velocity there. This is that n over m. */
+static inline double whirl_of(const source_orbit *orbit) {
+    return (orbit->periapsis_omega - orbit->omega_phi.hi[0]) / orbit->omega_r.hi[0];
+}
+
 /* What follows in a series whose last two groups of terms summed to `before` and `last`. */
 static inline double geometric_tail(double before, double last) {
     const double ratio = last / before;

@@ -20,10 +20,10 @@ static amplitude lane_of(const mode_solver *self, int side, int lane, double fac
 
 static bool solve_amplitudes(void *solver, mode_batch batch, mode_amplitudes *modes) {
     mode_solver *self = solver;
-    self->skips_horizon = batch.skips_horizon;
+    self->equation.skips_horizon = batch.skips_horizon;
     const double epsilon = self->equation.epsilon = batch.epsilon;
     /* Most points lie well inside a step, and its error is smooth, so it cancels with the
-integrand. The later lanes hold the weaker modes. */
+       integrand. The later lanes hold the weaker modes. */
     const double leeway =
         epsilon > PRECISE(amplitude_kernel).epsilon ? fmin(300 * epsilon, 1e-4) : 0;
     self->equation.step_epsilon =

@@ -184,7 +184,7 @@ static void first_two(radial_point at, int side, radial_value value, cplx *P) {
 
 /* C = -8 pi I / (W (D - 12 i omega)), with the source integral I of the other side. */
 static void find_amplitudes(mode_solver *self, int first_j) {
-    const int point = self->skips_horizon ? self->grid->half - 1 : self->grid->half / 2;
+    const int point = self->equation.skips_horizon ? self->grid->half - 1 : self->grid->half / 2;
     const radial_point at = radial_point_at(&self->equation, r_lane(self->x, point));
     cplx in[2], up[2];
     first_two(at, INNER, self->values[INNER][point], in);
@@ -196,7 +196,7 @@ static void find_amplitudes(mode_solver *self, int first_j) {
     const cplx factor = c_by(r_mul(mean, at.Delta), c_inverse(c_mul(Delta_W, starobinsky)));
     self->C[INNER] = c_zero();
     self->doubt[INNER] = lanes_of(0);
-    for (int side = self->skips_horizon ? OUTER : INNER; side < SIDES; side++) {
+    for (int side = self->equation.skips_horizon ? OUTER : INNER; side < SIDES; side++) {
         self->C[side] = c_mul(factor, source_integral(self, 1 - side, first_j, &self->doubt[side]));
         self->doubt[side] *= c_size(factor);
     }
@@ -210,11 +210,10 @@ HOT_KERNEL bool mode_solver_solve(mode_solver *solver, int first_j, int m, int n
                           &solver->harmonics))
         return false;
     solver->equation.Lambda = solver->harmonics.Lambda;
-    solver->equation.any_inner_scale = solver->skips_horizon;
     const int count = solver->grid->half;
     const real apoapsis = r_lane(solver->x, count - 1);
     for (int side = INNER; side < SIDES; side++) {
-        const int first = side == OUTER && solver->skips_horizon ? count - 1 : 0;
+        const int first = side == OUTER && solver->equation.skips_horizon ? count - 1 : 0;
         radial_solve(&solver->equation, side, count - first, first ? &apoapsis : solver->x,
                      solver->values[side] + first, &solver->exponent[side]);
     }

@@ -20,13 +20,13 @@ typedef struct {
 
 typedef struct {
     source_orbit *orbit;
-    int grid_unit;      /* every grid's count is a multiple of this */
-    int expected_j;     /* grids are chosen for at least this j, so that batches can share one */
-    bool skips_horizon; /* C[INNER] is then 0, and the outer side is known only at apoapsis */
+    int grid_unit;  /* every grid's count is a multiple of this */
+    int expected_j; /* grids are chosen for at least this j, so that batches can share one */
     radial_equation equation;
     spherical_basis basis;
 
-    /* The latest batch. */
+    /* The latest batch. If the equation skips the horizon, C[INNER] is 0, and the outer side is
+       known only at apoapsis. */
     int m, n;
     const orbit_grid *grid;
     spheroidal_batch harmonics;

@@ -108,7 +108,7 @@ static bool start_under_barrier(walker *self, double end) {
 
 static void walk_from_horizon(walker *self, double end) {
     const double reach = greater(16, 5 * fabs(self->K_horizon) / self->gap) / self->largest_Lambda;
-    if (!self->equation->any_inner_scale || !start_under_barrier(self, end))
+    if (!self->equation->skips_horizon || !start_under_barrier(self, end))
         start_on_horizon(
             self, lesser(lesser(end, 1 / fabs(self->omega)), self->gap * lesser(0.3, reach)));
     for (bool unreflected = true; creal(self->x) < end;) {

@@ -19,9 +19,9 @@ typedef struct {
     real omega, K_horizon; /* K at r+ */
     real Lambda;
     int m;
-    bool any_inner_scale; /* the inner solution need not be normalised on the horizon */
-    double epsilon;       /* the relative size of the terms that are dropped */
-    lanes step_epsilon;   /* the same within a Taylor step, if that may be larger */
+    bool skips_horizon;                 /* the inner solution may then have any scale */
+    double epsilon;                     /* the relative size of the terms that are dropped */
+    lanes step_epsilon;                 /* the same within a Taylor step, if that may be larger */
     real reciprocals[TAYLOR_LIMIT + 2]; /* 1 / k */
 } radial_equation;
 

@@ -1,5 +1,4 @@
-/* One Taylor step of the radial equation. It is a header so that radial.c compiles as one kernel.
- */
+/* One Taylor step of the radial equation, as a header so that radial.c stays one kernel. */
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_TAYLOR_H
 #define KERRNIT_OFFLINE_TEUKOLSKY_TAYLOR_H
 
