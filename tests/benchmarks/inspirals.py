@@ -14,6 +14,7 @@ from tests.benchmarks.measure import (
     holds,
     least_seconds,
     least_usage,
+    least_usages,
     stopwatch,
     table,
 )
@@ -22,6 +23,7 @@ from tests.peers import Fsi, lorenz_fit
 from tests.programs import BUILD, ONLINE, command
 
 LORENZ, PAPER = STARTS.values()
+BATCH_ROWS = 50000
 LOOSE = 1e-6  # a tolerance that is still more accurate than FSI
 
 
@@ -31,24 +33,26 @@ def peers_inspiral(method, mass_ratio, runs):
     return found[0][0], min(one[1] for one in found), min(one[2].wall for one in found)
 
 
-def seconds_in_a_batch(name, mass_ratio, threads=1, tolerance=1e-10, rows=50000):
-    """Of the whole program, which also reads and prints each row."""
-    path, (p0, e0) = SCRATCH / "starts.csv", STARTS[name].values()
-    starts = (f"{p0 - 1e-7 * row:.7f},{e0},{mass_ratio}\n" for row in range(rows))
+def batch_job(name, mass_ratio, threads=1, **options):
+    """The whole program, which also reads and prints each row."""
+    path, (p0, e0) = SCRATCH / f"{name}-{mass_ratio}.csv", STARTS[name].values()
+    starts = (f"{p0 - 1e-7 * row:.7f},{e0},{mass_ratio}\n" for row in range(BATCH_ROWS))
     path.write_text("p0,e0,mass_ratio\n" + "".join(starts))
-    line = command(
-        ONLINE, "inspiral", tables=table(name), batch=path, threads=threads, tolerance=tolerance
-    )
-    return least_usage(1, line).wall / rows
+    return command(ONLINE, "inspiral", tables=table(name), batch=path, threads=threads, **options)
 
 
 def batch():
     """A NIT inspiral at a mass ratio of 1e-5, within a batch on one core."""
     theirs = peers_inspiral("NIT", 1e-5, 9)[1]
-    cases = [("lorenz", 1e-5), ("prograde", 1e-5), ("lorenz", 1e-7), ("prograde", 1e-5, 0)]
-    cases.append(("lorenz", 1e-5, 1, LOOSE))
-    rounds = [[seconds_in_a_batch(*case) for case in cases] for _ in range(7)]
-    lorenz, kerr, lighter, shared, loose = np.min(rounds, axis=0)
+    usages = least_usages(
+        7,
+        batch_job("lorenz", 1e-5),
+        batch_job("prograde", 1e-5),
+        batch_job("lorenz", 1e-7),
+        batch_job("prograde", 1e-5, threads=0),
+        batch_job("lorenz", 1e-5, tolerance=LOOSE),
+    )
+    lorenz, kerr, lighter, shared, loose = (used.wall / BATCH_ROWS for used in usages)
     print(f"FSI {1e3 * theirs:.2f} ms; Lorenz {1e6 * lorenz:.1f} us; Kerr {1e6 * kerr:.1f} us")
     print(f"Lorenz at 1e-7 {1e6 * lighter:.1f} us; Kerr on every core {1e6 * shared:.1f} us")
     print(f"Lorenz at a tolerance of {LOOSE:g} {1e6 * loose:.1f} us", end=", ")

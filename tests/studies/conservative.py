@@ -76,7 +76,7 @@ def gauges():
         run = frequencies_of(orbit) | flat | options | {"mass_ratio": 1e-5}
         t, lag = dephasing(orbit, tables.inspiral(**run))
         found = kerrnit.mismatch(wave, tables.waveform(**run, **view))
-        print(f"{label}: {2 * lag[-1]:.1f} rad, and a mismatch of {found[0]:.2f}", end=" ")
+        print(f"{label}: {2 * lag[-1]:.1f} rad, and a mismatch of {found.mismatch:.2f}", end=" ")
         print(f"({found.mismatch_unshifted:.2f} unshifted)")
         axes.loglog(t / YEAR, abs(2 * lag), label=label)
     axes.set(
