@@ -18,7 +18,7 @@ add_compile_options($<$<C_COMPILER_ID:GNU>:-fcx-limited-range>)
 # Each binary keeps only the functions that it can reach, and loads only the libraries it calls.
 add_compile_options(-ffunction-sections -fdata-sections)
 add_link_options(LINKER:--gc-sections LINKER:--as-needed)
-include_directories(${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/online/include)
+include_directories(${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/common/include)
 
 if(KERRNIT_WERROR)
     add_compile_options(-Werror)

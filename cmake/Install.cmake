@@ -24,7 +24,7 @@ foreach(program kerrnit kerrnit-offline)
     endif()
 endforeach()
 install(TARGETS libkerrnit EXPORT kerrnit)
-install(DIRECTORY online/include/ TYPE INCLUDE)
+install(DIRECTORY common/include/ TYPE INCLUDE)
 install(DIRECTORY data/ configs slurm examples DESTINATION share/kerrnit USE_SOURCE_PERMISSIONS
         PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY docs TYPE DOC)

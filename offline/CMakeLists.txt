@@ -1,10 +1,4 @@
-# The physics knows nothing of MPI; only driver/ does. Python needs nit/ alone.
-file(GLOB nit_sources CONFIGURE_DEPENDS nit/*.c)
-add_library(nit STATIC EXCLUDE_FROM_ALL ${nit_sources})
-
-if(NOT KERRNIT_OFFLINE AND NOT KERRNIT_TESTS)
-    return()
-endif()
+# The physics knows nothing of MPI, and is part of libkerrnit. Only driver/ calls MPI.
 
 # These are compiled once for each precision: see precision/real.h.
 set(kernels teukolsky/amplitudes.c teukolsky/modes.c teukolsky/radial.c teukolsky/spheroidal.c
@@ -14,8 +8,11 @@ add_library(kernels_extended OBJECT ${kernels})
 target_compile_definitions(kernels_double PRIVATE EXTENDED=0)
 target_compile_definitions(kernels_extended PRIVATE EXTENDED=1)
 
-file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
-     precision/*.c teukolsky/*.c fluxes/*.c selfforce/*.c model/*.c)
+file(GLOB nit_sources CONFIGURE_DEPENDS nit/*.c)
+add_library(nit STATIC ${nit_sources})
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.c)
+list(FILTER sources EXCLUDE REGEX "^(driver|nit)/")
 list(REMOVE_ITEM sources ${kernels})
 add_library(offline STATIC ${sources} $<TARGET_OBJECTS:kernels_double>
                            $<TARGET_OBJECTS:kernels_extended>)

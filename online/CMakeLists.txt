@@ -8,11 +8,11 @@ add_library(online_objects OBJECT ${sources})
 add_library(online STATIC $<TARGET_OBJECTS:online_objects>)
 target_link_libraries(online PUBLIC common)
 
-# Some public functions are in common/, where nothing in online/ need call them.
+# Some public functions are in common/ and offline/, where nothing in online/ need call them.
 set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 add_library(libkerrnit SHARED $<TARGET_OBJECTS:online_objects>)
-target_link_libraries(libkerrnit
-                      PRIVATE -Wl,--whole-archive common -Wl,--no-whole-archive online_libraries)
+target_link_libraries(libkerrnit PRIVATE -Wl,--whole-archive offline nit common
+                                         -Wl,--no-whole-archive online_libraries)
 target_link_options(libkerrnit PRIVATE LINKER:--version-script=${exports})
 target_include_directories(libkerrnit INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(libkerrnit PROPERTIES OUTPUT_NAME kerrnit EXPORT_NAME kerrnit
