@@ -11,22 +11,12 @@
 #include <immintrin.h>
 #endif
 
+#include "common/math/hot_kernel.h"
+
 #ifdef __AVX512F__
 #define LANES 8
 #else
 #define LANES 4
-#endif
-
-/* In a build for any x86-64, a function with this mark also gets an AVX2 version, which is chosen
-   at load time. It must not take or return `lanes` by value. */
-#if defined(__x86_64__) && defined(__linux__) && !defined(__AVX2__) && !defined(__clang__)
-#if __GNUC__ >= 12
-#define HOT_KERNEL __attribute__((target_clones("arch=x86-64-v3", "default"), flatten))
-#else
-#define HOT_KERNEL __attribute__((target_clones("fma", "default"), flatten))
-#endif
-#else
-#define HOT_KERNEL __attribute__((flatten))
 #endif
 
 /* The alignment is explicit because the compiler's own depends on the instruction set. */
