@@ -1,9 +1,12 @@
 #include "common/force/force.h"
 
-const char *part_name(kerrnit_part part) {
-    if (part == KERRNIT_FULL)
-        return "full";
-    return part == KERRNIT_DISSIPATIVE ? "dissipative" : "conservative";
+const char *kerrnit_part_name(kerrnit_part part) {
+    static const char *const names[] = {"full", "dissipative", "conservative"};
+    return (size_t)part < sizeof names / sizeof *names ? names[part] : NULL;
+}
+
+kerrnit_domain kerrnit_domain_defaults(void) {
+    return (kerrnit_domain){.y_max = 1, .p_max = INFINITY, .e_max = 1};
 }
 
 kerrnit_status force_allocate(const char *spec, double a, kerrnit_part part, kerrnit_force **force,
@@ -11,7 +14,7 @@ kerrnit_status force_allocate(const char *spec, double a, kerrnit_part part, ker
     *force = NULL;
     if (!(fabs(a) < 1))
         return bad_input(error, "a = %.15g is not the spin of a black hole: need -1 < a < 1", a);
-    if (part != KERRNIT_FULL && part != KERRNIT_DISSIPATIVE && part != KERRNIT_CONSERVATIVE)
+    if (!kerrnit_part_name(part))
         return bad_input(error, "part = %d is not full, dissipative or conservative", (int)part);
     kerrnit_force *made = calloc(1, sizeof *made);
     char *copy = strdup(spec);
@@ -22,7 +25,7 @@ kerrnit_status force_allocate(const char *spec, double a, kerrnit_part part, ker
     }
     made->spec = copy;
     made->info = (kerrnit_force_info){
-        .spec = copy, .a = a, .part = part, .domain = {.y_max = 1, .p_max = INFINITY, .e_max = 1}};
+        .spec = copy, .a = a, .part = part, .domain = kerrnit_domain_defaults()};
     *force = made;
     return KERRNIT_OK;
 }
@@ -40,6 +43,10 @@ void kerrnit_force_close(kerrnit_force *force) {
 
 kerrnit_force_info kerrnit_force_describe(const kerrnit_force *force) {
     return force->info;
+}
+
+const char *kerrnit_force_warning(const kerrnit_force *force, size_t index) {
+    return index == 0 && force->methods->warning ? force->methods->warning(force) : NULL;
 }
 
 kerrnit_status check_equatorial_orbit(double a, double p, double e, kerrnit_error *error) {

@@ -40,6 +40,9 @@ typedef struct {
     void (*time_shift)(const equatorial_orbit *orbit, const equatorial_points *points,
                        lanes *alpha);
 
+    /* Optional. What the user should be told of the samples so far, or NULL. */
+    const char *(*warning)(const kerrnit_force *force);
+
     /* Optional: releases force->model. Without it, that goes to free. */
     void (*close)(void *model);
 } force_methods;
@@ -60,9 +63,6 @@ kerrnit_status lorenz_force_open(kerrnit_force *force, const char *folder, kerrn
 /* A force as the functions above expect it. */
 kerrnit_status force_allocate(const char *spec, double a, kerrnit_part part, kerrnit_force **force,
                               kerrnit_error *error);
-
-/* "full", "dissipative" or "conservative". */
-const char *part_name(kerrnit_part part);
 
 /* Refuses an orbit that is not stable and bound. */
 kerrnit_status check_equatorial_orbit(double a, double p, double e, kerrnit_error *error);

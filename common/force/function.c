@@ -1,19 +1,43 @@
 /* A force that the user gives as a function. Its derivatives are central differences. */
+#include <stdatomic.h>
+#include <stdio.h>
+
 #include "common/force/force.h"
+
+/* A larger a.u than this, over the sum of its terms' sizes, is no rounding or fitting error. */
+static const double projection_warned = 1e-3;
 
 typedef struct {
     kerrnit_force_function function;
     void *context;
+    atomic_bool warning_claimed, warning_written; /* by the first thread that has cause */
+    char warning[320];
 } user_function;
 
 typedef struct {
     lanes a_r, a_phi;
 } components;
 
+static void warn_of_projection(user_function *user, const equatorial_orbit *orbit, double share) {
+    if (atomic_exchange(&user->warning_claimed, true))
+        return;
+    snprintf(user->warning, sizeof user->warning,
+             "the force is not orthogonal to the four-velocity, and projecting it has changed it: "
+             "at p = %.6g and e = %.6g, a.u is %.2g%% of its terms; to keep a_r and a_phi as they "
+             "are, give NaN as a_t, which is then solved for",
+             orbit->p.v, orbit->e.v, 100 * share);
+    user->warning_written = true;
+}
+
+static const char *warning(const kerrnit_force *force) {
+    const user_function *user = force->model;
+    return user->warning_written ? user->warning : NULL;
+}
+
 /* Calls the function and projects its result orthogonal to the four-velocity. */
 static bool call_projected(const kerrnit_force *force, const equatorial_orbit *orbit, lanes cos_q,
                            lanes sin_q, components *result) {
-    const user_function *user = force->model;
+    user_function *user = force->model;
     double q_r[LANES];
     kerrnit_acceleration given[LANES] = {0};
     for (int lane = 0; lane < LANES; lane++)
@@ -30,8 +54,18 @@ static bool call_projected(const kerrnit_force *force, const equatorial_orbit *o
     }
     equatorial_points at = {.cos_q = cos_q, .sin_q = sin_q};
     equatorial_points_locate(orbit, &at);
-    const lanes a_dot_u =
-        (a_t * at.s_t.v + a_r * at.r_rate.v + a_phi * at.s_phi.v) * square(at.inverse_r).v;
+    const lanes along_t = a_t * at.s_t.v, along_r = a_r * at.r_rate.v,
+                along_phi = a_phi * at.s_phi.v;
+    lanes residual = along_t + along_r + along_phi;
+    /* At a turning point every term of a conservative force vanishes, and rounding is all. */
+    lanes size = lanes_abs(along_t) + lanes_abs(along_r) + lanes_abs(along_phi) +
+                 1e-6 * lanes_abs(a_r) * at.s_t.v;
+    for (int lane = 0; lane < LANES; lane++)
+        if (isnan(a_t[lane]))
+            residual[lane] = size[lane] = 0;
+    if (lanes_sum(lanes_abs(residual)) > projection_warned * lanes_sum(size))
+        warn_of_projection(user, orbit, lanes_sum(lanes_abs(residual)) / lanes_sum(size));
+    const lanes a_dot_u = residual * square(at.inverse_r).v;
     result->a_r = a_r + a_dot_u * at.r_rate.v * at.inverse_Delta.v;
     result->a_phi = a_phi + a_dot_u * orbit->L.v;
     return true;
@@ -85,7 +119,7 @@ static void sample(const kerrnit_force *force, const equatorial_orbit *orbit, co
 kerrnit_status kerrnit_force_from_function(kerrnit_force_function function, void *context, double a,
                                            kerrnit_part part, kerrnit_domain domain,
                                            kerrnit_force **force, kerrnit_error *error) {
-    static const force_methods methods = {.sample = sample};
+    static const force_methods methods = {.sample = sample, .warning = warning};
     *force = NULL;
     if (!function)
         return bad_input(error, "the force's function is NULL");
@@ -100,7 +134,7 @@ kerrnit_status kerrnit_force_from_function(kerrnit_force_function function, void
     user_function *user = malloc(sizeof *user);
     if (!user)
         return out_of_memory(error);
-    *user = (user_function){function, context};
+    *user = (user_function){.function = function, .context = context};
     const kerrnit_status status = force_allocate("function", a, part, force, error);
     if (status != KERRNIT_OK) {
         free(user);

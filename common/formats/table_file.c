@@ -88,7 +88,7 @@ static kerrnit_status read_force(const h5_file *h5, table_header *header, kerrni
     header->is_self_force = is_self_force;
     header->has_second_order = has_second_order;
     for (header->part = KERRNIT_FULL; header->part <= KERRNIT_CONSERVATIVE; header->part++)
-        if (strcmp(part, part_name(header->part)) == 0)
+        if (strcmp(part, kerrnit_part_name(header->part)) == 0)
             return KERRNIT_OK;
     return bad_input(error, "%s is inconsistent: '%s' is not a part of a force", h5->path, part);
 }
@@ -166,7 +166,7 @@ static void write_header(h5_file *h5, const table_header *header) {
                   "y = sqrt(p_sep(e)/p); symbols of arXiv:2112.05651, section 3");
     h5_write_text(h5, "/", "force", header->force);
     h5_write_text(h5, "/", "force_description", header->description);
-    h5_write_text(h5, "/", "part", part_name(header->part));
+    h5_write_text(h5, "/", "part", kerrnit_part_name(header->part));
     h5_write_integer(h5, "/", "is_self_force", header->is_self_force);
     h5_write_integer(h5, "/", "has_second_order", header->has_second_order);
     h5_write_number(h5, "/", "a", header->a);

@@ -33,6 +33,22 @@ typedef struct {
 /* The library's version, such as "1.2.3". */
 KERRNIT_API const char *kerrnit_version(void);
 
+/* ---- Units and defaults ---- */
+
+/* Reads a time such as "2e5", "1yr" or "5 s", and gives it in units of M. The units are M, s, min,
+   h, d, wk and yr. All but M need `mass`, the primary's in solar masses, which is otherwise NaN. */
+KERRNIT_API kerrnit_status kerrnit_time_parse(const char *text, double mass, double *time,
+                                              kerrnit_error *error);
+
+/* What the programs use where the user does not say how densely to sample. */
+typedef struct {
+    double dt;         /* between a waveform's samples, in M [1] */
+    int force_samples; /* in q_r, on one orbit [16] */
+    double reserved[8];
+} kerrnit_sampling;
+
+KERRNIT_API kerrnit_sampling kerrnit_sampling_defaults(void);
+
 /* ---- Orbits ---- */
 
 /* r runs from p/(1+e) to p/(1-e), and z = cos(theta) reaches sqrt(1-x^2). x < 0 is retrograde.
@@ -76,6 +92,9 @@ typedef struct kerrnit_force kerrnit_force;
 
 typedef enum { KERRNIT_FULL, KERRNIT_DISSIPATIVE, KERRNIT_CONSERVATIVE } kerrnit_part;
 
+/* "full", "dissipative" or "conservative", and NULL past the last. */
+KERRNIT_API const char *kerrnit_part_name(kerrnit_part part);
+
 /* The covariant self-acceleration, per unit mass ratio. */
 typedef struct {
     double a_t, a_r, a_phi;
@@ -86,6 +105,9 @@ typedef struct {
     double y_min, y_max, p_max, e_max;
     bool inclined; /* whether it covers |x| < 1 */
 } kerrnit_domain;
+
+/* Every stable, bound, equatorial orbit. */
+KERRNIT_API kerrnit_domain kerrnit_domain_defaults(void);
 
 typedef struct {
     const char *spec;        /* as it was opened */
@@ -103,12 +125,12 @@ KERRNIT_API kerrnit_status kerrnit_force_open(const char *spec, double a, kerrni
                                               kerrnit_force **force, kerrnit_error *error);
 
 /* A user's force on the equatorial geodesic (a, p, e, x = 1), at `count` values of q_r. It returns
-   0 on success. */
+   0 on success. It may give NaN as a_t, which then follows from a.u = 0. */
 typedef int (*kerrnit_force_function)(void *context, kerrnit_orbit orbit, size_t count,
                                       const double *q_r, kerrnit_acceleration *acceleration);
 
 /* Wraps a function, which must be smooth on `domain`. Its derivatives in p and e are finite
-   differences, and it is projected so that a.u = 0. */
+   differences, and it is projected so that a.u = 0. Calls that take `threads` call it on each. */
 KERRNIT_API kerrnit_status kerrnit_force_from_function(kerrnit_force_function function,
                                                        void *context, double a, kerrnit_part part,
                                                        kerrnit_domain domain, kerrnit_force **force,
@@ -118,6 +140,10 @@ KERRNIT_API void kerrnit_force_close(kerrnit_force *force);
 
 /* The strings live as long as the force. */
 KERRNIT_API kerrnit_force_info kerrnit_force_describe(const kerrnit_force *force);
+
+/* One line for each thing that the user should be told of the force's uses so far, or NULL past the
+   last. A function warns once the projection has had to change it. */
+KERRNIT_API const char *kerrnit_force_warning(const kerrnit_force *force, size_t index);
 
 /* The force on the equatorial orbit (p, e, x = 1), at `count` values of q_r. */
 KERRNIT_API kerrnit_status kerrnit_force_sample(const kerrnit_force *force, double p, double e,
@@ -230,10 +256,43 @@ typedef struct {
     double reserved[8];
 } kerrnit_tables_info;
 
+/* Start from kerrnit_tables_defaults(), whose values are in brackets. */
+typedef struct {
+    double y_min, y_max, e_max; /* the grid's edges, with y = sqrt(p_sep / p) [0.2, 0.998, 0.5] */
+    int n_y, n_e;               /* its rows and columns [320, 500] */
+    const char *second_order;   /* a file with an averaged second-order force, for F2 [NULL] */
+    int threads;                /* any number gives the same bits [1; 0: one for each core] */
+
+    /* Leave a file that is at the path, or that comes there meanwhile, and succeed. A cache on NFS
+       needs this, as a reader on another node fails if its file is replaced. [false] */
+    bool keep_existing;
+
+    /* Asked every few milliseconds, on the calling thread. True gives KERRNIT_INTERRUPTED. */
+    bool (*should_stop)(void *context);
+    void *context;
+
+    double reserved[8];
+} kerrnit_tables_parameters;
+
+KERRNIT_API kerrnit_tables_parameters kerrnit_tables_defaults(void);
+
+/* Averages a force on a grid, and writes the table file `path`, whole or not at all. NULL
+   parameters stand for the defaults. */
+KERRNIT_API kerrnit_status kerrnit_tables_build_file(const kerrnit_force *force,
+                                                     const kerrnit_tables_parameters *parameters,
+                                                     const char *path, kerrnit_error *error);
+
 /* Opens a table file, and reads its parts as they are needed. Threads may share a table. */
 KERRNIT_API kerrnit_status kerrnit_tables_open(const char *path, kerrnit_tables **tables,
                                                kerrnit_error *error);
 KERRNIT_API void kerrnit_tables_close(kerrnit_tables *tables);
+
+/* Reads every part now, and so finds any damage. The table then no longer depends on its file. */
+KERRNIT_API kerrnit_status kerrnit_tables_load(const kerrnit_tables *tables, kerrnit_error *error);
+
+/* One line for each thing that the user should be told, or NULL past the last. A coarse grid
+   warns. */
+KERRNIT_API const char *kerrnit_tables_warning(const kerrnit_tables *tables, size_t index);
 
 /* The strings live as long as the table. */
 KERRNIT_API kerrnit_tables_info kerrnit_tables_describe(const kerrnit_tables *tables);
@@ -320,7 +379,8 @@ typedef struct {
 
     bool keep_steps; /* store the solution, so that it can be evaluated in any order [false] */
 
-    /* Asked every few milliseconds, on the calling thread. True gives KERRNIT_INTERRUPTED. */
+    /* Asked every few milliseconds, on the calling thread, by every call on the run or on its
+       waveform. True gives KERRNIT_INTERRUPTED. */
     bool (*should_stop)(void *context);
     void *context;
 
@@ -377,7 +437,8 @@ KERRNIT_API void kerrnit_inspiral_close(kerrnit_inspiral *run);
 KERRNIT_API kerrnit_inspiral_info kerrnit_inspiral_describe(const kerrnit_inspiral *run);
 
 /* One line for each thing that the user should be told, or NULL past the last. Ask after the end:
-   the stops `domain` and `breakdown` warn, and so does a twin orbit. */
+   the stops `domain` and `breakdown` warn, and so does a twin orbit. The warnings of the run's
+   force come last. */
 KERRNIT_API const char *kerrnit_inspiral_warning(const kerrnit_inspiral *run, size_t index);
 
 /* Where the clock will stand at the end, without advancing the run: exact for the averaged
@@ -469,12 +530,19 @@ KERRNIT_API kerrnit_status kerrnit_waveform_open(kerrnit_inspiral *run,
 KERRNIT_API kerrnit_status kerrnit_waveform_read(kerrnit_waveform *waveform, size_t capacity,
                                                  double *t, double *h_plus, double *h_cross,
                                                  size_t *count, kerrnit_error *error);
+
+/* One line for each thing that the user should be told, or NULL past the last. Ask after the last
+   sample: a dt that aliases the waves warns, with one that would do. The run has its own. */
+KERRNIT_API const char *kerrnit_waveform_warning(const kerrnit_waveform *waveform, size_t index);
 KERRNIT_API void kerrnit_waveform_close(kerrnit_waveform *waveform);
 
 /* ---- Mismatches ---- */
 
 /* LISA's is from Robson, Cornish and Liu, arXiv:1803.01944, alone or with the galactic binaries. */
 typedef enum { KERRNIT_NOISE_FLAT, KERRNIT_NOISE_LISA, KERRNIT_NOISE_LISA_GALAXY } kerrnit_noise;
+
+/* "flat", "lisa" or "lisa-galaxy", and NULL past the last. */
+KERRNIT_API const char *kerrnit_noise_name(kerrnit_noise noise);
 
 /* One-sided and sky-averaged, in 1/Hz, at a frequency in Hz. */
 KERRNIT_API double kerrnit_noise_density(kerrnit_noise noise, double frequency);
@@ -491,7 +559,12 @@ typedef struct {
     kerrnit_noise noise; /* [flat] */
     double time_unit;    /* of t, in seconds; LISA's noise needs it [NaN] */
     bool common_span;    /* cut both to the times they share, in place of padding [false] */
-    double reserved[4];
+
+    /* Asked every few milliseconds, on the calling thread. True gives KERRNIT_INTERRUPTED. */
+    bool (*should_stop)(void *context);
+    void *context;
+
+    double reserved[2];
 } kerrnit_mismatch_options;
 
 typedef struct {

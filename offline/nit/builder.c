@@ -2,15 +2,18 @@
 
 #include <stdio.h>
 
-#include "common/formats/table_file.h"
-#include "common/io/atomic_file.h"
 #include "common/text/words.h"
+#include "common/threads/loop.h"
 #include "offline/nit/second_order.h"
+
+static const char work_name[] = "building the tables";
 
 struct table_builder {
     table_header header;
     sheet sheets[SHEET_COUNT];
-    spectral_analyser *analyser;
+    int threads;
+    spectral_analyser *analysers[THREAD_LIMIT]; /* one for each thread */
+    stop_poll stop;
     second_order_force *second_order;
     dual separatrix[SHEET_COUNT][GRID_AXIS_LIMIT]; /* of each column */
 };
@@ -45,7 +48,8 @@ static kerrnit_status count_harmonics(table_builder *self, kerrnit_error *error)
     TRY(orbit_at(header->a, u_of_y(header->grid.y_max), e, equatorial_separatrix(header->a, e),
                  &orbit, error));
     transformation_series series;
-    TRY(transformation_compute(self->analyser, &orbit, HARMONIC_LIMIT, series.harmonics, error));
+    TRY(transformation_compute(self->analysers[0], &orbit, HARMONIC_LIMIT, series.harmonics,
+                               error));
     double largest[2] = {0};
     for (int k = 0; k < HARMONIC_LIMIT; k++) {
         const transformation_harmonic *one = &series.harmonics[k];
@@ -65,7 +69,8 @@ static kerrnit_status terms_at(table_builder *self, double row, double column,
     equatorial_orbit orbit;
     TRY(orbit_at(a, sheet_u(&self->sheets[TERMS_SHEET], row), e, equatorial_separatrix(a, e),
                  &orbit, error));
-    return averaged_terms_compute(self->analyser, &orbit, terms, error);
+    TRY(check_stop(&self->stop, work_name, error));
+    return averaged_terms_compute(self->analysers[0], &orbit, terms, error);
 }
 
 /* Interpolates between nodes as a reader will, and compares with the direct value. */
@@ -120,17 +125,23 @@ static kerrnit_status plan(table_builder *self, const kerrnit_force *force, tabl
     return KERRNIT_OK;
 }
 
-kerrnit_status table_builder_create(const kerrnit_force *force, table_grid grid,
-                                    const char *second_order, table_builder **builder,
-                                    kerrnit_error *error) {
+kerrnit_status table_builder_open(const kerrnit_force *force,
+                                  const kerrnit_tables_parameters *parameters,
+                                  table_builder **builder, kerrnit_error *error) {
+    const table_grid grid = {parameters->y_min, parameters->y_max, parameters->e_max,
+                             parameters->n_y, parameters->n_e};
     TRY(table_grid_check(grid, error));
     TRY(check_coverage(force, grid, error));
     table_builder *self = calloc(1, sizeof *self);
     if (!self)
         return out_of_memory(error);
-    kerrnit_status status = spectral_analyser_create(force, &self->analyser, error);
-    if (status == KERRNIT_OK && second_order)
-        status = second_order_read(second_order, grid, &self->second_order, error);
+    self->stop =
+        (stop_poll){.should_stop = parameters->should_stop, .context = parameters->context};
+    kerrnit_status status = threads_resolve(parameters->threads, &self->threads, error);
+    for (int thread = 0; status == KERRNIT_OK && thread < self->threads; thread++)
+        status = spectral_analyser_create(force, &self->analysers[thread], error);
+    if (status == KERRNIT_OK && parameters->second_order)
+        status = second_order_read(parameters->second_order, grid, &self->second_order, error);
     if (status == KERRNIT_OK)
         status = plan(self, force, grid, error);
     if (status == KERRNIT_OK)
@@ -140,10 +151,23 @@ kerrnit_status table_builder_create(const kerrnit_force *force, table_grid grid,
     return status;
 }
 
+kerrnit_tables_parameters table_parameters_of(table_grid grid, const char *second_order) {
+    return (kerrnit_tables_parameters){grid.y_min, grid.y_max,   grid.e_max,  grid.n_y,
+                                       grid.n_e,   second_order, .threads = 1};
+}
+
+kerrnit_status table_builder_create(const kerrnit_force *force, table_grid grid,
+                                    const char *second_order, table_builder **builder,
+                                    kerrnit_error *error) {
+    const kerrnit_tables_parameters parameters = table_parameters_of(grid, second_order);
+    return table_builder_open(force, &parameters, builder, error);
+}
+
 void table_builder_destroy(table_builder *builder) {
     if (!builder)
         return;
-    spectral_analyser_destroy(builder->analyser);
+    for (int thread = 0; thread < builder->threads; thread++)
+        spectral_analyser_destroy(builder->analysers[thread]);
     free(builder->second_order);
     free(builder);
 }
@@ -152,15 +176,16 @@ const table_header *table_builder_header(const table_builder *builder) {
     return &builder->header;
 }
 
-static kerrnit_status compute_node(table_builder *self, sheet_kind kind, double u, int column,
-                                   double *values, kerrnit_error *error) {
+static kerrnit_status compute_node(const table_builder *self, spectral_analyser *analyser,
+                                   sheet_kind kind, double u, int column, double *values,
+                                   kerrnit_error *error) {
     const double e = sheet_e(&self->sheets[kind], column);
     equatorial_orbit orbit;
     TRY(orbit_at(self->header.a, u, e, self->separatrix[kind][column], &orbit, error));
     if (kind == TRANSFORMATION_SHEET)
-        return transformation_compute(self->analyser, &orbit, self->header.harmonics,
+        return transformation_compute(analyser, &orbit, self->header.harmonics,
                                       (transformation_harmonic *)values, error);
-    TRY(averaged_terms_compute(self->analyser, &orbit, values, error));
+    TRY(averaged_terms_compute(analyser, &orbit, values, error));
     if (self->second_order)
         second_order_add(self->second_order, u, e, values);
     return KERRNIT_OK;
@@ -170,57 +195,36 @@ kerrnit_status table_builder_fingerprint(table_builder *builder, char *text, siz
                                          kerrnit_error *error) {
     const table_grid grid = builder->header.grid;
     double terms[TERM_COUNT];
-    TRY(compute_node(builder, TERMS_SHEET, sheet_u(&builder->sheets[TERMS_SHEET], grid.n_y / 2.0),
-                     grid.n_e / 2, terms, error));
+    TRY(compute_node(builder, builder->analysers[0], TERMS_SHEET,
+                     sheet_u(&builder->sheets[TERMS_SHEET], grid.n_y / 2.0), grid.n_e / 2, terms,
+                     error));
     append(text, size, "F1_p, f1_r and F2_p in the middle = %.10e, %.10e, %.10e\n", terms[F1_P],
            terms[F1_R], terms[F2_P]);
     return KERRNIT_OK;
 }
 
+typedef struct {
+    const table_builder *builder;
+    const sheet *layout;
+    int first_row;
+    double *values;
+} block_work;
+
+static kerrnit_status compute_block_node(void *context, loop_item node, kerrnit_error *error) {
+    const block_work *work = context;
+    const sheet *layout = work->layout;
+    const int row = work->first_row + (int)node.index / layout->columns;
+    return compute_node(work->builder, work->builder->analysers[node.thread], layout->kind,
+                        sheet_u(layout, row), (int)node.index % layout->columns,
+                        work->values + node.index * (size_t)layout->values, error);
+}
+
 kerrnit_status table_builder_block(table_builder *builder, sheet_kind kind, size_t block,
                                    double *values, kerrnit_error *error) {
     const sheet *layout = &builder->sheets[kind];
-    const int first = (int)block * layout->tile_rows;
-    for (int row = first; row < first + layout->tile_rows && row < layout->rows; row++)
-        for (int column = 0; column < layout->columns; column++, values += layout->values)
-            TRY(compute_node(builder, kind, sheet_u(layout, row), column, values, error));
-    return KERRNIT_OK;
-}
-
-static kerrnit_status write_sheet(table_builder *self, sheet_kind kind, table_file *file,
-                                  kerrnit_error *error) {
-    double *values = malloc(sheet_block_bytes(&self->sheets[kind]));
-    kerrnit_status status = values ? KERRNIT_OK : out_of_memory(error);
-    for (size_t block = 0; status == KERRNIT_OK && block < sheet_blocks(&self->sheets[kind]);
-         block++) {
-        status = table_builder_block(self, kind, block, values, error);
-        table_file_write(file, kind, block, values);
-    }
-    free(values);
-    return status;
-}
-
-static kerrnit_status write_table(table_builder *self, const atomic_file *output,
-                                  kerrnit_error *error) {
-    table_file *file;
-    TRY(table_file_create(output->temporary, output->path, (table_file_sharing){0}, &file, error));
-    table_file_describe(file, &self->header);
-    kerrnit_status status = KERRNIT_OK;
-    for (sheet_kind kind = 0; status == KERRNIT_OK && kind < SHEET_COUNT; kind++)
-        status = write_sheet(self, kind, file, error);
-    const kerrnit_status closed = table_file_close(file, status == KERRNIT_OK ? error : NULL);
-    return status == KERRNIT_OK ? closed : status;
-}
-
-kerrnit_status kerrnit_tables_build(const kerrnit_force *force, table_grid grid,
-                                    const char *second_order, const char *path,
-                                    kerrnit_error *error) {
-    table_builder *builder;
-    TRY(table_builder_create(force, grid, second_order, &builder, error));
-    atomic_file output;
-    kerrnit_status status = atomic_file_begin(path, &output, error);
-    if (status == KERRNIT_OK)
-        status = atomic_file_end(&output, write_table(builder, &output, error), error);
-    table_builder_destroy(builder);
-    return status;
+    block_work work = {builder, layout, (int)block * layout->tile_rows, values};
+    const int rows = clamp(layout->rows - work.first_row, 0, layout->tile_rows);
+    const shared_loop nodes = {work_name, (size_t)rows * (size_t)layout->columns,
+                               compute_block_node, &work};
+    return shared_loop_run(nodes, builder->threads, &builder->stop, error);
 }

@@ -7,10 +7,16 @@
 
 typedef struct table_builder table_builder;
 
-/* `second_order` is a path, or NULL. The force must outlive the builder. */
+/* The force must outlive the builder. */
+kerrnit_status table_builder_open(const kerrnit_force *force,
+                                  const kerrnit_tables_parameters *parameters,
+                                  table_builder **builder, kerrnit_error *error);
+
+/* The same, for one thread that is never interrupted. `second_order` is a path, or NULL. */
 kerrnit_status table_builder_create(const kerrnit_force *force, table_grid grid,
                                     const char *second_order, table_builder **builder,
                                     kerrnit_error *error);
+kerrnit_tables_parameters table_parameters_of(table_grid grid, const char *second_order);
 void table_builder_destroy(table_builder *builder);
 
 const table_header *table_builder_header(const table_builder *builder);

@@ -5,6 +5,7 @@
 
 #include "common/cli/command.h"
 #include "common/cli/shared_options.h"
+#include "common/defaults.h"
 #include "common/text/number.h"
 #include "common/text/words.h"
 
@@ -26,7 +27,8 @@ const field run_source_fields[] = {
      .value_name = "NAME", .help = "of an osculating run; the default is the faster"},
     {"adiabatic-tables", OPTION(adiabatic_tables), .value_name = "FILE",
      .help = "take the adiabatic terms F1 from these tables"},
-    {"conservative-scale", OPTION(parameters.conservative_scale), .preset = "1", .value_name = "S",
+    {"conservative-scale", OPTION(parameters.conservative_scale),
+     .preset = PRESET(DEFAULT_CONSERVATIVE_SCALE), .value_name = "S",
      .help = "multiply the conservative force"},
     {"flat-time", OPTION(parameters.flat_time),
      .help = "use asymptotically flat time in place of the Lorenz gauge's own"},
@@ -37,11 +39,14 @@ const field run_source_fields[] = {
 const field run_start_fields[] = {
     {"p0", OPTION(parameters.p0), .value_name = "P", .help = "the semi-latus rectum"},
     {"e0", OPTION(parameters.e0), .range = "[0, 1)", .value_name = "E", .help = "the eccentricity"},
-    {"x0", OPTION(parameters.x0), .preset = "1", .range = "[-1, 1]", .value_name = "X",
-     .help = "the cosine of the inclination, for an osculating run"},
-    {"qr0", OPTION(parameters.qr0), .preset = "0", .value_name = "Q", .help = "the radial phase"},
-    {"qz0", OPTION(parameters.qz0), .preset = "0", .value_name = "Q", .help = "the polar phase"},
-    {"phi0", OPTION(parameters.phi0), .preset = "0", .value_name = "PHI", .help = "the azimuth"},
+    {"x0", OPTION(parameters.x0), .preset = PRESET(DEFAULT_X0), .range = "[-1, 1]",
+     .value_name = "X", .help = "the cosine of the inclination, for an osculating run"},
+    {"qr0", OPTION(parameters.qr0), .preset = PRESET(DEFAULT_ANGLE), .value_name = "Q",
+     .help = "the radial phase"},
+    {"qz0", OPTION(parameters.qz0), .preset = PRESET(DEFAULT_ANGLE), .value_name = "Q",
+     .help = "the polar phase"},
+    {"phi0", OPTION(parameters.phi0), .preset = PRESET(DEFAULT_ANGLE), .value_name = "PHI",
+     .help = "the azimuth"},
     {"initial", OPTION(parameters.initial), CHOICES("", "averaged", "osculating"),
      .value_name = "KIND", .help = "which elements p0 and e0 are; the default is the method's own"},
     {"duration", OPTION(duration), .range = "(0, inf)", .value_name = "T",
@@ -56,7 +61,7 @@ const field run_end_fields[] = {
      .help = "stop at this time; negative runs backwards"},
     {"p-end", OPTION(parameters.p_end), .range = "(0, inf)", .value_name = "P",
      .help = "stop at this p"},
-    {"breakdown", OPTION(breakdown), .preset = "0.5", .value_name = "FRACTION",
+    {"breakdown", OPTION(breakdown), .preset = PRESET(DEFAULT_BREAKDOWN), .value_name = "FRACTION",
      .help = "stop once second-order terms change dy/dt by this much; or off"},
     {0}};
 
@@ -93,9 +98,8 @@ static kerrnit_status open_tables(const run_options *options, run_setup *setup,
                          "--part %.40s, but the tables hold the part '%s'; set force.part "
                          "when you make them",
                          options->part, part_names[info.part]);
-    if (info.interpolation_error > COARSE_TABLE_ERROR)
-        warn("the tables are coarse: they interpolate to only %.1g, and the phases inherit that",
-             info.interpolation_error);
+    for (size_t i = 0; kerrnit_tables_warning(setup->tables, i); i++)
+        warn("%s", kerrnit_tables_warning(setup->tables, i));
     if (options->adiabatic_tables)
         TRY(kerrnit_tables_open(options->adiabatic_tables, &setup->adiabatic_tables, error));
     return KERRNIT_OK;

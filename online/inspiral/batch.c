@@ -1,37 +1,22 @@
 /* Many runs, on several threads. */
-#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for sched_getaffinity */
 #include <math.h>
-#include <pthread.h>
-#include <sched.h>
-#include <stdatomic.h>
-#include <unistd.h>
 
+#include "common/threads/loop.h"
 #include "online/inspiral/parameters.h"
 #include "online/inspiral/run.h"
 
-enum { THREAD_LIMIT = 1024 };
-
 typedef struct {
     const kerrnit_inspiral_parameters *shared;
-    size_t count;
     const kerrnit_batch_row *rows;
     kerrnit_batch_result *results;
     kerrnit_error *errors;
-    pthread_t caller;
-    atomic_size_t next;
-    atomic_bool interrupted;
 } batch;
 
-/* Only the calling thread asks the user's function. */
-static bool should_stop(void *context) {
-    batch *self = context;
-    if (self->shared->should_stop && pthread_equal(pthread_self(), self->caller) &&
-        self->shared->should_stop(self->shared->context))
-        self->interrupted = true;
-    return self->interrupted;
-}
-
-static void run_row(batch *self, size_t index) {
+/* A row's failure is its own, and the others go on. */
+static kerrnit_status run_row(void *context, loop_item item, kerrnit_error *error) {
+    (void)error;
+    const batch *self = context;
+    const size_t index = item.index;
     const kerrnit_batch_row *row = &self->rows[index];
     kerrnit_inspiral_parameters parameters = *self->shared;
     parameters.p0 = row->p0;
@@ -40,8 +25,8 @@ static void run_row(batch *self, size_t index) {
     parameters.qr0 = row->qr0;
     parameters.phi0 = row->phi0;
     parameters.t_end = row->t_end;
-    parameters.should_stop = should_stop;
-    parameters.context = self;
+    parameters.should_stop = item.stop.should_stop;
+    parameters.context = item.stop.context;
     kerrnit_batch_result *result = &self->results[index];
     result->status = run_whole(&parameters, &result->last, &result->stop, NULL,
                                self->errors ? &self->errors[index] : NULL);
@@ -50,26 +35,7 @@ static void run_row(batch *self, size_t index) {
             result->status,
             KERRNIT_STOP_ERROR,
             {NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, .reserved = {0}}};
-}
-
-static void *run_rows(void *context) {
-    batch *self = context;
-    for (size_t done = 1; !self->interrupted; done++) {
-        const size_t index = self->next++;
-        if (index >= self->count)
-            break;
-        run_row(self, index);
-        if (done % 256 == 0)
-            should_stop(self);
-    }
-    return NULL;
-}
-
-/* A cluster's job may use only some of its node's cores. */
-static long usable_cores(void) {
-    cpu_set_t cores;
-    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores)
-                                                           : sysconf(_SC_NPROCESSORS_ONLN);
+    return KERRNIT_OK;
 }
 
 kerrnit_status kerrnit_inspiral_batch(const kerrnit_inspiral_parameters *shared, size_t count,
@@ -78,21 +44,9 @@ kerrnit_status kerrnit_inspiral_batch(const kerrnit_inspiral_parameters *shared,
                                       kerrnit_error *error) {
     kerrnit_inspiral_parameters checked = *shared;
     TRY(parameters_check_shared(&checked, error));
-    if (threads < 0 || threads > THREAD_LIMIT)
-        return bad_input(error, "threads = %d is out of range: need 0 to %d", threads,
-                         THREAD_LIMIT);
-    const long wanted = threads > 0 ? threads : usable_cores();
-    batch self = {shared, count, rows, results, row_errors, pthread_self(), 0, false};
-    pthread_t helpers[THREAD_LIMIT];
-    int started = 0;
-    while (started + 1 < wanted && started + 1 < THREAD_LIMIT && (size_t)started + 1 < count &&
-           pthread_create(&helpers[started], NULL, run_rows, &self) == 0)
-        started++;
-    run_rows(&self);
-    while (started > 0)
-        pthread_join(helpers[--started], NULL);
-    if (!self.interrupted)
-        return KERRNIT_OK;
-    error_write(error, "the batch was interrupted");
-    return KERRNIT_INTERRUPTED;
+    TRY(threads_resolve(threads, &threads, error));
+    batch self = {shared, rows, results, row_errors};
+    stop_poll stop = {.should_stop = shared->should_stop, .context = shared->context};
+    return shared_loop_run((shared_loop){"the batch", count, run_row, &self}, threads, &stop,
+                           error);
 }

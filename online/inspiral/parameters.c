@@ -1,5 +1,6 @@
 #include "online/inspiral/parameters.h"
 
+#include "common/defaults.h"
 #include "online/inspiral/motion.h"
 #include "online/tables/tables.h"
 
@@ -30,10 +31,13 @@ kerrnit_inspiral_parameters kerrnit_inspiral_defaults(void) {
                                          .duration = NAN,
                                          .omega_r0 = NAN,
                                          .omega_phi0 = NAN,
-                                         .x0 = 1,
+                                         .x0 = DEFAULT_X0,
+                                         .qr0 = DEFAULT_ANGLE,
+                                         .qz0 = DEFAULT_ANGLE,
+                                         .phi0 = DEFAULT_ANGLE,
                                          .t_end = INFINITY,
-                                         .breakdown = 0.5,
-                                         .conservative_scale = 1};
+                                         .breakdown = DEFAULT_BREAKDOWN,
+                                         .conservative_scale = DEFAULT_CONSERVATIVE_SCALE};
 }
 
 static kerrnit_status check_averaged(kerrnit_inspiral_parameters *self, kerrnit_error *error) {

@@ -86,6 +86,7 @@ kerrnit_status kerrnit_inspiral_evaluate(kerrnit_inspiral *run, kerrnit_clock cl
     size_t row = 0;
     for (; row < count; row++) {
         bool past_end;
+        TRY(check_stop(&run->interruption, "the run", error));
         TRY(results_at(run, clock, times[row], states ? states + row : NULL,
                        points ? points + row : NULL, &past_end, error));
         if (past_end && !done)
@@ -144,6 +145,7 @@ kerrnit_status kerrnit_inspiral_read(kerrnit_inspiral *run, kerrnit_clock clock,
     for (; *count < capacity && !run->read_to_end; ++*count, run->rows_read++) {
         kerrnit_state *state = states ? states + *count : NULL;
         kerrnit_point *point = points ? points + *count : NULL;
+        TRY(check_stop(&run->interruption, "the run", error));
         TRY(spacing > 0 ? next_grid_row(run, clock, spacing, state, point, error)
                         : next_step_row(run, clock, state, point, error));
     }

@@ -97,10 +97,7 @@ static kerrnit_status take_step(kerrnit_inspiral *run, kerrnit_error *error) {
     const kerrnit_inspiral_parameters *given = &run->parameters;
     if ((double)solver->steps >= (given->force ? osculating_step_limit : AVERAGED_STEP_LIMIT))
         return report_stuck(run, "it has reached the limit of solver steps", error);
-    if (solver->steps % 256 == 255 && given->should_stop && given->should_stop(given->context)) {
-        error_write(error, "the run was interrupted");
-        return KERRNIT_INTERRUPTED;
-    }
+    TRY(check_stop(&run->interruption, "the run", error));
     if (method->methods->rebase && method->methods->rebase(method, solver->y))
         ode_refresh(solver);
     if (method->methods->reach)
@@ -190,6 +187,7 @@ static void stop_if_at_end(kerrnit_inspiral *run) {
 static kerrnit_status begin(kerrnit_inspiral *run, bool needs_frequencies, kerrnit_error *error) {
     kerrnit_inspiral_parameters *given = &run->parameters;
     bool twin_orbit = false;
+    run->interruption = (stop_poll){.should_stop = given->should_stop, .context = given->context};
     TRY(parameters_check_shared(given, error));
     TRY(parameters_find_start(given, &twin_orbit, error));
     const bool osculating = given->method == KERRNIT_OSCULATING;
@@ -260,7 +258,10 @@ kerrnit_inspiral_info kerrnit_inspiral_describe(const kerrnit_inspiral *run) {
 }
 
 const char *kerrnit_inspiral_warning(const kerrnit_inspiral *run, size_t index) {
-    return index < 2 && *run->warnings[index] ? run->warnings[index] : NULL;
+    const size_t own = (*run->warnings[0] != 0) + (*run->warnings[1] != 0);
+    if (index < own)
+        return run->warnings[index];
+    return run->parameters.force ? kerrnit_force_warning(run->parameters.force, index - own) : NULL;
 }
 
 kerrnit_status run_whole(const kerrnit_inspiral_parameters *parameters, kerrnit_state *last,

@@ -2,7 +2,7 @@
 #ifndef KERRNIT_ONLINE_INSPIRAL_RUN_H
 #define KERRNIT_ONLINE_INSPIRAL_RUN_H
 
-#include "common/error.h"
+#include "common/threads/stop_poll.h"
 #include "online/inspiral/motion.h"
 
 /* One step of the solver, cut short if the run stops in it. */
@@ -16,6 +16,7 @@ struct kerrnit_inspiral {
     kerrnit_inspiral_info info;
     motion *motion;
     ode_solver solver;
+    stop_poll interruption;
     double direction; /* of time: 1 or -1 */
 
     size_t segments; /* so far */

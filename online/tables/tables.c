@@ -1,5 +1,10 @@
 #include "online/tables/tables.h"
 
+#include <stdio.h>
+
+/* A table whose spot checks are worse than this gets a warning. */
+static const double coarse_error = 1e-6;
+
 static int at_most(int value, int limit) {
     return value < limit ? value : limit;
 }
@@ -66,6 +71,15 @@ kerrnit_status tables_load(const kerrnit_tables *tables, sheet_kind kind, const 
     return KERRNIT_OK;
 }
 
+kerrnit_status kerrnit_tables_load(const kerrnit_tables *tables, kerrnit_error *error) {
+    for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++) {
+        const sheet *layout = &tables->sheets[kind].layout;
+        TRY(tables_load(tables, kind, &(stencil){.width = layout->rows},
+                        &(stencil){.width = layout->columns}, error));
+    }
+    return KERRNIT_OK;
+}
+
 /* Pages that no tile reaches cost nothing. A small sheet is padded with zeros to a full stencil. */
 static kerrnit_status allocate_sheet(loaded_sheet *self, sheet layout, kerrnit_error *error) {
     self->layout = layout;
@@ -89,13 +103,15 @@ static kerrnit_status open_sheets(kerrnit_tables *self, const char *path, kerrni
     TRY(table_file_open(path, &self->header, &self->file, error));
     const table_grid grid = self->header.grid;
     self->domain = (kerrnit_domain){grid.y_min, grid.y_max, INFINITY, grid.e_max, false};
-    for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++) {
-        const sheet layout = sheet_of(&self->header, kind);
-        TRY(allocate_sheet(&self->sheets[kind], layout, error));
-        if (!table_file_reads_lazily())
-            TRY(tables_load(self, kind, &(stencil){.width = layout.rows},
-                            &(stencil){.width = layout.columns}, error));
-    }
+    for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++)
+        TRY(allocate_sheet(&self->sheets[kind], sheet_of(&self->header, kind), error));
+    if (!table_file_reads_lazily())
+        TRY(kerrnit_tables_load(self, error));
+    if (self->header.interpolation_error > coarse_error)
+        snprintf(
+            self->warning, sizeof self->warning,
+            "the tables are coarse: they interpolate to only %.1g, and the phases inherit that",
+            self->header.interpolation_error);
     const sheet *layout = &self->sheets[TRANSFORMATION_SHEET].layout;
     for (int column = 0; column < layout->columns; column++)
         self->transformation_xi[column] = xi_of_e(sheet_e(layout, column));
@@ -127,6 +143,10 @@ void kerrnit_tables_close(kerrnit_tables *tables) {
         pthread_mutex_destroy(tables->loading);
     free(tables->loading);
     free(tables);
+}
+
+const char *kerrnit_tables_warning(const kerrnit_tables *tables, size_t index) {
+    return index == 0 && *tables->warning ? tables->warning : NULL;
 }
 
 kerrnit_tables_info kerrnit_tables_describe(const kerrnit_tables *tables) {

@@ -25,6 +25,7 @@ struct kerrnit_tables {
     kerrnit_domain domain;
     loaded_sheet sheets[SHEET_COUNT];
     double transformation_xi[TRANSFORMATION_COLUMN_LIMIT];
+    char warning[128];
     table_file *file;
     pthread_mutex_t *loading;
 };

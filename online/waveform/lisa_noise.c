@@ -26,6 +26,11 @@ static double galaxy(double f) {
     return 9e-45 * pow(f, -7.0 / 3) * exp(-pow(f, alpha) + beta * f * sin(kappa * f)) * cutoff;
 }
 
+const char *kerrnit_noise_name(kerrnit_noise noise) {
+    static const char *const names[] = {"flat", "lisa", "lisa-galaxy"};
+    return (size_t)noise < sizeof names / sizeof *names ? names[noise] : NULL;
+}
+
 double kerrnit_noise_density(kerrnit_noise noise, double frequency) {
     const double f = fabs(frequency);
     if (noise == KERRNIT_NOISE_FLAT)

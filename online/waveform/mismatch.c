@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "common/math/fftw_lock.h"
+#include "common/threads/stop_poll.h"
 #include "online/waveform/correlation.h"
 #include "online/waveform/sampling.h"
 
@@ -93,8 +94,11 @@ static void correlate_at_whole_lags(const workspace *work) {
 static kerrnit_status compare(const workspace *work, const even_signal signals[2],
                               kerrnit_mismatch_options options, kerrnit_mismatch_result *result,
                               kerrnit_error *error) {
+    stop_poll stop = {.should_stop = options.should_stop, .context = options.context};
     TRY(cross_signals(work, signals, options, error));
+    TRY(check_stop(&stop, "the mismatch", error));
     correlate_at_whole_lags(work);
+    TRY(check_stop(&stop, "the mismatch", error));
     const cross_spectrum cross = {work->size, work->spectra[0]};
     const double lag = (signals[1].start - signals[0].start) / signals[0].step;
     const bool meet = lag < (double)signals[0].count && -lag < (double)signals[1].count;

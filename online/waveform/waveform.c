@@ -1,4 +1,8 @@
 /* Streams a waveform, a block of samples at a time. */
+#include <stdio.h>
+
+#include "common/defaults.h"
+#include "common/geodesic/equatorial.h"
 #include "online/inspiral/run.h"
 #include "online/waveform/span.h"
 
@@ -12,6 +16,8 @@ struct kerrnit_waveform {
     double step; /* signed */
     size_t samples_given;
     bool ended;
+    double fastest; /* the highest angular frequency so far that carries power */
+    char warning[256];
 
     /* An averaged run is read from a copy that keeps its steps. */
     kerrnit_inspiral *copy;
@@ -23,13 +29,12 @@ struct kerrnit_waveform {
 };
 
 kerrnit_waveform_parameters kerrnit_waveform_defaults(void) {
-    return (kerrnit_waveform_parameters){.scale = 1};
+    return (kerrnit_waveform_parameters){
+        .theta = DEFAULT_ANGLE, .phi = DEFAULT_ANGLE, .psi = DEFAULT_ANGLE, .scale = 1};
 }
 
-double kerrnit_strain_scale(double mass, double distance) {
-    const double speed_of_light = 299792458;
-    return mass * KERRNIT_SOLAR_MASS_SECONDS * speed_of_light /
-           (distance * KERRNIT_GIGAPARSEC_METRES);
+kerrnit_sampling kerrnit_sampling_defaults(void) {
+    return (kerrnit_sampling){.dt = DEFAULT_DT, .force_samples = DEFAULT_FORCE_SAMPLES};
 }
 
 /* h_plus - i h_cross is the sum of h_lm times the harmonics of spin weight -2. Along the axis only
@@ -46,6 +51,23 @@ static observer observer_of(double a, const kerrnit_waveform_parameters *given) 
                       1};
 }
 
+/* The waves peak at twice the angular velocity at periapsis. */
+static void note_frequency(kerrnit_waveform *self, double p, double e) {
+    equatorial_orbit orbit;
+    kerrnit_point periapsis = {0};
+    if (equatorial_orbit_init(&orbit, self->view.a, p, e) &&
+        equatorial_point(self->view.a, (radial_elements){p, e, 0}, &periapsis))
+        self->fastest = fmax(self->fastest, 2 * fabs(periapsis.dphi_dt));
+    if (self->fastest * fabs(self->step) > M_PI)
+        snprintf(self->warning, sizeof self->warning,
+                 "dt = %.4g M aliases the waves: need dt <= %.3g M", fabs(self->step),
+                 0.995 * M_PI / self->fastest);
+}
+
+const char *kerrnit_waveform_warning(const kerrnit_waveform *waveform, size_t index) {
+    return index == 0 && *waveform->warning ? waveform->warning : NULL;
+}
+
 static kerrnit_status next_span(kerrnit_waveform *self, kerrnit_error *error) {
     if (self->spans_used == SPANS_PER_STEP) {
         kerrnit_state state;
@@ -54,6 +76,7 @@ static kerrnit_status next_span(kerrnit_waveform *self, kerrnit_error *error) {
         self->ended = count == 0;
         if (self->ended)
             return KERRNIT_OK;
+        note_frequency(self, state.p, state.e);
         self->step_start = self->step_end;
         self->step_end = state.t;
         self->spans_used = 0;
@@ -109,6 +132,8 @@ static kerrnit_status compute_osculating(kerrnit_waveform *self, size_t *count,
     TRY(kerrnit_inspiral_evaluate(self->run, KERRNIT_TIME, wanted, self->t, NULL, self->points,
                                   count, error));
     self->ended = *count < wanted;
+    if (*count > 0)
+        note_frequency(self, self->points[*count - 1].p, self->points[*count - 1].e);
     strain_of_points(self, *count);
     return KERRNIT_OK;
 }
@@ -118,6 +143,7 @@ kerrnit_status kerrnit_waveform_read(kerrnit_waveform *waveform, size_t capacity
                                      kerrnit_error *error) {
     const double t_end = waveform->run->parameters.t_end;
     for (*count = 0; *count < capacity && !waveform->ended;) {
+        TRY(check_stop(&waveform->run->interruption, "the waveform", error));
         size_t part = capacity - *count < BLOCK ? capacity - *count : BLOCK;
         for (size_t i = 0; i < part; i++) {
             const double time = (double)(long long)(waveform->samples_given + i) * waveform->step;

@@ -1,0 +1,24 @@
+/* Each option's default, as a literal, so that the programs' help can show it too. The library
+   gives them out through its kerrnit_*_defaults functions. */
+#ifndef KERRNIT_COMMON_DEFAULTS_H
+#define KERRNIT_COMMON_DEFAULTS_H
+
+#define DEFAULT_Y_MIN 0.2
+#define DEFAULT_Y_MAX 0.998
+#define DEFAULT_E_MAX 0.5
+#define DEFAULT_N_Y 320
+#define DEFAULT_N_E 500
+
+#define DEFAULT_X0 1
+#define DEFAULT_ANGLE 0
+#define DEFAULT_BREAKDOWN 0.5
+#define DEFAULT_CONSERVATIVE_SCALE 1
+
+#define DEFAULT_DT 1
+#define DEFAULT_FORCE_SAMPLES 16
+
+/* As text, for a field's .preset. */
+#define PRESET(value) PRESET_EXPANDED(value)
+#define PRESET_EXPANDED(value) #value
+
+#endif
