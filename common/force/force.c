@@ -1,5 +1,9 @@
 #include "common/force/force.h"
 
+#include <errno.h>
+
+#include "common/io/same_file.h"
+
 const char *kerrnit_part_name(kerrnit_part part) {
     static const char *const names[] = {"full", "dissipative", "conservative"};
     return (size_t)part < sizeof names / sizeof *names ? names[part] : NULL;
@@ -37,8 +41,27 @@ void kerrnit_force_close(kerrnit_force *force) {
         force->methods->close(force->model);
     else
         free(force->model);
+    for (int i = 0; i < FORCE_FILE_LIMIT; i++)
+        free(force->files[i]);
     free(force->spec);
     free(force);
+}
+
+kerrnit_status force_note_file(kerrnit_force *force, const char *path, kerrnit_error *error) {
+    char **place = force->files;
+    while (place < force->files + FORCE_FILE_LIMIT && *place)
+        place++;
+    if (place == force->files + FORCE_FILE_LIMIT)
+        return failure(error, "a force is read from at most %d files", FORCE_FILE_LIMIT);
+    *place = realpath(path, NULL); /* the working folder may change */
+    return *place || errno != ENOMEM ? KERRNIT_OK : out_of_memory(error);
+}
+
+kerrnit_status refuse_output_onto_force(const char *output, const kerrnit_force *force,
+                                        kerrnit_error *error) {
+    for (int i = 0; i < FORCE_FILE_LIMIT; i++)
+        TRY(refuse_output_onto_input(output, force->files[i], error));
+    return KERRNIT_OK;
 }
 
 kerrnit_force_info kerrnit_force_describe(const kerrnit_force *force) {

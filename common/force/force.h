@@ -47,12 +47,15 @@ typedef struct {
     void (*close)(void *model);
 } force_methods;
 
+enum { FORCE_FILE_LIMIT = 4 };
+
 struct kerrnit_force {
     kerrnit_force_info info;
     const force_methods *methods;
     void *model;
     size_t workspace_size;
-    char *spec; /* owns info.spec */
+    char *spec;                    /* owns info.spec */
+    char *files[FORCE_FILE_LIMIT]; /* that it was read from */
 };
 
 /* A kind of force opens through a function like these. It finds info.a and info.part set and a
@@ -63,6 +66,12 @@ kerrnit_status lorenz_force_open(kerrnit_force *force, const char *folder, kerrn
 /* A force as the functions above expect it. */
 kerrnit_status force_allocate(const char *spec, double a, kerrnit_part part, kerrnit_force **force,
                               kerrnit_error *error);
+
+/* Records that the force was read from `path`, and refuses an output that would replace such a
+ * file. */
+kerrnit_status force_note_file(kerrnit_force *force, const char *path, kerrnit_error *error);
+kerrnit_status refuse_output_onto_force(const char *output, const kerrnit_force *force,
+                                        kerrnit_error *error);
 
 /* Refuses an orbit that is not stable and bound. */
 kerrnit_status check_equatorial_orbit(double a, double p, double e, kerrnit_error *error);

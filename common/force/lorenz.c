@@ -1,5 +1,8 @@
 /* The published Lorenz-gauge self-force for Schwarzschild: four Fourier series in chi, whose
    amplitudes are polynomials in e and 1/p. */
+#include <limits.h>
+#include <stdio.h>
+
 #include "common/force/force.h"
 #include "common/force/lorenz_fit.h"
 
@@ -166,6 +169,9 @@ kerrnit_status lorenz_force_open(kerrnit_force *force, const char *folder, kerrn
     for (int series = 0; series < SERIES; series++) {
         lorenz_series read;
         TRY(lorenz_series_read(folder, published[series].file, &read, error));
+        char path[PATH_MAX];
+        snprintf(path, sizeof path, "%s/%s", *folder ? folder : ".", published[series].file);
+        TRY(force_note_file(force, path, error));
         store_series(&read, force_weight(force, published[series].part), series, force->model);
     }
     force->methods = &methods;

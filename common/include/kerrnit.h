@@ -276,8 +276,8 @@ typedef struct {
 
 KERRNIT_API kerrnit_tables_parameters kerrnit_tables_defaults(void);
 
-/* Averages a force on a grid, and writes the table file `path`, whole or not at all. NULL
-   parameters stand for the defaults. */
+/* Averages a force on a grid, and writes the table file `path`, whole or not at all. It refuses
+   a path that is one of its inputs. NULL parameters stand for the defaults. */
 KERRNIT_API kerrnit_status kerrnit_tables_build_file(const kerrnit_force *force,
                                                      const kerrnit_tables_parameters *parameters,
                                                      const char *path, kerrnit_error *error);

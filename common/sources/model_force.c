@@ -27,6 +27,8 @@ kerrnit_status model_force_open(kerrnit_force *force, const char *path, bool hyb
                            fit.domain.a);
     if (status == KERRNIT_OK)
         status = model_force_attach(force, &used, error);
+    if (status == KERRNIT_OK)
+        status = force_note_file(force, path, error);
     free(fit.force);
     free(fit.hybrid);
     return status;

@@ -4,6 +4,7 @@
 #include "common/defaults.h"
 #include "common/formats/table_file.h"
 #include "common/io/atomic_file.h"
+#include "common/io/same_file.h"
 #include "offline/nit/builder.h"
 
 kerrnit_tables_parameters kerrnit_tables_defaults(void) {
@@ -65,6 +66,8 @@ kerrnit_status kerrnit_tables_build_file(const kerrnit_force *force,
     const kerrnit_tables_parameters given = parameters ? *parameters : kerrnit_tables_defaults();
     if (!force || !path)
         return bad_input(error, "building tables needs a force and a path");
+    TRY(refuse_output_onto_force(path, force, error));
+    TRY(refuse_output_onto_input(path, given.second_order, error));
     if (given.keep_existing && access(path, F_OK) == 0)
         return KERRNIT_OK;
     table_builder *builder;
