@@ -1,12 +1,13 @@
 /* What our HDF5 formats share. Each file names its format and version, checksums its data and
    metadata, and holds nothing that depends on when or on how many ranks it was written. HDF5's own
-   error stack is never printed. */
+   error stack is never printed. Threads may call these functions at once, each on its own file. */
 #ifndef KERRNIT_COMMON_FORMATS_H5_H
 #define KERRNIT_COMMON_FORMATS_H5_H
 
 #include <hdf5.h>
 
 #include "common/error.h"
+#include "common/formats/h5_driver.h"
 
 enum { H5_RANK_LIMIT = 6 };
 
@@ -17,8 +18,9 @@ typedef struct {
 
 typedef struct {
     hid_t id;
-    int version;    /* of the file's format */
-    char path[256]; /* for messages; shortened if long */
+    h5_driver *driver; /* NULL with MPI-IO */
+    int version;       /* of the file's format */
+    char path[256];    /* for messages; shortened if long */
 
     /* For writing. */
     hid_t transfer;             /* H5P_DEFAULT, or a collective list */
@@ -29,10 +31,20 @@ typedef struct {
     failure_handler on_failure; /* optional: hears of that write at once */
 } h5_file;
 
-void h5_silence(void);
+/* Most builds of HDF5 are not thread-safe, so each function here holds one lock. Hold it too around
+   any direct use of HDF5, which includes constants such as H5T_NATIVE_DOUBLE. It is recursive. */
+void h5_lock(void);
+void h5_unlock(void);
 
-/* A new list: `base`, with the settings that we open every file with. */
-hid_t h5_access_list(hid_t base);
+/* A new list for opening `file`: with our driver if `base` is H5P_DEFAULT, or else from `base`.
+   Negative without memory. */
+hid_t h5_access_list(h5_file *file, hid_t base);
+
+/* Closes the file, with any datasets that are still open. One that was written needs h5_finish. */
+void h5_close(h5_file *file);
+
+/* Accepts a dataset that was never opened: zero, or negative. */
+void h5_close_dataset(h5_file *file, hid_t dataset);
 
 /* Below, `object` is the path of a group or dataset in the file, and "/" is the root. */
 
@@ -42,7 +54,6 @@ hid_t h5_access_list(hid_t base);
 kerrnit_status h5_open(const char *path, const h5_format *format, h5_file *file,
                        kerrnit_error *error);
 kerrnit_status h5_check_format(h5_file *file, const h5_format *format, kerrnit_error *error);
-void h5_close(h5_file *file);
 
 bool h5_has_attribute(const h5_file *file, const char *object, const char *name);
 bool h5_has_dataset(const h5_file *file, const char *name);
@@ -63,11 +74,14 @@ kerrnit_status h5_read_shape(const h5_file *file, const char *name, int rank, hs
 kerrnit_status h5_read_array(const h5_file *file, const char *name, int rank, const hsize_t *shape,
                              double *values, kerrnit_error *error);
 
-/* For many reads of one dataset that must have this shape. Close it with H5Dclose. */
+/* For many reads of one dataset that must have this shape. Close it with h5_close_dataset. */
 kerrnit_status h5_open_dataset(const h5_file *file, const char *name, int rank,
                                const hsize_t *shape, hid_t *dataset, kerrnit_error *error);
 kerrnit_status h5_read_block(const h5_file *file, hid_t dataset, const hsize_t *start,
                              const hsize_t *count, double *values, kerrnit_error *error);
+
+/* Says why the dataset's values could not be read. */
+kerrnit_status h5_refuse_unreadable(const h5_file *file, hid_t dataset, kerrnit_error *error);
 
 /* ---- Writing. A failure is remembered, and h5_finish reports it. ---- */
 
@@ -86,9 +100,15 @@ void h5_write_array(h5_file *file, const char *name, const char *description, in
                     const hsize_t *shape, const double *values);
 
 /* A dataset of `type`, with a checksum on each chunk. An extent of H5S_UNLIMITED starts empty and
-   can grow. Close it with H5Dclose, through h5_check. */
+   can grow. Close it with h5_close_dataset. */
 hid_t h5_create_dataset(h5_file *file, const char *name, const char *description, hid_t type,
                         int rank, const hsize_t *shape, const hsize_t *chunk);
+
+void h5_resize_dataset(h5_file *file, hid_t dataset, const hsize_t *shape);
+
+/* The types H5T_IEEE_F64LE and H5T_NATIVE_DOUBLE, without the need to hold the lock. */
+hid_t h5_stored_double(void);
+hid_t h5_native_double(void);
 
 /* A rank with nothing to write passes count[0] = 0. */
 void h5_write_block(h5_file *file, hid_t dataset, hid_t type, const hsize_t *start,

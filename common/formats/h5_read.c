@@ -4,24 +4,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "common/formats/h5.h"
+#include "common/formats/h5_lock.h"
 #include "common/formats/inspect.h"
-
-/* The setting belongs to the calling thread. */
-void h5_silence(void) {
-    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-}
-
-hid_t h5_access_list(hid_t base) {
-    const hid_t access = base == H5P_DEFAULT ? H5Pcreate(H5P_FILE_ACCESS) : H5Pcopy(base);
-#if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
-    /* No file of ours changes once it has its name, and many cluster file systems have no locks. */
-    H5Pset_file_locking(access, false, true);
-#endif
-    /* Chunks are read and written whole, so a cache would only copy them. */
-    H5Pset_cache(access, 0, 1, 0, 1);
-    return access;
-}
 
 kerrnit_status h5_check_format(h5_file *file, const h5_format *format, kerrnit_error *error) {
     char name[64];
@@ -47,29 +31,29 @@ kerrnit_status h5_open(const char *path, const h5_format *format, h5_file *file,
         return bad_input(error, "cannot read %s: %s", path, strerror(errno));
     if (!is_hdf5_file(path))
         return bad_input(error, "%s is not an HDF5 file", path);
-    h5_silence();
-    const hid_t list = h5_access_list(H5P_DEFAULT);
+    HOLD_H5_LOCK;
+    const hid_t list = h5_access_list(file, H5P_DEFAULT);
+    if (list < 0)
+        return out_of_memory(error);
     file->id = H5Fopen(path, H5F_ACC_RDONLY, list);
     H5Pclose(list);
+    kerrnit_status status = KERRNIT_OK;
     if (file->id < 0)
-        return bad_input(error, "%s is truncated or damaged: HDF5 cannot open it", path);
-    const kerrnit_status status = format ? h5_check_format(file, format, error) : KERRNIT_OK;
+        status = bad_input(error, "%s is truncated or damaged: HDF5 cannot open it", path);
+    else if (format)
+        status = h5_check_format(file, format, error);
     if (status != KERRNIT_OK)
         h5_close(file);
     return status;
 }
 
-void h5_close(h5_file *file) {
-    if (file->id > 0)
-        H5Fclose(file->id);
-    file->id = H5I_INVALID_HID;
-}
-
 bool h5_has_attribute(const h5_file *file, const char *object, const char *name) {
+    HOLD_H5_LOCK;
     return H5Aexists_by_name(file->id, object, name, H5P_DEFAULT) > 0;
 }
 
 bool h5_has_dataset(const h5_file *file, const char *name) {
+    HOLD_H5_LOCK;
     return H5Lexists(file->id, name, H5P_DEFAULT) > 0;
 }
 
@@ -92,6 +76,7 @@ static kerrnit_status refuse_attribute(const h5_file *file, const char *name, co
 
 kerrnit_status h5_read_number(const h5_file *file, const char *object, const char *name,
                               double *value, kerrnit_error *error) {
+    HOLD_H5_LOCK;
     const hid_t attribute = open_scalar(file, object, name);
     const bool read = H5Aread(attribute, H5T_NATIVE_DOUBLE, value) >= 0;
     H5Aclose(attribute);
@@ -110,6 +95,7 @@ kerrnit_status h5_read_integer(const h5_file *file, const char *object, const ch
 
 kerrnit_status h5_read_text(const h5_file *file, const char *object, const char *name, char *text,
                             size_t size, kerrnit_error *error) {
+    HOLD_H5_LOCK;
     const hid_t attribute = open_scalar(file, object, name), type = H5Aget_type(attribute);
     bool read = H5Tget_class(type) == H5T_STRING;
     if (read && H5Tis_variable_str(type) > 0) {
@@ -145,6 +131,7 @@ static kerrnit_status open_with_rank(const h5_file *file, const char *name, int 
 
 kerrnit_status h5_read_shape(const h5_file *file, const char *name, int rank, hsize_t *shape,
                              kerrnit_error *error) {
+    HOLD_H5_LOCK;
     hid_t dataset;
     TRY(open_with_rank(file, name, rank, shape, &dataset, error));
     H5Dclose(dataset);
@@ -153,6 +140,7 @@ kerrnit_status h5_read_shape(const h5_file *file, const char *name, int rank, hs
 
 kerrnit_status h5_open_dataset(const h5_file *file, const char *name, int rank,
                                const hsize_t *shape, hid_t *dataset, kerrnit_error *error) {
+    HOLD_H5_LOCK;
     hsize_t found[H5_RANK_LIMIT];
     TRY(open_with_rank(file, name, rank, found, dataset, error));
     for (int axis = 0; axis < rank; axis++)
@@ -166,30 +154,65 @@ kerrnit_status h5_open_dataset(const h5_file *file, const char *name, int rank,
     return KERRNIT_OK;
 }
 
+/* Whether the dataset went through a filter that this HDF5 cannot undo. */
+static bool find_missing_filter(hid_t dataset, H5Z_filter_t *filter, char *name, size_t size) {
+    const hid_t creation = H5Dget_create_plist(dataset);
+    bool missing = false;
+    for (int i = 0; !missing && i < H5Pget_nfilters(creation); i++) {
+        *filter = H5Pget_filter2(creation, (unsigned)i, NULL, NULL, NULL, size, name, NULL);
+        missing = *filter >= 0 && H5Zfilter_avail(*filter) <= 0;
+    }
+    H5Pclose(creation);
+    return missing;
+}
+
+kerrnit_status h5_refuse_unreadable(const h5_file *file, hid_t dataset, kerrnit_error *error) {
+    HOLD_H5_LOCK;
+    if (file->driver && file->driver->cause != 0)
+        return bad_input(error, "cannot read %s: %s", file->path, strerror(file->driver->cause));
+    char name[64] = "", filter_name[64] = "";
+    H5Iget_name(dataset, name, sizeof name);
+    H5Z_filter_t filter;
+    if (find_missing_filter(dataset, &filter, filter_name, sizeof filter_name))
+        return bad_input(error,
+                         "cannot read %s: %s needs the HDF5 filter '%s' (number %d), which is not "
+                         "installed; save it with gzip or without compression",
+                         file->path, name, filter_name, filter);
+    const hid_t type = H5Dget_type(dataset);
+    const H5T_class_t kind = H5Tget_class(type);
+    H5Tclose(type);
+    if (kind != H5T_FLOAT && kind != H5T_INTEGER)
+        return bad_input(error, "%s: %s is damaged, or does not hold real numbers", file->path,
+                         name);
+    return bad_input(error, "%s is damaged: %s fails its checksum", file->path, name);
+}
+
 kerrnit_status h5_read_block(const h5_file *file, hid_t dataset, const hsize_t *start,
                              const hsize_t *count, double *values, kerrnit_error *error) {
-    h5_silence();
+    HOLD_H5_LOCK;
     const hid_t space = H5Dget_space(dataset);
     const hid_t memory = H5Screate_simple(H5Sget_simple_extent_ndims(space), count, NULL);
     const bool read = H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, count, NULL) >= 0 &&
                       H5Dread(dataset, H5T_NATIVE_DOUBLE, memory, space, H5P_DEFAULT, values) >= 0;
-    const hssize_t size = read ? H5Sget_simple_extent_npoints(memory) : 0;
+    const hssize_t size = H5Sget_simple_extent_npoints(memory);
     H5Sclose(memory);
     H5Sclose(space);
+    if (!read)
+        return h5_refuse_unreadable(file, dataset, error);
     double zero = 0; /* stays so unless a value is not finite */
 #pragma omp simd reduction(+ : zero)
     for (hssize_t i = 0; i < size; i++)
         zero += 0 * values[i];
-    if (read && zero == 0)
+    if (zero == 0)
         return KERRNIT_OK;
     char name[64] = "";
     H5Iget_name(dataset, name, sizeof name);
-    return bad_input(error, "%s is damaged: %s %s", file->path, name,
-                     read ? "holds values that are not finite" : "fails its checksum");
+    return bad_input(error, "%s is damaged: %s holds values that are not finite", file->path, name);
 }
 
 kerrnit_status h5_read_array(const h5_file *file, const char *name, int rank, const hsize_t *shape,
                              double *values, kerrnit_error *error) {
+    HOLD_H5_LOCK;
     hid_t dataset;
     TRY(h5_open_dataset(file, name, rank, shape, &dataset, error));
     const kerrnit_status status =

@@ -5,12 +5,13 @@
 #include <string.h>
 
 #include "common/build_info.h"
-#include "common/formats/h5.h"
+#include "common/formats/h5_lock.h"
 
 hid_t h5_check(h5_file *file, hid_t outcome) {
-    if (outcome < 0 && !file->failed) {
+    const int cause = file->driver ? file->driver->cause : 0;
+    if ((outcome < 0 || cause != 0) && !file->failed) {
         file->failed = true;
-        file->cause = errno;
+        file->cause = cause != 0 ? cause : errno;
         kerrnit_error error;
         h5_write_status(file, &error);
         if (file->on_failure.handle)
@@ -28,6 +29,11 @@ kerrnit_status h5_write_status(const h5_file *file, kerrnit_error *error) {
                    known ? strerror(cause) : "HDF5 failed; is the disk full?");
 }
 
+/* HDF5 must not read back what never reached the disk. Ranks, though, stay in step. */
+static bool is_given_up(const h5_file *file) {
+    return file->failed && file->driver;
+}
+
 static void write_provenance(h5_file *file) {
     char libraries[128];
     snprintf(libraries, sizeof libraries, "HDF5 %d.%d.%d, GSL %s, %s", H5_VERS_MAJOR, H5_VERS_MINOR,
@@ -41,17 +47,21 @@ static void write_provenance(h5_file *file) {
 
 kerrnit_status h5_create(const char *path, const char *name, const h5_format *format, hid_t access,
                          h5_file *file, kerrnit_error *error) {
+    HOLD_H5_LOCK;
     *file = (h5_file){.version = format->version};
     snprintf(file->path, sizeof file->path, "%s", name);
-    h5_silence();
-    const hid_t list = h5_access_list(access), creation = H5Pcreate(H5P_FILE_CREATE);
+    const hid_t list = h5_access_list(file, access);
+    if (list < 0)
+        return out_of_memory(error);
+    const hid_t creation = H5Pcreate(H5P_FILE_CREATE);
     /* This layout has a checksum on every piece of metadata. */
     H5Pset_libver_bounds(list, H5F_LIBVER_V110, H5F_LIBVER_V110);
     H5Pset_obj_track_times(creation, false);
     file->id = h5_check(file, H5Fcreate(path, H5F_ACC_TRUNC, creation, list));
     H5Pclose(creation);
     H5Pclose(list);
-    TRY(h5_write_status(file, error));
+    if (file->failed)
+        return h5_finish(file, error);
     h5_write_text(file, "/", "format", format->name);
     h5_write_integer(file, "/", "format_version", format->version);
     write_provenance(file);
@@ -70,14 +80,17 @@ static void write_attribute(h5_file *file, const char *object, const char *name,
 }
 
 void h5_write_number(h5_file *file, const char *object, const char *name, double value) {
+    HOLD_H5_LOCK;
     write_attribute(file, object, name, H5T_NATIVE_DOUBLE, &value);
 }
 
 void h5_write_integer(h5_file *file, const char *object, const char *name, int value) {
+    HOLD_H5_LOCK;
     write_attribute(file, object, name, H5T_NATIVE_INT, &value);
 }
 
 void h5_write_text(h5_file *file, const char *object, const char *name, const char *text) {
+    HOLD_H5_LOCK;
     const hid_t type = H5Tcopy(H5T_C_S1);
     H5Tset_size(type, file->variable_strings ? H5T_VARIABLE : strlen(text) + 1);
     H5Tset_cset(type, H5T_CSET_UTF8);
@@ -86,6 +99,7 @@ void h5_write_text(h5_file *file, const char *object, const char *name, const ch
 }
 
 void h5_create_group(h5_file *file, const char *name) {
+    HOLD_H5_LOCK;
     const hid_t creation = H5Pcreate(H5P_GROUP_CREATE);
     H5Pset_obj_track_times(creation, false);
     h5_check(file, H5Gclose(H5Gcreate2(file->id, name, H5P_DEFAULT, creation, H5P_DEFAULT)));
@@ -94,6 +108,7 @@ void h5_create_group(h5_file *file, const char *name) {
 
 hid_t h5_create_dataset(h5_file *file, const char *name, const char *description, hid_t type,
                         int rank, const hsize_t *shape, const hsize_t *chunk) {
+    HOLD_H5_LOCK;
     hsize_t start[H5_RANK_LIMIT];
     for (int axis = 0; axis < rank; axis++)
         start[axis] = shape[axis] == H5S_UNLIMITED ? 0 : shape[axis];
@@ -102,6 +117,9 @@ hid_t h5_create_dataset(h5_file *file, const char *name, const char *description
     H5Pset_obj_track_times(creation, false);
     H5Pset_chunk(creation, rank, chunk);
     H5Pset_fletcher32(creation);
+    /* Or else a chunk's place in the file would depend on when its rank wrote it. */
+    if (!file->driver)
+        H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
     const hid_t dataset =
         h5_check(file, H5Dcreate2(file->id, name, type, space, H5P_DEFAULT, creation, H5P_DEFAULT));
     H5Pclose(creation);
@@ -111,8 +129,27 @@ hid_t h5_create_dataset(h5_file *file, const char *name, const char *description
     return dataset;
 }
 
+void h5_resize_dataset(h5_file *file, hid_t dataset, const hsize_t *shape) {
+    HOLD_H5_LOCK;
+    if (!is_given_up(file))
+        h5_check(file, H5Dset_extent(dataset, shape));
+}
+
+hid_t h5_stored_double(void) {
+    HOLD_H5_LOCK;
+    return H5T_IEEE_F64LE;
+}
+
+hid_t h5_native_double(void) {
+    HOLD_H5_LOCK;
+    return H5T_NATIVE_DOUBLE;
+}
+
 void h5_write_block(h5_file *file, hid_t dataset, hid_t type, const hsize_t *start,
                     const hsize_t *count, const void *values) {
+    HOLD_H5_LOCK;
+    if (is_given_up(file))
+        return;
     const hid_t space = H5Dget_space(dataset);
     const hid_t memory = H5Screate_simple(H5Sget_simple_extent_ndims(space), count, NULL);
     if (count[0] == 0)
@@ -126,6 +163,7 @@ void h5_write_block(h5_file *file, hid_t dataset, hid_t type, const hsize_t *sta
 
 void h5_write_array(h5_file *file, const char *name, const char *description, int rank,
                     const hsize_t *shape, const double *values) {
+    HOLD_H5_LOCK;
     const hid_t dataset =
         h5_create_dataset(file, name, description, H5T_IEEE_F64LE, rank, shape, shape);
     hsize_t count[H5_RANK_LIMIT];
@@ -133,11 +171,10 @@ void h5_write_array(h5_file *file, const char *name, const char *description, in
     if (file->follows)
         count[0] = 0;
     h5_write_block(file, dataset, H5T_NATIVE_DOUBLE, (hsize_t[H5_RANK_LIMIT]){0}, count, values);
-    h5_check(file, H5Dclose(dataset));
+    h5_close_dataset(file, dataset);
 }
 
 kerrnit_status h5_finish(h5_file *file, kerrnit_error *error) {
-    h5_check(file, H5Fclose(file->id));
-    file->id = H5I_INVALID_HID;
+    h5_close(file);
     return h5_write_status(file, error);
 }

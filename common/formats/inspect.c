@@ -5,7 +5,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "common/formats/h5.h"
+#include "common/formats/h5_lock.h"
 #include "common/text/number.h"
 #include "common/text/words.h"
 
@@ -92,16 +92,19 @@ static herr_t list_dataset(hid_t root, const char *name, const H5L_info_t *info,
         append(self->text, self->size, "\n");
         whole = rank < 1 || rank > H5_RANK_LIMIT || read_through(object, space, rank, shape);
         H5Sclose(space);
-    }
-    H5Oclose(object);
-    if (!whole)
+        if (!whole)
+            self->status = h5_refuse_unreadable(&self->file, object, self->error);
+    } else if (!whole) {
         self->status =
             bad_input(self->error, "%s is damaged: %s fails its checksum", self->file.path, name);
+    }
+    H5Oclose(object);
     return whole ? 0 : -1;
 }
 
 static kerrnit_status inspect(const char *path, bool datasets, char *text, size_t size,
                               kerrnit_error *error) {
+    HOLD_H5_LOCK;
     listing self = {.text = text, .size = size, .error = error};
     *text = '\0';
     TRY(h5_open(path, NULL, &self.file, error));

@@ -4,7 +4,8 @@
 
 #include "common/error.h"
 
-/* For a program's first line. HDF5's exit handler crashes on a file that a full disk left open. */
+/* For a program's first line. HDF5's exit handler takes time, and crashes on a file that MPI-IO
+   failed to write. */
 void disable_hdf5_exit_handler(void);
 
 /* Whether it is a regular file that starts with HDF5's signature. */
