@@ -31,16 +31,31 @@ if [[ $(readlink -- "$folder/.input") != "${input%% *}" ]]; then
     exit 2
 fi
 
+# A piece with a bad row keeps its exit status in $record, so that a rerun ends as this run does.
+is_finished() {
+    status=0
+    if [[ -e $ends && -s $record ]]; then
+        status=$(<"$record")
+    else
+        [[ -e $ends ]] && ! grep -qE '^[^#].*,error(,|$)' -- "$ends"
+    fi
+}
+
 gravest=0
 for ((piece = task + 1; piece <= pieces; piece += tasks)); do
     printf -v ends '%s/ends-%04d.csv' "$folder" "$piece"
-    [[ -e $ends ]] && continue
-    $out_of_time && requeue
-    run_and_pass_signal_on kerrnit inspiral --tables "$tables" --batch "$starts" \
-        --piece "$piece,$pieces" --threads "${SLURM_CPUS_PER_TASK:-1}" -o "$ends" "$@"
-    if [[ ! -e $ends ]]; then
-        $out_of_time && requeue
-        exit "$status"
+    printf -v record '%s/.status-%04d' "$folder" "$piece"
+    if ! is_finished; then
+        exit_if_stopped
+        run_and_pass_signal_on kerrnit inspiral --tables "$tables" --batch "$starts" \
+            --piece "$piece,$pieces" --threads "${SLURM_CPUS_PER_TASK:-1}" -o "$ends" "$@"
+        if [[ ! -e $ends ]] || ((status > 2)); then
+            exit_if_stopped
+            exit "$status"
+        fi
+        ((status == 0)) || echo "$status" >"$record"
+    elif ((status != 0)); then
+        echo "$ends has rows with stop=error" >&2
     fi
     gravest=$((status > gravest ? status : gravest))
 done

@@ -1,9 +1,14 @@
 # shellcheck shell=bash
-# What the job scripts share. Slurm sends them SIGUSR1 shortly before their time limit.
+# What the job scripts share. Slurm sends them SIGUSR1 shortly before their time limit, and SIGTERM
+# when they are cancelled. It kills what is left once the script ends, so the script waits.
 set -euo pipefail
 out_of_time=false
+cancelled=false
 child=
-trap 'out_of_time=true; [[ -z $child ]] || kill -USR1 "$child" 2>/dev/null || true' USR1
+# mpirun and srun both pass SIGUSR1 on to the ranks, and then wait for them.
+stop_child() { [[ -z $child ]] || kill -USR1 "$child" 2>/dev/null || true; }
+trap 'out_of_time=true; stop_child' USR1
+trap 'cancelled=true; stop_child' TERM
 
 scripts=$(dirname "${BASH_SOURCE[0]}")
 # shellcheck source=slurm/site.sh
@@ -22,32 +27,50 @@ PATH=${KERRNIT_BIN:-$scripts/../build/bin:$scripts/../../../bin}:$PATH
 run_and_pass_signal_on() {
     "$@" &
     child=$!
+    if $out_of_time || $cancelled; then stop_child; fi
     while kill -0 "$child" 2>/dev/null; do wait "$child" || true; done
     status=0
     wait "$child" || status=$?
     child=
 }
 
+# One task of an array has the array's own id, which would requeue all of them.
 requeue() {
+    local id=$SLURM_JOB_ID
+    [[ -z ${SLURM_ARRAY_TASK_ID:-} ]] || id=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
     if ((${SLURM_RESTART_COUNT:-0} < KERRNIT_REQUEUE_LIMIT)); then
         echo "the work is saved, and the job requeues itself" >&2
-        scontrol requeue "$SLURM_JOB_ID"
+        scontrol requeue "$id"
     else
         echo "the work is saved, and the job has reached KERRNIT_REQUEUE_LIMIT" >&2
     fi
-    exit 3
 }
 
-# A job that was cancelled also saves its work, but does not come back.
+# For a job with work left. One that was cancelled does not come back.
+exit_if_stopped() {
+    if $cancelled; then
+        echo "the job was cancelled; submit it again to resume" >&2
+        exit 3
+    elif $out_of_time; then
+        requeue
+        exit 3
+    fi
+}
+
+# run_offline COMMAND [ARGUMENT]...: any long job of kerrnit-offline.
 run_offline() {
-    local arguments=() argument
+    local arguments=() argument program
     for argument in "$@"; do
         [[ $argument == --restart && ${SLURM_RESTART_COUNT:-0} != 0 ]] || arguments+=("$argument")
     done
-    $out_of_time && requeue
-    run_and_pass_signal_on "${launcher[@]}" "$(command -v kerrnit-offline)" "${arguments[@]}"
-    if $out_of_time && ((status >= 3)); then
-        requeue
+    if ! program=$(command -v kerrnit-offline); then
+        echo "kerrnit-offline is not found; set KERRNIT_BIN to its folder" >&2
+        exit 2
+    fi
+    exit_if_stopped
+    run_and_pass_signal_on "${launcher[@]}" "$program" "${arguments[@]}"
+    if ((status >= 3)) || { $cancelled && ((status != 0)); }; then
+        exit_if_stopped
     fi
     exit "$status"
 }
