@@ -1,3 +1,4 @@
+#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for O_PATH */
 #include "offline/driver/long_job.h"
 
 #include <errno.h>
@@ -13,6 +14,7 @@
 #include <unistd.h>
 
 #include "common/cli/result.h"
+#include "common/io/same_file.h"
 #include "common/text/number.h"
 #include "common/text/words.h"
 #include "offline/driver/parallel/clock.h"
@@ -35,6 +37,9 @@ const field long_job_fields[] = {
 
 /* What MPI, HDF5 and the other libraries take in each rank. */
 static const double library_bytes = 40e6;
+
+/* The output until it is whole, in the checkpoint's folder. */
+static const char temporary_name[] = "output.partial";
 
 void long_job_describe(const field *keys, size_t count, const void *settings,
                        char description[CHECKPOINT_DESCRIPTION_SIZE]) {
@@ -71,9 +76,10 @@ static kerrnit_status name_files(long_job *run, const long_job_options *options,
                                  const char *description, kerrnit_error *error) {
     if (!has_extension(options->output, ".h5") && !has_extension(options->output, ".hdf5"))
         return bad_input(error, "-o %s: the name must end in .h5", options->output);
+    TRY(refuse_output_onto_input(options->output, options->config, error));
     TRY(atomic_file_probe(options->output, &run->file, error));
     TRY(checkpoint_name(&run->checkpoint, run->file.path, description, error));
-    checkpoint_path(&run->checkpoint, "output.partial", run->file.temporary);
+    checkpoint_path(&run->checkpoint, temporary_name, run->file.temporary);
     return KERRNIT_OK;
 }
 
@@ -160,6 +166,32 @@ kerrnit_status long_job_reserve(job *self, kerrnit_error *error) {
                          ? failure(error, "cannot write %s: %s", run->file.path, strerror(cause))
                          : KERRNIT_OK,
                      error);
+}
+
+static kerrnit_status enter_folder(long_job *run, int *origin, kerrnit_error *error) {
+    *origin = open(".", O_PATH | O_CLOEXEC);
+    if (*origin < 0 || chdir(run->checkpoint.folder) != 0)
+        return failure(error, "cannot enter %s: %s; every rank must see that folder",
+                       run->checkpoint.folder, strerror(errno));
+    snprintf(run->checkpoint.folder, sizeof run->checkpoint.folder, ".");
+    snprintf(run->file.temporary, sizeof run->file.temporary, "%s", temporary_name);
+    return KERRNIT_OK;
+}
+
+kerrnit_status long_job_write_together(job *self, long_job_writer *writer, void *context,
+                                       kerrnit_error *error) {
+    const long_job outside = self->output;
+    int origin;
+    kerrnit_status status = job_agree(self, enter_folder(&self->output, &origin, error), error);
+    if (status == KERRNIT_OK)
+        status = writer(self, context, error);
+    self->output = outside;
+    if (origin < 0)
+        return status;
+    if (fchdir(origin) != 0 && status == KERRNIT_OK)
+        status = failure(error, "cannot return to the working folder: %s", strerror(errno));
+    close(origin);
+    return status;
 }
 
 void long_job_abort(void *context, const kerrnit_error *error) {

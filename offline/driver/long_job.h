@@ -1,4 +1,4 @@
-/* What `tables` and `model` share: one output file from one config, by work that can be stopped
+/* What the long jobs share: one output file from one config, by work that can be stopped
    and resumed. Every rank does this:
 
        config_read(options->config, keys, &options->overrides, &settings, &text, error)
@@ -33,10 +33,18 @@ extern const field long_job_fields[];
 void long_job_describe(const field *keys, size_t count, const void *settings,
                        char description[CHECKPOINT_DESCRIPTION_SIZE]);
 
-/* Collective. Makes sure that the output can be written, has room for about `file_bytes` and has
-   no other job, and fills in self->output. */
+/* Collective. Makes sure that the output can be written, is not the config, has room for about
+   `file_bytes` and has no other job, and fills in self->output. The caller keeps the output off any
+   files that the config names, with refuse_output_onto_input. */
 kerrnit_status long_job_begin(job *self, const long_job_options *options, const char *description,
                               double file_bytes, kerrnit_error *error);
+
+/* Collective. Calls `writer`, which writes self->output.file.temporary with MPI-IO. For that time
+   the working folder is the checkpoint's, and the name is short and plain: Open MPI aborts on a
+   long path, and ROMIO takes what precedes a colon for the name of a file system. */
+typedef kerrnit_status long_job_writer(job *self, void *context, kerrnit_error *error);
+kerrnit_status long_job_write_together(job *self, long_job_writer *writer, void *context,
+                                       kerrnit_error *error);
 
 /* Collective. Gives the temporary file all the room that it will need. */
 kerrnit_status long_job_reserve(job *self, kerrnit_error *error);

@@ -1,5 +1,6 @@
 /* `model`: ranks take orbits as they come free, each is saved at once, and rank 0 fits them. */
 #include <stdio.h>
+#include <string.h>
 
 #include "common/build_info.h"
 #include "common/text/config.h"
@@ -53,9 +54,6 @@ static const field keys[] = {
     {"fit.data_from", FIELD(settings, data_from),
      .help = "a model whose orbits and fluxes are fitted again, in place of computing them"},
     {0}};
-
-/* The records depend on the keys before these. */
-enum { RECORD_KEYS = 11 };
 
 /* In e. More slow every table down, and gain little. */
 enum { USUAL_FLUX_TERMS = 32 };
@@ -141,6 +139,13 @@ static long_job_estimate estimate_of(const work_plan *plans, int count, const mo
     return estimate;
 }
 
+/* The records depend on every key outside [fit], which may change without losing a checkpoint. */
+static void describe_records(const settings *self, char description[CHECKPOINT_DESCRIPTION_SIZE]) {
+    for (const field *key = keys; key->name; key++)
+        if (strncmp(key->name, "fit.", strlen("fit.")) != 0)
+            long_job_describe(key, 1, self, description);
+}
+
 static kerrnit_status build(job *ranks, const long_job_options *options, settings *self,
                             model_data *data, kerrnit_error *error) {
     TRY(prepare(self, data, error));
@@ -151,7 +156,7 @@ static kerrnit_status build(job *ranks, const long_job_options *options, setting
          orbit_record_seconds, &self->records, &ranks->output.checkpoint, NULL}};
     const int stages = self->data_from ? 0 : 2;
     char description[CHECKPOINT_DESCRIPTION_SIZE] = "job = model\n";
-    long_job_describe(keys, RECORD_KEYS, self, description);
+    describe_records(self, description);
     const long_job_estimate estimate = estimate_of(plans, options->dry_run ? stages : 0, data);
     if (options->dry_run)
         return long_job_dry_run(ranks, options, description, &estimate, error);

@@ -4,7 +4,9 @@
 #include <stdio.h>
 
 #include "common/cli/shared_options.h"
+#include "common/force/force.h"
 #include "common/formats/table_file.h"
+#include "common/io/same_file.h"
 #include "common/text/config.h"
 #include "common/text/words.h"
 #include "offline/driver/commands.h"
@@ -71,8 +73,8 @@ static kerrnit_status write_sheet(sheet_work *work, size_t rounds, table_file *f
     return status;
 }
 
-static kerrnit_status write_table(job *ranks, const table_header *header, sheet_work *works,
-                                  kerrnit_error *error) {
+static kerrnit_status write_table(job *ranks, void *context, kerrnit_error *error) {
+    sheet_work *works = context;
     size_t rounds[SHEET_COUNT];
     for (int kind = 0; kind < SHEET_COUNT; kind++) {
         rounds[kind] = work_store_count(works[kind].store);
@@ -91,7 +93,7 @@ static kerrnit_status write_table(job *ranks, const table_header *header, sheet_
     TRY(job_agree(ranks, table_file_create(output->temporary, output->path, sharing, &file, error),
                   error));
     TRY(long_job_reserve(ranks, error)); /* again, since creating the file has emptied it */
-    table_file_describe(file, header);
+    table_file_describe(file, table_builder_header(works->builder));
     kerrnit_status status = KERRNIT_OK;
     for (int kind = 0; kind < SHEET_COUNT; kind++)
         if (write_sheet(&works[kind], rounds[kind], file, error) != KERRNIT_OK)
@@ -116,7 +118,7 @@ static kerrnit_status compute_and_write(job *ranks, const table_header *header, 
                                 .earlier = kind > 0 ? works[kind - 1].store : NULL};
         TRY(work_scatter(ranks, &plan, &works[kind].store, error));
     }
-    TRY(write_table(ranks, header, works, error));
+    TRY(long_job_write_together(ranks, write_table, works, error));
     if (ranks->rank == 0 && header->interpolation_error > COARSE_TABLE_ERROR)
         warn("the grid is coarse: it interpolates to only %.1g; raise n_y or n_e",
              header->interpolation_error);
@@ -170,6 +172,14 @@ static kerrnit_status build(job *ranks, const long_job_options *options,
     return status;
 }
 
+static kerrnit_status open_builder(const kerrnit_force *force, const settings *values,
+                                   const char *output, table_builder **builder,
+                                   kerrnit_error *error) {
+    TRY(refuse_output_onto_force(output, force, error));
+    TRY(refuse_output_onto_input(output, values->second_order, error));
+    return table_builder_create(force, values->grid, values->second_order, builder, error);
+}
+
 static kerrnit_status run(const void *given, void *context, kerrnit_error *error) {
     const long_job_options *options = given;
     settings values = {0};
@@ -180,7 +190,7 @@ static kerrnit_status run(const void *given, void *context, kerrnit_error *error
     kerrnit_status status =
         kerrnit_force_open(values.force.spec, values.a, values.force.part, &force, error);
     if (status == KERRNIT_OK)
-        status = table_builder_create(force, values.grid, values.second_order, &builder, error);
+        status = open_builder(force, &values, options->output, &builder, error);
     if (status == KERRNIT_OK)
         status = build(context, options, &values, builder, error);
     table_builder_destroy(builder);

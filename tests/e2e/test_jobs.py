@@ -4,6 +4,8 @@ import contextlib
 import os
 import pty
 import random
+import re
+import shutil
 import signal
 import subprocess
 import time
@@ -52,10 +54,14 @@ def items(output):
 
 
 def ranks_of(launcher):
-    return [
-        int(pid)
-        for pid in Path(f"/proc/{launcher.pid}/task/{launcher.pid}/children").read_text().split()
-    ]
+    """The launcher's children, or with MPICH its grandchildren."""
+
+    def ranks_under(pid):
+        for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
+            is_rank = Path(f"/proc/{child}/comm").read_text().strip() == OFFLINE.name
+            yield from [int(child)] if is_rank else ranks_under(child)
+
+    return list(ranks_under(launcher.pid))
 
 
 @pytest.fixture(scope="module", params=JOBS)
@@ -85,6 +91,77 @@ def test_more_ranks_than_rows(output, tmp_path):
     offline(*small, output=tmp_path / "alone.h5")
     assert "coarse" in offline(*small, output=output, ranks=7).stderr
     assert output.read_bytes() == (tmp_path / "alone.h5").read_bytes()
+
+
+@pytest.mark.parametrize("layer", ["ompio", "^ompio"])
+@pytest.mark.parametrize(
+    "folder", ["run-12:30", "/".join(["long" * 50] * 5)], ids=["colon", "long"]
+)
+def test_mpi_io_writes_wherever_we_can(folder, layer, tmp_path, monkeypatch):
+    """Open MPI has two layers for files: its own, and the ROMIO of other MPIs."""
+    small = TABLES + settings(grid_n_y=20, grid_n_e=8)
+    monkeypatch.chdir(tmp_path)
+    offline(*small, output="plain.h5")
+    monkeypatch.setenv("OMPI_MCA_io", layer)
+    Path(folder).mkdir(parents=True)
+    offline(*small, output=f"{folder}/t:1.h5", ranks=2)
+    assert [path.read_bytes() for path in Path(folder).iterdir()] == [Path("plain.h5").read_bytes()]
+
+
+def test_open_mpi_follows_the_users_file_of_settings(tmp_path, monkeypatch):
+    if "open-mpi" not in execute("mpirun", "--version").stdout:
+        pytest.skip("this MPI is not Open MPI")
+    conf, line = tmp_path / ".openmpi" / "mca-params.conf", ["fluxes", "--a=0", "--p=20", "--e=0"]
+    conf.parent.mkdir()
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.delenv("OMPI_MCA_pml", raising=False)
+    conf.write_text("pml = imaginary\n")
+    assert execute(OFFLINE, *line, ranks=2).returncode != 0
+    conf.write_text(
+        "pml = ucx\npml_ucx_tls = any\npml_ucx_devices = any\nbtl = ^self,sm,vader,tcp,ofi,uct\n"
+    )
+    monkeypatch.setenv("UCX_TLS", "self,posix")
+    assert offline(*line, ranks=2).last == pytest.approx(offline(*line).last, rel=1e-9)
+
+
+@pytest.mark.parametrize("link", [None, os.symlink, os.link])
+@pytest.mark.parametrize("role", ["config", "model", "plain", "shipped", "second_order"])
+def test_an_output_that_is_an_input_is_refused(role, link, tmp_path, monkeypatch):
+    given, model = tmp_path / "gsf-prograde.h5", ROOT / "data" / "gsf-prograde.h5"
+    monkeypatch.setenv("KERRNIT_DATA_DIR", str(tmp_path))
+    source, words = {
+        "config": (DATA / "small-model.ini", ["model", given]),
+        "model": (model, TABLES + settings(force_model=given, force_a=0.9)),
+        "plain": (model, TABLES + settings(force_model=f"plain:{given}", force_a=0.9)),
+        "shipped": (model, TABLES + settings(force_model="gsf", force_a=0.9)),
+        "second_order": (model, TABLES + settings(force_second_order=given)),
+    }[role]
+    shutil.copy(source, given)
+    output = tmp_path / "link.h5" if link else given
+    if link:
+        link(given, output)
+    assert "also an input" in refusal(OFFLINE, *words, output=output)
+    assert given.read_bytes() == source.read_bytes()
+
+
+def test_a_model_is_fitted_again_onto_itself(tmp_path):
+    source, words = DATA / "formats" / "model-1.h5", ["model", DATA / "small-model.ini"]
+    model = Path(shutil.copy(source, tmp_path))
+    offline(*words, *settings(fit_data_from=model), output=tmp_path / "beside.h5")
+    offline(*words, *settings(fit_data_from=model), output=model)
+    assert model.read_bytes() == (tmp_path / "beside.h5").read_bytes()
+
+
+def test_a_checkpoint_depends_on_every_key_but_those_of_the_fit(output):
+    with start(LONG, output) as running:
+        wait_for(lambda: items(output))
+        running.kill()
+    keys = set(re.findall(r"^ +([a-z]+\.\w+)", execute(OFFLINE, "model", "--help").stdout, re.M))
+    recorded = (checkpoint(output) / "description.txt").read_text()
+    assert {"fluxes.tolerance", "fit.n_y"} < keys
+    assert {key for key in keys if f"\n{key} = " not in recorded} == {
+        key for key in keys if key.startswith("fit.")
+    }
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGUSR1])

@@ -14,19 +14,20 @@
 /* MPI counts in ints, and a reduction takes a buffer of its own as large as the message. */
 static const size_t largest_message = (size_t)1 << 24;
 
-/* Open MPI spends 0.2 s looking for network hardware, and a lone process 0.1 s more on a daemon.
-   Ranks on one machine need neither. The user's own settings win. */
+/* Open MPI spends 0.3 s on a daemon and on looking for network hardware. A process that no launcher
+   started talks only to itself, so no choice of network can matter to it. With a launcher we set
+   nothing, since the environment would outrank the site's and the user's mca-params.conf. */
 static void shorten_start_up(void) {
-    const char *ranks = getenv("OMPI_COMM_WORLD_SIZE");
-    const char *local_ranks = getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
-    const bool alone =
-        !ranks && !getenv("PMIX_RANK") && !getenv("PMI_RANK") && !getenv("SLURM_STEP_NUM_TASKS");
-    if (alone) {
-        setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-        setenv("HWLOC_COMPONENTS", "-opencl,-gl,-pci,-linuxio", 0);
-    }
-    if (alone || (ranks && local_ranks && strcmp(ranks, local_ranks) == 0))
+    if (getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK") ||
+        getenv("SLURM_STEP_NUM_TASKS"))
+        return;
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    setenv("HWLOC_COMPONENTS", "-opencl,-gl,-pci,-linuxio", 0);
+    /* Both or neither: a site that uses UCX may have turned off what ob1 needs. */
+    if (!getenv("OMPI_MCA_pml") && !getenv("OMPI_MCA_btl")) {
         setenv("OMPI_MCA_pml", "ob1", 0);
+        setenv("OMPI_MCA_btl", "self", 0);
+    }
 }
 
 void job_start(job *self, int *argc, char ***argv) {

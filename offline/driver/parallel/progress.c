@@ -2,8 +2,6 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "common/text/words.h"
@@ -11,24 +9,9 @@
 
 enum { BAR_WIDTH = 16, LINE_SIZE = 256 };
 
-static bool is_terminal(const char *descriptor_path) {
-    char target[64] = "";
-    return readlink(descriptor_path, target, sizeof target - 1) > 0 &&
-           (strncmp(target, "/dev/pts/", 9) == 0 || strncmp(target, "/dev/tty", 8) == 0);
-}
-
-/* mpirun gives each rank a pipe, so there it is the launcher's own stream that counts. */
-static bool reaches_terminal(void) {
-    if (!getenv("OMPI_COMM_WORLD_SIZE"))
-        return isatty(STDERR_FILENO);
-    char path[64];
-    snprintf(path, sizeof path, "/proc/%ld/fd/2", (long)getppid());
-    return is_terminal(path);
-}
-
 progress progress_start(const char *name, size_t count, double cost) {
     progress self = {.name = name, .count = count, .cost = cost, .started = clock_seconds()};
-    self.on_terminal = name && reaches_terminal();
+    self.on_terminal = name && isatty(STDERR_FILENO);
     self.next_report = self.started + (self.on_terminal ? 0.5 : 2);
     return self;
 }

@@ -1,5 +1,5 @@
-/* Progress on standard error: a bar on a terminal, and ever sparser lines in a log. A job of under
-   a second or two shows nothing. */
+/* Progress on standard error: a bar on a terminal, and ever sparser lines in a log or through a
+   launcher's pipe. A job of under a second or two shows nothing. */
 #ifndef KERRNIT_DRIVER_PROGRESS_H
 #define KERRNIT_DRIVER_PROGRESS_H
 

@@ -111,8 +111,9 @@ kerrnit_status work_store_get(work_store *store, size_t k, size_t *item, const v
     if (!stored->result &&
         checkpoint_load(store->checkpoint, (checkpoint_item){store->name, stored->item},
                         store->passing, store->result_size) != CHECKPOINT_LOADED)
-        return failure(error, "item %zu of the %s in %s was lost or damaged; run the job again",
-                       stored->item, store->name, store->checkpoint->folder);
+        return failure(error,
+                       "item %zu of the checkpoint's %s was lost or damaged; run the job again",
+                       stored->item, store->name);
     return KERRNIT_OK;
 }
 
