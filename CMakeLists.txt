@@ -6,7 +6,7 @@ option(KERRNIT_OFFLINE "Build kerrnit-offline, which needs MPI and parallel HDF5
 option(KERRNIT_PYTHON "Build the Python package into python/ of the build tree" OFF)
 option(KERRNIT_TESTS "Build the C tests, which need cmocka" OFF)
 option(KERRNIT_NATIVE "Tune for this processor; OFF runs on any x86-64" ON)
-option(KERRNIT_STATIC_PROGRAM "Link kerrnit to static HDF5, GSL and FFTW where they exist" ON)
+option(KERRNIT_STATIC_PROGRAM "Link kerrnit to static libraries where they exist" ON)
 option(KERRNIT_WERROR "Treat compiler warnings as errors" OFF)
 set(KERRNIT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
@@ -18,6 +18,7 @@ include(GNUInstallDirs)
 include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/StaticLibraries.cmake)
+include(cmake/TextLibraries.cmake)
 include(cmake/Data.cmake)
 
 add_subdirectory(common)

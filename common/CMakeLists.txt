@@ -11,10 +11,12 @@ add_custom_target(build_info BYPRODUCTS ${build_info} VERBATIM
 
 add_library(common_objects OBJECT ${sources} ${build_info})
 add_dependencies(common_objects build_info)
+target_link_libraries(common_objects PRIVATE text_libraries)
 
 # Only formats/ touches HDF5, so it alone is compiled once for each flavour of that library.
 function(kerrnit_add_common target hdf5)
     add_library(${target} STATIC ${format_sources} $<TARGET_OBJECTS:common_objects>)
+    target_link_libraries(${target} INTERFACE text_libraries)
     target_include_directories(${target} SYSTEM
                                PRIVATE $<TARGET_PROPERTY:${hdf5},INTERFACE_INCLUDE_DIRECTORIES>)
 endfunction()

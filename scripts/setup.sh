@@ -12,6 +12,12 @@ say() { printf '\n== %s\n' "$*" >&2; }
 
 have() { command -v "$1" >/dev/null; }
 
+# Whether the compiler finds a header, by itself or in a prefix that CMake would search.
+compiles_with() {
+    local prefixes=${CMAKE_PREFIX_PATH:-}
+    echo "#include <$1>" | CPATH=${CPATH:-}:${prefixes//://include:}/include cc -E - >/dev/null
+}
+
 # Whether something provides what a Debian package would. A cluster's modules count.
 provided() {
     case $1 in
@@ -22,6 +28,8 @@ provided() {
     libhdf5-dev) pkg-config --exists hdf5-serial || { have h5pcc && ! pkg-config --exists hdf5-openmpi; } ;;
     libfftw3-dev) pkg-config --exists fftw3 ;;
     libgsl-dev) have gsl-config ;;
+    libinih-dev) compiles_with ini.h ;;
+    libcsv-dev) compiles_with csv.h ;;
     libcmocka-dev) pkg-config --exists cmocka ;;
     gnuplot-nox) have gnuplot ;;
     python3-venv) "${PYTHON:-python3}" -c 'import ensurepip' ;;
@@ -53,6 +61,7 @@ These are missing, and installing them needs root: ${missing[*]}
 On Debian or Ubuntu:  sudo apt-get install ${missing[*]}
 On a cluster, load a C compiler, CMake, Open MPI, parallel HDF5, FFTW3, GSL and gnuplot, as in
   module load gcc cmake openmpi hdf5-parallel fftw gsl gnuplot
+If inih or libcsv has no module, install it in a folder of yours, and add that to CMAKE_PREFIX_PATH.
 Then run this command again.
 END
     exit 1
@@ -60,7 +69,8 @@ END
 
 install_libraries() {
     install_packages build-essential cmake pkg-config libopenmpi-dev openmpi-bin \
-        libhdf5-openmpi-dev libhdf5-dev libfftw3-dev libgsl-dev gnuplot-nox "$@"
+        libhdf5-openmpi-dev libhdf5-dev libfftw3-dev libgsl-dev libinih-dev libcsv-dev \
+        gnuplot-nox "$@"
 }
 
 # build FOLDER [CMAKE OPTION]...

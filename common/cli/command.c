@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "common/cli/help.h"
+#include "common/io/same_file.h"
 #include "common/text/words.h"
 
 enum { OPTION_LIMIT = 64 };
@@ -113,6 +114,25 @@ static kerrnit_status parse(parser *self, int argc, char **argv, kerrnit_error *
     return KERRNIT_OK;
 }
 
+static const char *text_of(const option *one) {
+    if (one->field->type != FIELD_TEXT)
+        return NULL;
+    return *(const char *const *)((const char *)one->settings + one->field->offset);
+}
+
+/* Any option's text may name an input, so a new option is safe without a word. */
+static kerrnit_status protect_inputs(const parser *self, kerrnit_error *error) {
+    const option *end = self->options + self->count;
+    for (const option *input = self->options; input < end; input++) {
+        if (!input->field->is_output)
+            TRY(refuse_output_onto_input("-", text_of(input), error));
+        for (const option *output = self->options; output < end; output++)
+            if (output->field->is_output && output != input)
+                TRY(refuse_output_onto_input(text_of(output), text_of(input), error));
+    }
+    return KERRNIT_OK;
+}
+
 static kerrnit_status find_command(const program *self, const char *name, const command **found,
                                    kerrnit_error *error) {
     suggestion meant = {.typed = name};
@@ -164,6 +184,8 @@ kerrnit_status program_run(const program *self, int argc, char **argv, void *con
         return out_of_memory(error);
     list_options(&arguments, settings);
     kerrnit_status status = parse(&arguments, argc, argv, error);
+    if (status == KERRNIT_OK)
+        status = protect_inputs(&arguments, error);
     if (status == KERRNIT_OK)
         status = arguments.command->run(settings, context, error);
     free(settings);

@@ -1,8 +1,11 @@
 #include "common/cli/shared_options.h"
 
+#include "common/force/force.h"
+
 const char *const part_names[] = {"full", "dissipative", "conservative", NULL};
 
-const field output_fields[] = {{"output", .type = FIELD_TEXT, .letter = 'o', .value_name = "FILE",
+const field output_fields[] = {{"output", .type = FIELD_TEXT, .letter = 'o', .is_output = true,
+                                .value_name = "FILE",
                                 .help = "write a .csv or .h5 file in place of standard output"},
                                {0}};
 
@@ -22,6 +25,14 @@ const field force_fields[] = {{"force", FIELD(force_options, spec), .required = 
                                .preset = "full", .value_name = "PART",
                                .help = "the part of the force to keep"},
                               {0}};
+
+kerrnit_status refuse_outputs_onto_force(const char *output, const char *plot,
+                                         const kerrnit_force *force, kerrnit_error *error) {
+    if (!force)
+        return KERRNIT_OK;
+    TRY(refuse_output_onto_force(output ? output : "-", force, error));
+    return refuse_output_onto_force(plot, force, error);
+}
 
 const field sample_fields[] = {{"samples", .type = FIELD_INTEGER, .preset = "16",
                                 .range = "[1, 1000000]", .value_name = "N",

@@ -22,6 +22,11 @@ typedef struct {
 } force_options;
 extern const field force_fields[];
 
+/* program_run keeps each output off the files that options name. This does so for those that a
+   force has read. A NULL output is standard output; the plot and the force may be NULL too. */
+kerrnit_status refuse_outputs_onto_force(const char *output, const char *plot,
+                                         const kerrnit_force *force, kerrnit_error *error);
+
 /* --samples, into an int, and --qr, into a double. */
 extern const field sample_fields[], phase_fields[];
 

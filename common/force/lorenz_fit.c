@@ -8,7 +8,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char separators[] = " \t\r\n|";
+#include "common/text/line_reader.h"
+
+enum { LINE_COUNT_LIMIT = 1000 };
+
+static const char separators[] = " \t|";
 
 /* Reads "n | ten values | ..." and is false for anything else. */
 static bool parse_harmonic(const char *text, int n, lorenz_series *series) {
@@ -28,22 +32,26 @@ static bool parse_harmonic(const char *text, int n, lorenz_series *series) {
     return end[strspn(end, separators)] == '\0';
 }
 
-static kerrnit_status parse_file(FILE *file, lorenz_series *series, kerrnit_error *error) {
-    static const char byte_order_mark[] = "\xEF\xBB\xBF";
-    char line[4096];
+static kerrnit_status parse_file(line_reader *reader, const char *path, lorenz_series *series,
+                                 kerrnit_error *error) {
     int n = 0;
-    for (int number = 1; number < 1000 && fgets(line, sizeof line, file); number++) {
-        const char *text = line + (strncmp(line, byte_order_mark, 3) == 0 ? 3 : 0);
-        text += strspn(text, separators);
+    while (line_reader_number(reader) < LINE_COUNT_LIMIT) {
+        char *line;
+        TRY(line_reader_next(reader, &line, error));
+        if (!line)
+            break;
+        const char *text = line + strspn(line, separators);
         if (*text == '#' || *text == '\0')
             continue;
-        if (n == LORENZ_HARMONICS || !parse_harmonic(text, n, series))
-            return bad_input(error, "line %d is not harmonic %d of 0 to %d, with its %d numbers",
-                             number, n, LORENZ_HARMONICS - 1, LORENZ_E_TERMS * LORENZ_P_TERMS);
+        if (n == LORENZ_HARMONICS || !parse_harmonic(text, n, series)) {
+            error_write(error, "this is not harmonic %d of 0 to %d, with its %d numbers", n,
+                        LORENZ_HARMONICS - 1, LORENZ_E_TERMS * LORENZ_P_TERMS);
+            return line_reader_blame(reader, error);
+        }
         n++;
     }
     if (n < LORENZ_HARMONICS)
-        return bad_input(error, "it holds %d harmonics of the fit's %d", n, LORENZ_HARMONICS);
+        return bad_input(error, "%s holds %d harmonics of the fit's %d", path, n, LORENZ_HARMONICS);
     return KERRNIT_OK;
 }
 
@@ -51,26 +59,26 @@ kerrnit_status lorenz_series_read(const char *folder, const char *name, lorenz_s
                                   kerrnit_error *error) {
     char path[PATH_MAX + 1];
     snprintf(path, sizeof path, "%s/%s", *folder ? folder : ".", name);
-    FILE *file = fopen(path, "r");
+    FILE *file = fopen(path, "rbe");
     if (!file)
         return bad_input(error,
                          "cannot read %s: %s; lorenz:DIR needs the folder that holds a_n_jk, "
                          "b_n_jk, c_n_jk and d_n_jk",
                          path, strerror(errno));
+    line_reader *reader;
+    TRY(line_reader_open(path, file, &reader, error));
 
     /* The caller's locale may have a decimal comma. */
     const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     kerrnit_status status = KERRNIT_OK;
     if (plain) {
         const locale_t callers = uselocale(plain);
-        status = parse_file(file, series, error);
+        status = parse_file(reader, path, series, error);
         uselocale(callers);
         freelocale(plain);
     } else {
         status = out_of_memory(error);
     }
-    fclose(file);
-    if (status != KERRNIT_OK)
-        error_add_context(error, "%s", path);
+    line_reader_close(reader);
     return status;
 }

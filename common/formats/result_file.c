@@ -4,13 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/formats/h5.h"
-#include "common/formats/inspect.h"
+#include "common/formats/h5_lock.h"
 
 /* With larger chunks, HDF5's buffers go back to the system and return as page faults. */
 enum { BUFFERED_ROWS = 8192, LABEL_SIZE = 16 };
 
-static const h5_format format = {"kerrnit result", 1};
+static const h5_format format = RESULT_FORMAT;
 
 struct result_file {
     h5_file h5;
@@ -33,6 +32,7 @@ kerrnit_status result_file_create(const char *path, const char *name, result_fil
         return status;
     }
     self->h5.variable_strings = true;
+    HOLD_H5_LOCK;
     self->label_type = H5Tcopy(H5T_C_S1);
     H5Tset_size(self->label_type, LABEL_SIZE);
     *file = self;
@@ -53,6 +53,7 @@ void result_file_columns(result_file *file, int count, const result_column *colu
 }
 
 static void flush_column(result_file *self, int index) {
+    HOLD_H5_LOCK;
     const result_column *column = &self->columns[index];
     const hid_t type = column->labels ? self->label_type : H5T_NATIVE_DOUBLE;
     const hsize_t start = self->written, count = self->buffered, end = start + count;
@@ -62,7 +63,7 @@ static void flush_column(result_file *self, int index) {
                               (hsize_t[]){count > 0 ? count : 1});
     for (size_t row = 0; column->labels && row < count; row++)
         strncpy(self->labels[row], column->labels[(int)self->buffer[index][row]], LABEL_SIZE - 1);
-    h5_check(&self->h5, H5Dset_extent(self->datasets[index], &end));
+    h5_resize_dataset(&self->h5, self->datasets[index], &end);
     h5_write_block(&self->h5, self->datasets[index], type, &start, &count,
                    column->labels ? (void *)self->labels : self->buffer[index]);
 }
@@ -94,41 +95,10 @@ kerrnit_status result_file_close(result_file *file, kerrnit_status status, kerrn
     if (status == KERRNIT_OK)
         flush(file);
     for (int index = 0; index < file->count; index++)
-        if (file->datasets[index] > 0)
-            h5_check(&file->h5, H5Dclose(file->datasets[index]));
+        h5_close_dataset(&file->h5, file->datasets[index]);
+    HOLD_H5_LOCK;
     H5Tclose(file->label_type);
     const kerrnit_status closed = h5_finish(&file->h5, status == KERRNIT_OK ? error : NULL);
     free(file);
     return status == KERRNIT_OK ? closed : status;
-}
-
-static kerrnit_status read_column(const h5_file *h5, const char *name, size_t row_limit,
-                                  size_t *rows, double **values, kerrnit_error *error) {
-    hsize_t length;
-    TRY(h5_read_shape(h5, name, 1, &length, error));
-    if (length == 0 || length > row_limit)
-        return bad_input(error, "%s: %s has %llu rows; need from 1 to %zu", h5->path, name,
-                         (unsigned long long)length, row_limit);
-    if (*rows && length != *rows)
-        return bad_input(error, "%s: %s has %llu rows, and the columns before it %zu", h5->path,
-                         name, (unsigned long long)length, *rows);
-    *rows = length;
-    *values = malloc(length * sizeof **values);
-    return *values ? h5_read_array(h5, name, 1, &length, *values, error) : out_of_memory(error);
-}
-
-kerrnit_status result_file_read(const char *path, const wanted_column *columns, size_t row_limit,
-                                column_file *file, kerrnit_error *error) {
-    h5_file h5;
-    TRY(h5_open(path, NULL, &h5, error));
-    kerrnit_status status = KERRNIT_OK;
-    if (h5_has_attribute(&h5, "/", "format_version"))
-        status = h5_check_format(&h5, &format, error);
-    for (int i = 0; status == KERRNIT_OK && columns[i].name; i++)
-        if (!columns[i].optional || h5_has_dataset(&h5, columns[i].name))
-            status =
-                read_column(&h5, columns[i].name, row_limit, &file->rows, &file->values[i], error);
-    h5_close(&h5);
-    TRY(status);
-    return inspect_keys(path, file->keys, sizeof file->keys, error);
 }

@@ -6,6 +6,10 @@
 
 enum { RESULT_COLUMN_LIMIT = 32 };
 
+/* clang-format off */
+#define RESULT_FORMAT {"kerrnit result", 1}
+/* clang-format on */
+
 typedef struct {
     char name[32];
     const char *const *labels; /* if not NULL, the values are indices into these words */
@@ -28,7 +32,10 @@ kerrnit_status result_file_append(result_file *file, size_t rows, const double *
 kerrnit_status result_file_close(result_file *file, kerrnit_status status, kerrnit_error *error);
 
 /* Reads such a file, also one that another program wrote, for column_file_read. */
-kerrnit_status result_file_read(const char *path, const wanted_column *columns, size_t row_limit,
+kerrnit_status result_file_read(const char *path, const table_request *request, size_t row_limit,
                                 column_file *file, kerrnit_error *error);
+
+/* Writes such a file's columns as CSV. Each value of one that is not numeric is the word "text". */
+kerrnit_status result_file_print(const char *path, FILE *text, kerrnit_error *error);
 
 #endif

@@ -5,20 +5,23 @@
 
 #include "common/text/text_table.h"
 
+/* Columns and keys are in the order asked for. */
 typedef struct {
     size_t rows;
-    double *values[WANTED_COLUMN_LIMIT]; /* in the order asked for; NULL if optional and absent */
-    char keys[8192];                     /* lines of "key=value" */
+    double *values[WANTED_COLUMN_LIMIT]; /* times their units' factors; NULL if absent */
+    header_map header;
+    char keys[TABLE_KEY_LIMIT][TABLE_KEY_SIZE]; /* from comments or root attributes; "" if absent */
 } column_file;
 
 /* Every value is finite, and there are from 1 to `row_limit` rows. */
-kerrnit_status column_file_read(const char *path, const wanted_column *columns, size_t row_limit,
+kerrnit_status column_file_read(const char *path, const table_request *request, size_t row_limit,
                                 column_file *file, kerrnit_error *error);
-
-/* Copies the value of a "# key=value" line or root attribute, if there is one. */
-bool column_file_key(const column_file *file, const char *key, char *value, size_t size);
 
 /* Call it after a failed read too. */
 void column_file_free(column_file *file);
+
+/* Opens either kind of file to read it row by row, as text_table_open does. */
+kerrnit_status column_file_open(const char *path, const table_request *request, text_table **table,
+                                kerrnit_error *error);
 
 #endif

@@ -12,8 +12,8 @@ static bool find_regular_file(const char *path, int stream, struct stat *file) {
 kerrnit_status refuse_output_onto_input(const char *output, const char *input,
                                         kerrnit_error *error) {
     struct stat written, read;
-    if (!find_regular_file(output, STDOUT_FILENO, &written) ||
-        !find_regular_file(input, STDIN_FILENO, &read) || written.st_dev != read.st_dev ||
+    if (!find_regular_file(input, STDIN_FILENO, &read) ||
+        !find_regular_file(output, STDOUT_FILENO, &written) || written.st_dev != read.st_dev ||
         written.st_ino != read.st_ino)
         return KERRNIT_OK;
     return bad_input(error,

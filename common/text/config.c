@@ -1,7 +1,9 @@
-/* inih would serve for clean files, but it splits lines past 200 bytes, takes an indented line as
-   part of the value before, and knows nothing of quotes. */
+/* inih finds the sections and keys. We hand it the lines one by one, since its settings are fixed
+   when it is built: it has a short buffer, takes an indented line as part of the value before, and
+   knows neither quotes nor titles. */
 #include "common/text/config.h"
 
+#include <ini.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,12 +11,11 @@
 #include "common/text/line_reader.h"
 #include "common/text/words.h"
 
-enum { KEY_LIMIT = 32, NAME_SIZE = 128, LINE_COUNT_LIMIT = 100000 };
+enum { KEY_LIMIT = 64, NAME_SIZE = 128, LINE_COUNT_LIMIT = 100000 };
 
 struct config {
     const field *fields;
     void *settings;
-    char section[NAME_SIZE];
     char *values[KEY_LIMIT];
     long lines[KEY_LIMIT]; /* where each key was set; -1 for --set */
 };
@@ -73,41 +74,67 @@ static void cut_comment(char *line) {
     }
 }
 
-static kerrnit_status read_line(config *self, char *line, long number, kerrnit_error *error) {
-    cut_comment(line);
-    line = trim(line);
-    const size_t length = strlen(line);
-    if (length == 0)
-        return KERRNIT_OK;
-    if (line[0] == '[' && line[length - 1] == ']') {
-        line[length - 1] = '\0';
-        snprintf(self->section, sizeof self->section, "%s", trim(line + 1));
-        return KERRNIT_OK;
+typedef struct {
+    config *config;
+    line_reader *reader;
+    char *line;         /* the latest, whole */
+    const char *buffer; /* inih's copy of its start */
+    bool in_section;
+    kerrnit_status status;
+    kerrnit_error *error;
+} reading;
+
+static kerrnit_status prepare_line(reading *self, kerrnit_error *error) {
+    if (line_reader_number(self->reader) > LINE_COUNT_LIMIT)
+        return bad_input(error, "a config has at most %d lines", LINE_COUNT_LIMIT);
+    cut_comment(self->line);
+    char *line = self->line = trim(self->line);
+    if (*line == '[') {
+        self->in_section = true;
+        const char *end = strchr(line, ']');
+        if (end && end[1]) /* which inih would pass over */
+            return bad_input(error, "'%.60s' follows a [section] on its line", end + 1);
+    } else if (!self->in_section && !strpbrk(line, "=:")) {
+        *line = '\0'; /* a title */
     }
-    char *equals = strpbrk(line, "=:");
-    if (!equals && !*self->section && line[0] != '[')
-        return KERRNIT_OK; /* a title */
-    if (!equals)
-        return bad_input(error, "'%.60s' is neither [section] nor key = value", line);
-    *equals = '\0';
-    char name[2 * NAME_SIZE];
-    snprintf(name, sizeof name, "%s%s%.100s", self->section, *self->section ? "." : "",
-             unquote(trim(line)));
-    return set_key(self, name, equals + 1, number, error);
+    return KERRNIT_OK;
 }
 
-static kerrnit_status read_lines(config *self, line_reader *reader, kerrnit_error *error) {
-    for (;;) {
-        char *line;
-        TRY(line_reader_next(reader, &line, error));
-        if (!line)
-            return KERRNIT_OK;
-        const long number = line_reader_number(reader);
-        if (number > LINE_COUNT_LIMIT)
-            error_write(error, "a config has at most %d lines", LINE_COUNT_LIMIT);
-        if (number > LINE_COUNT_LIMIT || read_line(self, line, number, error) != KERRNIT_OK)
-            return line_reader_blame(reader, error);
-    }
+static char *give_line(char *buffer, int size, void *context) {
+    reading *self = context;
+    if (self->status == KERRNIT_OK)
+        self->status = line_reader_next(self->reader, &self->line, self->error);
+    if (self->status == KERRNIT_OK && self->line && prepare_line(self, self->error) != KERRNIT_OK)
+        self->status = line_reader_blame(self->reader, self->error);
+    if (self->status != KERRNIT_OK || !self->line)
+        return NULL;
+    snprintf(buffer, (size_t)size, "%.*s\n", size - 3, self->line);
+    self->buffer = buffer;
+    return buffer;
+}
+
+/* inih parses in place, so the whole value starts as far into our line as its own does. */
+static int take_key(void *context, const char *section, const char *key, const char *value) {
+    reading *self = context;
+    char bare[NAME_SIZE], name[2 * NAME_SIZE];
+    snprintf(bare, sizeof bare, "%s", key);
+    snprintf(name, sizeof name, "%s%s%s", section, *section ? "." : "", unquote(trim(bare)));
+    const char *whole = self->line + strnlen(self->line, (size_t)(value - self->buffer));
+    if (set_key(self->config, name, whole, line_reader_number(self->reader), self->error) !=
+        KERRNIT_OK)
+        self->status = line_reader_blame(self->reader, self->error);
+    return true;
+}
+
+static kerrnit_status read_file(config *self, const char *path, kerrnit_error *error) {
+    reading file = {.config = self, .error = error};
+    TRY(line_reader_open(path, NULL, &file.reader, error));
+    const int wrong_line = ini_parse_stream(give_line, &file, take_key, &file);
+    line_reader_close(file.reader);
+    if (wrong_line > 0)
+        return bad_input(error, "%s, line %d: it is neither [section] nor key = value", path,
+                         wrong_line);
+    return wrong_line < 0 ? out_of_memory(error) : file.status;
 }
 
 static kerrnit_status apply_override(config *self, const char *text, kerrnit_error *error) {
@@ -124,11 +151,7 @@ static kerrnit_status apply_override(config *self, const char *text, kerrnit_err
 
 static kerrnit_status fill(config *self, const char *path, const text_list *overrides,
                            kerrnit_error *error) {
-    line_reader *reader;
-    TRY(line_reader_open(path, &reader, error));
-    const kerrnit_status status = read_lines(self, reader, error);
-    line_reader_close(reader);
-    TRY(status);
+    TRY(read_file(self, path, error));
     for (int i = 0; overrides && i < overrides->count; i++)
         TRY(apply_override(self, overrides->items[i], error));
     for (int i = 0; self->fields[i].name; i++)

@@ -43,6 +43,7 @@ typedef struct {
     field_type type;
     bool required;
     bool positional;            /* an argument without "--name" before it */
+    bool is_output;             /* names a file to write, which no other option may name */
     char letter;                /* the short form of an option: 'o' for -o */
     const char *preset;         /* the default, as a user would type it */
     const char *range;          /* an interval, such as "[0, 1)" or "(0, inf)" */

@@ -1,113 +1,195 @@
 #include "common/text/line_reader.h"
 
 #include <errno.h>
+#include <iconv.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+enum { BLOCK = 16384, DOS_END_OF_FILE = 0x1A };
+
+/* UTF-8 is not converted, so a comment in a legacy code page does no harm. */
+static const struct {
+    const char *bytes;
+    size_t length;
+    const char *encoding;
+} byte_order_marks[] = {{"\xEF\xBB\xBF", 3, NULL},
+                        {"\xFF\xFE\0\0", 4, "UTF-32LE"},
+                        {"\0\0\xFE\xFF", 4, "UTF-32BE"},
+                        {"\xFF\xFE", 2, "UTF-16LE"},
+                        {"\xFE\xFF", 2, "UTF-16BE"}};
+
 struct line_reader {
     FILE *file;
-    const char *path;
-    enum { UTF8, UTF16_LITTLE, UTF16_BIG } encoding;
-    unsigned char start[3]; /* bytes that were read in search of a byte-order mark */
-    size_t start_length, start_used;
-    bool after_return;
-    long number;
-    char line[LINE_LENGTH_LIMIT + 4];
+    const char *path, *encoding;
+    iconv_t decoder; /* if there is an encoding */
+    char bytes[BLOCK];
+    size_t byte_count;
+
+    char *text; /* decoded, with a NUL at `length` */
+    size_t capacity, length;
+    line_mark next;
+    bool marked, ended, undecodable;
+    char line[LINE_LENGTH_LIMIT + 1];
 };
 
-static void detect_encoding(line_reader *self) {
-    self->start_length = fread(self->start, 1, sizeof self->start, self->file);
-    if (memcmp(self->start, "\xEF\xBB\xBF", 3) == 0) {
-        self->start_used = 3;
-    } else if (memcmp(self->start, "\xFF\xFE", 2) == 0 || memcmp(self->start, "\xFE\xFF", 2) == 0) {
-        self->encoding = self->start[0] == 0xFF ? UTF16_LITTLE : UTF16_BIG;
-        self->start_used = 2;
-    }
+static kerrnit_status read_bytes(line_reader *self, kerrnit_error *error) {
+    self->byte_count +=
+        fread(self->bytes + self->byte_count, 1, BLOCK - self->byte_count, self->file);
+    if (ferror(self->file))
+        return bad_input(error, "cannot read %s: %s", self->path, strerror(errno));
+    return KERRNIT_OK;
 }
 
-kerrnit_status line_reader_open(const char *path, line_reader **reader, kerrnit_error *error) {
+static kerrnit_status choose_encoding(line_reader *self, kerrnit_error *error) {
+    for (size_t i = 0; i < sizeof byte_order_marks / sizeof *byte_order_marks; i++) {
+        const size_t length = byte_order_marks[i].length;
+        if (self->byte_count < length ||
+            memcmp(self->bytes, byte_order_marks[i].bytes, length) != 0)
+            continue;
+        self->byte_count -= length;
+        memmove(self->bytes, self->bytes + length, self->byte_count);
+        const char *encoding = byte_order_marks[i].encoding;
+        if (encoding && (intptr_t)(self->decoder = iconv_open("UTF-8", encoding)) == -1)
+            return failure(error, "cannot decode %s, which is in %s: %s", self->path, encoding,
+                           strerror(errno));
+        self->encoding = encoding;
+        break;
+    }
+    return KERRNIT_OK;
+}
+
+static void decode(line_reader *self) {
+    char *from = self->bytes, *to = self->text + self->length;
+    size_t room = self->capacity - self->length - 1;
+    if (self->encoding) {
+        /* EINVAL is a character that the next block completes. */
+        if (iconv(self->decoder, &from, &self->byte_count, &to, &room) == (size_t)-1)
+            self->undecodable = errno != EINVAL || feof(self->file);
+        memmove(self->bytes, from, self->byte_count);
+    } else {
+        memcpy(to, from, self->byte_count);
+        to += self->byte_count;
+        self->byte_count = 0;
+    }
+    *to = '\0';
+    self->length = (size_t)(to - self->text);
+    self->ended = self->undecodable || feof(self->file);
+}
+
+static kerrnit_status read_more(line_reader *self, kerrnit_error *error) {
+    if (!self->marked && self->next.offset > 0) {
+        self->length -= self->next.offset;
+        memmove(self->text, self->text + self->next.offset, self->length + 1);
+        self->next.offset = 0;
+    }
+    const size_t needed = self->length + 2 * (size_t)BLOCK;
+    if (needed > self->capacity) {
+        char *grown = realloc(self->text, 2 * needed);
+        if (!grown)
+            return out_of_memory(error);
+        self->text = grown;
+        self->capacity = 2 * needed;
+    }
+    TRY(read_bytes(self, error));
+    decode(self);
+    return KERRNIT_OK;
+}
+
+static kerrnit_status start(line_reader *self, kerrnit_error *error) {
+    if (!self->file)
+        self->file = strcmp(self->path, "-") == 0 ? stdin : fopen(self->path, "rbe");
+    if (!self->file)
+        return bad_input(error, "cannot read %s: %s", self->path, strerror(errno));
+    TRY(read_bytes(self, error));
+    TRY(choose_encoding(self, error));
+    return read_more(self, error);
+}
+
+kerrnit_status line_reader_open(const char *path, FILE *stream, line_reader **reader,
+                                kerrnit_error *error) {
     line_reader *self = calloc(1, sizeof *self);
+    if (!self && stream)
+        fclose(stream);
     if (!self)
         return out_of_memory(error);
     self->path = path;
-    self->file = strcmp(path, "-") == 0 ? stdin : fopen(path, "rb");
-    if (self->file)
-        detect_encoding(self);
-    if (!self->file || ferror(self->file)) {
-        const int cause = errno;
+    self->file = stream;
+    const kerrnit_status status = start(self, error);
+    if (status == KERRNIT_OK)
+        *reader = self;
+    else
         line_reader_close(self);
-        return bad_input(error, "cannot read %s: %s", path, strerror(cause));
+    return status;
+}
+
+/* Reads on until the text holds the next line and its ending, which may have two bytes. */
+static kerrnit_status measure_line(line_reader *self, size_t *length, kerrnit_error *error) {
+    for (;;) {
+        *length = strcspn(self->text + self->next.offset, "\r\n");
+        if (self->ended || self->next.offset + *length + 1 < self->length ||
+            *length > LINE_LENGTH_LIMIT)
+            return KERRNIT_OK;
+        TRY(read_more(self, error));
     }
-    *reader = self;
-    return KERRNIT_OK;
-}
-
-static int next_byte(line_reader *self) {
-    return self->start_used < self->start_length ? self->start[self->start_used++]
-                                                 : getc_unlocked(self->file);
-}
-
-static int next_unit(line_reader *self) {
-    const int first = next_byte(self);
-    if (self->encoding == UTF8 || first == EOF)
-        return first;
-    const int second = next_byte(self);
-    if (second == EOF)
-        return 0; /* half a unit is as wrong as a NUL */
-    return self->encoding == UTF16_LITTLE ? first | second << 8 : first << 8 | second;
-}
-
-static char *put_utf8(char *end, int unit) {
-    if (unit < 0x800) {
-        *end++ = (char)(0xC0 | unit >> 6);
-    } else {
-        *end++ = (char)(0xE0 | unit >> 12);
-        *end++ = (char)(0x80 | (unit >> 6 & 0x3F));
-    }
-    *end++ = (char)(0x80 | (unit & 0x3F));
-    return end;
 }
 
 kerrnit_status line_reader_next(line_reader *reader, char **line, kerrnit_error *error) {
-    const int dos_end_of_file = 0x1A;
-    int unit = next_unit(reader);
-    if (unit == '\n' && reader->after_return)
-        unit = next_unit(reader);
-    *line = unit == EOF ? NULL : reader->line;
-    reader->number += unit != EOF;
-    char *end = reader->line;
-    for (; unit != EOF && unit != '\n' && unit != '\r'; unit = next_unit(reader)) {
-        if (unit == 0 || end >= reader->line + LINE_LENGTH_LIMIT) {
-            if (unit == 0)
-                error_write(error, "this is not a text file; save it as plain text or CSV");
-            else
-                error_write(error, "the line is past the limit of %d bytes", LINE_LENGTH_LIMIT);
-            return line_reader_blame(reader, error);
-        }
-        if (reader->encoding != UTF8 && unit >= 0x80)
-            end = put_utf8(end, unit);
-        else if (unit != dos_end_of_file)
-            *end++ = (char)unit;
+    size_t length;
+    *line = NULL;
+    TRY(measure_line(reader, &length, error));
+    const char *text = reader->text + reader->next.offset, *ending = text + length;
+    const bool last = ending == reader->text + reader->length;
+    if (last && length == 0 && !reader->undecodable)
+        return KERRNIT_OK;
+    reader->next.number++;
+    if (length > LINE_LENGTH_LIMIT) {
+        error_write(error, "the line is past the limit of %d bytes", LINE_LENGTH_LIMIT);
+    } else if (last && reader->undecodable) {
+        error_write(error, "the text is cut short, or is not valid %s", reader->encoding);
+    } else if (!last && !*ending) {
+        error_write(error, "this is not a text file; save it as plain text or CSV, in UTF-8");
+    } else {
+        reader->next.offset += length + !last + (ending[0] == '\r' && ending[1] == '\n');
+        while (length > 0 && text[length - 1] == DOS_END_OF_FILE)
+            length--;
+        *line = memcpy(reader->line, text, length);
+        reader->line[length] = '\0';
+        return KERRNIT_OK;
     }
-    *end = '\0';
-    reader->after_return = unit == '\r';
-    if (ferror(reader->file))
-        return bad_input(error, "cannot read %s: %s", reader->path, strerror(errno));
-    return KERRNIT_OK;
+    return line_reader_blame(reader, error);
 }
 
 long line_reader_number(const line_reader *reader) {
-    return reader->number;
+    return reader->next.number;
+}
+
+line_mark line_reader_mark(line_reader *reader) {
+    reader->marked = true;
+    return reader->next;
+}
+
+void line_reader_return(line_reader *reader, line_mark mark) {
+    reader->next = mark;
+}
+
+void line_reader_forget(line_reader *reader) {
+    reader->marked = false;
 }
 
 kerrnit_status line_reader_blame(const line_reader *reader, kerrnit_error *error) {
-    error_add_context(error, "%s, line %ld", reader->path, reader->number);
+    error_add_context(error, "%s, line %ld", reader->path, reader->next.number);
     return KERRNIT_BAD_INPUT;
 }
 
 void line_reader_close(line_reader *reader) {
-    if (reader && reader->file && reader->file != stdin)
+    if (!reader)
+        return;
+    if (reader->file && reader->file != stdin)
         fclose(reader->file);
+    if (reader->encoding)
+        iconv_close(reader->decoder);
+    free(reader->text);
     free(reader);
 }

@@ -6,13 +6,22 @@
 
 enum { NUMBER_TEXT_SIZE = 32 };
 
-/* Reads a finite number: also 1D-5, 1E-05, a Unicode minus and spaces around it. A comma is a
-   decimal comma unless it could group thousands: 0,5 and 7,25 pass, and 1,250 is refused. */
+/* Reads a finite number: also 1D-5, Mathematica's 1.*^-5, 1*10^-5, a Unicode minus and spaces
+   around it. A comma is a decimal comma unless it could group thousands: 0,5 and 7,25 pass, and
+   1,250 is refused. */
 kerrnit_status number_parse(const char *text, double *value, kerrnit_error *error);
 
-/* The same, where the text around has settled that a comma is a decimal comma. There it is 1.250
-   that is refused. */
-kerrnit_status number_parse_decimal_comma(const char *text, double *value, kerrnit_error *error);
+/* How many numbers of one file have shown each decimal mark beyond doubt. */
+typedef struct {
+    int points, commas;
+} decimal_marks;
+
+/* Says whether the text has the form of a number, and adds the mark that it shows. */
+bool number_inspect(const char *text, decimal_marks *marks);
+
+/* As number_parse. Where commas outnumber points, 1,250 passes and 1.250 is refused. */
+kerrnit_status number_parse_among(const char *text, decimal_marks marks, double *value,
+                                  kerrnit_error *error);
 
 /* Reads a whole number, which may be written as 320.0 or 1e4. */
 kerrnit_status integer_parse(const char *text, int *value, kerrnit_error *error);

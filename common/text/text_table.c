@@ -1,53 +1,40 @@
-#include "common/text/text_table.h"
-
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/text/line_reader.h"
-#include "common/text/number.h"
+#include "common/text/table_reader.h"
 #include "common/text/words.h"
 
-enum { CELL_LIMIT = 256, TITLE_LINE_LIMIT = 1000, KEYS_SIZE = 8192 };
+enum { CELL_LINE_LIMIT = 100, REMARK_TRIES = 16 };
 
-struct text_table {
+kerrnit_status text_table_open(const char *path, FILE *stream, const table_request *request,
+                               text_table **table, kerrnit_error *error) {
     line_reader *reader;
-    const wanted_column *columns;
-    int place[WANTED_COLUMN_LIMIT]; /* of each wanted column among the cells, or -1 */
-    char delimiter;                 /* ' ' stands for any run of spaces and tabs */
-    bool decimal_comma;             /* once a number has shown that */
-    int header_cells, cell_count;
-    char *cells[CELL_LIMIT];
-    char keys[KEYS_SIZE];
-    char trial[LINE_LENGTH_LIMIT + 4];
-};
-
-static char *cell_end(char *at, char delimiter) {
-    for (bool quoted = false; *at; at++)
-        if (*at == '"')
-            quoted = !quoted;
-        else if (!quoted && (*at == delimiter || (delimiter == ' ' && *at == '\t')))
-            break;
-    return at;
-}
-
-/* Splits the line in place. Empty cells at its end do not count. */
-static void split(text_table *self, char *line) {
-    self->cell_count = 0;
-    for (int count = 0; line && count < CELL_LIMIT; count++) {
-        if (self->delimiter == ' ')
-            line += strspn(line, " \t");
-        char *end = cell_end(line, self->delimiter), *next = *end ? end + 1 : NULL;
-        *end = '\0';
-        self->cells[count] = trim(unquote(trim(line)));
-        if (*self->cells[count])
-            self->cell_count = count + 1;
-        line = next;
+    TRY(line_reader_open(path, stream, &reader, error));
+    text_table *self = calloc(1, sizeof *self);
+    if (!self) {
+        line_reader_close(reader);
+        return out_of_memory(error);
     }
+    self->path = path;
+    self->request = request;
+    self->reader = reader;
+    self->row = cells_new();
+    const kerrnit_status status = self->row ? table_start(self, error) : out_of_memory(error);
+    if (status == KERRNIT_OK)
+        *table = self;
+    else
+        text_table_close(self);
+    return status;
 }
 
-/* Such a cell starts a row of data, which must not vanish as a comment. */
+kerrnit_status text_table_blame(const text_table *table, kerrnit_error *error) {
+    error_add_context(error, "%s, line %ld", table->path, table->line);
+    return KERRNIT_BAD_INPUT;
+}
+
+/* Such a cell is data, which must not vanish as a comment. */
 static bool is_spreadsheet_error(const char *cell) {
     static const char *const errors[] = {"#N/A",  "#VALUE!", "#DIV/0!", "#REF!",
                                          "#NUM!", "#NAME?",  "#NULL!"};
@@ -57,233 +44,334 @@ static bool is_spreadsheet_error(const char *cell) {
     return false;
 }
 
-/* The text of a comment, also one that a spreadsheet has quoted, or NULL. */
-static char *comment_of(char *line) {
-    line += strspn(line, " \t");
+const char *comment_of(const char *line) {
+    while (space_length(line))
+        line += space_length(line);
     line += *line == '"';
     return *line == '#' && !is_spreadsheet_error(line) ? line + strspn(line, "# \t") : NULL;
 }
 
-static void note_key(text_table *self, const char *comment) {
-    size_t length = strlen(comment);
-    while (length > 0 && strchr(",; \t\"", comment[length - 1]))
+bool is_filler(const char *line) {
+    return !line[strspn(line, SEPARATORS "\"")] || strncmp(line, "```", 3) == 0 ||
+           (!line[strspn(line, SEPARATORS "-=+:")] && (strstr(line, "---") || strstr(line, "===")));
+}
+
+kerrnit_status table_note_key(text_table *self, const char *comment, kerrnit_error *error) {
+    const char *equals = strchr(comment, '=');
+    if (!equals)
+        return KERRNIT_OK;
+    char name[TABLE_KEY_SIZE], copy[TABLE_KEY_SIZE];
+    snprintf(name, sizeof name, "%.*s", (int)(equals - comment), comment);
+    size_t length = strlen(equals + 1);
+    while (length > 0 && strchr(SEPARATORS "\"", equals[length]))
         length--;
-    if (strchr(comment, '='))
-        append(self->keys, sizeof self->keys, "%.*s\n", (int)length, comment);
-}
-
-/* Places the wanted columns among the cells, and counts those that it found. */
-static int place_columns(text_table *self) {
-    int found = 0;
-    for (int column = 0; self->columns[column].name; column++) {
-        self->place[column] = -1;
-        for (int cell = self->cell_count - 1; cell >= 0; cell--)
-            if (same_name(self->cells[cell], self->columns[column].name))
-                self->place[column] = cell;
-        found += self->place[column] >= 0;
-    }
-    return found;
-}
-
-static int try_header(text_table *self, const char *line, char delimiter) {
-    snprintf(self->trial, sizeof self->trial, "%s", line);
-    self->delimiter = delimiter;
-    split(self, self->trial);
-    return place_columns(self);
-}
-
-/* Splits the line with the delimiter that finds the most wanted columns, and counts them. */
-static int try_delimiters(text_table *self, const char *line) {
-    char best = ',';
-    int most = 0;
-    for (const char *delimiter = ",;\t| "; *delimiter; delimiter++) {
-        const int found = try_header(self, line, *delimiter);
-        if (found > most) {
-            most = found;
-            best = *delimiter;
+    snprintf(copy, sizeof copy, "%.*s", (int)length, equals + 1);
+    const char *value = trim(copy);
+    value += strspn(value, "\"");
+    for (int key = 0; key < TABLE_KEY_LIMIT && self->request->keys[key]; key++) {
+        if (!same_name(name, self->request->keys[key]))
+            continue;
+        if (*self->keys[key] && strcmp(self->keys[key], value) != 0) {
+            error_write(error, "%s is %s here, and %s above", self->request->keys[key], value,
+                        self->keys[key]);
+            return line_reader_blame(self->reader, error);
         }
+        snprintf(self->keys[key], sizeof self->keys[key], "%s", value);
     }
-    return try_header(self, line, best);
-}
-
-static kerrnit_status check_header(const text_table *self, kerrnit_error *error) {
-    for (int cell = 0; cell < self->cell_count; cell++) {
-        suggestion meant = {.typed = self->cells[cell]};
-        bool wanted = false;
-        for (int column = 0; self->columns[column].name; column++) {
-            const char *name = self->columns[column].name;
-            if (self->place[column] != cell && same_name(name, meant.typed))
-                return bad_input(error, "the column %s is repeated", name);
-            wanted = wanted || self->place[column] == cell;
-            if (self->place[column] < 0)
-                suggestion_offer(&meant, name);
-        }
-        if (!wanted && meant.best && meant.distance <= 2 && strlen(meant.typed) > 1)
-            return bad_input(error, "unknown column '%.40s'; did you mean %s?", meant.typed,
-                             meant.best);
-    }
-    for (int column = 0; self->columns[column].name; column++)
-        if (self->place[column] < 0 && !self->columns[column].optional)
-            return bad_input(error, "the header lacks the column %s", self->columns[column].name);
     return KERRNIT_OK;
 }
 
-static bool has_required_columns(const text_table *self) {
-    for (int column = 0; self->columns[column].name; column++)
-        if (self->place[column] < 0 && !self->columns[column].optional)
-            return false;
+const char *text_table_cell(const text_table *table, int column) {
+    return cells_at(table->row, table->head.names.columns[column].place);
+}
+
+static bool is_number(const char *text) {
+    return number_inspect(text, &(decimal_marks){0});
+}
+
+/* Counts the required cells that are numbers, and those that are not. */
+static int count_numbers(const text_table *self, int *others) {
+    int numbers = *others = 0;
+    for (int column = 0; self->request->columns[column].name; column++)
+        if (!self->request->columns[column].optional)
+            ++*(is_number(text_table_cell(self, column)) ? &numbers : others);
+    return numbers;
+}
+
+bool table_row_fits(const text_table *self) {
+    int others;
+    count_numbers(self, &others);
+    return others == 0 && self->row->filled <= self->head.names.count;
+}
+
+/* The wanted column whose value is read from this cell, or -1. */
+static int column_at(const text_table *self, int place) {
+    for (int column = 0; self->request->columns[column].name; column++)
+        if (self->head.names.columns[column].place == place)
+            return column;
+    return -1;
+}
+
+static bool wants_cell_from(const text_table *self, int place) {
+    for (int column = 0; self->request->columns[column].name; column++)
+        if (self->head.names.columns[column].place >= place)
+            return true;
+    return false;
+}
+
+/* Whether a line that starts with '#' is a row, whose first cell is a label such as "#1" or a
+   spreadsheet's complaint. A row that was commented out has a space or a value after the sign. */
+static bool is_row_in_disguise(text_table *self, const char *line) {
+    cells_split(self->row, line, strlen(line), self->separator);
+    const char *first = cells_at(self->row, 0);
+    int others;
+    if (self->row->filled > self->head.names.count || count_numbers(self, &others) == 0)
+        return false;
+    const bool spaced = !first[0] || !first[1] || space_length(first + strspn(first, "#"));
+    if (column_at(self, 0) >= 0)
+        return !spaced && others == 1 && !strpbrk(first, "123456789=") &&
+               !is_number(first + strspn(first, "#"));
+    if (spaced && others > 0)
+        return false;
+    doubtful_lines *doubts = &self->doubts[!spaced];
+    if (doubts->count++ == 0)
+        doubts->first_line = self->line;
+    return !spaced;
+}
+
+/* A '#' after a space starts a remark, except within quotes, or in a label such as "source #1" that
+   has wanted cells to its right. */
+static void cut_remark(text_table *self) {
+    char *text = self->text, *sign = text;
+    for (int tries = 0; tries < REMARK_TRIES && *sign && (sign = strchr(sign + 1, '#')); tries++) {
+        const bool spaced = sign[-1] == ' ' || (sign[-1] == '\t' && self->separator != '\t');
+        if ((!spaced && (sign[-1] != '\t' || sign[1] != ' ')) || is_spreadsheet_error(sign))
+            continue;
+        cells_split(self->row, text, (size_t)(sign + 1 - text), self->separator);
+        const int place = self->row->count - 1;
+        const bool is_label = column_at(self, place) < 0 && wants_cell_from(self, place) &&
+                              (self->separator != ' ' || sign[1] > ' ');
+        if (!self->row->open && !is_label) {
+            *sign = '\0';
+            return;
+        }
+    }
+}
+
+bool table_extend_text(text_table *self) {
+    char *line;
+    const size_t length = strlen(self->text);
+    if (line_reader_number(self->reader) - self->line + 1 >= CELL_LINE_LIMIT ||
+        line_reader_next(self->reader, &line, NULL) != KERRNIT_OK || !line ||
+        length + strlen(line) >= LINE_LENGTH_LIMIT)
+        return false;
+    snprintf(self->text + length, sizeof self->text - length, "\n%s", line);
     return true;
 }
 
-static kerrnit_status accept_header(text_table *self, kerrnit_error *error) {
-    self->header_cells = self->cell_count;
-    return check_header(self, error) == KERRNIT_OK ? KERRNIT_OK
-                                                   : line_reader_blame(self->reader, error);
+/* A stray quote takes whole rows into its cell, up to the next one. */
+static bool holds_several_rows(text_table *self) {
+    int rows = 0;
+    for (const char *line = self->text; *line;) {
+        const size_t length = strcspn(line, "\n");
+        cells_split_plainly(self->row, line, length, self->separator);
+        int others;
+        count_numbers(self, &others);
+        rows += others == 0;
+        line += length + (line[length] != '\0');
+    }
+    return rows > 1;
 }
 
-static kerrnit_status find_header(text_table *self, const char *path, kerrnit_error *error) {
-    kerrnit_error nearest = {""};
-    int most = 0;
-    while (line_reader_number(self->reader) < TITLE_LINE_LIMIT) {
-        char *line;
-        TRY(line_reader_next(self->reader, &line, error));
-        if (!line)
-            break;
-        const char *comment = comment_of(line);
-        if (comment)
-            note_key(self, comment);
-        const int found = try_delimiters(self, comment ? comment : line);
-        if (has_required_columns(self))
-            return accept_header(self, error);
-        if (found > most && !comment) {
-            most = found;
-            check_header(self, &nearest);
-            line_reader_blame(self->reader, &nearest);
+static bool has_paired_quotes(const char *text) {
+    bool paired = true;
+    for (; (text = strchr(text, '"')); text++)
+        paired = !paired;
+    return paired;
+}
+
+static void split_text(text_table *self) {
+    cells_split(self->row, self->text, strlen(self->text), self->separator);
+}
+
+/* Text after a closing quote, as in `"big" one`, keeps libcsv within the cell. */
+static bool runs_on_after_quotes(const text_table *self) {
+    for (int place = 0; place < self->row->count; place++) {
+        const char *quote = strchr(cells_at(self->row, place), '"');
+        if (quote && strchr(quote, self->separator))
+            return true;
+    }
+    return false;
+}
+
+static kerrnit_status split_row(text_table *self, kerrnit_error *error) {
+    split_text(self);
+    if (!strchr(self->text, '"') ||
+        (!self->row->open &&
+         (self->row->count >= self->head.names.count || !runs_on_after_quotes(self))))
+        return KERRNIT_OK;
+    if (has_paired_quotes(self->text)) {
+        cells_split_plainly(self->row, self->text, strlen(self->text), self->separator);
+        return KERRNIT_OK;
+    }
+    while (self->row->open && table_extend_text(self))
+        split_text(self);
+    if (self->row->open || holds_several_rows(self)) {
+        error_write(error, "a quote opens a cell that %s; write a quote within a cell as \"\"",
+                    self->row->open ? "is not closed" : "takes in the rows below");
+        return text_table_blame(self, error);
+    }
+    split_text(self);
+    return KERRNIT_OK;
+}
+
+/* Files that were joined have several headers, and each holds for the rows below it. In a comment,
+   one with more unknown names than the last is taken for prose. */
+static kerrnit_status follow_header(text_table *self, const char *text, bool commented,
+                                    bool *is_header, kerrnit_error *error) {
+    char separator;
+    table_try_header(self, text, &separator, is_header);
+    if (!*is_header)
+        return KERRNIT_OK;
+    header_line head;
+    if (table_read_header(self, separator, commented, &head, error) != KERRNIT_OK)
+        return commented ? KERRNIT_OK : text_table_blame(self, error);
+    if (commented && head.names.unknown > self->head.names.unknown)
+        return KERRNIT_OK;
+    for (int column = 0; self->request->columns[column].name; column++) {
+        const found_column *before = &self->head.names.columns[column];
+        found_column *now = &head.names.columns[column];
+        if (now->place >= 0 && !now->has_unit && before->has_unit &&
+            (before->unit.factor != 1 || before->unit.in_seconds)) {
+            error_write(error, "%s has a unit above, and none in this header", now->name);
+            return text_table_blame(self, error);
         }
     }
-    if (most > 0)
-        return bad_input(error, "%s", nearest.message);
-    char names[256] = "";
-    for (const wanted_column *column = self->columns; column->name; column++)
-        if (!column->optional)
-            append(names, sizeof names, "%s%s", *names ? "," : "", column->name);
-    return bad_input(error, "%s has no header row that names the columns %s", path, names);
+    if (separator != self->head.separator && !commented)
+        self->separator = separator;
+    self->head = head;
+    return KERRNIT_OK;
 }
 
-kerrnit_status text_table_open(const char *path, const wanted_column *columns, text_table **table,
-                               kerrnit_error *error) {
-    text_table *self = calloc(1, sizeof *self);
-    if (!self)
-        return out_of_memory(error);
-    self->columns = columns;
-    kerrnit_status status = line_reader_open(path, &self->reader, error);
-    if (status == KERRNIT_OK)
-        status = find_header(self, path, error);
-    if (status == KERRNIT_OK)
-        *table = self;
-    else
-        text_table_close(self);
-    return status;
-}
-
-bool text_table_has_column(const text_table *table, int column) {
-    return table->place[column] >= 0;
-}
-
-static const char *cell_of(const text_table *self, int column) {
-    const int place = self->place[column];
-    return place >= 0 && place < self->cell_count ? self->cells[place] : "";
-}
-
-/* What passed for the header may have been a title that names the columns, and files that were
-   joined have several headers. So a later header takes over. */
-static kerrnit_status follow_header(text_table *self, const char *line, bool *is_header,
-                                    kerrnit_error *error) {
-    const char delimiter = self->delimiter;
-    int before[WANTED_COLUMN_LIMIT];
-    memcpy(before, self->place, sizeof before);
-    *is_header = line[strspn(line, " \t\",;|")] > '9' && try_delimiters(self, line) > 0 &&
-                 has_required_columns(self);
-    if (*is_header)
-        return accept_header(self, error);
-    self->delimiter = delimiter;
-    memcpy(self->place, before, sizeof before);
+static kerrnit_status read_line(text_table *self, const char *line, bool *is_row,
+                                kerrnit_error *error) {
+    bool is_header = false;
+    *is_row = false;
+    const char *comment = comment_of(line);
+    if (comment && !is_row_in_disguise(self, line)) {
+        TRY(table_note_key(self, comment, error));
+        return follow_header(self, comment, true, &is_header, error);
+    }
+    if (is_filler(line))
+        return KERRNIT_OK;
+    memcpy(self->text, line, strlen(line) + 1);
+    cut_remark(self);
+    TRY(split_row(self, error));
+    if (!table_row_fits(self)) {
+        TRY(follow_header(self, self->text, false, &is_header, error));
+        split_text(self);
+    }
+    *is_row = !is_header && self->row->filled > 0;
     return KERRNIT_OK;
 }
 
 kerrnit_status text_table_next(text_table *table, bool *found, kerrnit_error *error) {
-    for (bool skip = true; skip;) {
+    for (*found = false; !*found;) {
         char *line;
         TRY(line_reader_next(table->reader, &line, error));
-        *found = line != NULL;
         if (!line)
-            return KERRNIT_OK;
-        if (comment_of(line)) {
-            note_key(table, comment_of(line));
-            continue;
-        }
-        char *remark = strstr(line, " #");
-        if (remark && !strchr(line, '"'))
-            *remark = '\0';
-        TRY(follow_header(table, line, &skip, error));
-        split(table, line);
-        skip = skip || table->cell_count == 0;
-    }
-    for (int column = 0; !table->decimal_comma && table->columns[column].name; column++) {
-        double value;
-        const char *cell = cell_of(table, column);
-        table->decimal_comma = strchr(cell, ',') && number_parse(cell, &value, NULL) == KERRNIT_OK;
+            break;
+        table->line = line_reader_number(table->reader);
+        TRY(read_line(table, line, found, error));
     }
     return KERRNIT_OK;
 }
 
-static kerrnit_status blame_cell(const text_table *self, int column, kerrnit_error *error) {
-    error_add_context(error, "%s", self->columns[column].name);
-    return line_reader_blame(self->reader, error);
+/* Spaces cannot show an empty cell, so a short row may lack any cell that need not be there. */
+static bool may_be_shifted(const text_table *self) {
+    if (self->separator != ' ' || self->row->count >= self->head.names.count)
+        return false;
+    for (int place = 0; place < self->row->count; place++) {
+        const int column = column_at(self, place);
+        if ((column < 0 || self->request->columns[column].optional) &&
+            wants_cell_from(self, self->row->count))
+            return true;
+    }
+    return false;
+}
+
+static kerrnit_status check_cell_count(const text_table *self, kerrnit_error *error) {
+    const int count = self->row->filled, expected = self->head.names.count;
+    if (count > expected)
+        error_write(error, "the row has %d cells and the header %d%s", count, expected,
+                    self->separator == ',' ? "; decimal commas need quotes or semicolons" : "");
+    else if (self->head.loose_unit && self->row->count < expected)
+        error_write(error, "the row has %d cells and the header %d; put a unit in brackets", count,
+                    expected);
+    else if (may_be_shifted(self))
+        error_write(error,
+                    "the row has %d cells and the header %d, and spaces do not show which is empty",
+                    count, expected);
+    else
+        return KERRNIT_OK;
+    return text_table_blame(self, error);
+}
+
+static kerrnit_status read_cell(const text_table *self, int column, bool is_time, time_value *time,
+                                kerrnit_error *error) {
+    const char *cell = text_table_cell(self, column);
+    const wanted_column *wanted = &self->request->columns[column];
+    const unit_scale bare = self->head.names.columns[column].unit;
+    *time = (time_value){NAN, false};
+    TRY(check_cell_count(self, error));
+    kerrnit_status status = KERRNIT_OK;
+    if (!*cell && !wanted->optional) {
+        status = bad_input(error, "the value is missing");
+    } else if (*cell && is_time) {
+        status = time_parse_among(cell, self->marks, bare, time, error);
+    } else if (*cell) {
+        status = number_parse_among(cell, self->marks, &time->value, error);
+        time->value *= bare.factor;
+    }
+    if (status == KERRNIT_OK)
+        return status;
+    error_add_context(error, "%s", wanted->name);
+    return text_table_blame(self, error);
 }
 
 kerrnit_status text_table_number(const text_table *table, int column, double *value,
                                  kerrnit_error *error) {
-    const char *cell = cell_of(table, column);
-    *value = NAN;
-    if (table->cell_count > table->header_cells) {
-        error_write(error, "the row has %d cells and the header %d%s", table->cell_count,
-                    table->header_cells,
-                    table->delimiter == ',' ? "; decimal commas need quotes or semicolons" : "");
-        return line_reader_blame(table->reader, error);
-    }
-    if (!*cell && table->columns[column].optional)
-        return KERRNIT_OK;
-    kerrnit_status status;
-    if (!*cell)
-        status = bad_input(error, "the value is missing");
-    else if (table->decimal_comma)
-        status = number_parse_decimal_comma(cell, value, error);
-    else
-        status = number_parse(cell, value, error);
-    return status == KERRNIT_OK ? status : blame_cell(table, column, error);
+    time_value read;
+    const kerrnit_status status = read_cell(table, column, false, &read, error);
+    *value = read.value;
+    return status;
 }
 
 kerrnit_status text_table_time(const text_table *table, int column, time_value *time,
                                kerrnit_error *error) {
-    const char *cell = cell_of(table, column);
-    time->in_seconds = false;
-    if (!*cell || cell[strlen(cell) - 1] <= '9')
-        return text_table_number(table, column, &time->value, error);
-    return time_parse(cell, time, error) == KERRNIT_OK ? KERRNIT_OK
-                                                       : blame_cell(table, column, error);
+    return read_cell(table, column, true, time, error);
+}
+
+const header_map *text_table_header(const text_table *table) {
+    return &table->head.names;
 }
 
 long text_table_line(const text_table *table) {
-    return line_reader_number(table->reader);
+    return table->line;
 }
 
-const char *text_table_keys(const text_table *table) {
-    return table->keys;
+const char *text_table_key(const text_table *table, int key) {
+    return table->keys[key];
+}
+
+doubtful_lines text_table_doubts(const text_table *table, bool taken_as_rows) {
+    return table->doubts[taken_as_rows];
 }
 
 void text_table_close(text_table *table) {
-    if (table)
+    if (table) {
         line_reader_close(table->reader);
+        cells_free(table->row);
+    }
     free(table);
 }

@@ -4,29 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
-#include "common/text/number.h"
 #include "common/text/words.h"
-
-static const struct {
-    double seconds;
-    const char *names[6];
-} units[] = {{1, {"s", "sec", "secs", "second", "seconds"}},
-             {60, {"min", "mins", "minute", "minutes"}},
-             {3600, {"h", "hr", "hrs", "hour", "hours"}},
-             {86400, {"d", "day", "days"}},
-             {604800, {"wk", "week", "weeks"}},
-             {KERRNIT_YEAR_SECONDS, {"yr", "yrs", "y", "year", "years"}}};
-
-/* 0 if it is no unit. */
-static double seconds_in(const char *unit) {
-    for (size_t i = 0; i < sizeof units / sizeof *units; i++)
-        for (const char *const *name = units[i].names; *name; name++)
-            if (strcasecmp(unit, *name) == 0)
-                return units[i].seconds;
-    return 0;
-}
 
 static kerrnit_status parse_clock(const char *text, time_value *time, kerrnit_error *error) {
     static const char separators[] = "-::";
@@ -43,28 +22,39 @@ static kerrnit_status parse_clock(const char *text, time_value *time, kerrnit_er
     return KERRNIT_OK;
 }
 
-kerrnit_status time_parse(const char *text, time_value *time, kerrnit_error *error) {
+size_t time_number_length(const char *text) {
+    size_t length = strlen(text);
+    while (length > 0 && lower_case(text[length - 1]) >= 'a' && lower_case(text[length - 1]) <= 'z')
+        length--;
+    return length;
+}
+
+kerrnit_status time_parse_among(const char *text, decimal_marks marks, unit_scale bare,
+                                time_value *time, kerrnit_error *error) {
     char copy[128];
     if (snprintf(copy, sizeof copy, "%s", text) >= (int)sizeof copy)
         return bad_input(error, "'%.40s...' is too long to be a time", text);
     char *number = trim(copy);
     if (strchr(number, ':'))
         return parse_clock(number, time, error);
-    char *unit = number + strlen(number);
-    while (unit > number && (unit[-1] | 0x20) >= 'a' && (unit[-1] | 0x20) <= 'z')
-        unit--;
-    const double seconds = seconds_in(unit);
-    if (*unit && (unit == number || (seconds == 0 && strcmp(unit, "M") != 0)))
+    char *name = number + time_number_length(number);
+    unit_scale used = bare;
+    if (*name && (name == number || !unit_find(name, QUANTITY_TIME, &used)))
         return bad_input(error,
                          "'%.40s' is not a time: give a finite number, bare or with one of the "
                          "units M, s, min, h, d, wk and yr",
                          text);
-    *unit = '\0';
-    TRY(number_parse(number, &time->value, error));
-    time->in_seconds = seconds > 0;
-    if (time->in_seconds)
-        time->value *= seconds;
+    *name = '\0';
+    TRY(number_parse_among(number, marks, &time->value, error));
+    time->in_seconds = used.in_seconds;
+    time->value *= used.factor;
+    if (!isfinite(time->value))
+        return bad_input(error, "'%.40s' is too large to be a finite time", text);
     return KERRNIT_OK;
+}
+
+kerrnit_status time_parse(const char *text, time_value *time, kerrnit_error *error) {
+    return time_parse_among(text, (decimal_marks){0}, (unit_scale){1, false}, time, error);
 }
 
 kerrnit_status time_in_M(time_value time, double mass, double *value, kerrnit_error *error) {

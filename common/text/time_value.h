@@ -2,7 +2,8 @@
 #ifndef KERRNIT_COMMON_TEXT_TIME_VALUE_H
 #define KERRNIT_COMMON_TEXT_TIME_VALUE_H
 
-#include "common/error.h"
+#include "common/text/number.h"
+#include "common/text/units.h"
 
 typedef struct {
     double value;    /* in seconds if in_seconds, else the bare number; NaN if not given */
@@ -12,6 +13,13 @@ typedef struct {
 /* The units are s, min, h, d, wk and yr, also spelt out; M is the same as none. A clock time as
    Slurm writes it, [DAYS-]HH:MM:SS, is in seconds. */
 kerrnit_status time_parse(const char *text, time_value *time, kerrnit_error *error);
+
+/* The same for a table's cell, where a bare number has the column's unit. */
+kerrnit_status time_parse_among(const char *text, decimal_marks marks, unit_scale bare,
+                                time_value *time, kerrnit_error *error);
+
+/* The bytes of `text` before the letters that it ends with. */
+size_t time_number_length(const char *text);
 
 /* In units of M, for a primary of `mass` solar masses, which is NaN if unknown. */
 kerrnit_status time_in_M(time_value time, double mass, double *value, kerrnit_error *error);

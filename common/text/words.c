@@ -22,6 +22,9 @@ size_t space_length(const char *text) {
 char *trim(char *text) {
     while (space_length(text))
         text += space_length(text);
+    const size_t length = strlen(text);
+    if (length == 0 || (text[length - 1] > ' ' && text[length - 1] <= '~'))
+        return text;
     char *end = text;
     for (char *c = text; *c;) {
         const size_t space = space_length(c);
@@ -38,6 +41,8 @@ char *unquote(char *text) {
                                            {"'", "'"},
                                            {"\xE2\x80\x9C", "\xE2\x80\x9D"},
                                            {"\xE2\x80\x98", "\xE2\x80\x99"}};
+    if (*text >= '+' && *text <= '~')
+        return text;
     const size_t length = strlen(text);
     for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++) {
         const size_t width = strlen(pairs[i][0]);
@@ -56,7 +61,7 @@ static int fold(const char *name, char folded[NAME_SIZE]) {
     while (*name && length < NAME_SIZE - 1) {
         const size_t space = space_length(name);
         if (!space && *name != '-' && *name != '_')
-            folded[length++] = (char)(*name >= 'A' && *name <= 'Z' ? *name - 'A' + 'a' : *name);
+            folded[length++] = lower_case(*name);
         name += space ? space : 1;
     }
     folded[length] = '\0';

@@ -14,6 +14,11 @@ char *trim(char *text);
 /* Cuts off one pair of straight or curly quotes, in place. */
 char *unquote(char *text);
 
+/* Of an ASCII letter, whatever the locale. */
+static inline char lower_case(char c) {
+    return (char)(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c);
+}
+
 /* Whether two names differ only in letter case and in their '-', '_' and spaces. */
 bool same_name(const char *a, const char *b);
 

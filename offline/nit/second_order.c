@@ -73,8 +73,8 @@ kerrnit_status second_order_read(const char *path, table_grid grid, second_order
     static const wanted_column columns[] = {
         {.name = "y"}, {.name = "e"}, {.name = "F2_p"}, {.name = "F2_e_over_e"}, {0}};
     column_file file;
-    kerrnit_status status =
-        column_file_read(path, columns, (size_t)AXIS_LIMIT * AXIS_LIMIT, &file, error);
+    kerrnit_status status = column_file_read(path, &(table_request){.columns = columns},
+                                             (size_t)AXIS_LIMIT * AXIS_LIMIT, &file, error);
     if (status == KERRNIT_OK) {
         *force = calloc(1, sizeof **force + file.rows * sizeof *(*force)->values);
         status = *force ? arrange(&file, grid, *force, error) : out_of_memory(error);

@@ -5,25 +5,18 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "common/cli/command.h"
-#include "common/text/number.h"
-#include "common/text/text_table.h"
+#include "common/io/column_file.h"
+#include "online/cli/batch_columns.h"
 
 enum { BLOCK = 4096 };
-enum { P0, E0, MASS_RATIO, QR0, PHI0, T_END };
-
-static const wanted_column columns[] = {{"p0", false},
-                                        {"e0", false},
-                                        {"mass_ratio", false},
-                                        {"qr0", true},
-                                        {"phi0", true},
-                                        {"t_end", true},
-                                        {0}};
 
 typedef struct {
     const run_setup *setup;
     const char *path;
+    batch_columns columns;
     text_table *table;
     result *out;
     const char *stop_names[KERRNIT_STOP_ERROR + 2];
@@ -39,25 +32,22 @@ typedef struct {
     kerrnit_error read_errors[BLOCK], run_errors[BLOCK];
 } batch;
 
-/* An optional cell that is empty takes the command line's value. */
-static kerrnit_status read_row(const batch *self, kerrnit_batch_row *row, kerrnit_error *error) {
-    const kerrnit_inspiral_parameters *shared = &self->setup->parameters;
-    *row = (kerrnit_batch_row){.p0 = NAN, .e0 = NAN, .mass_ratio = NAN};
-    double *const cells[] = {&row->p0, &row->e0, &row->mass_ratio, &row->qr0, &row->phi0};
-    kerrnit_status status = KERRNIT_OK;
-    for (int column = PHI0; column >= P0; column--)
-        if (text_table_number(self->table, column, cells[column], error) != KERRNIT_OK)
-            status = KERRNIT_BAD_INPUT;
-    TRY(status);
-    time_value t_end;
-    TRY(text_table_time(self->table, T_END, &t_end, error));
-    if (time_in_M(t_end, self->setup->mass, &row->t_end, error) != KERRNIT_OK) {
-        error_add_context(error, "%s, line %ld", self->path, text_table_line(self->table));
-        return KERRNIT_BAD_INPUT;
+/* A column that cannot be honoured refuses the file while no work would be lost, and then its row.
+ */
+static kerrnit_status read_row(batch *self, size_t i, kerrnit_error *error) {
+    kerrnit_error *cause = &self->read_errors[i];
+    self->lines[i] = text_table_line(self->table);
+    self->unreadable[i] =
+        batch_columns_read(&self->columns, self->table, &self->given[i], cause) != KERRNIT_OK;
+    if (!self->unreadable[i] &&
+        batch_columns_check(&self->columns, self->table, cause) != KERRNIT_OK) {
+        if (self->total == 0)
+            return bad_input(error, "%s", cause->message);
+        self->unreadable[i] = true;
     }
-    row->qr0 = isnan(row->qr0) ? shared->qr0 : row->qr0;
-    row->phi0 = isnan(row->phi0) ? shared->phi0 : row->phi0;
-    row->t_end = isnan(row->t_end) ? shared->t_end : row->t_end;
+    self->rows[i] = self->given[i];
+    if (self->unreadable[i])
+        self->rows[i].mass_ratio = NAN; /* so that its run is refused */
     return KERRNIT_OK;
 }
 
@@ -68,12 +58,7 @@ static kerrnit_status read_block(batch *self, kerrnit_error *error) {
         TRY(text_table_next(self->table, &found, error));
         if (!found)
             break;
-        const size_t i = self->count;
-        self->lines[i] = text_table_line(self->table);
-        self->unreadable[i] = read_row(self, &self->given[i], &self->read_errors[i]) != KERRNIT_OK;
-        self->rows[i] = self->given[i];
-        if (self->unreadable[i])
-            self->rows[i].mass_ratio = NAN; /* so that its run is refused */
+        TRY(read_row(self, self->count, error));
     }
     return KERRNIT_OK;
 }
@@ -98,6 +83,19 @@ static kerrnit_status write_block(batch *self, kerrnit_error *error) {
     return KERRNIT_OK;
 }
 
+static void warn_of_doubts(const batch *self) {
+    const doubtful_lines rows = text_table_doubts(self->table, true);
+    const doubtful_lines comments = text_table_doubts(self->table, false);
+    if (rows.count > 0)
+        warn("%s, line %ld: a line that starts with a label such as '#1' is run as a row (%ld in "
+             "all); a comment has a space after its '#'",
+             self->path, rows.first_line, rows.count);
+    if (comments.count > 0)
+        warn("%s, line %ld: a line that fits the header is skipped as a comment (%ld in all); a "
+             "label has no space after its '#'",
+             self->path, comments.first_line, comments.count);
+}
+
 static kerrnit_status run_blocks(batch *self, int threads, kerrnit_error *error) {
     do {
         TRY(read_block(self, error));
@@ -112,6 +110,7 @@ static kerrnit_status run_blocks(batch *self, int threads, kerrnit_error *error)
         }
         TRY(write_block(self, error));
     } while (self->count == BLOCK);
+    warn_of_doubts(self);
     for (kerrnit_stop stop = KERRNIT_STOP_DOMAIN; stop <= KERRNIT_STOP_BREAKDOWN; stop++)
         if (self->stops[stop] > 0)
             warn("%zu of %zu runs stopped early, with stop=%s", self->stops[stop], self->total,
@@ -129,34 +128,40 @@ static kerrnit_status skip_rows(text_table *table, size_t *count, kerrnit_error 
     return KERRNIT_OK;
 }
 
+static bool is_stream(const char *path) {
+    struct stat file;
+    return strcmp(path, "-") == 0 || (stat(path, &file) == 0 && !S_ISREG(file.st_mode));
+}
+
 static kerrnit_status open_piece(batch *self, const char *piece, kerrnit_error *error) {
     int part[2];
     if (piece && (integers_parse(piece, 2, part, NULL) != KERRNIT_OK || part[0] < 1 ||
-                  part[0] > part[1] || strcmp(self->path, "-") == 0))
+                  part[0] > part[1] || is_stream(self->path)))
         return bad_input(error, "--piece '%.40s' must be K,N with 1 <= K <= N, and needs a file",
                          piece);
     self->rows_left = SIZE_MAX;
-    TRY(text_table_open(self->path, columns, &self->table, error));
+    TRY(column_file_open(self->path, &self->columns.request, &self->table, error));
     if (!piece)
         return KERRNIT_OK;
     size_t total = SIZE_MAX;
     TRY(skip_rows(self->table, &total, error));
     text_table_close(self->table);
     self->table = NULL;
-    TRY(text_table_open(self->path, columns, &self->table, error));
+    TRY(column_file_open(self->path, &self->columns.request, &self->table, error));
     size_t first = total * (size_t)(part[0] - 1) / (size_t)part[1];
     if (total > 0)
         self->rows_left = total * (size_t)part[0] / (size_t)part[1] - first;
     return skip_rows(self->table, &first, error);
 }
 
-kerrnit_status batch_run(const run_setup *setup, const batch_options *options, const char *output,
-                         kerrnit_error *error) {
+kerrnit_status batch_run(const run_options *run, const run_setup *setup,
+                         const batch_options *options, const char *output, kerrnit_error *error) {
     batch *self = calloc(1, sizeof *self);
     if (!self)
         return out_of_memory(error);
     self->setup = setup;
     self->path = options->path;
+    batch_columns_init(&self->columns, run, setup);
     for (kerrnit_stop stop = 0; stop <= KERRNIT_STOP_ERROR; stop++)
         self->stop_names[stop] = kerrnit_stop_name(stop);
     kerrnit_status status = open_piece(self, options->piece, error);

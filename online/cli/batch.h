@@ -10,7 +10,7 @@ typedef struct {
 } batch_options;
 
 /* Prints a message for each row that fails, and then returns the gravest of their statuses. */
-kerrnit_status batch_run(const run_setup *setup, const batch_options *options, const char *output,
-                         kerrnit_error *error);
+kerrnit_status batch_run(const run_options *run, const run_setup *setup,
+                         const batch_options *options, const char *output, kerrnit_error *error);
 
 #endif

@@ -107,6 +107,8 @@ static kerrnit_status run_one(const settings *given, const run_setup *setup, ker
         return bad_input(error, "inspiral needs --mass-ratio, from 0 to 0.1");
     if (!isnan(given->dt.value) && !isnan(given->dlambda))
         return bad_input(error, "give --dt or --dlambda, not both");
+    if (given->batch.piece)
+        return bad_input(error, "--piece needs --batch");
     TRY(time_in_M(given->dt, setup->mass, &self.spacing, error));
     self.spacing = fmax(fmax(self.spacing, given->dlambda), 0); /* fmax drops NaN */
     TRY(kerrnit_inspiral_open(&setup->parameters, &self.run, error));
@@ -125,7 +127,7 @@ static kerrnit_status run_many(const settings *given, const run_setup *setup,
     if (given->worldline || given->plot || !isnan(fmax(given->dt.value, given->dlambda)))
         return bad_input(error, "--batch gives only each run's end: it takes no --worldline, --dt, "
                                 "--dlambda or --plot");
-    return batch_run(setup, &given->batch, given->output, error);
+    return batch_run(&given->run, setup, &given->batch, given->output, error);
 }
 
 static kerrnit_status run(const void *given, void *context, kerrnit_error *error) {
@@ -133,6 +135,8 @@ static kerrnit_status run(const void *given, void *context, kerrnit_error *error
     const settings *self = given;
     run_setup setup;
     kerrnit_status status = run_setup_open(&self->run, &setup, error);
+    if (status == KERRNIT_OK)
+        status = refuse_outputs_onto_force(self->output, self->plot, setup.force, error);
     if (status == KERRNIT_OK)
         status = (self->batch.path ? run_many : run_one)(self, &setup, error);
     run_setup_close(&setup);

@@ -20,38 +20,92 @@ typedef struct {
     double time_unit; /* in seconds; NaN if t is in M of an unknown mass */
 } waveform_file;
 
-/* What a file says of its unit wins over the options. */
-static kerrnit_status find_time_unit(const settings *self, const char *path, waveform_file *wave,
+enum { T, FIRST, SECOND };
+enum { KEY_MASS, KEY_T_UNIT };
+
+static const wanted_column columns[] = {
+    {.name = "t", .kind = QUANTITY_TIME, ALIASES("time")},
+    {.name = "h_plus", .kind = QUANTITY_STRAIN, ALIASES("h+", "hp", "h22_re")},
+    {.name = "h_cross",
+     .optional = true,
+     .kind = QUANTITY_STRAIN,
+     ALIASES("hx", "h\u00d7", "hc", "h_times", "h22_im")},
+    {0}};
+
+/* Leaves t in M or in seconds. What a file says of its unit wins over the options. */
+static kerrnit_status find_time_unit(const settings *self, waveform_file *wave,
                                      kerrnit_error *error) {
-    char text[64];
+    column_file *file = &wave->file;
     double mass = self->mass;
-    if (column_file_key(&wave->file, "mass", text, sizeof text) &&
-        number_parse(text, &mass, error) != KERRNIT_OK) {
-        error_add_context(error, "%s: mass", path);
-        return KERRNIT_BAD_INPUT;
-    }
+    const char *text = file->keys[KEY_MASS];
+    if (*text && (number_parse(text, &mass, NULL) != KERRNIT_OK || mass <= 0))
+        return bad_input(error, "its mass, '%s', is not a positive number of solar masses", text);
     if (fabs(mass / self->mass - 1) > 1e-9)
-        return bad_input(error, "--mass %g, but %s was made with a mass of %g", self->mass, path,
-                         mass);
-    const bool seconds = column_file_key(&wave->file, "t_unit", text, sizeof text)
-                             ? same_name(text, "s")
-                             : self->seconds;
+        return bad_input(error, "it was made with a mass of %g, but --mass is %g", mass,
+                         self->mass);
+    found_column t = file->header.columns[T];
+    const bool converted = t.has_unit;
+    TRY(header_set_unit(&columns[T], file->keys[KEY_T_UNIT], &t, error));
+    for (size_t i = 0; !converted && t.unit.factor != 1 && i < file->rows; i++)
+        file->values[T][i] *= t.unit.factor;
+    const bool seconds = t.has_unit ? t.unit.in_seconds : self->seconds;
     wave->time_unit = seconds ? 1 : mass * KERRNIT_SOLAR_MASS_SECONDS;
     return KERRNIT_OK;
 }
 
+static bool is_mode(const waveform_file *wave, int column) {
+    const char *name = wave->file.header.columns[column].name;
+    return name && strncmp(name, "h22", 3) == 0;
+}
+
+/* Without h_cross, a column of unknown name may be it. */
+static kerrnit_status check_unread_columns(const char *path, const header_map *names,
+                                           kerrnit_error *error) {
+    char lower[sizeof names->unknown_names + 1] = "\n", *end = lower + 1;
+    for (const char *c = names->unknown_names; *c; c++)
+        *end++ = lower_case(*c);
+    if (strstr(lower, "\nh") || strstr(lower, "\nim") || strstr(lower, "cross") ||
+        strstr(lower, "imag"))
+        return bad_input(error,
+                         "it has no column h_cross, but one with a name like it; rename that");
+    const int length = (int)strcspn(names->unknown_names, "\n");
+    if (names->unknown > 0)
+        warn("%s has no column h_cross, so h_plus alone is compared; '%.*s' is not read", path,
+             length, names->unknown_names);
+    return KERRNIT_OK;
+}
+
+static kerrnit_status check_columns(const char *path, const waveform_file *wave,
+                                    kerrnit_error *error) {
+    if (is_mode(wave, FIRST) != is_mode(wave, SECOND))
+        return bad_input(error, "a (2,2) mode needs both h22_re and h22_im");
+    return wave->file.values[SECOND] ? KERRNIT_OK
+                                     : check_unread_columns(path, &wave->file.header, error);
+}
+
 static kerrnit_status read_waveform(const settings *self, const char *path, waveform_file *wave,
                                     kerrnit_error *error) {
-    static const wanted_column strain[] = {{"t", false}, {"h_plus", false}, {"h_cross", true}, {0}};
-    static const wanted_column mode[] = {{"t", false}, {"h22_re", false}, {"h22_im", false}, {0}};
-    const kerrnit_status status =
-        column_file_read(path, strain, KERRNIT_SIGNAL_LIMIT, &wave->file, error);
-    if (status != KERRNIT_OK) {
-        column_file_free(&wave->file);
-        if (column_file_read(path, mode, KERRNIT_SIGNAL_LIMIT, &wave->file, NULL) != KERRNIT_OK)
-            return status;
-    }
-    return find_time_unit(self, path, wave, error);
+    static const table_request request = {columns, {"mass", "t_unit"}, .header_optional = true};
+    TRY(column_file_read(path, &request, KERRNIT_SIGNAL_LIMIT, &wave->file, error));
+    if (check_columns(path, wave, error) == KERRNIT_OK &&
+        find_time_unit(self, wave, error) == KERRNIT_OK)
+        return KERRNIT_OK;
+    error_add_context(error, "%s", path);
+    return KERRNIT_BAD_INPUT;
+}
+
+/* A file without a header may be of either kind. */
+static kerrnit_status match_kinds(const settings *self, const waveform_file waves[2],
+                                  kerrnit_error *error) {
+    const bool mode = is_mode(&waves[1], FIRST);
+    if (is_mode(&waves[0], FIRST) != mode && waves[!mode].file.header.columns[FIRST].name)
+        return bad_input(
+            error, "%s holds the (2,2) mode and %s a strain; make both with --mode22, or neither",
+            self->paths[mode], self->paths[!mode]);
+    if (!waves[0].file.values[SECOND] != !waves[1].file.values[SECOND])
+        return bad_input(error, "%s has no column h_cross, and the other waveform has",
+                         self->paths[waves[0].file.values[SECOND] != NULL]);
+    return KERRNIT_OK;
 }
 
 /* Puts both in one unit, and gives that in seconds if it is known. */
@@ -66,7 +120,7 @@ static kerrnit_status match_units(const settings *self, waveform_file waves[2], 
                          "LISA's noise needs physical times, and the files name no mass; give "
                          "--mass, or --seconds if t is in seconds");
     for (size_t i = 0; !isnan(ratio) && i < waves[1].file.rows; i++)
-        waves[1].file.values[0][i] *= ratio;
+        waves[1].file.values[T][i] *= ratio;
     return KERRNIT_OK;
 }
 
@@ -76,12 +130,10 @@ static kerrnit_status compare(const settings *self, waveform_file waves[2], resu
     for (int i = 0; i < 2; i++) {
         TRY(read_waveform(self, self->paths[i], &waves[i], error));
         const column_file *file = &waves[i].file;
-        signals[i] =
-            (kerrnit_signal){file->rows, file->values[0], file->values[1], file->values[2]};
+        signals[i] = (kerrnit_signal){file->rows, file->values[T], file->values[FIRST],
+                                      file->values[SECOND]};
     }
-    if (!signals[0].h_cross != !signals[1].h_cross)
-        return bad_input(error, "%s has no column h_cross, and the other waveform has",
-                         self->paths[signals[0].h_cross != NULL]);
+    TRY(match_kinds(self, waves, error));
     kerrnit_mismatch_options options = self->options;
     TRY(match_units(self, waves, &options.time_unit, error));
     kerrnit_mismatch_result found;
@@ -95,6 +147,8 @@ static kerrnit_status compare(const settings *self, waveform_file waves[2], resu
 static kerrnit_status run(const void *given, void *context, kerrnit_error *error) {
     (void)context;
     const settings *self = given;
+    if (strcmp(self->paths[0], "-") == 0 && strcmp(self->paths[1], "-") == 0)
+        return bad_input(error, "only one of the waveforms can come from standard input");
     result *out;
     TRY(result_open(self->output, &out, error));
     waveform_file waves[2] = {0};

@@ -57,6 +57,7 @@ const command geodesic_command = {
 
 static kerrnit_status write_force(const settings *self, const kerrnit_force *force, double *q_r,
                                   kerrnit_acceleration *a, kerrnit_error *error) {
+    TRY(refuse_outputs_onto_force(self->output, NULL, force, error));
     for (int j = 0; j < self->samples; j++)
         q_r[j] = 2 * M_PI * j / self->samples;
     TRY(kerrnit_force_sample(force, self->orbit.p, self->orbit.e, (size_t)self->samples, q_r, a,

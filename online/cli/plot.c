@@ -1,10 +1,10 @@
 /* gnuplot reads its script on standard input and writes the picture on standard output, so no
-   shell runs and no path enters the script. */
+   shell runs and no path enters the script. We write the file, as gnuplot ignores a full disk. */
 #include "online/cli/plot.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <spawn.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -26,31 +26,40 @@ struct plot {
     curve curves[PLOT_PANEL_LIMIT];
 };
 
-const field plot_fields[] = {{"plot", .offset = 0, .type = FIELD_TEXT, .value_name = "FILE.png",
+const field plot_fields[] = {{"plot", .offset = 0, .type = FIELD_TEXT, .is_output = true,
+                              .value_name = "FILE.png",
                               .help = "also draw the result, with gnuplot"},
                              {0}};
 
-static kerrnit_status spawn_gnuplot(FILE *script, const char *picture, FILE *messages,
-                                    int *exit_status, kerrnit_error *error) {
+static kerrnit_status spawn_gnuplot(FILE *script, const int pipe_ends[2], FILE *messages,
+                                    pid_t *child, kerrnit_error *error) {
     posix_spawn_file_actions_t files;
     if (posix_spawn_file_actions_init(&files) != 0)
         return out_of_memory(error);
+    posix_spawn_file_actions_addclose(&files, pipe_ends[0]);
     posix_spawn_file_actions_adddup2(&files, fileno(script), STDIN_FILENO);
     posix_spawn_file_actions_adddup2(&files, fileno(messages), STDERR_FILENO);
-    posix_spawn_file_actions_addopen(&files, STDOUT_FILENO, picture, O_WRONLY, 0);
+    posix_spawn_file_actions_adddup2(&files, pipe_ends[1], STDOUT_FILENO);
     char *const arguments[] = {"gnuplot", "--default-settings", NULL};
-    pid_t child = 0;
-    const int cause = posix_spawnp(&child, arguments[0], &files, NULL, arguments, environ);
+    const int cause = posix_spawnp(child, arguments[0], &files, NULL, arguments, environ);
     posix_spawn_file_actions_destroy(&files);
     if (cause != 0)
         return failure(error,
                        "--plot needs the program gnuplot, which cannot be run (%s); install it, "
                        "as with 'apt install gnuplot-nox', or leave out --plot",
                        strerror(cause));
-    while (waitpid(child, exit_status, 0) < 0)
-        if (errno != EINTR)
-            return failure(error, "cannot wait for gnuplot: %s", strerror(errno));
     return KERRNIT_OK;
+}
+
+/* Reads to the end even if `picture` fails, and says whether that end was a PNG's. */
+static bool copy_picture(FILE *from, FILE *picture) {
+    uint64_t last_bytes = 0;
+    for (int byte; (byte = getc(from)) != EOF;) {
+        last_bytes = last_bytes << 8 | (uint64_t)byte;
+        if (picture)
+            putc(byte, picture);
+    }
+    return last_bytes == 0x49454E44AE426082; /* "IEND" and its checksum */
 }
 
 static kerrnit_status report_last_message(FILE *messages, kerrnit_error *error) {
@@ -61,6 +70,29 @@ static kerrnit_status report_last_message(FILE *messages, kerrnit_error *error) 
             if (*trim(line))
                 snprintf(last, sizeof last, "%s", trim(line));
     return failure(error, "gnuplot cannot draw the plot: %s", last);
+}
+
+/* A NULL picture asks for none. */
+static kerrnit_status run_gnuplot(FILE *script, FILE *picture, FILE *messages,
+                                  kerrnit_error *error) {
+    int pipe_ends[2], exit_status = 0;
+    if (pipe(pipe_ends) != 0)
+        return failure(error, "cannot make a pipe for gnuplot: %s", strerror(errno));
+    pid_t child = 0;
+    const kerrnit_status status = spawn_gnuplot(script, pipe_ends, messages, &child, error);
+    close(pipe_ends[1]);
+    FILE *from = fdopen(pipe_ends[0], "r");
+    const bool whole = from && copy_picture(from, picture);
+    if (from)
+        fclose(from);
+    else
+        close(pipe_ends[0]);
+    TRY(status);
+    while (waitpid(child, &exit_status, 0) < 0)
+        if (errno != EINTR)
+            return failure(error, "cannot wait for gnuplot: %s", strerror(errno));
+    return exit_status == 0 && (whole || !picture) ? KERRNIT_OK
+                                                   : report_last_message(messages, error);
 }
 
 /* Within single quotes gnuplot substitutes nothing, and only a quote or a line's end is special. */
@@ -74,18 +106,22 @@ static void write_quoted(FILE *script, const char *command, const char *text) {
     fputs(" '\n", script);
 }
 
-static void write_panel(FILE *script, const plot_panel *panel, const curve *points) {
+/* A datablock, since gnuplot 6 cannot keep the inline data of a multiplot. */
+static void write_points(FILE *script, int index, const curve *points) {
+    fprintf(script, "$panel%d << END\n", index);
+    for (size_t i = 0; i < curve_length(points); i++)
+        fprintf(script, "%.17g %.17g\n", curve_at(points, i).x, curve_at(points, i).y);
+    fputs("END\n", script);
+}
+
+static void write_panel(FILE *script, int index, const plot_panel *panel, const curve *points) {
     static const char *const titles[] = {[PLOT_START] = "the start", [PLOT_END] = "the end"};
     write_quoted(script, "set title", panel->span == PLOT_WHOLE ? "" : titles[panel->span]);
     write_quoted(script, "set xlabel", panel->x_label);
     write_quoted(script, "set ylabel", panel->y_label);
-    const size_t length = curve_length(points);
     fprintf(script, "set format x '%s'\n", panel->span == PLOT_END ? "%.8g" : "%g");
-    fprintf(script, "plot '-' with %s linecolor rgb '#1f5fa8' notitle\n",
-            length > 1 ? "lines" : "points");
-    for (size_t i = 0; i < length; i++)
-        fprintf(script, "%.17g %.17g\n", curve_at(points, i).x, curve_at(points, i).y);
-    fputs("e\n", script);
+    fprintf(script, "plot $panel%d with %s linecolor rgb '#1f5fa8' notitle\n", index,
+            curve_length(points) > 1 ? "lines" : "points");
 }
 
 static void write_script(FILE *script, const plot *figure, const char *title) {
@@ -95,28 +131,28 @@ static void write_script(FILE *script, const plot *figure, const char *title) {
             columns * PANEL_WIDTH, rows * PANEL_HEIGHT);
     if (figure->panel_count == 0)
         return;
+    for (int i = 0; i < figure->panel_count; i++)
+        write_points(script, i, &figure->curves[i]);
     fprintf(script, "set grid\nset autoscale xfix\nset rmargin 5\nset multiplot layout %d,%d ",
             rows, columns);
     write_quoted(script, "title", title);
     for (int i = 0; i < figure->panel_count; i++)
-        write_panel(script, &figure->panels[i], &figure->curves[i]);
+        write_panel(script, i, &figure->panels[i], &figure->curves[i]);
     fputs("unset multiplot\n", script);
 }
 
-static kerrnit_status draw(const plot *figure, const char *title, const char *picture,
+static kerrnit_status draw(const plot *figure, const char *title, FILE *picture,
                            kerrnit_error *error) {
     FILE *script = tmpfile();
     FILE *messages = tmpfile();
     kerrnit_status status = KERRNIT_OK;
-    int exit_status = 0;
     if (script)
         write_script(script, figure, title);
-    if (!script || !messages || fflush(script) != 0 || fseek(script, 0, SEEK_SET) != 0)
+    if (!script || !messages || fflush(script) != 0 || ferror(script) ||
+        fseek(script, 0, SEEK_SET) != 0)
         status = failure(error, "cannot write a script for gnuplot: %s", strerror(errno));
     else
-        status = spawn_gnuplot(script, picture, messages, &exit_status, error);
-    if (status == KERRNIT_OK && exit_status != 0)
-        status = report_last_message(messages, error);
+        status = run_gnuplot(script, picture, messages, error);
     if (script)
         fclose(script);
     if (messages)
@@ -137,7 +173,7 @@ kerrnit_status plot_open(const char *path, plot **figure, kerrnit_error *error) 
         return out_of_memory(error);
     self->path = path;
     /* Without panels the script only selects the PNG terminal, which tests gnuplot. */
-    const kerrnit_status status = draw(self, "", "/dev/null", error);
+    const kerrnit_status status = draw(self, "", NULL, error);
     if (status == KERRNIT_OK)
         *figure = self;
     else
@@ -160,13 +196,26 @@ void plot_points(plot *figure, int panel, size_t count, const double *x, const d
         curve_add(&figure->curves[panel], (curve_point){x[i], y[i]});
 }
 
+static kerrnit_status write_picture(const plot *figure, const char *title, const char *path,
+                                    kerrnit_error *error) {
+    FILE *picture = fopen(path, "wbe");
+    if (!picture)
+        return failure(error, "cannot write %s: %s", figure->path, strerror(errno));
+    const kerrnit_status status = draw(figure, title, picture, error);
+    const bool damaged = ferror(picture);
+    if ((fclose(picture) != 0 || damaged) && status == KERRNIT_OK)
+        return failure(error, "cannot write %s: %s", figure->path, strerror(errno));
+    return status;
+}
+
 kerrnit_status plot_close(plot *figure, const char *title, kerrnit_status status,
                           kerrnit_error *error) {
     if (figure && status == KERRNIT_OK) {
         atomic_file file;
         status = atomic_file_begin(figure->path, &file, error);
         if (status == KERRNIT_OK)
-            status = atomic_file_end(&file, draw(figure, title, file.temporary, error), error);
+            status =
+                atomic_file_end(&file, write_picture(figure, title, file.temporary, error), error);
     }
     free(figure);
     return status;

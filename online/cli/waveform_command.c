@@ -78,6 +78,8 @@ static kerrnit_status write_samples(writer *self, kerrnit_error *error) {
     }
     TRY(kerrnit_inspiral_finish(self->run, NULL, error));
     write_end_keys(self->out, self->run);
+    for (size_t i = 0; kerrnit_waveform_warning(self->waveform, i); i++)
+        warn("%s", kerrnit_waveform_warning(self->waveform, i));
     return KERRNIT_OK;
 }
 
@@ -113,6 +115,9 @@ static kerrnit_status run(const void *given, void *context, kerrnit_error *error
     run_setup setup;
     writer self = {.settings = given, .setup = &setup};
     kerrnit_status status = run_setup_open(&self.settings->run, &setup, error);
+    if (status == KERRNIT_OK)
+        status = refuse_outputs_onto_force(self.settings->output, self.settings->plot, setup.force,
+                                           error);
     if (status == KERRNIT_OK)
         status = write_waveform(&self, error);
     kerrnit_waveform_close(self.waveform);

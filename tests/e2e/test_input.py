@@ -15,6 +15,9 @@ SAVED = {
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "mark": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.encode("utf-16"),
+    "utf-16 big-endian": lambda text: ("\ufeff# \U0001f30c\n" + text).encode("utf-16-be"),
+    "long utf-16": lambda text: (("#" + "\U0001f30c" * 999 + "\r\n") * 40 + text).encode("utf-16"),
+    "latin-1 comment": lambda text: ("# \u00e9t\u00e9\n" + text).encode("latin-1"),
     "upper case": lambda text: text.upper().encode(),
     "blank rows": lambda text: text.replace("\n", "\n \n").encode(),
     "title": lambda text: ("Run 7, second try\n" + text.rstrip()).encode(),
@@ -35,6 +38,8 @@ CONFIGS = SAVED | {
     "quoted": lambda text: text.replace("analytic", '"analytic" ; a comment').encode(),
     "decimal commas": lambda text: text.replace(".", ",").encode(),
     "indented": lambda text: text.replace("\n", "\n\t").replace(" = ", "=").encode(),
+    "long lines": lambda text: text.replace("0.25", "0.25 # " + "e_max = 0.3 " * 99).encode(),
+    "long values": lambda text: text.replace("= 0.25", ":" + " " * 300 + "0.25").encode(),
 }
 
 
@@ -79,8 +84,11 @@ def test_batches_and_waveforms(form, save, table):
         (CONFIG.replace("analytic", "gsf").replace("0.25", "0.6"), "outside the force's domain"),
         (CONFIG.replace("analytic", "lorenz:nowhere").replace("-0.9", "0"), "nowhere"),
         (CONFIG + "#" * 100000, "line 8"),
+        (CONFIG + "y_min 0.3\nn_y = 9", "line 8: it is neither"),
+        (CONFIG.replace("[grid]", "[grid] y_min = 0.3"), "line 4: ' y_min = 0.3' follows"),
+        (CONFIG.encode("utf-16")[:-1], "line 7: the text is cut short"),
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_a_wrong_config_ends_every_rank_with_one_line(text, words, save, tmp_path):
     assert words in refusal(OFFLINE, "tables", save(text), output=tmp_path / "table.h5", ranks=2)
@@ -117,6 +125,26 @@ def test_a_users_text_stays_one_line_of_the_output(tmp_path):
     model = tmp_path / "a\n1,2,3,4.h5"
     model.symlink_to(ROOT / "data" / "gsf-prograde.h5")
     assert len(kerrnit("force", force=model, a=0.9, p=7, e=0.1).q_r) == 16
+
+
+def test_a_long_quoted_path_in_a_config(save, tmp_path):
+    folder = tmp_path / ("a ; b # " + "c" * 200)
+    folder.mkdir()
+    (folder / "m.h5").symlink_to(ROOT / "data" / "gsf-retrograde.h5")
+    text = CONFIG.replace("analytic", f'"{folder}/m.h5" ; ours') + "y_min = 0.5\ny_max = 0.9"
+    offline("tables", save(text), output=tmp_path / "t.h5")
+    assert kerrnit("info", tmp_path / "t.h5").keys["force"] == f"{folder}/m.h5"
+
+
+@pytest.mark.parametrize("form", ["crlf", "cr", "mark", "utf-16"])
+def test_the_lorenz_fit(form, save, tmp_path):
+    text = "# a fit\n" + "".join(f"{n} |{f' {n + 1}.0e-01' * 50}\n" for n in range(8))
+    found = []
+    for content in (text, SAVED[form](text)):
+        for letter in "abcd":
+            save(content, f"{letter}_n_jk")
+        found.append(kerrnit("force", force=f"lorenz:{tmp_path}", a=0, p=9, e=0.1).rows())
+    assert found[0] == found[1]
 
 
 def test_a_config_takes_each_override_once(save, tmp_path):

@@ -49,13 +49,18 @@ static void parse_config(const char *path) {
 }
 
 static void parse_table(const char *path) {
-    const wanted_column columns[] = {{"p0", false}, {"e0", false}, {"t_end", true}, {0}};
+    const wanted_column columns[] = {{.name = "p0", .kind = QUANTITY_LENGTH, ALIASES("p")},
+                                     {.name = "e0"},
+                                     {.name = "t_end", .optional = true, .kind = QUANTITY_TIME},
+                                     {.name = "a", .optional = true, .watched = true},
+                                     {0}};
+    const table_request request = {columns, {"mass"}, .header_optional = true};
     kerrnit_error error = {""};
     column_file file;
-    accepted(column_file_read(path, columns, 1000, &file, &error), &error);
+    accepted(column_file_read(path, &request, 1000, &file, &error), &error);
     column_file_free(&file);
     text_table *table;
-    if (text_table_open(path, columns, &table, &error) != KERRNIT_OK)
+    if (text_table_open(path, NULL, &request, &table, &error) != KERRNIT_OK)
         return;
     time_value time;
     for (bool found; text_table_next(table, &found, &error) == KERRNIT_OK && found;)

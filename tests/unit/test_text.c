@@ -8,20 +8,26 @@ static void numbers(void **state) {
     const struct {
         const char *text;
         double value;
-    } good[] = {{"1D-5", 1e-5},   {"1E-05", 1e-5}, {"\u22120.9", -0.9},
-                {" +.5 ", 0.5},   {"0,480", 0.48}, {"7,1", 7.1},
-                {"1,0e-5", 1e-5}, {"7.", 7},       {"\u00a07.1", 7.1}};
+    } good[] = {{"1D-5", 1e-5},     {"1E-05", 1e-5},  {"\u22120.9", -0.9},  {" +.5 ", 0.5},
+                {"0,480", 0.48},    {"7,1", 7.1},     {"1,0e-5", 1e-5},     {"7.", 7},
+                {"\u00a07.1", 7.1}, {"1.*^-5", 1e-5}, {"2.5`16.*^3", 2500}, {"3\u00d710^2", 300}};
     kerrnit_error error;
     double value;
     for (size_t i = 0; i < COUNT(good); i++) {
         assert_ok(number_parse(good[i].text, &value, &error), error);
         assert_near(value, good[i].value, 0);
     }
-    const char *bad[] = {"", "nan", "inf", "0x10", "1e", "1.2.3", "1,2.3", "7 1", "--1", "1e999"};
+    const char *bad[] = {"",      "nan", "inf", "0x10",  "1e",  "1.2.3",
+                         "1,2.3", "7 1", "--1", "1e999", "1*^", "2*10"};
     for (size_t i = 0; i < COUNT(bad); i++)
         assert_bad_input(number_parse(bad[i], &value, &error), error, "finite number");
     assert_bad_input(number_parse("1,250", &value, &error), error, "ambiguous");
-    assert_bad_input(number_parse_decimal_comma("1.250", &value, &error), error, "ambiguous");
+    assert_bad_input(number_parse_among("1.250", (decimal_marks){.commas = 1}, &value, &error),
+                     error, "ambiguous");
+    assert_ok(number_parse_among("1,250", (decimal_marks){.commas = 1}, &value, &error), error);
+    assert_near(value, 1.25, 0);
+    const decimal_marks both = {.points = 1, .commas = 1};
+    assert_bad_input(number_parse_among("1,250", both, &value, &error), error, "ambiguous");
 }
 
 static void times(void **state) {
