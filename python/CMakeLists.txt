@@ -1,12 +1,9 @@
-# The package loads one library through ctypes: the online side, and the table builder.
-add_library(python_module MODULE support.c $<TARGET_OBJECTS:online_objects>)
-target_link_libraries(python_module PRIVATE -Wl,--whole-archive nit common -Wl,--no-whole-archive
-                                            online_libraries)
-target_link_options(python_module PRIVATE
-                    LINKER:--version-script=${PROJECT_SOURCE_DIR}/online/exports.map)
+# The package loads libkerrnit through ctypes. Beside it are the two callbacks that it hands to it.
 set(package ${CMAKE_CURRENT_BINARY_DIR}/kerrnit)
-set_target_properties(python_module PROPERTIES OUTPUT_NAME kerrnit_python
+add_library(python_module MODULE callbacks.c)
+set_target_properties(python_module PROPERTIES OUTPUT_NAME callbacks
                                                LIBRARY_OUTPUT_DIRECTORY ${package})
+add_dependencies(python_module libkerrnit)
 
 # With these links, PYTHONPATH=build/python imports the package without installing it.
 file(MAKE_DIRECTORY ${package})
@@ -14,7 +11,10 @@ file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/kerrnit
 foreach(module IN LISTS modules)
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/kerrnit/${module} ${package}/${module} SYMBOLIC)
 endforeach()
+file(CREATE_LINK ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/libkerrnit.so ${package}/libkerrnit.so SYMBOLIC)
 
-install(TARGETS python_module DESTINATION kerrnit COMPONENT python EXCLUDE_FROM_ALL)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/data/ DESTINATION kerrnit/share/kerrnit COMPONENT python
-        EXCLUDE_FROM_ALL)
+# A wheel holds no links, so the library goes in once, under its plain name.
+set(component COMPONENT python EXCLUDE_FROM_ALL)
+install(TARGETS python_module DESTINATION kerrnit ${component})
+install(PROGRAMS $<TARGET_FILE:libkerrnit> DESTINATION kerrnit RENAME libkerrnit.so ${component})
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/data/ DESTINATION kerrnit/share/kerrnit ${component})

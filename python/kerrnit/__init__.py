@@ -6,13 +6,15 @@
 """
 
 from kerrnit import _native
-from kerrnit._native import BadInputError, KerrnitError, KerrnitWarning
-from kerrnit._run import RunOptions, time_in_m
+from kerrnit._arguments import time_in_m
+from kerrnit._cache import cache_folder
+from kerrnit._errors import BadInputError, KerrnitError, KerrnitWarning
+from kerrnit._run import RunOptions
 from kerrnit._source import Coefficients
 from kerrnit.forces import Acceleration, Force
 from kerrnit.geodesics import Geodesic, GeodesicPoints, geodesic, geodesic_points, separatrix
 from kerrnit.inspirals import Batch, Inspiral, States, Worldline
-from kerrnit.tables import Tables, cache_folder
+from kerrnit.tables import Tables
 from kerrnit.waveforms import Mismatch, Waveform, mismatch
 
 __version__: str = _native.version().decode()

@@ -1,176 +1,125 @@
-"""kerrnit.h, as ctypes sees it. Every call releases the GIL."""
+"""The functions of kerrnit.h. Every call releases the GIL."""
 
 import ctypes
-from collections.abc import Callable, Sequence
-from ctypes import c_bool, c_char_p, c_double, c_int, c_size_t, c_void_p
+import itertools
+from collections.abc import Callable
+from ctypes import POINTER, c_char_p, c_double, c_int, c_size_t, c_void_p
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
+from kerrnit import _structs
+from kerrnit._errors import BadInputError, KerrnitError, warn
+from kerrnit._structs import Domain, Error, MismatchOptions, Orbit, RunInfo, Signal
 
-Array = NDArray[np.float64]
-
-
-class KerrnitError(RuntimeError):
-    """The input was valid, but the work could not be done."""
-
-
-class BadInputError(KerrnitError, ValueError):
-    """The message names the value, the cause and the valid range."""
-
-
-class KerrnitWarning(UserWarning):
-    """A run stopped early, or a result needs care."""
-
-
-def _members(kind: Any, names: str) -> list[tuple[str, Any]]:
-    return [(name, kind) for name in names.split()]
-
-
-def _struct(name: str, *groups: Sequence[tuple[str, Any]], reserved: int = 0) -> Any:
-    fields = [member for group in groups for member in group]
-    padding = [("reserved", c_double * reserved)] if reserved else []
-    return type(name, (ctypes.Structure,), {"_fields_": fields + padding, "__slots__": ()})
-
-
-Orbit = _struct("Orbit", _members(c_double, "a p e x"))
-Domain = _struct("Domain", _members(c_double, "y_min y_max p_max e_max"), [("inclined", c_bool)])
-Grid = _struct("Grid", _members(c_double, "y_min y_max e_max"), _members(c_int, "n_y n_e"))
-ForceInfo = _struct(
-    "ForceInfo",
-    _members(c_char_p, "spec description"),
-    [("a", c_double), ("part", c_int), ("domain", Domain), ("is_self_force", c_bool)],
-    reserved=8,
-)
-TablesInfo = _struct(
-    "TablesInfo",
-    _members(c_char_p, "force description"),
-    _members(c_double, "a y_min y_max e_max"),
-    _members(c_int, "n_y n_e part"),
-    _members(c_bool, "is_self_force has_second_order"),
-    [("interpolation_error", c_double)],
-    reserved=8,
-)
-Parameters = _struct(
-    "Parameters",
-    [("method", c_int), ("tables", c_void_p), ("force", c_void_p)],
-    _members(c_double, "mass_ratio p0 e0 duration omega_r0 omega_phi0 x0 qr0 qz0 phi0"),
-    [("initial", c_int)],
-    _members(c_double, "t_end p_end breakdown tolerance"),
-    [("formulation", c_int), ("flat_time", c_bool), ("adiabatic_tables", c_void_p)],
-    [("conservative_scale", c_double), ("keep_steps", c_bool)],
-    _members(c_void_p, "should_stop context"),
-    reserved=16,
-)
-RunInfo = _struct(
-    "RunInfo",
-    _members(c_int, "method initial formulation"),
-    [("tolerance", c_double), ("inclined", c_bool)],
-    _members(c_double, "a p0 e0 x0 omega_r0 omega_phi0"),
-    [("twin_orbit", c_bool), ("stop", c_int)],
-    _members(c_size_t, "steps evaluations"),
-    reserved=8,
-)
-View = _struct("View", _members(c_double, "theta phi psi scale"), [("mode_22", c_bool)], reserved=8)
-Signal = _struct("Signal", [("count", c_size_t)], _members(c_void_p, "t h_plus h_cross"))
-MismatchOptions = _struct(
-    "MismatchOptions",
-    [("noise", c_int), ("time_unit", c_double), ("common_span", c_bool)],
-    reserved=4,
-)
-ForceFunction = ctypes.CFUNCTYPE(c_int, c_void_p, Orbit, c_size_t, c_void_p, c_void_p)
-
-MESSAGE_SIZE = 512
-STATE_SIZE, POINT_SIZE, BATCH_ROW_SIZE = 16, 24, 8  # in doubles
-
-_library = ctypes.CDLL(str(Path(__file__).with_name("libkerrnit_python.so")))
-_Message = ctypes.c_char * MESSAGE_SIZE
-_EXCEPTIONS = {1: KerrnitError, 2: BadInputError, 3: KeyboardInterrupt}
+library = ctypes.CDLL(str(Path(__file__).with_name("libkerrnit.so")))
+_callbacks = ctypes.PyDLL(str(Path(__file__).with_name("libcallbacks.so")))  # see callbacks.c
+_raise_kept_exception = _callbacks.raise_kept_exception
+_raise_kept_exception.restype = None
+CHECK_SIGNALS = ctypes.cast(_callbacks.check_signals, c_void_p)
+CALL_FORCE = ctypes.cast(_callbacks.call_force, c_void_p)
 
 
 def _plain(name: str, result: Any, *arguments: Any) -> Callable[..., Any]:
-    function = getattr(_library, "kerrnit_" + name)
+    function = getattr(library, "kerrnit_" + name)
     function.restype, function.argtypes = result, arguments
     return function  # type: ignore[no-any-return]
 
 
 def _checked(name: str, *arguments: Any) -> Callable[..., None]:
     """A function that returns a status, and writes a message as its last argument."""
-    function = _plain(name, c_int, *arguments, c_char_p)
+    function = _plain(name, c_int, *arguments, POINTER(Error))
 
     def call(*values: Any) -> None:
-        message = _Message()
-        if status := function(*values, message):
-            raise _EXCEPTIONS[status](message.value.decode(errors="replace"))
+        error = Error()
+        try:
+            status = function(*values, error)
+        finally:
+            _raise_kept_exception()
+        if status != _structs.OK:
+            kind = BadInputError if status == _structs.BAD_INPUT else KerrnitError
+            raise kind(error.message.decode(errors="replace"))
 
     return call
 
 
 def _names(kind: str) -> list[str]:
     name_of = _plain(kind + "_name", c_char_p, c_int)
-    return [name.decode() for name in map(name_of, range(16)) if name]
+    return [name.decode() for name in itertools.takewhile(bool, map(name_of, itertools.count()))]
+
+
+def _warner(kind: str) -> Callable[[c_void_p], None]:
+    """A function that gives each of a handle's warnings."""
+    warning = _plain(kind + "_warning", c_char_p, c_void_p, c_size_t)
+
+    def give(handle: c_void_p) -> None:
+        index = 0
+        while text := warning(handle, index):
+            warn(text.decode(errors="replace"))
+            index += 1
+
+    return give
+
+
+def _defaults(kind: str, struct: Any) -> Callable[[], Any]:
+    """A function that gives a new struct of defaults, with which Ctrl-C interrupts the work."""
+    defaults = _plain(kind + "_defaults", struct)()
+    if hasattr(defaults, "should_stop"):
+        defaults.should_stop = CHECK_SIGNALS
+    return lambda: struct.from_buffer_copy(defaults)
 
 
 _P, _D, _N = c_void_p, c_double, c_size_t
-_PARAMETERS = ctypes.POINTER(Parameters)
+_RUN = POINTER(_structs.RunParameters)
 
 version = _plain("version", c_char_p)
-time_in_m = _checked("python_time", c_char_p, _D, _P)
+time_parse = _checked("time_parse", c_char_p, _D, _P)
+SAMPLING = _defaults("sampling", _structs.Sampling)()
+
 geodesic_solve = _checked("geodesic_solve", Orbit, _P)
 geodesic_sample = _checked("geodesic_sample", Orbit, _N, _P, _P, _P)
 separatrix = _checked("separatrix", _D, _D, _D, _P)
+
+domain_defaults = _defaults("domain", Domain)
 force_open = _checked("force_open", c_char_p, _D, c_int, _P)
-force_from_function = _checked("force_from_function", ForceFunction, _P, _D, c_int, Domain, _P)
+force_from_function = _checked("force_from_function", _P, ctypes.py_object, _D, c_int, Domain, _P)
 force_close = _plain("force_close", None, _P)
-force_describe = _plain("force_describe", ForceInfo, _P)
+force_describe = _plain("force_describe", _structs.ForceInfo, _P)
+force_warn = _warner("force")
 force_sample = _checked("force_sample", _P, _D, _D, _N, _P, _P)
 force_coefficients = _checked("force_coefficients", _P, _D, _D, _D, _P)
-tables_build = _checked("tables_build", _P, Grid, c_char_p, c_char_p)
+
+tables_defaults = _defaults("tables", _structs.TablesParameters)
+tables_build_file = _checked("tables_build_file", _P, POINTER(_structs.TablesParameters), c_char_p)
 tables_open = _checked("tables_open", c_char_p, _P)
+tables_load = _checked("tables_load", _P)
 tables_close = _plain("tables_close", None, _P)
-tables_describe = _plain("tables_describe", TablesInfo, _P)
+tables_describe = _plain("tables_describe", _structs.TablesInfo, _P)
+tables_warn = _warner("tables")
 tables_coefficients = _checked("tables_coefficients", _P, _D, _D, _D, _P)
 tables_periapsis = _checked("tables_periapsis", _P, _D, _P)
-inspiral_open = _checked("inspiral_open", _PARAMETERS, _P)
+
+inspiral_defaults = _defaults("inspiral", _structs.RunParameters)
+inspiral_open = _checked("inspiral_open", _RUN, _P)
 inspiral_close = _plain("inspiral_close", None, _P)
 inspiral_describe = _plain("inspiral_describe", RunInfo, _P)
-inspiral_warning = _plain("inspiral_warning", c_char_p, _P, _N)
+inspiral_warn = _warner("inspiral")
 inspiral_span = _checked("inspiral_span", _P, c_int, _P)
 inspiral_read = _checked("inspiral_read", _P, c_int, _D, _N, _P, _P, _P)
 inspiral_evaluate = _checked("inspiral_evaluate", _P, c_int, _N, _P, _P, _P, _P)
-inspiral_rates = _checked("inspiral_rates", _PARAMETERS, _P)
-inspiral_batch = _checked("inspiral_batch", _PARAMETERS, _N, _P, c_int, _P, _P)
-waveform_open = _checked("waveform_open", _P, ctypes.POINTER(View), _D, _P)
+inspiral_finish = _checked("inspiral_finish", _P, _P)
+inspiral_final = _checked("inspiral_final", _RUN, POINTER(_structs.State), POINTER(RunInfo))
+inspiral_rates = _checked("inspiral_rates", _RUN, POINTER(_structs.Rates))
+inspiral_batch = _checked("inspiral_batch", _RUN, _N, _P, c_int, _P, _P)
+
+waveform_defaults = _defaults("waveform", _structs.WaveformParameters)
+waveform_open = _checked("waveform_open", _P, POINTER(_structs.WaveformParameters), _D, _P)
 waveform_read = _checked("waveform_read", _P, _N, _P, _P, _P, _P)
+waveform_warn = _warner("waveform")
 waveform_close = _plain("waveform_close", None, _P)
 strain_scale = _plain("strain_scale", _D, _D, _D)
-mismatch = _checked("mismatch", Signal, Signal, MismatchOptions, _P)
 
-DEFAULTS = bytes(_plain("inspiral_defaults", Parameters)())
+mismatch_defaults = _defaults("mismatch", MismatchOptions)
+mismatch = _checked("mismatch", Signal, Signal, MismatchOptions, POINTER(_structs.MismatchResult))
+
 METHODS, INITIALS, FORMULATIONS, STOPS = map(_names, ("method", "initial", "formulation", "stop"))
-PARTS = ["full", "dissipative", "conservative"]
-NOISES = ["flat", "lisa", "lisa-galaxy"]
-
-
-def choose(name: str, value: str, choices: list[str]) -> int:
-    """The C enum's value."""
-    if value not in choices:
-        raise BadInputError(f"{name} = {value!r} is not one of {', '.join(choices)}")
-    return choices.index(value)
-
-
-def _address(function: Any) -> int:
-    return ctypes.cast(function, c_void_p).value or 0
-
-
-SHOULD_STOP = _address(_library.kerrnit_python_should_stop)
-_SIGNAL_FUNCTIONS = [
-    _address(getattr(ctypes.pythonapi, name))
-    for name in ("PyGILState_Ensure", "PyErr_CheckSignals", "PyErr_Clear", "PyGILState_Release")
-]
-
-
-def signal_watch() -> Any:
-    """The context of SHOULD_STOP: see support.c."""
-    return (c_void_p * 5)(*_SIGNAL_FUNCTIONS)
+PARTS, NOISES = _names("part"), _names("noise")

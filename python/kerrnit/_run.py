@@ -3,21 +3,24 @@
 import ctypes
 import difflib
 import math
-import warnings
+from collections.abc import Collection
 from typing import Any, Literal, Protocol, TypedDict
 
 from kerrnit import _native
-from kerrnit._native import BadInputError
-
-Time = float | str  # in M, or with a unit as in "1yr", which needs `mass`
+from kerrnit._arguments import Time, choice, flag, number, one_time, refuse
+from kerrnit._errors import BadInputError
+from kerrnit._structs import RunParameters
 
 
 class Source(Protocol):
     """Tables or a force."""
 
     _parameters: bytes  # the defaults, with this source in them
+    _is_function: bool  # and so may give other values on another call
 
-    def _raise_own_error(self) -> None: ...
+    def _threads(self, wanted: int) -> int: ...
+
+    def _warn(self) -> None: ...
 
 
 class RunOptions(TypedDict, total=False):
@@ -52,71 +55,87 @@ _CHOICES = {
     "formulation": _native.FORMULATIONS,
 }
 _NAMES = frozenset(RunOptions.__annotations__)
-_NUMBERS = _NAMES - {*_CHOICES, "adiabatic_tables", "mass"}
+_NUMBERS = _NAMES - {*_CHOICES, "adiabatic_tables", "flat_time"}
+
+# Other codes' names, whose nearest in spelling would mislead.
+_MEANT = {
+    "Phi_r0": "qr0",
+    "Phi_theta0": "qz0",
+    "Phi_z0": "qz0",
+    "Phi_phi0": "phi0",
+    "T": "t_end",
+    "t_max": "t_end",
+    "M": "mass",
+    "m1": "mass",
+    "eps": "mass_ratio",
+    "q": "mass_ratio",
+}
 ROW_LIMIT = 2e8
 
 
-def time_in_m(time: Time, mass: float | None = None) -> float:
-    """A time such as "1yr" or "5s" in units of M, for a primary of `mass` solar masses."""
-    if not isinstance(time, str):
-        return time
-    value = ctypes.c_double()
-    _native.time_in_m(time.encode(), mass or 0.0, ctypes.byref(value))
-    return value.value
+def _unknown(name: str, keywords: Collection[str]) -> TypeError:
+    if name in ("a", "part"):
+        return TypeError(f"{name} is not an option of a run: give it to Tables.build or Force")
+    close = difflib.get_close_matches(name, [*_NAMES, *keywords], 1)
+    meant = _MEANT.get(name) or next(iter(close), None)
+    return TypeError(f"unknown option {name}" + (f"; did you mean {meant}?" if meant else ""))
 
 
-def _convert(name: str, value: Any, mass: float | None) -> Any:
+def _convert(name: str, value: Any, mass: Any) -> Any:
     if name in _CHOICES:
-        return _native.choose(name, value, _CHOICES[name])
+        choice(name, value, _CHOICES[name])
+        return value
     if name == "adiabatic_tables":
-        return value._tables_handle
+        if not hasattr(value, "_tables_handle"):
+            refuse(name, value, "is not a kerrnit.Tables")
+        return value
+    if name == "flat_time":
+        return flag(name, value)
     if name in ("t_end", "duration"):
-        return time_in_m(value, mass)
-    if name == "breakdown" and value == "off":
+        return one_time(name, value, mass)
+    if name == "breakdown" and isinstance(value, str) and value == "off":
         return math.inf
-    if name in _NAMES:
-        raise BadInputError(f"{name} = {value!r} is not a number")
-    meant = difflib.get_close_matches(name, _NAMES, 1)
-    raise TypeError(f"unknown option {name}" + (f"; did you mean {meant[0]}?" if meant else ""))
+    return number(name, value)
 
 
-def parameters_of(source: Source, options: RunOptions) -> Any:
-    parameters = _native.Parameters.from_buffer_copy(source._parameters)
+def checked_options(given: Any, keywords: Collection[str] = ()) -> dict[str, Any]:
+    """A copy in plain values, with times in M. `keywords` are the caller's own."""
+    options = {}
+    for name, value in given.items():
+        if type(value) is float and name in _NUMBERS:
+            options[name] = value
+        elif value is None:
+            continue
+        elif name in _NAMES:
+            options[name] = _convert(name, value, given.get("mass"))
+        else:
+            raise _unknown(name, keywords)
+    return options
+
+
+def parameters_of(source: Source, options: dict[str, Any]) -> Any:
+    """The options are checked ones."""
+    parameters = RunParameters.from_buffer_copy(source._parameters)
     for name, value in options.items():
-        if name in _NUMBERS and value is not None and type(value) is not str:
+        if name in _CHOICES:
+            setattr(parameters, name, _CHOICES[name].index(value))
+        elif name == "adiabatic_tables":
+            parameters.adiabatic_tables = value._tables_handle
+        elif name != "mass":
             setattr(parameters, name, value)
-        elif value is not None and name != "mass":
-            setattr(parameters, name, _convert(name, value, options.get("mass")))
     return parameters
 
 
-def watch_signals(parameters: Any) -> object:
-    """Lets Ctrl-C interrupt the work. Keep the result for as long as that lasts."""
-    watch = _native.signal_watch()
-    parameters.should_stop, parameters.context = _native.SHOULD_STOP, ctypes.addressof(watch)
-    return watch
-
-
 class Run:
-    """An open kerrnit_inspiral. As a context, it raises what a user's force raised inside it."""
+    """An open kerrnit_inspiral, which keeps alive what it reads."""
 
-    __slots__ = ("handle", "options", "source", "watch")
+    __slots__ = ("handle", "options", "source")
 
-    def __init__(self, source: Source, options: RunOptions, keep_steps: bool = False) -> None:
+    def __init__(self, source: Source, options: dict[str, Any], keep_steps: bool = False) -> None:
         self.handle, self.source, self.options = ctypes.c_void_p(), source, options
         parameters = parameters_of(source, options)
         parameters.keep_steps = keep_steps
-        if parameters.force:
-            self.watch = watch_signals(parameters)
-        with self:
-            _native.inspiral_open(parameters, ctypes.byref(self.handle))
-
-    def __enter__(self) -> "Run":
-        return self
-
-    def __exit__(self, kind: object, *_: object) -> None:
-        if kind:
-            self.source._raise_own_error()
+        _native.inspiral_open(parameters, ctypes.byref(self.handle))
 
     def __del__(self, close: Any = _native.inspiral_close) -> None:
         close(self.handle)
@@ -135,9 +154,5 @@ class Run:
 
     def finish(self) -> Any:
         """Gives the run's warnings, and describes it."""
-        info = _native.inspiral_describe(self.handle)
-        if info.twin_orbit or _native.STOPS[info.stop] in ("domain", "breakdown"):
-            for index in range(2):
-                if text := _native.inspiral_warning(self.handle, index):
-                    warnings.warn(text.decode(), _native.KerrnitWarning, stacklevel=4)
-        return info
+        _native.inspiral_warn(self.handle)
+        return _native.inspiral_describe(self.handle)

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kerrnit import _native
-from kerrnit._arrays import Values, elementwise
-from kerrnit._run import Run, RunOptions, Time, parameters_of, time_in_m, watch_signals
+from kerrnit._arguments import Time, arrays, assign, flag, masses, number, one_time
+from kerrnit._arrays import Array, Values, columns, elementwise
+from kerrnit._batch import run_batch
+from kerrnit._errors import BadInputError, KerrnitError
+from kerrnit._run import Run, RunOptions, checked_options
 from kerrnit.inspirals import Batch, Inspiral
 from kerrnit.waveforms import Waveform, read_waveform
-
-_BATCH_RESULT = np.dtype([("status", "i4"), ("stop", "i4"), ("last", "f8", _native.STATE_SIZE)])
-_BATCH_BLOCK = 16384
 
 
 class Coefficients(NamedTuple):
@@ -38,60 +38,75 @@ class Coefficients(NamedTuple):
     dL_dt: Values
 
 
+def reopen(open_source: Callable[[], "Source"], name: object, fingerprint: Array) -> "Source":
+    """Unpickles a source that lives in a file, which may have been replaced since."""
+    source = open_source()
+    found = source._fingerprint()
+    if found.shape != fingerprint.shape or not np.allclose(found, fingerprint, 1e-10, 0):
+        raise KerrnitError(f"{name} has changed since this was pickled")
+    return source
+
+
 class Source:
     """Threads may share one."""
 
     _handle: ctypes.c_void_p
     _parameters: bytes
     _coefficients: Callable[..., None]
+    _is_function = False
 
     def _set_defaults(self, **members: object) -> None:
-        parameters = _native.Parameters.from_buffer_copy(_native.DEFAULTS)
+        parameters = _native.inspiral_defaults()
         for name, value in members.items():
             setattr(parameters, name, value)
         self._parameters = bytes(parameters)
 
-    def _raise_own_error(self) -> None:
-        """After a failure, raises its cause if that was in Python."""
+    def _threads(self, wanted: int) -> int:
+        """A Python function holds the GIL, and its exceptions must reach the calling thread."""
+        return 1 if self._is_function and wanted >= 0 else wanted
 
-    def _call(self, function: Callable[..., None], *arguments: object) -> None:
-        try:
-            function(self._handle, *arguments)
-        except _native.KerrnitError:
-            self._raise_own_error()
-            raise
+    def _warn(self) -> None:
+        """Gives the warnings that its use so far has earned."""
+
+    def _fingerprint(self) -> Array:
+        """Values that tell it from another source of the same name."""
+        raise NotImplementedError
 
     def coefficients(self, p: ArrayLike, e: ArrayLike, qr: ArrayLike = 0.0) -> Coefficients:
         """Arguments broadcast. Y is at the radial phase `qr`."""
-        function = partial(self._call, self._coefficients)
-        return Coefficients(*elementwise(function, len(Coefficients._fields), p, e, qr))
+        function = partial(self._coefficients, self._handle)
+        rows = elementwise(function, len(Coefficients._fields), arrays(p=p, e=e, qr=qr))
+        self._warn()
+        return Coefficients(*columns(rows))
 
     def inspiral(
         self, *, dt: Time | None = None, dlambda: float | None = None, **options: Unpack[RunOptions]
     ) -> Inspiral:
         """Rows are the solver's steps, or lie `dt` apart, or `dlambda` in Mino time."""
-        return Inspiral(self, options, dt, dlambda)
+        return Inspiral(self, checked_options(options, ("dt", "dlambda")), dt, dlambda)
 
     def waveform(
         self,
         *,
-        dt: Time = 1.0,
-        theta: float = 0.0,
-        phi: float = 0.0,
-        psi: float = 0.0,
+        dt: Time | None = None,
+        theta: float | None = None,
+        phi: float | None = None,
+        psi: float | None = None,
         distance: float | None = None,
         mode22: bool = False,
         **options: Unpack[RunOptions],
     ) -> Waveform:
         """In units of mu / D, or as a strain at `distance` Gpc, which needs `mass`."""
-        mass, scale = options.get("mass"), 1.0
+        run = checked_options(options, ("dt", "theta", "phi", "psi", "distance", "mode22"))
+        view = assign(_native.waveform_defaults(), theta=theta, phi=phi, psi=psi)
+        view.mode_22, mass = flag("mode22", mode22), run.get("mass")
         if distance is not None:
-            if not (distance > 0 and mass is not None and mass > 0):
-                raise _native.BadInputError("distance must be above 0, and needs a mass above 0")
-            scale = _native.strain_scale(mass * options.get("mass_ratio", math.nan), distance)
-        with Run(self, options) as run:
-            view = _native.View(theta, phi, psi, scale, mode22)
-            return read_waveform(run, view, time_in_m(dt, mass))
+            if not (distance := number("distance", distance)) > 0:
+                raise BadInputError(f"distance = {distance:g} is out of range: need one above 0")
+            secondary = masses(mass, "distance") * run.get("mass_ratio", math.nan)
+            view.scale = _native.strain_scale(secondary, distance)
+        spacing = _native.SAMPLING.dt if dt is None else one_time("dt", dt, mass)
+        return read_waveform(Run(self, run), view, spacing)
 
     def batch(
         self,
@@ -99,36 +114,13 @@ class Source:
         e0: ArrayLike,
         mass_ratio: ArrayLike,
         *,
-        qr0: ArrayLike = 0.0,
-        phi0: ArrayLike = 0.0,
-        t_end: ArrayLike = math.inf,
+        qr0: ArrayLike | None = None,
+        phi0: ArrayLike | None = None,
+        t_end: Time | ArrayLike | None = None,
+        mass: ArrayLike | None = None,
         threads: int = 1,
         **options: object,
     ) -> Batch:
-        """The ends of many runs, whose arguments broadcast. threads=0 uses every core."""
-        shared: RunOptions = options  # type: ignore[assignment]
-        parameters = parameters_of(self, shared)
-        _watch = watch_signals(parameters)
-        end = time_in_m(t_end, shared.get("mass")) if isinstance(t_end, str) else t_end
-        given = np.broadcast_arrays(p0, e0, mass_ratio, qr0, phi0, end, 0.0, 0.0)
-        shape, rows = given[0].shape, np.stack([column.ravel() for column in given], 1, dtype=float)
-        rows = np.ascontiguousarray(rows)
-        results = np.empty(len(rows), _BATCH_RESULT)
-        messages = np.empty(min(len(rows), _BATCH_BLOCK), f"S{_native.MESSAGE_SIZE}")
-        errors = {}
-        for first in range(0, len(rows), _BATCH_BLOCK):
-            block = results[first : first + _BATCH_BLOCK]
-            _native.inspiral_batch(
-                parameters,
-                len(block),
-                rows[first:].ctypes.data,
-                threads,
-                block.ctypes.data,
-                messages.ctypes.data,
-            )
-            self._raise_own_error()
-            for row in np.flatnonzero(block["status"]):
-                place = tuple(map(int, np.unravel_index(first + row, shape)))
-                errors[place] = messages[row].split(b"\0")[0].decode(errors="replace")
-        last = results["last"].reshape((*shape, _native.STATE_SIZE))
-        return Batch(last, np.array(_native.STOPS)[results["stop"].reshape(shape)], errors)
+        """The ends of many runs, whose named arguments broadcast. threads=0 uses every core."""
+        start = {"p0": p0, "e0": e0, "mass_ratio": mass_ratio, "qr0": qr0, "phi0": phi0}
+        return run_batch(self, start, t_end, mass, options, threads)

@@ -1,8 +1,8 @@
 """Forces: the shipped self-force, other models, and a user's own."""
 
+import contextlib
 import ctypes
 import math
-import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -12,12 +12,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kerrnit import _native
-from kerrnit._arrays import Values, columns, contiguous
-from kerrnit._native import Array
-from kerrnit._source import Source
+from kerrnit._arguments import array, arrays, assign, choice, integer, number, path_bytes, refuse
+from kerrnit._arrays import Array, Values, along_orbits, columns
+from kerrnit._errors import BadInputError
+from kerrnit._source import Source, reopen
+from kerrnit.geodesics import separatrix
 
 Part = Literal["full", "dissipative", "conservative"]
-ForceFunction = Callable[[float, float, float, Array], tuple[ArrayLike, ArrayLike, ArrayLike]]
+ForceFunction = Callable[
+    [float, float, float, Array], tuple[ArrayLike | None, ArrayLike, ArrayLike]
+]
 
 
 class Acceleration(NamedTuple):
@@ -29,22 +33,27 @@ class Acceleration(NamedTuple):
     a_phi: Values
 
 
-def _adapt(function: ForceFunction, raised: list[BaseException]) -> Any:
-    """Exceptions cannot cross the library, so they wait in `raised`."""
+_COMPONENTS = Acceleration._fields[1:]
 
-    def call(_: int, orbit: Any, count: int, q_r: int, result: int) -> int:
-        if raised:
-            return 1
-        try:
-            phases = np.array((ctypes.c_double * count).from_address(q_r))
-            rows = np.ctypeslib.as_array((ctypes.c_double * (3 * count)).from_address(result))
-            rows[0::3], rows[1::3], rows[2::3] = function(orbit.a, orbit.p, orbit.e, phases)
-        except BaseException as error:
-            raised.append(error)
-            return 1
-        return 0
 
-    return _native.ForceFunction(call)
+def even_phases(samples: int | None) -> Array:
+    count = _native.SAMPLING.force_samples if samples is None else integer("samples", samples, 0)
+    return 2 * np.pi * np.arange(count) / count
+
+
+def _call_function(
+    function: ForceFunction, a: float, p: float, e: float, count: int, q_r: int, result: int
+) -> None:
+    """What callbacks.c calls, with addresses."""
+    given: Any = function(a, p, e, np.array((ctypes.c_double * count).from_address(q_r)))
+    if not np.iterable(given) or len(given := tuple(given)) != len(_COMPONENTS):
+        refuse("the force function's result", given, "is not (a_t, a_r, a_phi)")
+    rows = np.ctypeslib.as_array((ctypes.c_double * (3 * count)).from_address(result))
+    for index, (name, value) in enumerate(zip(_COMPONENTS, given, strict=True)):
+        values = array(name, math.nan if value is None and name == "a_t" else value)
+        if values.size not in (1, count):
+            refuse(name, values, f"is not one number, or one for each of the {count} phases")
+        rows[index::3] = values.ravel()
 
 
 class Force(Source):
@@ -52,7 +61,8 @@ class Force(Source):
 
     `spec` is as on the command line: "gsf", "gsf-plain", "FILE.h5", "lorenz:DIR" or "analytic". It
     may also be a function f(a, p, e, q_r) that gives (a_t, a_r, a_phi) at an array of q_r on an
-    equatorial orbit, and is smooth within the limits that follow.
+    equatorial orbit, and is smooth within the limits that follow. If it gives None as a_t, that
+    follows from a.u = 0.
     """
 
     _coefficients = staticmethod(_native.force_coefficients)
@@ -63,50 +73,69 @@ class Force(Source):
         a: float,
         part: Part = "full",
         *,
-        y_min: float = 0.0,
-        y_max: float = 1.0,
-        p_max: float = math.inf,
-        e_max: float = 1.0,
+        y_min: float | None = None,
+        y_max: float | None = None,
+        p_max: float | None = None,
+        e_max: float | None = None,
     ) -> None:
         self._handle = ctypes.c_void_p()
-        self._raised: list[BaseException] = []
-        self._limits: dict[str, Any] = {
-            "y_min": y_min,
-            "y_max": y_max,
-            "p_max": p_max,
-            "e_max": e_max,
-        }
-        self.spec, self.a, self.part = spec, a, part
-        opened, kept = ctypes.byref(self._handle), _native.choose("part", part, _native.PARTS)
+        self.spec, self.a, self.part = spec, number("a", a), part
+        limits = {"y_min": y_min, "y_max": y_max, "p_max": p_max, "e_max": e_max}
+        domain = assign(_native.domain_defaults(), **limits)
+        opened, kept = ctypes.byref(self._handle), choice("part", part, _native.PARTS)
         if callable(spec):
-            self._callback = _adapt(spec, self._raised)
-            domain = _native.Domain(y_min, y_max, p_max, e_max)
-            _native.force_from_function(self._callback, None, a, kept, domain, opened)
-        elif (y_min, y_max, p_max, e_max) != (0, 1, math.inf, 1):
-            raise _native.BadInputError("only a force from a function takes limits")
+            self._is_function, self._callback = True, partial(_call_function, spec)
+            _native.force_from_function(
+                _native.CALL_FORCE, self._callback, self.a, kept, domain, opened
+            )
+        elif bytes(domain) != bytes(_native.domain_defaults()):
+            raise BadInputError("only a force from a function takes limits")
         else:
-            _native.force_open(os.fsencode(spec), a, kept, opened)
+            _native.force_open(path_bytes("the force", spec), self.a, kept, opened)
         info = _native.force_describe(self._handle)
-        self.description: str = info.description.decode()
+        self.description: str = info.description.decode(errors="replace")
         self.is_self_force: bool = info.is_self_force
-        self.domain: dict[str, float] = {name: getattr(info.domain, name) for name in self._limits}
+        self.domain: dict[str, float] = {name: getattr(info.domain, name) for name in limits}
         self._set_defaults(method=_native.METHODS.index("osculating"), force=self._handle)
 
     def sample(
-        self, p: float, e: float, q_r: ArrayLike | None = None, *, samples: int = 16
+        self,
+        p: ArrayLike,
+        e: ArrayLike,
+        q_r: ArrayLike | None = None,
+        *,
+        samples: int | None = None,
     ) -> Acceleration:
-        """The force on an equatorial orbit at `q_r`, or else at 2 pi j / samples."""
-        phases = contiguous(2 * np.pi * np.arange(samples) / samples if q_r is None else q_r)
-        rows = np.empty((*phases.shape, 3))
-        self._call(_native.force_sample, p, e, phases.size, phases.ctypes.data, rows.ctypes.data)
-        return Acceleration(phases, *columns(rows))
+        """The force on equatorial orbits. p, e and q_r broadcast.
 
-    def _raise_own_error(self) -> None:
-        if self._raised:
-            raise self._raised.pop()
+        Without q_r, a last axis is added for the phases 2 pi j / samples.
+        """
+        orbits = arrays(p=p, e=e)
+        phases = even_phases(samples) if q_r is None else array("q_r", q_r)
+        if q_r is None:
+            orbits = {name: one[..., None] if one.ndim else one for name, one in orbits.items()}
+        function = partial(_native.force_sample, self._handle)
+        rows = along_orbits(function, len(_COMPONENTS), orbits, {"q_r": phases})
+        self._warn()
+        return Acceleration(np.full(rows.shape[:-1], phases), *columns(rows))
+
+    def _warn(self) -> None:
+        _native.force_warn(self._handle)
+
+    def _fingerprint(self) -> Array:
+        y_min, y_max = max(self.domain["y_min"], 0.1), self.domain["y_max"]
+        samples = []
+        for y in np.linspace(y_min, y_max, 7)[1:-1]:
+            for e in np.array([0.2, 0.9]) * self.domain["e_max"]:
+                with contextlib.suppress(BadInputError):  # it is past p_max
+                    samples.append(self.sample(separatrix(self.a, e) / y**2, e, 1.0)[1:])
+        return np.array(samples)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Force, **self._limits), (self.spec, self.a, self.part)
+        if self._is_function:
+            return partial(Force, self.spec, self.a, self.part, **self.domain), ()
+        opener = partial(Force, self.spec, self.a, self.part)
+        return reopen, (opener, self.spec, self._fingerprint())
 
     def __del__(self, close: Any = _native.force_close) -> None:
         close(getattr(self, "_handle", None))

@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from kerrnit import _native
-from kerrnit._arrays import Values, columns, contiguous, elementwise
+from kerrnit._arguments import arrays
+from kerrnit._arrays import Values, along_orbits, columns, elementwise
+from kerrnit._structs import Orbit
 
 
 class Geodesic(NamedTuple):
@@ -34,26 +35,34 @@ class GeodesicPoints(NamedTuple):
     delta_phi: Values
 
 
-def geodesic(a: ArrayLike, p: ArrayLike, e: ArrayLike, x: ArrayLike = 1.0) -> Geodesic:
-    def solve(a: float, p: float, e: float, x: float, address: int) -> None:
-        _native.geodesic_solve(_native.Orbit(a, p, e, x), address)
+def _solve(a: float, p: float, e: float, x: float, address: int) -> None:
+    _native.geodesic_solve(Orbit(a, p, e, x), address)
 
-    return Geodesic(*elementwise(solve, len(Geodesic._fields), a, p, e, x))
+
+def _sample(a: float, p: float, e: float, x: float, *rest: int) -> None:
+    _native.geodesic_sample(Orbit(a, p, e, x), *rest)
+
+
+def geodesic(a: ArrayLike, p: ArrayLike, e: ArrayLike, x: ArrayLike = 1.0) -> Geodesic:
+    orbits = arrays(a=a, p=p, e=e, x=x)
+    return Geodesic(*columns(elementwise(_solve, len(Geodesic._fields), orbits)))
 
 
 def separatrix(a: ArrayLike, e: ArrayLike, x: ArrayLike = 1.0) -> Values:
     """The smallest p of a stable orbit."""
-    return elementwise(_native.separatrix, 1, a, e, x)[0]
+    return columns(elementwise(_native.separatrix, 1, arrays(a=a, e=e, x=x)))[0]
 
 
 def geodesic_points(
-    a: float, p: float, e: float, x: float = 1.0, *, q_r: ArrayLike = 0.0, q_z: ArrayLike = 0.0
+    a: ArrayLike,
+    p: ArrayLike,
+    e: ArrayLike,
+    x: ArrayLike = 1.0,
+    *,
+    q_r: ArrayLike = 0.0,
+    q_z: ArrayLike = 0.0,
 ) -> GeodesicPoints:
-    """One orbit at Mino-time phases, which are 0 at periapsis and at the largest z."""
-    radial, polar = map(contiguous, np.broadcast_arrays(q_r, q_z))
-    rows = np.empty((*radial.shape, len(GeodesicPoints._fields)))
-    orbit = _native.Orbit(a, p, e, x)
-    _native.geodesic_sample(
-        orbit, radial.size, radial.ctypes.data, polar.ctypes.data, rows.ctypes.data
-    )
+    """Orbits at Mino-time phases, which are 0 at periapsis and at the largest z."""
+    orbits, phases = arrays(a=a, p=p, e=e, x=x), arrays(q_r=q_r, q_z=q_z)
+    rows = along_orbits(_sample, len(GeodesicPoints._fields), orbits, phases)
     return GeodesicPoints(*columns(rows))

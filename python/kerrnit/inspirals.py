@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kerrnit import _native
-from kerrnit._arrays import contiguous
-from kerrnit._native import Array, BadInputError
-from kerrnit._run import Run, RunOptions, Source, Time, time_in_m
+from kerrnit._arguments import Time, array, flag, number, one_time, times
+from kerrnit._arrays import Array, address, contiguous
+from kerrnit._errors import BadInputError, KerrnitError
+from kerrnit._run import Run, Source
+from kerrnit._structs import MINO_TIME, TIME, Point, RunInfo, State, width
 
-_TIME, _MINO_TIME = 0, 1
+_STATE_WIDTH = width(State)
 
 
 class _Column:
@@ -23,11 +25,16 @@ class _Column:
         return self if owner is None else owner._rows[..., self.index]  # type: ignore[return-value]
 
 
+def _columns(struct: Any, names: str) -> list[_Column]:
+    return [_Column(getattr(struct, name).offset // 8) for name in names.split()]
+
+
 class States:
     """A method's own elements, and the phases that grow uniformly in t on a geodesic."""
 
-    t, p, e, x, Phi_r, Phi_z, Phi_phi = map(_Column, range(7))
-    omega_r, omega_z, omega_phi, qr_drift, mino_time, q_r = map(_Column, range(7, 13))
+    t, p, e, x, Phi_r, Phi_z, Phi_phi = _columns(State, "t p e x Phi_r Phi_z Phi_phi")
+    omega_r, omega_z, omega_phi = _columns(State, "omega_r omega_z omega_phi")
+    qr_drift, mino_time, q_r = _columns(State, "qr_drift lambda q_r")
 
     def __init__(self, rows: Array) -> None:
         self._rows = rows
@@ -36,8 +43,8 @@ class States:
 class Worldline:
     """The true position and velocity, and the osculating elements."""
 
-    t, r, z, phi, dr_dt, dz_dt, dphi_dt, p, e, x, E, L, Q = map(_Column, range(13))
-    q_r = _Column(15)
+    t, r, z, phi, dr_dt, dz_dt, dphi_dt = _columns(Point, "t r z phi dr_dt dz_dt dphi_dt")
+    p, e, x, E, L, Q, q_r = _columns(Point, "p e x E L Q q_r")
 
     def __init__(self, rows: Array) -> None:
         self._rows = rows
@@ -46,10 +53,9 @@ class Worldline:
 def _read_rows(run: Run, clock: int, spacing: float, capacity: int) -> Array:
     parts, count = [], ctypes.c_size_t()
     while True:
-        rows = np.empty((capacity, _native.STATE_SIZE))
-        start = ctypes.byref(ctypes.c_char.from_buffer(rows.data))  # quicker than rows.ctypes
+        rows = np.empty((capacity, _STATE_WIDTH))
         _native.inspiral_read(
-            run.handle, clock, spacing, capacity, start, None, ctypes.byref(count)
+            run.handle, clock, spacing, capacity, address(rows), None, ctypes.byref(count)
         )
         parts.append(rows[: count.value])
         if count.value < capacity:
@@ -57,22 +63,42 @@ def _read_rows(run: Run, clock: int, spacing: float, capacity: int) -> Array:
         capacity *= 2
 
 
+class _Unopened:
+    """A source in a pickle. Its run's rows are of use even if its file has gone or changed."""
+
+    def __init__(self, source: Any) -> None:
+        self.function, self.arguments = source.__reduce__()
+
+
+def _closed(value: Any) -> Any:
+    return _Unopened(value) if hasattr(value, "_handle") else value
+
+
+def _opened(value: Any) -> Any:
+    return value.function(*value.arguments) if isinstance(value, _Unopened) else value
+
+
 class Inspiral(States):
     """A whole run: its rows, why it stopped, and its solution at any time."""
 
     _dense: tuple[Run, threading.Lock] | None = None
+    _was_pickled = False
 
     def __init__(
-        self, source: Source, options: RunOptions, dt: Time | None, dlambda: float | None
+        self, source: Source, options: dict[str, Any], dt: Time | None, dlambda: float | None
     ) -> None:
         self._source, self._options = source, options
         if dt is not None and dlambda is not None:
             raise BadInputError("give dt or dlambda, not both")
-        clock = _TIME if dlambda is None else _MINO_TIME
-        spacing = dlambda if dt is None else time_in_m(dt, options.get("mass"))
-        with Run(source, options) as run:
-            capacity = 48 if spacing is None else run.expected_rows(clock, spacing)
-            self._rows = _read_rows(run, clock, spacing or 0.0, capacity)
+        clock, spacing = TIME, None
+        if dt is not None:
+            spacing = one_time("dt", dt, options.get("mass"))
+        elif dlambda is not None:
+            clock, spacing = MINO_TIME, number("dlambda", dlambda)
+        run = Run(source, options)
+        capacity = 48 if spacing is None else run.expected_rows(clock, spacing)
+        self._rows = _read_rows(run, clock, spacing or 0.0, capacity)
+        self._end = self._rows[-1].copy()  # the user may change the rows
         self._info = run.finish()
 
     @property
@@ -101,34 +127,53 @@ class Inspiral(States):
     def omega_phi0(self) -> float:
         return float(self._info.omega_phi0)
 
-    def at(self, t: ArrayLike, *, mino_time: bool = False) -> States:
-        """The run at any times within it, in any order."""
-        return States(self._evaluate(t, mino_time, points=False))
+    def at(self, t: Time | ArrayLike, *, mino_time: bool = False) -> States:
+        """The run at any times within it, in any order. A unit needs the run's `mass`."""
+        return States(self._evaluate(t, mino_time, State))
 
-    def worldline(self, t: ArrayLike | None = None, *, mino_time: bool = False) -> Worldline:
+    def worldline(self, t: Time | ArrayLike | None = None, *, mino_time: bool = False) -> Worldline:
         """The true motion at these times, or at those of the rows."""
-        own = self.mino_time if mino_time else self.t
-        return Worldline(self._evaluate(own if t is None else t, mino_time, points=True))
+        own = self.mino_time if flag("mino_time", mino_time) else self.t
+        return Worldline(self._evaluate(own if t is None else t, mino_time, Point))
 
-    def _evaluate(self, t: ArrayLike, mino_time: bool, points: bool) -> Array:
-        # Most callers never ask, so the solution is kept only by a second run.
+    def _solve_again(self) -> Run:
+        """Most callers never ask for the solution, so only a second run keeps it."""
+        source = _opened(self._source)
+        options = {name: _opened(value) for name, value in self._options.items()}
+        run = Run(source, options, keep_steps=True)
+        if source._is_function or self._was_pickled:
+            # A finished run calls its force no more, so it cannot change after this check.
+            end = np.empty(_STATE_WIDTH)
+            _native.inspiral_finish(run.handle, address(end))
+            if not np.allclose(end, self._end, rtol=1e-12, atol=1e-12):
+                raise KerrnitError(
+                    "this run cannot be repeated, as its force or tables now give other values; "
+                    "make a new run"
+                )
+        return run
+
+    def _evaluate(self, t: Any, mino_time: bool, struct: Any) -> Array:
+        if flag("mino_time", mino_time):
+            clock, when = MINO_TIME, contiguous(array("Mino time", t))
+        else:
+            clock, when = TIME, contiguous(times("t", t, self._options.get("mass")))
         if self._dense is None:
-            self._dense = Run(self._source, self._options, keep_steps=True), threading.Lock()
-        times = contiguous(t)
-        rows = np.empty((*times.shape, _native.POINT_SIZE if points else _native.STATE_SIZE))
-        targets = (None, rows.ctypes.data) if points else (rows.ctypes.data, None)
+            self._dense = self._solve_again(), threading.Lock()
+        rows = np.empty((*when.shape, width(struct)))
+        targets = (address(rows), None) if struct is State else (None, address(rows))
         run, lock = self._dense
-        with lock, run:
-            _native.inspiral_evaluate(
-                run.handle, mino_time, times.size, times.ctypes.data, *targets, None
-            )
+        with lock:
+            _native.inspiral_evaluate(run.handle, clock, when.size, address(when), *targets, None)
         return rows
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_dense": None, "_info": bytes(self._info)}
+        options = {name: _closed(value) for name, value in self._options.items()}
+        closed = {"_source": _closed(self._source), "_options": options}
+        return self.__dict__ | closed | {"_dense": None, "_info": bytes(self._info)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, _info=_native.RunInfo.from_buffer_copy(state["_info"]))
+        info = RunInfo.from_buffer_copy(state["_info"])
+        self.__dict__.update(state, _info=info, _was_pickled=True)
 
     def __repr__(self) -> str:
         return f"<Inspiral from ({self.p0:g}, {self.e0:g}): {self.stop} at t = {self.t[-1]:g}>"

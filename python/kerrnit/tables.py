@@ -2,41 +2,38 @@
 
 import contextlib
 import ctypes
-import hashlib
 import os
 import tempfile
-import warnings
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from kerrnit import _native
-from kerrnit._arrays import Values, elementwise
-from kerrnit._source import Source
+from kerrnit._arguments import arrays, assign, number, path_bytes
+from kerrnit._arrays import Array, Values, columns, elementwise
+from kerrnit._cache import cache_path
+from kerrnit._errors import BadInputError, KerrnitError
+from kerrnit._source import Source, reopen
 from kerrnit.forces import Force, ForceFunction, Part
 from kerrnit.geodesics import separatrix
 
-_COARSE = 1e-6
+
+def _force_of(force: str | Path | Force | ForceFunction, a: float | None, part: Part) -> Force:
+    if not isinstance(force, Force):
+        if a is None:
+            raise BadInputError("Tables.build needs the spin a")
+        return Force(force, a, part)
+    if (a is not None and number("a", a) != force.a) or part not in ("full", force.part):
+        raise BadInputError("a Force brings its own a and part")
+    return force
 
 
-def cache_folder() -> Path:
-    """Where Tables.build keeps its files. They are safe to delete."""
-    if folder := os.environ.get("KERRNIT_CACHE_DIR"):
-        return Path(folder)
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "kerrnit"
-
-
-def _cache_path(force: Force, grid: Any, second_order: Path | None) -> Path:
-    """Named by the force's values across the grid, so that a changed model gets a new table."""
-    key = hashlib.sha256(repr((_native.version(), str(force.spec), force.a, force.part)).encode())
-    key.update(bytes(grid) + (second_order.read_bytes() if second_order else b""))
-    for y in (grid.y_min, (grid.y_min + grid.y_max) / 2, grid.y_max):
-        for e in (grid.e_max / 3, grid.e_max):
-            with contextlib.suppress(_native.BadInputError):  # the build will say why
-                key.update(force.sample(separatrix(force.a, e) / y**2, e).a_t.tobytes())
-    return cache_folder() / f"tables-{key.hexdigest()[:24]}.h5"
+def _write(force: Force, parameters: Any, path: str | Path) -> None:
+    _native.tables_build_file(force._handle, parameters, path_bytes("path", path))
+    force._warn()
 
 
 class Tables(Source):
@@ -47,8 +44,9 @@ class Tables(Source):
 
     def __init__(self, path: str | Path) -> None:
         self._handle = self._tables_handle = ctypes.c_void_p()
-        self.path = Path(path).absolute()
-        _native.tables_open(os.fsencode(path), ctypes.byref(self._handle))
+        name = path_bytes("path", path)
+        self.path = Path(os.fsdecode(name)).absolute()
+        _native.tables_open(name, ctypes.byref(self._handle))
         info = _native.tables_describe(self._handle)
         self.force: str = info.force.decode(errors="replace")
         self.description: str = info.description.decode(errors="replace")
@@ -61,11 +59,7 @@ class Tables(Source):
         self.n_y: int = info.n_y
         self.n_e: int = info.n_e
         self._set_defaults(tables=self._handle)
-        if info.interpolation_error > _COARSE:
-            message = (
-                f"the tables are coarse: they interpolate to only {info.interpolation_error:.1g}"
-            )
-            warnings.warn(message, _native.KerrnitWarning, stacklevel=2)
+        _native.tables_warn(self._handle)
 
     @classmethod
     def build(
@@ -74,46 +68,68 @@ class Tables(Source):
         a: float | None = None,
         *,
         part: Part = "full",
-        y_min: float = 0.2,
-        y_max: float = 0.998,
-        n_y: int = 320,
-        e_max: float = 0.5,
-        n_e: int = 500,
+        y_min: float | None = None,
+        y_max: float | None = None,
+        n_y: int | None = None,
+        e_max: float | None = None,
+        n_e: int | None = None,
         second_order: str | Path | None = None,
         path: str | Path | None = None,
+        threads: int | None = None,
     ) -> "Tables":
         """Builds tables without MPI, at `path` or else in the cache, where a later call finds them.
 
-        A function cannot be told from another, so its tables last only as long as the result.
+        The defaults are those of `kerrnit-offline tables`, on one thread; 0 uses every core. A
+        function cannot be told from another, so its tables last only as long as the result.
         """
-        if not isinstance(force, Force):
-            if a is None:
-                raise _native.BadInputError("Tables.build needs the spin a")
-            force = Force(force, a, part)
-        elif a not in (None, force.a) or part not in ("full", force.part):
-            raise _native.BadInputError("a Force brings its own a and part")
-        grid = _native.Grid(y_min, y_max, e_max, min(n_y, 2**30), min(n_e, 2**30))
+        force = _force_of(force, a, part)
+        grid = {"y_min": y_min, "y_max": y_max, "n_y": n_y, "e_max": e_max, "n_e": n_e}
+        parameters = assign(_native.tables_defaults(), **grid, threads=threads)
+        parameters.threads = force._threads(parameters.threads)
+        if second_order:
+            parameters.second_order = path_bytes("second_order", second_order)
+        if path is None and not force._is_function:
+            return cls._cached(force, parameters)
         scratch = None
-        if path is None and callable(force.spec):
+        if path is None:
             scratch = tempfile.TemporaryDirectory(prefix="kerrnit-")
             path = Path(scratch.name) / "tables.h5"
-        elif path is None:
-            path = _cache_path(force, grid, Path(second_order) if second_order else None)
-            with contextlib.suppress(_native.BadInputError):  # absent or damaged
-                return cls(path)
-            path.parent.mkdir(parents=True, exist_ok=True)
-        extra = os.fsencode(second_order) if second_order else None
-        force._call(_native.tables_build, grid, extra, os.fsencode(path))
+        _write(force, parameters, path)
         tables = cls(path)
         tables._scratch = scratch
         return tables
 
+    @classmethod
+    def _cached(cls, force: Force, parameters: Any) -> "Tables":
+        """A sound file is never replaced, since on NFS that would fail another node's reads."""
+        path = cache_path(force, parameters)
+        if path.exists():
+            with contextlib.suppress(KerrnitError):
+                return cls._loaded(path)
+        else:
+            parameters.keep_existing = True
+        _write(force, parameters, path)
+        return cls._loaded(path)
+
+    @classmethod
+    def _loaded(cls, path: Path) -> "Tables":
+        """Reading all of it finds any damage now, while it can still be rebuilt."""
+        tables = cls(path)
+        _native.tables_load(tables._handle)
+        return tables
+
     def periapsis(self, r: ArrayLike) -> Values:
         """The correction rho to the periapsis advance of circular orbits."""
-        return elementwise(partial(_native.tables_periapsis, self._handle), 1, r)[0]
+        function = partial(_native.tables_periapsis, self._handle)
+        return columns(elementwise(function, 1, arrays(r=r)))[0]
+
+    def _fingerprint(self) -> Array:
+        y, e = np.linspace(self.y_min, self.y_max, 7)[1::2], self.e_max * np.array([0.2, 0.9, 0.6])
+        terms = self.coefficients(separatrix(self.a, e) / y**2, e, 1.0)
+        return np.append(terms, [self.a, self.y_min, self.y_max, self.e_max, self.n_y, self.n_e])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Tables, (self.path,)
+        return reopen, (partial(Tables, self.path), self.path, self._fingerprint())
 
     def __del__(self, close: Any = _native.tables_close) -> None:
         close(getattr(self, "_handle", None))

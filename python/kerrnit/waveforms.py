@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from kerrnit import _native
-from kerrnit._arrays import contiguous
-from kerrnit._native import Array, BadInputError
-from kerrnit._run import Run, time_in_m
+from kerrnit._arguments import array, choice, flag, masses, number, refuse, times
+from kerrnit._arrays import Array, address, contiguous
+from kerrnit._errors import BadInputError
+from kerrnit._run import Run
+from kerrnit._structs import SOLAR_MASS_SECONDS, TIME, MismatchResult, Signal
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,7 @@ class Waveform:
     h_cross: Array
     stop: str = "t_end"
     mass: float | None = None
+    mode22: bool = False
 
     @property
     def h(self) -> NDArray[np.complex128]:
@@ -44,57 +47,78 @@ class Mismatch(NamedTuple):
 
 
 def read_waveform(run: Run, view: Any, dt: float) -> Waveform:
-    capacity = run.expected_rows(0, dt)
+    capacity = run.expected_rows(TIME, dt)
     handle, count, parts = ctypes.c_void_p(), ctypes.c_size_t(capacity), []
-    _native.waveform_open(run.handle, view, dt, ctypes.byref(handle))
     try:
+        _native.waveform_open(run.handle, view, dt, ctypes.byref(handle))
         while count.value == capacity:
             part = np.empty((3, capacity))
-            _native.waveform_read(
-                handle, capacity, *(row.ctypes.data for row in part), ctypes.byref(count)
-            )
+            start = address(part)
+            targets = range(start, start + part.nbytes, 8 * capacity)
+            _native.waveform_read(handle, capacity, *targets, ctypes.byref(count))
             parts.append(part[:, : count.value])
+        _native.waveform_warn(handle)
     finally:
         _native.waveform_close(handle)
-    t, h_plus, h_cross = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
-    return Waveform(t, h_plus, h_cross, _native.STOPS[run.finish().stop], run.options.get("mass"))
+    rows = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
+    stop = _native.STOPS[run.finish().stop]
+    return Waveform(rows[0], rows[1], rows[2], stop, run.options.get("mass"), view.mode_22)
 
 
 Samples = Waveform | tuple[ArrayLike, ArrayLike, ArrayLike]
 
 
-def _arrays_of(wave: Samples) -> list[Array]:
+def _arrays_of(name: str, wave: Any, mass: float | None) -> list[Array]:
     given = (wave.t, wave.h_plus, wave.h_cross) if isinstance(wave, Waveform) else wave
-    arrays = [contiguous(column) for column in given]
-    if len(arrays) != 3 or any(column.shape != (arrays[0].size,) for column in arrays):
+    if not np.iterable(given) or len(given := tuple(given)) != 3:
+        refuse(name, wave, "is not a Waveform, or (t, h_plus, h_cross)")
+    found = [times("t", given[0], mass), array("h_plus", given[1]), array("h_cross", given[2])]
+    if any(column.shape != (found[0].size,) for column in found):
         raise BadInputError("a waveform is t, h_plus and h_cross: three vectors of one length")
-    return arrays
+    return [contiguous(column) for column in found]
+
+
+def _masses_of(waves: tuple[Samples, Samples], given: Any) -> list[float | None]:
+    """The mass that each waveform's t is in. One that names none shares the other's."""
+    named = [wave.mass if isinstance(wave, Waveform) else None for wave in waves]
+    known = [number("mass", masses(mass, "")) for mass in (given, *named) if mass is not None]
+    for other in known if given is not None else ():
+        if not math.isclose(other, known[0]):
+            raise BadInputError(f"mass = {known[0]:g}, but a waveform has a mass of {other:g}")
+    shared = next(iter(known), None)
+    return [shared if mass is None else number("mass", mass) for mass in named]
 
 
 def mismatch(
     a: Samples,
     b: Samples,
-    noise: Literal["flat", "lisa", "lisa-galaxy"] = "flat",
+    noise: Literal["flat", "lisa", "lisa-galaxy"] | None = None,
     *,
     mass: float | None = None,
     common_span: bool = False,
 ) -> Mismatch:
     """Of two waveforms, or tuples (t, h_plus, h_cross), with t in M and equal even sampling.
 
-    LISA's noise needs the primary's mass, from here or from the waveforms. The shorter is padded
-    with zeros, unless `common_span` cuts both to the times that they share.
+    The noise is flat by default. LISA's needs the primary's mass, from here or from the waveforms.
+    Waveforms of two masses are compared in seconds. The shorter is padded with zeros, unless
+    `common_span` cuts both to the times that they share.
     """
-    masses = {mass, *(wave.mass for wave in (a, b) if isinstance(wave, Waveform))} - {None}
-    if len(masses) > 1 or (noise != "flat" and not masses):
-        raise BadInputError("LISA's noise needs a mass, and the waveforms must share it")
-    unit = 1 / time_in_m("1s", masses.pop()) if masses else math.nan
-    options = _native.MismatchOptions(
-        _native.choose("noise", noise, _native.NOISES), unit, common_span
+    if isinstance(a, Waveform) and isinstance(b, Waveform) and a.mode22 != b.mode22:
+        raise BadInputError("one waveform is a (2,2) mode, and the other a strain")
+    options = _native.mismatch_defaults()
+    options.common_span = flag("common_span", common_span)
+    if noise is not None:
+        options.noise = choice("noise", noise, _native.NOISES)
+    mass_a, mass_b = _masses_of((a, b), mass)
+    waves = [_arrays_of("a", a, mass_a), _arrays_of("b", b, mass_b)]
+    if mass_a and mass_b:
+        options.time_unit = mass_a * SOLAR_MASS_SECONDS
+        if mass_b != mass_a:
+            waves[1][0] = waves[1][0] * (mass_b / mass_a)
+    elif _native.NOISES[options.noise] != "flat":
+        raise BadInputError("LISA's noise needs mass, the primary's in solar masses")
+    result = MismatchResult()
+    _native.mismatch(
+        *(Signal(wave[0].size, *map(address, wave)) for wave in waves), options, result
     )
-    arrays = [_arrays_of(a), _arrays_of(b)]
-    signals = (
-        _native.Signal(wave[0].size, *(column.ctypes.data for column in wave)) for wave in arrays
-    )
-    result = (ctypes.c_double * 4)()
-    _native.mismatch(*signals, options, result)
-    return Mismatch(result[0], result[1])
+    return Mismatch(result.mismatch, result.mismatch_unshifted)

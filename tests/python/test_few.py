@@ -3,11 +3,14 @@ import pickle
 import numpy as np
 import pytest
 from few.trajectory.inspiral import EMRIInspiral
-from few.utils.constants import MTSUN_SI
+from few.utils.constants import MTSUN_SI, YRSID_SI
+from few.utils.utility import get_m2_at_t, get_p_at_t
 from few.waveform import Pn5AAKWaveform
 
 import kerrnit
 from kerrnit.few import Trajectory
+
+pytestmark = pytest.mark.filterwarnings("error::kerrnit.KerrnitWarning")
 
 
 @pytest.mark.parametrize(
@@ -20,14 +23,67 @@ def test_phases_agree_with_our_own_integrator(a, x, p0, years):
     ours = orbit.at(t / (1e6 * MTSUN_SI))
     errors = abs(x * Phi_phi - ours.Phi_phi).max(), abs(Phi_r - ours.Phi_r).max()
     print(f"{t[-1] / 3.15581e7:.2f} yr: {max(errors):.1e} rad")
-    assert max(errors) < 0.01
+    assert max(errors) < 2e-5  # our own solar mass would give 1e-4 in a year
     if years == 10:
         assert p[-1] - kerrnit.separatrix(a * x, e[-1]) == pytest.approx(0.05, abs=1e-6)
 
 
-def test_a_backward_run_stops_at_the_tables_edge():
-    e = EMRIInspiral(func=Trajectory)(1e6, 10, 0.9, 7, 0.4, 1, T=50, integrate_backwards=True)[2]
-    assert e[-1] == pytest.approx(0.498)
+@pytest.mark.parametrize(
+    ("p0", "e0", "e_end"), [(7, 0.4, 0.498), (2.7766, 0.4, 0.498), (7, 0.499, 0.4995)]
+)
+def test_a_backward_run_says_that_it_stopped_at_the_tables_edge(p0, e0, e_end):
+    with pytest.warns(kerrnit.KerrnitWarning, match="table's edge"):
+        e = EMRIInspiral(func=Trajectory)(1e6, 10, 0.9, p0, e0, 1, T=50, integrate_backwards=True)[
+            2
+        ]
+    assert e[-1] == pytest.approx(e_end)
+
+
+def test_a_run_that_lasts_does_not_warn():
+    for backwards in (False, True):
+        run = EMRIInspiral(func=Trajectory)(
+            1e6, 10, 0.9, 7, 0.4, 1, T=0.4, integrate_backwards=backwards
+        )
+        assert run[0][-1] == pytest.approx(0.4 * YRSID_SI)
+
+
+@pytest.mark.parametrize(
+    ("m2", "e0", "gap", "words"),
+    [(10, 0.4999, 0.12, "table's edge"), (1e4, 0.3, 3, "breaks down")],
+)
+def test_a_forward_run_ends_where_ours_does_and_says_so(m2, e0, gap, words):
+    inspiral, p0 = EMRIInspiral(func=Trajectory), 6 + 2 * e0 + gap
+    with pytest.warns(kerrnit.KerrnitWarning, match=words):
+        t, p, e, *_ = inspiral(1e6, m2, 0, p0, e0, 1)
+    with pytest.warns(kerrnit.KerrnitWarning):
+        ours = kerrnit.Tables.build("gsf", 0).inspiral(p0=p0, e0=e0, mass_ratio=m2 / 1e6)
+    assert t[-1] / (1e6 * MTSUN_SI) == pytest.approx(ours.t[-1], rel=0.02)
+    assert p[-1] == pytest.approx(ours.p[-1], abs=3e-3) and e[-1] <= 0.5 and len(t) < 200
+    _, p, e, *_ = inspiral(1e6, 10, 0, 6.66, 0.3, 1)  # it starts inside the last run's end
+    assert p[-1] - 6 - 2 * e[-1] == pytest.approx(0.05)
+
+
+def test_fews_helpers_find_a_start_and_a_mass():
+    inspiral = EMRIInspiral(func=Trajectory)
+    p0 = get_p_at_t(inspiral, 1.0, [1e6, 10, 0.9, 0.3, 1.0], xtol=1e-8)
+    assert p0 == pytest.approx(7.1386393, abs=2e-7)
+    with pytest.warns(kerrnit.KerrnitWarning):  # it tries m2 = m1
+        m2 = get_m2_at_t(inspiral, 1.0, [1e6, 0.9, p0, 0.3, 1.0], xtol=1e-6)
+    assert m2 == pytest.approx(10, abs=1e-5)
+
+
+@pytest.mark.parametrize(("a", "x"), [(0.9, 1), (0.9, -1), (0, 1)])
+def test_the_bounds_are_the_tables(a, x):
+    inspiral = EMRIInspiral(func=Trajectory)
+    ode, p_sep = inspiral.func, kerrnit.separatrix(a * x, 0.3)
+    least, most = ode.bounds_p(0.3, x, a)
+    assert (least, most) == pytest.approx((p_sep + 0.05, p_sep / 0.2**2))
+    assert ode.max_e(np.array([least, most]), x, a) == pytest.approx([0.3, 0.5])
+    assert ode.bounds_e(most, x, a) == pytest.approx([0.3, 0.5])
+    assert inspiral(1e6, 10, a, most, 0.3, x, T=1)[1][-1] < most
+    for p0, e0 in [(1.001 * most, 0.3), (least - 0.01, 0.3), (15, 0.6)]:
+        with pytest.raises(ValueError, match="need"):
+            inspiral(1e6, 10, a, p0, e0, x)
 
 
 def test_own_tables_survive_pickling():

@@ -1,10 +1,7 @@
 import multiprocessing
 import pickle
-import signal
 import subprocess
 import sys
-import threading
-import time
 
 import numpy as np
 import pytest
@@ -13,7 +10,6 @@ import kerrnit
 from tests import programs
 
 START = {"p0": 7.1, "e0": 0.48, "mass_ratio": 1e-5}
-SMALL = {"n_y": 96, "n_e": 16, "y_min": 0.5, "y_max": 0.8}
 
 
 def test_it_gives_the_programs_numbers(tables):
@@ -41,12 +37,67 @@ def test_it_gives_the_programs_numbers(tables):
         assert found._asdict() == pytest.approx(printed.last, rel=1e-12)
 
 
+PROGRAMS_OPTIONS = [
+    ("gsf", {"qr0": 1.0, "phi0": 2.0, "initial": "osculating"}),
+    ("gsf", {"p0": None, "duration": "30d", "mass": 1e6, "t_end": None}),
+    ("gsf", {"conservative_scale": 3.0}),
+    ("gsf", {"tolerance": 1e-4, "t_end": None, "dt": 1e6}),
+    ("gsf", {"p_end": 7.09999, "method": "adiabatic"}),
+    ("gsf", {"breakdown": 0.01, "mass_ratio": 1e-3, "t_end": None}),
+    ("analytic", {"x0": 0.6, "qz0": 1.0}),
+    ("analytic", {"x0": -1, "p0": 12}),
+    ("analytic", {"formulation": "null-tetrad", "tolerance": 1e-5}),
+    ("lorenz", {"flat_time": True, "p0": 11, "e0": 0.1, "mass_ratio": 1e-3}),
+]
+
+
+@pytest.mark.filterwarnings("ignore::kerrnit.KerrnitWarning")
+@pytest.mark.parametrize(("spec", "options"), PROGRAMS_OPTIONS, ids=str)
+def test_each_option_acts_as_in_the_program(spec, options, tables, request):
+    """The first option is the one under test, so the run must differ without it."""
+    if spec == "gsf":
+        source, words = tables, {"tables": tables.path}
+    else:
+        words = {"force": spec, "a": 0.9}
+        if spec == "lorenz":
+            words = {"force": request.getfixturevalue("lorenz"), "a": 0}
+        source = kerrnit.Force(*words.values())
+    plain = START | {"t_end": 500, "dt": 2e5}
+    run = {name: value for name, value in (plain | options).items() if value is not None}
+    orbit, printed = source.inspiral(**run), programs.kerrnit("inspiral", **words, **run)
+    assert orbit.stop == printed.keys["stop"]
+    for name, column in printed.columns.items():
+        np.testing.assert_allclose(getattr(orbit, name), column, rtol=1e-12)
+    first = next(name for name, value in options.items() if value is not None)
+    without = source.inspiral(**run | {first: None, "p0": run.get("p0", 7.1)})
+    assert without.Phi_phi[-1] != pytest.approx(orbit.Phi_phi[-1], rel=1e-11)
+
+
+def test_defaults_are_the_programs(tables):
+    wave = programs.kerrnit("waveform", tables=tables.path, **START, t_end=5)
+    np.testing.assert_allclose(tables.waveform(**START, t_end=5).h_plus, wave.h_plus, rtol=1e-12)
+    force = programs.kerrnit("force", force="gsf", a=0.9, p=8, e=0.3)
+    np.testing.assert_allclose(kerrnit.Force("gsf", 0.9).sample(8, 0.3).a_r, force.a_r, rtol=1e-12)
+    assert (tables.y_min, tables.y_max, tables.e_max) == (0.2, 0.998, 0.5)
+
+
 def test_arrays_broadcast_and_keep_their_shape(tables):
     p, e = np.array([[8], [9]]), [0, 0.1, 0.2]
     assert kerrnit.geodesic(0, p, e).p_sep == pytest.approx(np.array([[6, 6.2, 6.4]] * 2))
     assert tables.coefficients(p, e).F1_p.shape == (2, 3)
     points = kerrnit.geodesic_points(0.9, 8, 0.6, 0.6, q_r=[0, np.pi], q_z=np.pi)
     np.testing.assert_allclose([points.r, points.z], [[5, 20], [-0.8, -0.8]])
+    r = kerrnit.geodesic_points(0, [[[10]], [[20]]], [0.25, 0.5], q_r=[[0], [np.pi]]).r
+    np.testing.assert_allclose(r, np.multiply.outer([10, 20], [[0.8, 2 / 3], [4 / 3, 2]]))
+    many = np.linspace(0, 50, 40000)[::-1]
+    assert kerrnit.geodesic_points(0, 10, 0.5, q_r=many).r[-2] == pytest.approx(
+        kerrnit.geodesic_points(0, 10, 0.5, q_r=many[-2]).r, rel=1e-14
+    )
+    force = kerrnit.Force("gsf", 0.9)
+    grid, one = force.sample(p, e, samples=5), force.sample(9, 0.1, samples=5)
+    np.testing.assert_array_equal(np.array(grid)[:, 1, 1], one)
+    assert force.sample([8, 9], 0.1, one.q_r[2:4]).a_r[1] == pytest.approx(one.a_r[3], rel=1e-14)
+    assert kerrnit.geodesic(0, [], 0).E.shape == tables.batch([], 0.1, 1e-5).t.shape == (0,)
 
 
 def test_dense_evaluation_in_any_order(tables):
@@ -66,14 +117,11 @@ def test_a_batch_marks_its_bad_rows(tables):
     assert np.isnan(ends.Phi_r[0, 1]) and "inside the separatrix" in ends.errors[0, 1]
 
 
-def test_a_batch_releases_the_gil(tables):
-    worker = threading.Thread(target=tables.batch, args=(np.full(16000, 7.1), 0.48, 1e-5))
-    turns = 0
-    worker.start()
-    while worker.is_alive():
-        time.sleep(1e-4)
-        turns += 1
-    assert turns > 30
+def test_a_batch_of_several_blocks_keeps_its_order(tables):
+    t_end = np.arange(20000.0).reshape(2, -1).T
+    ends = tables.batch([7.1, 8], 0.3, 1e-5, t_end=t_end, threads=2)
+    np.testing.assert_allclose(ends.t, t_end, rtol=1e-12)
+    np.testing.assert_allclose(ends.p[-1], [7.1, 8], rtol=1e-3)
 
 
 def test_errors_and_warnings_carry_the_librarys_message(tables):
@@ -85,8 +133,13 @@ def test_errors_and_warnings_carry_the_librarys_message(tables):
         tables.inspiral(**START, dt=1e-12)
     with pytest.raises(ValueError, match=r"only for a = 0\.9, 0, -0\.9"):
         kerrnit.Tables.build(force="gsf", a=0.5)
-    with pytest.warns(kerrnit.KerrnitWarning, match="edge of the table"):
+    with pytest.warns(kerrnit.KerrnitWarning, match="edge of the table") as caught:
         assert tables.inspiral(**START, t_end=-1e9).stop == "domain"
+    assert caught[0].filename == __file__
+    with pytest.warns(kerrnit.KerrnitWarning, match="alias"):
+        tables.waveform(p0=5, e0=0.3, mass_ratio=1e-4, mass=1e5, t_end="3h", dt="10s")
+    with pytest.warns(kerrnit.KerrnitWarning, match="coarse"):
+        kerrnit.Tables.build("analytic", 0.9, n_y=16, n_e=8)
 
 
 def final_phase(source):
@@ -103,37 +156,26 @@ def test_objects_cross_to_other_processes(tables, method):
     assert pickle.loads(pickle.dumps(orbit)).at(1e5).p == before
 
 
-def test_a_users_function_is_a_force():
-    analytic = kerrnit.Force("analytic", 0.9)
-
-    def doubled(a, p, e, q_r):
-        return [2 * component for component in analytic.sample(p, e, q_r)[1:]]
-
-    run = {"p0": 7.1, "e0": 0.3, "t_end": 2000}
-    found = kerrnit.Force(doubled, 0.9).inspiral(**run, mass_ratio=1e-3).Phi_phi[-1]
-    assert found == pytest.approx(analytic.inspiral(**run, mass_ratio=2e-3).Phi_phi[-1], abs=1e-7)
-    terms = kerrnit.Tables.build(doubled, 0.9, **SMALL).coefficients(7.1, 0.3)
-    assert terms.F2_p == pytest.approx(4 * analytic.coefficients(7.1, 0.3).F2_p, rel=1e-5)
-    with pytest.raises(ZeroDivisionError):
-        kerrnit.Force(lambda *_: 1 / 0, 0.9).inspiral(**run, mass_ratio=1e-3)
-
-
-def test_built_tables_are_cached_and_a_damaged_one_is_replaced(tmp_path, monkeypatch):
-    monkeypatch.setenv("KERRNIT_CACHE_DIR", str(tmp_path))
-    path = kerrnit.Tables.build("analytic", 0.5, **SMALL).path
-    made, size = path.stat().st_mtime_ns, path.stat().st_size
-    assert kerrnit.Tables.build("analytic", 0.5, **SMALL).path.stat().st_mtime_ns == made
-    assert kerrnit.Tables.build("analytic", 0.6, **SMALL).path != path
-    path.write_bytes(b"damaged")
-    assert kerrnit.Tables.build("analytic", 0.5, **SMALL).path.stat().st_size == size
-
-
 def test_mismatch(tables):
     wave = tables.waveform(**START, t_end=2e4, dt=2, mass=1e6)
     turned = tables.waveform(**START, t_end=2e4, dt=2, mass=1e6, psi=0.1)
     assert kerrnit.mismatch(wave, turned, "lisa").mismatch_unshifted == pytest.approx(
         1 - np.cos(0.2)
     )
+
+
+def test_two_masses_are_compared_in_seconds(tables, tmp_path):
+    runs = [START | {"t_end": "3h", "dt": "10s", "mass": mass} for mass in (1e6, 1.01e6)]
+    for index, run in enumerate(runs):
+        programs.kerrnit("waveform", tables=tables.path, **run, output=tmp_path / f"{index}.h5")
+    waves = [tables.waveform(**run) for run in runs]
+    for noise in ("flat", "lisa"):
+        printed = programs.kerrnit("mismatch", tmp_path / "0.h5", tmp_path / "1.h5", noise=noise)
+        assert kerrnit.mismatch(*waves, noise)._asdict() == pytest.approx(printed.last, rel=1e-8)
+    with pytest.raises(kerrnit.BadInputError, match=r"a waveform has a mass of 1\.01e"):
+        kerrnit.mismatch(*waves, mass=1e6)
+    with pytest.raises(kerrnit.BadInputError, match=r"\(2,2\) mode"):
+        kerrnit.mismatch(waves[0], tables.waveform(**runs[0], mode22=True))
 
 
 @pytest.mark.parametrize("modules", ["h5py, kerrnit", "kerrnit, h5py"])
@@ -143,22 +185,6 @@ with h5py.File(sys.argv[1]) as file:
     print(kerrnit.Tables(sys.argv[1]).inspiral(**{START}).stop, file["spin"][0])"""
     output = subprocess.check_output([sys.executable, "-c", script, tables.path], text=True)
     assert output == "separatrix 0.9\n"
-
-
-def test_ctrl_c_ends_a_long_run():
-    """A job in a shell's background inherits an ignored SIGINT, so the script sets its own."""
-    script = """import kerrnit, signal
-signal.signal(signal.SIGINT, signal.default_int_handler)
-signal.alarm(60)
-force = kerrnit.Force("analytic", 0.9)
-print(flush=True)
-force.inspiral(p0=7.1, e0=0.48, mass_ratio=1e-8, dt=1e12)"""
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, "-c", script], **pipes) as child:
-        child.stdout.readline()
-        time.sleep(0.3)
-        child.send_signal(signal.SIGINT)
-        assert b"KeyboardInterrupt" in child.communicate(timeout=30)[1]
 
 
 def test_the_examples(tables, tmp_path):

@@ -78,3 +78,16 @@ def test_phases_against_a_converged_integration(sources, eps, y0, share_of_e):
     errors += [orbit.Phi_r[-1] - tightest.Phi_r[-1], orbit.Phi_phi[-1] - tightest.Phi_phi[-1]]
     print(f"{Phi_phi:.1e} rad in {len(orbit.t)} steps, errors", *(f"{x:.1e}" for x in errors))
     assert max(np.abs(errors)) < 2e-3
+
+
+def test_the_error_follows_the_tolerance(sources):
+    force, tables = sources
+    start = {"e0": 0.9 * tables.e_max, "mass_ratio": 1e-5}
+    start["p0"] = kerrnit.separatrix(tables.a, start["e0"]) / 0.735**2
+    p_end = kerrnit.separatrix(tables.a, start["e0"]) / 0.95**2
+    exact = integrate_directly(force, *(start[name] for name in ("p0", "e0", "mass_ratio")), p_end)
+    runs = [tables.inspiral(**start, p_end=p_end, tolerance=10.0**-n) for n in (3, 7, 11)]
+    loose, middle, tight = (abs(run.Phi_phi[-1] / exact[3] - 1) for run in runs)
+    print(f"{loose:.1e}, {middle:.1e} and {tight:.1e} of the phase")
+    assert tight < 1e-9 and middle < 1e-6 and 10 * tight < loose < 1e-3
+    assert len(runs[0].t) < len(runs[1].t) < len(runs[2].t)

@@ -4,8 +4,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "offline/nit/builder.h"
-
 void check_near(double actual, double expected, double tolerance, const char *what,
                 const char *file, int line) {
     if (fabs(actual - expected) <= tolerance)
@@ -36,8 +34,10 @@ kerrnit_tables *tables_for_test(double a) {
     kerrnit_force *force;
     kerrnit_tables *tables;
     assert_ok(kerrnit_force_open("analytic", a, KERRNIT_FULL, &force, &error), error);
-    const table_grid grid = {.y_min = 0.2, .y_max = 0.998, .e_max = 0.5, .n_y = 160, .n_e = 70};
-    assert_ok(kerrnit_tables_build(force, grid, NULL, path, &error), error);
+    kerrnit_tables_parameters grid = kerrnit_tables_defaults();
+    grid.n_y = 160;
+    grid.n_e = 70;
+    assert_ok(kerrnit_tables_build_file(force, &grid, path, &error), error);
     assert_ok(kerrnit_tables_open(path, &tables, &error), error);
     kerrnit_force_close(force);
     unlink(path);

@@ -1,0 +1,193 @@
+"""Turns what users pass into what the library takes, or says why it cannot."""
+
+import ctypes
+import datetime
+import math
+import operator
+import os
+import reprlib
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kerrnit import _native
+from kerrnit._arrays import Array, Values, broadcast_shape
+from kerrnit._errors import BadInputError, WrongTypeError
+from kerrnit._structs import SOLAR_MASS_SECONDS
+
+Time = float | str | datetime.timedelta  # in M, or with a unit as in "1yr", which needs `mass`
+
+# What an astropy quantity is converted to. Any other argument is a pure number.
+_UNITS = {"mass": "solMass", "distance": "Gpc"}
+_UNITS |= dict.fromkeys(["qr0", "qz0", "phi0", "qr", "q_r", "q_z", "theta", "phi", "psi"], "rad")
+
+# For speed, these skip the conversions.
+PLAIN = frozenset({float, int, np.float64})
+
+
+def refuse(name: str, value: object, reason: str) -> NoReturn:
+    shown = reprlib.repr(value).replace("\n", " ")
+    raise WrongTypeError(f"{name} = {shown} {reason}") from None
+
+
+def _in_unit(name: str, quantity: Any, unit: str) -> Any:
+    try:
+        return quantity.unit.to(unit, np.asanyarray(quantity.value))
+    except (AttributeError, TypeError, ValueError):
+        needed = f"one that converts to {unit}" if unit else "a pure number, with G = c = M = 1"
+        raise WrongTypeError(f"{name} has the unit {quantity.unit}: need {needed}") from None
+
+
+def _is_mixed(value: object) -> bool:
+    """Whether it is a sequence whose items NumPy might strip of their units."""
+    return isinstance(value, list | tuple) and not PLAIN.issuperset(map(type, value))
+
+
+def array(name: str, value: Any) -> Array:
+    """Real numbers in any shape."""
+    if type(value) is float:
+        return np.array(value)
+    if type(value) is np.ndarray and value.dtype == np.float64:
+        return value
+    if type(value) in PLAIN:
+        pass
+    elif _is_mixed(value):
+        value = [array(name, item) for item in value]
+    elif np.ma.is_masked(value):
+        refuse(name, value, "has masked values")
+    elif getattr(value, "unit", None) is not None:
+        value = _in_unit(name, value, _UNITS.get(name, ""))
+    elif hasattr(value, "units"):
+        refuse(name, value, "has a unit, and only astropy's are understood")
+    try:
+        found = np.asarray(value)
+        if value is not None and found.dtype.kind not in "cmM":
+            return found.astype(np.float64, copy=False)
+    except (OverflowError, TypeError, ValueError):
+        pass
+    refuse(name, value, "is not a real number, or an array of them")
+
+
+def arrays(**values: Any) -> dict[str, Array]:
+    return {name: array(name, value) for name, value in values.items()}
+
+
+def number(name: str, value: Any) -> float:
+    if type(value) is float:
+        return value
+    if type(value) in PLAIN and abs(value) < 2**1023:
+        return float(value)
+    if isinstance(value, str):
+        refuse(name, value, "is not a number")
+    found = array(name, value)
+    if found.size != 1:
+        refuse(name, value, "is not one number")
+    return found.item()
+
+
+def integer(name: str, value: Any, least: int = -(2**31)) -> int:
+    try:
+        whole = operator.index(value)
+    except TypeError:
+        refuse(name, value, "is not a whole number")
+    if not least <= whole < 2**31:
+        needed = f": need {least} to {2**31 - 1}" if least >= 0 else ""
+        raise BadInputError(f"{name} = {whole} is out of range{needed}")
+    return whole
+
+
+def flag(name: str, value: Any) -> bool:
+    if not (np.isscalar(value) and value in (True, False)) and value is not None:
+        refuse(name, value, "is not True or False")
+    return bool(value)
+
+
+def choice(name: str, value: Any, choices: list[str]) -> int:
+    """The C enum's value."""
+    if not isinstance(value, str) or value not in choices:
+        raise BadInputError(f"{name} = {reprlib.repr(value)} is not one of {', '.join(choices)}")
+    return choices.index(value)
+
+
+def path_bytes(name: str, value: Any) -> bytes:
+    try:
+        path = os.fsencode(value)
+    except (TypeError, UnicodeError):
+        refuse(name, value, "is not a path")
+    if b"\0" in path:
+        refuse(name, value, "holds a null character")
+    return path
+
+
+def assign(struct: Any, **values: Any) -> Any:
+    """Sets the struct's numbers. None leaves a default."""
+    for name, value in values.items():
+        if value is not None:
+            convert = integer if type(getattr(struct, name)) is int else number
+            setattr(struct, name, convert(name, value))
+    return struct
+
+
+def masses(mass: Any, needed_by: str) -> Array:
+    if mass is None:
+        raise BadInputError(f"{needed_by} needs mass, the primary's in solar masses")
+    found = array("mass", mass)
+    valid = (found > 0) & (found < math.inf)
+    if not valid.all():
+        raise BadInputError(f"mass = {found[~valid][0]:g} is out of range: need one above 0")
+    return found
+
+
+def _parse(name: str, text: str) -> tuple[float, bool]:
+    """For this mass M is one second, so the library's result is in seconds or in M."""
+    value, encoded = ctypes.c_double(), text.replace("\0", "?").encode(errors="replace")
+    try:
+        _native.time_parse(encoded, 1 / SOLAR_MASS_SECONDS, ctypes.byref(value))
+    except BadInputError as error:
+        raise BadInputError(f"{name}: {error}") from None
+    time = value.value
+    _native.time_parse(encoded, 2 / SOLAR_MASS_SECONDS, ctypes.byref(value))
+    return time, value.value != time
+
+
+def _split_times(name: str, value: Any) -> tuple[Any, Any]:
+    """The numbers, and for each whether it is in seconds rather than in M."""
+    if isinstance(value, str):
+        return _parse(name, value)
+    if isinstance(value, datetime.timedelta):
+        return value.total_seconds(), True
+    if getattr(value, "unit", None) is not None and value.unit != "":
+        return array(name, _in_unit(name, value, "s")), True
+    kind = getattr(getattr(value, "dtype", None), "kind", "")
+    if kind == "m":
+        if np.datetime_data(value.dtype)[0] in ("Y", "M", "generic"):
+            refuse(name, value, "has a unit of no fixed length")
+        return np.asarray(value) / np.timedelta64(1, "s"), True
+    if kind in ("O", "U"):
+        return _split_times(name, value.tolist())
+    if _is_mixed(value):
+        pairs = [_split_times(name, item) for item in value]
+        numbers = array(name, [found for found, _ in pairs])
+        return numbers, np.array([np.broadcast_to(unit, np.shape(found)) for found, unit in pairs])
+    return array(name, value), False
+
+
+def times(name: str, value: Any, mass: Any) -> Array:
+    """In M. The times and the masses broadcast."""
+    numbers, in_seconds = _split_times(name, value)
+    if not np.any(in_seconds):
+        return np.asarray(numbers)
+    seconds_per_m = masses(mass, f"{name}, as a time with a unit,") * SOLAR_MASS_SECONDS
+    broadcast_shape(**{name: numbers, "mass": seconds_per_m})
+    return np.asarray(numbers / np.where(in_seconds, seconds_per_m, 1))
+
+
+def one_time(name: str, value: Any, mass: Any) -> float:
+    return number(name, value if type(value) in PLAIN else times(name, value, mass))
+
+
+def time_in_m(time: Time | ArrayLike, mass: ArrayLike | None = None) -> Values:
+    """Times such as "1yr" or "5s" in units of M, for a primary of `mass` solar masses."""
+    found = times("time", time, mass)
+    return found if found.ndim else found.item()
