@@ -1,0 +1,431 @@
+/* kerrnit: self-forced inspirals into a Kerr black hole. Units are G = c = M = 1. */
+#ifndef KERRNIT_H
+#define KERRNIT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define KERRNIT_API __attribute__((visibility("default")))
+
+#define KERRNIT_SOLAR_MASS_SECONDS 4.9254909491978065e-6
+#define KERRNIT_YEAR_SECONDS 31558149.763545595
+#define KERRNIT_GIGAPARSEC_METRES 3.0856775814913674e25
+
+/* ---- Errors ---- */
+
+/* What a call came to. The values are also the programs' exit statuses. */
+typedef enum {
+    KERRNIT_OK = 0,
+    KERRNIT_FAILED = 1,     /* the input was valid, but the work could not be done */
+    KERRNIT_BAD_INPUT = 2,  /* the message names the value, the cause and the valid range */
+    KERRNIT_INTERRUPTED = 3 /* stopped early on request */
+} kerrnit_status;
+
+/* A call that fails writes one line here. Every function accepts NULL in its place. */
+typedef struct {
+    char message[512];
+} kerrnit_error;
+
+/* The library's version, such as "1.2.3". */
+KERRNIT_API const char *kerrnit_version(void);
+
+/* ---- Orbits ---- */
+
+/* r runs from p/(1+e) to p/(1-e), and z = cos(theta) reaches sqrt(1-x^2). x < 0 is retrograde.
+   The spin is signed: (-a, x) is the mirror image of (a, -x). */
+typedef struct {
+    double a, p, e, x;
+} kerrnit_orbit;
+
+/* ---- Geodesics ---- */
+
+typedef struct {
+    double E, L, Q; /* per unit rest mass, and Carter's Q per its square */
+    double p_sep;   /* the separatrix at the orbit's a, e and x */
+    double upsilon_r, upsilon_z, upsilon_phi, upsilon_t; /* in Mino time */
+    double omega_r, omega_z, omega_phi;                  /* in Boyer-Lindquist time */
+} kerrnit_geodesic;
+
+/* On a geodesic, t = upsilon_t lambda + delta_t and phi = upsilon_phi lambda + delta_phi. */
+typedef struct {
+    double r, z, delta_t, delta_phi;
+} kerrnit_geodesic_point;
+
+/* The constants and frequencies of a bound, stable orbit. */
+KERRNIT_API kerrnit_status kerrnit_geodesic_solve(kerrnit_orbit orbit, kerrnit_geodesic *geodesic,
+                                                  kerrnit_error *error);
+
+/* The smallest p of a stable orbit. */
+KERRNIT_API kerrnit_status kerrnit_separatrix(double a, double e, double x, double *p_sep,
+                                              kerrnit_error *error);
+
+/* The orbit at `count` pairs of Mino-time phases, which are 0 at periapsis and at the largest z.
+   A NULL q_z stands for zeros. */
+KERRNIT_API kerrnit_status kerrnit_geodesic_sample(kerrnit_orbit orbit, size_t count,
+                                                   const double *q_r, const double *q_z,
+                                                   kerrnit_geodesic_point *points,
+                                                   kerrnit_error *error);
+
+/* ---- Forces ---- */
+
+typedef struct kerrnit_force kerrnit_force;
+
+typedef enum { KERRNIT_FULL, KERRNIT_DISSIPATIVE, KERRNIT_CONSERVATIVE } kerrnit_part;
+
+/* The covariant self-acceleration, per unit mass ratio. */
+typedef struct {
+    double a_t, a_r, a_phi;
+} kerrnit_acceleration;
+
+/* The orbits on which a force is known, with y = sqrt(p_sep(e) / p). */
+typedef struct {
+    double y_min, y_max, p_max, e_max;
+    bool inclined; /* whether it covers |x| < 1 */
+} kerrnit_domain;
+
+typedef struct {
+    const char *spec;        /* as it was opened */
+    const char *description; /* one line: what it is, and in which gauge */
+    double a;
+    kerrnit_part part;
+    kerrnit_domain domain;
+    bool is_self_force; /* false for the analytic test force and for a user's function */
+    double reserved[8];
+} kerrnit_force_info;
+
+/* Opens "gsf", "gsf-plain", "FILE.h5", "plain:FILE.h5", "lorenz:DIR" or "analytic" for the spin a.
+   Threads may share a force. */
+KERRNIT_API kerrnit_status kerrnit_force_open(const char *spec, double a, kerrnit_part part,
+                                              kerrnit_force **force, kerrnit_error *error);
+
+/* A user's force on the equatorial geodesic (a, p, e, x = 1), at `count` values of q_r. It returns
+   0 on success. */
+typedef int (*kerrnit_force_function)(void *context, kerrnit_orbit orbit, size_t count,
+                                      const double *q_r, kerrnit_acceleration *acceleration);
+
+/* Wraps a function, which must be smooth on `domain`. Its derivatives in p and e are finite
+   differences, and it is projected so that a.u = 0. */
+KERRNIT_API kerrnit_status kerrnit_force_from_function(kerrnit_force_function function,
+                                                       void *context, double a, kerrnit_part part,
+                                                       kerrnit_domain domain, kerrnit_force **force,
+                                                       kerrnit_error *error);
+
+KERRNIT_API void kerrnit_force_close(kerrnit_force *force);
+
+/* The strings live as long as the force. */
+KERRNIT_API kerrnit_force_info kerrnit_force_describe(const kerrnit_force *force);
+
+/* The force on the equatorial orbit (p, e, x = 1), at `count` values of q_r. */
+KERRNIT_API kerrnit_status kerrnit_force_sample(const kerrnit_force *force, double p, double e,
+                                                size_t count, const double *q_r,
+                                                kerrnit_acceleration *acceleration,
+                                                kerrnit_error *error);
+
+/* ---- NIT tables ---- */
+
+typedef struct kerrnit_tables kerrnit_tables;
+
+/* The terms of the averaged equations at one orbit, in Mino time and per unit mass ratio. */
+typedef struct {
+    double upsilon_r, upsilon_t, upsilon_phi;
+    double F1_p, F1_e, f1_r, F2_p, F2_e, s1_t, s1_phi;
+    double Y_p, Y_e; /* the transformation, at the q_r that was asked for */
+    double dE_dt, dL_dt;
+} kerrnit_coefficients;
+
+typedef struct {
+    const char *force;       /* the spec that the table was built from */
+    const char *description; /* of that force */
+    double a, y_min, y_max, e_max;
+    int n_y, n_e;
+    kerrnit_part part;
+    bool is_self_force;
+    bool has_second_order;      /* whether F2 includes a user's second-order force */
+    double interpolation_error; /* of F1_p and the frequencies: the largest of nine spot checks */
+    double reserved[8];
+} kerrnit_tables_info;
+
+/* Opens a table file, and reads its parts as they are needed. Threads may share a table. */
+KERRNIT_API kerrnit_status kerrnit_tables_open(const char *path, kerrnit_tables **tables,
+                                               kerrnit_error *error);
+KERRNIT_API void kerrnit_tables_close(kerrnit_tables *tables);
+
+/* The strings live as long as the table. */
+KERRNIT_API kerrnit_tables_info kerrnit_tables_describe(const kerrnit_tables *tables);
+
+KERRNIT_API kerrnit_status kerrnit_tables_coefficients(const kerrnit_tables *tables, double p,
+                                                       double e, double q_r,
+                                                       kerrnit_coefficients *coefficients,
+                                                       kerrnit_error *error);
+
+/* The same, computed straight from a force. */
+KERRNIT_API kerrnit_status kerrnit_force_coefficients(const kerrnit_force *force, double p,
+                                                      double e, double q_r,
+                                                      kerrnit_coefficients *coefficients,
+                                                      kerrnit_error *error);
+
+/* The self-force correction rho to (Omega_r / Omega_phi)^2 on the circular geodesic of radius r,
+   at fixed (M + mu) Omega_phi and in asymptotically flat time. */
+KERRNIT_API kerrnit_status kerrnit_tables_periapsis(const kerrnit_tables *tables, double r,
+                                                    double *rho, kerrnit_error *error);
+
+/* ---- Inspirals ----
+
+   Later releases take new fields out of `reserved`, so these structs keep their size and layout. */
+
+typedef enum { KERRNIT_NIT, KERRNIT_ADIABATIC, KERRNIT_OSCULATING } kerrnit_method;
+
+/* Which elements p0 and e0 are. The default is the method's own. */
+typedef enum {
+    KERRNIT_INITIAL_DEFAULT,
+    KERRNIT_INITIAL_AVERAGED,
+    KERRNIT_INITIAL_OSCULATING
+} kerrnit_initial;
+
+/* The variables of an osculating run. The default is the faster for the orbit and force. */
+typedef enum {
+    KERRNIT_FORMULATION_DEFAULT,
+    KERRNIT_ACTION_ANGLE,
+    KERRNIT_NULL_TETRAD
+} kerrnit_formulation;
+
+/* Why a run ended. */
+typedef enum {
+    KERRNIT_STOP_NONE, /* it has not ended yet */
+    KERRNIT_STOP_T_END,
+    KERRNIT_STOP_P_END,
+    KERRNIT_STOP_SEPARATRIX, /* at the table's y_max, or at y = 0.998 for an osculating run */
+    KERRNIT_STOP_DOMAIN,     /* at any other edge of the table or force */
+    KERRNIT_STOP_BREAKDOWN,  /* the second-order terms are no longer a correction */
+    KERRNIT_STOP_ERROR
+} kerrnit_stop;
+
+/* The names that the programs use, such as "nit", "averaged", "null-tetrad" and "t_end". A value
+   past the last gives NULL, so a loop from 0 lists them all. */
+KERRNIT_API const char *kerrnit_method_name(kerrnit_method method);
+KERRNIT_API const char *kerrnit_initial_name(kerrnit_initial initial);
+KERRNIT_API const char *kerrnit_formulation_name(kerrnit_formulation formulation);
+KERRNIT_API const char *kerrnit_stop_name(kerrnit_stop stop);
+
+/* Start from kerrnit_inspiral_defaults(), whose values are in brackets. The tables and the force
+   must outlive the run. */
+typedef struct {
+    kerrnit_method method;        /* [NIT] */
+    const kerrnit_tables *tables; /* for the NIT and adiabatic methods */
+    const kerrnit_force *force;   /* for the osculating method */
+    double mass_ratio;            /* from 0 to 0.1; 0 needs a finite t_end */
+
+    /* The start is (p0, e0), or (duration, e0), or (omega_r0, omega_phi0). [all NaN: not given] */
+    double p0, e0;
+    double duration;             /* from the start to the run's own end, with t_end ignored */
+    double omega_r0, omega_phi0; /* with the self-force included */
+    double x0;                   /* [1] */
+    double qr0, qz0, phi0;       /* [0] */
+    kerrnit_initial initial;
+
+    double t_end;     /* negative runs backwards, and -INFINITY as far as it can [INFINITY] */
+    double p_end;     /* [0: none] */
+    double breakdown; /* the largest share of second-order terms in dy/dt [0.5; INFINITY: off] */
+
+    double tolerance; /* from 1e-13 to 1e-3 [0: the method's own] */
+    kerrnit_formulation formulation;
+    bool flat_time; /* asymptotically flat time, in place of the gauge's own [false] */
+    const kerrnit_tables *adiabatic_tables; /* takes F1 from here [NULL: from `tables`] */
+    double conservative_scale;              /* multiplies the conservative force [1] */
+
+    bool keep_steps; /* store the solution, so that it can be evaluated in any order [false] */
+
+    /* Asked every few milliseconds, on the calling thread. True gives KERRNIT_INTERRUPTED. */
+    bool (*should_stop)(void *context);
+    void *context;
+
+    double reserved[16];
+} kerrnit_inspiral_parameters;
+
+KERRNIT_API kerrnit_inspiral_parameters kerrnit_inspiral_defaults(void);
+
+/* The method's own elements, and the phases that grow uniformly in t on a geodesic. In an
+   equatorial run, Phi_z and omega_z are 0. */
+typedef struct {
+    double t, p, e, x;
+    double Phi_r, Phi_z, Phi_phi;
+    double omega_r, omega_z, omega_phi;
+    double qr_drift;    /* q_r - (the integral of upsilon_r over lambda), less its start */
+    double lambda, q_r; /* Mino time, and the radial phase in it */
+    double reserved[3];
+} kerrnit_state;
+
+/* The true position and velocity, and the geodesic that is tangent there. */
+typedef struct {
+    double t, r, z, phi;
+    double dr_dt, dz_dt, dphi_dt;
+    double p, e, x, E, L, Q;
+    double sin_theta, dtheta_dt; /* these keep their digits at the poles */
+    double q_r;
+    double reserved[8];
+} kerrnit_point;
+
+typedef struct {
+    kerrnit_method method; /* these four have their defaults resolved */
+    kerrnit_initial initial;
+    kerrnit_formulation formulation;
+    double tolerance;
+    bool inclined;        /* |x0| < 1 */
+    double a, p0, e0, x0; /* the start, in the elements that `initial` names */
+    double omega_r0, omega_phi0;
+    bool twin_orbit; /* frequency matching found an orbit that shares them with another */
+    kerrnit_stop stop;
+    size_t steps, evaluations; /* of the solver and of the equations, so far */
+    double reserved[8];
+} kerrnit_inspiral_info;
+
+typedef enum { KERRNIT_TIME, KERRNIT_MINO_TIME } kerrnit_clock;
+
+/* A run advances as its results are asked for, in constant memory unless it keeps its steps. One
+   thread uses it at a time. */
+typedef struct kerrnit_inspiral kerrnit_inspiral;
+
+/* Checks the parameters and finds the start. */
+KERRNIT_API kerrnit_status kerrnit_inspiral_open(const kerrnit_inspiral_parameters *parameters,
+                                                 kerrnit_inspiral **run, kerrnit_error *error);
+KERRNIT_API void kerrnit_inspiral_close(kerrnit_inspiral *run);
+KERRNIT_API kerrnit_inspiral_info kerrnit_inspiral_describe(const kerrnit_inspiral *run);
+
+/* One line for each thing that the user should be told, or NULL past the last. Ask after the end:
+   the stops `domain` and `breakdown` warn, and so does a twin orbit. */
+KERRNIT_API const char *kerrnit_inspiral_warning(const kerrnit_inspiral *run, size_t index);
+
+/* Where the clock will stand at the end, without advancing the run: exact for the averaged
+   methods, and a quick estimate for an osculating run. It is negative for a backward run. */
+KERRNIT_API kerrnit_status kerrnit_inspiral_span(const kerrnit_inspiral *run, kerrnit_clock clock,
+                                                 double *span, kerrnit_error *error);
+
+/* Gives the next rows, at most `capacity`: those at 0, spacing, 2 spacing, ... on the clock
+   (negated in a backward run) and at the end, or the solver's steps if spacing is 0. A count below
+   the capacity means that the last row has been given. Every call on a run takes the same clock
+   and spacing. Either of `states` and `points` may be NULL. */
+KERRNIT_API kerrnit_status kerrnit_inspiral_read(kerrnit_inspiral *run, kerrnit_clock clock,
+                                                 double spacing, size_t capacity,
+                                                 kerrnit_state *states, kerrnit_point *points,
+                                                 size_t *count, kerrnit_error *error);
+
+/* Gives the run at `count` times, which must follow its direction, also from call to call, unless
+   it keeps its steps. It stops at the first time past the end, and *done says how many it gave; if
+   `done` is NULL, such a time is bad input. Either of `states` and `points` may be NULL. */
+KERRNIT_API kerrnit_status kerrnit_inspiral_evaluate(kerrnit_inspiral *run, kerrnit_clock clock,
+                                                     size_t count, const double *times,
+                                                     kerrnit_state *states, kerrnit_point *points,
+                                                     size_t *done, kerrnit_error *error);
+
+/* Runs to the end. `last` may be NULL. */
+KERRNIT_API kerrnit_status kerrnit_inspiral_finish(kerrnit_inspiral *run, kerrnit_state *last,
+                                                   kerrnit_error *error);
+
+/* A whole run, for its last state alone. `info` may be NULL. */
+KERRNIT_API kerrnit_status kerrnit_inspiral_final(const kerrnit_inspiral_parameters *parameters,
+                                                  kerrnit_state *last, kerrnit_inspiral_info *info,
+                                                  kerrnit_error *error);
+
+typedef struct {
+    double dp_dt, de_dt, omega_r, omega_phi;
+} kerrnit_rates;
+
+/* The right-hand sides of the averaged equations at the averaged elements (p0, e0), for another
+   code's integrator. */
+KERRNIT_API kerrnit_status kerrnit_inspiral_rates(const kerrnit_inspiral_parameters *parameters,
+                                                  kerrnit_rates *rates, kerrnit_error *error);
+
+/* What differs between the runs of a batch. Every field is used: t_end = INFINITY is no limit. */
+typedef struct {
+    double p0, e0, mass_ratio, qr0, phi0, t_end;
+    double reserved[2];
+} kerrnit_batch_row;
+
+typedef struct {
+    kerrnit_status status;
+    kerrnit_stop stop;  /* KERRNIT_STOP_ERROR unless the status is KERRNIT_OK */
+    kerrnit_state last; /* NaN after an error */
+} kerrnit_batch_result;
+
+/* Runs each row with the other parameters of `shared`, on `threads` threads (0: one for each
+   core). A row that fails has its own status, and its message in row_errors[i] unless that is
+   NULL. The call itself fails only if `shared` is wrong, or it is interrupted. */
+KERRNIT_API kerrnit_status kerrnit_inspiral_batch(const kerrnit_inspiral_parameters *shared,
+                                                  size_t count, const kerrnit_batch_row *rows,
+                                                  int threads, kerrnit_batch_result *results,
+                                                  kerrnit_error *row_errors, kerrnit_error *error);
+
+/* ---- Waveforms ---- */
+
+/* The semi-relativistic quadrupole waveform. Start from kerrnit_waveform_defaults(). */
+typedef struct {
+    double theta, phi; /* the direction to the observer [0, 0] */
+    double psi;        /* the polarisation angle [0] */
+    double scale;      /* multiplies h, which is otherwise in units of mu / D [1] */
+    bool mode_22;      /* give the real and imaginary parts of the (2,2) mode instead [false] */
+    double reserved[8];
+} kerrnit_waveform_parameters;
+
+KERRNIT_API kerrnit_waveform_parameters kerrnit_waveform_defaults(void);
+
+/* mu / D, for a secondary of `mass` solar masses at `distance` Gpc. */
+KERRNIT_API double kerrnit_strain_scale(double mass, double distance);
+
+typedef struct kerrnit_waveform kerrnit_waveform;
+
+/* The waveform of a run that has not been read yet, at t = 0, dt, 2 dt, ... (negated in a backward
+   run), up to the run's end. It advances the run, which must outlive it. */
+KERRNIT_API kerrnit_status kerrnit_waveform_open(kerrnit_inspiral *run,
+                                                 const kerrnit_waveform_parameters *parameters,
+                                                 double dt, kerrnit_waveform **waveform,
+                                                 kerrnit_error *error);
+
+/* Gives the next samples, at most `capacity`. A smaller count means that the last was given. */
+KERRNIT_API kerrnit_status kerrnit_waveform_read(kerrnit_waveform *waveform, size_t capacity,
+                                                 double *t, double *h_plus, double *h_cross,
+                                                 size_t *count, kerrnit_error *error);
+KERRNIT_API void kerrnit_waveform_close(kerrnit_waveform *waveform);
+
+/* ---- Mismatches ---- */
+
+/* LISA's is from Robson, Cornish and Liu, arXiv:1803.01944, alone or with the galactic binaries. */
+typedef enum { KERRNIT_NOISE_FLAT, KERRNIT_NOISE_LISA, KERRNIT_NOISE_LISA_GALAXY } kerrnit_noise;
+
+/* One-sided and sky-averaged, in 1/Hz, at a frequency in Hz. */
+KERRNIT_API double kerrnit_noise_density(kerrnit_noise noise, double frequency);
+
+enum { KERRNIT_SIGNAL_LIMIT = 100000000 };
+
+/* Evenly spaced samples. h_cross may be NULL. */
+typedef struct {
+    size_t count;
+    const double *t, *h_plus, *h_cross;
+} kerrnit_signal;
+
+typedef struct {
+    kerrnit_noise noise; /* [flat] */
+    double time_unit;    /* of t, in seconds; LISA's noise needs it [NaN] */
+    bool common_span;    /* cut both to the times they share, in place of padding [false] */
+    double reserved[4];
+} kerrnit_mismatch_options;
+
+typedef struct {
+    double mismatch; /* the least over shifts in time and phase */
+    double mismatch_unshifted;
+    size_t samples_a, samples_b; /* that were compared */
+} kerrnit_mismatch_result;
+
+KERRNIT_API kerrnit_mismatch_options kerrnit_mismatch_defaults(void);
+KERRNIT_API kerrnit_status kerrnit_mismatch(kerrnit_signal a, kerrnit_signal b,
+                                            kerrnit_mismatch_options options,
+                                            kerrnit_mismatch_result *result, kerrnit_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
