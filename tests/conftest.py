@@ -1,3 +1,4 @@
+import collections
 import functools
 import os
 from pathlib import Path
@@ -5,6 +6,22 @@ from pathlib import Path
 import pytest
 
 from tests.programs import make_table
+
+
+def pytest_unconfigure(config):
+    """Ends the run with a line that says what was skipped, and why."""
+    reporter = config.pluginmanager.get_plugin("terminalreporter")
+    if not reporter or not reporter.stats or hasattr(config, "workerinput"):
+        return
+    tests = collections.defaultdict(list)
+    for report in reporter.stats.get("skipped", []):
+        reason = report.longrepr[2].removeprefix("Skipped: ")
+        tests[reason].append(report.nodeid.split("::")[-1].split("[")[0])
+    parts = [
+        f"{len(names)} because {reason} ({', '.join(sorted(set(names)))})"
+        for reason, names in sorted(tests.items())
+    ]
+    reporter.write_line("Skipped: " + ("; ".join(parts) or "nothing"))
 
 
 @pytest.fixture(scope="session")

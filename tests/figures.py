@@ -1,6 +1,7 @@
-"""What the studies and the benchmarks share: choosing them by name, and their figures."""
+"""What the studies and the benchmarks share: choosing them by name, their bars and figures."""
 
 import argparse
+import math
 import warnings
 from pathlib import Path
 
@@ -26,8 +27,18 @@ def save_figure(path):
     )
 
 
+def holds(label, value, least=-math.inf, most=math.inf):
+    met = bool(least <= value <= most)
+    bar = f"at least {least:g}" if most == math.inf else f"at most {most:g}"
+    print(f"  {label}: {value:.4g} ({bar}){'' if met else '  MISSED'}", flush=True)
+    return met
+
+
 def run_by_name(program, functions):
-    """Runs those that the command line names, or all. One that returns False fails the program."""
+    """Runs those that the command line names, or all.
+
+    One that returns False fails the program, and so does one that lacks its peer.
+    """
     named = {function.__name__.replace("_", "-"): function for function in functions}
     parser = argparse.ArgumentParser(program, epilog="The names: " + ", ".join(named))
     parser.add_argument("names", nargs="*", metavar="NAME")
@@ -37,7 +48,7 @@ def run_by_name(program, functions):
         parser.error(f"{unknown.pop()} is not one of {', '.join(named)}")
     options.into.mkdir(parents=True, exist_ok=True)
     warnings.simplefilter("ignore", kerrnit.KerrnitWarning)
-    failed = []
+    failed, skipped = [], []
     for name in options.names or named:
         print(f"\n== {name}: {named[name].__doc__}", flush=True)
         try:
@@ -45,8 +56,10 @@ def run_by_name(program, functions):
                 failed.append(name)
         except MissingPeerError as error:
             print(f"skipped: {error}")
+            skipped.append(f"{name} ({error})")
         if plt.get_fignums():
             save_figure(options.into / f"{name}.png")
             print(f"drew {options.into / name}.png", flush=True)
-    if failed:
-        parser.exit(1, f"\nfailed: {', '.join(failed)}\n")
+    print(f"\nFailed: {', '.join(failed) or 'nothing'}")
+    print(f"Skipped: {'; '.join(skipped) or 'nothing'}")
+    parser.exit(1 if failed or skipped else 0)

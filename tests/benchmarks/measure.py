@@ -1,7 +1,6 @@
-"""Timing, and how a figure is held against its bar."""
+"""Timing, and the tables that the benchmarks share."""
 
 import functools
-import math
 import subprocess
 import tempfile
 import timeit
@@ -9,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from tests.figures import holds as holds
 from tests.peers import lorenz_fit
 from tests.programs import BUILD, OFFLINE, ROOT, Usage, command, settings, usage
 
@@ -46,10 +46,3 @@ def table_job(name, ranks=2, **values):
 def table(name):
     subprocess.run(table_job(name), check=True)
     return SCRATCH / f"{name}.h5"
-
-
-def holds(label, value, least=-math.inf, most=math.inf):
-    met = bool(least <= value <= most)
-    bar = f"at least {least:g}" if most == math.inf else f"at most {most:g}"
-    print(f"  {label}: {value:.4g} ({bar}){'' if met else '  MISSED'}", flush=True)
-    return met
