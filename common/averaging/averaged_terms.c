@@ -28,6 +28,7 @@ static double second_order_mean(const spectrum *A, const forcing_spectra *F, dua
 HOT_KERNEL static void average(const forcing_spectra *F, const equatorial_orbit *orbit,
                                double terms[TERM_COUNT]) {
     const double e = orbit->e.v;
+    memset(terms, 0, TERM_COUNT * sizeof *terms);
     terms[UPSILON_R] = orbit->upsilon_r.v;
     terms[UPSILON_T] = F->norm * F->s_t.v.re[0];
     terms[UPSILON_PHI] = F->norm * F->s_phi.v.re[0];
@@ -67,7 +68,7 @@ static kerrnit_status extrapolate_to_small_e(spectral_analyser *analyser,
 kerrnit_status averaged_terms_compute(spectral_analyser *analyser, equatorial_orbit *orbit,
                                       double terms[TERM_COUNT], kerrnit_error *error) {
     /* B is e times its slope, so this is about the e at which this p meets the separatrix. */
-    const double e_at_separatrix = orbit->A.v * orbit->p.v / (2 * orbit->x.v * orbit->x.v);
+    const double e_at_separatrix = orbit->A.v * orbit->p.v / (2 * orbit->J.v * orbit->J.v);
     const double least = 3e-3 * fmin(1, e_at_separatrix);
     if (orbit->e.v < least)
         return extrapolate_to_small_e(analyser, orbit, least, terms, error);

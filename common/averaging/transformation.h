@@ -7,12 +7,19 @@
 #ifndef KERRNIT_COMMON_AVERAGING_TRANSFORMATION_H
 #define KERRNIT_COMMON_AVERAGING_TRANSFORMATION_H
 
-enum { HARMONIC_LIMIT = 256, HARMONIC_VALUES = 8 };
+/* The factors of cos(k q_r) and sin(k q_r), by their names in files. */
+#define HARMONIC_FACTORS(FACTOR)                                                                   \
+    FACTOR(Y_p_cos)                                                                                \
+    FACTOR(Y_p_sin) FACTOR(Y_e_cos) FACTOR(Y_e_sin) FACTOR(eX_cos) FACTOR(eX_sin)                  \
+        FACTOR(delta_t_sin) FACTOR(delta_phi_sin)
 
-/* The amplitudes of cos(k q_r) and sin(k q_r). Tables store them in this order. */
+#define HARMONIC_MEMBER(name) double name;
 typedef struct {
-    double Y_p_cos, Y_p_sin, Y_e_cos, Y_e_sin, eX_cos, eX_sin, delta_t_sin, delta_phi_sin;
+    HARMONIC_FACTORS(HARMONIC_MEMBER)
 } transformation_harmonic;
+#undef HARMONIC_MEMBER
+
+enum { HARMONIC_LIMIT = 256, HARMONIC_VALUES = sizeof(transformation_harmonic) / sizeof(double) };
 
 typedef struct {
     transformation_harmonic harmonics[HARMONIC_LIMIT]; /* from k = 1 */

@@ -30,7 +30,7 @@ HOT_KERNEL static void sample(const kerrnit_force *force, const equatorial_orbit
 }
 
 static point_acceleration at_point(const kerrnit_force *force, const phase_space_point *point) {
-    const double a = force->info.a, r = point->r, z = point->cos_theta, s = point->sin_theta;
+    const double a = point->a, r = point->r, z = point->cos_theta, s = point->sin_theta;
     const double varpi2 = r * r + a * a, Delta = varpi2 - 2 * r, Sigma = r * r + a * a * z * z;
 
     /* Sigma times the contravariant velocity. */
@@ -61,6 +61,7 @@ static point_acceleration at_point(const kerrnit_force *force, const phase_space
 kerrnit_status analytic_force_open(kerrnit_force *force) {
     static const force_methods methods = {.sample = sample, .at_point = at_point};
     force->methods = &methods;
+    force->covers_every_spin = true;
     force->info.description = "analytic test force (drag and Coulomb terms), not the self-force";
     force->info.domain.inclined = true;
     return KERRNIT_OK;

@@ -37,14 +37,27 @@ kerrnit_status force_allocate(const char *spec, double a, kerrnit_part part, ker
 void kerrnit_force_close(kerrnit_force *force) {
     if (!force)
         return;
-    if (force->model && force->methods && force->methods->close)
-        force->methods->close(force->model);
+    if (force->data && force->methods && force->methods->close)
+        force->methods->close(force->data);
     else
-        free(force->model);
+        free(force->data);
+    if (force->family)
+        force->family->close(force->family);
     for (int i = 0; i < FORCE_FILE_LIMIT; i++)
         free(force->files[i]);
     free(force->spec);
     free(force);
+}
+
+kerrnit_status force_at_spin(const kerrnit_force *force, double a, const kerrnit_force **found,
+                             kerrnit_error *error) {
+    *found = force;
+    if (a == force->info.a || force->covers_every_spin)
+        return KERRNIT_OK;
+    if (force->family)
+        return force->family->member(force->family, a, found, error);
+    return bad_input(error, "a = %.15g, but the force %.200s is for a = %.15g", a, force->spec,
+                     force->info.a);
 }
 
 kerrnit_status force_note_file(kerrnit_force *force, const char *path, kerrnit_error *error) {

@@ -14,7 +14,7 @@ typedef struct {
 
 /* A point of any orbit, with its covariant four-velocity. sin_theta must not be 0. */
 typedef struct {
-    double r, cos_theta, sin_theta;
+    double a, r, cos_theta, sin_theta;
     double u_t, u_r, u_theta, u_phi;
 } phase_space_point;
 
@@ -43,29 +43,48 @@ typedef struct {
     /* Optional. What the user should be told of the samples so far, or NULL. */
     const char *(*warning)(const kerrnit_force *force);
 
-    /* Optional: releases force->model. Without it, that goes to free. */
-    void (*close)(void *model);
+    /* Optional: releases force->data. Without it, that goes to free. */
+    void (*close)(void *data);
 } force_methods;
+
+/* Forces of one kind, each for its own spin. It is the first member of its own struct. */
+typedef struct force_family force_family;
+struct force_family {
+    /* Threads may ask at once. The family owns what it gives. */
+    kerrnit_status (*member)(force_family *self, double a, const kerrnit_force **found,
+                             kerrnit_error *error);
+    void (*close)(force_family *self);
+};
 
 enum { FORCE_FILE_LIMIT = 4 };
 
 struct kerrnit_force {
     kerrnit_force_info info;
     const force_methods *methods;
-    void *model;
+    void *data;
     size_t workspace_size;
+
+    /* The methods take the spin from the orbit. They serve info.a alone, unless one of these is
+     * set. */
+    bool covers_every_spin;
+    force_family *family; /* owned */
+
     char *spec;                    /* owns info.spec */
     char *files[FORCE_FILE_LIMIT]; /* that it was read from */
 };
 
 /* A kind of force opens through a function like these. It finds info.a and info.part set and a
-   domain of every equatorial orbit, and sets the rest. `model` is released if it fails. */
+   domain of every equatorial orbit, and sets the rest. `data` is released if it fails. */
 kerrnit_status analytic_force_open(kerrnit_force *force);
 kerrnit_status lorenz_force_open(kerrnit_force *force, const char *folder, kerrnit_error *error);
 
 /* A force as the functions above expect it. */
 kerrnit_status force_allocate(const char *spec, double a, kerrnit_part part, kerrnit_force **force,
                               kerrnit_error *error);
+
+/* The force that serves orbits of spin `a`, and that lives as long as `force`. */
+kerrnit_status force_at_spin(const kerrnit_force *force, double a, const kerrnit_force **found,
+                             kerrnit_error *error);
 
 /* Records that the force was read from `path`, and refuses an output that would replace such a
  * file. */

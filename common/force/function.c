@@ -30,14 +30,14 @@ static void warn_of_projection(user_function *user, const equatorial_orbit *orbi
 }
 
 static const char *warning(const kerrnit_force *force) {
-    const user_function *user = force->model;
+    const user_function *user = force->data;
     return user->warning_written ? user->warning : NULL;
 }
 
 /* Calls the function and projects its result orthogonal to the four-velocity. */
 static bool call_projected(const kerrnit_force *force, const equatorial_orbit *orbit, lanes cos_q,
                            lanes sin_q, components *result) {
-    user_function *user = force->model;
+    user_function *user = force->data;
     double q_r[LANES];
     kerrnit_acceleration given[LANES] = {0};
     for (int lane = 0; lane < LANES; lane++)
@@ -140,7 +140,7 @@ kerrnit_status kerrnit_force_from_function(kerrnit_force_function function, void
         free(user);
         return status;
     }
-    (*force)->model = user;
+    (*force)->data = user;
     (*force)->methods = &methods;
     (*force)->info.description = "a force given as a function";
     (*force)->info.domain = domain;

@@ -1,5 +1,5 @@
 /* The published Lorenz-gauge self-force for Schwarzschild: four Fourier series in chi, whose
-   amplitudes are polynomials in e and 1/p. */
+   factors are polynomials in e and 1/p. */
 #include <limits.h>
 #include <stdio.h>
 
@@ -21,17 +21,17 @@ static const struct {
     [PHI_COSINE] = {"d_n_jk", KERRNIT_DISSIPATIVE, 11},
 };
 
-/* As polynomials in 1/p the amplitudes cancel seven digits. Expanded about the middle of the
+/* As polynomials in 1/p the factors cancel seven digits. Expanded about the middle of the
    fit's range they cancel none. */
 static const double inverse_p_centre = 0.125;
 
 /* Lanes run over the harmonics. */
 typedef struct {
     lanes c[SERIES][BLOCKS][LORENZ_P_TERMS][LORENZ_E_TERMS];
-} lorenz_model;
+} lorenz_polynomials;
 
 typedef struct {
-    dual_lanes amplitude[SERIES][BLOCKS];
+    dual_lanes factor[SERIES][BLOCKS];
 } lorenz_workspace;
 
 static dual_lanes evaluate_polynomial(const lanes c[LORENZ_P_TERMS][LORENZ_E_TERMS], dual w,
@@ -53,8 +53,9 @@ static dual_lanes evaluate_polynomial(const lanes c[LORENZ_P_TERMS][LORENZ_E_TER
 }
 
 /* Without `exact`, the compiler drops the work on the derivatives. */
-static inline void find_amplitudes(const lorenz_model *model, const equatorial_orbit *orbit,
-                                   bool exact, lorenz_workspace *prepared) {
+static inline void find_factors(const lorenz_polynomials *polynomials,
+                                const equatorial_orbit *orbit, bool exact,
+                                lorenz_workspace *prepared) {
     const dual w = inverse(orbit->p), e2 = square(orbit->e);
 
     double e_power[LORENZ_HARMONICS] = {1}, e_power_de[LORENZ_HARMONICS] = {0};
@@ -73,11 +74,11 @@ static inline void find_amplitudes(const lorenz_model *model, const equatorial_o
             const dual_lanes e_n = {.v = lanes_load(e_power + block * LANES),
                                     .de = lanes_load(e_power_de + block * LANES)};
             const dual_lanes found =
-                mul(mul(falloff, e_n), evaluate_polynomial(model->c[series][block], w, e2));
+                mul(mul(falloff, e_n), evaluate_polynomial(polynomials->c[series][block], w, e2));
             if (exact)
-                prepared->amplitude[series][block] = found;
+                prepared->factor[series][block] = found;
             else
-                prepared->amplitude[series][block].v = found.v;
+                prepared->factor[series][block].v = found.v;
         }
     }
 }
@@ -85,13 +86,13 @@ static inline void find_amplitudes(const lorenz_model *model, const equatorial_o
 HOT_KERNEL static void prepare(const kerrnit_force *force, const equatorial_orbit *orbit,
                                void *workspace) {
     if (orbit->needs_force_derivatives)
-        find_amplitudes(force->model, orbit, true, workspace);
+        find_factors(force->data, orbit, true, workspace);
     else
-        find_amplitudes(force->model, orbit, false, workspace);
+        find_factors(force->data, orbit, false, workspace);
 }
 
-static dual_lanes amplitude_of(const lorenz_workspace *prepared, int series, int n) {
-    const dual_lanes *block = &prepared->amplitude[series][n / LANES];
+static dual_lanes factor_of(const lorenz_workspace *prepared, int series, int n) {
+    const dual_lanes *block = &prepared->factor[series][n / LANES];
     return spread((dual){block->v[n % LANES], block->dp[n % LANES], block->de[n % LANES]});
 }
 
@@ -100,10 +101,10 @@ static dual_lanes sum_series(const lorenz_workspace *prepared, int cosine, int s
                              const equatorial_points *points) {
     const dual_lanes cos_chi = points->cos_chi, sin_chi = points->sin_chi;
     lanes cos_n = cos_chi.v, sin_n = sin_chi.v, slope = {0};
-    dual_lanes sum = amplitude_of(prepared, cosine, 0);
+    dual_lanes sum = factor_of(prepared, cosine, 0);
 #pragma GCC unroll 7
     for (int n = 1; n < LORENZ_HARMONICS; n++) {
-        const dual_lanes c = amplitude_of(prepared, cosine, n), s = amplitude_of(prepared, sine, n);
+        const dual_lanes c = factor_of(prepared, cosine, n), s = factor_of(prepared, sine, n);
         sum = add(add(sum, times(cos_n, c)), times(sin_n, s));
         slope += (double)n * (cos_n * s.v - sin_n * c.v);
         const lanes cos_next = cos_n * cos_chi.v - sin_n * sin_chi.v;
@@ -147,12 +148,13 @@ static void recentre(long double c[LORENZ_P_TERMS]) {
             c[k] += inverse_p_centre * c[k + 1];
 }
 
-static void store_series(lorenz_series *read, double weight, int series, lorenz_model *model) {
+static void store_series(lorenz_series *read, double weight, int series,
+                         lorenz_polynomials *polynomials) {
     for (int n = 0; n < LORENZ_HARMONICS; n++)
         for (int j = 0; j < LORENZ_E_TERMS; j++) {
             recentre(read->c[n][j]);
             for (int k = 0; k < LORENZ_P_TERMS; k++)
-                model->c[series][n / LANES][k][j][n % LANES] =
+                polynomials->c[series][n / LANES][k][j][n % LANES] =
                     (n == 0 ? weight / 2 : weight) * (double)read->c[n][j][k];
         }
 }
@@ -163,8 +165,8 @@ kerrnit_status lorenz_force_open(kerrnit_force *force, const char *folder, kerrn
     if (force->info.a != 0)
         return bad_input(error, "a = %.15g is outside the Lorenz-gauge fit: need a = 0",
                          force->info.a);
-    force->model = lanes_calloc(sizeof(lorenz_model));
-    if (!force->model)
+    force->data = lanes_calloc(sizeof(lorenz_polynomials));
+    if (!force->data)
         return out_of_memory(error);
     for (int series = 0; series < SERIES; series++) {
         lorenz_series read;
@@ -172,7 +174,7 @@ kerrnit_status lorenz_force_open(kerrnit_force *force, const char *folder, kerrn
         char path[PATH_MAX];
         snprintf(path, sizeof path, "%s/%s", *folder ? folder : ".", published[series].file);
         TRY(force_note_file(force, path, error));
-        store_series(&read, force_weight(force, published[series].part), series, force->model);
+        store_series(&read, force_weight(force, published[series].part), series, force->data);
     }
     force->methods = &methods;
     force->workspace_size = sizeof(lorenz_workspace);

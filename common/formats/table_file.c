@@ -2,27 +2,46 @@
 
 #include <stdio.h>
 
-#include "common/formats/h5.h"
+#include "common/formats/file_stamp.h"
+#include "common/formats/named_values.h"
 
 static const h5_format format = {"kerrnit tables", 1};
 
+#define REQUIRED(index, name) [index] = {name, false},
+#define OPTIONAL(index, name) [index] = {name, true},
+#define FACTOR(name) {#name, false},
+static const value_name term_names[] = {AVERAGED_TERMS(REQUIRED, OPTIONAL)};
+static const value_name harmonic_names[] = {HARMONIC_FACTORS(FACTOR)};
+_Static_assert(sizeof term_names == TERM_COUNT * sizeof(value_name) &&
+                   sizeof harmonic_names == HARMONIC_VALUES * sizeof(value_name),
+               "every value has a name");
+_Static_assert((int)TERM_COUNT <= NAMED_VALUE_LIMIT, "a reader must have room for every term");
+
 static const struct {
-    const char *name, *y, *e, *values, *description;
+    const char *name, *y, *e, *description;
     int rank;
+    value_list values;
 } sheets[SHEET_COUNT] = {
-    {"terms", "y", "e",
-     "upsilon_r,upsilon_t,upsilon_phi,F1_p,F1_e_over_e,f1_r,F2_p,F2_e_over_e,s1_t,s1_phi,alpha",
-     "[spin, y, e, value]: the terms of the averaged equations", 4},
-    {"transformation", "transformation_y", "transformation_e",
-     "Y_p_cos,Y_p_sin,Y_e_cos,Y_e_sin,eX_cos,eX_sin,delta_t_sin,delta_phi_sin",
+    {"terms",
+     "y",
+     "e",
+     "[spin, y, e, value]: the terms of the averaged equations",
+     4,
+     {term_names, TERM_COUNT, .first_release_count = TIME_SHIFT + 1}},
+    {"transformation",
+     "transformation_y",
+     "transformation_e",
      "[spin, transformation_y, transformation_e, k - 1, value]: amplitudes of cos(k q_r) and "
      "sin(k q_r) in Y, e X and Z = -(delta_t, delta_phi)",
-     5}};
+     5,
+     {harmonic_names, HARMONIC_VALUES, .first_release_count = HARMONIC_VALUES}}};
 
 struct table_file {
     h5_file h5;
     sheet sheets[SHEET_COUNT];
     hid_t datasets[SHEET_COUNT];
+    value_order orders[SHEET_COUNT]; /* of a file that is being read */
+    file_stamp stamp;
     double nodes[]; /* room for an axis, in a file that is being written */
 };
 
@@ -39,8 +58,7 @@ kerrnit_status table_file_close(table_file *file, kerrnit_error *error) {
     if (!file)
         return KERRNIT_OK;
     for (int kind = 0; kind < SHEET_COUNT; kind++)
-        if (file->datasets[kind] > 0)
-            h5_check(&file->h5, H5Dclose(file->datasets[kind]));
+        h5_close_dataset(&file->h5, file->datasets[kind]);
     const kerrnit_status status = file->h5.id > 0 ? h5_finish(&file->h5, error) : KERRNIT_OK;
     free(file);
     return status;
@@ -49,8 +67,10 @@ kerrnit_status table_file_close(table_file *file, kerrnit_error *error) {
 /* ---- Reading ---- */
 
 static kerrnit_status read_grid(const h5_file *h5, table_header *header, kerrnit_error *error) {
-    table_grid *grid = &header->grid;
-    TRY(h5_read_number(h5, "/", "a", &header->a, error));
+    orbit_grid *grid = &header->grid;
+    double a;
+    TRY(h5_read_number(h5, "/", "a", &a, error));
+    *grid = grid_at_one_spin(*grid, a);
     TRY(h5_read_number(h5, "/", "y_min", &grid->y_min, error));
     TRY(h5_read_number(h5, "/", "y_max", &grid->y_max, error));
     TRY(h5_read_number(h5, "/", "e_max", &grid->e_max, error));
@@ -64,7 +84,7 @@ static kerrnit_status read_grid(const h5_file *h5, table_header *header, kerrnit
     TRY(h5_read_array(h5, "spin", 1, (hsize_t[]){1}, &spin, error));
     hsize_t shape[5];
     TRY(h5_read_shape(h5, sheets[TRANSFORMATION_SHEET].name, 5, shape, error));
-    if (!(fabs(spin) < 1) || spin != header->a || shape[1] < GRID_MINIMUM ||
+    if (!(fabs(spin) < 1) || spin != a || shape[1] < GRID_MINIMUM ||
         shape[1] > (hsize_t)grid->n_y || shape[2] < GRID_MINIMUM ||
         shape[2] > TRANSFORMATION_COLUMN_LIMIT || shape[3] < 1 || shape[3] > HARMONIC_LIMIT)
         return bad_input(error, "%s is inconsistent: its spin or its transformation does not fit",
@@ -114,18 +134,26 @@ static kerrnit_status check_axis(const h5_file *h5, const sheet *self, bool is_y
     return status;
 }
 
+static kerrnit_status open_sheet(table_file *self, sheet layout, kerrnit_error *error) {
+    const sheet_kind kind = layout.kind;
+    const int rank = sheets[kind].rank;
+    self->sheets[kind] = layout;
+    TRY(value_order_read(&self->h5, sheets[kind].name, sheets[kind].values, &self->orders[kind],
+                         error));
+    hsize_t shape[5];
+    shape_of(&layout, layout.rows, layout.columns, shape);
+    shape[rank - 1] = (hsize_t)self->orders[kind].stored;
+    return h5_open_dataset(&self->h5, sheets[kind].name, rank, shape, &self->datasets[kind], error);
+}
+
 static kerrnit_status read_header(table_file *self, const char *path, table_header *header,
                                   kerrnit_error *error) {
     TRY(h5_open(path, &format, &self->h5, error));
+    self->stamp = file_stamp_of(&self->h5);
     TRY(read_grid(&self->h5, header, error));
     TRY(read_force(&self->h5, header, error));
-    for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++) {
-        const sheet layout = self->sheets[kind] = sheet_of(header, kind);
-        hsize_t shape[5];
-        shape_of(&layout, layout.rows, layout.columns, shape);
-        TRY(h5_open_dataset(&self->h5, sheets[kind].name, sheets[kind].rank, shape,
-                            &self->datasets[kind], error));
-    }
+    for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++)
+        TRY(open_sheet(self, sheet_of(header, kind), error));
     TRY(check_axis(&self->h5, &self->sheets[TERMS_SHEET], true, error));
     return check_axis(&self->h5, &self->sheets[TERMS_SHEET], false, error);
 }
@@ -145,7 +173,9 @@ kerrnit_status table_file_open(const char *path, table_header *header, table_fil
 
 bool table_file_reads_lazily(void) {
     hbool_t threadsafe = false;
+    h5_lock();
     H5is_library_threadsafe(&threadsafe);
+    h5_unlock();
     return threadsafe;
 }
 
@@ -153,8 +183,16 @@ kerrnit_status table_file_read(const table_file *file, sheet_kind kind, int row,
                                int rows, int columns, double *values, kerrnit_error *error) {
     hsize_t count[5];
     shape_of(&file->sheets[kind], rows, columns, count);
-    return h5_read_block(&file->h5, file->datasets[kind],
-                         (hsize_t[5]){0, (hsize_t)row, (hsize_t)column}, count, values, error);
+    const value_order *order = &file->orders[kind];
+    count[sheets[kind].rank - 1] = (hsize_t)order->stored;
+    const kerrnit_status status =
+        h5_read_block(&file->h5, file->datasets[kind],
+                      (hsize_t[5]){0, (hsize_t)row, (hsize_t)column}, count, values, error);
+    TRY(file_stamp_check(&file->h5, file->stamp, error));
+    TRY(status);
+    value_order_apply(order, (size_t)(rows * columns * file->sheets[kind].values / order->known),
+                      values);
+    return KERRNIT_OK;
 }
 
 /* ---- Writing ---- */
@@ -169,14 +207,14 @@ static void write_header(h5_file *h5, const table_header *header) {
     h5_write_text(h5, "/", "part", kerrnit_part_name(header->part));
     h5_write_integer(h5, "/", "is_self_force", header->is_self_force);
     h5_write_integer(h5, "/", "has_second_order", header->has_second_order);
-    h5_write_number(h5, "/", "a", header->a);
+    h5_write_number(h5, "/", "a", header->grid.a_min);
     h5_write_number(h5, "/", "y_min", header->grid.y_min);
     h5_write_number(h5, "/", "y_max", header->grid.y_max);
     h5_write_number(h5, "/", "e_max", header->grid.e_max);
     h5_write_integer(h5, "/", "n_y", header->grid.n_y);
     h5_write_integer(h5, "/", "n_e", header->grid.n_e);
     h5_write_number(h5, "/", "interpolation_error", header->interpolation_error);
-    h5_write_array(h5, "spin", "a, for the first axis", 1, (hsize_t[]){1}, &header->a);
+    h5_write_array(h5, "spin", "a, for the first axis", 1, (hsize_t[]){1}, &header->grid.a_min);
 }
 
 static void write_axis(h5_file *h5, const sheet *self, bool is_y, double *nodes) {
@@ -196,8 +234,8 @@ static void create_sheet(table_file *self, const sheet *layout) {
     shape_of(layout, layout->rows, layout->columns, shape);
     shape_of(layout, layout->tile_rows, layout->tile_columns, chunk);
     self->datasets[kind] = h5_create_dataset(&self->h5, sheets[kind].name, sheets[kind].description,
-                                             H5T_IEEE_F64LE, sheets[kind].rank, shape, chunk);
-    h5_write_text(&self->h5, sheets[kind].name, "values", sheets[kind].values);
+                                             h5_stored_double(), sheets[kind].rank, shape, chunk);
+    value_list_write(&self->h5, sheets[kind].name, sheets[kind].values);
 }
 
 kerrnit_status table_file_create(const char *path, const char *name, table_file_sharing sharing,
@@ -232,6 +270,6 @@ void table_file_write(table_file *file, sheet_kind kind, size_t block, const dou
     shape_of(layout, left < layout->tile_rows ? left : layout->tile_rows, layout->columns, count);
     const double nothing = 0;
     count[0] = values != NULL;
-    h5_write_block(&file->h5, file->datasets[kind], H5T_NATIVE_DOUBLE,
+    h5_write_block(&file->h5, file->datasets[kind], h5_native_double(),
                    (hsize_t[5]){0, (hsize_t)row}, count, values ? values : &nothing);
 }

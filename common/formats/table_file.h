@@ -14,7 +14,8 @@ kerrnit_status table_file_open(const char *path, table_header *header, table_fil
 /* Whether tiles may be read later, while other threads use HDF5. */
 bool table_file_reads_lazily(void);
 
-/* Reads `rows` by `columns` nodes, from node (row, column). */
+/* Reads `rows` by `columns` nodes, from node (row, column), with their values in our order. It
+   fails if the file has been written to since it was opened. */
 kerrnit_status table_file_read(const table_file *file, sheet_kind kind, int row, int column,
                                int rows, int columns, double *values, kerrnit_error *error);
 

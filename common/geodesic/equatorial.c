@@ -1,6 +1,6 @@
 #include "common/geodesic/equatorial.h"
 
-/* On the separatrix A = B, which fixes x^2 = p^2 / g with g = (1 + e)(3 - e). The turning-point
+/* On the separatrix A = B, which fixes J^2 = p^2 / g with g = (1 + e)(3 - e). The turning-point
    conditions then make this function of p vanish. */
 static dual separatrix_condition(double a, dual p, dual e) {
     const dual three_less_e = complement(3, e);
@@ -41,13 +41,13 @@ static bool find_constants(equatorial_orbit *orbit) {
     const dual denominator = add(even_in_a, scale(2 * a, root(mul(p, mul(f_peri, f_apo)))));
     if (!(denominator.v > 0))
         return false;
-    orbit->x = quotient(shift(-a2, p), root(denominator));
+    orbit->J = quotient(shift(-a2, p), root(denominator));
 
-    const dual Y = mul(square(orbit->x), w), eta_w = mul(complement(1, e2), w);
+    const dual Y = mul(square(orbit->J), w), eta_w = mul(complement(1, e2), w);
     orbit->A = sub(p, mul(Y, complement(3, e2)));
     orbit->B = scale(2, mul(e, Y));
     orbit->E = root(complement(1, mul(eta_w, complement(1, mul(Y, eta_w)))));
-    orbit->L = add(orbit->x, scale(a, orbit->E));
+    orbit->L = add(orbit->J, scale(a, orbit->E));
     return orbit->A.v > orbit->B.v && isfinite(orbit->L.v);
 }
 
@@ -150,7 +150,7 @@ static void locate_chi(const equatorial_orbit *orbit, equatorial_points *points)
 HOT_KERNEL void equatorial_points_locate(const equatorial_orbit *orbit, equatorial_points *points) {
     locate_chi(orbit, points);
     const double a = orbit->a;
-    const dual_lanes x = spread(orbit->x), inverse_p = spread(inverse(orbit->p));
+    const dual_lanes J = spread(orbit->J), inverse_p = spread(inverse(orbit->p));
     const dual_lanes e_over_p = mul(spread(orbit->e), inverse_p);
     points->inverse_r = add(inverse_p, mul(e_over_p, points->cos_chi));
     points->r = inverse(points->inverse_r);
@@ -161,10 +161,10 @@ HOT_KERNEL void equatorial_points_locate(const equatorial_orbit *orbit, equatori
     points->chi_rate = root(sub(spread(orbit->A), mul(spread(orbit->B), points->cos_chi)));
     points->r_rate = mul(mul(r2, points->chi_rate), mul(e_over_p, points->sin_chi));
 
-    const dual_lanes P = sub(mul(spread(orbit->E), r2), scale(a, x));
+    const dual_lanes P = sub(mul(spread(orbit->E), r2), scale(a, J));
     const dual_lanes P_over_Delta = mul(P, points->inverse_Delta);
-    points->s_t = add(mul(varpi2, P_over_Delta), scale(a, x));
-    points->s_phi = add(scale(a, P_over_Delta), x);
+    points->s_t = add(mul(varpi2, P_over_Delta), scale(a, J));
+    points->s_phi = add(scale(a, P_over_Delta), J);
 }
 
 /* The nearest singularity is r = infinity, at chi = pi + i acosh(1/e). Its distance in q_r is the

@@ -17,7 +17,7 @@ typedef struct {
     double a;
     dual p, e;
     dual E, L;
-    dual x;    /* L - a E */
+    dual J;    /* L - a E */
     dual A, B; /* (d chi / d lambda)^2 = A - B cos(chi), where r = p / (1 + e cos(chi)) */
     dual upsilon_r;
 

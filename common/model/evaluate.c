@@ -1,8 +1,8 @@
 /* Evaluates a model behind the force interface. */
-#include "common/model/amplitudes.h"
+#include "common/model/factors.h"
 
 static void prepare(const kerrnit_force *force, const equatorial_orbit *orbit, void *workspace) {
-    model_find_amplitudes(force->model, orbit, workspace);
+    model_find_factors(force->data, orbit, workspace);
 }
 
 static inline void sum_over_k(const packed_model *model, const model_workspace *work,
@@ -14,13 +14,13 @@ static inline void sum_over_k(const packed_model *model, const model_workspace *
         for (int lane = 0; lane < LANES; lane++) {
 #pragma GCC unroll 4
             for (int series = 0; series < MODEL_SERIES; series++) {
-                const dual_lanes *amplitude = &work->amplitudes[series][block];
-                sums[series].v += lane_in_memory(&amplitude->v, lane) * T;
+                const dual_lanes *factor = &work->factors[series][block];
+                sums[series].v += lane_in_memory(&factor->v, lane) * T;
                 if (!exact)
                     continue;
-                sums[series].dp += lane_in_memory(&amplitude->dp, lane) * T;
-                sums[series].de += lane_in_memory(&amplitude->de, lane) * T;
-                by_cos[series] += lane_in_memory(&amplitude->v, lane) * slope;
+                sums[series].dp += lane_in_memory(&factor->dp, lane) * T;
+                sums[series].de += lane_in_memory(&factor->de, lane) * T;
+                by_cos[series] += lane_in_memory(&factor->v, lane) * slope;
             }
             const lanes next = 2 * cos_chi.v * T - before,
                         slope_next = 2 * cos_chi.v * slope + (2 * T - slope_before);
@@ -38,9 +38,9 @@ HOT_KERNEL static void sample(const kerrnit_force *force, const equatorial_orbit
                               force_samples *samples) {
     dual_lanes sums[MODEL_SERIES] = {0}, scales[MODEL_SERIES];
     if (orbit->needs_force_derivatives)
-        sum_over_k(force->model, workspace, points->cos_chi, true, sums);
+        sum_over_k(force->data, workspace, points->cos_chi, true, sums);
     else
-        sum_over_k(force->model, workspace, points->cos_chi, false, sums);
+        sum_over_k(force->data, workspace, points->cos_chi, false, sums);
     model_scales(orbit, points, scales);
     samples->a_r = add(mul(scales[R_CONSERVATIVE], sums[R_CONSERVATIVE]),
                        mul(scales[R_DISSIPATIVE], sums[R_DISSIPATIVE]));
@@ -54,7 +54,7 @@ kerrnit_status model_force_attach(kerrnit_force *force, const model_fit *fit,
     packed_model *model = model_pack(force, fit);
     if (!model)
         return out_of_memory(error);
-    force->model = model;
+    force->data = model;
     force->methods = &methods;
     force->workspace_size = model_workspace_size(model);
     force->info.domain =

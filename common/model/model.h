@@ -74,9 +74,4 @@ static inline void model_scales(const equatorial_orbit *orbit, const equatorial_
 /* Makes `force`, which force_allocate gave, evaluate a copy of the fit. */
 kerrnit_status model_force_attach(kerrnit_force *force, const model_fit *fit, kerrnit_error *error);
 
-/* From a model's file, or from the one that ships for the force's spin. */
-kerrnit_status model_force_open(kerrnit_force *force, const char *path, bool hybrid,
-                                kerrnit_error *error);
-kerrnit_status shipped_force_open(kerrnit_force *force, bool hybrid, kerrnit_error *error);
-
 #endif

@@ -15,7 +15,8 @@ generic_point generic_point_at(const generic_orbit *orbit, double psi_r, double 
     const double P_over_Delta = (E * varpi2 - a * L) / at.Delta;
     at.t_rate = varpi2 * P_over_Delta + a * (L - a * E * sin_theta * sin_theta);
     at.smooth_phi_rate = a * (P_over_Delta - E) - orbit->x * a2_beta / (orbit->ell + at.psi_z_rate);
-    at.point = (phase_space_point){.r = r,
+    at.point = (phase_space_point){.a = a,
+                                   .r = r,
                                    .cos_theta = z,
                                    .sin_theta = sin_theta,
                                    .u_t = -E,

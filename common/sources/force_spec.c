@@ -1,7 +1,7 @@
 /* Turns the text that names a force into that force. */
 #include <strings.h>
 
-#include "common/model/model.h"
+#include "common/sources/model_force.h"
 #include "common/text/words.h"
 
 /* What follows the word that the spec starts with, or NULL. A word that ends in no colon must be

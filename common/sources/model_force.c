@@ -1,8 +1,10 @@
-/* Opens a model's file as a force, and finds the models that ship. */
 #define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for dladdr */
+#include "common/sources/model_force.h"
+
 #include <dlfcn.h>
 #include <libgen.h>
 #include <limits.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -14,6 +16,16 @@ static const struct {
     double a;
     const char *name;
 } shipped[] = {{0.9, "prograde"}, {0, "schwarzschild"}, {-0.9, "retrograde"}};
+enum { SHIPPED_COUNT = sizeof shipped / sizeof *shipped };
+
+/* The shipped models other than a force's own. Each is read when an orbit first needs it. */
+typedef struct {
+    force_family base;
+    const kerrnit_force *owner;
+    bool hybrid;
+    pthread_mutex_t reading;
+    kerrnit_force *members[SHIPPED_COUNT];
+} shipped_family;
 
 kerrnit_status model_force_open(kerrnit_force *force, const char *path, bool hybrid,
                                 kerrnit_error *error) {
@@ -65,18 +77,67 @@ static kerrnit_status find_file(const char *name, char *path, size_t size, kerrn
     return KERRNIT_OK;
 }
 
-kerrnit_status shipped_force_open(kerrnit_force *force, bool hybrid, kerrnit_error *error) {
-    char spins[64] = "", path[PATH_MAX + 64];
-    for (size_t i = 0; i < sizeof shipped / sizeof *shipped; i++) {
-        if (shipped[i].a == force->info.a) {
-            TRY(find_file(shipped[i].name, path, sizeof path, error));
-            return model_force_open(force, path, hybrid, error);
-        }
-        append(spins, sizeof spins, "%s%g", i ? ", " : "", shipped[i].a);
+static kerrnit_status find_node(double a, int *node, kerrnit_error *error) {
+    char spins[64] = "";
+    for (*node = 0; *node < SHIPPED_COUNT; ++*node) {
+        if (shipped[*node].a == a)
+            return KERRNIT_OK;
+        append(spins, sizeof spins, "%s%g", *node ? ", " : "", shipped[*node].a);
     }
     return bad_input(error,
                      "no model ships for a = %.15g, only for a = %s; make one with 'mpirun "
                      "kerrnit-offline model configs/model-prograde.ini --set model.a=%.15g -o "
                      "model.h5', and give model.h5 as the force",
-                     force->info.a, spins, force->info.a);
+                     a, spins, a);
+}
+
+static kerrnit_status read_node(kerrnit_force *force, int node, bool hybrid, kerrnit_error *error) {
+    char path[PATH_MAX + 64];
+    TRY(find_file(shipped[node].name, path, sizeof path, error));
+    return model_force_open(force, path, hybrid, error);
+}
+
+static kerrnit_status read_member(shipped_family *self, int node, kerrnit_error *error) {
+    kerrnit_force *member;
+    TRY(force_allocate(self->owner->spec, shipped[node].a, self->owner->info.part, &member, error));
+    const kerrnit_status status = read_node(member, node, self->hybrid, error);
+    if (status == KERRNIT_OK)
+        self->members[node] = member;
+    else
+        kerrnit_force_close(member);
+    return status;
+}
+
+static kerrnit_status find_member(force_family *base, double a, const kerrnit_force **found,
+                                  kerrnit_error *error) {
+    shipped_family *self = (shipped_family *)base;
+    int node;
+    TRY(find_node(a, &node, error));
+    pthread_mutex_lock(&self->reading);
+    const kerrnit_status status = self->members[node] ? KERRNIT_OK : read_member(self, node, error);
+    *found = self->members[node];
+    pthread_mutex_unlock(&self->reading);
+    return status;
+}
+
+static void close_family(force_family *base) {
+    shipped_family *self = (shipped_family *)base;
+    for (int node = 0; node < SHIPPED_COUNT; node++)
+        kerrnit_force_close(self->members[node]);
+    pthread_mutex_destroy(&self->reading);
+    free(self);
+}
+
+kerrnit_status shipped_force_open(kerrnit_force *force, bool hybrid, kerrnit_error *error) {
+    int node;
+    TRY(find_node(force->info.a, &node, error));
+    TRY(read_node(force, node, hybrid, error));
+    shipped_family *family = malloc(sizeof *family);
+    if (!family)
+        return out_of_memory(error);
+    *family =
+        (shipped_family){.base = {find_member, close_family}, .owner = force, .hybrid = hybrid};
+    pthread_mutex_init(&family->reading, NULL);
+    force->family = &family->base;
+    return KERRNIT_OK;
 }

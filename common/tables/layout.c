@@ -1,6 +1,6 @@
 #include "common/tables/layout.h"
 
-kerrnit_status table_grid_check(table_grid grid, kerrnit_error *error) {
+kerrnit_status table_grid_check(orbit_grid grid, kerrnit_error *error) {
     if (!(grid.y_min >= 0.01 && grid.y_min + 1e-4 <= grid.y_max && grid.y_max <= 0.9999))
         return bad_input(error,
                          "y_min = %.15g and y_max = %.15g are not a range: need "
@@ -23,7 +23,7 @@ static int at_most(int value, int limit) {
 }
 
 sheet sheet_of(const table_header *header, sheet_kind kind) {
-    const table_grid grid = header->grid;
+    const orbit_grid grid = header->grid;
     const bool terms = kind == TERMS_SHEET;
     sheet self = {.kind = kind,
                   .rows = terms ? grid.n_y : header->transformation_rows,
@@ -31,10 +31,11 @@ sheet sheet_of(const table_header *header, sheet_kind kind) {
                   .values = terms ? TERM_COUNT : header->harmonics * HARMONIC_VALUES,
                   .u_first = u_of_y(grid.y_min),
                   .xi_first = xi_of_e(0),
-                  .xi_span = xi_of_e(grid.e_max) - xi_of_e(0),
+                  .xi_range = xi_of_e(grid.e_max) - xi_of_e(0),
                   .e_max = grid.e_max};
-    self.tile_rows = at_most(self.rows, terms ? 8 : 4);
-    self.tile_columns = at_most(self.columns, terms ? 32 : 8);
+    self.tile_rows = at_most(self.rows, terms ? TERM_TILE_ROWS : TRANSFORMATION_TILE_ROWS);
+    self.tile_columns =
+        at_most(self.columns, terms ? TERM_TILE_COLUMNS : TRANSFORMATION_TILE_COLUMNS);
     self.rows_per_u = (self.rows - 1) / (u_of_y(grid.y_max) - self.u_first);
     return self;
 }
@@ -49,6 +50,6 @@ double sheet_e(const sheet *self, double column) {
         return self->e_max;
     if (self->kind == TRANSFORMATION_SHEET)
         fraction = (1 - cos(M_PI * fraction)) / 2;
-    const double offset = fraction * self->xi_span;
+    const double offset = fraction * self->xi_range;
     return offset * (2 * self->xi_first + offset);
 }

@@ -7,21 +7,20 @@
 #define KERRNIT_COMMON_TABLES_LAYOUT_H
 
 #include "common/averaging/averaged_terms.h"
+#include "common/geodesic/grid.h"
 #include "common/math/stencil.h"
 
 enum { GRID_MINIMUM = 4, GRID_AXIS_LIMIT = 20000, GRID_POINT_LIMIT = 20000000 };
 enum { ROW_STENCIL = 8, COLUMN_STENCIL = 6, TRANSFORMATION_COLUMN_LIMIT = 64 };
+enum { TERM_TILE_ROWS = 8, TERM_TILE_COLUMNS = 32 };
+enum { TRANSFORMATION_TILE_ROWS = 4, TRANSFORMATION_TILE_COLUMNS = 8 };
 
 typedef enum { TERMS_SHEET, TRANSFORMATION_SHEET, SHEET_COUNT } sheet_kind;
 
-typedef struct {
-    double y_min, y_max, e_max;
-    int n_y, n_e;
-} table_grid;
+typedef orbit_grid table_grid;
 
 typedef struct {
-    double a;
-    table_grid grid;
+    orbit_grid grid; /* with one node in a */
     int transformation_rows, transformation_columns, harmonics;
     kerrnit_part part;
     bool is_self_force, has_second_order;
@@ -34,10 +33,10 @@ typedef struct {
     sheet_kind kind;
     int rows, columns, values;
     int tile_rows, tile_columns;
-    double u_first, rows_per_u, xi_first, xi_span, e_max;
+    double u_first, rows_per_u, xi_first, xi_range, e_max;
 } sheet;
 
-kerrnit_status table_grid_check(table_grid grid, kerrnit_error *error);
+kerrnit_status table_grid_check(orbit_grid grid, kerrnit_error *error);
 
 sheet sheet_of(const table_header *header, sheet_kind kind);
 
@@ -55,7 +54,7 @@ static inline double sheet_row_at(const sheet *self, double u) {
 
 /* For even columns. */
 static inline double sheet_column_at(const sheet *self, double e) {
-    return (xi_of_e(e) - self->xi_first) * ((self->columns - 1) / self->xi_span);
+    return (xi_of_e(e) - self->xi_first) * ((self->columns - 1) / self->xi_range);
 }
 
 static inline stencil even_stencil(int count, int width, double place) {

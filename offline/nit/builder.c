@@ -18,7 +18,7 @@ struct table_builder {
     dual separatrix[SHEET_COUNT][GRID_AXIS_LIMIT]; /* of each column */
 };
 
-static kerrnit_status check_coverage(const kerrnit_force *force, table_grid grid,
+static kerrnit_status check_coverage(const kerrnit_force *force, orbit_grid grid,
                                      kerrnit_error *error) {
     const kerrnit_domain domain = force->info.domain;
     const double a = force->info.a, e_max = fmin(grid.e_max, domain.e_max);
@@ -45,8 +45,8 @@ static kerrnit_status count_harmonics(table_builder *self, kerrnit_error *error)
     table_header *header = &self->header;
     const double e = header->grid.e_max;
     equatorial_orbit orbit;
-    TRY(orbit_at(header->a, u_of_y(header->grid.y_max), e, equatorial_separatrix(header->a, e),
-                 &orbit, error));
+    TRY(orbit_at(header->grid.a_min, u_of_y(header->grid.y_max), e,
+                 equatorial_separatrix(header->grid.a_min, e), &orbit, error));
     transformation_series series;
     TRY(transformation_compute(self->analysers[0], &orbit, HARMONIC_LIMIT, series.harmonics,
                                error));
@@ -65,7 +65,7 @@ static kerrnit_status count_harmonics(table_builder *self, kerrnit_error *error)
 
 static kerrnit_status terms_at(table_builder *self, double row, double column,
                                double terms[TERM_COUNT], kerrnit_error *error) {
-    const double a = self->header.a, e = sheet_e(&self->sheets[TERMS_SHEET], column);
+    const double a = self->header.grid.a_min, e = sheet_e(&self->sheets[TERMS_SHEET], column);
     equatorial_orbit orbit;
     TRY(orbit_at(a, sheet_u(&self->sheets[TERMS_SHEET], row), e, equatorial_separatrix(a, e),
                  &orbit, error));
@@ -98,11 +98,10 @@ static int clamp(int value, int low, int high) {
     return value < low ? low : value > high ? high : value;
 }
 
-static kerrnit_status plan(table_builder *self, const kerrnit_force *force, table_grid grid,
+static kerrnit_status plan(table_builder *self, const kerrnit_force *force, orbit_grid grid,
                            kerrnit_error *error) {
     table_header *header = &self->header;
-    *header = (table_header){.a = force->info.a,
-                             .grid = grid,
+    *header = (table_header){.grid = grid,
                              .transformation_rows =
                                  grid.n_y < 64 ? grid.n_y : clamp(grid.n_y / 2, 64, 256),
                              .transformation_columns = grid.n_e < 48 ? grid.n_e : 48,
@@ -116,7 +115,7 @@ static kerrnit_status plan(table_builder *self, const kerrnit_force *force, tabl
         const sheet layout = self->sheets[kind] = sheet_of(header, kind);
         for (int column = 0; column < layout.columns; column++)
             self->separatrix[kind][column] =
-                equatorial_separatrix(header->a, sheet_e(&layout, column));
+                equatorial_separatrix(header->grid.a_min, sheet_e(&layout, column));
     }
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)
@@ -128,8 +127,12 @@ static kerrnit_status plan(table_builder *self, const kerrnit_force *force, tabl
 kerrnit_status table_builder_open(const kerrnit_force *force,
                                   const kerrnit_tables_parameters *parameters,
                                   table_builder **builder, kerrnit_error *error) {
-    const table_grid grid = {parameters->y_min, parameters->y_max, parameters->e_max,
-                             parameters->n_y, parameters->n_e};
+    const orbit_grid grid = grid_at_one_spin((orbit_grid){.y_min = parameters->y_min,
+                                                          .y_max = parameters->y_max,
+                                                          .e_max = parameters->e_max,
+                                                          .n_y = parameters->n_y,
+                                                          .n_e = parameters->n_e},
+                                             force->info.a);
     TRY(table_grid_check(grid, error));
     TRY(check_coverage(force, grid, error));
     table_builder *self = calloc(1, sizeof *self);
@@ -151,12 +154,12 @@ kerrnit_status table_builder_open(const kerrnit_force *force,
     return status;
 }
 
-kerrnit_tables_parameters table_parameters_of(table_grid grid, const char *second_order) {
+kerrnit_tables_parameters table_parameters_of(orbit_grid grid, const char *second_order) {
     return (kerrnit_tables_parameters){grid.y_min, grid.y_max,   grid.e_max,  grid.n_y,
                                        grid.n_e,   second_order, .threads = 1};
 }
 
-kerrnit_status table_builder_create(const kerrnit_force *force, table_grid grid,
+kerrnit_status table_builder_create(const kerrnit_force *force, orbit_grid grid,
                                     const char *second_order, table_builder **builder,
                                     kerrnit_error *error) {
     const kerrnit_tables_parameters parameters = table_parameters_of(grid, second_order);
@@ -181,7 +184,7 @@ static kerrnit_status compute_node(const table_builder *self, spectral_analyser 
                                    kerrnit_error *error) {
     const double e = sheet_e(&self->sheets[kind], column);
     equatorial_orbit orbit;
-    TRY(orbit_at(self->header.a, u, e, self->separatrix[kind][column], &orbit, error));
+    TRY(orbit_at(self->header.grid.a_min, u, e, self->separatrix[kind][column], &orbit, error));
     if (kind == TRANSFORMATION_SHEET)
         return transformation_compute(analyser, &orbit, self->header.harmonics,
                                       (transformation_harmonic *)values, error);
@@ -193,7 +196,7 @@ static kerrnit_status compute_node(const table_builder *self, spectral_analyser 
 
 kerrnit_status table_builder_fingerprint(table_builder *builder, char *text, size_t size,
                                          kerrnit_error *error) {
-    const table_grid grid = builder->header.grid;
+    const orbit_grid grid = builder->header.grid;
     double terms[TERM_COUNT];
     TRY(compute_node(builder, builder->analysers[0], TERMS_SHEET,
                      sheet_u(&builder->sheets[TERMS_SHEET], grid.n_y / 2.0), grid.n_e / 2, terms,

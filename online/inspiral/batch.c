@@ -2,8 +2,8 @@
 #include <math.h>
 
 #include "common/threads/loop.h"
-#include "online/inspiral/parameters.h"
-#include "online/inspiral/run.h"
+#include "online/inspiral/inspiral.h"
+#include "online/plan/plan.h"
 
 typedef struct {
     const kerrnit_inspiral_parameters *shared;
@@ -28,8 +28,8 @@ static kerrnit_status run_row(void *context, loop_item item, kerrnit_error *erro
     parameters.should_stop = item.stop.should_stop;
     parameters.context = item.stop.context;
     kerrnit_batch_result *result = &self->results[index];
-    result->status = run_whole(&parameters, &result->last, &result->stop, NULL,
-                               self->errors ? &self->errors[index] : NULL);
+    result->status = inspiral_whole(&parameters, &result->last, &result->stop, NULL,
+                                    self->errors ? &self->errors[index] : NULL);
     if (result->status != KERRNIT_OK)
         *result = (kerrnit_batch_result){
             result->status,
@@ -42,8 +42,7 @@ kerrnit_status kerrnit_inspiral_batch(const kerrnit_inspiral_parameters *shared,
                                       const kerrnit_batch_row *rows, int threads,
                                       kerrnit_batch_result *results, kerrnit_error *row_errors,
                                       kerrnit_error *error) {
-    kerrnit_inspiral_parameters checked = *shared;
-    TRY(parameters_check_shared(&checked, error));
+    TRY(parameters_check_shared(shared, error));
     TRY(threads_resolve(threads, &threads, error));
     batch self = {shared, rows, results, row_errors};
     stop_poll stop = {.should_stop = shared->should_stop, .context = shared->context};

@@ -18,7 +18,7 @@ static void last_results(kerrnit_inspiral *run, kerrnit_clock clock, kerrnit_sta
                          kerrnit_point *point) {
     run_results(run, run->latest.end, clock, state, point);
     if (state && run->info.stop == KERRNIT_STOP_P_END && run->segments > 0)
-        state->p = run->parameters.p_end;
+        state->p = run->plan.p_end;
 }
 
 kerrnit_status kerrnit_inspiral_finish(kerrnit_inspiral *run, kerrnit_state *last,
@@ -32,14 +32,15 @@ kerrnit_status kerrnit_inspiral_finish(kerrnit_inspiral *run, kerrnit_state *las
 
 /* The step that holds `time`, which is not past the latest step's end, or NULL if it is gone. */
 static const segment *segment_at(const kerrnit_inspiral *run, int clock, double time) {
-    if (run->latest_is_dense && run->direction * (time - run->latest.dense.term[0][clock]) >= 0)
+    if (run->latest_is_dense &&
+        run->plan.direction * (time - run->latest.dense.term[0][clock]) >= 0)
         return &run->latest;
     if (!run->kept)
         return NULL;
     size_t low = 0, high = run->segments - 1;
     while (low < high) {
         const size_t middle = (low + high) / 2;
-        if (run->direction * (run->kept[middle].end[clock] - time) < 0)
+        if (run->plan.direction * (run->kept[middle].end[clock] - time) < 0)
             low = middle + 1;
         else
             high = middle;
@@ -52,12 +53,12 @@ static kerrnit_status results_at(kerrnit_inspiral *run, kerrnit_clock clock, dou
                                  kerrnit_state *state, kerrnit_point *point, bool *past_end,
                                  kerrnit_error *error) {
     const int index = run->motion->clock_index[clock];
-    if (!(run->direction * time >= 0))
+    if (!(run->plan.direction * time >= 0))
         return bad_input(error, "the time %.15g is not in the run, which goes %s from 0", time,
-                         run->direction > 0 ? "forwards" : "backwards");
-    while (!run->info.stop && run->direction * (time - run->latest.end[index]) > 0)
+                         run->plan.direction > 0 ? "forwards" : "backwards");
+    while (!run->info.stop && run->plan.direction * (time - run->latest.end[index]) > 0)
         TRY(run_advance(run, &(run_moment){index, time}, error));
-    *past_end = run->direction * (time - run->latest.end[index]) > 0;
+    *past_end = run->plan.direction * (time - run->latest.end[index]) > 0;
     if (*past_end)
         return KERRNIT_OK;
     if (run->info.stop && time == run->latest.end[index]) {
@@ -126,7 +127,7 @@ static kerrnit_status next_grid_row(kerrnit_inspiral *run, kerrnit_clock clock, 
                                     kerrnit_error *error) {
     const double distance = (double)run->rows_read * spacing;
     bool past_end;
-    TRY(results_at(run, clock, run->direction * distance, state, point, &past_end, error));
+    TRY(results_at(run, clock, run->plan.direction * distance, state, point, &past_end, error));
     const double end = fabs(run->latest.end[run->motion->clock_index[clock]]);
     run->read_to_end = run->info.stop && distance >= end * (1 - 4e-16);
     if (run->read_to_end)

@@ -7,42 +7,48 @@
 
 #include "common/math/root.h"
 #include "common/text/words.h"
-#include "online/inspiral/parameters.h"
 
-enum { AVERAGED_STEP_LIMIT = 100000, KEPT_STEP_LIMIT = 4000000 };
-static const double osculating_step_limit = 1e10;
+enum { KEPT_STEP_LIMIT = 4000000 };
 
 /* Each stop's margin, which is negative past it. */
 static void find_margins(const kerrnit_inspiral *run, const double *y,
                          double margins[KERRNIT_STOP_ERROR]) {
-    const kerrnit_inspiral_parameters *given = &run->parameters;
+    const run_plan *plan = &run->plan;
     const motion_margins edges = run->motion->methods->margins(run->motion, y);
     margins[KERRNIT_STOP_T_END] =
-        run->direction * (given->t_end - y[run->motion->clock_index[KERRNIT_TIME]]);
+        run->plan.direction * (plan->t_end - y[run->motion->clock_index[KERRNIT_TIME]]);
     margins[KERRNIT_STOP_P_END] =
-        given->p_end > 0 ? run->direction * (edges.p - given->p_end) : INFINITY;
+        plan->p_end > 0 ? run->plan.direction * (edges.p - plan->p_end) : INFINITY;
     margins[KERRNIT_STOP_SEPARATRIX] = edges.separatrix;
     margins[KERRNIT_STOP_DOMAIN] = edges.domain;
     margins[KERRNIT_STOP_BREAKDOWN] = edges.breakdown;
 }
 
+static char *new_warning(kerrnit_inspiral *run) {
+    return run->warnings[run->warning_count++];
+}
+
+static void warn_of_stop(kerrnit_inspiral *run) {
+    const size_t size = sizeof *run->warnings;
+    const char *owner = run->plan.force ? "force" : "table";
+    kerrnit_state last;
+    run_results(run, run->latest.end, KERRNIT_TIME, &last, NULL);
+    char *warning = new_warning(run);
+    snprintf(warning, size, "the run stopped early, at p = %.8g and e = %.6g: ", last.p, last.e);
+    if (run->info.stop == KERRNIT_STOP_BREAKDOWN)
+        append(warning, size,
+               "averaging breaks down, as the second-order terms are no longer a correction");
+    else
+        append(warning, size, "it reached the edge of the %s's domain, at its largest %s", owner,
+               last.e > fmin(run->plan.domain.e_max, 0.999) - 1e-9 ? "e" : "p");
+}
+
 static void stop_run(kerrnit_inspiral *run, kerrnit_stop stop) {
     run->info.stop = stop;
     if (stop == KERRNIT_STOP_T_END)
-        run->latest.end[run->motion->clock_index[KERRNIT_TIME]] = run->parameters.t_end;
-    if (stop != KERRNIT_STOP_DOMAIN && stop != KERRNIT_STOP_BREAKDOWN)
-        return;
-    kerrnit_state last;
-    run_results(run, run->latest.end, KERRNIT_TIME, &last, NULL);
-    char *warning = run->warnings[run->info.twin_orbit];
-    snprintf(warning, sizeof *run->warnings,
-             "the run stopped early, at p = %.8g and e = %.6g: ", last.p, last.e);
-    if (stop == KERRNIT_STOP_DOMAIN)
-        append(warning, sizeof *run->warnings, "it reached the edge of the %s's domain",
-               run->parameters.tables ? "table" : "force");
-    else
-        append(warning, sizeof *run->warnings,
-               "averaging breaks down, as the second-order terms are no longer a correction");
+        run->latest.end[run->motion->clock_index[KERRNIT_TIME]] = run->plan.t_end;
+    if (stop == KERRNIT_STOP_DOMAIN || stop == KERRNIT_STOP_BREAKDOWN)
+        warn_of_stop(run);
 }
 
 typedef struct {
@@ -94,17 +100,16 @@ static kerrnit_status report_stuck(kerrnit_inspiral *run, const char *cause, ker
 static kerrnit_status take_step(kerrnit_inspiral *run, kerrnit_error *error) {
     ode_solver *solver = &run->solver;
     motion *method = run->motion;
-    const kerrnit_inspiral_parameters *given = &run->parameters;
-    if ((double)solver->steps >= (given->force ? osculating_step_limit : AVERAGED_STEP_LIMIT))
+    if ((double)solver->steps >= method->step_limit)
         return report_stuck(run, "it has reached the limit of solver steps", error);
     TRY(check_stop(&run->interruption, "the run", error));
     if (method->methods->rebase && method->methods->rebase(method, solver->y))
         ode_refresh(solver);
     if (method->methods->reach)
         solver->next_step =
-            run->direction *
+            run->plan.direction *
             fmin(fabs(solver->next_step),
-                 method->methods->reach(method, solver->y, solver->rate, run->direction));
+                 method->methods->reach(method, solver->y, solver->rate, run->plan.direction));
     const ode_status status = ode_step(solver);
     if (status == ODE_OK && fabs(solver->step) > 1e-13 * method->first_step)
         return KERRNIT_OK;
@@ -141,13 +146,14 @@ static kerrnit_status advance(kerrnit_inspiral *run, const run_moment *wanted,
         for (kerrnit_stop stop = KERRNIT_STOP_T_END; stop < KERRNIT_STOP_ERROR; stop++)
             crossed = crossed || margins[stop] < 0;
         const bool reached =
-            wanted && run->direction * (run->solver.y[wanted->clock_index] - wanted->time) >= 0;
-        run->latest_is_dense = crossed || reached || run->parameters.keep_steps;
+            wanted &&
+            run->plan.direction * (run->solver.y[wanted->clock_index] - wanted->time) >= 0;
+        run->latest_is_dense = crossed || reached || run->keep_steps;
     } while (run->latest_is_dense && !ode_interpolate(&run->solver, &run->latest.dense));
     memcpy(run->latest.end, run->solver.y, sizeof run->latest.end);
     if (crossed)
         stop_within_step(run, margins);
-    if (run->parameters.keep_steps)
+    if (run->keep_steps)
         TRY(keep_latest(run, error));
     run->segments++;
     return run_fault(run, error);
@@ -184,70 +190,73 @@ static void stop_if_at_end(kerrnit_inspiral *run) {
             stop_run(run, stop);
 }
 
-static kerrnit_status begin(kerrnit_inspiral *run, bool needs_frequencies, kerrnit_error *error) {
-    kerrnit_inspiral_parameters *given = &run->parameters;
-    bool twin_orbit = false;
-    run->interruption = (stop_poll){.should_stop = given->should_stop, .context = given->context};
-    TRY(parameters_check_shared(given, error));
-    TRY(parameters_find_start(given, &twin_orbit, error));
-    const bool osculating = given->method == KERRNIT_OSCULATING;
-    TRY((osculating ? osculating_motion_open : averaged_motion_open)(given, &run->motion, error));
-    motion_frequencies frequencies = {NAN, NAN};
-    if (needs_frequencies)
-        TRY((osculating ? osculating_start_frequencies
-                        : averaged_start_frequencies)(given, &frequencies, error));
-    run->info = (kerrnit_inspiral_info){
-        .method = given->method,
-        .initial = given->initial,
-        .formulation = given->formulation,
-        .tolerance = given->tolerance > 0 ? given->tolerance : run->motion->default_tolerance,
-        .inclined = fabs(given->x0) < 1,
-        .a = run_spin(given),
-        .p0 = given->p0,
-        .e0 = given->e0,
-        .x0 = given->x0,
-        .omega_r0 = frequencies.omega_r,
-        .omega_phi0 = frequencies.omega_phi,
-        .twin_orbit = twin_orbit};
-    if (twin_orbit)
-        snprintf(run->warnings[0], sizeof *run->warnings,
+static kerrnit_status find_frequencies(kerrnit_inspiral *run, kerrnit_error *error) {
+    phase_rates rates;
+    TRY(motion_start_rates(&run->plan, &rates, error));
+    run->info.omega_r0 = rates.q_r / rates.t;
+    run->info.omega_phi0 = rates.phi / rates.t;
+    /* An averaged run stops there, and says so then. */
+    if (rates.broken_down && run->plan.method == KERRNIT_OSCULATING)
+        snprintf(new_warning(run), sizeof *run->warnings,
+                 "averaging breaks down at the start, so omega_r0, omega_phi0 and averaged "
+                 "elements mean nothing there");
+    return KERRNIT_OK;
+}
+
+kerrnit_status run_begin(kerrnit_inspiral *run, bool needs_frequencies, kerrnit_error *error) {
+    const run_plan *plan = &run->plan;
+    run->interruption = plan->interruption;
+    run->info = (kerrnit_inspiral_info){.method = plan->method,
+                                        .initial = plan->initial,
+                                        .formulation = plan->formulation,
+                                        .tolerance = plan->tolerance,
+                                        .inclined = fabs(plan->x0) < 1,
+                                        .a = plan->a,
+                                        .p0 = plan->p0,
+                                        .e0 = plan->e0,
+                                        .x0 = plan->x0,
+                                        .omega_r0 = NAN,
+                                        .omega_phi0 = NAN,
+                                        .twin_orbit = plan->twin_orbit};
+    TRY(motion_open(plan, &run->motion, error));
+    if (plan->twin_orbit)
+        snprintf(new_warning(run), sizeof *run->warnings,
                  "two orbits have these frequencies; the run starts from p0 = %.8g and e0 = %.6g, "
                  "on the branch that reaches large p",
-                 given->p0, given->e0);
-    run->direction = given->t_end < 0 ? -1 : 1;
+                 plan->p0, plan->e0);
+    if (needs_frequencies)
+        TRY(find_frequencies(run, error));
+    if (run->motion->start_warning)
+        snprintf(new_warning(run), sizeof *run->warnings, "%s", run->motion->start_warning);
     memcpy(run->latest.end, run->motion->start, sizeof run->latest.end);
     stop_if_at_end(run);
-    if (!ode_start(&run->solver, &run->motion->system, run->motion->start, run->info.tolerance,
-                   run->direction * run->motion->first_step) &&
+    if (!ode_start(&run->solver, &run->motion->system, run->motion->start, plan->tolerance,
+                   plan->direction * run->motion->first_step) &&
         !run->info.stop)
         return report_stuck(run, "its equations are singular or not finite there", error);
     return run_fault(run, error);
 }
 
-static void end(kerrnit_inspiral *run) {
+void run_end(kerrnit_inspiral *run) {
     if (run->motion)
         run->motion->methods->close(run->motion);
     free(run->kept);
 }
 
-kerrnit_status kerrnit_inspiral_open(const kerrnit_inspiral_parameters *parameters,
-                                     kerrnit_inspiral **run, kerrnit_error *error) {
-    *run = calloc(1, sizeof **run);
-    if (!*run)
-        return out_of_memory(error);
-    (*run)->parameters = *parameters;
-    const kerrnit_status status = begin(*run, true, error);
-    if (status != KERRNIT_OK) {
-        kerrnit_inspiral_close(*run);
-        *run = NULL;
-    }
+kerrnit_status run_keep_steps(kerrnit_inspiral *run, kerrnit_error *error) {
+    const bool has_all = run->keep_steps || run->segments == 0;
+    run->keep_steps = true;
+    if (has_all || run->info.stop == KERRNIT_STOP_ERROR)
+        return KERRNIT_OK;
+    run_end(run);
+    *run = (kerrnit_inspiral){.plan = run->plan,
+                              .keep_steps = true,
+                              .rows_read = run->rows_read,
+                              .read_to_end = run->read_to_end};
+    const kerrnit_status status = run_begin(run, true, error);
+    if (status != KERRNIT_OK)
+        run->info.stop = KERRNIT_STOP_ERROR;
     return status;
-}
-
-void kerrnit_inspiral_close(kerrnit_inspiral *run) {
-    if (run)
-        end(run);
-    free(run);
 }
 
 kerrnit_inspiral_info kerrnit_inspiral_describe(const kerrnit_inspiral *run) {
@@ -258,42 +267,21 @@ kerrnit_inspiral_info kerrnit_inspiral_describe(const kerrnit_inspiral *run) {
 }
 
 const char *kerrnit_inspiral_warning(const kerrnit_inspiral *run, size_t index) {
-    const size_t own = (*run->warnings[0] != 0) + (*run->warnings[1] != 0);
-    if (index < own)
+    if (index < run->warning_count)
         return run->warnings[index];
-    return run->parameters.force ? kerrnit_force_warning(run->parameters.force, index - own) : NULL;
+    return run->plan.force ? kerrnit_force_warning(run->plan.force, index - run->warning_count)
+                           : NULL;
 }
 
-kerrnit_status run_whole(const kerrnit_inspiral_parameters *parameters, kerrnit_state *last,
-                         kerrnit_stop *stop, kerrnit_inspiral_info *info, kerrnit_error *error) {
-    kerrnit_inspiral run = {.parameters = *parameters};
-    run.parameters.keep_steps = false;
-    kerrnit_status status = begin(&run, info != NULL, error);
+kerrnit_status run_whole(const run_plan *plan, kerrnit_state *last, kerrnit_stop *stop,
+                         kerrnit_inspiral_info *info, kerrnit_error *error) {
+    kerrnit_inspiral run = {.plan = *plan};
+    kerrnit_status status = run_begin(&run, info != NULL, error);
     if (status == KERRNIT_OK)
         status = kerrnit_inspiral_finish(&run, last, error);
     if (status == KERRNIT_OK && info)
         *info = kerrnit_inspiral_describe(&run);
     *stop = run.info.stop;
-    end(&run);
+    run_end(&run);
     return status;
-}
-
-kerrnit_status kerrnit_inspiral_final(const kerrnit_inspiral_parameters *parameters,
-                                      kerrnit_state *last, kerrnit_inspiral_info *info,
-                                      kerrnit_error *error) {
-    kerrnit_stop stop;
-    return run_whole(parameters, last, &stop, info, error);
-}
-
-kerrnit_status kerrnit_inspiral_span(const kerrnit_inspiral *run, kerrnit_clock clock, double *span,
-                                     kerrnit_error *error) {
-    *span = run->motion->expected_span[clock != KERRNIT_TIME];
-    if (!isnan(*span))
-        return KERRNIT_OK;
-    kerrnit_inspiral_parameters again = run->parameters;
-    again.duration = again.omega_r0 = again.omega_phi0 = NAN;
-    kerrnit_state last;
-    TRY(kerrnit_inspiral_final(&again, &last, NULL, error));
-    *span = clock == KERRNIT_TIME ? last.t : last.lambda;
-    return KERRNIT_OK;
 }

@@ -2,8 +2,7 @@
 #ifndef KERRNIT_ONLINE_INSPIRAL_RUN_H
 #define KERRNIT_ONLINE_INSPIRAL_RUN_H
 
-#include "common/threads/stop_poll.h"
-#include "online/inspiral/motion.h"
+#include "online/motion/motion.h"
 
 /* One step of the solver, cut short if the run stops in it. */
 typedef struct {
@@ -11,13 +10,17 @@ typedef struct {
     double end[ODE_MAX_SIZE];
 } segment;
 
+/* A twin orbit, the start's frequencies, the motion's own, and the stop. */
+enum { RUN_WARNING_LIMIT = 4 };
+
 struct kerrnit_inspiral {
-    kerrnit_inspiral_parameters parameters; /* with the start found, and the defaults resolved */
+    run_plan plan;
+    bool keep_steps;
+
     kerrnit_inspiral_info info;
     motion *motion;
     ode_solver solver;
     stop_poll interruption;
-    double direction; /* of time: 1 or -1 */
 
     size_t segments; /* so far */
     segment latest;
@@ -27,7 +30,8 @@ struct kerrnit_inspiral {
 
     size_t rows_read;
     bool read_to_end;
-    char warnings[2][256];
+    size_t warning_count;
+    char warnings[RUN_WARNING_LIMIT][256];
 };
 
 typedef struct {
@@ -35,13 +39,21 @@ typedef struct {
     double time;
 } run_moment;
 
+/* Starts a run that is all zeros but for its plan and keep_steps. The start's frequencies cost
+   extra. End the run after a failure too; that leaves the plan open. */
+kerrnit_status run_begin(kerrnit_inspiral *run, bool needs_frequencies, kerrnit_error *error);
+void run_end(kerrnit_inspiral *run);
+
+/* Makes the run keep all of its steps. If some are gone, it starts again. */
+kerrnit_status run_keep_steps(kerrnit_inspiral *run, kerrnit_error *error);
+
 /* Takes the next step of a run that has not stopped. It is dense if it reaches `wanted`, which may
    be NULL. */
 kerrnit_status run_advance(kerrnit_inspiral *run, const run_moment *wanted, kerrnit_error *error);
 
-/* kerrnit_inspiral_final, which also gives the stop without the cost of `info`. */
-kerrnit_status run_whole(const kerrnit_inspiral_parameters *parameters, kerrnit_state *last,
-                         kerrnit_stop *stop, kerrnit_inspiral_info *info, kerrnit_error *error);
+/* A whole run, for its end alone. `info` may be NULL. */
+kerrnit_status run_whole(const run_plan *plan, kerrnit_state *last, kerrnit_stop *stop,
+                         kerrnit_inspiral_info *info, kerrnit_error *error);
 
 /* The results at y. Either may be NULL. */
 void run_results(kerrnit_inspiral *run, const double *y, kerrnit_clock clock, kerrnit_state *state,

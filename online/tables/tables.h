@@ -1,54 +1,63 @@
-/* A NIT table in memory. Tiles are read from the file when a look-up first needs them. */
+/* The interface behind which every kind of tables stands. Tables cover one spin or a range, and
+   threads share them. A run binds them to what it holds fixed, and gets a source of terms. */
 #ifndef KERRNIT_ONLINE_TABLES_TABLES_H
 #define KERRNIT_ONLINE_TABLES_TABLES_H
 
-#include <pthread.h>
-#include <stdatomic.h>
+#include "common/averaging/terms.h"
+#include "common/averaging/transformation.h"
+#include "common/geodesic/grid.h"
 
-#include "common/formats/table_file.h"
-
-/* In memory, the rates of u = ln(p / p_sep - 1) stand in place of those of p, so that an inspiral
-   never looks for the separatrix. A node is padded to whole vectors. */
-enum { F1_U = F1_P, F2_U = F2_P, NODE_SIZE = 12 };
-
+/* What is constant along a run. */
 typedef struct {
-    sheet layout;
-    size_t node_size, row_size; /* in doubles */
-    double *nodes;
-    int tiles_across;
-    atomic_bool *loaded; /* for each tile */
-    void *memory;
-} loaded_sheet;
+    double a;
+} term_choice;
 
-struct kerrnit_tables {
-    table_header header;
-    kerrnit_domain domain;
-    loaded_sheet sheets[SHEET_COUNT];
-    double transformation_xi[TRANSFORMATION_COLUMN_LIMIT];
-    char warning[128];
-    table_file *file;
-    pthread_mutex_t *loading;
-};
+typedef struct term_source term_source;
 
-/* Makes sure that the nodes under two stencils are in memory. */
-kerrnit_status tables_load(const kerrnit_tables *tables, sheet_kind kind, const stencil *down,
-                           const stencil *across, kerrnit_error *error);
+/* A look-up is at u = ln(p / p_sep - 1) and e. */
+typedef struct {
+    /* Gives F1_U and F2_U, and 0 for each term that the tables lack. */
+    kerrnit_status (*terms)(term_source *self, double u, double e, double terms[PADDED_TERM_COUNT],
+                            kerrnit_error *error);
 
-/* The two look-ups hold to about one node spacing past the table's edges. */
-kerrnit_status tables_terms(const kerrnit_tables *tables, double u, double e,
-                            double terms[NODE_SIZE], kerrnit_error *error);
-kerrnit_status tables_transformation(const kerrnit_tables *tables, double u, double e,
+    kerrnit_status (*transformation)(term_source *self, double u, double e,
                                      transformation_series *series, kerrnit_error *error);
 
-/* dp/dlambda from du/dlambda and de/dlambda / e, and the reverse. */
-static inline double rate_of_p(double rate_u, double rate_e_over_e, double u, double e,
-                               dual p_sep) {
-    return p_sep.v * exp(u) * rate_u + (1 + exp(u)) * p_sep.de * e * rate_e_over_e;
-}
+    /* Optional. */
+    void (*release)(term_source *self);
+} term_source_methods;
 
-static inline double rate_of_u(double rate_p, double rate_e_over_e, double exp_u, double e,
-                               dual p_sep) {
-    return (rate_p - (1 + exp_u) * p_sep.de * e * rate_e_over_e) / (p_sep.v * exp_u);
-}
+/* The first member of its kind's own struct. One thread uses it at a time, so it may cache. */
+struct term_source {
+    const term_source_methods *methods;
+    double u_slack, e_slack; /* how far past the edges a solver's trial steps may look */
+};
+
+typedef struct {
+    /* The spin has been checked. */
+    kerrnit_status (*bind)(const kerrnit_tables *self, term_choice choice, term_source **source,
+                           kerrnit_error *error);
+
+    /* Optional: reads whatever opening left in the file. */
+    kerrnit_status (*load)(const kerrnit_tables *self, kerrnit_error *error);
+
+    /* Frees the tables. */
+    void (*close)(kerrnit_tables *self);
+} tables_methods;
+
+/* The first member of its kind's own struct. */
+struct kerrnit_tables {
+    const tables_methods *methods;
+    kerrnit_tables_info info;
+    orbit_grid grid;
+    char warning[128];
+};
+
+/* Release the source before closing the tables. */
+kerrnit_status tables_bind(const kerrnit_tables *tables, term_choice choice, term_source **source,
+                           kerrnit_error *error);
+
+/* Accepts NULL. */
+void term_source_release(term_source *source);
 
 #endif

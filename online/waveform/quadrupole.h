@@ -6,6 +6,7 @@
 #define KERRNIT_ONLINE_WAVEFORM_QUADRUPOLE_H
 
 #include "common/math/circle.h"
+#include "kerrnit.h"
 
 /* m . x = along Re w + i Im w - across z, where w = (x + i y) exp(-i phi). */
 typedef struct {
@@ -14,6 +15,11 @@ typedef struct {
     double factor_re, factor_im; /* of h: its scale and polarisation angle */
     double cross_sign;           /* -1 gives the conjugate */
 } observer;
+
+observer observer_of(double a, const kerrnit_waveform_parameters *given);
+
+/* An angular frequency above which the geodesic's waves have under a thousandth of their power. */
+double quadrupole_highest_frequency(kerrnit_orbit orbit);
 
 /* The small body, at one time in each lane. Rates are in Mino time, and phi is in turns. */
 typedef struct {
@@ -40,11 +46,11 @@ static inline complex_lanes quadrupole_strain(const observer *view, const source
                 inverse_Delta = 1 / Delta;
     const lanes ratio = P * inverse_Delta,
                 ratio_rate = 2 * (E * r - ratio * (r - 1)) * inverse_Delta * body->r_rate;
-    const lanes z_rate = -s * body->theta_rate, tilt = a * a * (1 - E * E), x = L - a * E;
+    const lanes z_rate = -s * body->theta_rate, tilt = a * a * (1 - E * E), J = L - a * E;
     const lanes inverse_t_rate = 1 / (varpi2 * ratio + a * (L - a * E * s * s));
     const lanes t_acceleration =
         2 * r * ratio * body->r_rate + varpi2 * ratio_rate + 2 * a * a * E * z * z_rate;
-    const lanes r_acceleration = 2 * E * r * P - (r - 1) * (r * r + body->Q + x * x) - r * Delta;
+    const lanes r_acceleration = 2 * E * r * P - (r - 1) * (r * r + body->Q + J * J) - r * Delta;
 
     /* The unit vector. Frame dragging turns it at omega, and the rest is regular at the poles. */
     const lanes omega = a * (ratio - E), sideways = L / s, outwards = z * body->theta_rate;

@@ -2,30 +2,17 @@
 #include <stdio.h>
 
 #include "common/defaults.h"
-#include "common/geodesic/equatorial.h"
-#include "online/inspiral/run.h"
-#include "online/waveform/span.h"
-
-/* Each of the solver's steps is cut into spans, within which the elements change by about 1%. */
-enum { BLOCK = 512, SPANS_PER_STEP = 16 };
+#include "online/waveform/waves.h"
 
 struct kerrnit_waveform {
-    orbit_span span;
-    observer view;
-    kerrnit_inspiral *run;
+    trajectory path;
+    waves *source;
     double step; /* signed */
     size_t samples_given;
     bool ended;
-    double fastest; /* the highest angular frequency so far that carries power */
+    double warned_frequency;
     char warning[256];
-
-    /* An averaged run is read from a copy that keeps its steps. */
-    kerrnit_inspiral *copy;
-    double step_start, step_end;
-    int spans_used;
-
-    double t[BLOCK + LANES], h_plus[BLOCK + LANES], h_cross[BLOCK + LANES];
-    kerrnit_point points[BLOCK];
+    wave_block block;
 };
 
 kerrnit_waveform_parameters kerrnit_waveform_defaults(void) {
@@ -37,136 +24,59 @@ kerrnit_sampling kerrnit_sampling_defaults(void) {
     return (kerrnit_sampling){.dt = DEFAULT_DT, .force_samples = DEFAULT_FORCE_SAMPLES};
 }
 
-/* h_plus - i h_cross is the sum of h_lm times the harmonics of spin weight -2. Along the axis only
-   the (2,2) one is left, with the value sqrt(5 / (4 pi)). */
-static observer observer_of(double a, const kerrnit_waveform_parameters *given) {
-    if (given->mode_22)
-        return (observer){a, 1, 0, 0, given->scale * sqrt(4 * M_PI / 5), 0, -1};
-    return (observer){a,
-                      cos(given->theta),
-                      sin(given->theta),
-                      given->phi,
-                      given->scale * cos(2 * given->psi),
-                      -given->scale * sin(2 * given->psi),
-                      1};
-}
-
-/* The waves peak at twice the angular velocity at periapsis. */
-static void note_frequency(kerrnit_waveform *self, double p, double e) {
-    equatorial_orbit orbit;
-    kerrnit_point periapsis = {0};
-    if (equatorial_orbit_init(&orbit, self->view.a, p, e) &&
-        equatorial_point(self->view.a, (radial_elements){p, e, 0}, &periapsis))
-        self->fastest = fmax(self->fastest, 2 * fabs(periapsis.dphi_dt));
-    if (self->fastest * fabs(self->step) > M_PI)
-        snprintf(self->warning, sizeof self->warning,
-                 "dt = %.4g M aliases the waves: need dt <= %.3g M", fabs(self->step),
-                 0.995 * M_PI / self->fastest);
+/* The spacing that is named leaves some room, so that it does also after rounding, and for an
+   osculating orbit at other phases. */
+static void warn_of_aliasing(kerrnit_waveform *self) {
+    const double highest = self->source->highest_frequency, dt = fabs(self->step);
+    if (highest * dt <= M_PI || highest == self->warned_frequency)
+        return;
+    self->warned_frequency = highest;
+    snprintf(self->warning, sizeof self->warning,
+             "the waveform is aliased: its angular frequencies reach %.3g / M, and dt = %.4g M "
+             "resolves only %.3g / M; need dt <= %.3g M, which is %.2g of this one",
+             highest, dt, M_PI / dt, 0.9 * M_PI / highest, 0.9 * M_PI / highest / dt);
 }
 
 const char *kerrnit_waveform_warning(const kerrnit_waveform *waveform, size_t index) {
     return index == 0 && *waveform->warning ? waveform->warning : NULL;
 }
 
-static kerrnit_status next_span(kerrnit_waveform *self, kerrnit_error *error) {
-    if (self->spans_used == SPANS_PER_STEP) {
-        kerrnit_state state;
-        size_t count;
-        TRY(kerrnit_inspiral_read(self->copy, KERRNIT_TIME, 0, 1, &state, NULL, &count, error));
-        self->ended = count == 0;
-        if (self->ended)
-            return KERRNIT_OK;
-        note_frequency(self, state.p, state.e);
-        self->step_start = self->step_end;
-        self->step_end = state.t;
-        self->spans_used = 0;
+static void set_times(kerrnit_waveform *self, size_t count) {
+    const double t_end = self->path.t_end, step = self->step;
+    const size_t first = self->samples_given;
+    self->block.count = count;
+    for (size_t i = 0; i < count; i++) {
+        const double time = (double)(long long)(first + i) * step;
+        /* A sample that only rounding puts past t_end still belongs to the run. */
+        self->block.t[i] = fabs(time - t_end) <= 4e-16 * fabs(time) ? t_end : time;
     }
-    const double start = self->span.end, fraction = (double)++self->spans_used / SPANS_PER_STEP;
-    self->span.end = fraction == 1
-                         ? self->step_end
-                         : self->step_start + fraction * (self->step_end - self->step_start);
-    if (fabs(self->span.end) < fabs(self->t[0]))
-        return KERRNIT_OK; /* it holds no sample */
-    return span_prepare(&self->span, self->copy, start, self->span.end, error);
-}
-
-/* Each of these computes the first `*count` samples of self->t, or fewer. */
-
-static kerrnit_status compute_averaged(kerrnit_waveform *self, size_t *count,
-                                       kerrnit_error *error) {
-    while (!self->ended && (self->span.harmonics == 0 || fabs(self->span.end) < fabs(self->t[0])))
-        TRY(next_span(self, error));
-    while (*count > 0 && fabs(self->t[*count - 1]) > fabs(self->span.end))
-        --*count;
-    span_strain(&self->span, &self->view, *count, self->t, self->h_plus, self->h_cross);
-    return KERRNIT_OK;
-}
-
-HOT_KERNEL static void strain_of_points(kerrnit_waveform *self, size_t count) {
-    for (size_t first = 0; first < count; first += LANES) {
-        source_lanes body = {0};
-        for (size_t lane = 0; lane < LANES; lane++) {
-            const kerrnit_point *at = &self->points[first + lane < count ? first + lane : first];
-            body.r[lane] = at->r;
-            body.r_rate[lane] = at->dr_dt;
-            body.z[lane] = at->z;
-            body.sin_theta[lane] = at->sin_theta;
-            body.theta_rate[lane] = at->dtheta_dt;
-            body.phi[lane] = at->phi / (2 * M_PI);
-            body.E[lane] = at->E;
-            body.L[lane] = at->L;
-            body.Q[lane] = at->Q;
-        }
-        const lanes t_rate = time_rate(self->view.a, body.r, body.sin_theta, body.E, body.L);
-        body.r_rate *= t_rate;
-        body.theta_rate *= t_rate;
-        const complex_lanes h = quadrupole_strain(&self->view, &body);
-        lanes_store(self->h_plus + first, h.re);
-        lanes_store(self->h_cross + first, h.im);
-    }
-}
-
-static kerrnit_status compute_osculating(kerrnit_waveform *self, size_t *count,
-                                         kerrnit_error *error) {
-    const size_t wanted = *count;
-    TRY(kerrnit_inspiral_evaluate(self->run, KERRNIT_TIME, wanted, self->t, NULL, self->points,
-                                  count, error));
-    self->ended = *count < wanted;
-    if (*count > 0)
-        note_frequency(self, self->points[*count - 1].p, self->points[*count - 1].e);
-    strain_of_points(self, *count);
-    return KERRNIT_OK;
 }
 
 kerrnit_status kerrnit_waveform_read(kerrnit_waveform *waveform, size_t capacity, double *t,
                                      double *h_plus, double *h_cross, size_t *count,
                                      kerrnit_error *error) {
-    const double t_end = waveform->run->parameters.t_end;
+    wave_block *block = &waveform->block;
     for (*count = 0; *count < capacity && !waveform->ended;) {
-        TRY(check_stop(&waveform->run->interruption, "the waveform", error));
-        size_t part = capacity - *count < BLOCK ? capacity - *count : BLOCK;
-        for (size_t i = 0; i < part; i++) {
-            const double time = (double)(long long)(waveform->samples_given + i) * waveform->step;
-            /* A sample that only rounding puts past t_end still belongs to the run. */
-            waveform->t[i] = fabs(time - t_end) <= 4e-16 * fabs(time) ? t_end : time;
-        }
-        TRY((waveform->copy ? compute_averaged : compute_osculating)(waveform, &part, error));
-        memcpy(t + *count, waveform->t, part * sizeof *t);
-        memcpy(h_plus + *count, waveform->h_plus, part * sizeof *t);
-        memcpy(h_cross + *count, waveform->h_cross, part * sizeof *t);
-        *count += part;
-        waveform->samples_given += part;
+        TRY(check_stop(&waveform->path.interruption, "the waveform", error));
+        set_times(waveform, capacity - *count < WAVE_BLOCK ? capacity - *count : WAVE_BLOCK);
+        TRY(waveform->source->methods->compute(waveform->source, block, error));
+        memcpy(t + *count, block->t, block->count * sizeof *t);
+        memcpy(h_plus + *count, block->h_plus, block->count * sizeof *t);
+        memcpy(h_cross + *count, block->h_cross, block->count * sizeof *t);
+        *count += block->count;
+        waveform->samples_given += block->count;
+        waveform->ended = block->count == 0;
     }
+    warn_of_aliasing(waveform);
     return KERRNIT_OK;
 }
 
-static kerrnit_status copy_run(kerrnit_waveform *self, kerrnit_error *error) {
-    kerrnit_inspiral_parameters again = self->run->parameters;
-    again.duration = again.omega_r0 = again.omega_phi0 = NAN;
-    again.keep_steps = true;
-    self->spans_used = SPANS_PER_STEP;
-    TRY(kerrnit_inspiral_open(&again, &self->copy, error));
-    return kerrnit_inspiral_finish(self->run, NULL, error);
+/* Chooses the kind of waveform. */
+static kerrnit_status open_source(kerrnit_waveform *self,
+                                  const kerrnit_waveform_parameters *parameters,
+                                  kerrnit_error *error) {
+    return (self->path.steps > 0 ? averaged_quadrupole_open : worldline_quadrupole_open)(
+        &self->path, parameters, &self->source, error);
 }
 
 kerrnit_status kerrnit_waveform_open(kerrnit_inspiral *run,
@@ -181,11 +91,10 @@ kerrnit_status kerrnit_waveform_open(kerrnit_inspiral *run,
     kerrnit_waveform *self = calloc(1, sizeof *self);
     if (!self)
         return out_of_memory(error);
-    self->view = observer_of(run->info.a, parameters);
-    self->run = run;
-    self->step = run->direction * dt;
-    const kerrnit_status status =
-        run->info.method == KERRNIT_OSCULATING ? KERRNIT_OK : copy_run(self, error);
+    kerrnit_status status = trajectory_open(run, &self->path, error);
+    self->step = self->path.direction * dt;
+    if (status == KERRNIT_OK)
+        status = open_source(self, parameters, error);
     if (status == KERRNIT_OK)
         *waveform = self;
     else
@@ -194,7 +103,7 @@ kerrnit_status kerrnit_waveform_open(kerrnit_inspiral *run,
 }
 
 void kerrnit_waveform_close(kerrnit_waveform *waveform) {
-    if (waveform)
-        kerrnit_inspiral_close(waveform->copy);
+    if (waveform && waveform->source)
+        waveform->source->methods->close(waveform->source);
     free(waveform);
 }

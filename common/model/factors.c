@@ -1,7 +1,7 @@
 /* Along a table's row u is constant, and along an orbit u and v barely change. So the Chebyshev
    series are turned into Taylor series, once for each short cell: in u for tables, and in both for
    orbits. The cells are fixed, which makes the result a function of the orbit alone. */
-#include "common/model/amplitudes.h"
+#include "common/model/factors.h"
 
 enum { CELLS_PER_U = 32, CELLS_PER_V = 64 }; /* v here runs from -1 to 1 */
 
@@ -155,7 +155,7 @@ static void sum_over_v(const packed_model *model, double e, dual u, dual v, mode
                                 .de = lanes_counting_from(block * LANES) * of_e.lower};
 #pragma GCC unroll 4
         for (int series = 0; series < MODEL_SERIES; series++)
-            work->amplitudes[series][block] =
+            work->factors[series][block] =
                 mul(e_k, ((dual_lanes){value[series], by_u[series] * u.dp + by_v[series] * v.dp,
                                        by_u[series] * u.de + by_v[series] * v.de}));
     }
@@ -236,12 +236,12 @@ HOT_KERNEL static void find_values(const packed_model *model, const equatorial_o
                 sums[series] += monomials[term] * work->patch[term][block][series];
 #pragma GCC unroll 4
         for (int series = 0; series < MODEL_SERIES; series++)
-            work->amplitudes[series][block].v = of_e.e_k * sums[series];
+            work->factors[series][block].v = of_e.e_k * sums[series];
     }
 }
 
-void model_find_amplitudes(const packed_model *model, const equatorial_orbit *orbit,
-                           model_workspace *work) {
+void model_find_factors(const packed_model *model, const equatorial_orbit *orbit,
+                        model_workspace *work) {
     if (orbit->needs_force_derivatives)
         find_with_derivatives(model, orbit, work);
     else

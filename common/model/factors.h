@@ -1,14 +1,14 @@
-/* A model's amplitudes e^k c_k(u, v) on one orbit. */
-#ifndef KERRNIT_COMMON_MODEL_AMPLITUDES_H
-#define KERRNIT_COMMON_MODEL_AMPLITUDES_H
+/* A model's factors e^k c_k(u, v) of cos(k chi), on one orbit. */
+#ifndef KERRNIT_COMMON_MODEL_FACTORS_H
+#define KERRNIT_COMMON_MODEL_FACTORS_H
 
 #include "common/model/packed.h"
 
 enum { TAYLOR_TERMS = 6, PATCH_TERMS = TAYLOR_TERMS * (TAYLOR_TERMS + 1) / 2 };
 
-/* It starts as zeros. All but the amplitudes is kept from one orbit for the next. */
+/* It starts as zeros. All but the factors is kept from one orbit for the next. */
 typedef struct {
-    dual_lanes amplitudes[MODEL_SERIES][HARMONIC_BLOCKS];    /* with k in the lanes */
+    dual_lanes factors[MODEL_SERIES][HARMONIC_BLOCKS];       /* with k in the lanes */
     lanes patch[PATCH_TERMS][HARMONIC_BLOCKS][MODEL_SERIES]; /* c_k, as Taylor series in u and v */
     bool has_cell, has_row, has_patch;
     double u_middle, v_middle, row_offset;
@@ -20,7 +20,7 @@ static inline size_t model_workspace_size(const packed_model *model) {
 }
 
 /* Their derivatives are left out unless the orbit needs them. */
-void model_find_amplitudes(const packed_model *model, const equatorial_orbit *orbit,
-                           model_workspace *work);
+void model_find_factors(const packed_model *model, const equatorial_orbit *orbit,
+                        model_workspace *work);
 
 #endif

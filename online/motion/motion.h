@@ -2,14 +2,11 @@
    variable s of the method's own that grows with t, and the maps from y to results. A method embeds
    a `motion` as the first member of its own struct. One thread uses it at a time, so it may cache.
  */
-#ifndef KERRNIT_ONLINE_INSPIRAL_MOTION_H
-#define KERRNIT_ONLINE_INSPIRAL_MOTION_H
+#ifndef KERRNIT_ONLINE_MOTION_MOTION_H
+#define KERRNIT_ONLINE_MOTION_MOTION_H
 
-#include "common/averaging/transformation.h"
-#include "kerrnit.h"
 #include "online/ode/ode.h"
-
-#define OSCULATING_Y_MAX 0.998
+#include "online/plan/plan.h"
 
 /* Each edge is positive inside and continuous across 0, and INFINITY where it does not apply. */
 typedef struct {
@@ -32,7 +29,7 @@ typedef struct {
     void (*point)(motion *self, const double *y, kerrnit_clock clock, kerrnit_point *point);
 
     /* Optional. Rewrites y between steps as an equivalent state, such as by moving whole turns out
-       of an angle, and returns whether that changed the rates. */
+       of an angle, and returns whether that changed the rates. It may also change the margins. */
     bool (*rebase)(motion *self, double *y);
 
     /* Optional. The longest step that does not overshoot the method's edges by much. */
@@ -50,38 +47,41 @@ struct motion {
     const motion_methods *methods;
     ode_system system; /* its context is the motion itself */
     double start[ODE_MAX_SIZE];
-    double first_step;        /* a positive guess, in s */
-    double default_tolerance; /* for parameters with tolerance = 0 */
+    double first_step; /* a positive guess, in s */
+    double step_limit;
+    const char *start_warning; /* or NULL */
 
     /* The clocks, by kerrnit_clock, read y[clock_index], and start at 0. */
     int clock_index[2];
     double expected_span[2]; /* roughly where they will end; NaN if a run is quick enough to try */
 };
 
-/* The methods get parameters that the driver has checked in all that does not depend on a domain,
-   with p0 and e0 found and `initial` resolved. They refuse a start outside their domain. */
-kerrnit_status averaged_motion_open(const kerrnit_inspiral_parameters *parameters, motion **opened,
-                                    kerrnit_error *error);
-kerrnit_status osculating_motion_open(const kerrnit_inspiral_parameters *parameters,
-                                      motion **opened, kerrnit_error *error);
+/* The plan must have its start, and outlive the motion. A start outside the domain is refused. */
+kerrnit_status motion_open(const run_plan *plan, motion **opened, kerrnit_error *error);
 
-/* Where a run may go: within its tables, or its force. */
-kerrnit_domain run_domain(const kerrnit_inspiral_parameters *parameters);
-double run_spin(const kerrnit_inspiral_parameters *parameters);
+/* The mean rates in Mino time with which a run starts, self-force included. */
+typedef struct {
+    double t, q_r, phi;
+    bool broken_down; /* averaging has, so that they mean little */
+    bool outside;     /* the change of elements leaves the domain, so no run starts there */
+} phase_rates;
+
+/* Frequency matching calls this up to the very edges of the domain, give or take rounding and the
+   change of elements, so it does not refuse a point just outside. */
+kerrnit_status motion_start_rates(const run_plan *plan, phase_rates *rates, kerrnit_error *error);
+
+/* The same two, for each method. */
+kerrnit_status averaged_motion_open(const run_plan *plan, motion **opened, kerrnit_error *error);
+kerrnit_status osculating_motion_open(const run_plan *plan, motion **opened, kerrnit_error *error);
+kerrnit_status averaged_start_rates(const run_plan *plan, phase_rates *rates, kerrnit_error *error);
+kerrnit_status osculating_start_rates(const run_plan *plan, phase_rates *rates,
+                                      kerrnit_error *error);
+
+/* The averaged equations in t, at the plan's start. */
+kerrnit_status averaged_time_rates(const run_plan *plan, kerrnit_rates *rates,
+                                   kerrnit_error *error);
 
 /* Fills all of `point` but t and phi, or is false if no stable geodesic has these elements. */
 bool equatorial_point(double a, radial_elements elements, kerrnit_point *point);
-
-typedef struct {
-    double omega_r, omega_phi;
-} motion_frequencies;
-
-/* The frequencies with which a run from (parameters->p0, parameters->e0) starts, self-force
-   included. Frequency matching calls these up to the very edges of the domain, give or take
-   rounding and the change of elements, so they do not refuse a point just outside. */
-kerrnit_status averaged_start_frequencies(const kerrnit_inspiral_parameters *parameters,
-                                          motion_frequencies *frequencies, kerrnit_error *error);
-kerrnit_status osculating_start_frequencies(const kerrnit_inspiral_parameters *parameters,
-                                            motion_frequencies *frequencies, kerrnit_error *error);
 
 #endif

@@ -3,11 +3,11 @@
    The radial phase, q_r or psi_r, is PHASE + atan2(BETA, ALPHA). PHASE grows at the geodesic rate,
    and (ALPHA, BETA) is the eccentricity vector in the frame that turns with it. So the force moves
    that vector slowly, and nothing is singular at e = 0. */
-#ifndef KERRNIT_ONLINE_INSPIRAL_OSCULATING_H
-#define KERRNIT_ONLINE_INSPIRAL_OSCULATING_H
+#ifndef KERRNIT_ONLINE_MOTION_OSCULATING_H
+#define KERRNIT_ONLINE_MOTION_OSCULATING_H
 
 #include "common/osculating/generic_forcing.h"
-#include "online/inspiral/motion.h"
+#include "online/motion/motion.h"
 
 enum {
     SEMI_LATUS,
@@ -26,16 +26,16 @@ enum {
     SWING_SIGN, /* the sign of x at the start of the step */
     GENERIC_SIZE
 };
+_Static_assert((int)GENERIC_SIZE <= ODE_MAX_SIZE, "the solver must have room for every variable");
 
 typedef struct {
     motion base;
-    const kerrnit_inspiral_parameters *parameters;
+    const run_plan *plan;
     const kerrnit_force *force;
-    kerrnit_force *mirrored_force; /* owned, if x0 = -1 needs the opposite spin's model */
     void *workspace;
     kerrnit_domain domain;
-    double a, eps;
-    double mirror; /* -1 if an orbit with x = -1 is followed as its mirror image, and otherwise 1 */
+    double a, eps; /* a is that of the mirror image, where that is followed */
+    double mirror;
     bool inclined, generic, tetrad;
     double q_r0;
 } osculating_motion;
@@ -58,11 +58,9 @@ static inline double eccentricity_of(const double *y) {
 
 bool osculating_orbit_of(const osculating_motion *self, const double *y, generic_orbit *orbit);
 
-/* The averaged elements of osculating ones, or the reverse, and the frequencies of the averaged
-   motion: straight from the force, for an equatorial start. */
-kerrnit_status osculating_start_elements(const kerrnit_force *force, double a,
-                                         const kerrnit_inspiral_parameters *parameters,
-                                         radial_elements *osculating,
-                                         motion_frequencies *frequencies, kerrnit_error *error);
+/* The osculating elements of an equatorial start, and the rates of its averaged motion: straight
+   from the force. */
+kerrnit_status osculating_start_elements(const run_plan *plan, radial_elements *osculating,
+                                         phase_rates *rates, kerrnit_error *error);
 
 #endif

@@ -3,8 +3,8 @@
    For h = h_plus + i h_cross, a shift of the wave's phase turns positive and negative frequencies
    oppositely, and a shift of the polarisation angle turns them together. With z+ and z- the parts
    of the complex overlap from each, the best over both shifts is |z+| + |z-|. */
-#ifndef KERRNIT_ONLINE_WAVEFORM_CORRELATION_H
-#define KERRNIT_ONLINE_WAVEFORM_CORRELATION_H
+#ifndef KERRNIT_ONLINE_MISMATCH_CORRELATION_H
+#define KERRNIT_ONLINE_MISMATCH_CORRELATION_H
 
 #include <complex.h>
 #include <stddef.h>

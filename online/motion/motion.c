@@ -1,26 +1,15 @@
-#include "online/inspiral/motion.h"
+#include "online/motion/motion.h"
 
-#include "online/tables/tables.h"
+#include "common/geodesic/equatorial.h"
 
-kerrnit_domain run_domain(const kerrnit_inspiral_parameters *parameters) {
-    if (parameters->method == KERRNIT_OSCULATING) {
-        kerrnit_domain domain = parameters->force->info.domain;
-        domain.y_max = fmin(domain.y_max, OSCULATING_Y_MAX);
-        return domain;
-    }
-    kerrnit_domain domain = parameters->tables->domain;
-    if (parameters->adiabatic_tables) {
-        const kerrnit_domain other = parameters->adiabatic_tables->domain;
-        domain.y_min = fmax(domain.y_min, other.y_min);
-        domain.y_max = fmin(domain.y_max, other.y_max);
-        domain.e_max = fmin(domain.e_max, other.e_max);
-    }
-    return domain;
+kerrnit_status motion_open(const run_plan *plan, motion **opened, kerrnit_error *error) {
+    return plan->method == KERRNIT_OSCULATING ? osculating_motion_open(plan, opened, error)
+                                              : averaged_motion_open(plan, opened, error);
 }
 
-double run_spin(const kerrnit_inspiral_parameters *parameters) {
-    return parameters->method == KERRNIT_OSCULATING ? parameters->force->info.a
-                                                    : parameters->tables->header.a;
+kerrnit_status motion_start_rates(const run_plan *plan, phase_rates *rates, kerrnit_error *error) {
+    return plan->method == KERRNIT_OSCULATING ? osculating_start_rates(plan, rates, error)
+                                              : averaged_start_rates(plan, rates, error);
 }
 
 HOT_KERNEL bool equatorial_point(double a, radial_elements elements, kerrnit_point *point) {

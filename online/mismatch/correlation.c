@@ -1,4 +1,4 @@
-#include "online/waveform/correlation.h"
+#include "online/mismatch/correlation.h"
 
 #include <math.h>
 #include <stdbool.h>

@@ -1,6 +1,6 @@
 /* Finds the even grid of times on which two signals lie, or says why there is none. */
-#ifndef KERRNIT_ONLINE_WAVEFORM_SAMPLING_H
-#define KERRNIT_ONLINE_WAVEFORM_SAMPLING_H
+#ifndef KERRNIT_ONLINE_MISMATCH_SAMPLING_H
+#define KERRNIT_ONLINE_MISMATCH_SAMPLING_H
 
 #include "common/error.h"
 

@@ -1,8 +1,7 @@
-#include "online/inspiral/parameters.h"
-
+/* The parameters of a run, as a user gives them: their names, defaults and checks. */
 #include "common/defaults.h"
-#include "online/inspiral/motion.h"
-#include "online/tables/tables.h"
+#include "common/force/force.h"
+#include "online/plan/plan.h"
 
 #define NAME_OF(value, ...)                                                                        \
     static const char *const names[] = {__VA_ARGS__};                                              \
@@ -40,7 +39,8 @@ kerrnit_inspiral_parameters kerrnit_inspiral_defaults(void) {
                                          .conservative_scale = DEFAULT_CONSERVATIVE_SCALE};
 }
 
-static kerrnit_status check_averaged(kerrnit_inspiral_parameters *self, kerrnit_error *error) {
+static kerrnit_status check_averaged(const kerrnit_inspiral_parameters *self,
+                                     kerrnit_error *error) {
     if (!self->tables || self->force)
         return bad_input(error, "the %s method takes tables, and no force",
                          kerrnit_method_name(self->method));
@@ -51,19 +51,21 @@ static kerrnit_status check_averaged(kerrnit_inspiral_parameters *self, kerrnit_
                          self->x0);
     if (self->formulation != KERRNIT_FORMULATION_DEFAULT)
         return bad_input(error, "only the osculating method has a choice of formulation");
-    const kerrnit_tables *other = self->adiabatic_tables;
-    if (other && other->header.a != self->tables->header.a)
+    const kerrnit_tables_info *own = &self->tables->info;
+    const kerrnit_tables_info *other = self->adiabatic_tables ? &self->adiabatic_tables->info : own;
+    if (other->a != own->a)
         return bad_input(error, "the adiabatic tables are for a = %g, and the tables for a = %g",
-                         other->header.a, self->tables->header.a);
-    const kerrnit_domain domain = run_domain(self);
-    if (domain.y_min >= domain.y_max)
+                         other->a, own->a);
+    if (fmax(own->y_min, other->y_min) >= fmin(own->y_max, other->y_max))
         return bad_input(error, "the two tables have no range of y in common");
-    if (self->initial == KERRNIT_INITIAL_DEFAULT)
-        self->initial = KERRNIT_INITIAL_AVERAGED;
+    if (own->has_second_order && self->conservative_scale != 1)
+        return bad_input(error, "conservative_scale must be 1 on a table with a second-order "
+                                "force, which it would scale too");
     return KERRNIT_OK;
 }
 
-static kerrnit_status check_osculating(kerrnit_inspiral_parameters *self, kerrnit_error *error) {
+static kerrnit_status check_osculating(const kerrnit_inspiral_parameters *self,
+                                       kerrnit_error *error) {
     if (!self->force || self->tables || self->adiabatic_tables)
         return bad_input(error, "the osculating method takes a force, and no tables");
     if (!(fabs(self->x0) <= 1))
@@ -77,17 +79,13 @@ static kerrnit_status check_osculating(kerrnit_inspiral_parameters *self, kerrni
     if (inclined && (self->initial == KERRNIT_INITIAL_AVERAGED || !isnan(self->omega_r0)))
         return bad_input(error, "averaged elements and frequency matching are for equatorial "
                                 "orbits: need x0 = 1 or -1");
-    if (self->formulation == KERRNIT_FORMULATION_DEFAULT)
-        self->formulation = inclined ? KERRNIT_NULL_TETRAD : KERRNIT_ACTION_ANGLE;
     if (self->conservative_scale != 1 && (inclined || self->formulation == KERRNIT_NULL_TETRAD))
         return bad_input(error, "conservative_scale must be 1, except for an equatorial orbit in "
                                 "the action-angle formulation");
-    if (self->initial == KERRNIT_INITIAL_DEFAULT)
-        self->initial = KERRNIT_INITIAL_OSCULATING;
     return KERRNIT_OK;
 }
 
-kerrnit_status parameters_check_shared(kerrnit_inspiral_parameters *parameters,
+kerrnit_status parameters_check_shared(const kerrnit_inspiral_parameters *parameters,
                                        kerrnit_error *error) {
     const kerrnit_inspiral_parameters *self = parameters;
     if (!kerrnit_method_name(self->method) || !kerrnit_initial_name(self->initial) ||
@@ -113,10 +111,10 @@ static bool dissipates(const kerrnit_inspiral_parameters *self) {
     if (self->method == KERRNIT_OSCULATING)
         return self->force->info.part != KERRNIT_CONSERVATIVE;
     const kerrnit_tables *leading = self->adiabatic_tables ? self->adiabatic_tables : self->tables;
-    return leading->header.part != KERRNIT_CONSERVATIVE;
+    return leading->info.part != KERRNIT_CONSERVATIVE;
 }
 
-static kerrnit_status check_run(const kerrnit_inspiral_parameters *self, kerrnit_error *error) {
+static kerrnit_status check_ranges(const kerrnit_inspiral_parameters *self, kerrnit_error *error) {
     const double eps = self->mass_ratio, angle_limit = 1e12;
     if (!(eps == 0 || (eps >= 1e-30 && eps <= 0.1)))
         return bad_input(error, "mass_ratio = %g is out of range: need 0, or 1e-30 to 0.1", eps);
@@ -134,10 +132,10 @@ static kerrnit_status check_run(const kerrnit_inspiral_parameters *self, kerrnit
     return KERRNIT_OK;
 }
 
-kerrnit_status parameters_find_start(kerrnit_inspiral_parameters *parameters, bool *twin_orbit,
-                                     kerrnit_error *error) {
+kerrnit_status parameters_check_run(const kerrnit_inspiral_parameters *parameters,
+                                    kerrnit_error *error) {
     const kerrnit_inspiral_parameters *self = parameters;
-    TRY(check_run(self, error));
+    TRY(check_ranges(self, error));
     const bool by_duration = !isnan(self->duration), has_p0 = !isnan(self->p0),
                has_e0 = !isnan(self->e0);
     const int frequencies = !isnan(self->omega_r0) + !isnan(self->omega_phi0);
@@ -145,12 +143,5 @@ kerrnit_status parameters_find_start(kerrnit_inspiral_parameters *parameters, bo
                     : !has_e0 || has_p0 == by_duration)
         return bad_input(error, "give the start as numbers, in one way: p0 and e0, duration and "
                                 "e0, or omega_r0 and omega_phi0");
-    if (by_duration)
-        TRY(find_start_of_duration(parameters, error));
-    if (frequencies)
-        TRY(find_start_of_frequencies(parameters, twin_orbit, error));
-    if (self->p_end > 0 && (self->t_end < 0 ? self->p_end < self->p0 : self->p_end > self->p0))
-        return bad_input(error, "p_end = %.15g is behind the start: need p_end %s p0 = %.15g",
-                         self->p_end, self->t_end < 0 ? ">=" : "<=", self->p0);
     return KERRNIT_OK;
 }

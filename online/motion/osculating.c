@@ -1,5 +1,5 @@
 /* An osculating inspiral: its start, its edges, and the results that its variables give. */
-#include "online/inspiral/osculating.h"
+#include "online/motion/osculating.h"
 
 /* More than this would run for hours. */
 static const double orbit_limit = 1e8;
@@ -148,62 +148,59 @@ static bool rebase(motion *base, double *y) {
 
 static void release(motion *base) {
     osculating_motion *self = (osculating_motion *)base;
-    kerrnit_force_close(self->mirrored_force);
     free(self->workspace);
     free(self);
 }
 
-static kerrnit_status prepare(osculating_motion *self, const kerrnit_inspiral_parameters *given,
-                              kerrnit_error *error) {
-    const kerrnit_force_info force = given->force->info;
-    self->parameters = given;
-    self->force = given->force;
-    self->eps = given->mass_ratio;
-    self->inclined = fabs(given->x0) < 1;
-    self->tetrad = given->formulation == KERRNIT_NULL_TETRAD;
+/* A backward run may start past the usual stop, which then lies halfway to the separatrix. */
+static double largest_y(const run_plan *plan) {
+    if (plan->direction > 0 || plan->force->info.domain.y_max <= OSCULATING_Y_MAX)
+        return plan->domain.y_max;
+    const double y0 = sqrt(generic_separatrix(plan->a, plan->e0, plan->x0) / plan->p0);
+    return fmin(fmax((1 + y0) / 2, OSCULATING_Y_MAX), plan->force->info.domain.y_max);
+}
+
+static kerrnit_status prepare(osculating_motion *self, const run_plan *plan, kerrnit_error *error) {
+    self->plan = plan;
+    self->force = plan->force;
+    self->eps = plan->mass_ratio;
+    self->inclined = fabs(plan->x0) < 1;
+    self->tetrad = plan->formulation == KERRNIT_NULL_TETRAD;
     self->generic = self->inclined || self->tetrad;
-    self->mirror = given->x0 == -1 ? -1 : 1;
-    self->a = force.a == 0 ? 0 : self->mirror * force.a;
-    self->domain = run_domain(given);
-    self->domain.e_max = fmin(self->domain.e_max, fmax(0.999, given->e0));
+    self->mirror = plan->mirror;
+    self->a = plan->mirror * plan->a + 0.0; /* never -0 */
+    self->domain = plan->domain;
+    self->domain.e_max = fmin(self->domain.e_max, fmax(0.999, plan->e0));
     self->domain.p_max = fmin(self->domain.p_max, P_LIMIT);
-    if (self->a != force.a && !force.domain.inclined) {
-        if (kerrnit_force_open(force.spec, self->a, force.part, &self->mirrored_force, error) !=
-            KERRNIT_OK) {
-            error_add_context(error, "x0 = -1 needs this force at the opposite spin");
-            return KERRNIT_BAD_INPUT;
-        }
-        self->force = self->mirrored_force;
-    }
     self->workspace = force_workspace(self->force);
     return self->workspace ? KERRNIT_OK : out_of_memory(error);
 }
 
 static void place_start(osculating_motion *self, radial_elements elements) {
-    const kerrnit_inspiral_parameters *given = self->parameters;
+    const run_plan *plan = self->plan;
     double *y = self->base.start;
     y[SEMI_LATUS] = elements.p;
     y[ALPHA] = elements.e;
     y[PHASE] = self->q_r0 = elements.q_r;
-    y[PHI] = self->mirror * given->phi0;
+    y[PHI] = self->mirror * plan->phi0;
     if (!self->generic)
         return;
-    y[IOTA] = self->inclined ? acos(given->x0) : 0;
-    y[POLAR_PHASE] = given->qz0;
+    y[IOTA] = self->inclined ? acos(plan->x0) : 0;
+    y[POLAR_PHASE] = plan->qz0;
     y[SWING_SIGN] = cos(y[IOTA]) < 0 ? -1 : 1;
     if (self->tetrad) {
         generic_orbit orbit;
         osculating_orbit_of(self, y, &orbit);
         const phase_map radial = radial_phase_map(&orbit), polar = polar_phase_map(&orbit);
         y[PHASE] = 2 * jacobi_angle_at(radial.functions, radial.kappa, elements.q_r / 2).angle;
-        y[POLAR_PHASE] = jacobi_angle_at(polar.functions, polar.kappa, given->qz0).angle;
+        y[POLAR_PHASE] = jacobi_angle_at(polar.functions, polar.kappa, plan->qz0).angle;
     }
     y[PHI] -= locate(self, y, false).phi - y[PHI];
 }
 
 /* Guesses the run's length from the mean rates at its start, and sets the solver's scales. */
 static kerrnit_status survey(osculating_motion *self, kerrnit_error *error) {
-    const kerrnit_inspiral_parameters *given = self->parameters;
+    const run_plan *plan = self->plan;
     motion *base = &self->base;
     double y[ODE_MAX_SIZE], mean[ODE_MAX_SIZE] = {0};
     memcpy(y, base->start, sizeof y);
@@ -216,12 +213,12 @@ static kerrnit_status survey(osculating_motion *self, kerrnit_error *error) {
             mean[i] += dy[i] / 16;
     }
     const double p = y[SEMI_LATUS], eps = self->eps;
-    const double p_sep = generic_separatrix(self->a, y[ALPHA], self->inclined ? given->x0 : 1);
+    const double p_sep = generic_separatrix(self->a, y[ALPHA], self->inclined ? plan->x0 : 1);
     const double p_far =
         fmin(self->domain.p_max, p_sep / (self->domain.y_min * self->domain.y_min));
-    const double p_last = given->p_end > 0 ? given->p_end : given->t_end < 0 ? p_far : p_sep;
+    const double p_last = plan->p_end > 0 ? plan->p_end : plan->t_end < 0 ? p_far : p_sep;
     const double to_last = fabs((p_last - p) / (3 * mean[SEMI_LATUS])) * mean[TIME];
-    base->expected_span[KERRNIT_TIME] = copysign(fmin(fabs(given->t_end), to_last), given->t_end);
+    base->expected_span[KERRNIT_TIME] = copysign(fmin(fabs(plan->t_end), to_last), plan->t_end);
     base->expected_span[KERRNIT_MINO_TIME] = base->expected_span[KERRNIT_TIME] / mean[TIME];
     const double orbits = fabs(base->expected_span[KERRNIT_MINO_TIME]) * mean[PHASE] / (2 * M_PI);
     if (!(orbits <= orbit_limit))
@@ -248,20 +245,20 @@ static kerrnit_status check_start(const osculating_motion *self, radial_elements
         TRY(check_in_domain(&self->force->info.domain, "the force's domain", self->a, elements.p,
                             elements.e, error));
     return generic_orbit_check(
-        (kerrnit_orbit){self->a, elements.p, elements.e, self->inclined ? self->parameters->x0 : 1},
+        (kerrnit_orbit){self->a, elements.p, elements.e, self->inclined ? self->plan->x0 : 1},
         &orbit, error);
 }
 
-static kerrnit_status start(osculating_motion *self, const kerrnit_inspiral_parameters *given,
-                            kerrnit_error *error) {
-    TRY(prepare(self, given, error));
+static kerrnit_status start(osculating_motion *self, const run_plan *plan, kerrnit_error *error) {
+    TRY(prepare(self, plan, error));
     self->base.system.size = self->generic ? GENERIC_SIZE : EQUATORIAL_SIZE;
     self->base.system.rates = self->generic ? generic_rates : equatorial_rates;
-    radial_elements elements = {given->p0, given->e0, given->qr0};
+    radial_elements elements = {plan->p0, plan->e0, plan->qr0};
     TRY(check_start(self, elements, error));
-    if (given->initial == KERRNIT_INITIAL_AVERAGED) {
-        motion_frequencies unused;
-        TRY(osculating_start_elements(self->force, self->a, given, &elements, &unused, error));
+    self->domain.y_max = largest_y(plan);
+    if (plan->initial == KERRNIT_INITIAL_AVERAGED) {
+        phase_rates unused;
+        TRY(osculating_start_elements(plan, &elements, &unused, error));
         if (check_start(self, elements, error) != KERRNIT_OK) {
             error_add_context(error, "the start's osculating elements");
             return KERRNIT_BAD_INPUT;
@@ -271,8 +268,7 @@ static kerrnit_status start(osculating_motion *self, const kerrnit_inspiral_para
     return survey(self, error);
 }
 
-kerrnit_status osculating_motion_open(const kerrnit_inspiral_parameters *parameters,
-                                      motion **opened, kerrnit_error *error) {
+kerrnit_status osculating_motion_open(const run_plan *plan, motion **opened, kerrnit_error *error) {
     static const motion_methods methods = {
         .margins = margins, .state = state, .point = point, .rebase = rebase, .close = release};
     osculating_motion *self = calloc(1, sizeof *self);
@@ -280,36 +276,12 @@ kerrnit_status osculating_motion_open(const kerrnit_inspiral_parameters *paramet
         return out_of_memory(error);
     self->base = (motion){.methods = &methods,
                           .system.context = self,
-                          .default_tolerance = 1e-10,
+                          .step_limit = 1e10,
                           .clock_index = {TIME, LAMBDA}};
-    const kerrnit_status status = start(self, parameters, error);
+    const kerrnit_status status = start(self, plan, error);
     if (status == KERRNIT_OK)
         *opened = &self->base;
     else
         release(&self->base);
-    return status;
-}
-
-kerrnit_status osculating_start_frequencies(const kerrnit_inspiral_parameters *parameters,
-                                            motion_frequencies *frequencies, kerrnit_error *error) {
-    if (fabs(parameters->x0) < 1) {
-        const kerrnit_orbit orbit = {parameters->force->info.a, parameters->p0, parameters->e0,
-                                     parameters->x0};
-        kerrnit_geodesic geodesic;
-        TRY(kerrnit_geodesic_solve(orbit, &geodesic, error));
-        *frequencies = (motion_frequencies){geodesic.omega_r, geodesic.omega_phi};
-        return KERRNIT_OK;
-    }
-    osculating_motion *self = calloc(1, sizeof *self);
-    if (!self)
-        return out_of_memory(error);
-    radial_elements unused;
-    kerrnit_status status = prepare(self, parameters, error);
-    if (status == KERRNIT_OK)
-        status = osculating_start_elements(self->force, self->a, parameters, &unused, frequencies,
-                                           error);
-    if (status == KERRNIT_OK)
-        frequencies->omega_phi *= self->mirror;
-    release(&self->base);
     return status;
 }

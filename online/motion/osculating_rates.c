@@ -1,10 +1,10 @@
 /* The right-hand sides of the osculating equations. */
 #include "common/osculating/equatorial_forcing.h"
-#include "online/inspiral/osculating.h"
+#include "online/motion/osculating.h"
 
 static double time_factor(const osculating_motion *self, const equatorial_orbit *orbit,
                           const equatorial_points *points) {
-    if (!self->parameters->flat_time || !self->force->methods->time_shift)
+    if (self->plan->factors.flat_time == 0 || !self->force->methods->time_shift)
         return 1;
     lanes alpha;
     self->force->methods->time_shift(orbit, points, &alpha);
@@ -15,7 +15,7 @@ static double time_factor(const osculating_motion *self, const equatorial_orbit 
 static double with_scaled_conservative_part(const osculating_motion *self, lanes value,
                                             double parity) {
     const double conservative = (value[0] + parity * value[1]) / 2;
-    return self->eps * (value[0] + (self->parameters->conservative_scale - 1) * conservative);
+    return self->eps * (value[0] + (self->plan->conservative_scale - 1) * conservative);
 }
 
 HOT_KERNEL bool equatorial_rates(void *context, const double *y, double *dy) {

@@ -7,8 +7,8 @@
 
 #include "common/math/fftw_lock.h"
 #include "common/threads/stop_poll.h"
-#include "online/waveform/correlation.h"
-#include "online/waveform/sampling.h"
+#include "online/mismatch/correlation.h"
+#include "online/mismatch/sampling.h"
 
 typedef struct {
     size_t size;

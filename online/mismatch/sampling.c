@@ -1,4 +1,4 @@
-#include "online/waveform/sampling.h"
+#include "online/mismatch/sampling.h"
 
 #include <math.h>
 

@@ -1,0 +1,94 @@
+/* The public face of a run: parameters resolve to a plan, matching finds its start, and it runs. */
+#include "online/inspiral/inspiral.h"
+
+#include "online/inspiral/matching.h"
+#include "online/inspiral/run.h"
+
+/* Close the plan after a failure too. */
+static kerrnit_status resolve(const kerrnit_inspiral_parameters *given, run_plan *plan,
+                              kerrnit_error *error) {
+    *plan = (run_plan){0};
+    TRY(parameters_check_shared(given, error));
+    TRY(parameters_check_run(given, error));
+    TRY(plan_open(given, plan, error));
+    if (!isnan(given->duration))
+        TRY(match_duration(plan, given->duration, error));
+    if (!isnan(given->omega_r0))
+        TRY(match_frequencies(plan, given->omega_r0, given->omega_phi0, error));
+    if (plan->p_end > 0 && plan->direction * (plan->p_end - plan->p0) > 0)
+        return bad_input(error, "p_end = %.15g is behind the start: need p_end %s p0 = %.15g",
+                         plan->p_end, plan->direction < 0 ? ">=" : "<=", plan->p0);
+    return KERRNIT_OK;
+}
+
+kerrnit_status kerrnit_inspiral_open(const kerrnit_inspiral_parameters *parameters,
+                                     kerrnit_inspiral **run, kerrnit_error *error) {
+    kerrnit_inspiral *self = *run = calloc(1, sizeof **run);
+    if (!self)
+        return out_of_memory(error);
+    self->keep_steps = parameters->keep_steps;
+    kerrnit_status status = resolve(parameters, &self->plan, error);
+    if (status == KERRNIT_OK)
+        status = run_begin(self, true, error);
+    if (status != KERRNIT_OK) {
+        kerrnit_inspiral_close(self);
+        *run = NULL;
+    }
+    return status;
+}
+
+void kerrnit_inspiral_close(kerrnit_inspiral *run) {
+    if (!run)
+        return;
+    run_end(run);
+    plan_close(&run->plan);
+    free(run);
+}
+
+kerrnit_status inspiral_whole(const kerrnit_inspiral_parameters *parameters, kerrnit_state *last,
+                              kerrnit_stop *stop, kerrnit_inspiral_info *info,
+                              kerrnit_error *error) {
+    run_plan plan;
+    kerrnit_status status = resolve(parameters, &plan, error);
+    if (status == KERRNIT_OK)
+        status = run_whole(&plan, last, stop, info, error);
+    plan_close(&plan);
+    return status;
+}
+
+kerrnit_status kerrnit_inspiral_final(const kerrnit_inspiral_parameters *parameters,
+                                      kerrnit_state *last, kerrnit_inspiral_info *info,
+                                      kerrnit_error *error) {
+    kerrnit_stop stop;
+    return inspiral_whole(parameters, last, &stop, info, error);
+}
+
+kerrnit_status kerrnit_inspiral_span(const kerrnit_inspiral *run, kerrnit_clock clock, double *span,
+                                     kerrnit_error *error) {
+    if (!run->motion)
+        return failure(error, "the run has failed, and gives no more results");
+    *span = run->motion->expected_span[clock != KERRNIT_TIME];
+    if (!isnan(*span))
+        return KERRNIT_OK;
+    kerrnit_state last;
+    kerrnit_stop stop;
+    TRY(run_whole(&run->plan, &last, &stop, NULL, error));
+    *span = clock == KERRNIT_TIME ? last.t : last.lambda;
+    return KERRNIT_OK;
+}
+
+kerrnit_status kerrnit_inspiral_rates(const kerrnit_inspiral_parameters *parameters,
+                                      kerrnit_rates *rates, kerrnit_error *error) {
+    kerrnit_inspiral_parameters given = *parameters;
+    TRY(parameters_check_shared(&given, error));
+    if (given.method == KERRNIT_OSCULATING || !(given.mass_ratio >= 0 && given.mass_ratio <= 0.1))
+        return bad_input(error, "the rates need tables, and a mass_ratio from 0 to 0.1");
+    given.initial = KERRNIT_INITIAL_AVERAGED;
+    given.qr0 = 0;
+    run_plan plan;
+    kerrnit_status status = plan_open(&given, &plan, error);
+    if (status == KERRNIT_OK)
+        status = averaged_time_rates(&plan, rates, error);
+    plan_close(&plan);
+    return status;
+}

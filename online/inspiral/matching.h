@@ -1,0 +1,25 @@
+/* Finds the start that gives a wanted duration, or wanted frequencies, by trying copies of a plan.
+   Each fills in the start of that plan. */
+#ifndef KERRNIT_ONLINE_INSPIRAL_MATCHING_H
+#define KERRNIT_ONLINE_INSPIRAL_MATCHING_H
+
+#include "common/geodesic/generic.h"
+#include "online/plan/plan.h"
+
+kerrnit_status match_duration(run_plan *plan, double duration, kerrnit_error *error);
+kerrnit_status match_frequencies(run_plan *plan, double omega_r, double omega_phi,
+                                 kerrnit_error *error);
+
+/* Where a search looks, at one e. */
+typedef struct {
+    double p_sep, low, high;
+} p_range;
+
+static inline p_range search_range(const run_plan *plan, double e) {
+    const kerrnit_domain *domain = &plan->domain;
+    const double p_sep = generic_separatrix(plan->a, e, plan->x0), furthest = 1e6;
+    return (p_range){p_sep, p_sep / (domain->y_max * domain->y_max),
+                     fmin(fmin(domain->p_max, furthest), p_sep / (domain->y_min * domain->y_min))};
+}
+
+#endif

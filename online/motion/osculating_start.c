@@ -1,0 +1,69 @@
+/* The near-identity transformation at the start of an osculating run, which has no table. */
+#include "common/averaging/averaged_terms.h"
+#include "online/motion/osculating.h"
+
+static kerrnit_status orbit_of(double a, radial_elements elements, equatorial_orbit *orbit,
+                               kerrnit_error *error) {
+    if (equatorial_orbit_init(orbit, a, elements.p, elements.e))
+        return KERRNIT_OK;
+    return check_equatorial_orbit(a, elements.p, elements.e, error);
+}
+
+static kerrnit_status transform(spectral_analyser *analyser, const run_plan *plan,
+                                radial_elements *osculating, phase_rates *rates,
+                                kerrnit_error *error) {
+    const double a = plan->mirror * plan->a + 0.0, eps = plan->mass_ratio;
+    const radial_elements start = {plan->p0, plan->e0, plan->qr0};
+    equatorial_orbit orbit;
+    TRY(orbit_of(a, start, &orbit, error));
+    double terms[TERM_COUNT];
+    transformation_series series = {.count = HARMONIC_LIMIT};
+    TRY(averaged_terms_compute(analyser, &orbit, terms, error));
+    TRY(transformation_compute(analyser, &orbit, series.count, series.harmonics, error));
+    const transformation_value at = transformation_at(&series, start.q_r, plan->conservative_scale);
+
+    /* The averaged elements at t = 0 differ from those at this point by their drift over delta_t.
+     */
+    const double sign = plan->initial == KERRNIT_INITIAL_OSCULATING ? 1 : -1;
+    const double drift = sign * eps * at.delta_t / terms[UPSILON_T];
+    radial_elements other = transform_elements(start, at, sign * eps);
+    other.p += drift * terms[F1_P];
+    other.e *= exp(drift * terms[F1_E_OVER_E]);
+    *osculating = sign > 0 ? start : other;
+    /* Next to the separatrix the averaged elements may be no orbit, and the start must serve. */
+    if (sign > 0 && equatorial_orbit_init(&orbit, a, other.p, other.e) &&
+        equatorial_orbit_u(&orbit).v > u_of_y(OSCULATING_Y_MAX))
+        TRY(averaged_terms_compute(analyser, &orbit, terms, error));
+    const averaged_rates mean = averaged_rates_of(terms, plan->factors);
+    *rates =
+        (phase_rates){.t = mean.t,
+                      .q_r = mean.q_r,
+                      .phi = plan->mirror * mean.phi,
+                      .broken_down = slowing_margin(&mean, INFINITY) < 0,
+                      .outside = check_in_domain(&plan->force->info.domain, "", a, osculating->p,
+                                                 osculating->e, NULL) != KERRNIT_OK};
+    return KERRNIT_OK;
+}
+
+kerrnit_status osculating_start_elements(const run_plan *plan, radial_elements *osculating,
+                                         phase_rates *rates, kerrnit_error *error) {
+    spectral_analyser *analyser;
+    TRY(spectral_analyser_create(plan->force, &analyser, error));
+    const kerrnit_status status = transform(analyser, plan, osculating, rates, error);
+    spectral_analyser_destroy(analyser);
+    return status;
+}
+
+kerrnit_status osculating_start_rates(const run_plan *plan, phase_rates *rates,
+                                      kerrnit_error *error) {
+    if (fabs(plan->x0) == 1) {
+        radial_elements unused;
+        return osculating_start_elements(plan, &unused, rates, error);
+    }
+    kerrnit_geodesic geodesic;
+    TRY(kerrnit_geodesic_solve((kerrnit_orbit){plan->a, plan->p0, plan->e0, plan->x0}, &geodesic,
+                               error));
+    *rates = (phase_rates){
+        .t = geodesic.upsilon_t, .q_r = geodesic.upsilon_r, .phi = geodesic.upsilon_phi};
+    return KERRNIT_OK;
+}

@@ -1,0 +1,31 @@
+#include "online/waveform/quadrupole.h"
+
+#include "common/geodesic/generic.h"
+
+/* h_plus - i h_cross is the sum of h_lm times the harmonics of spin weight -2. Along the axis only
+   the (2,2) one is left, with the value sqrt(5 / (4 pi)). */
+observer observer_of(double a, const kerrnit_waveform_parameters *given) {
+    if (given->mode_22)
+        return (observer){a, 1, 0, 0, given->scale * sqrt(4 * M_PI / 5), 0, -1};
+    return (observer){a,
+                      cos(given->theta),
+                      sin(given->theta),
+                      given->phi,
+                      given->scale * cos(2 * given->psi),
+                      -given->scale * sin(2 * given->psi),
+                      1};
+}
+
+/* The spectrum peaks near twice the angular speed at periapsis, and its tail grows with e. The
+   factor is an envelope of geodesics' spectra, which tests/e2e/test_waveforms.py checks. */
+double quadrupole_highest_frequency(kerrnit_orbit orbit) {
+    generic_orbit geodesic;
+    if (!generic_orbit_init(&geodesic, orbit.a, orbit.p, orbit.e, orbit.x,
+                            sqrt((1 - orbit.x) * (1 + orbit.x))))
+        return 0;
+    const double a = orbit.a, r = geodesic.r2, E = geodesic.E, L = geodesic.L;
+    const double varpi2 = r * r + a * a, P_over_Delta = (E * varpi2 - a * L) / (varpi2 - 2 * r);
+    const double phi_rate = a * P_over_Delta + L - a * E,
+                 t_rate = varpi2 * P_over_Delta + a * (L - a * E);
+    return (2 + 2.5 * sqrt(orbit.e)) * sqrt(phi_rate * phi_rate + fabs(geodesic.Q)) / t_rate;
+}

@@ -1,0 +1,41 @@
+/* The interface behind which every kind of waveform stands. A kind reads a trajectory, and embeds
+   a `waves` as the first member of its own struct. */
+#ifndef KERRNIT_ONLINE_WAVEFORM_WAVES_H
+#define KERRNIT_ONLINE_WAVEFORM_WAVES_H
+
+#include "common/math/lanes.h"
+#include "online/inspiral/trajectory.h"
+
+enum { WAVE_BLOCK = 512 };
+
+/* The arrays have room for whole vectors past `count`. */
+typedef struct {
+    size_t count;
+    double t[WAVE_BLOCK + LANES], h_plus[WAVE_BLOCK + LANES], h_cross[WAVE_BLOCK + LANES];
+} wave_block;
+
+typedef struct waves waves;
+
+typedef struct {
+    /* Computes h at the block's times, which follow the run, also from call to call. It may lower
+       the count, and the rest are then asked for again. 0 means that the run has ended. */
+    kerrnit_status (*compute)(waves *self, wave_block *block, kerrnit_error *error);
+
+    void (*close)(waves *self);
+} wave_methods;
+
+struct waves {
+    const wave_methods *methods;
+    double highest_frequency; /* angular, that carries power in the run so far */
+};
+
+/* The quadrupole waveform, of a finished trajectory and of any other. The trajectory must outlive
+   the waves. */
+kerrnit_status averaged_quadrupole_open(const trajectory *path,
+                                        const kerrnit_waveform_parameters *parameters,
+                                        waves **opened, kerrnit_error *error);
+kerrnit_status worldline_quadrupole_open(const trajectory *path,
+                                         const kerrnit_waveform_parameters *parameters,
+                                         waves **opened, kerrnit_error *error);
+
+#endif
