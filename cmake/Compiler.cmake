@@ -33,6 +33,13 @@ if(KERRNIT_NATIVE)
     endif()
 endif()
 
+# GCC gives the hot kernels their AVX2 versions by itself. Clang needs a script around it.
+if(CMAKE_C_COMPILER_ID STREQUAL "Clang" AND KERRNIT_TUNING STREQUAL "portable"
+   AND CMAKE_SYSTEM_NAME STREQUAL "Linux" AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64"
+   AND NOT KERRNIT_SANITIZE)
+    list(PREPEND CMAKE_C_COMPILER_LAUNCHER bash ${CMAKE_CURRENT_LIST_DIR}/clone_kernels.sh)
+endif()
+
 if(KERRNIT_SANITIZE)
     add_compile_options(-fsanitize=${KERRNIT_SANITIZE} -fno-sanitize-recover=all -g)
     add_link_options(-fsanitize=${KERRNIT_SANITIZE})
