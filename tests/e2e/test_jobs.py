@@ -253,7 +253,8 @@ def test_a_disk_that_fills_before_or_during_the_job(job, small_disk):
         execute("dd", "if=/dev/zero", f"of={filler}", "bs=4k")
         for rank in ranks:
             os.kill(rank, signal.SIGCONT)
-        message = running.communicate(timeout=60)[1]
+        # Open MPI 5's mpirun adds a notice of its own, which cannot be turned off.
+        message = re.sub(r"(?s)-{74}\nprterun .*?-{74}\n", "", running.communicate(timeout=60)[1])
     assert (running.returncode, message.count("\n")) == (1, 1), message
     assert "cannot write" in message
     assert "cannot write" in refusal(OFFLINE, *job[0], output=output, status=1)

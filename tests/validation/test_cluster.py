@@ -16,6 +16,7 @@ pytestmark = [
 
 TABLES = ["tables", ROOT / "configs" / "tables-prograde.ini"]
 MODEL = ["model", DATA / "small-model.ini", *settings(orbits_n_y=12, orbits_tolerance=1e-6)]
+LAUNCHERS = pytest.mark.parametrize("launcher", ["mpirun", "srun --mpi=pmix"])
 SLURM_CONF = """ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
 AuthInfo=socket={0}/munge.socket,cred_expire=10
@@ -72,13 +73,14 @@ class Slurm:
             "KERRNIT_BIN": str(BUILD / "bin"),
             "KERRNIT_PIECES": "6",
             "OMPI_MCA_orte_execute_quiet": "0",
+            "OMPI_MCA_odls_base_sigkill_timeout": "1",  # Open MPI's default
         }
 
-    def __call__(self, *words):
-        return run(*self.inside, *words, env=self.environment, cwd=self.folder)
+    def __call__(self, *words, **settings):
+        return run(*self.inside, *words, env=self.environment | settings, cwd=self.folder)
 
-    def submit(self, *words):
-        return self(ROOT / "slurm" / "submit", "--parsable", *words).strip()
+    def submit(self, *words, **settings):
+        return self(ROOT / "slurm" / "submit", "--parsable", *words, **settings).strip()
 
     def log(self, job):
         return "".join(path.read_text() for path in self.folder.glob(f"slurm-{job}[._]*"))
@@ -126,8 +128,49 @@ def test_a_table_and_then_a_batch_as_an_array(slurm, tmp_path):
     assert rows == kerrnit("inspiral", tables=table, batch=starts).rows()
 
 
-def test_a_warned_job_requeues_itself_and_gives_the_same_file(slurm, tmp_path):
-    job = slurm.submit("--ntasks=2", *MODEL, "-o", tmp_path / "model.h5", "--restart")
+def test_srun_writes_a_table_from_two_ranks(slurm, tmp_path):
+    job = slurm.submit(*TABLES, "-o", tmp_path / "srun.h5", KERRNIT_LAUNCHER="srun --mpi=pmix")
+    assert "JobState=COMPLETED" in slurm.finish(job), slurm.log(job)
+    offline(*TABLES, output=tmp_path / "alone.h5")
+    assert (tmp_path / "srun.h5").read_bytes() == (tmp_path / "alone.h5").read_bytes()
+
+
+def test_a_warned_task_of_an_array_requeues_only_itself(slurm, tmp_path):
+    """Slurm gives the last task the id of the whole array."""
+    table, starts, ends = tmp_path / "table.h5", tmp_path / "starts.csv", tmp_path / "ends"
+    offline(*TABLES, output=table)
+    rows = "".join(f"{7 + k / 1e5},0.3,1e-5\n" for k in range(240_000))
+    starts.write_text("p0,e0,mass_ratio\n" + rows)
+    job = slurm.submit("--array=0-1", "batch", table, starts, ends)
+    slurm.wait_until(job, (ends / "ends-0002.csv").exists)
+    slurm("scancel", "--batch", "--signal=USR1", f"{job}_1")
+    slurm.finish(job)
+    for task in (0, 1):
+        state = slurm("scontrol", "show", "job", f"{job}_{task}")
+        assert "JobState=COMPLETED" in state and f"Restarts={task}" in state, slurm.log(job)
+    assert f"JobId={job} " in state
+    found = [p0 for path in sorted(ends.glob("*.csv")) for p0 in read(path).p0]
+    assert found == list(read(starts).p0)
+
+
+@LAUNCHERS
+def test_a_cancelled_job_saves_what_it_holds_in_memory(launcher, slurm, tmp_path):
+    """A table's blocks reach the checkpoint every 10 s, or when the job is stopped."""
+    large = settings(grid_n_y=4000, grid_n_e=2000)
+    job = slurm.submit(*TABLES, *large, "-o", tmp_path / "table.h5", KERRNIT_LAUNCHER=launcher)
+    slurm.wait_until(job, lambda: " blocks" in slurm.log(job))
+    before = set(tmp_path.glob("*.checkpoint/*.item"))
+    slurm("scancel", job)
+    state, log = slurm.finish(job), slurm.log(job)
+    assert "JobState=CANCELLED" in state and "Restarts=0" in state
+    assert "was cancelled" in log
+    assert not before and any(tmp_path.glob("*.checkpoint/*.item"))
+
+
+@LAUNCHERS
+def test_a_warned_job_requeues_itself_and_gives_the_same_file(launcher, slurm, tmp_path):
+    words = ["--ntasks=2", *MODEL, "-o", tmp_path / "model.h5", "--restart"]
+    job = slurm.submit(*words, KERRNIT_LAUNCHER=launcher)
     slurm.wait_until(job, lambda: any(tmp_path.glob("*.checkpoint/orbits-*.item")))
     slurm("scancel", "--batch", "--signal=USR1", job)
     state = slurm.finish(job)
