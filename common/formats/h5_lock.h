@@ -1,4 +1,4 @@
-/* The lock of h5.h, as its own functions hold it. */
+/* The lock of h5.h, for functions that call HDF5 directly. */
 #ifndef KERRNIT_COMMON_FORMATS_H5_LOCK_H
 #define KERRNIT_COMMON_FORMATS_H5_LOCK_H
 

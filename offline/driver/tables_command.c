@@ -17,8 +17,7 @@
 typedef struct {
     force_options force;
     double a;
-    const char *second_order;
-    table_grid grid;
+    kerrnit_tables_parameters table;
 } settings;
 
 static const field keys[] = {
@@ -27,17 +26,17 @@ static const field keys[] = {
      .help = "the spin; negative is retrograde"},
     {"force.part", FIELD(settings, force.part), .choices = part_names, .preset = "full",
      .help = "the part of the force to keep"},
-    {"force.second_order", FIELD(settings, second_order),
+    {"force.second_order", FIELD(settings, table.second_order),
      .help = "a file with an averaged second-order force, to add to F2"},
-    {"grid.y_min", FIELD(settings, grid.y_min), .preset = "0.2", .range = "[0.01, 0.9999)",
+    {"grid.y_min", FIELD(settings, table.y_min), .preset = "0.2", .range = "[0.01, 0.9999)",
      .help = "the least y = sqrt(p_sep(e) / p)"},
-    {"grid.y_max", FIELD(settings, grid.y_max), .preset = "0.998", .range = "(0.01, 0.9999]",
+    {"grid.y_max", FIELD(settings, table.y_max), .preset = "0.998", .range = "(0.01, 0.9999]",
      .help = "the largest y"},
-    {"grid.n_y", FIELD(settings, grid.n_y), .preset = "320", .range = "[4, 20000]",
+    {"grid.n_y", FIELD(settings, table.n_y), .preset = "320", .range = "[4, 20000]",
      .help = "the number of rows"},
-    {"grid.e_max", FIELD(settings, grid.e_max), .preset = "0.5", .range = "[0.01, 0.9]",
+    {"grid.e_max", FIELD(settings, table.e_max), .preset = "0.5", .range = "[0.01, 0.9]",
      .help = "the largest eccentricity"},
-    {"grid.n_e", FIELD(settings, grid.n_e), .preset = "500", .range = "[4, 20000]",
+    {"grid.n_e", FIELD(settings, table.n_e), .preset = "500", .range = "[4, 20000]",
      .help = "the number of columns"},
     {0}};
 
@@ -176,13 +175,13 @@ static kerrnit_status open_builder(const kerrnit_force *force, const settings *v
                                    const char *output, table_builder **builder,
                                    kerrnit_error *error) {
     TRY(refuse_output_onto_force(output, force, error));
-    TRY(refuse_output_onto_input(output, values->second_order, error));
-    return table_builder_create(force, values->grid, values->second_order, builder, error);
+    TRY(refuse_output_onto_input(output, values->table.second_order, error));
+    return table_builder_open(force, &values->table, builder, error);
 }
 
 static kerrnit_status run(const void *given, void *context, kerrnit_error *error) {
     const long_job_options *options = given;
-    settings values = {0};
+    settings values = {.table.threads = 1}; /* the ranks share the work */
     config *text;
     TRY(config_read(options->config, keys, &options->overrides, &values, &text, error));
     kerrnit_force *force = NULL;

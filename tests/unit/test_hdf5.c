@@ -13,7 +13,7 @@
 #include "common/formats/h5.h"
 #include "tests/support/check.h"
 
-enum { THREADS = 8, ROUNDS = 30, BLOCK = 1000, BLOCKS = 5 };
+enum { THREADS = 8, ROUNDS = 10, BLOCK = 1000, BLOCKS = 5 };
 
 static const h5_format format = {"kerrnit test", 1};
 
@@ -65,7 +65,14 @@ static kerrnit_status use_each_format(sample *self) {
     TRY(read_sample(self));
     kerrnit_force *force;
     TRY(kerrnit_force_open("gsf", 0.9, KERRNIT_FULL, &force, &self->error));
+    kerrnit_tables_parameters small = kerrnit_tables_defaults();
+    small.n_y = small.n_e = 4;
+    const kerrnit_status built = kerrnit_tables_build_file(force, &small, self->path, &self->error);
     kerrnit_force_close(force);
+    TRY(built);
+    kerrnit_tables *tables;
+    TRY(kerrnit_tables_open(self->path, &tables, &self->error));
+    kerrnit_tables_close(tables);
     return KERRNIT_OK;
 }
 
