@@ -20,12 +20,13 @@ typedef enum {
 
 /* Steps over what may stand between a name's words, also in R and in LaTeX. */
 static const char *skip_gaps(const char *text) {
-    for (;;) {
+    while (lower_case(*text) < 'a' || lower_case(*text) > 'z') {
         const size_t gap = *text && strchr("_-.:\\${}", *text) ? 1 : space_length(text);
         if (!gap)
-            return text;
+            break;
         text += gap;
     }
+    return text;
 }
 
 /* What follows `name` at the start of `text`, or NULL. */
@@ -69,9 +70,10 @@ static fit fit_of(const char *text, const char *name, const wanted_column *wante
                   found_column *found) {
     *found = (found_column){.name = name, .unit = {1, false}};
     const bool distinctive = !wanted->watched && strlen(name) > 2;
+    const fit otherwise = distinctive && ends_with_name(text, name) ? FIT_PART : FIT_NONE;
     const char *end = after_name(text, name);
     if (!end)
-        return distinctive && ends_with_name(text, name) ? FIT_PART : FIT_NONE;
+        return otherwise;
     const char *rest = skip_gaps(end);
     if (!*rest)
         return FIT_WHOLE;
@@ -90,7 +92,7 @@ static fit fit_of(const char *text, const char *name, const wanted_column *wante
     found->unit.factor = NAN;
     if (set_off)
         return FIT_UNKNOWN_UNIT;
-    return distinctive && (new_word || known) ? FIT_PART : FIT_NONE;
+    return distinctive && (new_word || known) ? FIT_PART : otherwise;
 }
 
 /* The name itself for index 0, then its aliases, then NULL. */
@@ -158,10 +160,16 @@ static kerrnit_status check_spelling(const char *text, const wanted_column *colu
                                      const header_map *found, kerrnit_error *error) {
     char name[64];
     snprintf(name, sizeof name, "%.*s", (int)strcspn(text, "[(/"), text);
-    suggestion meant = {.typed = name};
-    for (int i = 0; columns[i].name; i++)
-        if (found->columns[i].place < 0 && (!columns[i].watched || strlen(columns[i].name) >= 8))
-            suggestion_offer(&meant, columns[i].name);
+    suggestion meant = {.typed = name}, watched = meant;
+    for (int i = 0; columns[i].name; i++) {
+        const char *other = columns[i].name;
+        /* Short names, and ones such as omega_r0, lie close to innocent words. */
+        const bool is_word = strlen(other) >= 8 && !strpbrk(other, "0123456789");
+        if (found->columns[i].place < 0 && (!columns[i].watched || is_word))
+            suggestion_offer(columns[i].watched ? &watched : &meant, other);
+    }
+    if (watched.best && watched.distance <= 1)
+        meant = watched;
     if (meant.best && meant.distance <= 2 && strlen(name) > 1 && !header_knows(name, columns))
         return bad_input(error, "unknown column '%.40s'; did you mean %s?", text, meant.best);
     return KERRNIT_OK;

@@ -1,5 +1,5 @@
-/* What the two halves of text_table share: table_start.c finds out how a file is laid out, and
-   text_table.c reads its rows. */
+/* What the parts of text_table share. table_start.c finds out how a file is laid out, table_names.c
+   reads a header, table_rows.c finds the rows, and text_table.c converts their cells. */
 #ifndef KERRNIT_COMMON_TEXT_TABLE_READER_H
 #define KERRNIT_COMMON_TEXT_TABLE_READER_H
 
@@ -37,12 +37,28 @@ bool is_filler(const char *line);
 
 kerrnit_status table_note_key(text_table *self, const char *comment, kerrnit_error *error);
 
+/* Splits the text into `row`. */
+void table_split(text_table *self, const char *text, char separator);
+
+/* The wanted column that is read from this cell, or -1. */
+int table_column_at(const text_table *self, int place);
+
+/* Whether any is read from this cell or from one to its right. */
+bool table_wants_cell_from(const text_table *self, int place);
+
 /* Whether `row` has a number in each required column, and no more cells than the header. */
 bool table_row_fits(const text_table *self);
 
 /* Appends the next line to `text`, which ends within a quoted cell. False if none is left or fits.
  */
-bool table_extend_text(text_table *self);
+bool table_extend_text(text_table *self, int line_limit);
+
+/* As table_split, but between spaces "qr0 [rad]" and "mass ratio" are each still one name. */
+void table_split_names(text_table *self, const char *text, char separator);
+
+/* Extends `text` if it starts a header with a line break in a quoted cell, as in a spreadsheet's
+   "t_end" above "[yr]". */
+void table_join_header_lines(text_table *self);
 
 /* Splits `text` as a header, and says how well it names the required columns: see header_score. */
 int table_try_header(text_table *self, const char *text, char *separator, bool *complete);

@@ -1,17 +1,17 @@
 /* Looks ahead in a table to find its header, units, separator and decimal mark. */
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
 #include "common/text/table_reader.h"
 #include "common/text/words.h"
 
-enum { TITLE_LINE_LIMIT = 1000, SEPARATOR_LINES = 100, LOOK_AHEAD_BYTES = 1 << 20 };
-enum { SEPARATOR_COUNT = sizeof SEPARATORS - 1 };
+enum {
+    TITLE_LINE_LIMIT = 1000,
 
-static void split(text_table *self, const char *text, char separator) {
-    cells_split(self->row, text, strlen(text), separator);
-}
+    SEPARATOR_LINES = 100,
+    LOOK_AHEAD_BYTES = 1 << 20
+};
+enum { SEPARATOR_COUNT = sizeof SEPARATORS - 1 };
 
 /* For a second look, which leaves failures to the reading proper. */
 static const char *peek(text_table *self) {
@@ -20,78 +20,10 @@ static const char *peek(text_table *self) {
     return line;
 }
 
-static bool continues_name(const text_table *self, const char *name, const char *next) {
-    const char *bracket = strpbrk(name, "[("), *last_word = strrchr(name, ' ');
-    if ((bracket && !strpbrk(bracket, "])")) || (*next && strchr("[(/", *next)) ||
-        has_extension(name, "/") || (last_word && strcasecmp(last_word, " in") == 0) ||
-        strcasecmp(next, "in") == 0)
-        return true;
-    char both[64];
-    snprintf(both, sizeof both, "%s %s", name, next);
-    return header_knows(both, self->request->columns);
-}
-
-/* Between spaces, "qr0 [rad]" and "mass ratio" are each still one name. */
-static void split_names(text_table *self, const char *text, char separator) {
-    split(self, text, separator);
-    cells *row = self->row;
-    if (separator != ' ' || row->count > CELL_LIMIT)
-        return;
-    for (int place = 0; place + 1 < row->count;)
-        if (continues_name(self, row->cell[place], row->cell[place + 1]))
-            cells_join(row, place);
-        else
-            place++;
-}
-
-static int stored_names(const cells *row) {
-    return row->filled < CELL_LIMIT ? row->filled : CELL_LIMIT;
-}
-
-int table_try_header(text_table *self, const char *text, char *separator, bool *complete) {
-    const size_t label = strspn(text, "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz");
-    char word[32];
-    snprintf(word, sizeof word, "%.*s", (int)label, text);
-    if (text[label] == ':' && text[label + 1] == ' ' && !header_knows(word, self->request->columns))
-        text += label + 2; /* as in "columns: t h_plus" */
-    int best = 0;
-    *separator = ',';
-    *complete = false;
-    for (const char *one = SEPARATORS; *one; one++) {
-        bool names_all;
-        split_names(self, text, *one);
-        const int score = header_score(self->row->cell, stored_names(self->row),
-                                       self->request->columns, &names_all);
-        if (names_all > *complete || (names_all == *complete && score > best)) {
-            best = score;
-            *separator = *one;
-            *complete = names_all;
-        }
-    }
-    split_names(self, text, *separator);
-    return best;
-}
-
-kerrnit_status table_read_header(const text_table *self, char separator, bool commented,
-                                 header_line *head, kerrnit_error *error) {
-    const wanted_column *columns = self->request->columns;
-    *head = (header_line){.separator = separator, .commented = commented};
-    if (self->row->filled > CELL_LIMIT)
-        return bad_input(error, "the header is past the limit of %d columns", CELL_LIMIT);
-    TRY(header_read(self->row->cell, self->row->filled, columns, &head->names, error));
-    for (int i = 0; separator == ' ' && columns[i].name; i++) {
-        const int place = head->names.columns[i].place;
-        unit_scale unused;
-        head->loose_unit |=
-            place >= 0 && unit_find(cells_at(self->row, place + 1), columns[i].kind, &unused);
-    }
-    return KERRNIT_OK;
-}
-
 /* The separator that makes the line two or more numbers and nothing else, or 0. */
 static char numbers_separator(text_table *self, const char *line) {
     for (const char *one = SEPARATORS; *one; one++) {
-        split(self, line, *one);
+        table_split(self, line, *one);
         int numbers = 0;
         while (number_inspect(cells_at(self->row, numbers), &(decimal_marks){0}))
             numbers++;
@@ -99,22 +31,6 @@ static char numbers_separator(text_table *self, const char *line) {
             return *one;
     }
     return 0;
-}
-
-/* A header's quoted cell may hold a line break, as in a spreadsheet's "t_end" above "[yr]". */
-static void join_header_lines(text_table *self) {
-    const line_mark mark = line_reader_mark(self->reader);
-    const size_t length = strlen(self->text);
-    for (const char *one = SEPARATORS; *one != ' ' && strchr(self->text, '"'); one++) {
-        for (split(self, self->text, *one); self->row->open && table_extend_text(self);)
-            split(self, self->text, *one);
-        bool complete;
-        header_score(self->row->cell, stored_names(self->row), self->request->columns, &complete);
-        if (complete && !self->row->open)
-            return;
-        self->text[length] = '\0';
-        line_reader_return(self->reader, mark);
-    }
 }
 
 typedef struct {
@@ -161,7 +77,7 @@ static kerrnit_status find_header(text_table *self, search *state, kerrnit_error
         const line_mark above = line_reader_mark(self->reader);
         char *line;
         TRY(line_reader_next(self->reader, &line, error));
-        if (!line)
+        if (!line || above.offset > LOOK_AHEAD_BYTES)
             break;
         if (is_filler(line))
             continue;
@@ -171,7 +87,7 @@ static kerrnit_status find_header(text_table *self, search *state, kerrnit_error
         if (comment)
             TRY(table_note_key(self, comment, error));
         else
-            join_header_lines(self);
+            table_join_header_lines(self);
         char separator;
         bool complete;
         const int score = table_try_header(self, self->text, &separator, &complete);
@@ -198,7 +114,7 @@ static bool has_foreign_header(text_table *self, const search *state, int count)
         const char *text = comment_of(line) ? comment_of(line) : line;
         for (const char *one = SEPARATORS; *one && !strchr(text, '='); one++) {
             bool complete;
-            split_names(self, text, *one);
+            table_split_names(self, text, *one);
             if (self->row->filled == count &&
                 (*one != ' ' || state->numbers_separator == ' ' ||
                  header_score(self->row->cell, count, self->request->columns, &complete) > 0))
@@ -213,7 +129,7 @@ static bool go_without_header(text_table *self, search *state) {
     if (!self->request->header_optional || !state->numbers_separator)
         return false;
     line_reader_return(self->reader, state->numbers);
-    split(self, peek(self), state->numbers_separator);
+    table_split(self, peek(self), state->numbers_separator);
     const int count = self->row->filled;
     self->head = (header_line){.names.count = count, .separator = state->numbers_separator};
     int column = 0;
@@ -279,7 +195,7 @@ static kerrnit_status read_titles(text_table *self, const search *state, kerrnit
     for (const char *line;
          line_reader_number(self->reader) < state->above.number && (line = peek(self));) {
         const char *comment = comment_of(line);
-        split(self, line, self->separator);
+        table_split(self, line, self->separator);
         kerrnit_status status = KERRNIT_OK;
         if (comment)
             status = read_ecsv_unit(self, comment, error);
@@ -299,7 +215,8 @@ static kerrnit_status read_units_row(text_table *self, line_mark *rows, kerrnit_
     if (!line)
         return KERRNIT_OK;
     const char *comment = comment_of(line);
-    split(self, comment ? comment : line, (char)(comment ? self->head.separator : self->separator));
+    table_split(self, comment ? comment : line,
+                (char)(comment ? self->head.separator : self->separator));
     const bool whole = self->row->count == self->head.names.count;
     header_map names = self->head.names;
     kerrnit_status status = KERRNIT_OK;
@@ -332,7 +249,7 @@ static line_mark skip_prose(text_table *self) {
         const char *line = peek(self), *comment = line ? comment_of(line) : NULL;
         if (!line || (!comment && !is_filler(line)) || mark.number >= 2L * TITLE_LINE_LIMIT)
             return mark;
-        split(self, line, self->separator);
+        table_split(self, line, self->separator);
         for (int i = 0; self->request->columns[i].name; i++)
             if (number_inspect(text_table_cell(self, i), &(decimal_marks){0}))
                 return mark;

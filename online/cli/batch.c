@@ -40,7 +40,7 @@ static kerrnit_status read_row(batch *self, size_t i, kerrnit_error *error) {
     self->unreadable[i] =
         batch_columns_read(&self->columns, self->table, &self->given[i], cause) != KERRNIT_OK;
     if (!self->unreadable[i] &&
-        batch_columns_check(&self->columns, self->table, cause) != KERRNIT_OK) {
+        batch_columns_check(&self->columns, self->table, &self->given[i], cause) != KERRNIT_OK) {
         if (self->total == 0)
             return bad_input(error, "%s", cause->message);
         self->unreadable[i] = true;

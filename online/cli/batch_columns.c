@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "common/defaults.h"
 #include "common/text/words.h"
 
 #define SETS(member)                                                                               \
@@ -34,45 +35,44 @@ static const wanted_column option_columns[] = {
     {.name = "p-end", .kind = QUANTITY_LENGTH, ALIASES("p_final", "p_stop", "p_min")},
     {.name = "tolerance", ALIASES("tol")}};
 
+static const char end_advice[] = "the time to stop at is t_end";
+static const char phase_advice[] = "the starting phases are qr0 and phi0";
+
 /* What other codes call a run's parameters. */
-static const struct {
-    wanted_column column;
-    const char *advice;
-} look_alikes[] = {
+static const look_alike look_alikes[] = {
     {{.name = "t_max",
       .kind = QUANTITY_TIME,
       ALIASES("t_final", "t_stop", "t_obs", "end_time", "final_time", "time")},
-     "the time to stop at is t_end"},
-    {{.name = "Phi_r0", .kind = QUANTITY_ANGLE}, "the starting phases are qr0 and phi0"},
-    {{.name = "Phi_phi0", .kind = QUANTITY_ANGLE}, "the starting phases are qr0 and phi0"},
+     end_advice,
+     false},
+    {{.name = "Phi_r0", .kind = QUANTITY_ANGLE}, phase_advice, true},
+    {{.name = "Phi_phi0", .kind = QUANTITY_ANGLE}, phase_advice, true},
     {{.name = "inclination", .kind = QUANTITY_ANGLE, ALIASES("iota", "iota0")},
-     "--x0 sets the inclination of every row"},
-    {{.name = "e_final", ALIASES("e_end")}, "a run starts from p0 and e0"},
-    {{.name = "chi2", ALIASES("a2", "spin2")}, "the secondary has no spin"}};
+     "--x0 sets the inclination of every row",
+     true},
+    {{.name = "e_final", ALIASES("e_end")}, "a run starts from p0 and e0", false},
+    {{.name = "chi2", ALIASES("a2", "spin2")}, "the secondary has no spin", true}};
 
 /* A batch's own results. On their own, some look like a run's parameters. */
 enum { RESULT_STOP, RESULT_T, RESULT_PHI_R, RESULT_PHI_PHI, RESULT_P, RESULT_E, RESULT_COUNT };
-static const struct {
-    wanted_column column;
-    const char *advice;
-} results[RESULT_COUNT] = {
-    {{.name = "stop"}, NULL},
-    {{.name = "t", .kind = QUANTITY_TIME}, "the time to stop at is t_end"},
-    {{.name = "Phi_r", .kind = QUANTITY_ANGLE}, "the starting phases are qr0 and phi0"},
-    {{.name = "Phi_phi", .kind = QUANTITY_ANGLE}, "the starting phases are qr0 and phi0"},
-    {{.name = "p"}, NULL},
-    {{.name = "e"}, NULL}};
+static const look_alike results[RESULT_COUNT] = {
+    {{.name = "stop"}, NULL, false},
+    {{.name = "t", .kind = QUANTITY_TIME}, end_advice, false},
+    {{.name = "Phi_r", .kind = QUANTITY_ANGLE}, phase_advice, true},
+    {{.name = "Phi_phi", .kind = QUANTITY_ANGLE}, phase_advice, true},
+    {{.name = "p"}, NULL, false},
+    {{.name = "e"}, NULL, false}};
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 enum { ROW_COLUMNS = COUNT(row_columns), FIRST_RESULT = ROW_COLUMNS };
 
 static void watch(batch_columns *self, wanted_column column, const field *option,
-                  const char *advice) {
+                  const look_alike *other) {
     if (self->count == WANTED_COLUMN_LIMIT - 1 || header_knows(column.name, self->wanted))
         return;
     column.optional = column.watched = true;
     self->options[self->count] = option;
-    self->advice[self->count] = advice;
+    self->look_alikes[self->count] = other;
     self->wanted[self->count++] = column;
 }
 
@@ -101,6 +101,8 @@ static run_options complete_options(const run_options *options, const run_setup 
     if (!own.parameters.initial)
         own.parameters.initial =
             setup->force ? KERRNIT_INITIAL_OSCULATING : KERRNIT_INITIAL_AVERAGED;
+    if (isnan(own.parameters.tolerance))
+        own.parameters.tolerance = DEFAULT_TOLERANCE;
     return own;
 }
 
@@ -110,12 +112,12 @@ void batch_columns_init(batch_columns *self, const run_options *options, const r
     for (; self->count < ROW_COLUMNS; self->count++)
         self->wanted[self->count] = row_columns[self->count].column;
     for (int i = 0; i < RESULT_COUNT; i++)
-        watch(self, results[i].column, NULL, results[i].advice);
+        watch(self, results[i].column, NULL, &results[i]);
     watch_options(self, run_source_fields);
     watch_options(self, run_start_fields);
     watch_options(self, run_end_fields);
     for (int i = 0; i < COUNT(look_alikes); i++)
-        watch(self, look_alikes[i].column, NULL, look_alikes[i].advice);
+        watch(self, look_alikes[i].column, NULL, &look_alikes[i]);
 }
 
 static kerrnit_status read_cell(const batch_columns *self, const text_table *table, int column,
@@ -177,23 +179,30 @@ static bool holds_results(const header_map *names) {
     return found[RESULT_STOP].place >= 0 || (found[RESULT_T].place >= 0 && others);
 }
 
-static bool is_harmless(const batch_columns *self, const text_table *table, int column) {
+static bool is_harmless(const batch_columns *self, const text_table *table, int column,
+                        const kerrnit_batch_row *row) {
     const header_map *names = text_table_header(table);
     const wanted_column *wanted = &self->wanted[column];
-    if (column < FIRST_RESULT + RESULT_COUNT)
-        return !self->advice[column] || holds_results(names);
-    /* A catalogue's M or m1 could matter only to a time with a unit, which needs --mass. */
-    if (wanted->kind == QUANTITY_MASS && names->columns[column].name != wanted->name &&
-        isnan(self->setup->mass))
+    const look_alike *other = self->look_alikes[column];
+    if (!other) {
+        /* A catalogue's M or m1 could matter only to a time with a unit, which needs --mass. */
+        const bool is_note = wanted->kind == QUANTITY_MASS && isnan(self->setup->mass) &&
+                             names->columns[column].name != wanted->name;
+        return is_note || repeats_option(self, table, column);
+    }
+    if (!other->advice || (column < FIRST_RESULT + RESULT_COUNT && holds_results(names)))
         return true;
-    return self->options[column] && repeats_option(self, table, column);
+    double value;
+    return other->zero_by_default && row->qr0 == 0 && row->phi0 == 0 &&
+           self->own.parameters.x0 == 1 &&
+           text_table_number(table, column, &value, NULL) == KERRNIT_OK && value == 0;
 }
 
 kerrnit_status batch_columns_check(const batch_columns *self, const text_table *table,
-                                   kerrnit_error *error) {
+                                   const kerrnit_batch_row *row, kerrnit_error *error) {
     for (int column = ROW_COLUMNS; column < self->count; column++) {
         const char *cell = text_table_cell(table, column);
-        if (!*cell || is_harmless(self, table, column))
+        if (!*cell || is_harmless(self, table, column, row))
             continue;
         const char *name = text_table_header(table)->columns[column].name;
         if (self->options[column])
@@ -203,7 +212,7 @@ kerrnit_status batch_columns_check(const batch_columns *self, const text_table *
                         name, cell, self->options[column]->name);
         else
             error_write(error, "a row cannot set %s: %s. If the column is only a note, rename it",
-                        name, self->advice[column]);
+                        name, self->look_alikes[column]->advice);
         return text_table_blame(table, error);
     }
     return KERRNIT_OK;

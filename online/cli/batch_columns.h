@@ -6,14 +6,21 @@
 #include "common/text/text_table.h"
 #include "online/cli/run_options.h"
 
+/* A name that is no option, but that a user may take for one. */
+typedef struct {
+    wanted_column column;
+    const char *advice;   /* NULL if it is always harmless */
+    bool zero_by_default; /* so that 0 repeats a run that leaves its angles alone */
+} look_alike;
+
 typedef struct {
     const run_setup *setup;
     run_options own; /* the options, with what the files and the defaults add to them */
     table_request request;
     int count;
     wanted_column wanted[WANTED_COLUMN_LIMIT];
-    const field *options[WANTED_COLUMN_LIMIT]; /* for a column named like one */
-    const char *advice[WANTED_COLUMN_LIMIT];   /* for one that no option has */
+    const field *options[WANTED_COLUMN_LIMIT];          /* for a column named like one */
+    const look_alike *look_alikes[WANTED_COLUMN_LIMIT]; /* for the rest that rows cannot set */
 } batch_columns;
 
 /* The setup must outlive the columns, which must not move. */
@@ -24,8 +31,8 @@ void batch_columns_init(batch_columns *self, const run_options *options, const r
 kerrnit_status batch_columns_read(const batch_columns *self, const text_table *table,
                                   kerrnit_batch_row *row, kerrnit_error *error);
 
-/* Refuses a cell of the current row that asks for what a row cannot set. */
+/* Refuses a cell of the row just read that asks for what a row cannot set. */
 kerrnit_status batch_columns_check(const batch_columns *self, const text_table *table,
-                                   kerrnit_error *error);
+                                   const kerrnit_batch_row *row, kerrnit_error *error);
 
 #endif

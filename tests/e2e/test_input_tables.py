@@ -61,8 +61,11 @@ def ends(result):
         "|p0|e0|mass_ratio|t_end|\n|--|---:|---|---|\n|7.1|0.48|1e-5|1000|",
         f"{HEAD}{',note' * 300},t_end\n{ROW}{',x' * 300},1000",
         f"{HEAD},a,x0,method,duration,M,p0_error,t_end\n{ROW},0.90,1,NIT,,1e6,0.1,1000",
+        f"{HEAD},Y0,chi2,Phi_r0,declination,omega_r,tol,t_end\n{ROW},1,0,0,0.3,0.02,1e-10,1000",
+        f"{SPACED_HEAD} t_end\n#from 1 2\n{SPACED_ROW} 1000",
+        f"{HEAD},stop,t_end\n{ROW},try #2,1000",
     ],
-    ids=range(26),
+    ids=range(29),
 )
 def test_a_row_keeps_its_end(text, batch, tables):
     alone = kerrnit("inspiral", tables=tables, **START, t_end=1000)
