@@ -2,6 +2,8 @@
 
 #include "common/math/stencil.h"
 
+enum { NODES = 5 }; /* of the extrapolation to small e */
+
 /* Mean drift of A's oscillating part along the forced flow: the paper's operator N. */
 static double second_order_mean(const spectrum *A, const forcing_spectra *F, dual upsilon_r,
                                 double e) {
@@ -42,18 +44,31 @@ HOT_KERNEL static void average(const forcing_spectra *F, const equatorial_orbit 
     terms[TIME_SHIFT] = F->alpha;
 }
 
+/* The separatrix moves out with e, so at fixed p a larger e may leave a confined force's domain. */
+static bool must_keep_y(const kerrnit_force *force, const equatorial_orbit *orbit, double e) {
+    const double y_max = force->info.domain.y_max;
+    return force->confined && equatorial_separatrix(orbit->a, e).v > y_max * y_max * orbit->p.v;
+}
+
+static double p_at_same_y(const equatorial_orbit *orbit, double e) {
+    return orbit->p.v * equatorial_separatrix(orbit->a, e).v /
+           equatorial_separatrix(orbit->a, orbit->e.v).v;
+}
+
 /* Parts in 1/e cancel, and rounding grows like 1/e^2. Below `least`, the terms come from their
    polynomial through 1 to 5 times that. It has odd powers, since a fitted force does. */
 static kerrnit_status extrapolate_to_small_e(spectral_analyser *analyser,
                                              const equatorial_orbit *orbit, double least,
                                              double terms[TERM_COUNT], kerrnit_error *error) {
-    enum { NODES = 5 };
+    const bool keeps_y = must_keep_y(spectral_analyser_force(analyser), orbit, NODES * least);
     const stencil nodes =
         stencil_on_nodes((const double[NODES]){1, 2, 3, 4, 5}, NODES, NODES, orbit->e.v / least);
     memset(terms, 0, TERM_COUNT * sizeof *terms);
     for (int node = 0; node < NODES; node++) {
         equatorial_orbit nearby;
-        if (!equatorial_orbit_init(&nearby, orbit->a, orbit->p.v, (node + 1) * least))
+        const double e = (node + 1) * least;
+        if (!equatorial_orbit_init(&nearby, orbit->a, keeps_y ? p_at_same_y(orbit, e) : orbit->p.v,
+                                   e))
             return failure(error, "p = %.17g is within rounding of the separatrix", orbit->p.v);
         forcing_spectra spectra;
         TRY(spectral_analyser_run(analyser, &nearby, &spectra, error));
@@ -69,7 +84,9 @@ kerrnit_status averaged_terms_compute(spectral_analyser *analyser, equatorial_or
                                       double terms[TERM_COUNT], kerrnit_error *error) {
     /* B is e times its slope, so this is about the e at which this p meets the separatrix. */
     const double e_at_separatrix = orbit->A.v * orbit->p.v / (2 * orbit->J.v * orbit->J.v);
-    const double least = 3e-3 * fmin(1, e_at_separatrix);
+    const kerrnit_force *force = spectral_analyser_force(analyser);
+    const double e_max = force->confined ? force->info.domain.e_max : 1;
+    const double least = fmin(3e-3 * fmin(1, e_at_separatrix), e_max / NODES);
     if (orbit->e.v < least)
         return extrapolate_to_small_e(analyser, orbit, least, terms, error);
     forcing_spectra spectra;

@@ -56,6 +56,10 @@ void spectral_analyser_destroy(spectral_analyser *analyser) {
     free(analyser);
 }
 
+const kerrnit_force *spectral_analyser_force(const spectral_analyser *analyser) {
+    return analyser->force;
+}
+
 /* FFTW_ESTIMATE times nothing, so every rank and every run gets the same plan and the same bits. */
 static sampling *sampling_create(spectral_analyser *self, int count) {
     sampling *made = malloc(sizeof *made);

@@ -28,6 +28,7 @@ typedef struct spectral_analyser spectral_analyser;
 kerrnit_status spectral_analyser_create(const kerrnit_force *force, spectral_analyser **analyser,
                                         kerrnit_error *error);
 void spectral_analyser_destroy(spectral_analyser *analyser);
+const kerrnit_force *spectral_analyser_force(const spectral_analyser *analyser);
 
 /* Takes as many samples as the orbit needs. The result lasts until the next call. */
 kerrnit_status spectral_analyser_run(spectral_analyser *analyser, equatorial_orbit *orbit,

@@ -63,6 +63,7 @@ struct kerrnit_force {
     const force_methods *methods;
     void *data;
     size_t workspace_size;
+    bool confined; /* past the edges of its domain, it gives only the values on them */
 
     /* The methods take the spin from the orbit. They serve info.a alone, unless one of these is
      * set. */

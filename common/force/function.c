@@ -1,4 +1,5 @@
-/* A force that the user gives as a function. Its derivatives are central differences. */
+/* A force that the user gives as a function. Its derivatives are finite differences, and the
+   function is never called outside its domain. */
 #include <stdatomic.h>
 #include <stdio.h>
 
@@ -71,14 +72,40 @@ static bool call_projected(const kerrnit_force *force, const equatorial_orbit *o
     return true;
 }
 
+/* ---- The domain ---- */
+
+typedef struct {
+    double p, e;
+} elements;
+
+/* The nearest orbit of the domain, with room for the rounding of the function's own check. */
+static elements confine(const kerrnit_force *force, elements orbit) {
+    const kerrnit_domain *domain = &force->info.domain;
+    orbit.e = fmin(fmax(orbit.e, 0), domain->e_max);
+    if (domain->y_min > 0 || domain->y_max < 1) {
+        const double p_sep = equatorial_separatrix(force->info.a, orbit.e).v, room = 1e-13;
+        orbit.p = fmin(orbit.p, (1 - room) * p_sep / (domain->y_min * domain->y_min));
+        orbit.p = fmax(orbit.p, (1 + room) * p_sep / (domain->y_max * domain->y_max));
+    }
+    orbit.p = fmin(orbit.p, domain->p_max);
+    return orbit;
+}
+
+static bool is_inside(const kerrnit_force *force, elements orbit) {
+    const elements nearest = confine(force, orbit);
+    return nearest.e == orbit.e && fabs(nearest.p - orbit.p) <= 1e-14 * orbit.p;
+}
+
+/* ---- Values and differences ---- */
+
 /* The part that was asked for, or NaN. Under q_r -> -q_r the conservative a_r and the dissipative
    a_phi are even, and the other two are odd. */
-static components evaluate(const kerrnit_force *force, double p, double e,
+static components evaluate(const kerrnit_force *force, elements at,
                            const equatorial_points *points) {
     const components failed = {lanes_of(NAN), lanes_of(NAN)};
     equatorial_orbit orbit;
     components ahead, mirrored;
-    if (!equatorial_orbit_init(&orbit, force->info.a, p, e) ||
+    if (!equatorial_orbit_init(&orbit, force->info.a, at.p, at.e) ||
         !call_projected(force, &orbit, points->cos_q, points->sin_q, &ahead))
         return failed;
     if (force->info.part == KERRNIT_FULL)
@@ -90,27 +117,89 @@ static components evaluate(const kerrnit_force *force, double p, double e,
                         (ahead.a_phi - parity * mirrored.a_phi) / 2};
 }
 
-static components difference(const kerrnit_force *force, const equatorial_orbit *orbit, double dp,
-                             double de, const equatorial_points *points) {
-    if (dp + de == 0)
-        return (components){0};
-    const components above = evaluate(force, orbit->p.v + dp, orbit->e.v + de, points);
-    const components below = evaluate(force, orbit->p.v - dp, orbit->e.v - de, points);
-    return (components){(above.a_r - below.a_r) / (2 * (dp + de)),
-                        (above.a_phi - below.a_phi) / (2 * (dp + de))};
+/* A short line through the domain, along which a derivative is taken. */
+typedef struct {
+    elements from;
+    double dp, de; /* of one step */
+    bool keeps_y;  /* p then follows the separatrix, and dp is its linear part */
+} line;
+
+static elements along(const kerrnit_force *force, const line *path, int steps) {
+    const double a = force->info.a, e = path->from.e + steps * path->de;
+    if (!path->keeps_y)
+        return (elements){path->from.p + steps * path->dp, e};
+    return (elements){
+        path->from.p * (equatorial_separatrix(a, e).v / equatorial_separatrix(a, path->from.e).v),
+        e};
+}
+
+/* Differences of second order, in steps from the orbit: central, forward and backward. */
+typedef struct {
+    int steps[2];
+    double weights[2], own_weight;
+} difference_rule;
+
+static const difference_rule rules[] = {
+    {{1, -1}, {0.5, -0.5}, 0}, {{1, 2}, {2, -0.5}, -1.5}, {{-1, -2}, {-2, 0.5}, 1.5}};
+
+/* The first that stays inside the domain, or NULL. */
+static const difference_rule *rule_for(const kerrnit_force *force, const line *path) {
+    for (const difference_rule *rule = rules; rule < rules + sizeof rules / sizeof *rules; rule++)
+        if (is_inside(force, along(force, path, rule->steps[0])) &&
+            is_inside(force, along(force, path, rule->steps[1])))
+            return rule;
+    return NULL;
+}
+
+/* The change over one step. NaN if the domain has no room for one. */
+static components difference(const kerrnit_force *force, const line *path,
+                             const difference_rule *rule, components own,
+                             const equatorial_points *points) {
+    if (!rule)
+        return (components){lanes_of(NAN), lanes_of(NAN)};
+    components sum = {rule->own_weight * own.a_r, rule->own_weight * own.a_phi};
+    for (int i = 0; i < 2; i++) {
+        const components there = evaluate(force, along(force, path, rule->steps[i]), points);
+        sum.a_r += rule->weights[i] * there.a_r;
+        sum.a_phi += rule->weights[i] * there.a_phi;
+    }
+    return sum;
+}
+
+static components slope_in_p(const kerrnit_force *force, elements at, double step, components own,
+                             const equatorial_points *points) {
+    const line path = {at, .dp = step * at.p};
+    const components change = difference(force, &path, rule_for(force, &path), own, points);
+    return (components){change.a_r / path.dp, change.a_phi / path.dp};
+}
+
+/* In a corner of the domain, every change of e at fixed p leaves it. One at fixed y does not. */
+static components slope_in_e(const kerrnit_force *force, elements at, double step, components own,
+                             components by_p, const equatorial_points *points) {
+    line path = {at, .de = step};
+    const difference_rule *rule = rule_for(force, &path);
+    if (!rule) {
+        const dual p_sep = equatorial_separatrix(force->info.a, at.e);
+        path = (line){at, step * at.p * p_sep.de / p_sep.v, step, true};
+        rule = rule_for(force, &path);
+    }
+    const components change = difference(force, &path, rule, own, points);
+    return (components){(change.a_r - path.dp * by_p.a_r) / step,
+                        (change.a_phi - path.dp * by_p.a_phi) / step};
 }
 
 static void sample(const kerrnit_force *force, const equatorial_orbit *orbit, const void *workspace,
                    const equatorial_points *points, force_samples *samples) {
     (void)workspace;
-    const components value = evaluate(force, orbit->p.v, orbit->e.v, points);
+    const elements at = confine(force, (elements){orbit->p.v, orbit->e.v});
+    const components value = evaluate(force, at, points);
     components by_p = {0}, by_e = {0};
     if (orbit->needs_force_derivatives) {
         /* The force varies on the scale of the distance to the separatrix, and (A - B) / p is
            about that, as a fraction of p. */
         const double step = 1e-5 * fmin(1, (orbit->A.v - orbit->B.v) / orbit->p.v);
-        by_p = difference(force, orbit, step * orbit->p.v, 0, points);
-        by_e = difference(force, orbit, 0, fmin(step, orbit->e.v), points);
+        by_p = slope_in_p(force, at, step, value, points);
+        by_e = slope_in_e(force, at, step, value, by_p, points);
     }
     samples->a_r = (dual_lanes){value.a_r, by_p.a_r, by_e.a_r};
     samples->a_phi = (dual_lanes){value.a_phi, by_p.a_phi, by_e.a_phi};
@@ -142,6 +231,7 @@ kerrnit_status kerrnit_force_from_function(kerrnit_force_function function, void
     }
     (*force)->data = user;
     (*force)->methods = &methods;
+    (*force)->confined = true;
     (*force)->info.description = "a force given as a function";
     (*force)->info.domain = domain;
     return KERRNIT_OK;

@@ -129,8 +129,9 @@ KERRNIT_API kerrnit_status kerrnit_force_open(const char *spec, double a, kerrni
 typedef int (*kerrnit_force_function)(void *context, kerrnit_orbit orbit, size_t count,
                                       const double *q_r, kerrnit_acceleration *acceleration);
 
-/* Wraps a function, which must be smooth on `domain`. Its derivatives in p and e are finite
-   differences, and it is projected so that a.u = 0. Calls that take `threads` call it on each. */
+/* Wraps a function, which must be smooth on `domain`, and is called nowhere else. Its derivatives
+   in p and e are finite differences, and it is projected so that a.u = 0. Calls that take `threads`
+   call it on each. */
 KERRNIT_API kerrnit_status kerrnit_force_from_function(kerrnit_force_function function,
                                                        void *context, double a, kerrnit_part part,
                                                        kerrnit_domain domain, kerrnit_force **force,

@@ -7,6 +7,10 @@
 
 enum { DEPTH_LIMIT = 8, NEWTON_LIMIT = 60, HALVING_LIMIT = 6 };
 
+/* Next to a fold, Newton's first steps overshoot. They are taken all the same, and may leave the
+   cell, but stop short of the box's edge, where they could stick. */
+enum { FREE_STEPS = 3 };
+
 /* How much further f may stray from its linear part between the samples than at them. */
 static const double stray_factor = 1.5;
 
@@ -43,29 +47,33 @@ static double move_for(const slopes *J, const double change[2], int axis) {
 
 /* ---- Newton's method ---- */
 
+/* Next to a fold the two columns are nearly parallel, so differences of first order won't do. */
 static slopes slopes_at(const plane_search *search, const plane_sample *here) {
     slopes J;
     for (int k = 0; k < 2; k++) {
-        double at[2] = {here->at[0], here->at[1]};
-        const double step = 2e-7 * (search->high[k] - search->low[k]);
-        at[k] += at[k] + step <= search->high[k] ? step : -step;
-        const plane_sample there = sample_at(search, at[0], at[1]);
+        const double size = 1e-6 * (search->high[k] - search->low[k]);
+        const double h = here->at[k] + 2 * size <= search->high[k] ? size : -size;
+        const double along[2] = {k == 0 ? h : 0, k == 1 ? h : 0};
+        const plane_sample near = sample_at(search, here->at[0] + along[0], here->at[1] + along[1]);
+        const plane_sample far =
+            sample_at(search, here->at[0] + 2 * along[0], here->at[1] + 2 * along[1]);
         for (int i = 0; i < 2; i++)
-            J.of[i][k] = (there.f[i] - here->f[i]) / (at[k] - here->at[k]);
+            J.of[i][k] = (4 * (near.f[i] - here->f[i]) - (far.f[i] - here->f[i])) / (2 * h);
     }
     return J;
 }
 
-/* Where the step would leave the box, the other axis does what it can along the edge. */
+/* A step that would leave the box goes the fraction `approach` of the way to its edge, and the
+   other axis does what it can. */
 static void find_step(const plane_search *search, const plane_sample *here, const slopes *J,
-                      double step[2]) {
+                      double approach, double step[2]) {
     for (int k = 0; k < 2; k++)
         step[k] = -move_for(J, here->f, k);
     for (int k = 0; k < 2; k++) {
         const double to = here->at[k] + step[k];
         if (to >= search->low[k] && to <= search->high[k])
             continue;
-        step[k] = fmin(fmax(to, search->low[k]), search->high[k]) - here->at[k];
+        step[k] = approach * (fmin(fmax(to, search->low[k]), search->high[k]) - here->at[k]);
         double along = 0, norm = 0;
         for (int i = 0; i < 2; i++) {
             along += J->of[i][1 - k] * (here->f[i] + J->of[i][k] * step[k]);
@@ -79,22 +87,24 @@ static void find_step(const plane_search *search, const plane_sample *here, cons
 /* A step is judged by the one that would follow it, which no scale of f can bias. */
 static double distance_left(const plane_search *search, const slopes *J, const plane_sample *from) {
     double step[2];
-    find_step(search, from, J, step);
+    find_step(search, from, J, 1, step);
     return fabs(step[0]) / (search->high[0] - search->low[0]) +
            fabs(step[1]) / (search->high[1] - search->low[1]);
 }
 
-static bool improve(const plane_search *search, plane_sample *here) {
+static bool improve(const plane_search *search, plane_sample *here, bool is_free) {
     const slopes J = slopes_at(search, here);
     const double distance = distance_left(search, &J, here);
     double step[2];
-    find_step(search, here, &J, step);
+    find_step(search, here, &J, is_free ? 0.5 : 1, step);
     for (int halving = 0; halving < HALVING_LIMIT && distance > 1e-16; halving++) {
         const plane_sample there = sample_at(search, here->at[0] + ldexp(step[0], -halving),
                                              here->at[1] + ldexp(step[1], -halving));
-        if (isfinite(miss_of(&there)) && distance_left(search, &J, &there) < distance) {
+        if (isfinite(miss_of(&there)) &&
+            ((is_free && distance > 1e-9) || distance_left(search, &J, &there) < distance ||
+             miss_of(&there) < miss_of(here) / 2)) {
             *here = there;
-            return distance > 1e-11;
+            return distance > 1e-11 || is_free;
         }
         if (distance < 1e-9) /* what is left is rounding */
             break;
@@ -102,10 +112,37 @@ static bool improve(const plane_search *search, plane_sample *here) {
     return false;
 }
 
-static void descend(const plane_search *search, plane_sample here) {
-    for (int iteration = 0; iteration < NEWTON_LIMIT && improve(search, &here); iteration++)
-        continue;
+/* A root that is well outside the cell is another cell's to find. */
+static bool is_near(const cell *self, const plane_sample *sample) {
+    for (int k = 0; k < 2; k++)
+        if (fabs(sample->at[k] - self->at[1][1].at[k]) >
+            1.5 * (self->at[2][2].at[k] - self->at[0][0].at[k]))
+            return false;
+    return true;
+}
+
+static plane_sample closest_in(const cell *self) {
+    const plane_sample *closest = &self->at[1][1];
+    for (int place = 0; place < 9; place++)
+        if (miss_of(&self->at[place / 3][place % 3]) < miss_of(closest))
+            closest = &self->at[place / 3][place % 3];
+    return *closest;
+}
+
+/* Returns whether it has reached a root. */
+static bool descend(const plane_search *search, const cell *self, plane_sample here) {
+    plane_sample closest = closest_in(self);
+    for (int iteration = 0;
+         iteration < NEWTON_LIMIT && improve(search, &here, iteration < FREE_STEPS); iteration++) {
+        if (!(miss_of(&closest) <= miss_of(&here)))
+            closest = here;
+        if (iteration >= FREE_STEPS && !is_near(self, &here))
+            break;
+    }
+    if (miss_of(&closest) < miss_of(&here) / 4)
+        here = closest;
     search->found(search->context, &here);
+    return miss_of(&here) < search->tolerance;
 }
 
 /* ---- Cells ---- */
@@ -164,8 +201,11 @@ static void explore(const plane_search *search, cell *self, int depth) {
     const verdict found = judge(self);
     if (found == NO_ROOT)
         return;
-    if (found == ONE_ROOT_AT_MOST || depth == DEPTH_LIMIT) {
-        descend(search, self->at[1][1]);
+    if ((found == ONE_ROOT_AT_MOST || depth == DEPTH_LIMIT) &&
+        descend(search, self, self->at[1][1]))
+        return;
+    if (depth == DEPTH_LIMIT) { /* a kink may lie between the centre and a root */
+        descend(search, self, closest_in(self));
         return;
     }
     for (int quarter = 3; quarter >= 0; quarter--) {

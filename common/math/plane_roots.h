@@ -18,6 +18,7 @@ typedef struct {
     void (*found)(void *context, const plane_sample *sample);
 
     void *context;
+    double tolerance;       /* a root has |f[0]| + |f[1]| below this */
     double low[2], high[2]; /* the box; nothing outside it is sampled */
     int cells[2];           /* to begin with. Nine samples in each must show how f varies there */
 } plane_search;

@@ -12,6 +12,7 @@ typedef struct {
     bool (*should_stop)(void *context);
     void *context;
     struct timespec asked;
+    bool latched;
 } stop_poll;
 
 static inline bool stop_requested(stop_poll *self) {
@@ -23,6 +24,17 @@ static inline bool stop_requested(stop_poll *self) {
         return false;
     self->asked = now;
     return self->should_stop(self->context);
+}
+
+/* Stays true once it is, so that each loop of a computation can give up without reporting it. The
+   caller must then discard the result. */
+static inline bool stop_latched(stop_poll *self) {
+    return self->latched = self->latched || stop_requested(self);
+}
+
+/* The same for a loop that counts from 0 in steps of a few nanoseconds. */
+static inline bool stop_latched_at(stop_poll *self, size_t step) {
+    return step % 16384 == 0 && stop_latched(self);
 }
 
 /* `work` names what was interrupted, such as "the run". */

@@ -1,11 +1,12 @@
 /* Next to the separatrix the map from orbits to frequencies folds over, once for geodesics and more
    often with a force. So the search covers the whole domain, in u = ln(p / p_sep - 1) and e. */
 #include "common/math/plane_roots.h"
+#include "common/math/root.h"
 #include "online/inspiral/matching.h"
 #include "online/motion/motion.h"
 
 /* How far a match's frequencies may be off, relative to omega_phi. */
-static const double allowed_miss = 1e-11;
+static const double miss_allowed = 1e-11, circular_miss_allowed = 1e-12;
 
 /* Beyond this e, a force's averages are slow to find and may not converge. */
 static const double ordinary_e = 0.9, largest_e = 0.999;
@@ -26,6 +27,7 @@ typedef struct {
 
     bool matched, twin;
     match best;
+    double small_e_place, small_e_miss; /* of the closest candidate with a small e */
 } search;
 
 /* The first axis runs from 0 to 1, evenly in u. */
@@ -59,39 +61,65 @@ static void sample_frequencies(void *context, plane_sample *sample) {
     sample->f[0] = atan2(phi - t, phi + t);
     sample->f[1] = atan2(rates->q_r - ratio * phi, phi + ratio * rates->q_r);
     const bool outranked = rates->broken_down && self->matched && !self->best.broken_down;
-    sample->wanted = rates->t > 0 && rates->q_r > 0 && !rates->outside && !outranked;
-}
-
-static bool is_match(search *self, plane_sample *sample) {
-    sample_frequencies(self, sample);
-    return sample->wanted && fabs(sample->f[0]) + fabs(sample->f[1]) < allowed_miss;
+    sample->wanted = rates->t > 0 && rates->q_r > 0 && !outranked;
 }
 
 /* Near a fold or e = 0, the frequencies fix the orbit to only half their digits. */
-static bool are_one_orbit(search *self, const plane_sample *one, const plane_sample *other) {
-    plane_sample between = {
-        .at = {(one->at[0] + other->at[0]) / 2, (one->at[1] + other->at[1]) / 2}};
-    return fabs(one->at[0] - other->at[0]) + fabs(one->at[1] - other->at[1]) < 1e-5 ||
-           is_match(self, &between);
+static bool are_one_orbit(const plane_sample *one, const plane_sample *other) {
+    return fabs(one->at[0] - other->at[0]) + fabs(one->at[1] - other->at[1]) < 1e-4;
 }
 
-/* The best is the furthest from the separatrix, of those where averaging holds if there are any. */
-static void consider(void *context, const plane_sample *candidate) {
-    search *self = context;
-    plane_sample sample = *candidate, circular = {.at = {candidate->at[0], 0}};
-    if (sample.at[1] < 1e-6 && is_match(self, &circular))
-        sample = circular;
-    if (!is_match(self, &sample))
+/* The change of elements moves e by about the mass ratio, which makes twins below this e. */
+static double small_e(const search *self) {
+    return fmin(10 * self->trial.mass_ratio + 1e-3, self->trial.domain.e_max);
+}
+
+/* The better is further from the separatrix, or else circular where the other nearly is. */
+static bool is_better(const search *self, const plane_sample *one, const plane_sample *other) {
+    if (fmin(one->at[1], other->at[1]) == 0 && fmax(one->at[1], other->at[1]) < small_e(self))
+        return one->at[1] < other->at[1];
+    return one->at[0] > other->at[0];
+}
+
+/* An orbit where averaging has broken down counts only while there is no other. */
+static void offer(search *self, plane_sample sample, double allowed) {
+    sample_frequencies(self, &sample);
+    if (!sample.wanted || self->rates.outside || !(fabs(sample.f[0]) + fabs(sample.f[1]) < allowed))
         return;
     const match found = {sample, self->trial.p0, self->rates.broken_down};
-    if (!self->matched || (self->best.broken_down && !found.broken_down)) {
+    const bool first = !self->matched || (self->best.broken_down && !found.broken_down);
+    self->twin = !first && (self->twin || !are_one_orbit(&sample, &self->best.sample));
+    if (first || is_better(self, &sample, &self->best.sample))
         self->best = found;
-        self->matched = true;
-        self->twin = false;
-    } else if (!are_one_orbit(self, &sample, &self->best.sample)) {
-        self->twin = true;
-        if (sample.at[0] > self->best.sample.at[0])
-            self->best = found;
+    self->matched = true;
+}
+
+static double circular_miss(void *context, double place) {
+    plane_sample sample = {.at = {place, 0}};
+    sample_frequencies(context, &sample);
+    return sample.f[0];
+}
+
+/* The frequencies are nearly even in e, so Newton's method only creeps up on a circular orbit. */
+static void offer_circular(search *self, double near) {
+    const double low = fmax(near - 0.01, 0), high = fmin(near + 0.01, 1);
+    const root_point ends[2] = {{low, circular_miss(self, low)}, {high, circular_miss(self, high)}};
+    double place = fabs(ends[0].f) < fabs(ends[1].f) ? low : high;
+    if (ends[0].f * ends[1].f < 0)
+        place = find_root(circular_miss, self, ends[0], ends[1], 2e-16).x;
+    offer(self, (plane_sample){.at = {place, 0}}, circular_miss_allowed);
+}
+
+static void consider(void *context, const plane_sample *candidate) {
+    search *self = context;
+    offer(self, *candidate, miss_allowed);
+    if (candidate->at[1] >= small_e(self))
+        return;
+    offer_circular(self, candidate->at[0]);
+    const double miss = fabs(candidate->f[0]) + fabs(candidate->f[1]);
+    if (miss < self->small_e_miss) {
+        self->small_e_miss = miss;
+        self->small_e_place = candidate->at[0];
     }
 }
 
@@ -99,9 +127,22 @@ static void search_between(search *self, double e_low, double e_high) {
     find_plane_roots(&(plane_search){.sample = sample_frequencies,
                                      .found = consider,
                                      .context = self,
+                                     .tolerance = miss_allowed,
                                      .low = {0, e_low},
                                      .high = {1, e_high},
                                      .cells = {6, 2}});
+}
+
+/* A closer look, where the first search's cells are too coarse. */
+static void search_small_e(search *self) {
+    const double place = self->small_e_place, reach = fmin(small_e(self), 0.05);
+    find_plane_roots(&(plane_search){.sample = sample_frequencies,
+                                     .found = consider,
+                                     .context = self,
+                                     .tolerance = miss_allowed,
+                                     .low = {fmax(place - reach, 0), 0},
+                                     .high = {fmin(place + reach, 1), small_e(self)},
+                                     .cells = {1, 2}});
 }
 
 kerrnit_status match_frequencies(run_plan *plan, double omega_r, double omega_phi,
@@ -111,10 +152,18 @@ kerrnit_status match_frequencies(run_plan *plan, double omega_r, double omega_ph
                          "omega_r0 = %g and omega_phi0 = %g are out of range: need sizes between 0 "
                          "and 1, with omega_r0 > 0 and omega_phi0 of the sign of x0",
                          omega_r, omega_phi);
-    search self = {
-        .trial = *plan, .omega_r = omega_r, .omega_phi = fabs(omega_phi), .error = error};
+    search self = {.trial = *plan,
+                   .omega_r = omega_r,
+                   .omega_phi = fabs(omega_phi),
+                   .error = error,
+                   .small_e_miss = INFINITY};
+    if (plan->method != KERRNIT_OSCULATING && plan->initial == KERRNIT_INITIAL_AVERAGED)
+        self.trial.qr0 = 0; /* it changes no frequency then, and this saves a look-up */
     const double e_max = fmin(plan->domain.e_max, largest_e);
     search_between(&self, 0, fmin(e_max, ordinary_e));
+    if (isfinite(self.small_e_miss) &&
+        (!self.matched || plan->initial == KERRNIT_INITIAL_OSCULATING))
+        search_small_e(&self);
     self.forgiving = plan->method == KERRNIT_OSCULATING;
     if (e_max > ordinary_e && !(self.matched && self.forgiving))
         search_between(&self, ordinary_e, e_max);

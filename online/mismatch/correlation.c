@@ -22,7 +22,8 @@ static overlap_jet half_overlap(cross_spectrum cross, int sign, double lag) {
     const double complex edge = 0.5 * cross.bins[half] * cexp(I * nyquist * lag);
     long double complex z = 0.5 * cross.bins[0] + edge;
     double complex slope = nyquist * edge, curvature = nyquist * nyquist * edge;
-    for (size_t first = 1; first < half; first += BLOCK) {
+    for (size_t first = 1; first < half && !stop_latched_at(cross.stop, first - 1);
+         first += BLOCK) {
         double complex moments[3] = {0};
         for (size_t k = first; k < first + BLOCK && k < half; k++) {
             const double omega = (double)k * d_omega;
@@ -46,7 +47,7 @@ double correlation_at(cross_spectrum cross, double lag) {
 /* Newton's method for the peak of |z+| + |z-| within a sample of `lag`. */
 static double climb(cross_spectrum cross, double lag) {
     double low = lag - 1, high = lag + 1, best = 0;
-    for (int iteration = 0; iteration < NEWTON_LIMIT; iteration++) {
+    for (int iteration = 0; iteration < NEWTON_LIMIT && !cross.stop->latched; iteration++) {
         double value = 0, slope = 0, curvature = 0;
         for (int sign = -1; sign <= 1; sign += 2) {
             const overlap_jet part = half_overlap(cross, sign, lag);
@@ -89,7 +90,7 @@ static void offer(candidate list[CANDIDATE_LIMIT], candidate peak) {
    highest peak: each peak that a parabola cannot rule out is climbed. */
 double correlation_peak(cross_spectrum cross, const double *coarse, double likely_lag) {
     candidate list[CANDIDATE_LIMIT] = {0};
-    for (size_t j = 0; j < cross.size; j++) {
+    for (size_t j = 0; j < cross.size && !stop_latched_at(cross.stop, j); j++) {
         const double before = coarse[j > 0 ? j - 1 : cross.size - 1];
         const double after = coarse[j + 1 < cross.size ? j + 1 : 0];
         if (coarse[j] <= before || coarse[j] < after)

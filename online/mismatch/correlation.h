@@ -7,12 +7,14 @@
 #define KERRNIT_ONLINE_MISMATCH_CORRELATION_H
 
 #include <complex.h>
-#include <stddef.h>
+
+#include "common/threads/stop_poll.h"
 
 /* a(f) conj(b(f)) / S(f) for signals of unit norm, in FFTW's order. The size is even. */
 typedef struct {
     size_t size;
     const double complex *bins;
+    stop_poll *stop; /* once it is latched, results mean nothing */
 } cross_spectrum;
 
 /* How much of a bin belongs to positive frequencies: zero and Nyquist are shared. */

@@ -5,16 +5,16 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "common/math/fftw_lock.h"
-#include "common/threads/stop_poll.h"
 #include "online/mismatch/correlation.h"
+#include "online/mismatch/long_fft.h"
 #include "online/mismatch/sampling.h"
 
 typedef struct {
     size_t size;
     double complex *spectra[2];
     double *coarse;
-    fftw_plan transform;
+    long_fft *transform;
+    stop_poll *stop;
 } workspace;
 
 kerrnit_mismatch_options kerrnit_mismatch_defaults(void) {
@@ -38,18 +38,31 @@ static double squared_modulus(double complex z) {
     return creal(z) * creal(z) + cimag(z) * cimag(z);
 }
 
+typedef struct {
+    even_signal signal;
+    double largest;
+} scaled_signal;
+
+static double complex sample_of(const even_signal *signal, size_t j) {
+    const ptrdiff_t at = (ptrdiff_t)j * signal->stride;
+    return signal->h_plus[at] + I * (signal->h_cross ? signal->h_cross[at] : 0);
+}
+
+static void read_padded(const void *context, size_t first, size_t count, double complex *samples) {
+    const scaled_signal *self = context;
+    const size_t end = self->largest > 0 ? self->signal.count : 0;
+    for (size_t j = first; j < first + count; j++)
+        *samples++ = j < end ? sample_of(&self->signal, j) / self->largest : 0;
+}
+
 /* Scales the signal to a largest value of 1, so that no square overflows or vanishes. */
 static void transform_signal(const workspace *work, even_signal signal, double complex *spectrum) {
-    double largest = 0;
-    for (size_t j = 0; j < signal.count; j++) {
-        const ptrdiff_t at = (ptrdiff_t)j * signal.stride;
-        const double h_cross = signal.h_cross ? signal.h_cross[at] : 0;
-        spectrum[j] = signal.h_plus[at] + I * h_cross;
-        largest = fmax(largest, fmax(fabs(signal.h_plus[at]), fabs(h_cross)));
+    scaled_signal scaled = {signal, 0};
+    for (size_t j = 0; j < signal.count && !stop_latched_at(work->stop, j); j++) {
+        const double complex h = sample_of(&signal, j);
+        scaled.largest = fmax(scaled.largest, fmax(fabs(creal(h)), fabs(cimag(h))));
     }
-    for (size_t j = 0; j < work->size; j++)
-        spectrum[j] = j < signal.count && largest > 0 ? spectrum[j] / largest : 0;
-    fftw_execute_dft(work->transform, spectrum, spectrum);
+    long_fft_run(work->transform, read_padded, &scaled, spectrum, work->stop);
 }
 
 /* Leaves the cross spectrum in spectra[0]. */
@@ -60,7 +73,7 @@ static kerrnit_status cross_signals(const workspace *work, const even_signal sig
     transform_signal(work, signals[1], b);
     const double df = 1 / ((double)work->size * signals[0].step * options.time_unit);
     long double norms[2] = {0};
-    for (size_t k = 0; k < work->size; k++) {
+    for (size_t k = 0; k < work->size && !stop_latched_at(work->stop, k); k++) {
         const double f = df * (double)(2 * k < work->size ? k : work->size - k);
         const double weight = 1 / kerrnit_noise_density(options.noise, f);
         norms[0] += weight * squared_modulus(a[k]);
@@ -72,21 +85,31 @@ static kerrnit_status cross_signals(const workspace *work, const even_signal sig
             return bad_input(error, "the %s waveform is zero throughout, so it has no mismatch",
                              i == 0 ? "first" : "second");
     const double scale = (double)(1 / sqrtl(norms[0] * norms[1]));
-    for (size_t k = 0; k < work->size; k++)
+    for (size_t k = 0; k < work->size && !stop_latched_at(work->stop, k); k++)
         a[k] *= scale;
     return KERRNIT_OK;
 }
 
+typedef struct {
+    const workspace *work;
+    bool positive;
+} half_spectrum;
+
 /* The forward transform of the conjugate has the modulus of the backward one. */
+static void read_half(const void *context, size_t first, size_t count, double complex *samples) {
+    const half_spectrum *self = context;
+    for (size_t k = first; k < first + count; k++) {
+        const double share = positive_share(k, self->work->size);
+        *samples++ = (self->positive ? share : 1 - share) * conj(self->work->spectra[0][k]);
+    }
+}
+
 static void correlate_at_whole_lags(const workspace *work) {
     double complex *part = work->spectra[1];
     for (int positive = 0; positive < 2; positive++) {
-        for (size_t k = 0; k < work->size; k++) {
-            const double share = positive_share(k, work->size);
-            part[k] = (positive ? share : 1 - share) * conj(work->spectra[0][k]);
-        }
-        fftw_execute_dft(work->transform, part, part);
-        for (size_t j = 0; j < work->size; j++)
+        long_fft_run(work->transform, read_half, &(half_spectrum){work, positive}, part,
+                     work->stop);
+        for (size_t j = 0; j < work->size && !stop_latched_at(work->stop, j); j++)
             work->coarse[j] += sqrt(squared_modulus(part[j]));
     }
 }
@@ -94,12 +117,9 @@ static void correlate_at_whole_lags(const workspace *work) {
 static kerrnit_status compare(const workspace *work, const even_signal signals[2],
                               kerrnit_mismatch_options options, kerrnit_mismatch_result *result,
                               kerrnit_error *error) {
-    stop_poll stop = {.should_stop = options.should_stop, .context = options.context};
     TRY(cross_signals(work, signals, options, error));
-    TRY(check_stop(&stop, "the mismatch", error));
     correlate_at_whole_lags(work);
-    TRY(check_stop(&stop, "the mismatch", error));
-    const cross_spectrum cross = {work->size, work->spectra[0]};
+    const cross_spectrum cross = {work->size, work->spectra[0], work->stop};
     const double lag = (signals[1].start - signals[0].start) / signals[0].step;
     const bool meet = lag < (double)signals[0].count && -lag < (double)signals[1].count;
     *result = (kerrnit_mismatch_result){
@@ -123,32 +143,36 @@ static kerrnit_status check_options(kerrnit_mismatch_options options, kerrnit_er
     return KERRNIT_OK;
 }
 
-kerrnit_status kerrnit_mismatch(kerrnit_signal a, kerrnit_signal b,
-                                kerrnit_mismatch_options options, kerrnit_mismatch_result *result,
-                                kerrnit_error *error) {
-    TRY(check_options(options, error));
+static kerrnit_status find_mismatch(const kerrnit_signal given[2], kerrnit_mismatch_options options,
+                                    stop_poll *stop, kerrnit_mismatch_result *result,
+                                    kerrnit_error *error) {
     even_signal signals[2];
-    TRY(sampling_find((kerrnit_signal[]){a, b}, signals, error));
+    TRY(sampling_find(given, signals, stop, error));
     if (options.common_span)
         TRY(sampling_keep_common_span(signals, error));
 
     const size_t size = fast_size(signals[0].count + signals[1].count);
     workspace work = {.size = size,
                       .spectra = {fftw_alloc_complex(size), fftw_alloc_complex(size)},
-                      .coarse = calloc(size, sizeof(double))};
-    fftw_planner_lock();
+                      .coarse = calloc(size, sizeof(double)),
+                      .stop = stop};
     if (work.spectra[0] && work.spectra[1] && work.coarse)
-        work.transform = fftw_plan_dft_1d((int)size, work.spectra[0], work.spectra[0], FFTW_FORWARD,
-                                          FFTW_ESTIMATE);
-    fftw_planner_unlock();
+        work.transform = long_fft_create(size, work.spectra[0]);
     const kerrnit_status status =
         work.transform ? compare(&work, signals, options, result, error) : out_of_memory(error);
-    fftw_planner_lock();
-    if (work.transform)
-        fftw_destroy_plan(work.transform);
-    fftw_planner_unlock();
+    long_fft_destroy(work.transform);
     fftw_free(work.spectra[0]);
     fftw_free(work.spectra[1]);
     free(work.coarse);
     return status;
+}
+
+kerrnit_status kerrnit_mismatch(kerrnit_signal a, kerrnit_signal b,
+                                kerrnit_mismatch_options options, kerrnit_mismatch_result *result,
+                                kerrnit_error *error) {
+    TRY(check_options(options, error));
+    stop_poll stop = {.should_stop = options.should_stop, .context = options.context};
+    const kerrnit_status status =
+        find_mismatch((kerrnit_signal[]){a, b}, options, &stop, result, error);
+    return stop.latched ? interrupted("the mismatch", error) : status;
 }

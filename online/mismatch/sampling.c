@@ -5,13 +5,13 @@
 /* How far a time may lie from the grid, in steps: enough for times that were rounded in print. */
 static const double ROUNDING_LIMIT = 1e-3;
 
-static kerrnit_status check_values(kerrnit_signal signal, kerrnit_error *error) {
+static kerrnit_status check_values(kerrnit_signal signal, stop_poll *stop, kerrnit_error *error) {
     if (signal.count < 3 || signal.count > KERRNIT_SIGNAL_LIMIT)
         return bad_input(error, "it has %zu samples; a mismatch takes from 3 to %d", signal.count,
                          KERRNIT_SIGNAL_LIMIT);
     if (!signal.t || !signal.h_plus)
         return bad_input(error, "its t and h_plus must not be NULL");
-    for (size_t j = 0; j < signal.count; j++)
+    for (size_t j = 0; j < signal.count && !stop_latched_at(stop, j); j++)
         if (!isfinite(signal.t[j]) || !isfinite(signal.h_plus[j]) ||
             (signal.h_cross && !isfinite(signal.h_cross[j])))
             return bad_input(error, "its sample %zu is not a finite number", j + 1);
@@ -36,12 +36,12 @@ static kerrnit_status refuse_uneven(kerrnit_signal signal, kerrnit_error *error)
 
 /* `jitter` becomes at least the largest distance of a time from the grid. */
 static kerrnit_status find_grid(kerrnit_signal signal, even_signal *even, double *jitter,
-                                kerrnit_error *error) {
-    TRY(check_values(signal, error));
+                                stop_poll *stop, kerrnit_error *error) {
+    TRY(check_values(signal, stop, error));
     const double *t = signal.t;
     const size_t last = signal.count - 1;
     const double step = (t[last - 1] - t[0]) / (double)(last - 1);
-    for (size_t j = 0; j < last; j++) {
+    for (size_t j = 0; j < last && !stop_latched_at(stop, j); j++) {
         const double distance = fabs(t[j] - t[0] - (double)j * step);
         if (!(distance < ROUNDING_LIMIT * fabs(step)))
             return refuse_uneven(signal, error);
@@ -62,11 +62,11 @@ static kerrnit_status find_grid(kerrnit_signal signal, even_signal *even, double
     return KERRNIT_OK;
 }
 
-kerrnit_status sampling_find(const kerrnit_signal signals[2], even_signal even[2],
+kerrnit_status sampling_find(const kerrnit_signal signals[2], even_signal even[2], stop_poll *stop,
                              kerrnit_error *error) {
     double jitter = 0;
     for (int i = 0; i < 2; i++) {
-        const kerrnit_status status = find_grid(signals[i], &even[i], &jitter, error);
+        const kerrnit_status status = find_grid(signals[i], &even[i], &jitter, stop, error);
         if (status != KERRNIT_OK) {
             error_add_context(error, "the %s waveform", i == 0 ? "first" : "second");
             return status;

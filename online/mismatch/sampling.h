@@ -2,7 +2,7 @@
 #ifndef KERRNIT_ONLINE_MISMATCH_SAMPLING_H
 #define KERRNIT_ONLINE_MISMATCH_SAMPLING_H
 
-#include "common/error.h"
+#include "common/threads/stop_poll.h"
 
 /* Samples in increasing time: the j-th is h_plus[j * stride], at start + j * step. */
 typedef struct {
@@ -12,7 +12,8 @@ typedef struct {
     const double *h_plus, *h_cross;
 } even_signal;
 
-kerrnit_status sampling_find(const kerrnit_signal signals[2], even_signal even[2],
+/* Once `stop` is latched, the result means nothing. */
+kerrnit_status sampling_find(const kerrnit_signal signals[2], even_signal even[2], stop_poll *stop,
                              kerrnit_error *error);
 
 /* Cuts both signals to the times that they share. */

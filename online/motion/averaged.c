@@ -169,6 +169,9 @@ static kerrnit_status start(averaged_motion *self, const run_plan *plan, kerrnit
     if (self->escaping && margin < -rounding)
         self->base.start_warning = "the run starts where averaging has broken down, and is "
                                    "unreliable until it has left the separatrix behind";
+    if (self->start.unreliable)
+        self->base.start_warning = "averaging breaks down at the start: the change from osculating "
+                                   "to averaged elements is no small correction there";
     return KERRNIT_OK;
 }
 

@@ -83,6 +83,8 @@ static kerrnit_status find_start(averaged_flow *flow, averaged_start *start, ker
     if (osculating) {
         start->elements = elements =
             flow_drift(flow, transform_elements(elements, at, plan->mass_ratio), at.delta_t);
+        start->unreliable =
+            change_is_too_large(plan->a, (radial_elements){plan->p0, plan->e0, 0}, elements);
         if (!(elements.e < 1) || !look_up_nearest(flow, elements))
             return flow_fault(flow, error);
     }
@@ -120,7 +122,7 @@ kerrnit_status averaged_start_rates(const run_plan *plan, phase_rates *rates,
     *rates = (phase_rates){.t = flow.rates.t,
                            .q_r = flow.rates.q_r,
                            .phi = flow.rates.phi,
-                           .broken_down = !runs,
+                           .broken_down = !runs || start.unreliable,
                            .outside = check_transformed(plan, start.elements, NULL) != KERRNIT_OK};
     return KERRNIT_OK;
 }

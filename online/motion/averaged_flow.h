@@ -63,7 +63,8 @@ kerrnit_status flow_fault(const averaged_flow *flow, kerrnit_error *error);
 typedef struct {
     radial_elements elements;
     double Phi_r, Phi_phi;
-    double lambda; /* the true Mino time at t~ = 0, which is delta_t after the start */
+    double lambda;   /* the true Mino time at t~ = 0, which is delta_t after the start */
+    bool unreliable; /* the change from osculating elements was too large */
 } averaged_start;
 
 /* Refuses a start outside the domain. The latest look-up is then at the start. */

@@ -12,6 +12,12 @@ kerrnit_status motion_start_rates(const run_plan *plan, phase_rates *rates, kerr
                                               : averaged_start_rates(plan, rates, error);
 }
 
+bool change_is_too_large(double a, radial_elements from, radial_elements to) {
+    const double ratio =
+        (to.p - equatorial_separatrix(a, to.e).v) / (from.p - equatorial_separatrix(a, from.e).v);
+    return !(ratio > 0.5 && ratio < 2);
+}
+
 HOT_KERNEL bool equatorial_point(double a, radial_elements elements, kerrnit_point *point) {
     equatorial_orbit orbit;
     if (!equatorial_orbit_init(&orbit, a, elements.p, elements.e))

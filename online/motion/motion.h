@@ -81,6 +81,9 @@ kerrnit_status osculating_start_rates(const run_plan *plan, phase_rates *rates,
 kerrnit_status averaged_time_rates(const run_plan *plan, kerrnit_rates *rates,
                                    kerrnit_error *error);
 
+/* Whether a change of elements is no correction: it halves or doubles p - p_sep, or more. */
+bool change_is_too_large(double a, radial_elements from, radial_elements to);
+
 /* Fills all of `point` but t and phi, or is false if no stable geodesic has these elements. */
 bool equatorial_point(double a, radial_elements elements, kerrnit_point *point);
 

@@ -35,13 +35,13 @@ static kerrnit_status transform(spectral_analyser *analyser, const run_plan *pla
         equatorial_orbit_u(&orbit).v > u_of_y(OSCULATING_Y_MAX))
         TRY(averaged_terms_compute(analyser, &orbit, terms, error));
     const averaged_rates mean = averaged_rates_of(terms, plan->factors);
-    *rates =
-        (phase_rates){.t = mean.t,
-                      .q_r = mean.q_r,
-                      .phi = plan->mirror * mean.phi,
-                      .broken_down = slowing_margin(&mean, INFINITY) < 0,
-                      .outside = check_in_domain(&plan->force->info.domain, "", a, osculating->p,
-                                                 osculating->e, NULL) != KERRNIT_OK};
+    *rates = (phase_rates){
+        .t = mean.t,
+        .q_r = mean.q_r,
+        .phi = plan->mirror * mean.phi,
+        .broken_down = slowing_margin(&mean, INFINITY) < 0 || change_is_too_large(a, start, other),
+        .outside = check_in_domain(&plan->force->info.domain, "", a, osculating->p, osculating->e,
+                                   NULL) != KERRNIT_OK};
     return KERRNIT_OK;
 }
 

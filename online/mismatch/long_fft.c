@@ -1,0 +1,103 @@
+#include "online/mismatch/long_fft.h"
+
+#include <fftw3.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "common/math/fftw_lock.h"
+
+/* A row takes about a millisecond. Columns are worked on in strips. */
+enum { ROW_LIMIT = 1 << 16, STRIP = 64 };
+
+struct long_fft {
+    size_t rows, columns;
+    fftw_plan along_row, down_strip;
+    double complex *strip;    /* [column][row], which is also the signal's own order */
+    double complex *twiddles; /* of the first strip */
+};
+
+static double complex twiddle(const long_fft *self, size_t row, size_t column) {
+    return cexp(-2 * M_PI * I * (double)(row * column) / (double)(self->rows * self->columns));
+}
+
+long_fft *long_fft_create(size_t size, double complex *example) {
+    long_fft *self = calloc(1, sizeof *self);
+    if (!self)
+        return NULL;
+    for (self->rows = 1; size % self->rows != 0 || size / self->rows > ROW_LIMIT;)
+        self->rows++;
+    self->columns = size / self->rows;
+    self->strip = fftw_alloc_complex(STRIP * self->rows);
+    self->twiddles = fftw_alloc_complex(STRIP * self->rows);
+    const int rows = (int)self->rows;
+    fftw_planner_lock();
+    if (self->strip && self->twiddles)
+        self->along_row =
+            fftw_plan_dft_1d((int)self->columns, example, example, FFTW_FORWARD, FFTW_ESTIMATE);
+    if (self->along_row && rows > 1)
+        self->down_strip =
+            fftw_plan_many_dft(1, &rows, STRIP, self->strip, NULL, 1, rows, self->strip, NULL, 1,
+                               rows, FFTW_FORWARD, FFTW_ESTIMATE);
+    fftw_planner_unlock();
+    if (!self->along_row || (rows > 1 && !self->down_strip)) {
+        long_fft_destroy(self);
+        return NULL;
+    }
+    for (size_t i = 0; rows > 1 && i < STRIP * self->rows; i++)
+        self->twiddles[i] = twiddle(self, i % self->rows, i / self->rows);
+    return self;
+}
+
+void long_fft_destroy(long_fft *fft) {
+    if (!fft)
+        return;
+    fftw_planner_lock();
+    if (fft->along_row)
+        fftw_destroy_plan(fft->along_row);
+    if (fft->down_strip)
+        fftw_destroy_plan(fft->down_strip);
+    fftw_planner_unlock();
+    fftw_free(fft->strip);
+    fftw_free(fft->twiddles);
+    free(fft);
+}
+
+static size_t strip_width(const long_fft *self, size_t first) {
+    return self->columns - first < STRIP ? self->columns - first : STRIP;
+}
+
+static void store_strip(const long_fft *self, size_t first, double complex *matrix) {
+    const size_t width = strip_width(self, first);
+    for (size_t row = 0; row < self->rows; row++)
+        for (size_t column = 0; column < width; column++)
+            matrix[row * self->columns + first + column] = self->strip[column * self->rows + row];
+}
+
+static void load_twiddled_strip(const long_fft *self, size_t first, const double complex *matrix) {
+    const size_t width = strip_width(self, first);
+    for (size_t row = 0; row < self->rows; row++) {
+        const double complex shift = twiddle(self, row, first);
+        for (size_t column = 0; column < width; column++) {
+            const size_t place = column * self->rows + row;
+            self->strip[place] =
+                matrix[row * self->columns + first + column] * (shift * self->twiddles[place]);
+        }
+    }
+}
+
+void long_fft_run(long_fft *fft, sample_reader read, const void *context, double complex *spectrum,
+                  stop_poll *stop) {
+    for (size_t first = 0; first < fft->columns && !stop_latched(stop); first += STRIP) {
+        read(context, first * fft->rows, strip_width(fft, first) * fft->rows, fft->strip);
+        store_strip(fft, first, spectrum);
+    }
+    for (size_t row = 0; row < fft->rows && !stop_latched(stop); row++)
+        fftw_execute_dft(fft->along_row, spectrum + row * fft->columns,
+                         spectrum + row * fft->columns);
+    for (size_t first = 0; fft->rows > 1 && first < fft->columns && !stop_latched(stop);
+         first += STRIP) {
+        load_twiddled_strip(fft, first, spectrum);
+        fftw_execute(fft->down_strip);
+        store_strip(fft, first, spectrum);
+    }
+}
