@@ -283,7 +283,8 @@ KERRNIT_API kerrnit_status kerrnit_tables_build_file(const kerrnit_force *force,
                                                      const kerrnit_tables_parameters *parameters,
                                                      const char *path, kerrnit_error *error);
 
-/* Opens a table file, and reads its parts as they are needed. Threads may share a table. */
+/* Opens a table file, and reads its parts as they are needed. Threads may share a table. If the
+   file is written to meanwhile, a call that needs another part fails. */
 KERRNIT_API kerrnit_status kerrnit_tables_open(const char *path, kerrnit_tables **tables,
                                                kerrnit_error *error);
 KERRNIT_API void kerrnit_tables_close(kerrnit_tables *tables);
@@ -368,9 +369,12 @@ typedef struct {
     double qr0, qz0, phi0;       /* [0] */
     kerrnit_initial initial;
 
-    double t_end;     /* negative runs backwards, and -INFINITY as far as it can [INFINITY] */
-    double p_end;     /* [0: none] */
-    double breakdown; /* the largest share of second-order terms in dy/dt [0.5; INFINITY: off] */
+    double t_end; /* negative runs backwards, and -INFINITY as far as it can [INFINITY] */
+    double p_end; /* [0: none] */
+
+    /* The largest fraction by which second-order terms may change dy/dt, or the force may slow t or
+       a phase in Mino time. [0.5; INFINITY: off] */
+    double breakdown;
 
     double tolerance; /* from 1e-13 to 1e-3 [0: the method's own] */
     kerrnit_formulation formulation;
@@ -438,8 +442,8 @@ KERRNIT_API void kerrnit_inspiral_close(kerrnit_inspiral *run);
 KERRNIT_API kerrnit_inspiral_info kerrnit_inspiral_describe(const kerrnit_inspiral *run);
 
 /* One line for each thing that the user should be told, or NULL past the last. Ask after the end:
-   the stops `domain` and `breakdown` warn, and so does a twin orbit. The warnings of the run's
-   force come last. */
+   the stops `domain` and `breakdown` warn, and so do a twin orbit and a start where averaging has
+   broken down. The warnings of the run's force come last. */
 KERRNIT_API const char *kerrnit_inspiral_warning(const kerrnit_inspiral *run, size_t index);
 
 /* Where the clock will stand at the end, without advancing the run: exact for the averaged

@@ -12,6 +12,7 @@ typedef struct {
 
 static kerrnit_status write_coefficients(const settings *self, const kerrnit_force *force,
                                          kerrnit_error *error) {
+    TRY(refuse_outputs_onto_force(self->output, NULL, force, error));
     kerrnit_coefficients coefficients;
     TRY(kerrnit_force_coefficients(force, self->orbit.p, self->orbit.e, self->q_r, &coefficients,
                                    error));

@@ -76,10 +76,3 @@ kerrnit_status kerrnit_tables_build_file(const kerrnit_force *force,
     table_builder_destroy(builder);
     return status;
 }
-
-kerrnit_status kerrnit_tables_build(const kerrnit_force *force, table_grid grid,
-                                    const char *second_order, const char *path,
-                                    kerrnit_error *error) {
-    const kerrnit_tables_parameters parameters = table_parameters_of(grid, second_order);
-    return kerrnit_tables_build_file(force, &parameters, path, error);
-}

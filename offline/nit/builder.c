@@ -154,18 +154,6 @@ kerrnit_status table_builder_open(const kerrnit_force *force,
     return status;
 }
 
-kerrnit_tables_parameters table_parameters_of(orbit_grid grid, const char *second_order) {
-    return (kerrnit_tables_parameters){grid.y_min, grid.y_max,   grid.e_max,  grid.n_y,
-                                       grid.n_e,   second_order, .threads = 1};
-}
-
-kerrnit_status table_builder_create(const kerrnit_force *force, orbit_grid grid,
-                                    const char *second_order, table_builder **builder,
-                                    kerrnit_error *error) {
-    const kerrnit_tables_parameters parameters = table_parameters_of(grid, second_order);
-    return table_builder_open(force, &parameters, builder, error);
-}
-
 void table_builder_destroy(table_builder *builder) {
     if (!builder)
         return;

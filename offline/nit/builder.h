@@ -11,12 +11,6 @@ typedef struct table_builder table_builder;
 kerrnit_status table_builder_open(const kerrnit_force *force,
                                   const kerrnit_tables_parameters *parameters,
                                   table_builder **builder, kerrnit_error *error);
-
-/* The same, for one thread that is never interrupted. `second_order` is a path, or NULL. */
-kerrnit_status table_builder_create(const kerrnit_force *force, orbit_grid grid,
-                                    const char *second_order, table_builder **builder,
-                                    kerrnit_error *error);
-kerrnit_tables_parameters table_parameters_of(orbit_grid grid, const char *second_order);
 void table_builder_destroy(table_builder *builder);
 
 const table_header *table_builder_header(const table_builder *builder);
@@ -28,10 +22,5 @@ kerrnit_status table_builder_fingerprint(table_builder *builder, char *text, siz
 /* Fills sheet_block_bytes of `values`. */
 kerrnit_status table_builder_block(table_builder *builder, sheet_kind kind, size_t block,
                                    double *values, kerrnit_error *error);
-
-/* Builds a whole table in this process, for the Python package. */
-KERRNIT_API kerrnit_status kerrnit_tables_build(const kerrnit_force *force, orbit_grid grid,
-                                                const char *second_order, const char *path,
-                                                kerrnit_error *error);
 
 #endif

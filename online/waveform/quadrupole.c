@@ -16,8 +16,9 @@ observer observer_of(double a, const kerrnit_waveform_parameters *given) {
                       1};
 }
 
-/* The spectrum peaks near twice the angular speed at periapsis, and its tail grows with e. The
-   factor is an envelope of geodesics' spectra, which tests/e2e/test_waveforms.py checks. */
+/* The spectrum peaks near twice the angular speed at periapsis. Its tail needs some eccentricity,
+   and shortens next to the separatrix, where the body lingers at periapsis. The numbers bound the
+   spectra of geodesics with |a| <= 0.99 and e <= 0.9, which tests/e2e/test_waveforms.py samples. */
 double quadrupole_highest_frequency(kerrnit_orbit orbit) {
     generic_orbit geodesic;
     if (!generic_orbit_init(&geodesic, orbit.a, orbit.p, orbit.e, orbit.x,
@@ -27,5 +28,6 @@ double quadrupole_highest_frequency(kerrnit_orbit orbit) {
     const double varpi2 = r * r + a * a, P_over_Delta = (E * varpi2 - a * L) / (varpi2 - 2 * r);
     const double phi_rate = a * P_over_Delta + L - a * E,
                  t_rate = varpi2 * P_over_Delta + a * (L - a * E);
-    return (2 + 2.5 * sqrt(orbit.e)) * sqrt(phi_rate * phi_rate + fabs(geodesic.Q)) / t_rate;
+    const double tail = sqrt(fmin(orbit.e / 0.03, 1)) * (1.75 - geodesic.r3 / r);
+    return (2 + tail) * sqrt(phi_rate * phi_rate + fabs(geodesic.Q)) / t_rate;
 }

@@ -1,8 +1,10 @@
+import shutil
+
 import h5py
 import numpy as np
 import pytest
 
-from tests.programs import DATA, kerrnit, offline, read
+from tests.programs import DATA, OFFLINE, ONLINE, ROOT, kerrnit, offline, read, refusal
 
 REFERENCE = read(DATA / "coefficients.csv").rows()
 SMALL = {"grid_n_y": 64, "grid_n_e": 48}
@@ -51,6 +53,38 @@ def test_the_file_describes_itself(table):
     direct = offline("coefficients", force="analytic", a=0.9, p=p, e=e).last
     assert node[names.index("F2_p")] == pytest.approx(direct["F2_p"], rel=1e-11)
     assert "not the self-force" in kerrnit("info", table(force_a=0.9)).keys["force_description"]
+
+
+def rewrite_terms(source, path, choose):
+    """A copy of a table, with the terms that `choose` gives as (name, old name) pairs."""
+    shutil.copy(source, path)
+    with h5py.File(path, "r+") as file:
+        names, old = file["terms"].attrs["values"].decode().split(","), file["terms"][()]
+        chosen = choose(names)
+        del file["terms"]
+        file["terms"] = old[..., [names.index(name) for _, name in chosen]]
+        file["terms"].attrs["values"] = ",".join(name for name, _ in chosen)
+    return path
+
+
+def test_terms_are_read_by_name(table, tmp_path):
+    orbit, path = {"p": 7.1, "e": 0.3}, tmp_path / "table.h5"
+    whole = kerrnit("coefficients", tables=table(**SMALL), **orbit).last
+    rewrite_terms(table(**SMALL), path, lambda names: [(n, n) for n in names[::-1] if n != "s1_t"])
+    assert kerrnit("coefficients", tables=path, **orbit).last == whole | {"s1_t": 0}
+    for choose, words in [
+        (lambda names: [(n, n) for n in names if n != "F1_p"], "lacks the value F1_p"),
+        (lambda names: [(n, n) for n in [*names, "F2_p"]], "names F2_p twice"),
+        (lambda names: [(n.replace("F2", "F3"), n) for n in names], "'F3_p'"),
+    ]:
+        rewrite_terms(table(**SMALL), path, choose)
+        assert words in refusal(ONLINE, "coefficients", tables=path, **orbit)
+
+
+def test_coefficients_do_not_replace_their_force(tmp_path):
+    model = shutil.copy(ROOT / "data" / "gsf-prograde.h5", tmp_path)
+    orbit = {"a": 0.9, "p": 7.1, "e": 0.3}
+    assert "also an input" in refusal(OFFLINE, "coefficients", force=model, **orbit, output=model)
 
 
 def test_a_users_second_order_force_adds_to_f2(table, tmp_path):

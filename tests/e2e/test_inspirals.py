@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.programs import ONLINE, execute, kerrnit, parse, refusal
+from tests.programs import ONLINE, ROOT, execute, kerrnit, parse, refusal
 
 START = {"p0": 7.1, "e0": 0.48}
 FORCE = {"force": "analytic", "a": 0.9}
@@ -53,6 +53,61 @@ def test_early_stops_warn(tables):
         for F in ("F1", "F2")
     )
     assert abs(0.05 * second / first) == pytest.approx(0.3, rel=1e-4)
+
+
+@pytest.mark.parametrize("breakdown", [0.5, "off"])
+@pytest.mark.parametrize("mass_ratio", [3e-4, 1e-3, 1e-2])
+def test_averaging_breaks_down_while_omega_r_is_positive(mass_ratio, breakdown, table):
+    start = {"p0": 3.2, "e0": 0.49, "mass_ratio": mass_ratio}
+    run = kerrnit("inspiral", tables=table("prograde"), **start, breakdown=breakdown)
+    assert run.omega_r.min() > 0
+    assert (run.keys["stop"] == "breakdown") == ("breaks down" in run.stderr)
+    assert run.keys["stop"] == "breakdown" or mass_ratio < 1e-3
+
+
+def test_a_backward_run_leaves_the_breakdown_behind(table):
+    run = {"tables": table("prograde"), "mass_ratio": 1e-3}
+    back = kerrnit("inspiral", **run, p0=2.41473, e0=0.1, t_end=-1e4)
+    assert (back.keys["stop"], back.t[-1]) == ("t_end", -1e4)
+    assert "starts where averaging has broken down" in back.stderr
+    again = kerrnit("inspiral", **run, p0=back.p[-1], e0=back.e[-1], t_end=1e4, breakdown="off")
+    assert (again.p[-1], again.e[-1]) == pytest.approx((2.41473, 0.1), abs=1e-6)
+
+    end = kerrnit("inspiral", **run, p0=4, e0=0.2).last
+    rounded = {"p0": np.floor(end["p"] * 1e5) / 1e5, "e0": end["e"]}
+    back = kerrnit("inspiral", **run, **rounded, t_end=-end["t"])
+    assert (back.p[-1], back.stderr) == (pytest.approx(4, abs=1e-4), "")
+
+
+def test_a_backward_osculating_run_may_start_past_the_usual_stop():
+    p0 = kerrnit("geodesic", a=0.9, p=20, e=0.1).last["p_sep"] / 0.999**2
+    back = kerrnit("inspiral", **FORCE, p0=p0, e0=0.1, mass_ratio=1e-5, t_end=-3000)
+    assert back.keys["stop"] == "t_end" and y_of(back.last) < 0.998
+
+
+def test_a_run_whose_e_rises_stops_at_the_tables_edge(table):
+    start = {"p0": 6 + 2 * 0.4999 + 0.12, "e0": 0.4999, "mass_ratio": 1e-5}
+    run = kerrnit("inspiral", tables=table("schwarzschild"), **start)
+    assert (run.keys["stop"], run.e[-1]) == ("domain", pytest.approx(0.5, abs=1e-12))
+    assert "largest e" in run.stderr and len(run.t) < 20
+
+
+@pytest.mark.parametrize("e0", [1e-30, 1e-158, 1e-300, 5e-324])
+def test_a_tiny_eccentricity_gives_the_circular_run(e0, method):
+    mass_ratio, end = (1e-4, {"t_end": 1e3}) if "force" in method else (1e-9, {})
+    run = method | end | {"p0": 7, "mass_ratio": mass_ratio, "dt": 1e20}
+    circular, tiny = (kerrnit("inspiral", **run, e0=e).last for e in (0, e0))
+    for name in ("t", "p", "Phi_phi"):
+        assert tiny[name] == pytest.approx(circular[name], rel=1e-10)
+
+
+def test_the_shipped_force_covers_a_mirrored_orbit():
+    run = {"force": "gsf", "p0": 11, "e0": 0.3, "mass_ratio": 1e-3, "t_end": 1e3, "dt": 1e9}
+    retrograde = kerrnit("inspiral", **run, a=0.9, x0=-1).last
+    mirrored = kerrnit("inspiral", **run, a=-0.9).last
+    assert (retrograde["p"], retrograde["Phi_phi"]) == (mirrored["p"], -mirrored["Phi_phi"])
+    own = run | {"force": ROOT / "data" / "gsf-prograde.h5", "a": 0.9, "x0": -1}
+    assert "opposite spin" in refusal(ONLINE, "inspiral", **own)
 
 
 def test_without_a_force_the_phases_are_the_geodesics(method):
@@ -117,6 +172,12 @@ def test_frequencies_lead_back_to_their_start(method, p0, e0):
     keys = kerrnit("inspiral", **run, p0=p0, e0=e0).keys
     found = kerrnit("inspiral", **run, omega_r0=keys["omega_r0"], omega_phi0=keys["omega_phi0"])
     assert (found.p[0], found.e[0]) == (pytest.approx(p0, abs=1e-8), pytest.approx(e0, abs=1e-8))
+
+
+def test_frequencies_are_matched_at_a_large_mass_ratio(table):
+    wanted = {"omega_r0": 0.02562472026257639, "omega_phi0": 0.03704686174115084}
+    found = kerrnit("inspiral", tables=table("prograde"), **wanted, mass_ratio=1e-2, t_end=1)
+    assert (found.p[0], found.e[0], found.stderr) == (pytest.approx(7.1), pytest.approx(0.48), "")
 
 
 def test_of_twin_orbits_the_outer_is_taken(table):

@@ -1,3 +1,5 @@
+import re
+
 import h5py
 import numpy as np
 import pytest
@@ -91,6 +93,33 @@ def test_the_22_mode_and_its_polar_form():
     np.testing.assert_allclose(np.diff(polar.phase), np.angle(h22[1:] / h22[:-1]))
 
 
+def spacing_that_would_do(wave):
+    assert "aliased" in wave.stderr
+    return float(re.search(r"need dt <= (\S+) M", wave.stderr)[1])
+
+
+@pytest.mark.parametrize("method", ["nit", "osculating"])
+def test_aliasing_warns_with_a_spacing_that_does(method, table):
+    source = {"tables": table(force_a=0.9)} if method == "nit" else {"force": "analytic", "a": 0.9}
+    run = source | {"p0": 5, "e0": 0.3, "mass_ratio": 1e-3, "mass": 1e5}
+    dt = spacing_that_would_do(kerrnit("waveform", **run, dt="10s"))
+    assert "aliased" not in kerrnit("waveform", **run, dt=dt).stderr
+    assert "aliased" in kerrnit("waveform", **run, dt=1.3 * dt).stderr
+
+
+@pytest.mark.parametrize(("a", "x0"), [(0.99, 1), (-0.9, 1), (0.9, -0.1)])
+@pytest.mark.parametrize(("y", "e0"), [(0.2, 0.02), (0.2, 0.5), (0.8, 0), (0.8, 0.9), (0.99, 0.5)])
+def test_the_spacing_named_is_what_the_spectrum_needs(a, x0, y, e0):
+    p0 = kerrnit("geodesic", a=a, p=20, e=e0, x=x0).last["p_sep"] / y**2
+    period = 2 * np.pi / kerrnit("geodesic", a=a, p=p0, e=e0, x=x0).last["omega_r"]
+    run = GEODESIC | {"a": a, "p0": p0, "e0": e0, "x0": x0, "theta": 1.2, "t_end": 30 * period}
+    dt = spacing_that_would_do(kerrnit("waveform", **run, dt=period))
+    h = strain(kerrnit("waveform", **run, dt=dt / 3))
+    power = abs(np.fft.fft(h * np.blackman(len(h)))) ** 2
+    over_nyquist = abs(np.fft.fftfreq(len(h), dt / 3)) * 2 * dt
+    assert power[over_nyquist > 1].sum() < 1e-3 * power.sum() < power[over_nyquist > 0.5].sum()
+
+
 def save(path, t, h):
     table = np.column_stack([t, h.real, h.imag])
     np.savetxt(path, table, delimiter=",", header="t,h_plus,h_cross", comments="")
@@ -109,6 +138,21 @@ def test_mismatch_of_gaussian_packets(tmp_path):
     moved = kerrnit("mismatch", first, save(tmp_path / "c.csv", t, 5j * packet(t, centre=1040.37)))
     assert moved.mismatch[0] < 1e-12
     assert moved.mismatch_unshifted[0] == pytest.approx(1, abs=1e-12)
+
+
+def test_mismatch_of_long_signals_against_numpy(tmp_path):
+    """Their transforms are taken in rows and columns."""
+    t = np.arange(150001.0)
+    a, noise = np.random.default_rng(1).normal(size=(2, len(t), 2)) @ [1, 1j]
+    a = np.convolve(a, np.hanning(20), "same") * np.exp(0.8j * t)
+    b = np.roll(a, 777) + noise
+    for name, h in (("a", a), ("b", b)):
+        with h5py.File(tmp_path / f"{name}.h5", "w") as file:
+            file.update({"t": t, "h_plus": h.real, "h_cross": h.imag})
+    found = kerrnit("mismatch", tmp_path / "a.h5", tmp_path / "b.h5").last
+    norm = np.linalg.norm(a) * np.linalg.norm(b)
+    assert found["mismatch_unshifted"] == pytest.approx(1 - np.vdot(a, b).real / norm, abs=1e-12)
+    assert found["mismatch"] == pytest.approx(1 - abs(np.vdot(a[:-777], b[777:])) / norm, abs=1e-3)
 
 
 def test_lisas_noise_weights_each_frequency(tmp_path):

@@ -64,9 +64,37 @@ static void assert_reversible(kerrnit_inspiral_parameters run, double tolerance)
     assert_near(start.e, e0, tolerance);
 }
 
+/* Sums over runs, at each tolerance. Errors are measured against the tightest. */
+static const double tolerances[] = {1e-13, 1e-10, 1e-7, 1e-3};
+typedef struct {
+    double steps[COUNT(tolerances)], errors[COUNT(tolerances)];
+} convergence;
+
+/* Returns the relative error of Phi_phi at the default tolerance. */
+static double add_convergence(kerrnit_inspiral_parameters run, convergence *sums) {
+    double phases[COUNT(tolerances)];
+    for (size_t i = 0; i < COUNT(tolerances); i++) {
+        kerrnit_inspiral_info info;
+        run.tolerance = tolerances[i];
+        phases[i] = run_to_end(&run, &info).Phi_phi;
+        sums->steps[i] += (double)info.steps;
+        sums->errors[i] += fabs(phases[i] / phases[0] - 1);
+    }
+    return fabs(phases[1] / phases[0] - 1);
+}
+
+/* A looser tolerance must save steps, and cost digits. */
+static void assert_converges(const convergence *sums) {
+    for (size_t i = 1; i < COUNT(tolerances); i++) {
+        assert_true(sums->steps[i] < 0.9 * sums->steps[i - 1]);
+        assert_true(sums->errors[i] > 10 * sums->errors[i - 1]);
+    }
+}
+
 static void averaged_runs_end_return_and_converge(void **state) {
     (void)state;
     uint64_t seed = 2;
+    convergence sums = {0};
     for (int side = -1; side <= 1; side++) {
         const double a = 0.99 * side;
         kerrnit_tables *tables = tables_for_test(a);
@@ -80,27 +108,22 @@ static void averaged_runs_end_return_and_converge(void **state) {
             kerrnit_inspiral_info info;
             const kerrnit_state end = run_to_end(&run, &info);
             assert_true(info.stop >= KERRNIT_STOP_SEPARATRIX && info.steps < 200);
+            assert_true(end.t == 0 || (end.omega_r > 0 && end.omega_phi > 0));
             if (end.Phi_phi * run.mass_ratio < 0.1)
                 continue;
             run.t_end = 0.9 * end.t;
             assert_reversible(run, 1e-7);
-
-            const double tolerances[] = {1e-13, 1e-10, 1e-3};
-            double phases[3];
-            for (int i = 0; i < 3; i++) {
-                run.tolerance = tolerances[i];
-                phases[i] = run_to_end(&run, NULL).Phi_phi;
-            }
-            assert_close(phases[1], phases[0], fmax(fabs(phases[2] / phases[0] - 1), 1e-10));
-            assert_close(phases[1], phases[0], 1e-8);
+            assert_near(add_convergence(run, &sums), 0, 1e-8);
         }
         kerrnit_tables_close(tables);
     }
+    assert_converges(&sums);
 }
 
 static void osculating_runs_end_and_return(void **state) {
     (void)state;
     uint64_t seed = 3;
+    convergence sums = {0};
     for (int trial = 0; trial < 200; trial++) {
         const double a = often_on_an_edge(&seed, -0.99, 0.99);
         kerrnit_force *force;
@@ -116,10 +139,13 @@ static void osculating_runs_end_and_return(void **state) {
         run.t_end = 500;
         kerrnit_inspiral_info info;
         run_to_end(&run, &info);
-        if (info.stop == KERRNIT_STOP_T_END && fabs(run.x0) == 1)
+        if (info.stop == KERRNIT_STOP_T_END && fabs(run.x0) == 1) {
             assert_reversible(run, 1e-8);
+            assert_near(add_convergence(run, &sums), 0, 1e-8);
+        }
         kerrnit_force_close(force);
     }
+    assert_converges(&sums);
 }
 
 int main(void) {

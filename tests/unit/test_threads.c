@@ -26,11 +26,12 @@ static void assert_threads_agree(kerrnit_inspiral_parameters shared, double t_en
     for (int i = 0; i < THREADS; i++) {
         works[i].shared = shared;
         for (int row = 0; row < ROWS; row++)
-            works[i].rows[row] = (kerrnit_batch_row){.p0 = random_between(&seed, 4, 40),
-                                                     .e0 = random_between(&seed, 0, 0.49),
-                                                     .mass_ratio = 1e-5,
-                                                     .qr0 = row,
-                                                     .t_end = t_end};
+            works[i].rows[row] =
+                (kerrnit_batch_row){.p0 = random_between(&seed, shared.x0 < 0 ? 11 : 4, 40),
+                                    .e0 = random_between(&seed, 0, 0.49),
+                                    .mass_ratio = 1e-5,
+                                    .qr0 = row,
+                                    .t_end = t_end};
         assert_int_equal(pthread_create(&threads[i], NULL, run_batch, &works[i]), 0);
     }
     for (int i = 0; i < THREADS; i++) {
@@ -62,6 +63,8 @@ static void threads_share_a_model_and_the_fft_planner(void **state) {
     shared.method = KERRNIT_OSCULATING;
     shared.initial = KERRNIT_INITIAL_AVERAGED;
     shared.force = force;
+    assert_threads_agree(shared, 100);
+    shared.x0 = -1; /* the first orbit to need the opposite spin's model reads it */
     assert_threads_agree(shared, 100);
     kerrnit_force_close(force);
 }
