@@ -98,3 +98,13 @@ if(KERRNIT_OFFLINE)
                           INTERFACE hdf5_parallel MPI::MPI_C GSL::gsl PkgConfig::FFTW
                                     ${system_libraries})
 endif()
+
+# The folder of GSL or FFTW may also hold GNU libiconv, as under conda. Its iconv.h then hides the C
+# library's, so FindIconv must link that one.
+foreach(folder IN LISTS GSL_INCLUDE_DIRS FFTW_INCLUDE_DIRS)
+    if(EXISTS ${folder}/iconv.h AND NOT folder IN_LIST CMAKE_C_IMPLICIT_INCLUDE_DIRECTORIES)
+        set(Iconv_IS_BUILT_IN FALSE)
+        find_path(Iconv_INCLUDE_DIR iconv.h HINTS ${folder})
+        find_library(Iconv_LIBRARY iconv HINTS ${folder}/../lib ${folder}/../lib64)
+    endif()
+endforeach()
