@@ -24,7 +24,7 @@ static void warn_of_projection(user_function *user, const equatorial_orbit *orbi
         return;
     snprintf(user->warning, sizeof user->warning,
              "the force is not orthogonal to the four-velocity, and projecting it has changed it: "
-             "at p = %.6g and e = %.6g, a.u is %.2g%% of its terms; to keep a_r and a_phi as they "
+             "at p = %.6g and e = %.6g, a.u is %.3g%% of its terms; to keep a_r and a_phi as they "
              "are, give NaN as a_t, which is then solved for",
              orbit->p.v, orbit->e.v, 100 * share);
     user->warning_written = true;
@@ -61,8 +61,10 @@ static bool call_projected(const kerrnit_force *force, const equatorial_orbit *o
     /* At a turning point every term of a conservative force vanishes, and rounding is all. */
     lanes size = lanes_abs(along_t) + lanes_abs(along_r) + lanes_abs(along_phi) +
                  1e-6 * lanes_abs(a_r) * at.s_t.v;
+    /* A caller may leave the lanes that it does not use off the circle. */
+    const lanes off_circle = lanes_abs(cos_q * cos_q + sin_q * sin_q - 1);
     for (int lane = 0; lane < LANES; lane++)
-        if (isnan(a_t[lane]))
+        if (isnan(a_t[lane]) || off_circle[lane] > 1e-9)
             residual[lane] = size[lane] = 0;
     if (lanes_sum(lanes_abs(residual)) > projection_warned * lanes_sum(size))
         warn_of_projection(user, orbit, lanes_sum(lanes_abs(residual)) / lanes_sum(size));

@@ -86,6 +86,9 @@ static void stop_within_step(kerrnit_inspiral *run, const double margins[KERRNIT
 
 kerrnit_status run_fault(kerrnit_inspiral *run, kerrnit_error *error) {
     const motion_methods *methods = run->motion->methods;
+    const char *warning = run->plan.force ? kerrnit_force_warning(run->plan.force, 0) : NULL;
+    if (warning && !*run->force_warning)
+        snprintf(run->force_warning, sizeof run->force_warning, "%s", warning);
     return methods->fault ? methods->fault(run->motion, error) : KERRNIT_OK;
 }
 
@@ -218,7 +221,9 @@ kerrnit_status run_begin(kerrnit_inspiral *run, bool needs_frequencies, kerrnit_
                                         .omega_r0 = NAN,
                                         .omega_phi0 = NAN,
                                         .twin_orbit = plan->twin_orbit};
-    TRY(motion_open(plan, &run->motion, error));
+    motion *opened;
+    TRY(motion_open(plan, &opened, error));
+    run->motion = opened;
     if (plan->twin_orbit)
         snprintf(new_warning(run), sizeof *run->warnings,
                  "two orbits have these frequencies; the run starts from p0 = %.8g and e0 = %.6g, "
@@ -269,8 +274,7 @@ kerrnit_inspiral_info kerrnit_inspiral_describe(const kerrnit_inspiral *run) {
 const char *kerrnit_inspiral_warning(const kerrnit_inspiral *run, size_t index) {
     if (index < run->warning_count)
         return run->warnings[index];
-    return run->plan.force ? kerrnit_force_warning(run->plan.force, index - run->warning_count)
-                           : NULL;
+    return index == run->warning_count && *run->force_warning ? run->force_warning : NULL;
 }
 
 kerrnit_status run_whole(const run_plan *plan, kerrnit_state *last, kerrnit_stop *stop,

@@ -32,6 +32,7 @@ struct kerrnit_inspiral {
     bool read_to_end;
     size_t warning_count;
     char warnings[RUN_WARNING_LIMIT][256];
+    char force_warning[320]; /* a copy, as it may be asked for after the force is closed */
 };
 
 typedef struct {
@@ -59,7 +60,8 @@ kerrnit_status run_whole(const run_plan *plan, kerrnit_state *last, kerrnit_stop
 void run_results(kerrnit_inspiral *run, const double *y, kerrnit_clock clock, kerrnit_state *state,
                  kerrnit_point *point);
 
-/* Reports a failure of the method since the last call, such as a damaged table. */
+/* Reports a failure of the method since the last call, such as a damaged table, and takes note of
+   the force's warning. */
 kerrnit_status run_fault(kerrnit_inspiral *run, kerrnit_error *error);
 
 #endif

@@ -154,8 +154,8 @@ static kerrnit_status start(averaged_motion *self, const run_plan *plan, kerrnit
     TRY(flow_start(flow, &self->start, error));
     self->inverse_duration = plan->t_end == 0 ? 1 : 1 / plan->t_end;
     self->e_max = plan->domain.e_max;
-    self->u_slack = plan->terms->u_slack;
-    self->e_slack = plan->terms->e_slack;
+    self->u_slack = plan->terms.source->u_slack;
+    self->e_slack = plan->terms.source->e_slack;
     double *y = self->base.start;
     y[U] = flow->u;
     y[ECCENTRICITY] = flow->e;

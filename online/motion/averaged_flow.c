@@ -12,7 +12,7 @@ void flow_init(averaged_flow *flow, const run_plan *plan) {
 }
 
 bool flow_transformation(averaged_flow *flow, transformation_series *series) {
-    term_source *source = flow->plan->terms;
+    term_source *source = flow->plan->terms.source;
     const kerrnit_status status =
         source->methods->transformation(source, flow->u, flow->e, series, &flow->error);
     if (status != KERRNIT_OK)

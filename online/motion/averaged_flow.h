@@ -21,7 +21,7 @@ void flow_init(averaged_flow *flow, const run_plan *plan);
 static inline bool flow_look_up(averaged_flow *flow, double u, double e) {
     if (u == flow->u && e == flow->e)
         return true;
-    term_source *source = flow->plan->terms, *adiabatic = flow->plan->adiabatic_terms;
+    term_source *source = flow->plan->terms.source, *adiabatic = flow->plan->adiabatic_terms.source;
     double terms[PADDED_TERM_COUNT], leading[PADDED_TERM_COUNT];
     kerrnit_status status = source->methods->terms(source, u, e, terms, &flow->error);
     if (status == KERRNIT_OK && adiabatic) {

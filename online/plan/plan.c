@@ -67,6 +67,6 @@ kerrnit_status plan_open(const kerrnit_inspiral_parameters *parameters, run_plan
 }
 
 void plan_close(run_plan *plan) {
-    term_source_release(plan->terms);
-    term_source_release(plan->adiabatic_terms);
+    term_binding_release(plan->terms);
+    term_binding_release(plan->adiabatic_terms);
 }

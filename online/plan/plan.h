@@ -22,9 +22,9 @@ typedef struct {
     /* The equations. */
     double mass_ratio, conservative_scale;
     term_factors factors;
-    term_source *terms, *adiabatic_terms; /* of an averaged run; the second may be NULL */
-    kerrnit_part part;                    /* that `terms` or the force holds */
-    const kerrnit_force *force;           /* of an osculating run, for the spin mirror * a */
+    term_binding terms, adiabatic_terms; /* of an averaged run; the second may be empty */
+    kerrnit_part part;                   /* that `terms` or the force holds */
+    const kerrnit_force *force;          /* of an osculating run, for the spin mirror * a */
     double mirror; /* -1 if an orbit with x = -1 is followed as its mirror image, and otherwise 1 */
 
     /* The end. */

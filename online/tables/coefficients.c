@@ -11,12 +11,13 @@ static kerrnit_status look_up(const kerrnit_tables *tables, kerrnit_orbit given,
     TRY(check_in_domain(&domain, "the table", given.a, given.p, given.e, error));
     equatorial_orbit_init(orbit, given.a, given.p, given.e);
     const double u = equatorial_orbit_u(orbit).v, e = given.e;
-    term_source *source;
-    TRY(tables_bind(tables, (term_choice){given.a}, &source, error));
+    term_binding binding;
+    TRY(tables_bind(tables, (term_choice){given.a}, &binding, error));
+    term_source *source = binding.source;
     kerrnit_status status = source->methods->terms(source, u, e, terms, error);
     if (status == KERRNIT_OK && series)
         status = source->methods->transformation(source, u, e, series, error);
-    term_source_release(source);
+    term_binding_release(binding);
     TRY(status);
     const dual p_sep = equatorial_separatrix(given.a, e);
     terms[F1_P] = rate_of_p(terms[F1_U], terms[F1_E_OVER_E], u, e, p_sep);

@@ -37,13 +37,16 @@ kerrnit_tables_info kerrnit_tables_describe(const kerrnit_tables *tables) {
     return tables->info;
 }
 
-kerrnit_status tables_bind(const kerrnit_tables *tables, term_choice choice, term_source **source,
+kerrnit_status tables_bind(const kerrnit_tables *tables, term_choice choice, term_binding *binding,
                            kerrnit_error *error) {
+    term_source *source;
     TRY(grid_check_spin(tables->grid, "the table", choice.a, error));
-    return tables->methods->bind(tables, choice, source, error);
+    TRY(tables->methods->bind(tables, choice, &source, error));
+    *binding = (term_binding){source, source->methods->release};
+    return KERRNIT_OK;
 }
 
-void term_source_release(term_source *source) {
-    if (source && source->methods->release)
-        source->methods->release(source);
+void term_binding_release(term_binding binding) {
+    if (binding.release)
+        binding.release(binding.source);
 }

@@ -23,7 +23,7 @@ typedef struct {
     kerrnit_status (*transformation)(term_source *self, double u, double e,
                                      transformation_series *series, kerrnit_error *error);
 
-    /* Optional. */
+    /* Optional. It must not touch the tables: users close those and their runs in either order. */
     void (*release)(term_source *self);
 } term_source_methods;
 
@@ -53,11 +53,16 @@ struct kerrnit_tables {
     char warning[128];
 };
 
-/* Release the source before closing the tables. */
-kerrnit_status tables_bind(const kerrnit_tables *tables, term_choice choice, term_source **source,
+/* A source may be part of its tables, so how to release it is kept apart. */
+typedef struct {
+    term_source *source;
+    void (*release)(term_source *self);
+} term_binding;
+
+kerrnit_status tables_bind(const kerrnit_tables *tables, term_choice choice, term_binding *binding,
                            kerrnit_error *error);
 
-/* Accepts NULL. */
-void term_source_release(term_source *source);
+/* Accepts all zeros. */
+void term_binding_release(term_binding binding);
 
 #endif

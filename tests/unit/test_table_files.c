@@ -122,7 +122,15 @@ static void an_open_table_never_gives_another_tables_numbers(void **state) {
         }
         assert_ok(kerrnit_tables_open(files->paths[0], &reopened, &error), error);
         assert_near(kerrnit_tables_describe(reopened).a, 0, 0);
+        kerrnit_inspiral_parameters parameters = kerrnit_inspiral_defaults();
+        parameters.tables = loaded;
+        parameters.p0 = 10;
+        parameters.e0 = 0.3;
+        parameters.mass_ratio = 1e-5;
+        kerrnit_inspiral *run;
+        assert_ok(kerrnit_inspiral_open(&parameters, &run, &error), error);
         kerrnit_tables_close(loaded);
+        kerrnit_inspiral_close(run); /* a garbage collector may close them in this order */
         kerrnit_tables_close(lazy);
         kerrnit_tables_close(reopened);
     }

@@ -90,6 +90,7 @@ static void an_osculating_run_ends_on_the_domains_edge(void **state) {
     kerrnit_inspiral_info info;
     assert_ok(kerrnit_inspiral_final(&run, &last, &info, &error), error);
     assert_int_equal(info.stop, KERRNIT_STOP_DOMAIN);
+    assert_null(kerrnit_force_warning(force, 0));
     run.force = given.analytic;
     run.p_end = 8;
     assert_ok(kerrnit_inspiral_final(&run, &exact, NULL, &error), error);
@@ -123,9 +124,32 @@ static void a_projection_that_changes_the_force_warns(void **state) {
     }
 }
 
+/* A garbage collector closes them in any order. */
+static void a_run_keeps_its_forces_warning_once_the_force_is_closed(void **state) {
+    (void)state;
+    wrapper given = {.domain = kerrnit_domain_defaults(), .a_t_factor = 1.2};
+    kerrnit_force *force = wrap(&given, KERRNIT_FULL);
+    kerrnit_inspiral_parameters parameters = kerrnit_inspiral_defaults();
+    parameters.method = KERRNIT_OSCULATING;
+    parameters.force = force;
+    parameters.p0 = 8;
+    parameters.e0 = 0.2;
+    parameters.mass_ratio = 1e-3;
+    kerrnit_error error;
+    kerrnit_inspiral *run;
+    assert_ok(kerrnit_inspiral_open(&parameters, &run, &error), error);
+    kerrnit_force_close(force);
+    kerrnit_force_close(given.analytic);
+    assert_non_null(strstr(kerrnit_inspiral_warning(run, 0), "not orthogonal"));
+    assert_null(kerrnit_inspiral_warning(run, 1));
+    kerrnit_inspiral_close(run);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(differences_stay_inside_the_domain),
-                                       cmocka_unit_test(an_osculating_run_ends_on_the_domains_edge),
-                                       cmocka_unit_test(a_projection_that_changes_the_force_warns)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(differences_stay_inside_the_domain),
+        cmocka_unit_test(an_osculating_run_ends_on_the_domains_edge),
+        cmocka_unit_test(a_projection_that_changes_the_force_warns),
+        cmocka_unit_test(a_run_keeps_its_forces_warning_once_the_force_is_closed)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
