@@ -29,7 +29,10 @@ def save_figure(path):
 
 def holds(label, value, least=-math.inf, most=math.inf):
     met = bool(least <= value <= most)
-    bar = f"at least {least:g}" if most == math.inf else f"at most {most:g}"
+    limits = {"at least": least, "at most": most}
+    bar = " and ".join(
+        f"{side} {limit:g}" for side, limit in limits.items() if abs(limit) < math.inf
+    )
     print(f"  {label}: {value:.4g} ({bar}){'' if met else '  MISSED'}", flush=True)
     return met
 

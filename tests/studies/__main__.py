@@ -1,4 +1,7 @@
-"""The studies of Lynch, van de Meent and Warburton, arXiv:2112.05651, on our self-force."""
+"""The studies of Lynch, van de Meent and Warburton, arXiv:2112.05651, on our self-force.
+
+Each holds its numbers against bars, and a missed bar fails the program.
+"""
 
 from tests.figures import run_by_name
 from tests.studies import averaging, conservative, models

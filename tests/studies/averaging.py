@@ -10,7 +10,7 @@ import numpy as np
 
 import kerrnit
 from tests import programs
-from tests.figures import panels
+from tests.figures import holds, panels
 from tests.peers import Fsi, lorenz_fit
 from tests.studies.setting import (
     HOUR,
@@ -67,15 +67,18 @@ def trajectory():
 
     print(f"it lasts {full['t'][-1] / YEAR:.3f} yr, and {full['phi'][-1]:.0f} rad")
     early = full["t"] < 0.99 * full["t"][-1]
-    for name, ours in [("t", nit), ("phi", nit), ("q_r", averaged)]:
+    met = [holds("years", full["t"][-1] / YEAR, least=0.9, most=1.1)]
+    for name, ours, bar in [("t", nit, 5e-3), ("phi", nit, 3e-5), ("q_r", averaged, 1e-3)]:
         miss = abs(full[name] - ours[name])
-        print(f"{name}: {miss[early].max():.1e} over the first 99%, and {miss.max():.1e} in all")
+        met.append(holds(f"{name}, over the first 99%", miss[early].max(), most=bar))
+        met.append(holds(f"{name}, in all", miss.max(), most=0.3))
         blocks = len(miss) // 1000 * 1000
         errors.semilogy(
             full["t"][-blocks::1000] / YEAR, miss[-blocks:].reshape(-1, 1000).max(1), label=name
         )
     errors.set(xlabel="years", ylabel="NIT less osculating")
     errors.legend()
+    return all(met)
 
 
 def first_samples(wave, count):
@@ -93,6 +96,7 @@ def waveform():
         "adiabatic, same frequencies": matched | {"mass_ratio": 1e-5, "method": "adiabatic"},
     }
     axes = plt.figure(figsize=(9, 6), layout="constrained").subplot_mosaic("ab;cc")
+    met = []
     for label, run in others.items():
         wave = tables.waveform(**run, **view)
         shared = min(len(wave.t), len(full.t))
@@ -101,9 +105,10 @@ def waveform():
         print(f"{label}: at most {np.max(found, 0)[0]:.2g}, or {np.max(found):.2g} unshifted")
         axes["c"].loglog(counts / YEAR, [x.mismatch for x in found], ".-", label=label)
         if label != "NIT":
+            met.append(holds("mismatch at the end", found[-1].mismatch, least=0.03))
             continue
         early = kerrnit.mismatch(*(first_samples(x, shared - int(HOUR)) for x in (wave, full)))
-        print(f"{label}, without the last hour: {early.mismatch:.2g}")
+        met.append(holds("mismatch without the last hour", early.mismatch, most=5e-8))
         for name, first, title in [
             ("a", 0, "the first hour"),
             ("b", shared - int(HOUR), "the last hour"),
@@ -116,6 +121,7 @@ def waveform():
     axes["a"].legend(loc="lower center", bbox_to_anchor=(0.52, 0), fontsize=8)
     axes["c"].set(xlabel="years", ylabel="mismatch with osculating")
     axes["c"].legend()
+    return all(met)
 
 
 def scaling():
@@ -126,22 +132,22 @@ def scaling():
         full, nit, averaged = at_equal_mino_time(**run, dlambda=min(0.3, 1e-3 / eps))
         for name, misses in found.items():
             misses.append(abs(full[name] - (nit if name in ("t", "phi") else averaged)[name]).max())
-    axes = panels(height=4)
+    axes, met = panels(height=4), []
     for name, misses in found.items():
         slope = np.polyfit(np.log(ratios[4:]), np.log(misses[4:]), 1)[0]
-        print(
-            f"{name}: slope {slope:.2f} below 1e-3, and {misses[-1] / ratios[-1]:.3g} eps at 1e-5"
-        )
+        print(f"{name}: {misses[-1] / ratios[-1]:.3g} eps at 1e-5")
+        met.append(holds("slope below 1e-3", slope, least=0.95, most=1.05))
         axes.loglog(ratios, misses, "o-", label=name)
     axes.loglog(ratios, ratios, "k", label=r"$\epsilon$")
     axes.set(xlabel=r"mass ratio $\epsilon$", ylabel="largest difference")
     axes.legend()
+    return all(met)
 
 
 def overlap():
     """Year-long NIT and osculating waveforms, over the mass ratio and e0."""
     tables, force, axes = shipped_tables(), kerrnit.Force("gsf", 0.9), panels(height=4)
-    starts = np.linspace(0.05, 0.45, 9)
+    starts, met = np.linspace(0.05, 0.45, 9), []
     for eps in (1e-3, 3e-3, 5e-3, 7e-3, 9e-3):
         overlaps = []
         for e0 in starts:
@@ -150,15 +156,20 @@ def overlap():
             waves = [source.waveform(**run, mode22=True, dt=4) for source in (tables, force)]
             overlaps.append(1 - kerrnit.mismatch(*waves).mismatch)
         print(f"eps = {eps:g}: from {min(overlaps):.4f} to {max(overlaps):.4f}", flush=True)
+        if eps <= 3e-3:
+            met.append(holds("least overlap", np.min(overlaps), least=0.97))
+        else:
+            met.append(holds("greatest overlap", np.max(overlaps), most=0.97))
         axes.plot(starts, overlaps, "o-", label=rf"$\epsilon$ = {eps:g}")
     axes.axhline(0.97, color="k", linestyle="--")
     axes.set(xlabel="$e_0$", ylabel="overlap")
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    return all(met)
 
 
 def run_time():
     """The paper's inspiral at four mass ratios, on one core."""
-    ratios, axes = [1e-2, 1e-3, 1e-4, 1e-5], panels(height=3.5)
+    ratios, axes, met = [1e-2, 1e-3, 1e-4, 1e-5], panels(height=3.5), []
     for label, source, runs, paper in [
         ("osculating", kerrnit.Force("gsf", 0.9), 1, [44, 408, 3252, 22560]),
         ("NIT", shipped_tables(), 2000, [0.85, 0.78, 0.81, 0.76]),
@@ -168,10 +179,14 @@ def run_time():
             timer = timeit.Timer(lambda s=source, eps=eps, n=runs: s.batch([7.1] * n, 0.48, eps))
             seconds.append(min(timer.repeat(2, 1)) / runs)
         print(f"{label}:", ", ".join(f"{x:.2g} s" for x in seconds))
+        met.append(
+            holds("times faster than the paper's", min(np.divide(paper, seconds)), least=1000)
+        )
         (line,) = axes.loglog(ratios, seconds, "o-", label=label)
         axes.loglog(ratios, paper, "x:", color=line.get_color(), label=f"{label}, the paper")
     axes.set(xlabel="mass ratio", ylabel="seconds")
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    return all(met)
 
 
 def lorenz_peer():
@@ -180,20 +195,29 @@ def lorenz_peer():
     run = LORENZ_START | {"mass_ratio": 1e-3}
     theirs = fsi.inspiral("Full", **run)[0]
     ours = kerrnit.Force(lorenz_fit(), 0).inspiral(**run, tolerance=1e-12).worldline(theirs["t"])
-    compare(left, "osculating, 1e-3", theirs, {"p": ours.p, "e": ours.e, "phi": ours.phi})
+    osculating = compare(
+        left, "osculating, 1e-3", theirs, {"p": ours.p, "e": ours.e, "phi": ours.phi}
+    )
     theirs = fsi.inspiral("NIT", **LORENZ_START)[0]
     orbit = lorenz_tables().inspiral(**LORENZ_START, **OSCULATING)
     theirs = {name: column[theirs["t"] < orbit.t[-1]] for name, column in theirs.items()}
     ours = orbit.at(theirs["t"])
-    compare(right, "NIT, 1e-5", theirs, {"p": ours.p, "e": ours.e, "phi": ours.Phi_phi})
+    averaged = compare(right, "NIT, 1e-5", theirs, {"p": ours.p, "e": ours.e, "phi": ours.Phi_phi})
     full = columns(force=lorenz_fit(), a=0, **LORENZ_START, dt=orbit.t[-1] / 200.5)
     miss = abs(full["Phi_phi"] - orbit.at(full["t"]).Phi_phi)
-    print(f"our NIT against our osculating run: phi {miss.max():.1e}")
     right.semilogy(full["t"], miss, "k:", label="phi, our NIT less our osculating")
     right.legend()
+    return all(
+        [
+            holds("phi between the osculating runs", osculating, most=1e-6),
+            holds("phi between the NIT runs", averaged, most=0.06),
+            holds("phi between our NIT and our osculating run", miss.max(), most=0.01),
+        ]
+    )
 
 
 def compare(axes, title, theirs, ours):
+    """Draws the differences, and returns the largest in phi."""
     misses = {name: abs(column - theirs[name]) for name, column in ours.items()}
     print(f"{title}:", ", ".join(f"{name} {miss.max():.1e}" for name, miss in misses.items()))
     for name, miss in misses.items():
@@ -201,3 +225,4 @@ def compare(axes, title, theirs, ours):
     axes.set(xlabel="t / M", ylabel="ours less theirs", title=title)
     axes.ticklabel_format(axis="x", scilimits=(0, 0))
     axes.legend()
+    return misses["phi"].max()

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 import kerrnit
-from tests.figures import panels
+from tests.figures import holds, panels
 from tests.studies.setting import (
     LORENZ_START,
     PAPER,
@@ -16,6 +16,7 @@ from tests.studies.setting import (
 
 
 def draw_tracks(axes, tables, title, p_max, e_max):
+    """Returns the drift along the most eccentric track."""
     e = np.linspace(0.002, e_max, 40)
     p_sep = kerrnit.separatrix(tables.a, e)
     p = p_sep + np.linspace(0.01, 1, 80)[:, None] * (p_max - p_sep)
@@ -30,15 +31,23 @@ def draw_tracks(axes, tables, title, p_max, e_max):
     print(f"{title}: from ({p_max}, {e0:.3g}), q_r0 drifts by {orbit.qr_drift[-1]:.1f} rad")
     axes.plot(p_sep, e, "k--")
     axes.set(xlabel="p", ylabel="e", title=title)
+    return orbit.qr_drift[-1]
 
 
 def tracks():
     """Tracks in (p, e), with contours of the drift in q_r0 up to the end."""
     axes = panels(2, 2, height=3.4).flat
-    draw_tracks(axes[0], shipped_tables(0.9), "a = 0.9", 12, 0.49)
-    draw_tracks(axes[1], shipped_tables(-0.9), "a = -0.9", 16, 0.49)
-    draw_tracks(axes[2], shipped_tables(0), "a = 0, radiation gauge", 11.2, 0.195)
-    draw_tracks(axes[3], lorenz_tables(), "a = 0, Lorenz gauge", 11.2, 0.195)
+    prograde = draw_tracks(axes[0], shipped_tables(0.9), "a = 0.9", 12, 0.49)
+    retrograde = draw_tracks(axes[1], shipped_tables(-0.9), "a = -0.9", 16, 0.49)
+    radiation = draw_tracks(axes[2], shipped_tables(0), "a = 0, radiation gauge", 11.2, 0.195)
+    lorenz = draw_tracks(axes[3], lorenz_tables(), "a = 0, Lorenz gauge", 11.2, 0.195)
+    return all(
+        [
+            holds("prograde drift", prograde, most=-1),
+            holds("least of the other drifts", np.min([retrograde, radiation, lorenz]), least=1),
+            holds("Lorenz over radiation gauge", lorenz / radiation, least=2),
+        ]
+    )
 
 
 def dephasing(orbit, other):
@@ -50,14 +59,20 @@ def matching():
     """Adiabatic against self-forced, with the same elements or the same frequencies."""
     tables, axes = shipped_tables(), panels(height=3.5)
     orbit = tables.inspiral(**PAPER, tolerance=1e-13)
-    for label, start in [("elements", PAPER), ("frequencies", frequencies_of(orbit))]:
+    met = []
+    for label, start, expected in [
+        ("elements", PAPER, 1),
+        ("frequencies", frequencies_of(orbit), 2),
+    ]:
         run = start | {"mass_ratio": 1e-5, "method": "adiabatic", "tolerance": 1e-13}
         t, lag = dephasing(orbit, tables.inspiral(**run))
         power = np.polyfit(np.log(t[:100]), np.log(abs(lag[:100])), 1)[0]
-        print(f"same {label}: grows as t^{power:.2f}, to {abs(lag[-1]):.1f} rad")
+        print(f"same {label}: {abs(lag[-1]):.1f} rad at the end")
+        met.append(holds("power of t", power, least=expected - 0.02, most=expected + 0.02))
         axes.loglog(t / YEAR, abs(lag), label=f"same {label}")
     axes.set(xlabel="years", ylabel=r"$|\Delta\Phi_\phi|$")
     axes.legend()
+    return all(met)
 
 
 def gauges():
@@ -67,27 +82,31 @@ def gauges():
     orbit = lorenz.inspiral(**LORENZ_START, **flat)
     wave = lorenz.waveform(**LORENZ_START, **flat, **view)
     print(f"the Lorenz-gauge inspiral lasts {orbit.t[-1] / YEAR:.2f} yr")
-    for label, tables, options in [
-        ("radiation gauge", radiation, {}),
-        ("radiation gauge, Lorenz adiabatic terms", radiation, {"adiabatic_tables": lorenz}),
-        ("adiabatic", lorenz, {"method": "adiabatic"}),
-        ("Lorenz, conservative terms 10% up", lorenz, {"conservative_scale": 1.1}),
+    met = []
+    # Each ends with the paper's mismatch. The first takes the second's: see docs/paper.md.
+    for label, tables, options, papers in [
+        ("radiation gauge", radiation, {}, 0.83),
+        ("radiation gauge, Lorenz adiabatic terms", radiation, {"adiabatic_tables": lorenz}, 0.83),
+        ("adiabatic", lorenz, {"method": "adiabatic"}, 0.86),
+        ("Lorenz, conservative terms 10% up", lorenz, {"conservative_scale": 1.1}, 0.54),
     ]:
         run = frequencies_of(orbit) | flat | options | {"mass_ratio": 1e-5}
         t, lag = dephasing(orbit, tables.inspiral(**run))
         found = kerrnit.mismatch(wave, tables.waveform(**run, **view))
         print(f"{label}: {2 * lag[-1]:.1f} rad, and a mismatch of {found.mismatch:.2f}", end=" ")
         print(f"({found.mismatch_unshifted:.2f} unshifted)")
+        met.append(holds("off the paper's by", abs(found.mismatch_unshifted - papers), most=0.03))
         axes.loglog(t / YEAR, abs(2 * lag), label=label)
     axes.set(
         xlabel="years", ylabel=r"wave phase, $2|\Delta\Phi_\phi|$", xlim=(1e-2, 3), ylim=(1e-5, 1e3)
     )
     axes.legend()
+    return all(met)
 
 
 def periapsis():
     """The correction rho to the periapsis advance of circular orbits."""
-    axes = panels(height=3.5)
+    axes, met = panels(height=3.5), []
     for a in (0.9, 0, -0.9):
         tables = shipped_tables(a)
         r = kerrnit.separatrix(a, 0) / np.linspace(0.998, 0.2, 300) ** 2
@@ -96,7 +115,11 @@ def periapsis():
         print(
             f"a = {a:g}: from {rho[0]:.3f} to {rho[-1]:.5f}, with zeros at r = {np.round(zeros, 3)}"
         )
+        changes = int(a > 0)  # as in the paper, it is negative only far out on prograde orbits
+        met.append(holds("next to the separatrix", rho[0], least=0))
+        met.append(holds("changes of sign", len(zeros), least=changes, most=changes))
         axes.semilogx(r, rho, label=f"a = {a:g}")
     axes.axhline(0, color="k", linewidth=0.5)
     axes.set(xlabel="r / M", ylabel=r"$\rho$")
     axes.legend()
+    return all(met)

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.colors import LogNorm
 
 import kerrnit
-from tests.figures import panels
+from tests.figures import holds, panels
 from tests.gravity import balance_error, components, held_out_errors, l2_difference
 from tests.programs import ROOT, offline, settings
 from tests.studies.setting import PAPER, frequencies_of, shipped_tables
@@ -38,10 +38,11 @@ def model_error():
     """The force against direct values, and the tables against direct fluxes."""
     model, tables, (left, right) = kerrnit.Force("gsf", 0.9), shipped_tables(), panels(1, 2, 3.6)
     norm = LogNorm(1e-8, 1e-3)
-    scatter(left, list(fitted_errors(model)), "force, fitted orbits", s=14, norm=norm)
+    fitted, others = list(fitted_errors(model)), held_out_errors(model)
+    scatter(left, fitted, "force, fitted orbits", s=14, norm=norm)
     dots = scatter(
         left,
-        held_out_errors(model),
+        others,
         "force, other orbits",
         s=70,
         marker="s",
@@ -58,6 +59,14 @@ def model_error():
     rows = [(p, e, balance_error(tables, p, e)) for p, e in grid]
     plt.colorbar(scatter(right, rows, "flux balance", s=70, marker="s", norm=LogNorm()))
     right.set_title("flux balance")
+    return all(
+        holds(label, np.max(found, 0)[2], most=bar)
+        for label, found, bar in [
+            ("force, fitted orbits", fitted, 2e-4),
+            ("force, other orbits", others, 2e-4),
+            ("flux balance", rows, 2e-8),
+        ]
+    )
 
 
 def model_cost():
@@ -65,21 +74,26 @@ def model_cost():
     orbit, axes = shipped_tables().inspiral(**PAPER, tolerance=1e-13), panels(height=4)
     t = orbit.t[-1] * np.linspace(0, 0.9999, 400)[1:]
     run = frequencies_of(orbit) | {"mass_ratio": 1e-5, "tolerance": 1e-13}
+    met = []
     with tempfile.TemporaryDirectory() as folder:
         refit, table = Path(folder) / "refit.h5", Path(folder) / "table.h5"
-        for label, spec, terms in [
-            ("force 22 x 10", refit, {"fit_n_y": 22, "fit_n_e": 10}),
-            ("force 15 x 7", refit, {"fit_n_y": 15, "fit_n_e": 7}),
-            ("fluxes 64 x 26", refit, {"fit_flux_n_y": 64, "fit_flux_n_e": 26}),
-            ("fluxes 32 x 16", refit, {"fit_flux_n_y": 32, "fit_flux_n_e": 16}),
-            ("no hybrid", f"plain:{refit}", {}),
-            ("no hybrid, force 15 x 7", f"plain:{refit}", {"fit_n_y": 15, "fit_n_e": 7}),
+        for label, spec, terms, bar in [
+            ("force 22 x 10", refit, {"fit_n_y": 22, "fit_n_e": 10}, 1e-4),
+            ("force 15 x 7", refit, {"fit_n_y": 15, "fit_n_e": 7}, 0.02),
+            ("fluxes 64 x 26", refit, {"fit_flux_n_y": 64, "fit_flux_n_e": 26}, 1e-4),
+            ("fluxes 32 x 16", refit, {"fit_flux_n_y": 32, "fit_flux_n_e": 16}, 0.01),
+            ("no hybrid", f"plain:{refit}", {}, None),
+            ("no hybrid, force 15 x 7", f"plain:{refit}", {"fit_n_y": 15, "fit_n_e": 7}, None),
         ]:
             config = ROOT / "configs" / "model-prograde.ini"
             offline("model", config, *settings(fit_data_from=MODEL, **terms), output=refit)
             other = kerrnit.Tables.build(spec, 0.9, path=table).inspiral(**run)
             lag = abs(other.at(t).Phi_phi - orbit.at(t).Phi_phi)
-            print(f"{label}: {lag.max():.1e} rad", flush=True)
+            if bar:
+                met.append(holds(f"rad, {label}", lag.max(), most=bar))
+            else:  # the hybrid must matter more than the fit's truncation does
+                met.append(holds(f"rad, {label}", lag.max(), least=1e-4))
             axes.semilogy(t / orbit.t[-1], lag, label=label)
     axes.set(xlabel="share of the inspiral", ylabel=r"$|\Delta\Phi_\phi|$")
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    return all(met)
