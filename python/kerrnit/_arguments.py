@@ -2,6 +2,7 @@
 
 import ctypes
 import datetime
+import functools
 import math
 import operator
 import os
@@ -22,8 +23,8 @@ Time = float | str | datetime.timedelta  # in M, or with a unit as in "1yr", whi
 _UNITS = {"mass": "solMass", "distance": "Gpc"}
 _UNITS |= dict.fromkeys(["qr0", "qz0", "phi0", "qr", "q_r", "q_z", "theta", "phi", "psi"], "rad")
 
-# For speed, these skip the conversions.
-PLAIN = frozenset({float, int, np.float64})
+# These carry no unit.
+_PLAIN = frozenset({float, int, np.float64})
 
 
 def refuse(name: str, value: object, reason: str) -> NoReturn:
@@ -41,20 +42,16 @@ def _in_unit(name: str, quantity: Any, unit: str) -> Any:
 
 def _is_mixed(value: object) -> bool:
     """Whether it is a sequence whose items NumPy might strip of their units."""
-    return isinstance(value, list | tuple) and not PLAIN.issuperset(map(type, value))
+    return isinstance(value, list | tuple) and not _PLAIN.issuperset(map(type, value))
 
 
 def array(name: str, value: Any) -> Array:
     """Real numbers in any shape."""
-    if type(value) is float:
-        return np.array(value)
     if type(value) is np.ndarray and value.dtype == np.float64:
         return value
-    if type(value) in PLAIN:
-        pass
-    elif _is_mixed(value):
+    if _is_mixed(value):
         value = [array(name, item) for item in value]
-    elif np.ma.is_masked(value):
+    elif hasattr(value, "mask") and np.ma.is_masked(value):
         refuse(name, value, "has masked values")
     elif getattr(value, "unit", None) is not None:
         value = _in_unit(name, value, _UNITS.get(name, ""))
@@ -69,21 +66,32 @@ def array(name: str, value: Any) -> Array:
     refuse(name, value, "is not a real number, or an array of them")
 
 
-def arrays(**values: Any) -> dict[str, Array]:
-    return {name: array(name, value) for name, value in values.items()}
+def values(name: str, value: Any) -> Values:
+    """A float for one number, which is far quicker to work with, and otherwise an array."""
+    if type(value) is float:
+        return value
+    if type(value) in _PLAIN and abs(value) < 2**1023:
+        return float(value)
+    found = array(name, value)
+    return found if found.ndim else found.item()
+
+
+def named_values(**given: Any) -> dict[str, Values]:
+    return {
+        name: value if type(value) is float else values(name, value)
+        for name, value in given.items()
+    }
 
 
 def number(name: str, value: Any) -> float:
-    if type(value) is float:
-        return value
-    if type(value) in PLAIN and abs(value) < 2**1023:
-        return float(value)
     if isinstance(value, str):
         refuse(name, value, "is not a number")
-    found = array(name, value)
+    found = values(name, value)
+    if type(found) is float:
+        return found
     if found.size != 1:
         refuse(name, value, "is not one number")
-    return found.item()
+    return float(found.item())
 
 
 def integer(name: str, value: Any, least: int = -(2**31)) -> int:
@@ -98,6 +106,8 @@ def integer(name: str, value: Any, least: int = -(2**31)) -> int:
 
 
 def flag(name: str, value: Any) -> bool:
+    if type(value) is bool:
+        return value
     if not (np.isscalar(value) and value in (True, False)) and value is not None:
         refuse(name, value, "is not True or False")
     return bool(value)
@@ -120,35 +130,36 @@ def path_bytes(name: str, value: Any) -> bytes:
     return path
 
 
-def assign(struct: Any, **values: Any) -> Any:
+def assign(struct: Any, **given: Any) -> Any:
     """Sets the struct's numbers. None leaves a default."""
-    for name, value in values.items():
+    for name, value in given.items():
         if value is not None:
             convert = integer if type(getattr(struct, name)) is int else number
             setattr(struct, name, convert(name, value))
     return struct
 
 
-def masses(mass: Any, needed_by: str) -> Array:
+def masses(mass: Any, needed_by: str) -> Values:
     if mass is None:
         raise BadInputError(f"{needed_by} needs mass, the primary's in solar masses")
-    found = array("mass", mass)
-    valid = (found > 0) & (found < math.inf)
-    if not valid.all():
-        raise BadInputError(f"mass = {found[~valid][0]:g} is out of range: need one above 0")
+    found = values("mass", mass)
+    for one in (found,) if type(found) is float else (found.min(initial=1), found.max(initial=1)):
+        if not 0 < one < math.inf:
+            raise BadInputError(f"mass = {one:g} is out of range: need a finite one above 0")
     return found
 
 
+@functools.lru_cache
 def _parse(name: str, text: str) -> tuple[float, bool]:
-    """For this mass M is one second, so the library's result is in seconds or in M."""
-    value, encoded = ctypes.c_double(), text.replace("\0", "?").encode(errors="replace")
+    """For the first mass, M is one second. Only a time with a unit differs for the second."""
+    encoded = text.replace("\0", "?").encode(errors="replace")
+    time, other = ctypes.c_double(), ctypes.c_double()
     try:
-        _native.time_parse(encoded, 1 / SOLAR_MASS_SECONDS, ctypes.byref(value))
+        _native.time_parse(encoded, 1 / SOLAR_MASS_SECONDS, ctypes.byref(time))
+        _native.time_parse(encoded, 2 / SOLAR_MASS_SECONDS, ctypes.byref(other))
     except BadInputError as error:
         raise BadInputError(f"{name}: {error}") from None
-    time = value.value
-    _native.time_parse(encoded, 2 / SOLAR_MASS_SECONDS, ctypes.byref(value))
-    return time, value.value != time
+    return time.value, time.value != other.value
 
 
 def _split_times(name: str, value: Any) -> tuple[Any, Any]:
@@ -158,36 +169,38 @@ def _split_times(name: str, value: Any) -> tuple[Any, Any]:
     if isinstance(value, datetime.timedelta):
         return value.total_seconds(), True
     if getattr(value, "unit", None) is not None and value.unit != "":
-        return array(name, _in_unit(name, value, "s")), True
+        return values(name, _in_unit(name, value, "s")), True
     kind = getattr(getattr(value, "dtype", None), "kind", "")
     if kind == "m":
         if np.datetime_data(value.dtype)[0] in ("Y", "M", "generic"):
             refuse(name, value, "has a unit of no fixed length")
-        return np.asarray(value) / np.timedelta64(1, "s"), True
+        return values(name, np.asarray(value) / np.timedelta64(1, "s")), True
     if kind in ("O", "U"):
         return _split_times(name, value.tolist())
     if _is_mixed(value):
         pairs = [_split_times(name, item) for item in value]
         numbers = array(name, [found for found, _ in pairs])
         return numbers, np.array([np.broadcast_to(unit, np.shape(found)) for found, unit in pairs])
-    return array(name, value), False
+    return values(name, value), False
 
 
-def times(name: str, value: Any, mass: Any) -> Array:
+def times(name: str, value: Any, mass: Any) -> Values:
     """In M. The times and the masses broadcast."""
+    if type(value) is float:
+        return value
     numbers, in_seconds = _split_times(name, value)
-    if not np.any(in_seconds):
-        return np.asarray(numbers)
-    seconds_per_m = masses(mass, f"{name}, as a time with a unit,") * SOLAR_MASS_SECONDS
-    broadcast_shape(**{name: numbers, "mass": seconds_per_m})
-    return np.asarray(numbers / np.where(in_seconds, seconds_per_m, 1))
+    if in_seconds is False or (in_seconds is not True and not in_seconds.any()):
+        return numbers
+    unit = masses(mass, f"{name}, as a time with a unit,") * SOLAR_MASS_SECONDS
+    broadcast_shape({name: numbers, "mass": unit})
+    return numbers / (unit if in_seconds is True else np.where(in_seconds, unit, 1))
 
 
 def one_time(name: str, value: Any, mass: Any) -> float:
-    return number(name, value if type(value) in PLAIN else times(name, value, mass))
+    found = times(name, value, mass)
+    return found if type(found) is float else number(name, found)
 
 
 def time_in_m(time: Time | ArrayLike, mass: ArrayLike | None = None) -> Values:
     """Times such as "1yr" or "5s" in units of M, for a primary of `mass` solar masses."""
-    found = times("time", time, mass)
-    return found if found.ndim else found.item()
+    return times("time", time, mass)

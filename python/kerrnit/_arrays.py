@@ -1,7 +1,7 @@
 """Applies the library's functions of numbers to arrays."""
 
 import ctypes
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,9 @@ Values = Any  # a float for scalar arguments, and otherwise an array of their br
 _BLOCK = 16384
 
 
-def contiguous(values: Array) -> Array:
-    flags = values.flags
-    return values if flags.c_contiguous and flags.aligned else values.copy()
+def contiguous(values: Values) -> Array:
+    found = np.asarray(values, order="C")
+    return found if found.flags.aligned else found.copy()
 
 
 def address(values: NDArray[Any]) -> int:
@@ -34,47 +34,65 @@ def columns(rows: Array) -> list[Values]:
     return rows.tolist() if rows.ndim == 1 else [rows[..., i] for i in range(rows.shape[-1])]
 
 
-def broadcast_shape(**arrays: Any) -> tuple[int, ...]:
+def _are_floats(given: dict[str, Values]) -> bool:
+    return {float}.issuperset(map(type, given.values()))
+
+
+def broadcast_shape(given: dict[str, Values]) -> tuple[int, ...]:
     try:
-        return np.broadcast(*arrays.values()).shape
+        return () if _are_floats(given) else np.broadcast(*given.values()).shape
     except ValueError:
-        shapes = (f"{name} {np.shape(one)}" for name, one in arrays.items() if np.ndim(one))
+        shapes = (f"{name} {np.shape(one)}" for name, one in given.items() if np.ndim(one))
         raise BadInputError(f"these shapes do not broadcast: {', '.join(shapes)}") from None
 
 
-def elementwise(function: Callable[..., None], width: int, arrays: dict[str, Array]) -> Array:
-    """Calls function(*numbers, address), which writes a row of `width`, for each element."""
-    rows = np.empty((*broadcast_shape(**arrays), width))
+def elementwise(function: Callable[..., None], width: int, given: dict[str, Values]) -> Any:
+    """The columns from function(*numbers, row), which writes `width` doubles, for each element."""
+    if _are_floats(given):
+        row = (ctypes.c_double * width)()
+        function(*given.values(), row)
+        return row[:]
+    rows = np.empty((*broadcast_shape(given), width))
     start = address(rows)
-    for index, numbers in enumerate(np.broadcast(*arrays.values())):
+    for index, numbers in enumerate(np.broadcast(*given.values())):
         function(*numbers, start + 8 * width * index)
-    return rows
+    return columns(rows)
 
 
 def _sample(
-    function: Callable[..., None], width: int, orbit: Sequence[float], phases: Sequence[Array]
+    function: Callable[..., None], width: int, orbit: Iterable[float], phases: list[Array]
 ) -> Array:
-    phases = [contiguous(phase) for phase in phases]
     rows, count = np.empty((*phases[0].shape, width)), phases[0].size
-    starts, target = [address(phase) for phase in phases], address(rows)
-    for first in range(0, max(count, 1), _BLOCK):
-        block = [start + 8 * first for start in starts]
-        function(*orbit, min(_BLOCK, count - first), *block, target + 8 * width * first)
+    starts, target = list(map(address, phases)), address(rows)
+    while count > _BLOCK:
+        function(*orbit, _BLOCK, *starts, target)
+        starts = [start + 8 * _BLOCK for start in starts]
+        count, target = count - _BLOCK, target + 8 * width * _BLOCK
+    function(*orbit, count, *starts, target)
     return rows
 
 
+def spread(values: Values, shape: tuple[int, ...]) -> Array:
+    """As a contiguous array of that shape."""
+    if getattr(values, "shape", None) == shape:
+        return contiguous(values)
+    full = np.empty(shape)
+    full[...] = values
+    return full
+
+
 def along_orbits(
-    function: Callable[..., None], width: int, orbits: dict[str, Array], phases: dict[str, Array]
+    function: Callable[..., None], width: int, orbits: dict[str, Values], phases: dict[str, Values]
 ) -> Array:
-    """Calls function(*orbit, count, *phases, rows), with addresses, once for each orbit."""
-    shape = broadcast_shape(**orbits, **phases)
-    spread = [one if one.shape == shape else np.full(shape, one) for one in phases.values()]
-    each = np.broadcast(*orbits.values())
-    if not each.ndim:
-        return _sample(function, width, next(each), spread)
-    rows = np.empty((*shape, width))
+    """The rows from function(*orbit, count, *phases, rows), with addresses, for each orbit."""
+    is_one_orbit = _are_floats(orbits)
+    shape = broadcast_shape(phases if is_one_orbit else orbits | phases)
+    full = [spread(phase, shape) for phase in phases.values()]
+    if is_one_orbit:
+        return _sample(function, width, orbits.values(), full)
+    rows, each = np.empty((*shape, width)), np.broadcast(*orbits.values())
     for place, orbit in zip(np.ndindex(each.shape), each, strict=True):
-        along = (i if size > 1 else slice(None) for i, size in zip(place, each.shape, strict=True))
-        part = (..., *along)
-        rows[(*part, slice(None))] = _sample(function, width, orbit, [one[part] for one in spread])
+        along = [i if size > 1 else slice(None) for i, size in zip(place, each.shape, strict=True)]
+        own = [contiguous(phase[..., *along]) for phase in full]
+        rows[..., *along, :] = _sample(function, width, orbit, own)
     return rows

@@ -1,62 +1,55 @@
 """The ends of many runs."""
 
-import ctypes
+import math
 from typing import Any
 
 import numpy as np
 
 from kerrnit import _native
-from kerrnit._arguments import array, integer, times
+from kerrnit._arguments import integer, times, values
 from kerrnit._arrays import address, broadcast_shape
 from kerrnit._run import Source, checked_options, parameters_of
-from kerrnit._structs import BatchResult, BatchRow, Error, State, width
+from kerrnit._structs import BatchResult, BatchRow, Error, width
 from kerrnit.inspirals import Batch
 
-_COLUMNS = [name for name, _ in BatchRow._fields_ if name != "reserved"]
-_RESULT = np.dtype(
-    [(name, ("f8", width(State)) if kind is State else kind) for name, kind in BatchResult._fields_]
-)
-_MESSAGE = np.dtype(f"S{ctypes.sizeof(Error)}")
+_COLUMNS = {name: i for i, (name, _) in enumerate(BatchRow._fields_) if name != "reserved"}
+_DEFAULT_ROW = np.zeros((1, width(BatchRow)))
+_DEFAULT_ROW[0, : len(_COLUMNS)] = [getattr(_native.inspiral_defaults(), name) for name in _COLUMNS]
+_RESULT_WIDTH, _LAST = width(BatchResult), BatchResult.last.offset // 8  # in doubles
+_STATUS, _STOP = BatchResult.status.offset // 4, BatchResult.stop.offset // 4  # in ints
 _STOPS = np.array(_native.STOPS)
 _BLOCK = 16384  # rows a call, which bounds the memory for their messages
 
 
-def run_batch(
-    source: Source, start: dict[str, Any], t_end: Any, mass: Any, options: Any, threads: int
-) -> Batch:
-    given = start | {"mass": mass}
-    columns = {name: array(name, value) for name, value in given.items() if value is not None}
-    if t_end is not None:
-        columns["t_end"] = times("t_end", t_end, mass)
-    shared = checked_options(options, ["threads"])
-    shape = broadcast_shape(**columns)
-    parameters = parameters_of(source, shared)
+def run_batch(source: Source, given: dict[str, Any], options: Any, threads: int) -> Batch:
+    """`given` has mass and the columns of a row, with None for a default."""
+    parameters = parameters_of(source, checked_options(options, ("threads",)))
     threads = source._threads(integer("threads", threads))
-    results = np.empty(shape, _RESULT).ravel()
-    rows = np.empty((min(len(results), _BLOCK), width(BatchRow)))
-    rows[:] = [getattr(parameters, name) for name in _COLUMNS] + BatchRow().reserved[:]
-    varying = {}
-    for index, name in enumerate(_COLUMNS):
-        if (column := columns.get(name)) is not None:
-            full = column.shape == shape or not column.ndim
-            varying[index] = column if full else np.broadcast_to(column, shape)
-    messages, errors = np.empty(len(rows), _MESSAGE), {}
-    for first in range(0, len(results), _BLOCK):
-        block = results[first : first + _BLOCK]
-        count = len(block)
-        for index, column in varying.items():
-            rows[:count, index] = column.flat[first : first + count] if column.ndim else column
-        _native.inspiral_batch(
-            parameters,
-            count,
-            address(rows),
-            threads,
-            address(block["status"][:1]),
-            address(messages),
-        )
-        for row in block["status"].nonzero()[0]:
-            place = tuple(map(int, np.unravel_index(first + row, shape)))
-            errors[place] = messages[row].split(b"\0")[0].decode(errors="replace")
+    row, arrays = _DEFAULT_ROW.copy(), {}
+    for name, value in given.items():
+        if value is None:
+            continue
+        if type(value) is not float:
+            value = times(name, value, given["mass"]) if name == "t_end" else values(name, value)
+        if type(value) is not float:
+            arrays[name] = value
+        elif name in _COLUMNS:
+            row[0, _COLUMNS[name]] = value
+    shape = broadcast_shape(arrays) if arrays else ()
+    count, errors = math.prod(shape), {}
+    results = np.empty((*shape, _RESULT_WIDTH))
+    codes, messages = results.view(np.intc), (Error * min(count, _BLOCK))()
+    rows = row if count == 1 else row.repeat(len(messages), 0)
+    for first in range(0, count, _BLOCK):
+        size, target = min(count - first, _BLOCK), address(results) + 8 * _RESULT_WIDTH * first
+        for name, column in arrays.items():
+            if name in _COLUMNS:
+                full = column if column.shape == shape else np.broadcast_to(column, shape)
+                rows[:size, _COLUMNS[name]] = full.flat[first : first + size]
+        _native.inspiral_batch(parameters, size, address(rows), threads, target, messages)
+        statuses = codes.reshape(count, -1)[first : first + size, _STATUS]
+        for index in statuses.nonzero()[0].tolist():
+            place = tuple(map(int, np.unravel_index(first + index, shape)))
+            errors[place] = messages[index].message.decode(errors="replace")
     source._warn()
-    results = results.reshape(shape)
-    return Batch(results["last"], _STOPS[results["stop"]], errors)
+    return Batch(results[..., _LAST:], _STOPS[codes[..., _STOP]], errors)

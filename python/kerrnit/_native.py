@@ -1,6 +1,7 @@
 """The functions of kerrnit.h. Every call releases the GIL."""
 
 import ctypes
+import functools
 import itertools
 from collections.abc import Callable
 from ctypes import POINTER, c_char_p, c_double, c_int, c_size_t, c_void_p
@@ -17,6 +18,7 @@ _raise_kept_exception = _callbacks.raise_kept_exception
 _raise_kept_exception.restype = None
 CHECK_SIGNALS = ctypes.cast(_callbacks.check_signals, c_void_p)
 CALL_FORCE = ctypes.cast(_callbacks.call_force, c_void_p)
+_Message = ctypes.c_char * ctypes.sizeof(Error)
 
 
 def _plain(name: str, result: Any, *arguments: Any) -> Callable[..., Any]:
@@ -27,17 +29,17 @@ def _plain(name: str, result: Any, *arguments: Any) -> Callable[..., Any]:
 
 def _checked(name: str, *arguments: Any) -> Callable[..., None]:
     """A function that returns a status, and writes a message as its last argument."""
-    function = _plain(name, c_int, *arguments, POINTER(Error))
+    function = _plain(name, c_int, *arguments, c_char_p)
 
     def call(*values: Any) -> None:
-        error = Error()
+        message = _Message()
         try:
-            status = function(*values, error)
+            status = function(*values, message)
         finally:
             _raise_kept_exception()
         if status != _structs.OK:
             kind = BadInputError if status == _structs.BAD_INPUT else KerrnitError
-            raise kind(error.message.decode(errors="replace"))
+            raise kind(message.value.decode(errors="replace"))
 
     return call
 
@@ -65,7 +67,7 @@ def _defaults(kind: str, struct: Any) -> Callable[[], Any]:
     defaults = _plain(kind + "_defaults", struct)()
     if hasattr(defaults, "should_stop"):
         defaults.should_stop = CHECK_SIGNALS
-    return lambda: struct.from_buffer_copy(defaults)
+    return functools.partial(struct.from_buffer_copy, bytes(defaults))
 
 
 _P, _D, _N = c_void_p, c_double, c_size_t

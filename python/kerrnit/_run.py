@@ -9,12 +9,14 @@ from typing import Any, Literal, Protocol, TypedDict
 from kerrnit import _native
 from kerrnit._arguments import Time, choice, flag, number, one_time, refuse
 from kerrnit._errors import BadInputError
+from kerrnit._handles import Handle
 from kerrnit._structs import RunParameters
 
 
 class Source(Protocol):
     """Tables or a force."""
 
+    _handle: Handle
     _parameters: bytes  # the defaults, with this source in them
     _is_function: bool  # and so may give other values on another call
 
@@ -56,6 +58,7 @@ _CHOICES = {
 }
 _NAMES = frozenset(RunOptions.__annotations__)
 _NUMBERS = _NAMES - {*_CHOICES, "adiabatic_tables", "flat_time"}
+_PLAIN_MEMBERS = _NAMES - {*_CHOICES, "adiabatic_tables", "mass"}
 
 # Other codes' names, whose nearest in spelling would mislead.
 _MEANT = {
@@ -86,7 +89,7 @@ def _convert(name: str, value: Any, mass: Any) -> Any:
         choice(name, value, _CHOICES[name])
         return value
     if name == "adiabatic_tables":
-        if not hasattr(value, "_tables_handle"):
+        if not getattr(value, "_is_tables", False):
             refuse(name, value, "is not a kerrnit.Tables")
         return value
     if name == "flat_time":
@@ -117,28 +120,36 @@ def parameters_of(source: Source, options: dict[str, Any]) -> Any:
     """The options are checked ones."""
     parameters = RunParameters.from_buffer_copy(source._parameters)
     for name, value in options.items():
-        if name in _CHOICES:
+        if name in _PLAIN_MEMBERS:
+            setattr(parameters, name, value)
+        elif name in _CHOICES:
             setattr(parameters, name, _CHOICES[name].index(value))
         elif name == "adiabatic_tables":
-            parameters.adiabatic_tables = value._tables_handle
-        elif name != "mass":
-            setattr(parameters, name, value)
+            parameters.adiabatic_tables = value._handle
     return parameters
 
 
+def open_kept_run(source: Source, options: dict[str, Any]) -> Handle:
+    """A run that keeps its steps, and stays open for as long as the handle lives."""
+    sources = [source, options.get("adiabatic_tables", source)]
+    handle = Handle(_native.inspiral_close, [one._handle for one in sources])
+    parameters = parameters_of(source, options)
+    parameters.keep_steps = True
+    _native.inspiral_open(parameters, ctypes.byref(handle))
+    return handle
+
+
 class Run:
-    """An open kerrnit_inspiral, which keeps alive what it reads."""
+    """A run that is read once. Its user must close it."""
 
-    __slots__ = ("handle", "options", "source")
+    __slots__ = ("handle",)
 
-    def __init__(self, source: Source, options: dict[str, Any], keep_steps: bool = False) -> None:
-        self.handle, self.source, self.options = ctypes.c_void_p(), source, options
-        parameters = parameters_of(source, options)
-        parameters.keep_steps = keep_steps
-        _native.inspiral_open(parameters, ctypes.byref(self.handle))
+    def __init__(self, source: Source, options: dict[str, Any]) -> None:
+        self.handle = ctypes.c_void_p()
+        _native.inspiral_open(parameters_of(source, options), ctypes.byref(self.handle))
 
-    def __del__(self, close: Any = _native.inspiral_close) -> None:
-        close(self.handle)
+    def close(self) -> None:
+        _native.inspiral_close(self.handle)
 
     def expected_rows(self, clock: int, spacing: float) -> int:
         if not 0 < spacing < math.inf:

@@ -1,6 +1,5 @@
 """What tables and forces can both do: give coefficients, and drive inspirals."""
 
-import ctypes
 import math
 from collections.abc import Callable
 from functools import partial
@@ -10,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kerrnit import _native
-from kerrnit._arguments import Time, arrays, assign, flag, masses, number, one_time
-from kerrnit._arrays import Array, Values, columns, elementwise
+from kerrnit._arguments import Time, assign, flag, masses, named_values, number, one_time
+from kerrnit._arrays import Array, Values, elementwise
 from kerrnit._batch import run_batch
 from kerrnit._errors import BadInputError, KerrnitError
-from kerrnit._run import Run, RunOptions, checked_options
+from kerrnit._handles import Handle
+from kerrnit._run import RunOptions, checked_options
 from kerrnit.inspirals import Batch, Inspiral
 from kerrnit.waveforms import Waveform, read_waveform
 
@@ -50,7 +50,7 @@ def reopen(open_source: Callable[[], "Source"], name: object, fingerprint: Array
 class Source:
     """Threads may share one."""
 
-    _handle: ctypes.c_void_p
+    _handle: Handle
     _parameters: bytes
     _coefficients: Callable[..., None]
     _is_function = False
@@ -75,9 +75,9 @@ class Source:
     def coefficients(self, p: ArrayLike, e: ArrayLike, qr: ArrayLike = 0.0) -> Coefficients:
         """Arguments broadcast. Y is at the radial phase `qr`."""
         function = partial(self._coefficients, self._handle)
-        rows = elementwise(function, len(Coefficients._fields), arrays(p=p, e=e, qr=qr))
+        terms = elementwise(function, len(Coefficients._fields), named_values(p=p, e=e, qr=qr))
         self._warn()
-        return Coefficients(*columns(rows))
+        return Coefficients(*terms)
 
     def inspiral(
         self, *, dt: Time | None = None, dlambda: float | None = None, **options: Unpack[RunOptions]
@@ -106,7 +106,7 @@ class Source:
             secondary = masses(mass, "distance") * run.get("mass_ratio", math.nan)
             view.scale = _native.strain_scale(secondary, distance)
         spacing = _native.SAMPLING.dt if dt is None else one_time("dt", dt, mass)
-        return read_waveform(Run(self, run), view, spacing)
+        return read_waveform(self, run, view, spacing)
 
     def batch(
         self,
@@ -122,5 +122,12 @@ class Source:
         **options: object,
     ) -> Batch:
         """The ends of many runs, whose named arguments broadcast. threads=0 uses every core."""
-        start = {"p0": p0, "e0": e0, "mass_ratio": mass_ratio, "qr0": qr0, "phi0": phi0}
-        return run_batch(self, start, t_end, mass, options, threads)
+        given: dict[str, object] = {
+            "p0": p0,
+            "e0": e0,
+            "mass_ratio": mass_ratio,
+            "qr0": qr0,
+            "phi0": phi0,
+        }
+        given["t_end"], given["mass"] = t_end, mass
+        return run_batch(self, given, options, threads)

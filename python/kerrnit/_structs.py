@@ -48,6 +48,18 @@ ForceInfo = _struct(
     reserved=8,
 )
 
+SolverOptions = _struct(
+    "solver_options", [("tolerance", c_double), ("threads", c_int)], _STOPPING, reserved=8
+)
+Fluxes = _struct(
+    "fluxes",
+    _doubles("Edot_inf Edot_H Ldot_inf Ldot_H Edot_radial error"),
+    [("modes", c_size_t)],
+    reserved=8,
+)
+Amplitude = _struct("amplitude", _each(c_int, "l m n"), _doubles("re im"))
+Redshift = _struct("redshift", _doubles("U1 error"), reserved=8)
+
 TablesInfo = _struct(
     "tables_info",
     _each(c_char_p, "force description"),

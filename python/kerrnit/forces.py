@@ -12,9 +12,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kerrnit import _native
-from kerrnit._arguments import array, arrays, assign, choice, integer, number, path_bytes, refuse
-from kerrnit._arrays import Array, Values, along_orbits, columns
+from kerrnit._arguments import (
+    array,
+    assign,
+    choice,
+    integer,
+    named_values,
+    number,
+    path_bytes,
+    refuse,
+    values,
+)
+from kerrnit._arrays import Array, Values, along_orbits, columns, spread
 from kerrnit._errors import BadInputError
+from kerrnit._handles import Handle
 from kerrnit._source import Source, reopen
 from kerrnit.geodesics import separatrix
 
@@ -38,7 +49,7 @@ _COMPONENTS = Acceleration._fields[1:]
 
 def even_phases(samples: int | None) -> Array:
     count = _native.SAMPLING.force_samples if samples is None else integer("samples", samples, 0)
-    return 2 * np.pi * np.arange(count) / count
+    return np.arange(count) * (2 * math.pi / max(count, 1))
 
 
 def _call_function(
@@ -48,12 +59,12 @@ def _call_function(
     given: Any = function(a, p, e, np.array((ctypes.c_double * count).from_address(q_r)))
     if not np.iterable(given) or len(given := tuple(given)) != len(_COMPONENTS):
         refuse("the force function's result", given, "is not (a_t, a_r, a_phi)")
-    rows = np.ctypeslib.as_array((ctypes.c_double * (3 * count)).from_address(result))
+    rows = np.asarray((ctypes.c_double * (3 * count)).from_address(result))
     for index, (name, value) in enumerate(zip(_COMPONENTS, given, strict=True)):
-        values = array(name, math.nan if value is None and name == "a_t" else value)
-        if values.size not in (1, count):
-            refuse(name, values, f"is not one number, or one for each of the {count} phases")
-        rows[index::3] = values.ravel()
+        found = array(name, math.nan if value is None and name == "a_t" else value)
+        if found.size not in (1, count):
+            refuse(name, found, f"is not one number, or one for each of the {count} phases")
+        rows[index::3] = found.ravel()
 
 
 class Force(Source):
@@ -78,7 +89,7 @@ class Force(Source):
         p_max: float | None = None,
         e_max: float | None = None,
     ) -> None:
-        self._handle = ctypes.c_void_p()
+        self._handle = Handle(_native.force_close)
         self.spec, self.a, self.part = spec, number("a", a), part
         limits = {"y_min": y_min, "y_max": y_max, "p_max": p_max, "e_max": e_max}
         domain = assign(_native.domain_defaults(), **limits)
@@ -110,14 +121,16 @@ class Force(Source):
 
         Without q_r, a last axis is added for the phases 2 pi j / samples.
         """
-        orbits = arrays(p=p, e=e)
-        phases = even_phases(samples) if q_r is None else array("q_r", q_r)
+        orbits = named_values(p=p, e=e)
+        phases = even_phases(samples) if q_r is None else values("q_r", q_r)
         if q_r is None:
-            orbits = {name: one[..., None] if one.ndim else one for name, one in orbits.items()}
+            orbits = {
+                name: one if type(one) is float else one[..., None] for name, one in orbits.items()
+            }
         function = partial(_native.force_sample, self._handle)
         rows = along_orbits(function, len(_COMPONENTS), orbits, {"q_r": phases})
         self._warn()
-        return Acceleration(np.full(rows.shape[:-1], phases), *columns(rows))
+        return Acceleration(spread(phases, rows.shape[:-1]), *columns(rows))
 
     def _warn(self) -> None:
         _native.force_warn(self._handle)
@@ -136,9 +149,6 @@ class Force(Source):
             return partial(Force, self.spec, self.a, self.part, **self.domain), ()
         opener = partial(Force, self.spec, self.a, self.part)
         return reopen, (opener, self.spec, self._fingerprint())
-
-    def __del__(self, close: Any = _native.force_close) -> None:
-        close(getattr(self, "_handle", None))
 
     def __repr__(self) -> str:
         return f"<Force for a = {self.a:g}: {self.description}>"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from kerrnit import _native
-from kerrnit._arguments import arrays
+from kerrnit._arguments import named_values
 from kerrnit._arrays import Values, along_orbits, columns, elementwise
 from kerrnit._structs import Orbit
 
@@ -35,8 +35,8 @@ class GeodesicPoints(NamedTuple):
     delta_phi: Values
 
 
-def _solve(a: float, p: float, e: float, x: float, address: int) -> None:
-    _native.geodesic_solve(Orbit(a, p, e, x), address)
+def _solve(a: float, p: float, e: float, x: float, row: object) -> None:
+    _native.geodesic_solve(Orbit(a, p, e, x), row)
 
 
 def _sample(a: float, p: float, e: float, x: float, *rest: int) -> None:
@@ -44,13 +44,13 @@ def _sample(a: float, p: float, e: float, x: float, *rest: int) -> None:
 
 
 def geodesic(a: ArrayLike, p: ArrayLike, e: ArrayLike, x: ArrayLike = 1.0) -> Geodesic:
-    orbits = arrays(a=a, p=p, e=e, x=x)
-    return Geodesic(*columns(elementwise(_solve, len(Geodesic._fields), orbits)))
+    orbits = named_values(a=a, p=p, e=e, x=x)
+    return Geodesic(*elementwise(_solve, len(Geodesic._fields), orbits))
 
 
 def separatrix(a: ArrayLike, e: ArrayLike, x: ArrayLike = 1.0) -> Values:
     """The smallest p of a stable orbit."""
-    return columns(elementwise(_native.separatrix, 1, arrays(a=a, e=e, x=x)))[0]
+    return elementwise(_native.separatrix, 1, named_values(a=a, e=e, x=x))[0]
 
 
 def geodesic_points(
@@ -63,6 +63,6 @@ def geodesic_points(
     q_z: ArrayLike = 0.0,
 ) -> GeodesicPoints:
     """Orbits at Mino-time phases, which are 0 at periapsis and at the largest z."""
-    orbits, phases = arrays(a=a, p=p, e=e, x=x), arrays(q_r=q_r, q_z=q_z)
+    orbits, phases = named_values(a=a, p=p, e=e, x=x), named_values(q_r=q_r, q_z=q_z)
     rows = along_orbits(_sample, len(GeodesicPoints._fields), orbits, phases)
     return GeodesicPoints(*columns(rows))

@@ -11,7 +11,8 @@ from kerrnit import _native
 from kerrnit._arguments import Time, array, flag, number, one_time, times
 from kerrnit._arrays import Array, address, contiguous
 from kerrnit._errors import BadInputError, KerrnitError
-from kerrnit._run import Run, Source
+from kerrnit._handles import Handle
+from kerrnit._run import Run, Source, checked_options, open_kept_run
 from kerrnit._structs import MINO_TIME, TIME, Point, RunInfo, State, width
 
 _STATE_WIDTH = width(State)
@@ -81,7 +82,7 @@ def _opened(value: Any) -> Any:
 class Inspiral(States):
     """A whole run: its rows, why it stopped, and its solution at any time."""
 
-    _dense: tuple[Run, threading.Lock] | None = None
+    _dense: tuple[Handle, threading.Lock] | None = None
     _was_pickled = False
 
     def __init__(
@@ -96,10 +97,13 @@ class Inspiral(States):
         elif dlambda is not None:
             clock, spacing = MINO_TIME, number("dlambda", dlambda)
         run = Run(source, options)
-        capacity = 48 if spacing is None else run.expected_rows(clock, spacing)
-        self._rows = _read_rows(run, clock, spacing or 0.0, capacity)
-        self._end = self._rows[-1].copy()  # the user may change the rows
-        self._info = run.finish()
+        try:
+            capacity = 48 if spacing is None else run.expected_rows(clock, spacing)
+            self._rows = _read_rows(run, clock, spacing or 0.0, capacity)
+            self._info = run.finish()
+        finally:
+            run.close()
+        self._end = self._rows[-1].tobytes()  # the user may change the rows
 
     @property
     def stop(self) -> str:
@@ -136,16 +140,16 @@ class Inspiral(States):
         own = self.mino_time if flag("mino_time", mino_time) else self.t
         return Worldline(self._evaluate(own if t is None else t, mino_time, Point))
 
-    def _solve_again(self) -> Run:
+    def _solve_again(self) -> Handle:
         """Most callers never ask for the solution, so only a second run keeps it."""
-        source = _opened(self._source)
+        source = self._source = _opened(self._source)
         options = {name: _opened(value) for name, value in self._options.items()}
-        run = Run(source, options, keep_steps=True)
+        run = open_kept_run(source, checked_options(options))
         if source._is_function or self._was_pickled:
             # A finished run calls its force no more, so it cannot change after this check.
             end = np.empty(_STATE_WIDTH)
-            _native.inspiral_finish(run.handle, address(end))
-            if not np.allclose(end, self._end, rtol=1e-12, atol=1e-12):
+            _native.inspiral_finish(run, address(end))
+            if not np.allclose(end, np.frombuffer(self._end), rtol=1e-12, atol=1e-12):
                 raise KerrnitError(
                     "this run cannot be repeated, as its force or tables now give other values; "
                     "make a new run"
@@ -163,7 +167,7 @@ class Inspiral(States):
         targets = (address(rows), None) if struct is State else (None, address(rows))
         run, lock = self._dense
         with lock:
-            _native.inspiral_evaluate(run.handle, clock, when.size, address(when), *targets, None)
+            _native.inspiral_evaluate(run, clock, when.size, address(when), *targets, None)
         return rows
 
     def __getstate__(self) -> dict[str, Any]:
@@ -173,6 +177,7 @@ class Inspiral(States):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         info = RunInfo.from_buffer_copy(state["_info"])
+        self._end = state["_rows"][-1].tobytes()  # the first release's pickles have none
         self.__dict__.update(state, _info=info, _was_pickled=True)
 
     def __repr__(self) -> str:
@@ -183,5 +188,4 @@ class Batch(States):
     """The end of each run. One that failed has NaN, the stop "error", and a message in `errors`."""
 
     def __init__(self, rows: Array, stop: Any, errors: dict[tuple[int, ...], str]) -> None:
-        super().__init__(rows)
-        self.stop, self.errors = stop, errors
+        self._rows, self.stop, self.errors = rows, stop, errors

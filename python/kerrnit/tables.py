@@ -4,6 +4,7 @@ import contextlib
 import ctypes
 import os
 import tempfile
+import weakref
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,10 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kerrnit import _native
-from kerrnit._arguments import arrays, assign, number, path_bytes
-from kerrnit._arrays import Array, Values, columns, elementwise
+from kerrnit._arguments import assign, named_values, number, path_bytes
+from kerrnit._arrays import Array, Values, elementwise
 from kerrnit._cache import cache_path
 from kerrnit._errors import BadInputError, KerrnitError
+from kerrnit._handles import Handle
 from kerrnit._source import Source, reopen
 from kerrnit.forces import Force, ForceFunction, Part
 from kerrnit.geodesics import separatrix
@@ -40,10 +42,10 @@ class Tables(Source):
     """Tables that `kerrnit-offline tables` or Tables.build made. They pickle as their path."""
 
     _coefficients = staticmethod(_native.tables_coefficients)
-    _scratch: object = None  # the temporary folder that holds the file, if any
+    _is_tables = True
 
     def __init__(self, path: str | Path) -> None:
-        self._handle = self._tables_handle = ctypes.c_void_p()
+        self._handle = Handle(_native.tables_close)
         name = path_bytes("path", path)
         self.path = Path(os.fsdecode(name)).absolute()
         _native.tables_open(name, ctypes.byref(self._handle))
@@ -88,15 +90,18 @@ class Tables(Source):
         parameters.threads = force._threads(parameters.threads)
         if second_order:
             parameters.second_order = path_bytes("second_order", second_order)
-        if path is None and not force._is_function:
-            return cls._cached(force, parameters)
-        scratch = None
         if path is None:
-            scratch = tempfile.TemporaryDirectory(prefix="kerrnit-")
-            path = Path(scratch.name) / "tables.h5"
+            return (cls._temporary if force._is_function else cls._cached)(force, parameters)
         _write(force, parameters, path)
-        tables = cls(path)
-        tables._scratch = scratch
+        return cls(path)
+
+    @classmethod
+    def _temporary(cls, force: Force, parameters: Any) -> "Tables":
+        with contextlib.ExitStack() as stack:
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="kerrnit-")))
+            _write(force, parameters, folder / "tables.h5")
+            tables = cls(folder / "tables.h5")
+            weakref.finalize(tables, stack.pop_all().close)
         return tables
 
     @classmethod
@@ -121,7 +126,7 @@ class Tables(Source):
     def periapsis(self, r: ArrayLike) -> Values:
         """The correction rho to the periapsis advance of circular orbits."""
         function = partial(_native.tables_periapsis, self._handle)
-        return columns(elementwise(function, 1, arrays(r=r)))[0]
+        return elementwise(function, 1, named_values(r=r))[0]
 
     def _fingerprint(self) -> Array:
         y, e = np.linspace(self.y_min, self.y_max, 7)[1::2], self.e_max * np.array([0.2, 0.9, 0.6])
@@ -130,9 +135,6 @@ class Tables(Source):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return reopen, (partial(Tables, self.path), self.path, self._fingerprint())
-
-    def __del__(self, close: Any = _native.tables_close) -> None:
-        close(getattr(self, "_handle", None))
 
     def __repr__(self) -> str:
         return f"<Tables for a = {self.a:g}, {self.n_y} x {self.n_e}: {self.description}>"

@@ -12,7 +12,7 @@ from kerrnit import _native
 from kerrnit._arguments import array, choice, flag, masses, number, refuse, times
 from kerrnit._arrays import Array, address, contiguous
 from kerrnit._errors import BadInputError
-from kerrnit._run import Run
+from kerrnit._run import Run, Source
 from kerrnit._structs import SOLAR_MASS_SECONDS, TIME, MismatchResult, Signal
 
 
@@ -46,23 +46,28 @@ class Mismatch(NamedTuple):
     mismatch_unshifted: float
 
 
-def read_waveform(run: Run, view: Any, dt: float) -> Waveform:
-    capacity = run.expected_rows(TIME, dt)
-    handle, count, parts = ctypes.c_void_p(), ctypes.c_size_t(capacity), []
+def _read_samples(handle: ctypes.c_void_p, capacity: int) -> Array:
+    count, parts = ctypes.c_size_t(capacity), []
+    while count.value == capacity:
+        part = np.empty((3, capacity))
+        t, size = address(part), 8 * capacity
+        _native.waveform_read(handle, capacity, t, t + size, t + 2 * size, ctypes.byref(count))
+        parts.append(part[:, : count.value])
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
+
+
+def read_waveform(source: Source, options: dict[str, Any], view: Any, dt: float) -> Waveform:
+    handle, run = ctypes.c_void_p(), Run(source, options)
     try:
+        capacity = run.expected_rows(TIME, dt)
         _native.waveform_open(run.handle, view, dt, ctypes.byref(handle))
-        while count.value == capacity:
-            part = np.empty((3, capacity))
-            start = address(part)
-            targets = range(start, start + part.nbytes, 8 * capacity)
-            _native.waveform_read(handle, capacity, *targets, ctypes.byref(count))
-            parts.append(part[:, : count.value])
+        rows = _read_samples(handle, capacity)
         _native.waveform_warn(handle)
+        stop = _native.STOPS[run.finish().stop]
     finally:
         _native.waveform_close(handle)
-    rows = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
-    stop = _native.STOPS[run.finish().stop]
-    return Waveform(rows[0], rows[1], rows[2], stop, run.options.get("mass"), view.mode_22)
+        run.close()
+    return Waveform(rows[0], rows[1], rows[2], stop, options.get("mass"), view.mode_22)
 
 
 Samples = Waveform | tuple[ArrayLike, ArrayLike, ArrayLike]
@@ -72,7 +77,8 @@ def _arrays_of(name: str, wave: Any, mass: float | None) -> list[Array]:
     given = (wave.t, wave.h_plus, wave.h_cross) if isinstance(wave, Waveform) else wave
     if not np.iterable(given) or len(given := tuple(given)) != 3:
         refuse(name, wave, "is not a Waveform, or (t, h_plus, h_cross)")
-    found = [times("t", given[0], mass), array("h_plus", given[1]), array("h_cross", given[2])]
+    t = contiguous(times("t", given[0], mass))
+    found = [t, array("h_plus", given[1]), array("h_cross", given[2])]
     if any(column.shape != (found[0].size,) for column in found):
         raise BadInputError("a waveform is t, h_plus and h_cross: three vectors of one length")
     return [contiguous(column) for column in found]

@@ -9,7 +9,7 @@ RUN = {"p0": 7.1, "e0": 0.3, "t_end": 500}
 SMALL = {"n_y": 32, "n_e": 8, "y_min": 0.6, "y_max": 0.7, "e_max": 0.31}
 ANALYTIC = kerrnit.Force("analytic", 0.9)
 
-pytestmark = pytest.mark.filterwarnings("ignore:the tables are coarse")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:the tables are coarse")
 
 
 def doubled(a, p, e, q_r):
@@ -23,7 +23,18 @@ def test_it_gives_runs_and_tables():
     assert terms.F2_p == pytest.approx(4 * ANALYTIC.coefficients(7.1, 0.3).F2_p, rel=1e-5)
 
 
-@pytest.mark.filterwarnings("error")
+def test_it_is_called_only_inside_its_domain():
+    def guarded(a, p, e, q_r):
+        y = np.sqrt(kerrnit.separatrix(a, e) / p)
+        assert 0.6 - 1e-14 <= y <= 0.7 + 1e-14 and 0 <= e <= 0.31
+        return doubled(a, p, e, q_r)
+
+    force = kerrnit.Force(guarded, 0.9, y_min=0.6, y_max=0.7, e_max=0.31)
+    corner = kerrnit.separatrix(0.9, 0.31) / 0.7**2, 0.31
+    found = kerrnit.Tables.build(force, **SMALL).coefficients(*corner).F2_p
+    assert found == pytest.approx(4 * ANALYTIC.coefficients(*corner).F2_p, rel=1e-5)
+
+
 def test_a_t_is_solved_for_and_a_projection_warns():
     without = kerrnit.Force(lambda *orbit: (None, *ANALYTIC.sample(*orbit[1:])[2:]), 0.9)
     np.testing.assert_allclose(without.sample(8, 0.3), ANALYTIC.sample(8, 0.3), rtol=1e-12)

@@ -1,3 +1,4 @@
+import gc
 import multiprocessing
 import pickle
 import subprocess
@@ -122,6 +123,8 @@ def test_a_batch_of_several_blocks_keeps_its_order(tables):
     ends = tables.batch([7.1, 8], 0.3, 1e-5, t_end=t_end, threads=2)
     np.testing.assert_allclose(ends.t, t_end, rtol=1e-12)
     np.testing.assert_allclose(ends.p[-1], [7.1, 8], rtol=1e-3)
+    t_end[9999, 1] = np.nan
+    assert list(tables.batch(7.1, 0.3, 1e-5, t_end=t_end).errors) == [(9999, 1)]
 
 
 def test_errors_and_warnings_carry_the_librarys_message(tables):
@@ -154,6 +157,19 @@ def test_objects_cross_to_other_processes(tables, method):
     orbit = tables.inspiral(**START)
     before = orbit.at(1e5).p
     assert pickle.loads(pickle.dumps(orbit)).at(1e5).p == before
+
+
+def test_the_garbage_collector_closes_a_run_before_its_tables(tables):
+    own, closed = kerrnit.Tables(tables.path), []
+    orbit = own.inspiral(**START)
+    orbit.at(0)
+    for name, handle in [("tables", own._handle), ("run", orbit._dense[0])]:
+        handle.close = lambda it, name=name, close=handle.close: (closed.append(name), close(it))
+    orbit.cycle = orbit
+    del own, orbit, handle
+    gc.collect()
+    gc.collect()
+    assert closed == ["run", "tables"]
 
 
 def test_mismatch(tables):

@@ -87,6 +87,14 @@ def test_a_run_never_answers_for_a_rebuilt_table(tmp_path):
     assert pickle.loads(pickled_before).at(1e4).p == orbit.at(1e4).p
 
 
+def test_a_table_that_is_overwritten_in_place(tmp_path):
+    tables = build(path=tmp_path / "table.h5")
+    orbit = tables.inspiral(**START)
+    shutil.copyfile(build("gsf").path, tables.path)
+    with pytest.raises(kerrnit.KerrnitError, match=r"table\.h5"):
+        orbit.worldline(1e4)
+
+
 def test_a_pickled_force_notices_another_model(tmp_path):
     model = shutil.copy(ROOT / "data" / "gsf-prograde.h5", tmp_path / "model.h5")
     pickled = pickle.dumps(kerrnit.Force(model, 0.9))
