@@ -28,6 +28,10 @@ foreach(source benchmarks/roofline.c benchmarks/stopwatch.c benchmarks/usage.c
     target_link_libraries(${name} PRIVATE offline nit online common online_libraries)
 endforeach()
 
+# As Python does, it calls the shared library.
+add_executable(call_times benchmarks/call_times.c)
+target_link_libraries(call_times PRIVATE libkerrnit m)
+
 # It includes the header beside it, and runs on today's shared library.
 add_executable(released_program data/release-0.1.0/program.c)
 target_link_libraries(released_program PRIVATE libkerrnit)

@@ -1,6 +1,6 @@
-"""Each path's speed and memory beside its peer, in one run. A missed bar fails the program."""
+"""Each path's speed and memory beside its peer, in one run. A missed bar or peer fails it."""
 
-from tests.benchmarks import gravity, inspirals, tables
+from tests.benchmarks import gravity, inspirals, python, tables
 from tests.figures import run_by_name
 
 run_by_name(
@@ -10,7 +10,8 @@ run_by_name(
         inspirals.batch,
         inspirals.process,
         inspirals.osculating,
-        inspirals.python,
+        python.python,
+        python.ctrl_c,
         inspirals.waveform,
         inspirals.accuracy,
         inspirals.roofline,

@@ -1,24 +1,19 @@
-"""Inspirals and waveforms, beside Fast_Self-Forced_Inspirals (FSI) and FastEMRIWaveforms (FEW)."""
+"""Inspirals and waveforms, beside Fast_Self-Forced_Inspirals (FSI)."""
 
 import subprocess
-from importlib.metadata import version
 
 import numpy as np
-from few.trajectory.inspiral import EMRIInspiral
-from few.trajectory.ode import PN5
 
 import kerrnit
 from tests.benchmarks.measure import (
     SCRATCH,
     STARTS,
-    holds,
     least_seconds,
     least_usage,
     least_usages,
-    stopwatch,
     table,
 )
-from tests.figures import panels
+from tests.figures import holds, panels
 from tests.peers import Fsi, lorenz_fit
 from tests.programs import BUILD, ONLINE, command
 
@@ -104,22 +99,6 @@ def osculating():
             holds("times faster", theirs / lorenz, least=50),
             holds("error over FSI's", errors[1] / errors[0], most=1),
             holds("Kerr over Lorenz", kerr / lorenz, most=2),
-        ]
-    )
-
-
-def python():
-    """The paper's inspiral through Python, beside FEW's PN5 trajectory."""
-    peer, tables = EMRIInspiral(func=PN5), kerrnit.Tables(table("prograde"))
-    theirs = least_seconds(lambda: peer(1e6, 10, 0.9, 7.1, 0.48, 1.0, T=2), 5)
-    ours = least_seconds(lambda: tables.inspiral(p0=7.1, e0=0.48, mass_ratio=1e-5), 1000, 15)
-    in_c = stopwatch("inspiral", tables.path, 7.1, 0.48, 1e-5)
-    print(f"FEW {version('fastemriwaveforms')} {1e3 * theirs:.1f} ms")
-    print(f"Python {1e6 * ours:.1f} us; C {1e6 * in_c:.1f} us")
-    return all(
-        [
-            holds("times faster", theirs / ours, least=50),
-            holds("us more than in C", 1e6 * (ours - in_c), most=20),
         ]
     )
 

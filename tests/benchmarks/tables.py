@@ -1,6 +1,7 @@
 """Building NIT tables."""
 
-from tests.benchmarks.measure import holds, least_usages, table_job
+from tests.benchmarks.measure import least_usages, table_job
+from tests.figures import holds
 from tests.peers import Fsi
 
 POINTS = 320 * 500
