@@ -1,8 +1,8 @@
 # The physics knows nothing of MPI, and is part of libkerrnit. Only driver/ calls MPI.
 
 # These are compiled once for each precision: see precision/real.h.
-set(kernels teukolsky/amplitudes.c teukolsky/modes.c teukolsky/radial.c teukolsky/spheroidal.c
-            selfforce/fields.c)
+set(kernels teukolsky/line.c teukolsky/waves.c teukolsky/modes.c teukolsky/radial.c teukolsky/spheroidal.c
+            selfforce/fields.c redshift/projection.c)
 add_library(kernels_double OBJECT ${kernels})
 add_library(kernels_extended OBJECT ${kernels})
 target_compile_definitions(kernels_double PRIVATE EXTENDED=0)

@@ -15,7 +15,8 @@ MAY_USE = {"common": (), "offline": ("common",), "online": ("common",), "python"
 LAYERS = {
     "common": "include . math geodesic text io force osculating averaging tables model formats "
     "sources cli",
-    "offline": ". precision teukolsky fluxes selfforce model nit driver/parallel driver",
+    "offline": ". precision spin teukolsky walk fluxes strain selfforce redshift model survey nit "
+    "library driver/parallel driver",
     "online": "ode tables inspiral waveform cli",
 }
 

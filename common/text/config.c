@@ -11,12 +11,13 @@
 #include "common/text/line_reader.h"
 #include "common/text/words.h"
 
-enum { KEY_LIMIT = 64, NAME_SIZE = 128, LINE_COUNT_LIMIT = 100000 };
+enum { KEY_LIMIT = 64, NAME_SIZE = 128, LINE_COUNT_LIMIT = 100000, VALUE_LIMIT = 1024 };
 
 struct config {
     const field *fields;
     void *settings;
-    char *values[KEY_LIMIT];
+    char *values[VALUE_LIMIT];
+    int value_count;
     long lines[KEY_LIMIT]; /* where each key was set; -1 for --set */
 };
 
@@ -42,17 +43,21 @@ static kerrnit_status set_key(config *self, const char *name, const char *value,
     if (!key->name)
         return refuse_key(self, name, error);
     const ptrdiff_t index = key - self->fields;
-    if (line > 0 && self->lines[index])
+    /* A list takes an item from each line, and the first --set replaces them all. */
+    const bool is_list = key->type == FIELD_LIST;
+    if (is_list && line < 0 && self->lines[index] > 0)
+        ((text_list *)((char *)self->settings + key->offset))->count = 0;
+    if (!is_list && line > 0 && self->lines[index])
         return bad_input(error, "%s is repeated: line %ld set it", key->name, self->lines[index]);
-    if (self->lines[index] < 0)
+    if (!is_list && self->lines[index] < 0)
         return bad_input(error, "%s is repeated: another --set gave it", key->name);
     self->lines[index] = line;
-    free(self->values[index]);
-    self->values[index] = strdup(value);
-    if (!self->values[index])
+    if (self->value_count == VALUE_LIMIT)
+        return bad_input(error, "a config has at most %d values", VALUE_LIMIT);
+    char *copy = self->values[self->value_count++] = strdup(value);
+    if (!copy)
         return out_of_memory(error);
-    const kerrnit_status status =
-        field_set(key, unquote(trim(self->values[index])), self->settings, error);
+    const kerrnit_status status = field_set(key, unquote(trim(copy)), self->settings, error);
     if (status != KERRNIT_OK)
         error_add_context(error, "%s", key->name);
     return status;
@@ -178,7 +183,7 @@ kerrnit_status config_read(const char *path, const field *fields, const text_lis
 }
 
 void config_free(config *self) {
-    for (int i = 0; self && i < KEY_LIMIT; i++)
+    for (int i = 0; self && i < self->value_count; i++)
         free(self->values[i]);
     free(self);
 }

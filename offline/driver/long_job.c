@@ -212,6 +212,15 @@ kerrnit_status long_job_finish(job *self, kerrnit_error *error) {
     return KERRNIT_OK;
 }
 
+void long_job_add_costs(long_job_estimate *estimate, const work_plan *plans, int count) {
+    for (const work_plan *plan = plans; plan < plans + count; plan++)
+        for (size_t item = 0; item < plan->count; item++, estimate->items++) {
+            const double seconds = plan->cost(plan->context, item);
+            estimate->core_seconds += seconds;
+            estimate->longest_item_seconds = fmax(estimate->longest_item_seconds, seconds);
+        }
+}
+
 kerrnit_status long_job_dry_run(job *self, const long_job_options *options, const char *description,
                                 const long_job_estimate *estimate, kerrnit_error *error) {
     if (self->rank != 0)

@@ -64,6 +64,9 @@ typedef struct {
     double file_bytes;
 } long_job_estimate;
 
+/* Adds the items of `count` plans, whose costs are in seconds. */
+void long_job_add_costs(long_job_estimate *estimate, const work_plan *plans, int count);
+
 /* Prints rank 0's estimate, checks the output as long_job_begin would, and writes nothing. */
 kerrnit_status long_job_dry_run(job *self, const long_job_options *options, const char *description,
                                 const long_job_estimate *estimate, kerrnit_error *error);

@@ -130,12 +130,7 @@ static long_job_estimate estimate_of(const work_plan *plans, int count, const mo
                                   count_of(data->flux_nodes) * sizeof(flux_record));
     long_job_estimate estimate = {
         .core_seconds = 1, .memory_bytes = 3e7 + 2 * bytes, .file_bytes = 3e4 + 1.3 * bytes};
-    for (const work_plan *plan = plans; plan < plans + count; plan++)
-        for (size_t item = 0; item < plan->count; item++, estimate.items++) {
-            const double seconds = plan->cost(plan->context, item);
-            estimate.core_seconds += seconds;
-            estimate.longest_item_seconds = fmax(estimate.longest_item_seconds, seconds);
-        }
+    long_job_add_costs(&estimate, plans, count);
     return estimate;
 }
 

@@ -3,6 +3,7 @@
 #include "common/cli/shared_options.h"
 #include "offline/driver/commands.h"
 #include "offline/fluxes/fluxes.h"
+#include "offline/library/defaults.h"
 #include "offline/selfforce/selfforce.h"
 
 typedef struct {
@@ -24,8 +25,8 @@ static kerrnit_status write_force(result *out, const self_force *force, int samp
     return KERRNIT_OK;
 }
 
-static kerrnit_status compute(const settings *self, team members, result *out,
-                              kerrnit_error *error) {
+static kerrnit_status compute(const void *given, team members, result *out, kerrnit_error *error) {
+    const settings *self = given;
     self_force_request request = self->request;
     request.a = self->orbit.a;
     request.p = self->orbit.p;
@@ -34,14 +35,7 @@ static kerrnit_status compute(const settings *self, team members, result *out,
     if (self->invariants)
         request.points = 0;
     self_force force;
-    TRY(self_force_compute(&request, &force, error));
-    if (!self->invariants && force.points % request.points != 0 && request.e > 0)
-        force.error += force.interpolation_error;
-    if (!(force.error <= request.tolerance))
-        return failure(error,
-                       "the self-force reached an error of %.2g, with l_max = %d, and not the "
-                       "tolerance %g; ask for a larger one",
-                       force.error, force.l_max, request.tolerance);
+    TRY(self_force_converge(&request, &force, error));
     flux_result flux = {0};
     if (self->invariants)
         TRY(flux_sum(&(flux_request){request.a, request.p, request.e,
@@ -64,16 +58,12 @@ static kerrnit_status compute(const settings *self, team members, result *out,
 }
 
 static kerrnit_status run(const void *given, void *context, kerrnit_error *error) {
-    const settings *self = given;
-    result *out;
-    TRY(job_open_result(context, self->output, &out, error));
-    const kerrnit_status status = compute(self, job_team(context), out, error);
-    return out ? result_close(out, status, error) : status;
+    return job_compute_result(context, ((const settings *)given)->output, compute, given, error);
 }
 
 static const field fields[] = {
-    {"tolerance", FIELD(settings, request.tolerance), .preset = "1e-3", .range = "[1e-12, 0.1]",
-     .value_name = "TOL",
+    {"tolerance", FIELD(settings, request.tolerance),
+     .preset = TOLERANCE_TEXT(SELF_FORCE_TOLERANCE), .range = "[1e-12, 0.1]", .value_name = "TOL",
      .help = "the largest error of a component, relative to its largest size on the orbit"},
     {"invariants", FIELD(settings, invariants),
      .help = "give the redshift U1 and the balance of E and L instead"},

@@ -1,118 +1,170 @@
 #include "offline/fluxes/fluxes.h"
 
-#include "offline/fluxes/spectrum.h"
+#include "offline/teukolsky/single_mode.h"
+#include "offline/walk/walk.h"
 
-enum { ROW_VALUES = sizeof(spectrum_sum) / sizeof(double), ATTEMPTS = 3 };
+enum { EDOT_INF, EDOT_H, LDOT_INF, LDOT_H, EDOT_RADIAL, FLUXES };
+enum { ATTEMPTS = 3 };
+_Static_assert((int)FLUXES == (int)WALK_TERMS, "the walk sums each flux as a term");
 
-static void add_row(spectrum_sum *total, const spectrum_sum *row) {
-    for (int i = 0; i < FLUXES; i++) {
-        total->flux[i] += row->flux[i];
-        total->size[i] += row->size[i];
-    }
-    total->omitted += row->omitted;
-    total->rounding_squared += row->rounding_squared;
-    total->modes += row->modes;
-    total->failures += row->failures;
+/* Double-double is needed only at the tightest tolerances, and for the horizon of a very fast spin.
+ */
+static const double finest_epsilon = 1e-20;
+
+typedef struct {
+    const flux_request *request;
+    source_orbit *orbit;
+    void *solver, *extended_solver; /* the second is made when it is first needed */
+    double scales[FLUXES];          /* what each flux's error is measured against */
+} flux_visitor;
+
+/* Each flux of a mode is a multiple of the action that it carries. */
+static void fluxes_of(const lanes action[SIDES], lanes omega, int m, lanes n_omega_r,
+                      lanes flux[FLUXES]) {
+    flux[EDOT_INF] = omega * action[OUTER];
+    flux[EDOT_H] = omega * action[INNER];
+    flux[LDOT_INF] = (double)m * action[OUTER];
+    flux[LDOT_H] = (double)m * action[INNER];
+    flux[EDOT_RADIAL] = n_omega_r * (action[INNER] + action[OUTER]);
 }
 
-/* What each flux's error is measured against. */
-static void set_scales(const flux_request *given, const spectrum_sum *sum,
-                       spectrum_request *request) {
+/* Of modes and their mirror images, over the scales. Returns the largest of each mode. */
+static lanes scaled_fluxes(const flux_visitor *self, const mode_batch *batch, lanes omega,
+                           const lanes action[SIDES], lanes flux[FLUXES]) {
+    lanes n_omega_r, size = {0};
+    for (int lane = 0; lane < LANES; lane++)
+        n_omega_r[lane] = batch->n[lane] * self->orbit->omega_r.hi[0];
+    fluxes_of(action, omega, batch->m, n_omega_r, flux);
     for (int i = 0; i < FLUXES; i++) {
-        const double total =
-            i == EDOT_RADIAL ? INFINITY : fabs(sum->flux[i & ~1] + sum->flux[i | 1]);
-        const double scale = fmax(fabs(sum->flux[i]), 1e-3 * fmin(total, sum->size[i]));
-        request->inverse_scale[i] =
-            scale > 0 && (i != EDOT_RADIAL || given->holds_radial) ? 1 / scale : 0;
+        flux[i] *= 2 / self->scales[i];
+        size = lanes_max(size, lanes_abs(flux[i]));
     }
-}
-
-static double relative_size(const spectrum_request *request, const spectrum_sum *row) {
-    double size = 0;
-    for (int i = 0; i < FLUXES; i++)
-        size = fmax(size, row->size[i] * request->inverse_scale[i]);
     return size;
 }
 
-/* A rough sum over m = 2, which is of the size of the whole. */
-static void guess_scales(const flux_request *given, spectrum_request *request) {
-    spectrum_sum pilot = {0};
-    const source_orbit *orbit = request->orbit;
-    const double peak = 2 * whirl_of(orbit);
-    const int stride = 1 + (int)(peak / 8);
-    for (int n = -2 * stride; n <= 2 * (peak + stride); n += stride) {
-        mode_amplitudes modes[LANES];
+static bool solve(flux_visitor *self, const mode_batch *batch, mode_waves *waves) {
+    if (batch->epsilon >= DOUBLE_EPSILON)
+        return wave_kernel_double.solve(self->solver, batch, waves);
+    if (!self->extended_solver)
+        self->extended_solver = wave_kernel_extended.create(self->orbit);
+    return self->extended_solver && wave_kernel_extended.solve(self->extended_solver, batch, waves);
+}
+
+static bool visit(void *context, const mode_batch *batch, batch_report *report) {
+    flux_visitor *self = context;
+    mode_waves waves;
+    if (!solve(self, batch, &waves))
+        return false;
+    lanes kept[SIDES], lost[SIDES], unused[FLUXES];
+    for (int side = INNER; side < SIDES; side++) {
+        lost[side] = lanes_select((lane_mask)(waves.action[side] == 0), waves.action_doubt[side],
+                                  lanes_of(0));
+        kept[side] = waves.action_doubt[side] - lost[side];
+    }
+    report->size = scaled_fluxes(self, batch, waves.omega, waves.action, report->terms);
+    report->horizon_size =
+        lanes_max(lanes_abs(report->terms[EDOT_H]), lanes_abs(report->terms[LDOT_H]));
+    report->rounding = scaled_fluxes(self, batch, waves.omega, kept, unused);
+    report->lost = scaled_fluxes(self, batch, waves.omega, lost, unused);
+    return true;
+}
+
+/* The error of Edot_radial over that of the others. The modes with n = 1 and -1 are of order e, so
+   rounding limits it on a nearly circular orbit. */
+static double radial_error_ratio(const flux_request *request) {
+    const double least = request->e > 0 ? 1e-13 / request->e : 0;
+    return least > request->tolerance ? least / request->tolerance : 1;
+}
+
+/* Replaces the scales by those of a sum that was made with them. Returns by what factor that makes
+   the sum's relative errors larger. */
+static double update_scales(flux_visitor *self, const walk_totals *sum, double flux[FLUXES]) {
+    double scales[FLUXES], growth = 0;
+    for (int i = 0; i < FLUXES; i++)
+        flux[i] = sum->sums[i] * self->scales[i];
+    for (int i = 0; i < EDOT_RADIAL; i++) {
+        const double total = fabs(flux[i & ~1] + flux[i | 1]);
+        scales[i] = self->request->holds_totals
+                        ? total
+                        : fmax(fabs(flux[i]), 1e-3 * fmin(total, sum->moduli[i] * self->scales[i]));
+    }
+    /* Where it need not be held, it gets a scale so large that it never matters. */
+    scales[EDOT_RADIAL] = self->request->holds_radial && self->orbit->e > 0
+                              ? fmax(fabs(flux[EDOT_RADIAL]),
+                                     1e-2 * sum->moduli[EDOT_RADIAL] * self->scales[EDOT_RADIAL])
+                              : 1e3 * scales[EDOT_INF];
+    scales[EDOT_RADIAL] *= radial_error_ratio(self->request);
+    for (int i = 0; i < FLUXES; i++) {
+        scales[i] = scales[i] > 0 ? scales[i] : scales[EDOT_INF];
+        growth = fmax(growth, self->scales[i] / scales[i]);
+        self->scales[i] = scales[i];
+    }
+    return growth;
+}
+
+/* A rough sum of the strongest line, from Peters' fluxes and the horizon's leading order. */
+static bool guess_scales(flux_visitor *self, walk_plan plan) {
+    const double p = self->orbit->p, e = self->orbit->e, slowing = pow(1 - e * e, 1.5);
+    const double Edot = 6.4 * slowing / pow(p, 5), Ldot = Edot * pow(p, 1.5);
+    const double horizon = self->request->holds_totals
+                               ? 1
+                               : fmax(fabs(self->orbit->a) / 4, pow(p, -1.5)) / pow(p, 2.5);
+    memcpy(self->scales,
+           (double[]){Edot, horizon * Edot, Ldot, horizon * Ldot,
+                      self->request->holds_radial && e > 0 ? e * e * Edot : Edot},
+           sizeof self->scales);
+    plan.allowance = 1e-3;
+    plan.horizon = HORIZON_ALWAYS;
+    const walk_totals line = walk_first_line(&plan, 2);
+    if (!team_agrees(plan.members, !line.failures))
+        return false;
+    double flux[FLUXES];
+    update_scales(self, &line, flux);
+    return true;
+}
+
+static kerrnit_status converge(flux_visitor *self, flux_result *result, kerrnit_error *error) {
+    const double tolerance = self->request->tolerance;
+    walk_plan plan = {.orbit = self->orbit,
+                      .members = self->request->team,
+                      .visitor = {self, visit, NULL, NULL},
+                      .allowance = tolerance / (2 * walk_expected_lines(self->orbit, tolerance)),
+                      .rows_allowance = tolerance / 4,
+                      .finest_epsilon =
+                          self->request->sigma == 0 ? finest_epsilon : DOUBLE_EPSILON};
+    bool within_limits = guess_scales(self, plan);
+    for (int attempt = 0; attempt < ATTEMPTS && within_limits; attempt++) {
+        const walk_totals sum = walk_modes(&plan);
+        within_limits = !sum.failures;
+        if (!within_limits)
+            break;
         double flux[FLUXES];
-        if (!amplitude_kernel_double.solve(request->solver, (mode_batch){2, 2, n, .epsilon = 1e-12},
-                                           modes))
-            continue;
-        fluxes_of_mode(orbit, &modes[0], 2, n, flux);
-        for (int i = 0; i < FLUXES; i++)
-            pilot.size[i] = pilot.flux[i] += 2 * stride * fabs(flux[i]);
-    }
-    set_scales(given, &pilot, request);
-}
-
-/* Members take two values of m each round. Rows past the one that ends the sum are dropped, so the
-   result does not depend on the size of the team. */
-static spectrum_sum sum_over_m(const flux_request *given, const spectrum_request *request,
-                               double tail_allowed) {
-    spectrum_sum rows[J_LIMIT + 1] = {0}, total = {0};
-    double sizes[J_LIMIT + 1];
-    const int round = given->team.others > 0 ? 2 * (given->team.others + 1) : 1;
-    for (int m = 0; m <= J_LIMIT && !total.failures; m++) {
-        if (m % round == 0) {
-            const int count = m + round <= J_LIMIT + 1 ? round : J_LIMIT + 1 - m;
-            for (int i = 0; i < count; i++)
-                if (team_owns(given->team, i))
-                    rows[m + i] = spectrum_of_m(*request, m + i);
-            team_sum(given->team, (double *)&rows[m], (size_t)count * ROW_VALUES);
-        }
-        add_row(&total, &rows[m]);
-        sizes[m] = relative_size(request, &rows[m]);
-        const double tail =
-            m < 5 ? INFINITY : 1.5 * geometric_tail(sizes[m - 1], sizes[m]) + 0.1 * sizes[m];
-        if (tail < tail_allowed) {
-            total.omitted += tail;
-            return total;
-        }
-    }
-    total.failures++;
-    return total;
-}
-
-static kerrnit_status converge(const flux_request *given, spectrum_request *request,
-                               flux_result *result, kerrnit_error *error) {
-    guess_scales(given, request);
-    request->allowance = given->tolerance / 130;
-    for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-        const spectrum_request used = *request;
-        const spectrum_sum sum = sum_over_m(given, request, 50 * request->allowance);
-        if (sum.failures)
-            return failure(error,
-                           "the fluxes have not converged to %g within the limits of the "
-                           "modes, l <= %d and |n| <= %d",
-                           given->tolerance, J_LIMIT, N_LIMIT);
-        set_scales(given, &sum, request);
-        double rescale = 0;
-        for (int i = 0; i < FLUXES; i++)
-            if (used.inverse_scale[i] > 0)
-                rescale = fmax(rescale, request->inverse_scale[i] / used.inverse_scale[i]);
+        const double growth = update_scales(self, &sum, flux);
         /* Each batch has a generous bound, and their errors are independent. */
         const double rounding =
-            rescale * 2 * sqrt(sum.rounding_squared) + 2e-14 * relative_size(request, &sum);
-        *result = (flux_result){sum.flux[EDOT_INF],    sum.flux[EDOT_H],
-                                sum.flux[LDOT_INF],    sum.flux[LDOT_H],
-                                sum.flux[EDOT_RADIAL], rescale * sum.omitted + rounding,
+            growth * (2 * sqrt(sum.rounding_squared) + 2e-14 * fmin(sum.size, 1e3));
+        const double estimate = growth * sum.omitted + rounding;
+        *result = (flux_result){flux[EDOT_INF],
+                                flux[EDOT_H],
+                                flux[LDOT_INF],
+                                flux[LDOT_H],
+                                flux[EDOT_RADIAL],
+                                estimate,
+                                estimate * radial_error_ratio(self->request),
                                 lround(sum.modes)};
-        if (result->error <= given->tolerance)
+        if (result->error <= tolerance)
             return KERRNIT_OK;
-        if (attempt > 0 && rounding > given->tolerance)
+        if (attempt > 0 && rounding > tolerance)
             break;
-        request->allowance /= 8;
+        plan.allowance *= fmax(0.1, fmin(0.5, 0.4 * growth * tolerance / result->error));
     }
-    return failure(error, "the fluxes have not converged to %g: their error is %.2g",
-                   given->tolerance, result->error);
+    if (within_limits)
+        return failure(error, "the fluxes have not converged to %g: their error is %.2g", tolerance,
+                       result->error);
+    return failure(
+        error,
+        "the fluxes have not converged to %g within the limits of the modes, l <= %d and |n| <= %d",
+        tolerance, J_LIMIT, N_LIMIT);
 }
 
 kerrnit_status flux_sum(const flux_request *request, flux_result *result, kerrnit_error *error) {
@@ -120,63 +172,56 @@ kerrnit_status flux_sum(const flux_request *request, flux_result *result, kerrni
         return bad_input(error, "tolerance = %g is out of range: need %g to %g", request->tolerance,
                          FLUX_MIN_TOLERANCE, FLUX_MAX_TOLERANCE);
     TRY(source_orbit_check(request->a, request->p, request->e, error));
-    spectrum_request spectrum = {0};
-    kerrnit_status status =
-        source_orbit_create(request->a, request->p, request->e, 1e-18, &spectrum.orbit, error);
+    flux_visitor self = {.request = request};
+    kerrnit_status status = source_orbit_create_spinning(
+        request->a, request->p, request->e, request->sigma, finest_epsilon, &self.orbit, error);
     if (status == KERRNIT_OK)
-        spectrum.solver = amplitude_kernel_double.create(spectrum.orbit);
-    if (team_agrees(request->team, spectrum.solver != NULL))
-        status = converge(request, &spectrum, result, error);
+        self.solver = wave_kernel_double.create(self.orbit);
+    if (team_agrees(request->team, self.solver != NULL))
+        status = converge(&self, result, error);
     else if (status == KERRNIT_OK)
         status = out_of_memory(error);
-    amplitude_kernel_double.destroy(spectrum.solver);
-    source_orbit_destroy(spectrum.orbit);
+    wave_kernel_double.destroy(self.solver);
+    wave_kernel_extended.destroy(self.extended_solver);
+    source_orbit_destroy(self.orbit);
     return status;
 }
 
+/* A fit to the times of the shipped survey's orbits. */
+double flux_seconds(double p, double e, double tolerance) {
+    const double periapsis = p / (1 + e), digits = log10(tolerance) / -9;
+    return (1e-3 + 2.5e-3 * e / (1.01 - e)) * (1 + 110 / pow(periapsis, 2.5)) * digits * digits *
+           4 / LANES;
+}
+
 /* Returns the relative error. A value without one right digit becomes 0, and not noise. */
-static double drop_if_lost(double *action, double doubt) {
-    const double error = doubt == 0 ? 0 : 100 * doubt / fabs(*action);
+static double drop_if_lost(mode_waves *waves, int side) {
+    const double doubt = waves->action_doubt[side][0];
+    const double error = doubt == 0 ? 0 : 100 * doubt / fabs(waves->action[side][0]);
     if (error >= 1)
-        *action = 0;
+        waves->action[side] = lanes_of(0);
     return fmin(error + 1e-14, 1);
 }
 
 kerrnit_status flux_of_mode(double a, double p, double e, int l, int m, int n, flux_result *result,
                             kerrnit_error *error) {
-    if (l < 2 || l > J_LIMIT || abs(m) > l || abs(n) > N_LIMIT)
-        return bad_input(
-            error,
-            "(l, m, n) = (%d, %d, %d) is out of range: need 2 <= l <= %d, |m| <= l and |n| <= %d",
-            l, m, n, J_LIMIT, N_LIMIT);
-    const amplitude_kernel kernel = amplitude_kernel_extended;
-    source_orbit *orbit;
-    TRY(source_orbit_create(a, p, e, kernel.epsilon, &orbit, error));
-    if (m < 0) { /* the mirror image has the same fluxes */
-        m = -m;
-        n = -n;
-    }
-    void *solver = kernel.create(orbit);
-    mode_amplitudes modes[LANES];
-    const bool solved =
-        solver && kernel.solve(solver, (mode_batch){l, m, n, .epsilon = kernel.epsilon}, modes);
-    if (solved) {
-        double flux[FLUXES];
-        const double noise = fmax(drop_if_lost(&modes->action_infinity, modes->doubt_infinity),
-                                  drop_if_lost(&modes->action_horizon, modes->doubt_horizon));
-        fluxes_of_mode(orbit, &modes[0], m, n, flux);
-        *result = (flux_result){flux[EDOT_INF],
-                                flux[EDOT_H],
-                                flux[LDOT_INF],
-                                flux[LDOT_H],
-                                flux[EDOT_RADIAL],
+    single_mode mode;
+    TRY(single_mode_open(a, p, e, l, m, n, &mode, error));
+    mode_waves waves;
+    const kerrnit_status status = single_mode_solve(&mode, l, &waves, error);
+    if (status == KERRNIT_OK) {
+        lanes flux[FLUXES];
+        const double noise = fmax(drop_if_lost(&waves, INNER), drop_if_lost(&waves, OUTER));
+        fluxes_of(waves.action, waves.omega, mode.m, (double)mode.n * mode.orbit->omega_r.hi, flux);
+        *result = (flux_result){flux[EDOT_INF][0],
+                                flux[EDOT_H][0],
+                                flux[LDOT_INF][0],
+                                flux[LDOT_H][0],
+                                flux[EDOT_RADIAL][0],
+                                noise,
                                 noise,
                                 1};
     }
-    kernel.destroy(solver);
-    source_orbit_destroy(orbit);
-    return solved
-               ? KERRNIT_OK
-               : failure(error, "the mode (%d, %d, %d) of this orbit is past the solver's limits",
-                         l, m, n);
+    single_mode_close(&mode);
+    return status;
 }

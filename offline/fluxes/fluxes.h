@@ -1,10 +1,10 @@
 /* The gravitational-wave fluxes of a point mass on an eccentric equatorial Kerr geodesic, as sums
-   of Teukolsky modes. They are orbit averages, per mass ratio squared and per unit Boyer-Lindquist
-   time, and positive when carried away from the orbit. The spin is signed, and L > 0. */
+   of Teukolsky modes (Glampedakis and Kennefick, arXiv:gr-qc/0203086). They are orbit averages, per
+   mass ratio squared and per unit Boyer-Lindquist time, and positive when carried away from the
+   orbit. The spin is signed, and L > 0. */
 #ifndef KERRNIT_OFFLINE_FLUXES_FLUXES_H
 #define KERRNIT_OFFLINE_FLUXES_FLUXES_H
 
-#include "common/error.h"
 #include "offline/team.h"
 
 #define FLUX_MIN_TOLERANCE 1e-13
@@ -16,6 +16,8 @@ typedef struct {
        under a thousandth of the total flux is held relative to that thousandth. */
     double tolerance;
     bool holds_radial; /* whether the tolerance bounds that of Edot_radial too */
+    bool holds_totals; /* whether the horizon's errors are measured against the total fluxes */
+    double sigma;      /* the secondary's spin, of which only the first order is right */
     team team;         /* shares the modes */
 } flux_request;
 
@@ -24,8 +26,9 @@ typedef struct {
     /* Edot - Omega_phi Ldot, at infinity plus horizon, which is Omega_r times the flux of radial
        action. It is O(e^2), and is summed mode by mode without that cancellation. */
     double Edot_radial;
-    double error; /* an estimate of what the tolerance bounds */
-    long modes;   /* solved; a mode and its mirror image (l, -m, -n) count once */
+    double error;        /* an estimate of what the tolerance bounds */
+    double radial_error; /* the same of Edot_radial, if it is held */
+    long modes;          /* solved; a mode and its mirror image (l, -m, -n) count once */
 } flux_result;
 
 /* Gives bad input for an orbit or tolerance out of range, and fails if the sum does not reach the
@@ -36,5 +39,14 @@ kerrnit_status flux_sum(const flux_request *request, flux_result *result, kerrni
    double-double, and its error is that of rounding. */
 kerrnit_status flux_of_mode(double a, double p, double e, int l, int m, int n, flux_result *result,
                             kerrnit_error *error);
+
+/* The factors of sigma = (mass ratio) chi2 in the fluxes, at fixed labels p and e (see
+   offline/spin/shifts.h). The tolerance bounds their errors over p^(-3/2) times the total Edot, the
+   total Ldot and, if it is held, Edot_radial. */
+kerrnit_status spin_flux_sum(const flux_request *request, flux_result *result,
+                             kerrnit_error *error);
+
+/* Roughly, on one core of today. */
+double flux_seconds(double p, double e, double tolerance);
 
 #endif

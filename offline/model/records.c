@@ -63,6 +63,5 @@ double orbit_record_seconds(const void *plan, size_t node) {
 
 double flux_record_seconds(const void *plan, size_t node) {
     const kerrnit_orbit orbit = node_orbit(plan, true, node);
-    const double periapsis = orbit.p / (1 + orbit.e);
-    return (0.006 + 0.03 * orbit.e) * (1 + 60 / (periapsis * periapsis)) * 8 / LANES;
+    return flux_seconds(orbit.p, orbit.e, ((const record_plan *)plan)->flux_tolerance);
 }

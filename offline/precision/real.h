@@ -55,14 +55,15 @@ static inline real r_fma(real a, real b, real c) { return r_settle(r_gather(c, a
 
 typedef struct { real re, im; } cplx;
 
+/* Products are named for their first factor: c_mul_real, c_mul_lanes and c_mul_double. */
 static inline cplx c_real(real a) { return (cplx){a, r_of(0)}; }
 static inline cplx c_zero(void) { return c_real(r_of(0)); }
 static inline cplx c_add(cplx a, cplx b) { return (cplx){r_add(a.re, b.re), r_add(a.im, b.im)}; }
 static inline cplx c_sub(cplx a, cplx b) { return (cplx){r_sub(a.re, b.re), r_sub(a.im, b.im)}; }
 static inline cplx c_plus(cplx a, real b) { return (cplx){r_add(a.re, b), a.im}; }
-static inline cplx c_by(real k, cplx a) { return (cplx){r_mul(k, a.re), r_mul(k, a.im)}; }
-static inline cplx c_times(lanes k, cplx a) { return (cplx){r_times(k, a.re), r_times(k, a.im)}; }
-static inline cplx c_scale(double k, cplx a) { return c_times(lanes_of(k), a); }
+static inline cplx c_mul_real(real k, cplx a) { return (cplx){r_mul(k, a.re), r_mul(k, a.im)}; }
+static inline cplx c_mul_lanes(lanes k, cplx a) { return (cplx){r_times(k, a.re), r_times(k, a.im)}; }
+static inline cplx c_mul_double(double k, cplx a) { return c_mul_lanes(lanes_of(k), a); }
 static inline cplx c_times_i(cplx a) { return (cplx){r_neg(a.im), a.re}; }
 static inline cplx c_conj(cplx a) { return (cplx){a.re, r_neg(a.im)}; }
 static inline cplx c_settle(cplx a) { return (cplx){r_settle(a.re), r_settle(a.im)}; }
@@ -70,16 +71,16 @@ static inline lanes c_size(cplx a) { return lanes_abs(r_high(a.re)) + lanes_abs(
 /* clang-format on */
 
 /* sum + k a, and sum + a b, as r_gather. */
-static inline cplx c_gather_by(cplx sum, real k, cplx a) {
+static inline cplx c_gather_real(cplx sum, real k, cplx a) {
     return (cplx){r_gather(sum.re, k, a.re), r_gather(sum.im, k, a.im)};
 }
 
 static inline cplx c_gather(cplx sum, cplx a, cplx b) {
-    return c_gather_by(c_gather_by(sum, a.re, b), a.im, c_times_i(b));
+    return c_gather_real(c_gather_real(sum, a.re, b), a.im, c_times_i(b));
 }
 
 static inline cplx c_mul(cplx a, cplx b) {
-    return c_settle(c_gather_by(c_by(a.re, b), a.im, c_times_i(b)));
+    return c_settle(c_gather_real(c_mul_real(a.re, b), a.im, c_times_i(b)));
 }
 
 /* The power of two that brings `size` to between 1 and 2. */
@@ -90,14 +91,30 @@ static inline lanes normaliser(lanes size) {
 
 static inline cplx c_inverse(cplx a) {
     const lanes factor = normaliser(c_size(a));
-    const cplx near_one = c_times(factor, a);
+    const cplx near_one = c_mul_lanes(factor, a);
     const real norm = r_fma(near_one.re, near_one.re, r_square(near_one.im));
-    return c_by(r_div(r_from(factor), norm), c_conj(near_one));
+    return c_mul_real(r_div(r_from(factor), norm), c_conj(near_one));
 }
 
 static inline cplx c_lane(const cplx *a, int index) {
     const cplx *holder = a + index / LANES;
     return (cplx){r_lane(&holder->re, index % LANES), r_lane(&holder->im, index % LANES)};
+}
+
+/* One number of an array of double-doubles, in all lanes. */
+static inline dd dd_at(const dd *numbers, unsigned index) {
+    const dd *holder = numbers + index / LANES;
+    return (dd){lanes_of(lane_in_memory(&holder->hi, (int)(index % LANES))),
+                lanes_of(lane_in_memory(&holder->lo, (int)(index % LANES)))};
+}
+
+/* The same in the working precision. The number must be settled. */
+static inline real r_at(const dd *numbers, unsigned index) {
+#if EXTENDED
+    return dd_at(numbers, index);
+#else
+    return dd_at(numbers, index).hi;
+#endif
 }
 
 static inline void r_set_lane(real *numbers, int index, real value) {
@@ -107,8 +124,8 @@ static inline void r_set_lane(real *numbers, int index, real value) {
 }
 
 /* exp(2 pi i (m by_m + n by_n)). Whole turns are taken out before any rounding. */
-static inline cplx c_circle(int m, dd by_m, int n, dd by_n) {
-    const dd first = dd_scale(m, by_m), second = dd_scale(n, by_n);
+static inline cplx c_circle(int m, dd by_m, lanes n, dd by_n) {
+    const dd first = dd_scale(m, by_m), second = dd_times(n, by_n);
 #if EXTENDED
     const dd turns = dd_add(first, second);
     cplx point;

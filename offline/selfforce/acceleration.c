@@ -10,7 +10,7 @@ HOT_KERNEL void particle_at(const source_orbit *orbit, const orbit_grid *grid, i
     const int index = point < grid->half ? point : grid->count - point;
     const dd r = dd_lane(grid->r, index), w = dd_inverse(r), w2 = dd_square(w);
     const dd r_rate = dd_scale(index == point ? 1 : -1, dd_lane(grid->r_rate, index));
-    const dd Delta = delta_at(orbit->a, r), E = orbit->E, x = orbit->x, a = dd_of(orbit->a);
+    const dd Delta = delta_at(orbit->a, r), E = orbit->E, x = orbit->J, a = dd_of(orbit->a);
     dd t_rate, phi_rate;
     source_orbit_rates(orbit, &r, &t_rate, &phi_rate);
     *at = (particle){.r = r,

@@ -3,7 +3,6 @@
 #include <complex.h>
 
 #include "offline/selfforce/acceleration.h"
-#include "offline/selfforce/mode_sum.h"
 
 /* The first is the result, and the rest are the changes of its rule that estimate its error. */
 static const mode_sum_rule variants[] = {{0},

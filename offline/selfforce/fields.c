@@ -73,7 +73,7 @@ static lanes project_point(const summer *self, const coupling *b, const cplx *C,
         for (int k = 0; k < 4; k++) {
             cplx sum = Q[k];
             for (int lane = 0; lane < LANES; lane++)
-                sum = c_gather_by(sum, b->transposed[lane][block], c_lane(&jet.P[k], lane));
+                sum = c_gather_real(sum, b->transposed[lane][block], c_lane(&jet.P[k], lane));
             Q[k] = sum;
         }
     }
@@ -86,7 +86,7 @@ static lanes project_batch(const summer *self, int first_j, int n) {
     lanes largest = {0};
     for (int side = INNER; side < SIDES; side++) {
         /* Each mode stands for its mirror image (-m, -n) too. */
-        const cplx C = c_scale(self->m == 0 && n == 0 ? 1 : 2, self->solver->C[side]);
+        const cplx C = c_mul_double(self->m == 0 && n == 0 ? 1 : 2, self->solver->C[side]);
         for (int point = 0; point < self->grid->half && lanes_any_above(c_size(C), lanes_of(0));
              point++)
             largest = lanes_max(largest, project_point(self, &b, &C, first_j, side, point));
@@ -102,19 +102,19 @@ static void apply_operators(radial_jet Q, angular_triple Z, real a, real inverse
     const real six_w2 = r_scale(6, r_square(inverse_r));
     cplx once[2], twice[2]; /* r^2 D (P_k / r^2), and r^2 D^2 (P_k / r^2) */
     for (int k = 0; k < 2; k++) {
-        once[k] = c_settle(c_gather_by(Q.P[k + 1], minus_two_w, Q.P[k]));
+        once[k] = c_settle(c_gather_real(Q.P[k + 1], minus_two_w, Q.P[k]));
         twice[k] = c_settle(
-            c_gather_by(c_gather_by(Q.P[k + 2], minus_four_w, Q.P[k + 1]), six_w2, Q.P[k]));
+            c_gather_real(c_gather_real(Q.P[k + 2], minus_four_w, Q.P[k + 1]), six_w2, Q.P[k]));
     }
     const real spin_term = r_mul(r_mul(minus_two_w, a), Z.S1);
     const cplx angular = {r_neg(Z.S2), r_neg(spin_term)};
     X[FIELD_A] = c_mul(angular, Q.P[0]);
     DX[FIELD_A] = c_settle(
-        c_gather_by(c_mul(angular, once[0]), r_mul(spin_term, inverse_r), c_times_i(Q.P[0])));
-    X[FIELD_B] = c_by(Z.S1, c_times_i(once[0]));
-    DX[FIELD_B] = c_by(Z.S1, c_times_i(twice[0]));
-    X[FIELD_C] = c_by(Z.S0, once[1]);
-    DX[FIELD_C] = c_by(Z.S0, twice[1]);
+        c_gather_real(c_mul(angular, once[0]), r_mul(spin_term, inverse_r), c_times_i(Q.P[0])));
+    X[FIELD_B] = c_mul_real(Z.S1, c_times_i(once[0]));
+    DX[FIELD_B] = c_mul_real(Z.S1, c_times_i(twice[0]));
+    X[FIELD_C] = c_mul_real(Z.S0, once[1]);
+    DX[FIELD_C] = c_mul_real(Z.S0, twice[1]);
 }
 
 static void gather_parts(real parts[2], cplx value, cplx phase) {
@@ -132,7 +132,7 @@ static void add_harmonic(const summer *self) {
     for (int point = 0; point < self->grid->half; point++) {
         const int index = point * (solver->grid->count / self->grid->count);
         const cplx phase = c_lane(&solver->points[index / LANES].orbital_phase, index % LANES);
-        const cplx fast = c_by(omega, phase);
+        const cplx fast = c_mul_real(omega, phase);
         const real inverse_r = r_inverse(r_round(dd_lane(self->grid->r, point)));
         for (int side = INNER; side < SIDES; side++)
             for (int block = self->first_block; block * LANES <= last_l(self, side, point);
@@ -206,7 +206,8 @@ static long project_harmonic(const summer *self, int n, int first_batch, int *qu
     const bool coupled = self->request.orbit->a != 0;
     for (int batch = first_batch; batch < BATCH_LIMIT; batch++) {
         const int first_j = self->solver->basis.first_l + batch * LANES;
-        if (!mode_solver_solve(self->solver, first_j, self->m, n))
+        if (team_is_halted(self->request.members) ||
+            !mode_solver_solve(self->solver, first_j, self->m, n))
             return -1;
         const lanes size = project_batch(self, first_j, n);
         const bool batch_matters = lanes_any_above(size, negligible);

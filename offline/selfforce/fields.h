@@ -1,11 +1,10 @@
 /* The spherical l-modes of the metric perturbation at the particle, in the outgoing radiation
-   gauge, from extended homogeneous solutions. On the equator,
-
-       h_ab = k_a k_b A + (k_a v_b + v_a k_b) B + v_a v_b C,
-       k_a = (1, r^2 / Delta, -a),   v_a = (a, 0, -(r^2 + a^2)),   over (t, r, phi). */
+   gauge, from extended homogeneous solutions (Barack, Ori and Sago, arXiv:0808.2315). The fields
+   A, B and C are those of offline/teukolsky/hertz.h. */
 #ifndef KERRNIT_OFFLINE_SELFFORCE_FIELDS_H
 #define KERRNIT_OFFLINE_SELFFORCE_FIELDS_H
 
+#include "offline/team.h"
 #include "offline/teukolsky/orbit.h"
 
 enum { L_LIMIT = 71, L_BLOCKS_LIMIT = (L_LIMIT + 1) / LANES };
@@ -26,6 +25,7 @@ typedef struct {
     int points;        /* q_r = 2 pi i / points */
     double epsilon;    /* the working precision */
     double negligible; /* the size of a term at which the sums over n and j end */
+    team members;      /* which may be halted */
 } field_request;
 
 static inline int l_blocks(const field_request *request) {

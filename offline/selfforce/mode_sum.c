@@ -46,19 +46,21 @@ static void record(fit *self, int k, int l, dd value, dd share) {
 
 /* G_k(l) is the product over i <= k of 1 / ((2l + 1 - 2i)(2l + 1 + 2i)). */
 static void tail_weights(mode_sum_rule rule, dd *weights) {
-    fit tail = {.terms = rule.tail_terms + 1, .count = rule.tail_terms + 2, .last = rule.l_max};
+    const int first = rule.is_redshift, terms = rule.tail_terms + 1 - first;
+    fit tail = {.terms = terms, .count = terms + 1 - first, .last = rule.l_max};
     for (int l = 0; l <= rule.l_max; l++) {
         weights[l] = dd_of(1);
         dd G = dd_of(1);
-        for (int k = 0; k < tail.terms; k++) {
-            record(&tail, k, l, G, dd_of(-1));
+        for (int k = 0; k <= rule.tail_terms; k++) {
+            if (k >= first)
+                record(&tail, k - first, l, G, dd_of(-1));
             G = dd_div(G, dd_of((2 * l - 1 - 2 * k) * (2 * l + 3 + 2 * k)));
         }
     }
     add_fit_weights(&tail, weights);
 }
 
-/* The difference goes like L, L^-3, L^-5, ... for the force, with L = l + 1/2. */
+/* The difference goes like L, L^-3, L^-5, ... with L = l + 1/2. The redshift's lacks the first. */
 static void jump_weights(mode_sum_rule rule, const dd *weights, dd *on_difference) {
     if (rule.l_both >= rule.l_max) {
         memcpy(on_difference, weights, (size_t)(rule.l_max + 1) * sizeof *weights);
@@ -68,10 +70,10 @@ static void jump_weights(mode_sum_rule rule, const dd *weights, dd *on_differenc
     for (int l = 0; l <= rule.l_max; l++) {
         on_difference[l] = l <= rule.l_both ? weights[l] : dd_of(0);
         const dd L2 = dd_of((l + 0.5) * (l + 0.5));
-        dd power = dd_of(l + 0.5);
+        dd power = rule.is_redshift ? dd_div(dd_of(l + 0.5), dd_square(L2)) : dd_of(l + 0.5);
         for (int k = 0; k < jump.terms; k++) {
             record(&jump, k, l, power, l > rule.l_both ? weights[l] : dd_of(0));
-            power = dd_div(power, k == 0 ? dd_square(L2) : L2);
+            power = dd_div(power, k == 0 && !rule.is_redshift ? dd_square(L2) : L2);
         }
     }
     add_fit_weights(&jump, on_difference);
@@ -89,7 +91,16 @@ mode_sum_rule mode_sum_rule_for(int l_max, int l_both) {
                            l_both,
                            l_both < 13   ? 4
                            : l_both < 16 ? 5
-                                         : (l_both + 1) / 3};
+                                         : (l_both + 1) / 3,
+                           false};
+}
+
+mode_sum_rule mode_sum_rule_for_redshift(int l_max, int l_both) {
+    mode_sum_rule rule = mode_sum_rule_for(l_max, l_both);
+    rule.tail_terms = l_max < 11 ? 3 : l_max < 15 ? 4 : l_max < 32 ? 5 : l_max < 50 ? 6 : 7;
+    rule.jump_terms = (rule.l_both + 1) / 3;
+    rule.is_redshift = true;
+    return rule;
 }
 
 HOT_KERNEL void mode_sum_weights(mode_sum_rule rule, mode_weights *weights) {

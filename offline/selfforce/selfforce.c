@@ -2,7 +2,9 @@
 #include "offline/selfforce/selfforce.h"
 
 #include "offline/selfforce/analysis.h"
+#include "offline/teukolsky/batch.h"
 
+/* The plan's constants were calibrated by tests/validation/test_selfforce.py. */
 enum { L_LEAST = 12, POINTS_LEAST = 16, ATTEMPTS = 3 };
 
 typedef struct {
@@ -34,7 +36,8 @@ static plan make_plan(const self_force_request *request, source_orbit *orbit, in
                   .l_max = l_max,
                   .l_both = l_max,
                   .points = choose_points(request, orbit),
-                  .epsilon = 2e-16},
+                  .epsilon = DOUBLE_EPSILON,
+                  .members = request->team},
                  precision == ARITHMETIC_EXTENDED};
     self.fields.negligible = pow(10, -digits - 2 + fmin(l_max / 10.0, 9 - l_max / 5.0)) *
                              fmin(1, 50 / (orbit->p * orbit->p));
@@ -175,6 +178,12 @@ kerrnit_status self_force_check(const self_force_request *request, kerrnit_error
     if (request->l_max != 0 && (request->l_max < L_LEAST || request->l_max > L_LIMIT))
         return bad_input(error, "l_max = %d is out of range: need %d to %d", request->l_max,
                          L_LEAST, L_LIMIT);
+    if (!(fabs(request->a) <= SELF_FORCE_SPIN_LIMIT))
+        return bad_input(error, "a = %.15g is out of range: need |a| <= %g", request->a,
+                         SELF_FORCE_SPIN_LIMIT);
+    if (!(request->e >= 0 && request->e <= SELF_FORCE_E_LIMIT))
+        return bad_input(error, "e = %.15g is out of range: need 0 <= e <= %g", request->e,
+                         SELF_FORCE_E_LIMIT);
     return source_orbit_check(request->a, request->p, request->e, error);
 }
 
@@ -190,6 +199,19 @@ kerrnit_status self_force_compute(const self_force_request *request, self_force 
         status = out_of_memory(error);
     source_orbit_destroy(orbit);
     return status;
+}
+
+kerrnit_status self_force_converge(const self_force_request *request, self_force *result,
+                                   kerrnit_error *error) {
+    TRY(self_force_compute(request, result, error));
+    if (request->points > 0 && result->points % request->points != 0 && request->e > 0)
+        result->error += result->interpolation_error;
+    if (result->error <= request->tolerance)
+        return KERRNIT_OK;
+    return failure(error,
+                   "the self-force reached an error of %.2g, with l_max = %d, and not the "
+                   "tolerance %g; ask for a larger one",
+                   result->error, result->l_max, request->tolerance);
 }
 
 double self_force_seconds(const self_force_request *request) {

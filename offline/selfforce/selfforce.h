@@ -1,11 +1,14 @@
 /* The first-order gravitational self-force on an equatorial Kerr geodesic, in the no-string
    outgoing radiation gauge with asymptotically flat time, per unit mass ratio. docs/self-force.md
-   has the method. */
+   has the method, which is that of van de Meent, arXiv:1606.06297. */
 #ifndef KERRNIT_OFFLINE_SELFFORCE_SELFFORCE_H
 #define KERRNIT_OFFLINE_SELFFORCE_SELFFORCE_H
 
 #include "common/error.h"
 #include "offline/team.h"
+
+#define SELF_FORCE_SPIN_LIMIT 0.99
+#define SELF_FORCE_E_LIMIT 0.8
 
 enum { SELF_FORCE_POINTS_LIMIT = 128 };
 
@@ -39,6 +42,10 @@ kerrnit_status self_force_check(const self_force_request *request, kerrnit_error
    same for a team of any size. */
 kerrnit_status self_force_compute(const self_force_request *request, self_force *result,
                                   kerrnit_error *error);
+
+/* The same, but it fails unless the tolerance holds at all of the request's points. */
+kerrnit_status self_force_converge(const self_force_request *request, self_force *result,
+                                   kerrnit_error *error);
 
 /* Roughly, on one core of today. */
 double self_force_seconds(const self_force_request *request);

@@ -36,7 +36,7 @@ HOT_KERNEL void band_solve(const band_factors *factors, int size, lanes *vector)
 }
 
 static void bisect(const band_matrix *matrix, band_eigenpairs *pairs, double width) {
-    const lanes index = lanes_counting_from(pairs->first_index);
+    const lanes index = pairs->index;
     while (lanes_any_above(pairs->high - pairs->low, lanes_of(width))) {
         const lanes middle = (pairs->low + pairs->high) / 2;
         const lane_mask is_above = (lane_mask)(factor(matrix, middle, &pairs->factors) > index);
@@ -63,23 +63,23 @@ static lanes iterate(int size, band_eigenpairs *pairs) {
 /* Without `spread`, the tiny components far from the diagonal come out with all their digits. The
    self-force needs that, since they multiply huge terms. */
 static void start_vectors(int size, double spread, band_eigenpairs *pairs) {
-    const lanes index = lanes_counting_from(pairs->first_index);
+    const lanes index = pairs->index;
     for (int i = 0; i < size; i++)
         pairs->vector[i] =
             lanes_select((lane_mask)(index == i), lanes_of(1), lanes_of(spread / (1 + i % 7)));
     pairs->value = (pairs->low + pairs->high) / 2;
 }
 
-/* Rayleigh iteration from a rough bracket. It may find a neighbour, which the pivots then show. */
-static bool find_quickly(const band_matrix *matrix, band_eigenpairs *pairs, double offset) {
-    const lanes index = lanes_counting_from(pairs->first_index);
-    bisect(matrix, pairs, pairs->isolation / 2);
-    start_vectors(matrix->size, 0, pairs);
+/* Rayleigh iteration from a rough value. It may find a neighbour, which the pivots then show. */
+static bool converge(const band_matrix *matrix, band_eigenpairs *pairs, double offset) {
+    const lanes index = pairs->index;
     for (int iteration = 0; iteration < 8; iteration++) {
         factor(matrix, pairs->value, &pairs->factors);
         const lanes correction = iterate(matrix->size, pairs);
         pairs->value += correction;
-        if (!lanes_any_above(lanes_abs(correction), lanes_of(1e-4 * pairs->isolation)))
+        /* The first correction may be small by luck, while the vector is still rough. */
+        if (iteration > 0 &&
+            !lanes_any_above(lanes_abs(correction), lanes_of(2e-5 * pairs->isolation)))
             break;
     }
     const lanes misses =
@@ -88,11 +88,34 @@ static bool find_quickly(const band_matrix *matrix, band_eigenpairs *pairs, doub
     return !lanes_any_above(misses, lanes_of(0));
 }
 
+/* Where the bands are weak, second-order perturbation theory replaces the bisection. All lanes must
+   hold one index. */
+static bool find_from_diagonal(const band_matrix *matrix, band_eigenpairs *pairs, double offset) {
+    const int k = (int)pairs->index[0], size = matrix->size;
+    lanes value = matrix->diagonal[k];
+    for (int i = k > 2 ? k - 2 : 0; i <= k + 2 && i < size; i++) {
+        if (i == k)
+            continue;
+        const lanes band = (abs(i - k) == 1 ? matrix->first : matrix->second)[i < k ? i : k];
+        const lanes mixing = band / (matrix->diagonal[k] - matrix->diagonal[i]);
+        if (lanes_any_above(lanes_abs(mixing), lanes_of(0.6)))
+            return false;
+        value += band * mixing;
+    }
+    start_vectors(size, 0, pairs);
+    pairs->value = value;
+    return converge(matrix, pairs, offset);
+}
+
 HOT_KERNEL void band_eigenpairs_find(const band_matrix *matrix, band_eigenpairs *pairs) {
     const double rounding =
-        1e-15 * (fabs(matrix->diagonal[matrix->size - 1]) + fabs(matrix->diagonal[0]));
+        1e-15 * (fabs(matrix->diagonal[matrix->size - 1][0]) + fabs(matrix->diagonal[0][0]));
     const double offset = 1e-8 * pairs->isolation;
-    if (find_quickly(matrix, pairs, offset))
+    if (pairs->index[0] == pairs->index[LANES - 1] && find_from_diagonal(matrix, pairs, offset))
+        return;
+    bisect(matrix, pairs, pairs->isolation / 2);
+    start_vectors(matrix->size, 0, pairs);
+    if (converge(matrix, pairs, offset))
         return;
     bisect(matrix, pairs, 8 * rounding);
     start_vectors(matrix->size, 1e-30, pairs);

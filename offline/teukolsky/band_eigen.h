@@ -1,4 +1,4 @@
-/* Eigenpairs of a symmetric pentadiagonal matrix, in double, one in each lane. GSL has only dense
+/* Eigenpairs of symmetric pentadiagonal matrices, in double, one in each lane. GSL has only dense
    solvers, which take a hundred times longer than the rest of a mode. */
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_BAND_EIGEN_H
 #define KERRNIT_OFFLINE_TEUKOLSKY_BAND_EIGEN_H
@@ -9,7 +9,7 @@ enum { BAND_LIMIT = 512 };
 
 typedef struct {
     int size;
-    double diagonal[BAND_LIMIT], first[BAND_LIMIT],
+    lanes diagonal[BAND_LIMIT], first[BAND_LIMIT],
         second[BAND_LIMIT]; /* A[i][i], A[i][i + 1], ... */
 } band_matrix;
 
@@ -19,7 +19,7 @@ typedef struct {
 } band_factors;
 
 typedef struct {
-    int first_index;  /* the lanes hold eigenvalues number first_index, first_index + 1, ... */
+    lanes index;      /* which eigenvalue each lane holds, counted from the least */
     double isolation; /* about the least gap between eigenvalues */
     lanes low, high;  /* bounds on them */
     lanes value, vector[BAND_LIMIT];

@@ -1,11 +1,10 @@
-/* Solves a batch of modes that share m and n: their harmonics, their radial functions around the
-   orbit, and their amplitudes from the source integrals. */
+/* Solves modes that share m and n, with consecutive j in the lanes: their harmonics, their radial
+   functions around the orbit, and their factors C. The self-force needs all j of one frequency at
+   once. Sums over the orbit use line.h instead. */
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_MODES_H
 #define KERRNIT_OFFLINE_TEUKOLSKY_MODES_H
 
-#include "offline/teukolsky/orbit.h"
-#include "offline/teukolsky/radial.h"
-#include "offline/teukolsky/spheroidal.h"
+#include "offline/teukolsky/hertz.h"
 
 /* The source integrand is S2 y w[0] + S1 (y w[1] + y' w[2]) + S0 (y w[3] + y' w[4] + Lambda y
  * w[5]). */
@@ -25,15 +24,13 @@ typedef struct {
     radial_equation equation;
     spherical_basis basis;
 
-    /* The latest batch. If the equation skips the horizon, C[INNER] is 0, and the outer side is
-       known only at apoapsis. */
+    /* The latest batch. */
     int m, n;
     const orbit_grid *grid;
     spheroidal_batch harmonics;
     radial_value *values[SIDES]; /* at each point of the grid */
     lane_mask exponent[SIDES];
-    cplx C[SIDES];      /* of those values; 0 where it is lost in rounding */
-    lanes doubt[SIDES]; /* how far the working precision may have moved C */
+    cplx C[SIDES]; /* of those values; 0 where it is lost in rounding */
 
     int capacity; /* in points */
     real *x;

@@ -1,6 +1,7 @@
 #include "offline/teukolsky/orbit.h"
 
 #include "common/force/force.h"
+#include "offline/spin/shifts.h"
 
 enum { HARMONICS_LIMIT = 2048 };
 
@@ -28,15 +29,30 @@ HOT_KERNEL static void find_constants(source_orbit *self) {
     }
     const dd even_in_a = dd_add(dd_add(dd_shift(-3, a2), dd_sub(p, e2)),
                                 dd_mul(a2, dd_mul(dd_shift(1, dd_scale(3, e2)), w)));
-    self->x =
+    self->J =
         dd_div(dd_sub(p, a2), dd_sqrt(dd_add(even_in_a, dd_scale(2 * self->a, dd_sqrt(product)))));
-    const dd Y = dd_mul(dd_square(self->x), w), eta_w = dd_mul(dd_sub(dd_of(1), e2), w);
+    const dd Y = dd_mul(dd_square(self->J), w), eta_w = dd_mul(dd_sub(dd_of(1), e2), w);
     self->A = dd_sub(p, dd_mul(Y, dd_sub(dd_of(3), e2)));
     self->B = dd_scale(2 * self->e, Y);
     self->E = dd_sqrt(dd_shift(1, dd_mul(eta_w, dd_shift(-1, dd_mul(Y, eta_w)))));
-    self->L = dd_add(self->x, dd_mul(a, self->E));
+    self->L = dd_add(self->J, dd_mul(a, self->E));
     self->horizon_gap = dd_scale(2, dd_sqrt(dd_sub(dd_of(1), a2)));
     self->r_plus = dd_shift(1, dd_scale(0.5, self->horizon_gap));
+}
+
+/* The spin keeps the geodesic's form, with other constants. */
+static void add_spin(source_orbit *self) {
+    equatorial_orbit geodesic;
+    equatorial_orbit_init(&geodesic, self->a, self->p, self->e);
+    const spin_shifts shifts = spin_shifts_of(&geodesic);
+    const double sigma = self->sigma, x = geodesic.J.v, u3 = shifts.u3.v;
+    const double stretch = (1 + sigma * shifts.gamma.v) / (1 + sigma * shifts.beta.v);
+    self->u_sum = 2 / self->p + u3;
+    self->p *= 1 + sigma * shifts.beta.v;
+    self->E = dd_shift(sigma * shifts.d_E.v, self->E);
+    self->J = dd_shift(sigma * shifts.d_x.v, self->J);
+    self->A = dd_scale(stretch, dd_shift(2 * sigma * shifts.zeta.v * x * x * u3, self->A));
+    self->B = dd_scale(stretch, self->B);
 }
 
 /* Each step of the arithmetic-geometric mean squares the nome, until it is m / 16. */
@@ -88,12 +104,19 @@ HOT_KERNEL static void locate(const source_orbit *self, const dd *turns, dd *r, 
     *r_rate = dd_div(dd_mul(dd_mul(dd_square(*r), e_sin_chi), chi_rate), dd_of(self->p));
 }
 
+/* E r^2 - (a + sigma / r) x. */
+static dd momentum_at(const source_orbit *orbit, dd r, dd inverse_r) {
+    const dd lever = dd_shift(orbit->a, dd_scale(orbit->sigma, inverse_r));
+    return dd_sub(dd_mul(orbit->E, dd_square(r)), dd_mul(lever, orbit->J));
+}
+
 HOT_KERNEL void source_orbit_rates(const source_orbit *orbit, const dd *r, dd *t_rate,
                                    dd *phi_rate) {
-    const dd ax = dd_scale(orbit->a, orbit->x), Delta = delta_at(orbit->a, *r);
-    const dd P_over_Delta = dd_div(dd_sub(dd_mul(orbit->E, dd_square(*r)), ax), Delta);
-    *t_rate = dd_add(dd_mul(dd_add(Delta, dd_scale(2, *r)), P_over_Delta), ax);
-    *phi_rate = dd_add(dd_scale(orbit->a, P_over_Delta), orbit->x);
+    const dd ax = dd_scale(orbit->a, orbit->J), Delta = delta_at(orbit->a, *r);
+    const dd inverse_r = dd_inverse(*r), rho = proper_factor(orbit, inverse_r);
+    const dd P_over_Delta = dd_div(momentum_at(orbit, *r, inverse_r), Delta);
+    *t_rate = dd_mul(rho, dd_add(dd_mul(dd_add(Delta, dd_scale(2, *r)), P_over_Delta), ax));
+    *phi_rate = dd_mul(rho, dd_add(dd_scale(orbit->a, P_over_Delta), orbit->J));
 }
 
 /* Im q_r of the nearest point at which r is infinite (sign = 1) or at the horizon (sign = -1). */
@@ -147,6 +170,12 @@ static void describe_periapsis(source_orbit *self) {
 
 kerrnit_status source_orbit_create(double a, double p, double e, double epsilon,
                                    source_orbit **orbit, kerrnit_error *error) {
+    return source_orbit_create_spinning(a, p, e, 0, epsilon, orbit, error);
+}
+
+kerrnit_status source_orbit_create_spinning(double a, double p, double e, double sigma,
+                                            double epsilon, source_orbit **orbit,
+                                            kerrnit_error *error) {
     TRY(source_orbit_check(a, p, e, error));
     source_orbit *self = lanes_calloc(sizeof *self);
     if (!self)
@@ -154,10 +183,13 @@ kerrnit_status source_orbit_create(double a, double p, double e, double epsilon,
     self->a = a;
     self->p = p;
     self->e = e;
+    self->sigma = sigma;
     find_constants(self);
+    if (sigma != 0)
+        add_spin(self);
     find_frequency_and_nome(self);
     self->decay = fmin(distance_to_pole(self, 1 / e, 1),
-                       distance_to_pole(self, (p / self->r_plus.hi[0] - 1) / e, -1));
+                       distance_to_pole(self, (self->p / self->r_plus.hi[0] - 1) / e, -1));
     const double harmonics = (8 - log(epsilon)) / self->decay + 2;
     if (!(harmonics < HARMONICS_LIMIT)) {
         free(self);
@@ -173,6 +205,11 @@ kerrnit_status source_orbit_create(double a, double p, double e, double epsilon,
     find_series(self);
     describe_periapsis(self);
     source_orbit_map_strip(self);
+    self->profile = source_orbit_grid(self, 32 * (int)ceil(1.2 / self->decay));
+    if (!self->profile) {
+        source_orbit_destroy(self);
+        return out_of_memory(error);
+    }
     *orbit = self;
     return KERRNIT_OK;
 }
@@ -186,10 +223,22 @@ void source_orbit_destroy(source_orbit *orbit) {
     free(orbit);
 }
 
+static void describe_points(const source_orbit *self, orbit_grid *grid, int block) {
+    const dd r = grid->r[block] = dd_settle(grid->r[block]), Delta = delta_at(self->a, r);
+    const dd inverse_r = dd_inverse(r);
+    grid->height[block] = dd_sub(r, self->r_plus);
+    grid->inverse_r[block] = inverse_r;
+    grid->Delta[block] = Delta;
+    grid->inverse_Delta[block] = dd_inverse(Delta);
+    grid->k_even[block] = dd_div(momentum_at(self, r, inverse_r), Delta);
+    grid->k_odd[block] = dd_div(grid->r_rate[block], dd_mul(proper_factor(self, inverse_r), Delta));
+}
+
 HOT_KERNEL static void fill_points(const source_orbit *self, orbit_grid *grid, int block) {
     const lanes index = lanes_counting_from(block * LANES), last = lanes_of(grid->half - 1);
     const dd turns = dd_div(dd_from(-lanes_max(-index, -last)), dd_of(grid->count));
     locate(self, &turns, &grid->r[block], &grid->r_rate[block]);
+    describe_points(self, grid, block);
 
     dd cos_q, sin_q, delta_t = dd_of(0), delta_phi = delta_t, before = delta_t;
     dd_circle(&turns, &cos_q, &sin_q);
@@ -217,23 +266,37 @@ HOT_KERNEL static void fill_points(const source_orbit *self, orbit_grid *grid, i
     grid->radial_n[block] = dd_mul(cycles_r, r_star);
 }
 
-const orbit_grid *source_orbit_grid(source_orbit *orbit, int count) {
+static orbit_grid *allocate_grid(int count) {
+    enum { ARRAYS = 12 };
+    const size_t blocks = (size_t)count / 2 / LANES + 1;
+    orbit_grid *grid =
+        aligned_alloc(64, (sizeof *grid / 64 + 1) * 64 + ARRAYS * blocks * sizeof(dd));
+    if (!grid)
+        return NULL;
+    *grid = (orbit_grid){.count = count, .half = count / 2 + 1};
+    dd **arrays[ARRAYS] = {&grid->r,         &grid->r_rate,   &grid->height,
+                           &grid->inverse_r, &grid->Delta,    &grid->inverse_Delta,
+                           &grid->k_even,    &grid->k_odd,    &grid->orbital_m,
+                           &grid->orbital_n, &grid->radial_m, &grid->radial_n};
+    for (size_t i = 0; i < ARRAYS; i++)
+        *arrays[i] = grid->storage + i * blocks;
+    return grid;
+}
+
+const orbit_grid *source_orbit_partial_grid(source_orbit *orbit, int count, int points) {
     int slot = 0;
     while (slot < GRID_CACHE && orbit->grids[slot] && orbit->grids[slot]->count != count)
         slot++;
     if (slot == GRID_CACHE || count > GRID_POINTS_LIMIT)
         return NULL;
-    if (orbit->grids[slot])
-        return orbit->grids[slot];
-    const size_t blocks = (size_t)count / 2 / LANES + 1;
-    orbit_grid *grid = lanes_calloc(sizeof *grid + 6 * blocks * sizeof(dd));
-    if (!grid)
-        return NULL;
-    dd *const at = grid->storage;
-    *grid = (orbit_grid){count,           count / 2 + 1,   at,
-                         at + blocks,     at + 2 * blocks, at + 3 * blocks,
-                         at + 4 * blocks, at + 5 * blocks};
-    for (size_t block = 0; block < blocks; block++)
-        fill_points(orbit, grid, (int)block);
-    return orbit->grids[slot] = grid;
+    if (!orbit->grids[slot])
+        orbit->grids[slot] = allocate_grid(count);
+    orbit_grid *grid = orbit->grids[slot];
+    for (; grid && grid->filled < points; grid->filled += LANES)
+        fill_points(orbit, grid, grid->filled / LANES);
+    return grid;
+}
+
+const orbit_grid *source_orbit_grid(source_orbit *orbit, int count) {
+    return source_orbit_partial_grid(orbit, count, count / 2 + 1);
 }

@@ -1,23 +1,28 @@
-/* The geodesic that sources the modes, in double-double, with L > 0 and a signed spin. All modes of
-   an orbit share it, and its grids of points. A number that stands alone fills all lanes. */
+/* The orbit that sources the modes, in double-double, with L > 0 and a signed spin. It is a
+   geodesic in Mino time (Fujita and Hikida, arXiv:0906.1420), or the orbit of a spinning secondary,
+   which has the same form. All modes of an orbit share it, and its grids of points. A number that
+   stands alone fills all lanes. */
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_ORBIT_H
 #define KERRNIT_OFFLINE_TEUKOLSKY_ORBIT_H
 
 #include "common/error.h"
 #include "offline/precision/dd.h"
 
-#define TEUKOLSKY_SPIN_LIMIT 0.99
-#define TEUKOLSKY_E_LIMIT 0.8
+#define TEUKOLSKY_SPIN_LIMIT 0.999
+#define TEUKOLSKY_E_LIMIT 0.96
 #define TEUKOLSKY_P_LIMIT 1e4
 
-enum { J_LIMIT = 200, N_LIMIT = 20000, GRID_POINTS_LIMIT = 65536 };
+enum { J_LIMIT = 400, N_LIMIT = 60000, GRID_POINTS_LIMIT = 65536 };
 enum { STRIP_LEVELS = 8, STRIP_POINTS = 16, GRID_CACHE = 128 };
 
 /* The points q_r = 2 pi i / count, from periapsis (i = 0) to apoapsis, one in each lane. The other
    half of the orbit mirrors them. */
 typedef struct {
     int count, half; /* half = count / 2 + 1 points are stored */
+    int filled;      /* the points up to this one have been computed */
     dd *r, *r_rate;  /* dr / dlambda */
+    dd *height, *inverse_r, *Delta, *inverse_Delta; /* height = r - r+ */
+    dd *k_even, *k_odd; /* their sum is r^2 k.u on the way out, with the null vector k of hertz.h */
     /* In turns: m phi - omega t = m orbital_m + n orbital_n, and likewise the radial phase
        omega r* - m r^phi. */
     dd *orbital_m, *orbital_n, *radial_m, *radial_n;
@@ -32,18 +37,20 @@ typedef struct {
 } strip_level;
 
 typedef struct {
-    dd E, L, x; /* x = L - a E */
+    dd E, L, J; /* the last is the x of the formulas */
     dd upsilon_r, upsilon_t, omega_r, omega_phi;
     dd r_plus, horizon_gap; /* r+, and r+ - r- */
     dd A, B, nome;          /* (d chi / d lambda)^2 = A - B cos(chi) */
-    double a, p, e;
-    double decay;           /* harmonic k of the motion falls like exp(-k decay) */
-    double log_z_ratio;     /* ln(z at apoapsis / z at periapsis) */
+    double a, p, e;         /* the turning points are at p / (1 +- e) */
+    double sigma, u_sum; /* the secondary's spin over mu M, and what it needs: see proper_factor */
+    double decay;        /* harmonic k of the motion falls like exp(-k decay) */
+    double log_z_ratio;  /* ln(z at apoapsis / z at periapsis) */
     double periapsis_omega; /* dphi/dt there */
     double periapsis_u_t;   /* dt/dtau there */
     int harmonics;
     dd *delta_t, *delta_phi; /* sine series, from k = 0 */
     strip_level strip[STRIP_LEVELS];
+    const orbit_grid *profile; /* a coarse grid, on which windows and strides are planned */
     orbit_grid *grids[GRID_CACHE];
 } source_orbit;
 
@@ -53,21 +60,39 @@ kerrnit_status source_orbit_check(double a, double p, double e, kerrnit_error *e
 /* `epsilon` is the precision that its phases need. */
 kerrnit_status source_orbit_create(double a, double p, double e, double epsilon,
                                    source_orbit **orbit, kerrnit_error *error);
+/* The same for a secondary of spin sigma. The orbit is right to first order in that. */
+kerrnit_status source_orbit_create_spinning(double a, double p, double e, double sigma,
+                                            double epsilon, source_orbit **orbit,
+                                            kerrnit_error *error);
 void source_orbit_destroy(source_orbit *orbit);
 
 /* The grid of an even `count` of points, kept for later calls. NULL if it is too large. */
 const orbit_grid *source_orbit_grid(source_orbit *orbit, int count);
 
-/* A multiple of `unit` on which the trapezoidal rule gives the source integrals of (j, m, n) to
-   `epsilon` of their integrands. */
-int source_orbit_points_needed(const source_orbit *orbit, int j, int m, int n, double epsilon,
-                               int unit);
+/* The same, of which only the first `points` are needed. */
+const orbit_grid *source_orbit_partial_grid(source_orbit *orbit, int count, int points);
 
 /* dt/dlambda and dphi/dlambda at the radii r. */
 void source_orbit_rates(const source_orbit *orbit, const dd *r, dd *t_rate, dd *phi_rate);
 
 /* Fills in orbit->strip, from its series. */
 void source_orbit_map_strip(source_orbit *orbit);
+
+/* rho, where dtau = rho r^2 dlambda. It is 1 on a geodesic. */
+static inline dd proper_factor(const source_orbit *orbit, dd inverse_r) {
+    return dd_shift(1, dd_scale(-orbit->sigma * orbit->a / 2,
+                                dd_mul(inverse_r, dd_shift(orbit->u_sum, inverse_r))));
+}
+
+/* Most is radiated at periapsis, at m times the angular velocity there. This is that n over m. */
+static inline double whirl_of(const source_orbit *orbit) {
+    return (orbit->periapsis_omega - orbit->omega_phi.hi[0]) / orbit->omega_r.hi[0];
+}
+
+/* The n at which omega would vanish. */
+static inline double static_n(const source_orbit *orbit, int m) {
+    return -m * orbit->omega_phi.hi[0] / orbit->omega_r.hi[0];
+}
 
 static inline dd delta_at(double a, dd r) {
     return dd_add(dd_mul(r, dd_shift(-2, r)), dd_square(dd_of(a)));

@@ -1,83 +1,165 @@
-/* How many points a source integral needs. With N points, the trapezoidal rule errs by at most
-   exp(-N h) times the integrand's largest value on the line Im q_r = h. That value follows from the
-   phases and from r^j, so no integral is repeated to learn its error. */
-#include <complex.h>
+/* With N points, the trapezoidal rule errs by at most exp(-N h) times the integrand's largest value
+   on the line Im q_r = h (Trefethen and Weideman, SIAM Review 56, 385). That value follows from the
+   phases and from r^j, so no integral is repeated to learn its error.
 
-#include "offline/teukolsky/orbit.h"
+   Far from periapsis the integrand of a high harmonic only oscillates, so a smooth window can end
+   it. The window's slope is exp(beta (sqrt(1 - z^2) - 1)), which is nearly the shortest that leaks
+   only exp(-beta) (Barnett, Magland and af Klinteberg, arXiv:1808.06736). */
+#include "offline/teukolsky/quadrature.h"
 
-static double complex radius_at(const source_orbit *orbit, double complex q) {
-    const double nome = orbit->nome.hi[0];
-    double complex C = 0, S = 0;
-    double theta3 = -1, theta4 = -1;
-    for (int n = 0; n < 12 && pow(nome, n * n) * exp(n * cimag(q)) > 1e-9; n++) {
-        const double sign = n % 2 ? -1 : 1;
-        theta3 += 2 * pow(nome, n * n);
-        theta4 += 2 * sign * pow(nome, n * n);
-        C += pow(nome, n * (n + 1)) * ccos((n + 0.5) * q);
-        S += sign * pow(nome, n * (n + 1)) * csin((n + 0.5) * q);
-    }
-    C *= theta3;
-    S *= theta4;
-    return orbit->p / (1 + orbit->e * (C * C - S * S) / (C * C + S * S));
-}
+/* Calibrated against whole orbits by the test "a window changes no mode" of test_lines.c. */
+static const double least_radius = 2;        /* of a window, over that of periapsis */
+static const double least_phase_rate = 0.15; /* of the slowest wave in a window, over omega */
+static const double window_margin = 1.2;     /* its length, over the least that would do */
+static const double extra_digits = 4;        /* for the integrand's growth within the window */
 
-static double log_z(const source_orbit *orbit, double complex r) {
-    const double r_plus = orbit->r_plus.hi[0];
-    return log(cabs(r - 1 + csqrt(r - r_plus) * csqrt(r - (2 - r_plus))));
-}
-
-static void map_point(const source_orbit *orbit, strip_level *level, int i) {
-    const double complex q = M_PI * i / (STRIP_POINTS - 1) + I * level->height, turn = cexp(I * q);
-    const double complex back = 1 / turn;
-    double complex up = 1, down = 1;
-    double delta_t = 0, delta_phi = 0;
-    for (int k = 1; k < orbit->harmonics && k * orbit->decay < 36; k++) {
-        up *= turn;
-        down *= back;
-        delta_t += orbit->delta_t[k].hi[0] * creal(down - up) / 2;
-        delta_phi += orbit->delta_phi[k].hi[0] * creal(down - up) / 2;
-    }
-    const double omega_r = orbit->omega_r.hi[0], omega_phi = orbit->omega_phi.hi[0];
-    const double r_plus = orbit->r_plus.hi[0], gap = orbit->horizon_gap.hi[0];
-    const double complex r = radius_at(orbit, q);
-    const double angle_plus = carg(r - r_plus), angle_minus = carg(r - r_plus + gap);
-    const double r_star = cimag(r) + 2 * (r_plus * angle_plus - (r_plus - gap) * angle_minus) / gap;
-    const double above_periapsis = log_z(orbit, r) - log_z(orbit, orbit->p / (1 + orbit->e));
-    level->orbital_m[i] = delta_phi - omega_phi * delta_t;
-    level->orbital_n[i] = -(level->height + omega_r * delta_t);
-    level->radial_m[i] = omega_phi * r_star - orbit->a * (angle_plus - angle_minus) / gap;
-    level->radial_n[i] = omega_r * r_star;
-    level->growth[i] = fmax(0, fmax(-above_periapsis, above_periapsis - orbit->log_z_ratio));
-}
-
-void source_orbit_map_strip(source_orbit *orbit) {
-    static const double heights[STRIP_LEVELS] = {0.05, 0.1, 0.17, 0.26, 0.37, 0.5, 0.64, 0.78};
-    for (int level = 0; level < STRIP_LEVELS; level++) {
-        orbit->strip[level].height = heights[level] * orbit->decay;
-        for (int i = 0; i < STRIP_POINTS; i++)
-            map_point(orbit, &orbit->strip[level], i);
-    }
-}
-
-HOT_KERNEL int source_orbit_points_needed(const source_orbit *orbit, int j, int m, int n,
-                                          double epsilon, int unit) {
-    const double digits = -log(epsilon);
-    double needed = 2 * GRID_POINTS_LIMIT;
-    for (const strip_level *level = orbit->strip; level < orbit->strip + STRIP_LEVELS; level++) {
-        double exponent = 0;
-#pragma omp simd reduction(max : exponent)
-        for (int i = 0; i < STRIP_POINTS; i++) {
-            const double here = fabs(m * level->orbital_m[i] + n * level->orbital_n[i]) +
-                                fabs(m * level->radial_m[i] + n * level->radial_n[i]) +
-                                (j + 4) * level->growth[i];
-            exponent = here > exponent ? here : exponent;
-        }
-        needed = fmin(needed, (exponent + digits) / level->height);
-    }
-    /* Three significant bits, so that few grids serve all modes. */
-    const int units = (int)(needed / unit) + 1;
+/* Three significant bits, so that few grids serve all modes. */
+static int round_count(double needed, int unit) {
+    const int units = (int)(fmin(needed, 2 * GRID_POINTS_LIMIT) / unit) + 1;
     int step = 1;
     while (8 * step < units)
         step *= 2;
     return unit * step * ((units + step - 1) / step);
+}
+
+/* For the part of the orbit that holds the first `reach` points of the strip. */
+static double points_needed(const source_orbit *orbit, mode_band band, double digits, int reach) {
+    const int m = band.m, ends[] = {band.slow_n, band.fast_n};
+    double needed = 2 * GRID_POINTS_LIMIT;
+    for (const strip_level *level = orbit->strip; level < orbit->strip + STRIP_LEVELS; level++) {
+        double exponent = 0;
+        for (int end = 0; end <= (ends[0] != ends[1]); end++) {
+            const int n = ends[end];
+#pragma omp simd reduction(max : exponent)
+            for (int i = 0; i < STRIP_POINTS; i++) {
+                const double here = fabs(m * level->orbital_m[i] + n * level->orbital_n[i]) +
+                                    fabs(m * level->radial_m[i] + n * level->radial_n[i]) +
+                                    (band.j + 4) * level->growth[i];
+                exponent = i < reach && here > exponent ? here : exponent;
+            }
+        }
+        const double here = (exponent + digits) / level->height;
+        needed = here < needed ? here : needed;
+    }
+    return needed;
+}
+
+HOT_KERNEL quadrature quadrature_of_orbit(const source_orbit *orbit, mode_band band, double epsilon,
+                                          int unit) {
+    const int count = round_count(points_needed(orbit, band, -log(epsilon), STRIP_POINTS), unit);
+    return (quadrature){.count = count, .points = count / 2 + 1};
+}
+
+static double point_of(const dd *values, int index) {
+    return lane_in_memory(&values[index / LANES].hi, index % LANES);
+}
+
+/* The phases of the source and of the radial wave, in turns, and signed so that they grow. */
+typedef struct {
+    double source, wave;
+} phases;
+
+static phases phases_at(const source_orbit *orbit, const orbit_grid *grid, int m, int n,
+                        int point) {
+    const double sign = n > static_n(orbit, m) ? 1 : -1;
+    return (phases){
+        -sign * (m * point_of(grid->orbital_m, point) + n * point_of(grid->orbital_n, point)),
+        sign * (m * point_of(grid->radial_m, point) + n * point_of(grid->radial_n, point))};
+}
+
+static double slow_phase(const source_orbit *orbit, const orbit_grid *grid, mode_band band,
+                         int point) {
+    const phases at = phases_at(orbit, grid, band.m, band.slow_n, point);
+    return at.source - at.wave;
+}
+
+/* The first point of the profile past which the slowest wave is nowhere near stationary, also at
+   complex q_r, where the end of a whirl has its stationary points. */
+static int last_slow_point(const source_orbit *orbit, mode_band band) {
+    const orbit_grid *profile = orbit->profile;
+    const double turns = least_phase_rate * fabs(band.slow_n - static_n(orbit, band.m));
+    double after = slow_phase(orbit, profile, band, profile->half - 1);
+    for (int point = profile->half - 1; point > 0; point--) {
+        const double before = slow_phase(orbit, profile, band, point - 1);
+        const double periods =
+            point_of(profile->orbital_n, point - 1) - point_of(profile->orbital_n, point);
+        if (after - before < turns * periods ||
+            point_of(profile->r, point - 1) < least_radius * point_of(profile->r, 0))
+            return point;
+        after = before;
+    }
+    return 0;
+}
+
+HOT_KERNEL quadrature quadrature_with_window(const source_orbit *orbit, mode_band band,
+                                             double epsilon, int unit) {
+    const quadrature whole = quadrature_of_orbit(orbit, band, epsilon, unit);
+    const orbit_grid *profile = orbit->profile;
+    const double digits = extra_digits - log(epsilon), length = window_margin * digits / M_PI;
+    if (fabs((double)band.slow_n) < 2 * length)
+        return whole;
+    const int start = last_slow_point(orbit, band);
+    quadrature rule = {.window_start = slow_phase(orbit, profile, band, start),
+                       .window_digits = digits};
+    rule.window_end = rule.window_start + length;
+
+    /* The grid must resolve the fastest wave, widened by the window's own spectrum. */
+    double slow = rule.window_start, turns = 0, end = start;
+    phases fast = phases_at(orbit, profile, band.m, band.fast_n, start);
+    for (int point = start + 1; slow < rule.window_end; point++) {
+        if (point >= profile->half)
+            return whole;
+        const double rise = slow_phase(orbit, profile, band, point) - slow;
+        const phases next = phases_at(orbit, profile, band.m, band.fast_n, point);
+        turns = fmax(turns, fabs(next.source - fast.source) + fabs(next.wave - fast.wave) + rise);
+        end = point;
+        slow += rise;
+        fast = next;
+    }
+    const int reach = 2 + 2 * start * (STRIP_POINTS - 1) / profile->count;
+    rule.count = round_count(
+        fmax(turns * profile->count, points_needed(orbit, band, -log(epsilon), reach)), unit);
+    rule.points = (int)(end * rule.count / profile->count) + 1;
+    return rule.points < whole.points && rule.points <= rule.count / 2 ? rule : whole;
+}
+
+int quadrature_weights(const source_orbit *orbit, const orbit_grid *grid, mode_band band,
+                       const quadrature *rule, double *weights) {
+    const int last = rule->points - 1;
+    if (rule->points == grid->half) {
+        for (int point = 0; point <= last; point++)
+            weights[point] = point == 0 || point == last ? 1 : 2;
+        return rule->points;
+    }
+    const double middle = (rule->window_start + rule->window_end) / 2;
+    double total = 0, after = slow_phase(orbit, grid, band, last);
+    int point = last, used = rule->points;
+    weights[last] = 0;
+    for (; point > 0 && after > rule->window_start; point--) {
+        const double before = slow_phase(orbit, grid, band, point - 1);
+        const double z = ((before + after) / 2 - middle) / (rule->window_end - middle);
+        if (fabs(z) < 1)
+            total += (after - before) * exp(rule->window_digits * (sqrt(1 - z * z) - 1));
+        weights[point - 1] = total;
+        used = total > 0 ? used : point;
+        after = before;
+    }
+    for (int i = 0; i < used; i++)
+        weights[i] = (i == 0 ? 1 : 2) * (i < point ? 1 : weights[i] / total);
+    return used;
+}
+
+double share_near_periapsis(const source_orbit *orbit, double factor) {
+    const orbit_grid *profile = orbit->profile;
+    const double edge = factor * point_of(profile->r, 0);
+    for (int point = 1; point < profile->half; point++) {
+        const double inside = point_of(profile->r, point - 1),
+                     outside = point_of(profile->r, point);
+        if (outside > edge) {
+            const double part = sqrt((edge - inside) / (outside - inside));
+            return -2 * (part * point_of(profile->orbital_n, point) +
+                         (1 - part) * point_of(profile->orbital_n, point - 1));
+        }
+    }
+    return 1;
 }

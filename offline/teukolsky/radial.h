@@ -5,14 +5,17 @@
        P = exp(+i theta) Delta^2 y   on the outer side, which is outgoing at infinity,
 
    and on each, Delta y'' + (g Delta' + 2 i sigma K) y' + (i h omega r - nu) y = 0. Positions are
-   x = r - r+. The lanes share m and omega, and differ in Lambda. */
+   x = r - r+. The lanes share m. They differ in Lambda, and may differ in omega, if it has one sign
+   and runs in order from the first lane to the last. */
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_RADIAL_H
 #define KERRNIT_OFFLINE_TEUKOLSKY_RADIAL_H
 
 #include "offline/precision/real.h"
+#include "offline/teukolsky/batch.h"
 
-enum { INNER, OUTER, SIDES };
 enum { TAYLOR_LIMIT = 160 };
+
+#define FINEST_EPSILON (EXTENDED ? EXTENDED_EPSILON : DOUBLE_EPSILON)
 
 typedef struct {
     real r_plus, gap, a;   /* gap = r+ - r- */
@@ -34,8 +37,8 @@ typedef struct {
 /* Gives y and dy/dr at `count` ascending positions, which are packed in lanes. Multiplied by
    2^exponent, y tends to K_horizon on the horizon, or to r^-5 at infinity. That factor of K
    keeps the solution finite at the superradiant bound and for static modes. For omega = 0 the outer
-   side's scale is arbitrary. */
-void radial_solve(const radial_equation *equation, int side, int count, const real *x,
-                  radial_value *values, lane_mask *exponent);
+   side's scale is arbitrary. Returns about by what factor rounding grew in that scale, or 0. */
+double radial_solve(const radial_equation *equation, int side, int count, const real *x,
+                    radial_value *values, lane_mask *exponent);
 
 #endif

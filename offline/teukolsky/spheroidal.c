@@ -55,9 +55,9 @@ static void build_matrix(const spherical_basis *basis, real c, spheroidal_batch 
         batch->bands[0][i] = r_fma(minus_c2, square, r_fma(four_c, X[i], r_of(l * (l + 1))));
         batch->bands[1][i] = r_mul(X_next[i], r_fma(minus_c2, r_add(X[i], X[i + 1]), four_c));
         batch->bands[2][i] = r_mul(minus_c2, r_mul(X_next[i], X_next[i + 1]));
-        batch->matrix.diagonal[i] = r_high(batch->bands[0][i])[0];
-        batch->matrix.first[i] = r_high(batch->bands[1][i])[0];
-        batch->matrix.second[i] = r_high(batch->bands[2][i])[0];
+        batch->matrix.diagonal[i] = r_high(batch->bands[0][i]);
+        batch->matrix.first[i] = r_high(batch->bands[1][i]);
+        batch->matrix.second[i] = r_high(batch->bands[2][i]);
     }
 }
 
@@ -88,11 +88,10 @@ static real refine(spheroidal_batch *batch, real value) {
     return r_add(value, change);
 }
 
-static real find_eigenpairs(const spherical_basis *basis, int first_j, real c, double epsilon,
+static real find_eigenpairs(const spherical_basis *basis, lanes j, real c, double epsilon,
                             spheroidal_batch *batch) {
-    const lanes j = lanes_counting_from(first_j);
-    const double size_of_c = fabs(r_high(c)[0]);
-    if (size_of_c == 0) {
+    const lanes size_of_c = lanes_abs(r_high(c));
+    if (!lanes_any_above(size_of_c, lanes_of(0))) {
         for (int i = 0; i < batch->size; i++)
             batch->b[i] = r_from(
                 lanes_select((lane_mask)(j == basis->first_l + i), lanes_of(1), lanes_of(0)));
@@ -100,28 +99,28 @@ static real find_eigenpairs(const spherical_basis *basis, int first_j, real c, d
     }
     build_matrix(basis, c, batch);
     band_eigenpairs *pairs = &batch->pairs;
-    pairs->first_index = first_j - basis->first_l;
-    pairs->isolation = first_j;
+    pairs->index = j - (double)basis->first_l;
+    pairs->isolation = j[0];
     pairs->low = j * (j + 1) - size_of_c * (4 + size_of_c);
     pairs->high = j * (j + 1) + 4 * size_of_c;
     band_eigenpairs_find(&batch->matrix, pairs);
     for (int i = 0; i < batch->size; i++)
         batch->b[i] = r_from(pairs->vector[i]);
     real value = r_from(pairs->value);
-    const int passes = epsilon < 1e-22 ? 4 : epsilon < 1e-12 ? 2 + EXTENDED : 1;
+    const int passes = EXTENDED && epsilon < 1e-22 ? 4 : epsilon < 1e-12 ? 2 + EXTENDED : 1;
     for (int pass = 0; pass < passes; pass++)
         value = refine(batch, value);
     return value;
 }
 
-static void normalise_and_sum(const spherical_basis *basis, int first_j, real c,
+static void normalise_and_sum(const spherical_basis *basis, lanes j, real c,
                               spheroidal_batch *batch) {
     real norm = r_of(0);
     for (int i = 0; i < batch->size; i++)
         norm = r_gather(norm, batch->b[i], batch->b[i]);
     lanes sign;
     for (int lane = 0; lane < LANES; lane++)
-        sign[lane] = r_high(batch->b[first_j - basis->first_l + lane])[lane] < 0 ? -1 : 1;
+        sign[lane] = r_high(batch->b[(int)j[lane] - basis->first_l])[lane] < 0 ? -1 : 1;
     const real factor = r_div(r_from(sign), r_sqrt(r_settle(norm)));
     angular_triple sum = {r_of(0), r_of(0), r_of(0)};
     for (int i = 0; i < batch->size; i++) {
@@ -134,7 +133,7 @@ static void normalise_and_sum(const spherical_basis *basis, int first_j, real c,
         triple_at((angular_triple){r_settle(sum.S0), r_settle(sum.S1), r_settle(sum.S2)}, c);
 }
 
-static real starobinsky_constant(real Lambda, real c, int m, int first_j) {
+static real starobinsky_constant(real Lambda, real c, int m, lanes j) {
     const real twist = r_mul(c, r_shift(m, r_neg(c))); /* c (m - c) */
     const real first = r_add(r_square(r_shift(2, Lambda)), r_scale(4, twist));
     const real second = r_add(r_square(Lambda), r_scale(36, twist));
@@ -142,25 +141,40 @@ static real starobinsky_constant(real Lambda, real c, int m, int first_j) {
     const real square = r_fma(first, second, r_mul(r_scale(48, c), r_sub(mixed, r_scale(3, c))));
     lanes sign;
     for (int lane = 0; lane < LANES; lane++)
-        sign[lane] = (first_j + lane + m) % 2 ? -1 : 1;
+        sign[lane] = ((int)j[lane] + m) % 2 ? -1 : 1;
     /* At large c it is exponentially small, and rounding can make its square negative. */
     const lanes positive = lanes_select((lane_mask)(r_high(square) < 0), lanes_of(-1), lanes_of(1));
     return r_times(sign, r_sqrt(r_times(positive, square)));
 }
 
-HOT_KERNEL bool spheroidal_solve(spherical_basis *basis, int m, int first_j, const real *c,
-                                 double epsilon, spheroidal_batch *batch) {
-    const double size_of_c = fabs(r_high(*c)[0]), digits = -log10(epsilon);
-    const double reach =
-        size_of_c == 0 ? 0 : 0.4 * digits + (5 + 0.27 * digits) * sqrt(size_of_c) + 0.3 * size_of_c;
-    const double size = first_j + LANES - (m > 2 ? m : 2) + ceil(reach);
-    if (size > BAND_LIMIT)
+/* How many l past j have coefficients above epsilon. Row l of the matrix bounds its coefficient by
+   the two before it, once its diagonal outweighs its bands. */
+static int basis_reach(int j, int m, double c, double epsilon) {
+    const double first = c * (2 + 2 * c * m / (j * (j + 1.0))), second = c * c / 4;
+    const double slack = c * (c + 8.0 * m / (j * (j + 1.0))) + first + second;
+    double before = 1, last = c > 0;
+    int k = 0;
+    for (; last + 0.1 * before * (c > 0) > epsilon && k < BAND_LIMIT; k++) {
+        const double gap = (k + 1) * (2 * j + k + 2) - slack,
+                     bound = gap > 0 ? (first * last + second * before) / gap : 1;
+        before = last;
+        last = bound < 1 ? bound : 1;
+    }
+    return k;
+}
+
+HOT_KERNEL bool spheroidal_solve(spherical_basis *basis, int m, spheroidal_indices indices,
+                                 const real *c, double epsilon, spheroidal_batch *batch) {
+    const lanes j = (double)indices.first + (double)indices.step * lanes_counting_from(0);
+    const double size_of_c = fmax(fabs(r_high(*c)[0]), fabs(r_high(*c)[LANES - 1]));
+    batch->size =
+        (int)j[LANES - 1] + 1 - (m > 2 ? m : 2) + basis_reach(indices.first, m, size_of_c, epsilon);
+    if (batch->size + m / 2 >= BAND_LIMIT - m / 2)
         return false;
-    batch->size = (int)size;
     spherical_basis_prepare(basis, m, batch->size + 1);
-    const real eigenvalue = find_eigenpairs(basis, first_j, *c, epsilon, batch);
-    normalise_and_sum(basis, first_j, *c, batch);
+    const real eigenvalue = find_eigenpairs(basis, j, *c, epsilon, batch);
+    normalise_and_sum(basis, j, *c, batch);
     batch->Lambda = r_fma(*c, r_shift(-2 * m, *c), r_shift(-2, eigenvalue));
-    batch->starobinsky = starobinsky_constant(batch->Lambda, *c, m, first_j);
+    batch->starobinsky = starobinsky_constant(batch->Lambda, *c, m, j);
     return true;
 }

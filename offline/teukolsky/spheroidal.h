@@ -1,5 +1,6 @@
-/* Spin-weight +2 spheroidal harmonics on the equator, as sums of spherical ones. The spheroidal
-   index is j and the spherical one l. Both start at max(2, m), and m >= 0. */
+/* Spin-weight +2 spheroidal harmonics on the equator, as sums of spherical ones (Hughes,
+   arXiv:gr-qc/9910091, appendix A). The spheroidal index is j and the spherical one l. Both start
+   at max(2, m), and m >= 0. */
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_SPHEROIDAL_H
 #define KERRNIT_OFFLINE_TEUKOLSKY_SPHEROIDAL_H
 
@@ -20,7 +21,13 @@ typedef struct {
     real odd_over_even[BAND_LIMIT];                              /* (2k - 1)!! / (2k)!! */
 } spherical_basis;
 
-/* The harmonics j = first_j, first_j + 1, ..., one in each lane. */
+/* The lanes hold j = first, first + step, ... With a step of 0 they may differ in c instead, which
+   must then run in order. */
+typedef struct {
+    int first, step;
+} spheroidal_indices;
+
+/* One harmonic in each lane. */
 typedef struct {
     int size;           /* of the basis that they needed */
     real b[BAND_LIMIT]; /* their coefficients, from l = first_l, with b > 0 at l = j */
@@ -40,8 +47,8 @@ typedef struct {
 void spherical_basis_prepare(spherical_basis *basis, int m, int count);
 
 /* For c = a omega. False if the basis would be too large. */
-bool spheroidal_solve(spherical_basis *basis, int m, int first_j, const real *c, double epsilon,
-                      spheroidal_batch *batch);
+bool spheroidal_solve(spherical_basis *basis, int m, spheroidal_indices j, const real *c,
+                      double epsilon, spheroidal_batch *batch);
 
 /* The triple at c, from its value with c = 0 in the operator. */
 static inline angular_triple triple_at(angular_triple plain, real c) {

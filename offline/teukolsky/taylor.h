@@ -14,11 +14,18 @@ typedef struct {
 typedef struct {
     const radial_equation *equation;
     side_constants side;
-    double largest_Lambda, omega, gap, r_plus, K_horizon; /* rounded, for choosing steps */
+
+    /* Rounded, for choosing steps. The lanes' frequencies lie between `slow` and `fast`. */
+    double least_Lambda, largest_Lambda, gap, r_plus;
+    struct {
+        double omega, K_horizon;
+    } slow, fast;
+
     double complex x;
     radial_value value;
     lane_mask exponent;
     lanes step_epsilon;
+    double error_growth; /* on the way from the horizon */
 } walker;
 
 /* y(x + u step) is the sum of term[k] u^k. Terms from `precise` on need only doubles. */
@@ -35,7 +42,7 @@ static inline cplx c_of(double complex z) {
 static inline void renormalise(walker *self) {
     const lanes factor = normaliser(c_size(self->value.y));
     self->value =
-        (radial_value){c_times(factor, self->value.y), c_times(factor, self->value.slope)};
+        (radial_value){c_mul_lanes(factor, self->value.y), c_mul_lanes(factor, self->value.slope)};
     self->exponent += 1023 - ((lane_mask)factor >> 52);
 }
 
@@ -50,21 +57,24 @@ static inline recurrence recurrence_at(const walker *self, cplx step, bool on_ax
     const side_constants side = self->side;
     const cplx x = c_of(self->x), r = c_plus(x, equation->r_plus), far = c_plus(x, equation->gap);
     const cplx Delta = c_mul(x, far);
-    const cplx K =
-        c_plus(c_by(equation->omega, c_mul(x, c_plus(r, equation->r_plus))), equation->K_horizon);
+    const cplx K = c_plus(c_mul_real(equation->omega, c_mul(x, c_plus(r, equation->r_plus))),
+                          equation->K_horizon);
     const cplx once = on_axis ? c_real(r_div(r_neg(step.re), Delta.re))
-                              : c_scale(-1, c_mul(step, c_inverse(Delta)));
-    const cplx twice = c_mul(once, step), i_omega_twice = c_times_i(c_by(equation->omega, twice));
+                              : c_mul_double(-1, c_mul(step, c_inverse(Delta)));
+    const cplx twice = c_mul(once, step),
+               i_omega_twice = c_times_i(c_mul_real(equation->omega, twice));
     const cplx by_slope = c_mul(c_add(x, far), once), by_r = c_mul(i_omega_twice, r);
     const cplx by_step = c_mul(i_omega_twice, step);
     return (recurrence){
-        .one = c_add(c_scale(side.g, by_slope), c_scale(2 * side.sigma, c_times_i(c_mul(K, once)))),
+        .one = c_add(c_mul_double(side.g, by_slope),
+                     c_mul_double(2 * side.sigma, c_times_i(c_mul(K, once)))),
         .one_step = by_slope,
-        .two = c_sub(c_scale(side.h, by_r), c_by(r_shift(side.nu_shift, equation->Lambda), twice)),
-        .two_step = c_add(c_scale(2 * side.g, twice), c_scale(4 * side.sigma, by_r)),
-        .two_curvature = c_scale(2, twice),
-        .three = c_scale(side.h - 2 * side.sigma, by_step),
-        .three_step = c_scale(2 * side.sigma, by_step)};
+        .two = c_sub(c_mul_double(side.h, by_r),
+                     c_mul_real(r_shift(side.nu_shift, equation->Lambda), twice)),
+        .two_step = c_add(c_mul_double(2 * side.g, twice), c_mul_double(4 * side.sigma, by_r)),
+        .two_curvature = c_mul_double(2, twice),
+        .three = c_mul_double(side.h - 2 * side.sigma, by_step),
+        .three_step = c_mul_double(2 * side.sigma, by_step)};
 }
 
 /* On the real axis several parts vanish. */
@@ -149,12 +159,12 @@ static inline void expand(const walker *self, cplx step, bool on_axis, taylor_se
     int k = 0;
     for (bool large = EXTENDED; large && k + 3 < TAYLOR_LIMIT; k++) {
         const cplx before = k > 0 ? term[k - 1] : c_zero();
-        cplx sum = c_gather(c_by(factors.three.im, c_times_i(before)), factors.two, term[k]);
+        cplx sum = c_gather(c_mul_real(factors.three.im, c_times_i(before)), factors.two, term[k]);
         if (!on_axis)
-            sum = c_gather_by(sum, factors.three.re, before);
+            sum = c_gather_real(sum, factors.three.re, before);
         weighted[k + 2] =
-            c_settle(c_gather(c_by(reciprocal[k + 1], sum), factors.one, term[k + 1]));
-        term[k + 2] = c_by(reciprocal[k + 2], weighted[k + 2]);
+            c_settle(c_gather(c_mul_real(reciprocal[k + 1], sum), factors.one, term[k + 1]));
+        term[k + 2] = c_mul_real(reciprocal[k + 2], weighted[k + 2]);
         advance_recurrence(&factors, on_axis);
         large = lanes_any_above(c_size(weighted[k + 2]) + 0.1 * c_size(weighted[k + 1]),
                                 5e15 * negligible);
@@ -234,11 +244,11 @@ static inline void evaluate(const taylor_series *series, const real *x, int firs
         cplx slope = {r_from(power * sum_slope.re + (double)precise * lower * sum.re),
                       r_from(power * sum_slope.im + (double)precise * lower * sum.im)};
         for (int k = precise - 1; k >= 1; k--) {
-            y = c_gather_by(y, r_lane(powers + k, lane), series->term[k]);
-            slope = c_gather_by(slope, r_lane(powers + k - 1, lane), series->weighted[k]);
+            y = c_gather_real(y, r_lane(powers + k, lane), series->term[k]);
+            slope = c_gather_real(slope, r_lane(powers + k - 1, lane), series->weighted[k]);
         }
         values[i] = (radial_value){c_add(c_settle(y), series->term[0]),
-                                   c_by(inverse_step, c_settle(slope))};
+                                   c_mul_real(inverse_step, c_settle(slope))};
     }
 }
 #else
@@ -256,9 +266,9 @@ static inline void evaluate(const taylor_series *series, const real *x, int firs
         sum_rounded(series, 0, u, sums, slopes);
 #pragma GCC unroll 3
         for (int member = 0; member < GROUP; member++)
-            values[points[member]] =
-                (radial_value){{sums[member].re, sums[member].im},
-                               c_by(inverse_step, (cplx){slopes[member].re, slopes[member].im})};
+            values[points[member]] = (radial_value){
+                {sums[member].re, sums[member].im},
+                c_mul_real(inverse_step, (cplx){slopes[member].re, slopes[member].im})};
     }
 }
 #endif

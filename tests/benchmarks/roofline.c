@@ -7,7 +7,7 @@
 #include <stdio.h>
 
 #include "common/averaging/averaged_terms.h"
-#include "offline/teukolsky/amplitudes.h"
+#include "offline/teukolsky/batch.h"
 #include "tests/benchmarks/clock.h"
 
 #if defined(__x86_64__) && defined(__FMA__)
@@ -73,16 +73,21 @@ static bool osculating_orbit(fixture *self) {
     return kerrnit_inspiral_final(&self->osculating, NULL, NULL, NULL) == KERRNIT_OK;
 }
 
+static mode_batch batch_from(int j, int n, double epsilon) {
+    mode_batch batch = {j, j, .epsilon = epsilon};
+    for (int lane = 0; lane < LANES; lane++)
+        batch.n[lane] = n + lane;
+    return batch;
+}
+
 static bool modes_in_double(fixture *self) {
-    mode_amplitudes modes[LANES];
-    return amplitude_kernel_double.solve(self->solver, (mode_batch){6, 6, 10, .epsilon = 2e-16},
-                                         modes);
+    const mode_batch batch = batch_from(6, 10, DOUBLE_EPSILON);
+    return wave_kernel_double.solve(self->solver, &batch, &(mode_waves){0});
 }
 
 static bool modes_in_double_double(fixture *self) {
-    mode_amplitudes modes[LANES];
-    return amplitude_kernel_extended.solve(self->extended_solver,
-                                           (mode_batch){20, 20, 30, .epsilon = 1e-25}, modes);
+    const mode_batch batch = batch_from(20, 30, 1e-25);
+    return wave_kernel_extended.solve(self->extended_solver, &batch, &(mode_waves){0});
 }
 
 static bool waveform_samples(fixture *self) {
@@ -141,8 +146,8 @@ static kerrnit_status run(const char *path, kerrnit_error *error) {
     TRY(kerrnit_force_open("gsf", 0.9, KERRNIT_FULL, &force, error));
     TRY(spectral_analyser_create(force, &self.analyser, error));
     TRY(source_orbit_create(0.9, 7.1, 0.48, 1e-31, &orbit, error));
-    self.solver = amplitude_kernel_double.create(orbit);
-    self.extended_solver = amplitude_kernel_extended.create(orbit);
+    self.solver = wave_kernel_double.create(orbit);
+    self.extended_solver = wave_kernel_extended.create(orbit);
     self.averaged.p0 = 7.1;
     self.averaged.e0 = 0.48;
     self.averaged.mass_ratio = 1e-5;

@@ -60,8 +60,8 @@ def test_any_number_of_ranks_gives_the_same_bits():
     ("options", "words"),
     [
         ({"p": 2.5}, "separatrix"),
-        ({"e": 0.85}, "0.8"),
-        ({"a": 0.995}, "0.99"),
+        ({"e": 0.97}, "0.96"),
+        ({"a": 0.9995}, "0.999"),
         ({"mode": "2,3,0"}, "|m| <= l"),
     ],
 )
@@ -70,6 +70,7 @@ def test_bad_input(options, words):
 
 
 def test_a_sum_that_has_not_converged_fails():
+    """The horizon's modes cancel here, so that rounding exceeds the tolerance."""
     assert "not converged" in refusal(
-        OFFLINE, "fluxes", a=0, p=300, e=0.7, tolerance=1e-13, status=1
+        OFFLINE, "fluxes", a=0.16, p=10, e=0.2, tolerance=1e-13, status=1
     )

@@ -11,12 +11,13 @@ static void fill(double coupling, uint64_t *seed, band_matrix *band, gsl_matrix 
     *band = (band_matrix){.size = SIZE};
     gsl_matrix_set_zero(dense);
     for (size_t i = 0; i < SIZE; i++) {
-        double *const bands[] = {band->diagonal, band->first, band->second};
+        lanes *const bands[] = {band->diagonal, band->first, band->second};
         for (size_t k = 0; k < 3 && i + k < SIZE; k++) {
-            bands[k][i] = coupling * random_between(seed, -1, 1);
-            bands[k][i] += k ? 0 : (double)((i + 2) * (i + 3));
-            gsl_matrix_set(dense, i, i + k, bands[k][i]);
-            gsl_matrix_set(dense, i + k, i, bands[k][i]);
+            const double entry =
+                coupling * random_between(seed, -1, 1) + (k ? 0 : (double)((i + 2) * (i + 3)));
+            bands[k][i] = lanes_of(entry);
+            gsl_matrix_set(dense, i, i + k, entry);
+            gsl_matrix_set(dense, i + k, i, entry);
         }
     }
 }
@@ -26,7 +27,7 @@ static void assert_eigenpairs(band_eigenpairs *pairs, const gsl_vector *values,
                               const gsl_matrix *vectors, double tolerance) {
     band_solve(&pairs->factors, SIZE, pairs->vector);
     for (int lane = 0; lane < LANES; lane++) {
-        const size_t index = (size_t)pairs->first_index + (size_t)lane;
+        const size_t index = (size_t)pairs->index[lane];
         assert_near(pairs->value[lane], gsl_vector_get(values, index), tolerance);
         double overlap = 0;
         for (size_t i = 0; i < SIZE; i++)
@@ -55,11 +56,13 @@ static void eigenpairs_at_weak_and_strong_coupling(void **state) {
         double gap = INFINITY;
         for (size_t i = 1; i < SIZE; i++)
             gap = fmin(gap, gsl_vector_get(values, i) - gsl_vector_get(values, i - 1));
-        for (int first = 0; first + LANES <= SIZE; first += LANES) {
-            pairs = (band_eigenpairs){.first_index = first,
-                                      .isolation = overstated ? 200 : gap,
-                                      .low = lanes_of(-600),
-                                      .high = lanes_of(2400)};
+        for (int first = 0; first + LANES <= SIZE; first++) {
+            /* The lanes hold one eigenvalue, or neighbours. */
+            pairs =
+                (band_eigenpairs){.index = first % 2 ? lanes_of(first) : lanes_counting_from(first),
+                                  .isolation = overstated ? 200 : gap,
+                                  .low = lanes_of(-600),
+                                  .high = lanes_of(2400)};
             band_eigenpairs_find(&band, &pairs);
             assert_eigenpairs(&pairs, values, vectors, overstated ? 1e-6 : 1e-11);
         }

@@ -1,11 +1,10 @@
 /* Single Teukolsky modes. This file is compiled for each precision. */
 #include <complex.h>
 
-#include "offline/teukolsky/amplitudes.h"
 #include "offline/teukolsky/modes.h"
 #include "tests/support/check.h"
 
-#define EPSILON (PRECISE(amplitude_kernel).epsilon)
+#define EPSILON FINEST_EPSILON
 
 typedef struct {
     double a, p, e;
@@ -104,8 +103,8 @@ static const mode corners[] = {
 
 static cplx wronskian_at(const mode_solver *solver, int point) {
     const radial_jet in = jet_at(solver, INNER, point), up = jet_at(solver, OUTER, point);
-    return c_by(r_inverse(delta_of(solver, point)),
-                c_sub(c_mul(in.P[0], up.P[1]), c_mul(up.P[0], in.P[1])));
+    return c_mul_real(r_inverse(delta_of(solver, point)),
+                      c_sub(c_mul(in.P[0], up.P[1]), c_mul(up.P[0], in.P[1])));
 }
 
 static void the_wronskian_is_constant(void **state) {
@@ -190,12 +189,16 @@ static void the_horizon_flux_passes_through_zero_at_the_superradiant_bound(void 
     const double a = 0.2, r = pow(2 * (1 + sqrt(1 - a * a)) / a - a, 2.0 / 3);
     double action[3];
     for (int i = 0; i < 3; i++) {
-        mode_solver *solver = solve((mode){a, r + 1e-5 * (i - 1), 0, 2, 2, 0});
-        mode_amplitudes modes[LANES];
-        assert_true(PRECISE(amplitude_kernel)
-                        .solve(solver, (mode_batch){2, 2, 0, .epsilon = EPSILON}, modes));
-        action[i] = modes[0].action_horizon;
-        release(solver);
+        source_orbit *orbit;
+        assert_int_equal(source_orbit_create(a, r + 1e-5 * (i - 1), 0, 1e-31, &orbit, NULL),
+                         KERRNIT_OK);
+        void *solver = PRECISE(wave_kernel).create(orbit);
+        mode_waves waves;
+        assert_true(
+            PRECISE(wave_kernel).solve(solver, &(mode_batch){2, 2, .epsilon = EPSILON}, &waves));
+        action[i] = waves.action[INNER][0];
+        PRECISE(wave_kernel).destroy(solver);
+        source_orbit_destroy(orbit);
     }
     assert_true(action[0] > 0);
     assert_close(action[2], -action[0], 1e-4);

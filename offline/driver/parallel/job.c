@@ -114,7 +114,7 @@ static void sum_over_ranks(double *values, size_t count) {
 }
 
 team job_team(const job *self) {
-    return (team){self->rank, self->ranks - 1, sum_over_ranks};
+    return (team){self->rank, self->ranks - 1, sum_over_ranks, NULL};
 }
 
 void job_exit(job *self, kerrnit_status status, kerrnit_error *error) {

@@ -1,0 +1,235 @@
+#include "common/formats/survey_file.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/formats/h5.h"
+#include "common/io/atomic_file.h"
+#include "common/text/words.h"
+
+static const h5_format format = {"kerrnit survey", 1};
+
+const char *const survey_quantity_names[] = {"fluxes", "redshift", "spin_fluxes"};
+
+enum {
+    BLOCK_VALUES = sizeof(survey_block) / sizeof(double),
+    RECORD_VALUES = sizeof(survey_record) / sizeof(double)
+};
+enum { RECORD_LIMIT = 20000000 };
+
+static const struct {
+    int count;
+    const char *columns, *description;
+} layouts[SURVEY_QUANTITIES] = {
+    {RECORD_VALUES, "a,p,e,Edot_inf,Edot_H,Ldot_inf,Ldot_H,Edot_radial,error,radial_error",
+     "[orbit, value]: Teukolsky fluxes per mass ratio squared, positive when carried away. "
+     "Edot_radial is the total of "
+     "Edot - Omega_phi Ldot. error is relative to the total Edot or Ldot, and radial_error to "
+     "Edot_radial"},
+    {RECORD_VALUES - 1, "a,p,e,U1,error,relative_error,reached,l_max,seconds",
+     "[orbit, value]: the correction per unit mass ratio to the mean dt/dtau at fixed frequencies, "
+     "and its absolute "
+     "error. reached is 0 where the block's tolerance was out of reach in the seconds allowed"},
+    {RECORD_VALUES,
+     "a,p,e,d_Edot_inf,d_Edot_H,d_Ldot_inf,d_Ldot_H,d_Edot_radial,error,radial_error",
+     "[orbit, value]: the factors of (mass ratio) chi2 in the fluxes, in the labels p and e of the "
+     "manual's page on the "
+     "secondary's spin. The errors are relative to p^(-3/2) times the fluxes"}};
+
+static kerrnit_status check_axis(survey_axis axis, const char *name, double least, double largest,
+                                 kerrnit_error *error) {
+    if (!(axis.least >= least && axis.least < axis.largest && axis.largest <= largest))
+        return bad_input(error, "%s from %g to %g is out of range: need %g <= from < to <= %g",
+                         name, axis.least, axis.largest, least, largest);
+    if (!(axis.nodes >= 2 && axis.nodes <= SURVEY_NODES_LIMIT && axis.nodes == round(axis.nodes)))
+        return bad_input(error, "%g nodes in %s is out of range: need a whole number from 2 to %d",
+                         axis.nodes, name, SURVEY_NODES_LIMIT);
+    return KERRNIT_OK;
+}
+
+kerrnit_status survey_block_check(survey_block block, kerrnit_error *error) {
+    TRY(check_axis(block.a, "a", -0.999, 0.999, error));
+    TRY(check_axis(block.y, "y", 0.04, 0.9995, error));
+    TRY(check_axis(block.e, "e", 0, 0.96, error));
+    if (!(block.tolerance >= 1e-12 && block.tolerance <= 0.1))
+        return bad_input(error, "tolerance = %g is out of range: need 1e-12 to 0.1",
+                         block.tolerance);
+    return block.seconds >= 0 ? KERRNIT_OK
+                              : bad_input(error, "seconds = %g is negative", block.seconds);
+}
+
+void survey_free(survey *self) {
+    for (survey_part *part = self->of; part < self->of + SURVEY_QUANTITIES; part++) {
+        free(part->blocks);
+        free(part->records);
+    }
+    *self = (survey){0};
+}
+
+/* ---- Reading ---- */
+
+/* An absent dataset has no rows. The caller frees the values, after a failure too. */
+static kerrnit_status read_rows(const h5_file *file, const char *name, hsize_t columns,
+                                size_t limit, double **values, size_t *rows, kerrnit_error *error) {
+    hsize_t shape[2] = {0};
+    *rows = 0;
+    if (!h5_has_dataset(file, name))
+        return KERRNIT_OK;
+    TRY(h5_read_shape(file, name, 2, shape, error));
+    if (shape[0] > limit)
+        return bad_input(error, "%s is inconsistent: %s has over %zu rows", file->path, name,
+                         limit);
+    *values = calloc(shape[0] + 1, columns * sizeof **values);
+    if (!*values)
+        return out_of_memory(error);
+    TRY(h5_read_array(file, name, 2, (hsize_t[]){shape[0], columns}, *values, error));
+    *rows = shape[0];
+    return KERRNIT_OK;
+}
+
+static bool has_block(const survey_part *part, const double *values) {
+    for (size_t i = 0; i < part->block_count; i++) {
+        int same = 0;
+        while (same < BLOCK_VALUES && ((const double *)&part->blocks[i])[same] == values[same])
+            same++;
+        if (same == BLOCK_VALUES)
+            return true;
+    }
+    return false;
+}
+
+static kerrnit_status add_blocks(survey_part *part, const double *values, size_t rows,
+                                 kerrnit_error *error) {
+    survey_block *blocks = realloc(part->blocks, (part->block_count + rows + 1) * sizeof *blocks);
+    if (!blocks)
+        return out_of_memory(error);
+    part->blocks = blocks;
+    for (size_t row = 0; row < rows; row++, values += BLOCK_VALUES) {
+        memcpy(&blocks[part->block_count], values, sizeof *blocks);
+        TRY(survey_block_check(blocks[part->block_count], error));
+        part->block_count += !has_block(part, values);
+    }
+    return KERRNIT_OK;
+}
+
+static kerrnit_status add_records(survey_part *part, const double *values, size_t rows,
+                                  size_t columns, kerrnit_error *error) {
+    survey_record *records =
+        realloc(part->records, (part->record_count + rows + 1) * sizeof *records);
+    if (!records)
+        return out_of_memory(error);
+    part->records = records;
+    for (size_t row = 0; row < rows; row++) {
+        records[part->record_count] = (survey_record){0};
+        memcpy(&records[part->record_count++], values + row * columns, columns * sizeof *values);
+    }
+    return KERRNIT_OK;
+}
+
+static kerrnit_status read_part(const h5_file *file, survey_quantity quantity, survey_part *part,
+                                kerrnit_error *error) {
+    const char *name = survey_quantity_names[quantity];
+    const size_t columns = (size_t)layouts[quantity].count;
+    char blocks_name[64];
+    snprintf(blocks_name, sizeof blocks_name, "%s_blocks", name);
+    double *blocks = NULL, *records = NULL;
+    size_t rows;
+    kerrnit_status status =
+        read_rows(file, blocks_name, BLOCK_VALUES, SURVEY_BLOCKS_LIMIT, &blocks, &rows, error);
+    if (status == KERRNIT_OK && (status = add_blocks(part, blocks, rows, error)) != KERRNIT_OK)
+        error_add_context(error, "%s is inconsistent: in %s", file->path, blocks_name);
+    if (status == KERRNIT_OK)
+        status = read_rows(file, name, columns, RECORD_LIMIT, &records, &rows, error);
+    if (status == KERRNIT_OK)
+        status = add_records(part, records, rows, columns, error);
+    free(blocks);
+    free(records);
+    return status;
+}
+
+static kerrnit_status read_file(const char *path, survey *self, kerrnit_error *error) {
+    h5_file file;
+    TRY(h5_open(path, &format, &file, error));
+    kerrnit_status status = KERRNIT_OK;
+    for (survey_quantity quantity = 0; quantity < SURVEY_QUANTITIES && status == KERRNIT_OK;
+         quantity++)
+        status = read_part(&file, quantity, &self->of[quantity], error);
+    h5_close(&file);
+    return status;
+}
+
+static int is_hdf5(const struct dirent *entry) {
+    return entry->d_name[0] != '.' &&
+           (has_extension(entry->d_name, ".h5") || has_extension(entry->d_name, ".hdf5"));
+}
+
+kerrnit_status survey_read(const char *path, survey *self, kerrnit_error *error) {
+    struct dirent **entries;
+    const int count = scandir(path, &entries, is_hdf5, alphasort);
+    if (count < 0)
+        return read_file(path, self, error);
+    kerrnit_status status =
+        count > 0 ? KERRNIT_OK
+                  : bad_input(error, "the folder %s holds no .h5 file of a survey", path);
+    for (int i = 0; i < count; i++) {
+        char file[PATH_SIZE];
+        snprintf(file, sizeof file, "%s/%s", path, entries[i]->d_name);
+        if (status == KERRNIT_OK)
+            status = read_file(file, self, error);
+        free(entries[i]);
+    }
+    free(entries);
+    return status;
+}
+
+/* ---- Writing ---- */
+
+static bool write_part(h5_file *file, survey_quantity quantity, const survey_part *part) {
+    const char *name = survey_quantity_names[quantity];
+    const size_t columns = (size_t)layouts[quantity].count;
+    char blocks_name[64];
+    snprintf(blocks_name, sizeof blocks_name, "%s_blocks", name);
+    if (part->block_count > 0) {
+        h5_write_array(file, blocks_name,
+                       "[block, value]: the boxes of the whole survey, of which this file may hold "
+                       "only some spins. Their "
+                       "nodes are Chebyshev-Lobatto points in cbrt(1 - a), in u = ln(p/p_sep - 1) "
+                       "and in ln(e + exp(u))",
+                       2, (hsize_t[]){part->block_count, BLOCK_VALUES},
+                       (const double *)part->blocks);
+        h5_write_text(file, blocks_name, "values",
+                      "a_min,a_max,n_a,y_min,y_max,n_y,e_min,e_max,n_e,tolerance,seconds");
+    }
+    if (part->record_count == 0)
+        return true;
+    double *values = malloc(part->record_count * columns * sizeof *values);
+    if (!values)
+        return false;
+    for (size_t row = 0; row < part->record_count; row++)
+        memcpy(values + row * columns, &part->records[row], columns * sizeof *values);
+    h5_write_array(file, name, layouts[quantity].description, 2,
+                   (hsize_t[]){part->record_count, columns}, values);
+    h5_write_text(file, name, "values", layouts[quantity].columns);
+    free(values);
+    return true;
+}
+
+kerrnit_status survey_write(const char *path, const char *name, const survey *self,
+                            kerrnit_error *error) {
+    h5_file file;
+    TRY(h5_create(path, name, &format, H5P_DEFAULT, &file, error));
+    h5_write_text(&file, "/", "units", "G = c = M = 1");
+    h5_write_text(&file, "/", "conventions",
+                  "equatorial Kerr geodesics with L > 0, so that a < 0 is retrograde; r runs from "
+                  "p/(1 + e) to p/(1 - e) "
+                  "in Boyer-Lindquist coordinates; y = sqrt(p_sep(a, e)/p)");
+    bool written = true;
+    for (survey_quantity quantity = 0; quantity < SURVEY_QUANTITIES && written; quantity++)
+        written = write_part(&file, quantity, &self->of[quantity]);
+    TRY(h5_finish(&file, error));
+    return written ? KERRNIT_OK : out_of_memory(error);
+}

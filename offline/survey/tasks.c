@@ -1,0 +1,156 @@
+#include "offline/survey/tasks.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "offline/fluxes/fluxes.h"
+#include "offline/redshift/redshift.h"
+
+/* Of tasks with one orbit, the strictest comes first. */
+static int compare_tasks(const void *first, const void *second) {
+    const survey_task *x = first, *y = second;
+    const double differences[] = {x->orbit.a - y->orbit.a, x->orbit.u - y->orbit.u,
+                                  x->orbit.e - y->orbit.e, x->tolerance - y->tolerance,
+                                  y->seconds - x->seconds};
+    for (size_t i = 0; i < sizeof differences / sizeof *differences; i++)
+        if (differences[i] != 0)
+            return differences[i] < 0 ? -1 : 1;
+    return 0;
+}
+
+static void drop_repeats(survey_tasks *self) {
+    qsort(self->tasks, self->count, sizeof *self->tasks, compare_tasks);
+    size_t kept = 0;
+    for (size_t i = 0; i < self->count; i++) {
+        const survey_orbit here = self->tasks[i].orbit,
+                           before = self->tasks[kept ? kept - 1 : 0].orbit;
+        if (kept == 0 || here.a != before.a || here.u != before.u || here.e != before.e)
+            self->tasks[kept++] = self->tasks[i];
+    }
+    self->count = kept;
+}
+
+kerrnit_status survey_tasks_list(survey_tasks *self, const survey_part *plan, double a_least,
+                                 double a_largest, kerrnit_error *error) {
+    size_t nodes = 0;
+    for (size_t i = 0; i < plan->block_count; i++)
+        nodes += block_size(&plan->blocks[i]);
+    if (nodes > SURVEY_TASK_LIMIT)
+        return bad_input(error, "[%s] has %zu nodes, and at most %d are allowed",
+                         survey_quantity_names[self->quantity], nodes, SURVEY_TASK_LIMIT);
+    self->group_size = self->quantity == SURVEY_REDSHIFT ? 2 : 32;
+    self->count = 0;
+    self->tasks = calloc(nodes + 1, sizeof *self->tasks);
+    if (!self->tasks)
+        return out_of_memory(error);
+    for (const survey_block *block = plan->blocks; block < plan->blocks + plan->block_count;
+         block++)
+        for (size_t node = 0; node < block_size(block); node++) {
+            const survey_orbit orbit = block_node(block, node);
+            if (orbit.a >= a_least && orbit.a <= a_largest)
+                self->tasks[self->count++] = (survey_task){orbit, block->tolerance, block->seconds};
+        }
+    drop_repeats(self);
+    return KERRNIT_OK;
+}
+
+/* A redshift that missed its tolerance is tried again only if it is now given longer. */
+static const survey_record *reusable(const survey_tasks *self, const survey_task *task) {
+    const survey_record *record = survey_find(self->earlier, self->quantity, task->orbit);
+    if (!record || self->quantity != SURVEY_REDSHIFT)
+        return record && record->flux.error <= task->tolerance ? record : NULL;
+    const double had = record->redshift.seconds;
+    const bool as_long = had == 0 || (task->seconds > 0 && had >= task->seconds);
+    return record->redshift.relative_error <= task->tolerance ||
+                   (as_long && !record->redshift.reached)
+               ? record
+               : NULL;
+}
+
+static redshift_request redshift_request_of(const survey_task *task) {
+    return (redshift_request){task->orbit.a, task->orbit.p, task->orbit.e, task->tolerance,
+                              .seconds = task->seconds};
+}
+
+static kerrnit_status compute_redshift(const survey_task *task, survey_record *record,
+                                       kerrnit_error *error) {
+    const redshift_request request = redshift_request_of(task);
+    redshift_result found;
+    TRY(redshift_compute(&request, &found, error));
+    record->redshift.U1 = found.U1;
+    record->redshift.error = found.error;
+    record->redshift.relative_error = found.error / found.scale;
+    record->redshift.l_max = found.l_max;
+    record->redshift.seconds = task->seconds;
+    return KERRNIT_OK;
+}
+
+static kerrnit_status compute_fluxes(const survey_task *task, bool of_spin, survey_record *record,
+                                     kerrnit_error *error) {
+    const flux_request request = {
+        record->a,           record->p, record->e, task->tolerance, .holds_radial = true,
+        .holds_totals = true};
+    flux_result found;
+    TRY(of_spin ? spin_flux_sum(&request, &found, error) : flux_sum(&request, &found, error));
+    record->flux.Edot_inf = found.Edot_inf;
+    record->flux.Edot_H = found.Edot_H;
+    record->flux.Ldot_inf = found.Ldot_inf;
+    record->flux.Ldot_H = found.Ldot_H;
+    record->flux.Edot_radial = found.Edot_radial;
+    record->flux.error = found.error;
+    record->flux.radial_error = found.radial_error;
+    return KERRNIT_OK;
+}
+
+static kerrnit_status compute(const survey_tasks *self, const survey_task *task,
+                              survey_record *record, kerrnit_error *error) {
+    const survey_record *earlier = reusable(self, task);
+    *record = earlier ? *earlier
+                      : (survey_record){.a = task->orbit.a, .p = task->orbit.p, .e = task->orbit.e};
+    if (self->quantity != SURVEY_REDSHIFT)
+        return earlier ? KERRNIT_OK
+                       : compute_fluxes(task, self->quantity == SURVEY_SPIN_FLUXES, record, error);
+    if (!earlier)
+        TRY(compute_redshift(task, record, error));
+    record->redshift.reached = record->redshift.relative_error <= task->tolerance;
+    return KERRNIT_OK;
+}
+
+kerrnit_status survey_group_compute(void *tasks, size_t group, void *records,
+                                    kerrnit_error *error) {
+    const survey_tasks *self = tasks;
+    survey_record *record = records;
+    for (size_t i = group * self->group_size; i < self->count && i < (group + 1) * self->group_size;
+         i++) {
+        const survey_orbit orbit = self->tasks[i].orbit;
+        const kerrnit_status status = compute(self, &self->tasks[i], record++, error);
+        if (status != KERRNIT_OK) {
+            error_add_context(error, "at a = %.10g, p = %.10g, e = %.10g", orbit.a, orbit.p,
+                              orbit.e);
+            return status;
+        }
+    }
+    return KERRNIT_OK;
+}
+
+static double seconds_of(const survey_tasks *self, const survey_task *task) {
+    const survey_orbit orbit = task->orbit;
+    if (reusable(self, task))
+        return 1e-5;
+    if (self->quantity == SURVEY_REDSHIFT) {
+        const redshift_request request = redshift_request_of(task);
+        return redshift_seconds(&request);
+    }
+    if (self->quantity == SURVEY_FLUXES)
+        return flux_seconds(orbit.p, orbit.e, task->tolerance);
+    return 2 * flux_seconds(orbit.p, orbit.e, task->tolerance / 200 / pow(orbit.p, 1.5));
+}
+
+double survey_group_seconds(const void *tasks, size_t group) {
+    const survey_tasks *self = tasks;
+    double seconds = 0;
+    for (size_t i = group * self->group_size; i < self->count && i < (group + 1) * self->group_size;
+         i++)
+        seconds += seconds_of(self, &self->tasks[i]);
+    return seconds;
+}

@@ -1,0 +1,34 @@
+/* The orbits that a survey must compute for one quantity, in groups that are worth saving. */
+#ifndef KERRNIT_OFFLINE_SURVEY_TASKS_H
+#define KERRNIT_OFFLINE_SURVEY_TASKS_H
+
+#include "offline/survey/nodes.h"
+
+enum { SURVEY_TASK_LIMIT = 5000000 };
+
+typedef struct {
+    survey_orbit orbit;
+    double tolerance, seconds;
+} survey_task;
+
+typedef struct {
+    survey_quantity quantity;
+    const survey_part *earlier; /* sorted; a record of it that is good enough is taken as it is */
+    size_t count, group_size;
+    survey_task *tasks;
+} survey_tasks;
+
+/* Lists each node of the blocks once, if a_least <= a <= a_largest. The caller sets the quantity
+   and `earlier`, and frees the tasks. */
+kerrnit_status survey_tasks_list(survey_tasks *self, const survey_part *plan, double a_least,
+                                 double a_largest, kerrnit_error *error);
+
+static inline size_t survey_group_count(const survey_tasks *self) {
+    return (self->count + self->group_size - 1) / self->group_size;
+}
+
+/* For a work_plan, with the tasks as its context. A group's result is group_size records. */
+kerrnit_status survey_group_compute(void *tasks, size_t group, void *records, kerrnit_error *error);
+double survey_group_seconds(const void *tasks, size_t group);
+
+#endif

@@ -1,0 +1,79 @@
+/* The source's integrand at one point of the orbit, averaged with its mirror image, as a header so
+   that line.c stays one kernel. It is h_ab u^a u^b r^2 exp(i m phi - i omega t), with the operators
+   of hertz.h: r^2 (k^2 A - 2 x k B + x^2 C), where k = k.u and x = L - a E. */
+#ifndef KERRNIT_OFFLINE_TEUKOLSKY_SOURCE_H
+#define KERRNIT_OFFLINE_TEUKOLSKY_SOURCE_H
+
+#include "offline/teukolsky/line.h"
+
+typedef struct {
+    radial_point at;
+    real inverse_r, inverse_Delta, k_even;
+    cplx k[3]; /* the means of k^0, k^1 and k^2 times the orbital phase; the first is real */
+} source_point;
+
+static inline source_point source_point_at(const radial_equation *equation, const orbit_grid *grid,
+                                           unsigned point, cplx phase) {
+    const real even = r_at(grid->k_even, point), odd = r_at(grid->k_odd, point);
+    const cplx k = {r_mul(even, phase.re), r_mul(odd, phase.im)};
+    const cplx k2 = {r_mul(r_fma(even, even, r_square(odd)), phase.re),
+                     r_mul(r_scale(2, even), k.im)};
+    return (source_point){radial_point_at(equation, r_at(grid->height, point)),
+                          r_at(grid->inverse_r, point),
+                          r_at(grid->inverse_Delta, point),
+                          even,
+                          {c_real(phase.re), k, k2}};
+}
+
+/* r^2 D (P[0] / r^2). */
+static inline cplx image_over_r2(const source_point *point, const cplx *P) {
+    return c_settle(c_gather_real(P[1], r_scale(-2, point->inverse_r), P[0]));
+}
+
+static inline source_parts monopole_parts(const source_point *point, real a, real x,
+                                          const cplx *P) {
+    const cplx of_A = c_mul(point->k[2], P[0]);
+    const cplx of_B = c_mul(c_mul_real(r_scale(-2, x), point->k[1]), image_over_r2(point, P));
+    const real twist = r_mul(r_scale(2, a), point->inverse_r);
+    return (source_parts){
+        {c_mul_real(r_mul(r_square(x), point->k[0].re), image_over_r2(point, P + 1)),
+         c_times_i(c_settle(c_gather_real(of_B, twist, of_A))), c_mul_double(-1, of_A)}};
+}
+
+#if !EXTENDED
+/* What a spin adds, over sigma: S^ca u^b grad_c h_ab. With Q = k_even Delta and n = m - a omega,
+
+       r (k x DA - (k Q + x^2) DB + x Q DC) - k (a k + x + i r k n) A
+       + [k^2 (r - a^2 - Delta + i r K) + k (i r x n - 4 a x - Q) - x^2] B
+       + [a (r^2 + 3 x^2) + 3 x Q - i r k x K] C. */
+static inline source_parts dipole_parts(const source_point *point, const radial_equation *equation,
+                                        real x, const cplx *P) {
+    const real a = equation->a, r = point->at.r, w = point->inverse_r, K = point->at.K;
+    const real Q = point->k_even * point->at.Delta, n = (double)equation->m - a * equation->omega;
+    const real k0 = point->k[0].re;
+    const cplx k1 = point->k[1], k2 = point->k[2];
+    const cplx of_A = c_sub(c_mul((cplx){-a, -r * n}, k2), c_mul_real(x, k1));
+    const cplx of_B = c_plus(c_add(c_mul((cplx){r - a * a - point->at.Delta, r * K}, k2),
+                                   c_mul((cplx){-4 * a * x - Q, r * x * n}, k1)),
+                             -x * x * k0);
+    const cplx of_C =
+        c_plus(c_times_i(c_mul_real(-r * x * K, k1)), (a * (r * r + 3 * x * x) + 3 * x * Q) * k0);
+    const cplx of_DA = c_mul_real(r * x, k1),
+               of_DB = c_plus(c_mul_real(-r * Q, k1), -r * x * x * k0);
+
+    cplx once[2], twice[2]; /* r^2 D (P_k / r^2), and r^2 D^2 (P_k / r^2) */
+    for (int k = 0; k < 2; k++) {
+        once[k] = image_over_r2(point, P + k);
+        twice[k] = c_gather_real(c_gather_real(P[k + 2], -4 * w, P[k + 1]), 6 * w * w, P[k]);
+    }
+    const cplx by_A = c_gather(c_mul(of_A, P[0]), of_DA, once[0]);
+    const cplx by_B = c_gather(c_mul(of_B, once[0]), of_DB, twice[0]);
+    const cplx by_C = c_gather_real(c_mul(of_C, once[1]), r * x * Q * k0, twice[1]);
+    const cplx twisted = c_gather_real(by_A, -w, c_mul(of_DA, P[0]));
+    return (source_parts){{c_mul_real(w * w, by_C),
+                           c_times_i(c_mul_real(w * w, c_gather_real(by_B, 2 * a * w, twisted))),
+                           c_mul_real(-w * w, by_A)}};
+}
+#endif
+
+#endif

@@ -1,0 +1,104 @@
+#include "offline/walk/strides.h"
+
+#include "offline/teukolsky/quadrature.h"
+
+/* The alternating part is a difference of order 2 REACH, over 4^REACH. */
+enum { REACH = 16, STRIDE_LIMIT = 256 };
+
+/* A line's power falls about as r^-(j + 3) on the way out. The stride must resolve the core of the
+   burst, and may be twice what the rest of it will need, since the first refinement halves it. */
+int strides_choose(const line_table *table, double expected_size) {
+    const source_orbit *orbit = table->plan->orbit;
+    if (table->plan->visitor.keep || orbit->e == 0)
+        return 1;
+    const double edge = pow(fmax(expected_size / table->plan->allowance, 1), 1.0 / (table->j + 3));
+    const double share = fmax(2 * share_near_periapsis(orbit, 1 + 1.2 / table->j),
+                              share_near_periapsis(orbit, edge));
+    int stride = 1;
+    while (2 * stride * share < 1 && stride < STRIDE_LIMIT)
+        stride *= 2;
+    return stride;
+}
+
+/* What the terms around n gain, per unit n, when the points of its own parity replace the others.
+ */
+static void alternating_part(const line_table *table, const double *filter, lattice line, int n,
+                             double part[WALK_TERMS]) {
+    memset(part, 0, WALK_TERMS * sizeof *part);
+    for (int k = -REACH; k <= REACH; k++) {
+        const int at = n + k * line.stride;
+        const line_entry *entry =
+            at >= line.low && at <= line.high ? line_table_find(table, at) : NULL;
+        for (int i = 0; entry && i < WALK_TERMS; i++)
+            part[i] += filter[abs(k)] * entry->terms[i];
+    }
+}
+
+/* Goes through `box`, and returns the part of it whose alternating part matters, or an empty one.
+   If `corrects`, the odd points of the line are new, and the totals gain what they change. */
+static lattice examine(line_table *table, const double *filter, lattice line, lattice box,
+                       bool corrects) {
+    lattice unresolved = {box.high + 1, box.low - 1, box.stride};
+    const double zero = static_n(table->plan->orbit, table->m);
+    double ignored = 0;
+    for (int n = box.high; n >= box.low; n -= box.stride) {
+        double part[WALK_TERMS], size = 0;
+        alternating_part(table, filter, line, n, part);
+        const int sign = (n - line.low) / box.stride % 2 ? 1 : -1;
+        for (int i = 0; i < WALK_TERMS; i++) {
+            table->totals.sums[i] += corrects ? sign * box.stride * part[i] : 0;
+            size = fmax(size, box.stride * fabs(part[i]));
+        }
+        /* Towards omega = 0 the spectrum's lobes narrow, and may be too narrow to show. So all is
+           unresolved from the first sign of them down to there. */
+        const bool below_lobes = unresolved.high >= n && n > zero;
+        if (!below_lobes && ignored + size < 2 * table->plan->allowance) {
+            ignored += size;
+            continue;
+        }
+        unresolved.high = unresolved.high > n ? unresolved.high : n;
+        unresolved.low = n;
+    }
+    /* The error lies at twice the lag, and the validation finds it under a tenth of this. */
+    if (box.stride > 1)
+        line_table_omit(table, ignored / 4);
+    return unresolved;
+}
+
+static void solve_midpoints(line_table *table, lattice line, lattice box) {
+    const int half = line.stride / 2, margin = REACH * half;
+    const int low = box.low - margin > line.low ? box.low - margin : line.low;
+    const int high = box.high + margin < line.high ? box.high + margin : line.high;
+    /* From the top, so that the batch that is not full has the cheapest modes. */
+    line_table_solve(table, high - half, -line.stride, (high - low) / line.stride, half);
+}
+
+void strides_sum(line_table *table, lattice known) {
+    for (int n = known.low; n <= known.high; n += known.stride) {
+        const line_entry *entry = line_table_find(table, n);
+        for (int i = 0; entry && i < WALK_TERMS; i++) {
+            table->totals.sums[i] += known.stride * entry->terms[i];
+            table->totals.moduli[i] += known.stride * fabs(entry->terms[i]);
+        }
+    }
+    if (known.stride == 1)
+        return;
+    double filter[REACH + 1] = {[REACH] = ldexp(REACH % 2 ? -1 : 1, -2 * REACH)};
+    for (int k = REACH; k > 0; k--)
+        filter[k - 1] = -filter[k] * (REACH + k) / (REACH - k + 1);
+    const int margin = REACH * known.stride;
+    lattice box = examine(table, filter, known,
+                          (lattice){known.low - margin, known.high + margin, known.stride}, false);
+    while (box.low <= box.high && known.stride > 1 && !table->totals.failures) {
+        /* Past the line's ends all terms count as 0, so the filter's tails end there. */
+        const int low = known.low - REACH / 2 * known.stride,
+                  high = known.high + REACH / 2 * known.stride;
+        box.low = box.low <= known.low ? low : box.low;
+        box.high = box.high >= known.high ? high : box.high;
+        if (box.low > box.high)
+            break;
+        solve_midpoints(table, known, box);
+        box.stride = known.stride /= 2;
+        box = examine(table, filter, known, box, true);
+    }
+}

@@ -1,0 +1,67 @@
+/* The one walk over an orbit's modes. It decides which modes matter and how precisely, and a
+   visitor turns them into fluxes, strain amplitudes or the redshift.
+
+   It takes one m at a time (a row), and in that one j at a time (a line). Only m >= 0 is walked,
+   and for m = 0 only n >= 0: the visitor accounts for the mirror images (j, -m, -n). */
+#ifndef KERRNIT_OFFLINE_WALK_WALK_H
+#define KERRNIT_OFFLINE_WALK_WALK_H
+
+#include "offline/team.h"
+#include "offline/teukolsky/batch.h"
+
+enum { WALK_TERMS = 5 };
+
+/* What a visitor says of a batch, in the unit in which its errors are measured. */
+typedef struct {
+    lanes terms[WALK_TERMS]; /* what the walk should sum, if anything */
+    lanes size, horizon_size;
+    lanes rounding; /* the error from the working precision */
+    lanes lost;     /* the same, of what is taken as 0 because that error hides it */
+} batch_report;
+
+typedef struct {
+    void *context;
+    /* Solves a batch, perhaps again and more precisely. False if it is past the solver's limits. */
+    bool (*visit)(void *context, const mode_batch *batch, batch_report *report);
+    /* The first `count` modes of the latest batch are final. A visitor without this wants only the
+       sums of its terms, for which the walk may take every second, fourth, ... n. */
+    void (*keep)(void *context, const mode_batch *batch, int count);
+    /* Optional. Only one member of a team walks each row, and rows past the last may be walked. */
+    void (*end_row)(void *context, int m);
+} mode_visitor;
+
+typedef enum { HORIZON_WHERE_IT_MATTERS, HORIZON_NEVER, HORIZON_ALWAYS } horizon_rule;
+
+typedef struct {
+    const source_orbit *orbit;
+    team members;
+    mode_visitor visitor;
+    double allowance;      /* for each kind of error in each line */
+    double rows_allowance; /* for the rows that are left out */
+    double finest_epsilon; /* that the visitor can work in */
+    horizon_rule horizon;
+    /* If not 0, the walk takes every m up to this and no more, every j up to at least this, and the
+       static modes. */
+    int l_max;
+} walk_plan;
+
+/* All doubles, so that a team can sum it. */
+typedef struct {
+    double sums[WALK_TERMS], moduli[WALK_TERMS];
+    double size;
+    double omitted, omitted_squared; /* estimates of what was left out, summed in two ways */
+    double rounding_squared;
+    double modes, rows;
+    double failures; /* the modes' limits were reached, memory ran out, or the team was halted */
+} walk_totals;
+
+/* Collective. The bits are the same for a team of any size. */
+walk_totals walk_modes(const walk_plan *plan);
+
+/* One line alone, on one member. */
+walk_totals walk_first_line(const walk_plan *plan, int m);
+
+/* About how many lines lie above `share` of the strongest, in power. */
+double walk_expected_lines(const source_orbit *orbit, double share);
+
+#endif
