@@ -1,14 +1,10 @@
-#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for dladdr */
 #include "common/sources/model_force.h"
 
-#include <dlfcn.h>
-#include <libgen.h>
-#include <limits.h>
 #include <pthread.h>
 #include <stdio.h>
-#include <unistd.h>
 
 #include "common/formats/model_file.h"
+#include "common/sources/shipped_data.h"
 #include "common/text/words.h"
 
 /* The file gsf-NAME.h5 holds each. */
@@ -46,37 +42,6 @@ kerrnit_status model_force_open(kerrnit_force *force, const char *path, bool hyb
     return status;
 }
 
-/* Looks for share/kerrnit/gsf-NAME.h5 in the folder of `binary` and in the three above it. */
-static bool find_near(const char *binary, const char *name, char *path, size_t size) {
-    char resolved[PATH_MAX];
-    if (!realpath(binary, resolved))
-        return false;
-    char *folder = resolved;
-    for (int level = 0; level < 4; level++) {
-        folder = dirname(folder);
-        snprintf(path, size, "%s/share/kerrnit/gsf-%s.h5", folder, name);
-        if (access(path, F_OK) == 0)
-            return true;
-    }
-    return false;
-}
-
-/* No path is compiled in, so that an installation can move. */
-static kerrnit_status find_file(const char *name, char *path, size_t size, kerrnit_error *error) {
-    const char *folder = getenv("KERRNIT_DATA_DIR");
-    Dl_info library;
-    if (folder && *folder)
-        snprintf(path, size, "%s/gsf-%s.h5", folder, name);
-    else if (!(dladdr(shipped, &library) && strchr(library.dli_fname, '/') &&
-               find_near(library.dli_fname, name, path, size)) &&
-             !find_near("/proc/self/exe", name, path, size))
-        return failure(error,
-                       "cannot find share/kerrnit/gsf-%s.h5 near the program; set "
-                       "KERRNIT_DATA_DIR to the folder that holds it",
-                       name);
-    return KERRNIT_OK;
-}
-
 static kerrnit_status find_node(double a, int *node, kerrnit_error *error) {
     char spins[64] = "";
     for (*node = 0; *node < SHIPPED_COUNT; ++*node) {
@@ -92,8 +57,9 @@ static kerrnit_status find_node(double a, int *node, kerrnit_error *error) {
 }
 
 static kerrnit_status read_node(kerrnit_force *force, int node, bool hybrid, kerrnit_error *error) {
-    char path[PATH_MAX + 64];
-    TRY(find_file(shipped[node].name, path, sizeof path, error));
+    char name[32], path[SHIPPED_PATH_SIZE];
+    snprintf(name, sizeof name, "gsf-%s.h5", shipped[node].name);
+    TRY(shipped_data_find(name, path, error));
     return model_force_open(force, path, hybrid, error);
 }
 

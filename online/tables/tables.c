@@ -2,6 +2,8 @@
 
 #include <stdio.h>
 
+#include "common/force/force.h"
+#include "common/sources/shipped_data.h"
 #include "online/tables/tiles.h"
 
 /* A table whose spot checks are worse than this gets a warning. */
@@ -18,6 +20,13 @@ kerrnit_status kerrnit_tables_open(const char *path, kerrnit_tables **tables,
             "the tables are coarse: they interpolate to only %.1g, and the phases inherit that",
             self->info.interpolation_error);
     return KERRNIT_OK;
+}
+
+kerrnit_status tables_open_shipped(kerrnit_tables **tables, kerrnit_error *error) {
+    char path[SHIPPED_PATH_SIZE];
+    *tables = NULL;
+    TRY(shipped_data_find("invariant.h5", path, error));
+    return kerrnit_tables_open(path, tables, error);
 }
 
 void kerrnit_tables_close(kerrnit_tables *tables) {
@@ -37,10 +46,35 @@ kerrnit_tables_info kerrnit_tables_describe(const kerrnit_tables *tables) {
     return tables->info;
 }
 
+kerrnit_status tables_check_orbit(const kerrnit_tables *tables, double a, double p, double e,
+                                  kerrnit_error *error) {
+    TRY(grid_check_spin(tables->grid, "the table", a, error));
+    kerrnit_domain domain = grid_domain(tables->grid);
+    /* A run that stopped on the corner's edge may start there again. */
+    if (tables->left_out.e > 0 && e > tables->left_out.e * (1 + 1e-12))
+        domain.y_max = y_of_u(tables->left_out.u);
+    return check_in_domain(&domain, "the table", a, p, e, error);
+}
+
+static kerrnit_status check_choice(const kerrnit_tables *tables, term_choice choice,
+                                   kerrnit_error *error) {
+    const double order = choice.pn_order;
+    TRY(grid_check_spin(tables->grid, "the table", choice.a, error));
+    if (!(fabs(choice.chi2) <= 1))
+        return bad_input(error, "chi2 = %g is no black hole's spin: need -1 <= chi2 <= 1",
+                         choice.chi2);
+    if (order != 0 && order != 2.5 && order != 3 && order != 3.5 && order != 4)
+        return bad_input(error, "pn_order = %g: need 2.5, 3, 3.5 or 4", order);
+    if (!tables->invariant && (choice.chi2 != 0 || order != 0))
+        return bad_input(error, "%s needs the invariant tables, and these come from a force",
+                         choice.chi2 != 0 ? "chi2" : "pn_order");
+    return KERRNIT_OK;
+}
+
 kerrnit_status tables_bind(const kerrnit_tables *tables, term_choice choice, term_binding *binding,
                            kerrnit_error *error) {
     term_source *source;
-    TRY(grid_check_spin(tables->grid, "the table", choice.a, error));
+    TRY(check_choice(tables, choice, error));
     TRY(tables->methods->bind(tables, choice, &source, error));
     *binding = (term_binding){source, source->methods->release};
     return KERRNIT_OK;

@@ -7,9 +7,11 @@
 #include "common/averaging/transformation.h"
 #include "common/geodesic/grid.h"
 
-/* What is constant along a run. */
+/* What is constant along a run. Only invariant tables take a chi2 or a pn_order other than 0. */
 typedef struct {
     double a;
+    double chi2;     /* the secondary's spin, from -1 to 1 */
+    double pn_order; /* of the fluxes' correction: 2.5, 3, 3.5 or 4; 0 stands for 4 */
 } term_choice;
 
 typedef struct term_source term_source;
@@ -34,7 +36,7 @@ struct term_source {
 };
 
 typedef struct {
-    /* The spin has been checked. */
+    /* The choice has been checked. */
     kerrnit_status (*bind)(const kerrnit_tables *self, term_choice choice, term_source **source,
                            kerrnit_error *error);
 
@@ -45,13 +47,59 @@ typedef struct {
     void (*close)(kerrnit_tables *self);
 } tables_methods;
 
+/* The orbits with a larger e and a smaller u than these. All zeros is no orbit. */
+typedef struct {
+    double e, u;
+} orbit_corner;
+
+/* Negative inside the corner. */
+static inline double corner_margin(orbit_corner corner, double u, double e) {
+    return corner.e > 0 ? fmax(corner.e - e, u - corner.u) : INFINITY;
+}
+
 /* The first member of its kind's own struct. */
 struct kerrnit_tables {
     const tables_methods *methods;
-    kerrnit_tables_info info;
-    orbit_grid grid;
+    kerrnit_tables_info info; /* whose a is NaN if there is an axis in the spin */
+    orbit_grid grid;          /* whose a_min and a_max are the range of that axis */
+
+    /* The gauge-invariant model. It has no osculating elements, and no parts to scale. */
+    bool invariant;
+
+    /* What the tables leave out of the grid's box. A run that gets there stops as `domain`. Trial
+       steps may look anywhere in the box. */
+    orbit_corner left_out;
+
+    /* Where the post-adiabatic terms are only continued: see tables_are_continued. */
+    orbit_corner continued[2];
+
     char warning[128];
 };
+
+static inline bool tables_have_spin_axis(const kerrnit_tables *tables) {
+    return tables->grid.n_a > 1;
+}
+
+/* Whether the post-adiabatic terms are only continued at this orbit, so that a run should warn. */
+static inline bool tables_are_continued(const kerrnit_tables *tables, double u, double e) {
+    return corner_margin(tables->continued[0], u, e) < 0 ||
+           corner_margin(tables->continued[1], u, e) < 0;
+}
+
+/* The invariant tables that ship, for kerrnit_tables_close to close. */
+kerrnit_status tables_open_shipped(kerrnit_tables **tables, kerrnit_error *error);
+
+/* Refuses a spin or an orbit that the tables lack, and gives the valid range. */
+kerrnit_status tables_check_orbit(const kerrnit_tables *tables, double a, double p, double e,
+                                  kerrnit_error *error);
+
+/* kerrnit_tables_coefficients and kerrnit_tables_periapsis, for any choice. Those two refuse tables
+   with an axis in the spin. */
+kerrnit_status tables_coefficients(const kerrnit_tables *tables, term_choice choice, double p,
+                                   double e, double q_r, kerrnit_coefficients *coefficients,
+                                   kerrnit_error *error);
+kerrnit_status tables_periapsis(const kerrnit_tables *tables, term_choice choice, double r,
+                                double *rho, kerrnit_error *error);
 
 /* A source may be part of its tables, so how to release it is kept apart. */
 typedef struct {
@@ -59,6 +107,7 @@ typedef struct {
     void (*release)(term_source *self);
 } term_binding;
 
+/* Refuses a choice that is out of range, or whose terms the tables lack. */
 kerrnit_status tables_bind(const kerrnit_tables *tables, term_choice choice, term_binding *binding,
                            kerrnit_error *error);
 
