@@ -15,14 +15,27 @@ from kerrnit.forces import Acceleration, Force
 from kerrnit.geodesics import Geodesic, GeodesicPoints, geodesic, geodesic_points, separatrix
 from kerrnit.inspirals import Batch, Inspiral, States, Worldline
 from kerrnit.tables import Tables
+from kerrnit.teukolsky import (
+    Amplitudes,
+    Fluxes,
+    Redshift,
+    SelfForce,
+    amplitudes,
+    fluxes,
+    redshift,
+    self_force,
+    spin_fluxes,
+)
 from kerrnit.waveforms import Mismatch, Waveform, mismatch
 
 __version__: str = _native.version().decode()
 __all__ = [
     "Acceleration",
+    "Amplitudes",
     "BadInputError",
     "Batch",
     "Coefficients",
+    "Fluxes",
     "Force",
     "Geodesic",
     "GeodesicPoints",
@@ -30,15 +43,22 @@ __all__ = [
     "KerrnitError",
     "KerrnitWarning",
     "Mismatch",
+    "Redshift",
     "RunOptions",
+    "SelfForce",
     "States",
     "Tables",
     "Waveform",
     "Worldline",
+    "amplitudes",
     "cache_folder",
+    "fluxes",
     "geodesic",
     "geodesic_points",
     "mismatch",
+    "redshift",
+    "self_force",
     "separatrix",
+    "spin_fluxes",
     "time_in_m",
 ]

@@ -71,7 +71,7 @@ def _defaults(kind: str, struct: Any) -> Callable[[], Any]:
 
 
 _P, _D, _N = c_void_p, c_double, c_size_t
-_RUN = POINTER(_structs.RunParameters)
+_RUN, _SOLVER = POINTER(_structs.RunParameters), POINTER(_structs.SolverOptions)
 
 version = _plain("version", c_char_p)
 time_parse = _checked("time_parse", c_char_p, _D, _P)
@@ -89,6 +89,15 @@ force_describe = _plain("force_describe", _structs.ForceInfo, _P)
 force_warn = _warner("force")
 force_sample = _checked("force_sample", _P, _D, _D, _N, _P, _P)
 force_coefficients = _checked("force_coefficients", _P, _D, _D, _D, _P)
+
+solver_defaults = _defaults("solver", _structs.SolverOptions)
+fluxes_solve = _checked("fluxes_solve", Orbit, _SOLVER, _P)
+spin_fluxes_solve = _checked("spin_fluxes_solve", Orbit, _SOLVER, _P)
+amplitudes_solve = _checked("amplitudes_solve", Orbit, _SOLVER, _P, _P)
+amplitudes_free = _plain("amplitudes_free", None, _P)
+amplitude_solve = _checked("amplitude_solve", Orbit, _SOLVER, POINTER(_structs.Amplitude))
+redshift_solve = _checked("redshift_solve", Orbit, _SOLVER, _P)
+self_force_solve = _checked("self_force_solve", Orbit, _SOLVER, _N, _P, _P)
 
 tables_defaults = _defaults("tables", _structs.TablesParameters)
 tables_build_file = _checked("tables_build_file", _P, POINTER(_structs.TablesParameters), c_char_p)

@@ -35,6 +35,7 @@ except BaseException as error:
 ENDLESS = [
     "force.inspiral(**run, dt=1e12)",
     "force.batch([7, 8, 9], 0.3, 1e-8, threads=2)",
+    "kerrnit.self_force(0.9, 3.2, 0.7, tolerance=1e-4, threads=2)",
 ]
 
 

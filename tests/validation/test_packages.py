@@ -58,6 +58,11 @@ def test_python(kind, source, phase, tmp_path):
         float(run("venv/bin/python", "-c", script, cwd=tmp_path, KERRNIT_CACHE_DIR="cache"))
         == phase
     )
+    script = "import kerrnit; print(kerrnit.fluxes(0.5, 12, 0.1).Edot_inf)"
+    flux = float(run("venv/bin/python", "-c", script, cwd=tmp_path))
+    assert flux == pytest.approx(kerrnit.fluxes(0.5, 12, 0.1).Edot_inf, rel=1e-9, abs=0)
+    (library,) = tmp_path.glob("venv/lib/*/site-packages/kerrnit/libkerrnit*")
+    assert "mpi" not in run("ldd", library, cwd=tmp_path)
 
 
 def assert_installation_works(prefix, phase, folder):
