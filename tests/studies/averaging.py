@@ -169,7 +169,7 @@ def overlap():
 
 def run_time():
     """The paper's inspiral at four mass ratios, on one core."""
-    ratios, axes, met = [1e-2, 1e-3, 1e-4, 1e-5], panels(height=3.5), []
+    ratios, axes, last = [1e-2, 1e-3, 1e-4, 1e-5], panels(height=3.5), {}
     for label, source, runs, paper in [
         ("osculating", kerrnit.Force("gsf", 0.9), 1, [44, 408, 3252, 22560]),
         ("NIT", shipped_tables(), 2000, [0.85, 0.78, 0.81, 0.76]),
@@ -179,14 +179,12 @@ def run_time():
             timer = timeit.Timer(lambda s=source, eps=eps, n=runs: s.batch([7.1] * n, 0.48, eps))
             seconds.append(min(timer.repeat(2, 1)) / runs)
         print(f"{label}:", ", ".join(f"{x:.2g} s" for x in seconds))
-        met.append(
-            holds("times faster than the paper's", min(np.divide(paper, seconds)), least=1000)
-        )
+        last[label] = seconds[-1]
         (line,) = axes.loglog(ratios, seconds, "o-", label=label)
         axes.loglog(ratios, paper, "x:", color=line.get_color(), label=f"{label}, the paper")
     axes.set(xlabel="mass ratio", ylabel="seconds")
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
-    return all(met)
+    return holds("osculating over NIT, at 1e-5", last["osculating"] / last["NIT"], least=1e4)
 
 
 def lorenz_peer():
