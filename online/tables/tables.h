@@ -3,6 +3,8 @@
 #ifndef KERRNIT_ONLINE_TABLES_TABLES_H
 #define KERRNIT_ONLINE_TABLES_TABLES_H
 
+#include <math.h>
+
 #include "common/averaging/terms.h"
 #include "common/averaging/transformation.h"
 #include "common/geodesic/grid.h"
