@@ -13,7 +13,9 @@ foreach(module IN LISTS modules)
 endforeach()
 file(CREATE_LINK ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/libkerrnit.so ${package}/libkerrnit.so SYMBOLIC)
 
-# A wheel holds no links, so the library goes in once, under its plain name.
+# A wheel holds no links, so the library goes in once, under its plain name. That copy is not
+# relinked, so it is built with the search path of an installed one.
+set_target_properties(libkerrnit PROPERTIES BUILD_WITH_INSTALL_RPATH ON)
 set(component COMPONENT python EXCLUDE_FROM_ALL)
 install(TARGETS python_module DESTINATION kerrnit ${component})
 install(PROGRAMS $<TARGET_FILE:libkerrnit> DESTINATION kerrnit RENAME libkerrnit.so ${component})
