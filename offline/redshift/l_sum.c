@@ -59,10 +59,10 @@ static dd weight_of(const mode_weights *weights, int l, int ranking) {
 }
 
 /* `unit` is what a unit of the sum over the samples adds to U1, over the tolerance. */
-static void find_weights(redshift_visitor *self, double unit) {
+static void find_weights(redshift_visitor *self, double tolerance, double unit) {
     const projection_plan *plan = &self->plan;
     for (int v = 0; v < VARIANTS; v++) {
-        mode_sum_rule rule = mode_sum_rule_for_redshift(plan->l_max, plan->l_both);
+        mode_sum_rule rule = mode_sum_rule_for_redshift(plan->l_max, plan->l_both, tolerance);
         rule.l_both -= rule.l_both < rule.l_max ? variants[v].l_both_less : 0;
         rule.l_max -= (int)ceil(variants[v].l_max_share * plan->l_max);
         mode_sum_weights(rule, &self->weights[v]);
@@ -152,7 +152,8 @@ static kerrnit_status walk_and_sum(redshift_visitor *self, const l_sum_request *
     source_orbit *orbit = request->orbit;
     const double mean_u_t = gauge->mean_u_t.hi[0];
     const double to_U1 = mean_u_t * mean_u_t / (2 * orbit->upsilon_t.hi[0] * request->samples);
-    find_weights(self, to_U1 / request->tolerance);
+    const double allowed = request->tolerance * request->scale;
+ find_weights(self, request->tolerance, to_U1 / allowed);
     /* The lines' errors have either sign, and there are about l_max^2 of them. */
     const walk_plan plan = {.orbit = orbit,
                             .members = request->members,
@@ -171,8 +172,7 @@ static kerrnit_status walk_and_sum(redshift_visitor *self, const l_sum_request *
     const local_terms local =
         sum_local_terms(orbit, source_orbit_grid(orbit, request->samples), gauge);
     analyse(self, &local, to_U1, sum);
-    sum->walk_error =
-        request->tolerance * sqrt(totals.omitted_squared + totals.rounding_squared) / 6;
+    sum->walk_error = allowed * sqrt(totals.omitted_squared + totals.rounding_squared) / 6;
     sum->modes = lround(totals.modes);
     return KERRNIT_OK;
 }

@@ -14,7 +14,7 @@ static const double tail_power = 9;
 /* The l_max that gives 1e-6 grows with the speed at periapsis, of which an eccentric orbit has
  * less. */
 static double l_for_tolerance(const source_orbit *orbit, double tolerance) {
-    const double speed = log(orbit->periapsis_u_t) * (1 - 0.15 * orbit->e);
+    const double speed = log(orbit->periapsis_u_t) * (1 - 0.08 * orbit->e);
     return (7.5 + 23 * speed) * pow(1e-6 / tolerance, 1 / tail_power);
 }
 
@@ -29,9 +29,9 @@ static double seconds_for(const source_orbit *orbit, int l_max, double tolerance
                                                                            sqrt(orbit->decay) /
                                                                            (1.1 - orbit->e);
     const double digits = 3 + l * (0.1 + orbit->log_z_ratio / (2 * M_LN10)) - log10(tolerance);
-    const double extended = 1 + 5 / (1 + exp((19 - digits) / 2));
-    return 1.2e-8 * l * (l + 6 + 12 * fabs(orbit->a)) * harmonics * (130 + harmonics) * extended *
-           4 / LANES;
+    const double extended = 1 + 4 / (1 + exp((19 - digits) / 2));
+    const double mixing = fmax(1, 0.8 * pow(log(orbit->periapsis_u_t), 2)); /* of j with l */
+    return 1.2e-8 * l * (l + 6 + 12 * fabs(orbit->a)) * harmonics * (130 + harmonics) * extended * mixing * 4 / LANES;
 }
 
 static int limited_l_max(const redshift_request *request, const source_orbit *orbit,
@@ -47,7 +47,7 @@ static int limited_l_max(const redshift_request *request, const source_orbit *or
 static l_sum_request plan_for(const redshift_request *request, source_orbit *orbit, int l_max,
                               double scale) {
     const double reachable = 1e-6 * pow(l_for_tolerance(orbit, 1e-6) / l_max, tail_power);
-    const double tolerance = fmin(fmax(request->tolerance, reachable / 3), 1e-2);
+    const double tolerance = fmin(fmax(request->tolerance, reachable / 8), 1e-2);
     /* A fast periapsis makes the hole ring, which adds harmonics that fall slowly. */
     const double ringing = 1 + fmin(1, 2 * orbit->e * log(orbit->periapsis_u_t));
     const int samples =
@@ -61,7 +61,7 @@ static l_sum_request plan_for(const redshift_request *request, source_orbit *orb
                            l_max,
                            (int)fmin(l_both, l_max),
                            orbit->e == 0 ? 2 : samples,
-                           tolerance * scale};
+                           tolerance, scale};
 }
 
 /* 1 - <dtau/dt>, of which U1 is about -2/3 in the weak field. */
@@ -81,6 +81,7 @@ static kerrnit_status converge(const redshift_request *request, source_orbit *or
         request, orbit, limited_l_max(request, orbit, l_for_tolerance(orbit, request->tolerance)),
         0.6 * dilation);
     *result = (redshift_result){.error = INFINITY};
+ double seconds = seconds_for(orbit, plan.l_max, request->tolerance);
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         l_sum sum;
         TRY(l_sum_compute(&plan, &sum, error));
@@ -96,7 +97,8 @@ static kerrnit_status converge(const redshift_request *request, source_orbit *or
         const int l_max = limited_l_max(
             request, orbit,
             plan.l_max * pow(fmax(1, 2.5 * sum.tail_error / allowed), 1 / tail_power));
-        if (l_max <= plan.l_max && sum.tail_error > allowed)
+        seconds += seconds_for(orbit, l_max, request->tolerance);
+        if ((l_max <= plan.l_max && sum.tail_error > allowed) || (request->seconds > 0 && seconds > request->seconds))
             break;
         const l_sum_request before = plan;
         plan = plan_for(request, orbit, l_max, scale / (2 + 2 * attempt));

@@ -95,9 +95,11 @@ mode_sum_rule mode_sum_rule_for(int l_max, int l_both) {
                            false};
 }
 
-mode_sum_rule mode_sum_rule_for_redshift(int l_max, int l_both) {
+mode_sum_rule mode_sum_rule_for_redshift(int l_max, int l_both, double tolerance) {
     mode_sum_rule rule = mode_sum_rule_for(l_max, l_both);
-    rule.tail_terms = l_max < 11 ? 3 : l_max < 15 ? 4 : l_max < 32 ? 5 : l_max < 50 ? 6 : 7;
+    /* Each term magnifies rounding some twentyfold, so a loose tolerance takes fewer. */
+    const int useful = tolerance > 2e-5 ? 3 : tolerance > 3e-7 ? 4 : tolerance > 1e-9 ? 5 : 7;
+    rule.tail_terms = (int)fmin(useful, l_max < 11 ? 3 : l_max < 15 ? 4 : l_max < 30 ? 5 : 7);
     rule.jump_terms = (rule.l_both + 1) / 3;
     rule.is_redshift = true;
     return rule;

@@ -22,7 +22,7 @@ typedef struct {
 
 /* The rule with the usual numbers of terms. */
 mode_sum_rule mode_sum_rule_for(int l_max, int l_both);
-mode_sum_rule mode_sum_rule_for_redshift(int l_max, int l_both);
+mode_sum_rule mode_sum_rule_for_redshift(int l_max, int l_both, double tolerance);
 
 void mode_sum_weights(mode_sum_rule rule, mode_weights *weights);
 

@@ -1,5 +1,7 @@
 #include "offline/spin/shifts.h"
 
+#include "offline/midpoints.h"
+
 /* The shifts that follow from a choice of beta and zeta. Returns what is left of the last condition
    on the radial potential, which is linear in the two and must vanish. */
 static dual complete(const equatorial_orbit *orbit, spin_shifts *self) {
@@ -42,21 +44,15 @@ spin_shifts spin_shifts_of(const equatorial_orbit *orbit) {
     return self;
 }
 
-/* Means over q_r by the midpoint rule, which converges exponentially. */
 spin_frequencies spin_frequencies_of(const equatorial_orbit *orbit, const spin_shifts *shifts) {
     const double a = orbit->a, x = orbit->J.v, E = orbit->E.v, u3 = shifts->u3.v;
     const double beta = shifts->beta.v, d_x = shifts->d_x.v, d_E = shifts->d_E.v;
     const double s = 2 / orbit->p.v + u3;
-    const int blocks = 1 + (int)(24 / equatorial_harmonic_decay(orbit)) / LANES;
+    const int blocks = midpoint_blocks(orbit);
     lanes nu_sum = {0}, t_sum = {0}, phi_sum = {0}, d_t_sum = {0}, d_phi_sum = {0}, turning = {0};
     for (int block = 0; block < blocks; block++) {
         equatorial_points at;
-        for (int lane = 0; lane < LANES; lane++) {
-            const double q = M_PI * (block * LANES + lane + 0.5) / (blocks * LANES);
-            at.cos_q[lane] = cos(q);
-            at.sin_q[lane] = sin(q);
-        }
-        equatorial_points_locate(orbit, &at);
+locate_midpoints(orbit, block, blocks, &at);
         const lanes r = at.r.v, u = at.inverse_r.v, P = (E * r * r - a * x) * at.inverse_Delta.v;
         const lanes nu = -(shifts->gamma.v - beta + shifts->zeta.v * u3 / (u3 - u)) / 2;
         const lanes g = nu - a * u * (s + u) / 2;

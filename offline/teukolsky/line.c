@@ -74,10 +74,45 @@ static path choose_path(line_solver *self, const mode_batch *batch) {
     return (path){grid, quadrature_weights(orbit, grid, band, &rule, self->weights)};
 }
 
-static void prepare_points(line_solver *self, path along, int m, lanes n) {
+static cplx step_at(dd *const step[2], int block, double rise) {
+    return (cplx){r_round(step[0][block]), r_scale(rise, r_round(step[1][block]))};
+}
+
+/* The phases of consecutive n, from those of the first. With the points in the lanes, one sine
+   serves a whole block of them. */
+static void climb_phases(line_solver *self, path along, const mode_batch *batch) {
+    const orbit_grid *grid = along.grid;
+    const lanes first_n = lanes_of(batch->n[0]);
+    for (int block = 0; block * LANES < along.count; block++) {
+        cplx orbital = c_mul_lanes(lanes_load(&self->weights[block * LANES]),
+                                   c_circle(batch->m, grid->orbital_m[block], first_n, grid->orbital_n[block]));
+        cplx radial = c_circle(batch->m, grid->radial_m[block], first_n, grid->radial_n[block]);
+        for (int lane = 0; lane < LANES; lane++) {
+            const double rise = lane > 0 ? batch->n[lane] - batch->n[lane - 1] : 0;
+            if (rise != 0) {
+                orbital = c_mul(orbital, step_at(grid->orbital_step, block, rise));
+                radial = c_mul(radial, step_at(grid->radial_step, block, rise));
+            }
+            for (int point = 0; point < LANES; point++) {
+                c_copy_lane(&self->points[block * LANES + point].orbital_phase, lane, &orbital, point);
+                c_copy_lane(&self->points[block * LANES + point].radial_phase, lane, &radial, point);
+            }
+        }
+    }
+}
+
+static void prepare_points(line_solver *self, path along, const mode_batch *batch, lanes n) {
+    const int m = batch->m;
+    bool consecutive = true;
+    for (int lane = 1; lane < LANES; lane++)
+        consecutive = consecutive && abs(batch->n[lane] - batch->n[lane - 1]) <= 1;
     const orbit_grid *grid = along.grid;
     for (int block = 0; block * LANES < along.count; block++)
         self->x[block] = r_round(grid->height[block]);
+    if (consecutive) {
+        climb_phases(self, along, batch);
+        return;
+    }
     for (unsigned i = 0; i < (unsigned)along.count; i++)
         self->points[i] = (struct line_point){
             c_mul_double(self->weights[i],
@@ -165,7 +200,7 @@ HOT_KERNEL bool line_solver_solve(line_solver *solver, const mode_batch *batch) 
                           angular_epsilon, &solver->harmonics))
         return false;
     equation->Lambda = solver->harmonics.Lambda;
-    prepare_points(solver, along, batch->m, n);
+    prepare_points(solver, along, batch, n);
 
     /* Without the horizon, the outer side is needed only for the Wronskian. */
     const int meeting = batch->skips_horizon ? along.count - 1 : along.count / 2;

@@ -26,6 +26,7 @@ typedef struct {
     /* In turns: m phi - omega t = m orbital_m + n orbital_n, and likewise the radial phase
        omega r* - m r^phi. */
     dd *orbital_m, *orbital_n, *radial_m, *radial_n;
+    dd *orbital_step[2], *radial_step[2]; /* the cosine and sine of orbital_n, and of radial_n */
     dd storage[];
 } orbit_grid;
 
