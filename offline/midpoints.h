@@ -1,4 +1,5 @@
-/* Means over q_r on a geodesic, by the midpoint rule on half of it, which converges exponentially. */
+/* Means over q_r on a geodesic, by the midpoint rule on half of it, which converges exponentially.
+ */
 #ifndef KERRNIT_OFFLINE_MIDPOINTS_H
 #define KERRNIT_OFFLINE_MIDPOINTS_H
 
@@ -9,7 +10,8 @@ static inline int midpoint_blocks(const equatorial_orbit *orbit) {
     return 1 + (int)(24 / equatorial_harmonic_decay(orbit)) / LANES;
 }
 
-static inline void locate_midpoints(const equatorial_orbit *orbit, int block, int blocks, equatorial_points *points) {
+static inline void locate_midpoints(const equatorial_orbit *orbit, int block, int blocks,
+                                    equatorial_points *points) {
     for (int lane = 0; lane < LANES; lane++) {
         const double q = M_PI * (block * LANES + lane + 0.5) / (blocks * LANES);
         points->cos_q[lane] = cos(q);

@@ -21,7 +21,7 @@ endforeach()
 kerrnit_add_test(test_modes_extended unit/test_modes.c 1)
 
 # Programs that the tests and benchmarks drive.
-foreach(source benchmarks/roofline.c benchmarks/stopwatch.c benchmarks/usage.c
+foreach(source support/survey_values.c benchmarks/roofline.c benchmarks/stopwatch.c benchmarks/usage.c
                ../examples/first_inspiral.c)
     get_filename_component(name ${source} NAME_WE)
     add_executable(${name} ${source})

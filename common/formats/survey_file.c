@@ -9,6 +9,7 @@
 
 #include "common/formats/h5.h"
 #include "common/io/atomic_file.h"
+#include "common/io/same_file.h"
 #include "common/text/words.h"
 
 static const h5_format format = {"kerrnit survey", 1};
@@ -151,7 +152,8 @@ static kerrnit_status read_part(const h5_file *file, survey_quantity quantity, s
     return status;
 }
 
-static kerrnit_status read_file(const char *path, survey *self, kerrnit_error *error) {
+static kerrnit_status read_file(const char *path, void *context, kerrnit_error *error) {
+    survey *self = context;
     h5_file file;
     TRY(h5_open(path, &format, &file, error));
     kerrnit_status status = KERRNIT_OK;
@@ -167,11 +169,14 @@ static int is_hdf5(const struct dirent *entry) {
            (has_extension(entry->d_name, ".h5") || has_extension(entry->d_name, ".hdf5"));
 }
 
-kerrnit_status survey_read(const char *path, survey *self, kerrnit_error *error) {
+typedef kerrnit_status (*file_action)(const char *path, void *context, kerrnit_error *error);
+
+static kerrnit_status for_each_file(const char *path, file_action act, void *context,
+                                    kerrnit_error *error) {
     struct dirent **entries;
     const int count = scandir(path, &entries, is_hdf5, alphasort);
     if (count < 0)
-        return read_file(path, self, error);
+        return act(path, context, error);
     kerrnit_status status =
         count > 0 ? KERRNIT_OK
                   : bad_input(error, "the folder %s holds no .h5 file of a survey", path);
@@ -179,11 +184,24 @@ kerrnit_status survey_read(const char *path, survey *self, kerrnit_error *error)
         char file[PATH_SIZE];
         snprintf(file, sizeof file, "%s/%s", path, entries[i]->d_name);
         if (status == KERRNIT_OK)
-            status = read_file(file, self, error);
+            status = act(file, context, error);
         free(entries[i]);
     }
     free(entries);
     return status;
+}
+
+kerrnit_status survey_read(const char *path, survey *self, kerrnit_error *error) {
+    return for_each_file(path, read_file, self, error);
+}
+
+static kerrnit_status refuse_as_output(const char *path, void *output, kerrnit_error *error) {
+    return refuse_output_onto_input(*(const char **)output, path, error);
+}
+
+kerrnit_status refuse_output_onto_survey(const char *output, const char *path,
+                                         kerrnit_error *error) {
+    return for_each_file(path, refuse_as_output, &output, error);
 }
 
 /* ---- Writing ---- */

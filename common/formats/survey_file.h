@@ -56,6 +56,10 @@ typedef struct {
 kerrnit_status survey_read(const char *path, survey *self, kerrnit_error *error);
 void survey_free(survey *self);
 
+/* Bad input if the output is that file, or one of that folder's. */
+kerrnit_status refuse_output_onto_survey(const char *output, const char *path,
+                                         kerrnit_error *error);
+
 /* Refuses a block that is no box of orbits, or has too many nodes. */
 kerrnit_status survey_block_check(survey_block block, kerrnit_error *error);
 

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/io/same_file.h"
 #include "common/text/config.h"
 #include "common/text/number.h"
 #include "common/text/words.h"
@@ -134,9 +133,10 @@ static kerrnit_status write_survey(const job *ranks, const survey *done, kerrnit
 
 static kerrnit_status build(job *ranks, const long_job_options *options, const settings *self,
                             survey_work *work, kerrnit_error *error) {
-    TRY(refuse_output_onto_input(options->output, self->reuse, error));
-    if (self->reuse)
+    if (self->reuse) {
+        TRY(refuse_output_onto_survey(options->output, self->reuse, error));
         TRY(survey_read(self->reuse, &work->earlier, error));
+    }
     work_plan plans[SURVEY_QUANTITIES];
     double bytes = 0;
     for (survey_quantity quantity = 0; quantity < SURVEY_QUANTITIES; quantity++) {

@@ -125,7 +125,8 @@ static inline void r_set_lane(real *numbers, int index, real value) {
 
 static inline void c_copy_lane(cplx *to, int to_lane, const cplx *from, int from_lane) {
     for (size_t part = 0; part < sizeof *to / sizeof(lanes); part++)
-        ((double *)to)[part * LANES + (size_t)to_lane] = ((const double *)from)[part * LANES + (size_t)from_lane];
+        ((double *)to)[part * LANES + (size_t)to_lane] =
+            ((const double *)from)[part * LANES + (size_t)from_lane];
 }
 
 /* exp(2 pi i (m by_m + n by_n)). Whole turns are taken out before any rounding. */

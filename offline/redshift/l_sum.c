@@ -153,7 +153,7 @@ static kerrnit_status walk_and_sum(redshift_visitor *self, const l_sum_request *
     const double mean_u_t = gauge->mean_u_t.hi[0];
     const double to_U1 = mean_u_t * mean_u_t / (2 * orbit->upsilon_t.hi[0] * request->samples);
     const double allowed = request->tolerance * request->scale;
- find_weights(self, request->tolerance, to_U1 / allowed);
+    find_weights(self, request->tolerance, to_U1 / allowed);
     /* The lines' errors have either sign, and there are about l_max^2 of them. */
     const walk_plan plan = {.orbit = orbit,
                             .members = request->members,

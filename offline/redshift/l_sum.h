@@ -11,8 +11,8 @@ typedef struct {
     team members;
     int l_max, l_both; /* above l_both, each point gets only its better side */
     int samples;       /* values of q_r in the mean; a multiple of 4, or 2 for a circular orbit */
-    double tolerance; /* relative to the scale */
- double scale;
+    double tolerance;  /* relative to the scale */
+    double scale;
 } l_sum_request;
 
 typedef struct {

@@ -31,7 +31,8 @@ static double seconds_for(const source_orbit *orbit, int l_max, double tolerance
     const double digits = 3 + l * (0.1 + orbit->log_z_ratio / (2 * M_LN10)) - log10(tolerance);
     const double extended = 1 + 4 / (1 + exp((19 - digits) / 2));
     const double mixing = fmax(1, 0.8 * pow(log(orbit->periapsis_u_t), 2)); /* of j with l */
-    return 1.2e-8 * l * (l + 6 + 12 * fabs(orbit->a)) * harmonics * (130 + harmonics) * extended * mixing * 4 / LANES;
+    return 1.2e-8 * l * (l + 6 + 12 * fabs(orbit->a)) * harmonics * (130 + harmonics) * extended *
+           mixing * 4 / LANES;
 }
 
 static int limited_l_max(const redshift_request *request, const source_orbit *orbit,
@@ -56,12 +57,9 @@ static l_sum_request plan_for(const redshift_request *request, source_orbit *orb
     /* The jump between the sides settles in half as many l as their mean. */
     const double l_both =
         fmax(fmax(10, 3 + 0.45 * l_max), 4 * M_LN10 / (orbit->log_z_ratio + 1e-9));
-    return (l_sum_request){orbit,
-                           request->team,
-                           l_max,
-                           (int)fmin(l_both, l_max),
-                           orbit->e == 0 ? 2 : samples,
-                           tolerance, scale};
+    return (l_sum_request){
+        orbit,     request->team, l_max, (int)fmin(l_both, l_max), orbit->e == 0 ? 2 : samples,
+        tolerance, scale};
 }
 
 /* 1 - <dtau/dt>, of which U1 is about -2/3 in the weak field. */
@@ -81,7 +79,7 @@ static kerrnit_status converge(const redshift_request *request, source_orbit *or
         request, orbit, limited_l_max(request, orbit, l_for_tolerance(orbit, request->tolerance)),
         0.6 * dilation);
     *result = (redshift_result){.error = INFINITY};
- double seconds = seconds_for(orbit, plan.l_max, request->tolerance);
+    double seconds = seconds_for(orbit, plan.l_max, request->tolerance);
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         l_sum sum;
         TRY(l_sum_compute(&plan, &sum, error));
@@ -98,7 +96,8 @@ static kerrnit_status converge(const redshift_request *request, source_orbit *or
             request, orbit,
             plan.l_max * pow(fmax(1, 2.5 * sum.tail_error / allowed), 1 / tail_power));
         seconds += seconds_for(orbit, l_max, request->tolerance);
-        if ((l_max <= plan.l_max && sum.tail_error > allowed) || (request->seconds > 0 && seconds > request->seconds))
+        if ((l_max <= plan.l_max && sum.tail_error > allowed) ||
+            (request->seconds > 0 && seconds > request->seconds))
             break;
         const l_sum_request before = plan;
         plan = plan_for(request, orbit, l_max, scale / (2 + 2 * attempt));

@@ -52,7 +52,7 @@ spin_frequencies spin_frequencies_of(const equatorial_orbit *orbit, const spin_s
     lanes nu_sum = {0}, t_sum = {0}, phi_sum = {0}, d_t_sum = {0}, d_phi_sum = {0}, turning = {0};
     for (int block = 0; block < blocks; block++) {
         equatorial_points at;
-locate_midpoints(orbit, block, blocks, &at);
+        locate_midpoints(orbit, block, blocks, &at);
         const lanes r = at.r.v, u = at.inverse_r.v, P = (E * r * r - a * x) * at.inverse_Delta.v;
         const lanes nu = -(shifts->gamma.v - beta + shifts->zeta.v * u3 / (u3 - u)) / 2;
         const lanes g = nu - a * u * (s + u) / 2;

@@ -20,18 +20,24 @@ static double exact_at_ends(survey_axis axis, double share, double value) {
     return share == 0 ? axis.least : share == 1 ? axis.largest : value;
 }
 
+double axis_spin(survey_axis axis, size_t node) {
+    const double share = lobatto_share(node, axis.nodes);
+    return exact_at_ends(axis, share,
+                         1 - pow(between(cbrt(1 - axis.least), cbrt(1 - axis.largest), share), 3));
+}
+
 survey_orbit block_node(const survey_block *block, size_t number) {
     const size_t n_u = (size_t)block->y.nodes, n_e = (size_t)block->e.nodes;
-    const double in_a = lobatto_share(number / n_e / n_u, block->a.nodes);
+
     const double in_u = lobatto_share(number / n_e % n_u, block->y.nodes);
     const double in_e = lobatto_share(number % n_e, block->e.nodes);
-    const double a =
-        1 - pow(between(cbrt(1 - block->a.least), cbrt(1 - block->a.largest), in_a), 3);
+
     const double u = between(u_of_y(block->y.largest), u_of_y(block->y.least), in_u);
     const double base = block->e.least + exp(u);
     const double e =
         block->e.least + base * expm1(in_e * log1p((block->e.largest - block->e.least) / base));
-    return survey_orbit_at_u(exact_at_ends(block->a, in_a, a), u, exact_at_ends(block->e, in_e, e));
+    return survey_orbit_at_u(axis_spin(block->a, number / n_e / n_u), u,
+                             exact_at_ends(block->e, in_e, e));
 }
 
 void block_variables(const survey_block *block, survey_orbit orbit, double variables[AXES]) {

@@ -22,6 +22,8 @@ static inline size_t block_size(const survey_block *block) {
     return (size_t)(block->a.nodes * block->y.nodes * block->e.nodes);
 }
 
+double axis_spin(survey_axis axis, size_t node);
+
 /* The node of this number, in the order [a][u][e]. */
 survey_orbit block_node(const survey_block *block, size_t number);
 

@@ -20,6 +20,8 @@ void series_interpolate(const survey_block *block, double *values) {
     size_t stride = 1;
     for (int axis = AXES - 1; axis >= 0; axis--) {
         const int count = block_nodes(block, axis);
+        if (count == 1)
+            continue;
         double cosines[2 * SURVEY_NODES_LIMIT] = {0};
         for (int i = 0; i < 2 * (count - 1); i++)
             cosines[i] = cos(M_PI * i / (count - 1));

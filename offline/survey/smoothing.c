@@ -1,5 +1,6 @@
-/* With the coefficients over their expected sizes, and the residuals over their errors, as unknowns,
-   this is the solution of least norm. An LQ factorisation gives it without squaring the condition. */
+/* With the coefficients over their expected sizes, and the residuals over their errors, as
+   unknowns, this is the solution of least norm. An LQ factorisation gives it without squaring the
+   condition. */
 #include "offline/survey/smoothing.h"
 
 #include <gsl/gsl_blas.h>
@@ -8,8 +9,12 @@
 #include <string.h>
 
 bool smoother_create(smoother *self, size_t rows, size_t terms) {
-    *self = (smoother){rows, terms, calloc(terms, sizeof(double)), calloc(rows * (terms + rows), sizeof(double)),
-                       calloc(rows, sizeof(double)), calloc(terms + rows, sizeof(double))};
+    *self = (smoother){rows,
+                       terms,
+                       calloc(terms, sizeof(double)),
+                       calloc(rows * (terms + rows), sizeof(double)),
+                       calloc(rows, sizeof(double)),
+                       calloc(terms + rows, sizeof(double))};
     return self->expected && self->matrix && self->reflections && self->work;
 }
 
@@ -29,19 +34,22 @@ void smoother_set_row(smoother *self, size_t row, const double *basis, double er
 }
 
 void smoother_factor(smoother *self) {
-    gsl_matrix_view matrix = gsl_matrix_view_array(self->matrix, self->rows, self->terms + self->rows);
+    gsl_matrix_view matrix =
+        gsl_matrix_view_array(self->matrix, self->rows, self->terms + self->rows);
     gsl_vector_view reflections = gsl_vector_view_array(self->reflections, self->rows);
     gsl_linalg_LQ_decomp(&matrix.matrix, &reflections.vector);
 }
 
-void smoother_solve(smoother *self, const double *data, size_t data_stride, double *coefficients) {
+void smoother_solve(smoother *self, size_t rows, const double *data, size_t data_stride,
+                    double *coefficients) {
     const size_t columns = self->terms + self->rows;
     gsl_matrix_view matrix = gsl_matrix_view_array(self->matrix, self->rows, columns);
-    gsl_matrix_view lower = gsl_matrix_submatrix(&matrix.matrix, 0, 0, self->rows, self->rows);
+    gsl_matrix_view lower = gsl_matrix_submatrix(&matrix.matrix, 0, 0, rows, rows);
     gsl_vector_view reflections = gsl_vector_view_array(self->reflections, self->rows);
-    gsl_vector_view whole = gsl_vector_view_array(self->work, columns), first = gsl_vector_view_array(self->work, self->rows);
+    gsl_vector_view whole = gsl_vector_view_array(self->work, columns),
+                    first = gsl_vector_view_array(self->work, rows);
     for (size_t i = 0; i < columns; i++)
-        self->work[i] = i < self->rows ? data[i * data_stride] : 0;
+        self->work[i] = i < rows ? data[i * data_stride] : 0;
     gsl_blas_dtrsv(CblasLower, CblasNoTrans, CblasNonUnit, &lower.matrix, &first.vector);
     gsl_linalg_LQ_vecQ(&matrix.matrix, &reflections.vector, &whole.vector);
     for (size_t k = 0; k < self->terms; k++)

@@ -20,6 +20,9 @@ void smoother_free(smoother *self);
    expected sizes first, then all rows, then factor, and then solve for any number of data. */
 void smoother_set_row(smoother *self, size_t row, const double *basis, double error);
 void smoother_factor(smoother *self);
-void smoother_solve(smoother *self, const double *data, size_t data_stride, double *coefficients);
+
+/* From the first `rows` data alone. */
+void smoother_solve(smoother *self, size_t rows, const double *data, size_t data_stride,
+                    double *coefficients);
 
 #endif

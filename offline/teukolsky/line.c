@@ -84,8 +84,9 @@ static void climb_phases(line_solver *self, path along, const mode_batch *batch)
     const orbit_grid *grid = along.grid;
     const lanes first_n = lanes_of(batch->n[0]);
     for (int block = 0; block * LANES < along.count; block++) {
-        cplx orbital = c_mul_lanes(lanes_load(&self->weights[block * LANES]),
-                                   c_circle(batch->m, grid->orbital_m[block], first_n, grid->orbital_n[block]));
+        cplx orbital = c_mul_lanes(
+            lanes_load(&self->weights[block * LANES]),
+            c_circle(batch->m, grid->orbital_m[block], first_n, grid->orbital_n[block]));
         cplx radial = c_circle(batch->m, grid->radial_m[block], first_n, grid->radial_n[block]);
         for (int lane = 0; lane < LANES; lane++) {
             const double rise = lane > 0 ? batch->n[lane] - batch->n[lane - 1] : 0;
@@ -94,8 +95,10 @@ static void climb_phases(line_solver *self, path along, const mode_batch *batch)
                 radial = c_mul(radial, step_at(grid->radial_step, block, rise));
             }
             for (int point = 0; point < LANES; point++) {
-                c_copy_lane(&self->points[block * LANES + point].orbital_phase, lane, &orbital, point);
-                c_copy_lane(&self->points[block * LANES + point].radial_phase, lane, &radial, point);
+                c_copy_lane(&self->points[block * LANES + point].orbital_phase, lane, &orbital,
+                            point);
+                c_copy_lane(&self->points[block * LANES + point].radial_phase, lane, &radial,
+                            point);
             }
         }
     }

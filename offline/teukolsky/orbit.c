@@ -264,7 +264,8 @@ HOT_KERNEL static void fill_points(const source_orbit *self, orbit_grid *grid, i
     grid->orbital_n[block] = dd_neg(dd_add(turns, dd_mul(cycles_r, delta_t)));
     grid->radial_m[block] = dd_mul(per_radian, dd_sub(dd_mul(self->omega_phi, r_star), r_phi));
     grid->radial_n[block] = dd_mul(cycles_r, r_star);
-    dd_circle(&grid->orbital_n[block], &grid->orbital_step[0][block], &grid->orbital_step[1][block]);
+    dd_circle(&grid->orbital_n[block], &grid->orbital_step[0][block],
+              &grid->orbital_step[1][block]);
     dd_circle(&grid->radial_n[block], &grid->radial_step[0][block], &grid->radial_step[1][block]);
 }
 
@@ -276,10 +277,22 @@ static orbit_grid *allocate_grid(int count) {
     if (!grid)
         return NULL;
     *grid = (orbit_grid){.count = count, .half = count / 2 + 1};
-    dd **arrays[ARRAYS] = {&grid->r,         &grid->r_rate,   &grid->height,
-                           &grid->inverse_r, &grid->Delta,    &grid->inverse_Delta,
-                           &grid->k_even,    &grid->k_odd,    &grid->orbital_m,
-                           &grid->orbital_n, &grid->radial_m, &grid->radial_n, &grid->orbital_step[0], &grid->orbital_step[1], &grid->radial_step[0], &grid->radial_step[1]};
+    dd **arrays[ARRAYS] = {&grid->r,
+                           &grid->r_rate,
+                           &grid->height,
+                           &grid->inverse_r,
+                           &grid->Delta,
+                           &grid->inverse_Delta,
+                           &grid->k_even,
+                           &grid->k_odd,
+                           &grid->orbital_m,
+                           &grid->orbital_n,
+                           &grid->radial_m,
+                           &grid->radial_n,
+                           &grid->orbital_step[0],
+                           &grid->orbital_step[1],
+                           &grid->radial_step[0],
+                           &grid->radial_step[1]};
     for (size_t i = 0; i < ARRAYS; i++)
         *arrays[i] = grid->storage + i * blocks;
     return grid;

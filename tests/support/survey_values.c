@@ -1,0 +1,25 @@
+/* survey_values SURVEY: reads lines of "a p e", and prints the survey's fit at each orbit. */
+#include <stdio.h>
+
+#include "common/geodesic/equatorial.h"
+#include "offline/survey/fit.h"
+
+int main(int argc, char **argv) {
+    kerrnit_error error = {"give a survey's file or folder"};
+    survey_fit *fit;
+    if (argc != 2 || survey_fit_open(argv[1], (fit_terms){0}, &fit, &error) != KERRNIT_OK) {
+        fprintf(stderr, "survey_values: %s\n", error.message);
+        return KERRNIT_BAD_INPUT;
+    }
+    puts("Ldot,radial_over_e2,d_Ldot,d_radial_over_e2,U1");
+    survey_orbit orbit;
+    while (scanf("%lf %lf %lf", &orbit.a, &orbit.p, &orbit.e) == 3) {
+        orbit.u = log(orbit.p / equatorial_separatrix(orbit.a, orbit.e).v - 1);
+        const fitted_fluxes plain = survey_fit_fluxes(fit, SURVEY_FLUXES, orbit);
+        const fitted_fluxes spin = survey_fit_fluxes(fit, SURVEY_SPIN_FLUXES, orbit);
+        printf("%.17g,%.17g,%.17g,%.17g,%.17g\n", plain.Ldot, plain.radial_over_e2, spin.Ldot,
+               spin.radial_over_e2, survey_fit_redshift(fit, orbit));
+    }
+    survey_fit_close(fit);
+    return 0;
+}
