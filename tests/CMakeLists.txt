@@ -19,6 +19,7 @@ foreach(source IN LISTS tests)
     kerrnit_add_test(${name} ${source} 0)
 endforeach()
 kerrnit_add_test(test_modes_extended unit/test_modes.c 1)
+target_compile_definitions(test_invariant_terms PRIVATE TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 
 # Programs that the tests and benchmarks drive.
 foreach(source support/survey_values.c benchmarks/roofline.c benchmarks/stopwatch.c benchmarks/usage.c

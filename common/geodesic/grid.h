@@ -3,6 +3,8 @@
 #ifndef KERRNIT_COMMON_GEODESIC_GRID_H
 #define KERRNIT_COMMON_GEODESIC_GRID_H
 
+#include <math.h>
+
 #include "common/error.h"
 
 typedef struct {
@@ -36,6 +38,17 @@ static inline kerrnit_status grid_check_spin(orbit_grid grid, const char *owner,
         return bad_input(error, "a = %.15g, but %s is for a = %.15g", a, owner, grid.a_min);
     return bad_input(error, "a = %.15g is outside %s: need %g <= a <= %g", a, owner, grid.a_min,
                      grid.a_max);
+}
+
+/* The orbits with a larger e and a smaller u = ln(p / p_sep - 1) than these. All zeros is no orbit.
+ */
+typedef struct {
+    double e, u;
+} orbit_corner;
+
+/* Negative inside the corner. */
+static inline double corner_margin(orbit_corner corner, double u, double e) {
+    return corner.e > 0 ? fmax(corner.e - e, u - corner.u) : INFINITY;
 }
 
 #endif

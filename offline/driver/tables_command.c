@@ -10,7 +10,7 @@
 #include "common/text/config.h"
 #include "common/text/words.h"
 #include "offline/driver/commands.h"
-#include "offline/driver/long_job.h"
+#include "offline/driver/invariant_tables.h"
 #include "offline/driver/parallel/clock.h"
 #include "offline/nit/builder.h"
 
@@ -18,12 +18,18 @@ typedef struct {
     force_options force;
     double a;
     kerrnit_tables_parameters table;
+    invariant_settings invariant;
 } settings;
 
+#define INVARIANT(member) FIELD(settings, invariant.member)
+#define TERMS_RANGE .preset = "0", .range = "[0, 257]"
+
+/* The first keys are those of a force's tables, and the rest those of the invariant tables. */
+enum { FORCE_KEYS = 9, REQUIRED_FORCE_KEYS = 2 };
+
 static const field keys[] = {
-    {"force.model", FIELD(settings, force.spec), .required = true, .help = FORCE_SPEC_HELP},
-    {"force.a", FIELD(settings, a), .required = true, .range = "(-1, 1)",
-     .help = "the spin; negative is retrograde"},
+    {"force.model", FIELD(settings, force.spec), .help = FORCE_SPEC_HELP},
+    {"force.a", FIELD(settings, a), .range = "(-1, 1)", .help = "the spin; negative is retrograde"},
     {"force.part", FIELD(settings, force.part), .choices = part_names, .preset = "full",
      .help = "the part of the force to keep"},
     {"force.second_order", FIELD(settings, table.second_order),
@@ -38,7 +44,55 @@ static const field keys[] = {
      .help = "the largest eccentricity"},
     {"grid.n_e", FIELD(settings, table.n_e), .preset = "500", .range = "[4, 20000]",
      .help = "the number of columns"},
+    {"survey.data", INVARIANT(survey),
+     .help = "in place of [force] and [grid], for the invariant tables: a survey's file or folder, "
+             "or the word shipped"},
+    {"survey.a_terms", INVARIANT(a_terms), TERMS_RANGE,
+     .help = "the most terms in the spin to keep in the survey's fit; 0 keeps all"},
+    {"survey.u_terms", INVARIANT(u_terms), TERMS_RANGE, .help = "the same in p"},
+    {"survey.e_terms", INVARIANT(e_terms), TERMS_RANGE, .help = "the same in e"},
+    {"knots.a", INVARIANT(marks[ALONG_SPIN]),
+     .help = "on a line for each, in rising order: a spin, the knots' spacing there in cbrt(1 - "
+             "a), and perhaps the word seam"},
+    {"knots.y", INVARIANT(marks[ALONG_U]),
+     .help = "the same in y, with the spacing in ln(p / p_sep - 1)"},
+    {"knots.e", INVARIANT(marks[ALONG_E]), .help = "the same in e, from 0"},
+    {"left_out.e", INVARIANT(left_out_e), .range = "(0, 1)",
+     .help = "the tables leave out the orbits past this e"},
+    {"left_out.y", INVARIANT(left_out_y), .range = "(0, 1)", .help = "that are also past this y"},
+    {"poor_redshift.e", INVARIANT(poor_e), .range = "(0, 1)",
+     .help = "a run warns of a poor redshift past this e"},
+    {"poor_redshift.y", INVARIANT(poor_y), .range = "(0, 1)", .help = "if it is also past this y"},
     {0}};
+
+/* The first of these keys that has other than its preset, or NULL. */
+static const field *first_changed(const field *first, const field *end, const settings *values) {
+    settings presets = {0};
+    fields_reset(keys, &presets);
+    for (const field *key = first; key != end && key->name; key++) {
+        const size_t size = key->type == FIELD_NUMBER ? sizeof(double)
+                            : key->type == FIELD_TEXT
+                                ? sizeof(char *)
+                                : sizeof(int); /* a list starts with its count */
+        if (memcmp((const char *)values + key->offset, (const char *)&presets + key->offset,
+                   size) != 0)
+            return key;
+    }
+    return NULL;
+}
+
+static kerrnit_status check_keys(const char *path, const settings *values, kerrnit_error *error) {
+    const bool invariant = values->invariant.survey;
+    const field *stray = invariant ? first_changed(keys, keys + FORCE_KEYS, values)
+                                   : first_changed(keys + FORCE_KEYS, NULL, values);
+    if (stray)
+        return bad_input(error, "%s: %s has no use %s survey.data", path, stray->name,
+                         invariant ? "with" : "without");
+    for (const field *key = keys; !invariant && key < keys + REQUIRED_FORCE_KEYS; key++)
+        if (!first_changed(key, key + 1, values))
+            return bad_input(error, "%s lacks the key %s: %s", path, key->name, key->help);
+    return KERRNIT_OK;
+}
 
 typedef struct {
     table_builder *builder;
@@ -157,7 +211,7 @@ static kerrnit_status build(job *ranks, const long_job_options *options,
         estimate.memory_bytes += fmin(bytes / ranks->ranks, WORK_STORE_BYTES);
     }
     char description[CHECKPOINT_DESCRIPTION_SIZE] = "job = tables\n";
-    long_job_describe(keys, sizeof keys / sizeof *keys, config_values, description);
+    long_job_describe(keys, FORCE_KEYS, config_values, description);
     append(description, sizeof description, "force = %s\n", header->description);
     TRY(table_builder_fingerprint(builder, description, sizeof description, error));
     if (options->dry_run) {
@@ -179,34 +233,47 @@ static kerrnit_status open_builder(const kerrnit_force *force, const settings *v
     return table_builder_open(force, &values->table, builder, error);
 }
 
+static kerrnit_status build_from_force(job *ranks, const long_job_options *options,
+                                       const settings *values, kerrnit_error *error) {
+    kerrnit_force *force = NULL;
+    table_builder *builder = NULL;
+    kerrnit_status status =
+        kerrnit_force_open(values->force.spec, values->a, values->force.part, &force, error);
+    if (status == KERRNIT_OK)
+        status = open_builder(force, values, options->output, &builder, error);
+    if (status == KERRNIT_OK)
+        status = build(ranks, options, values, builder, error);
+    table_builder_destroy(builder);
+    kerrnit_force_close(force);
+    return status;
+}
+
 static kerrnit_status run(const void *given, void *context, kerrnit_error *error) {
     const long_job_options *options = given;
     settings values = {.table.threads = 1}; /* the ranks share the work */
     config *text;
     TRY(config_read(options->config, keys, &options->overrides, &values, &text, error));
-    kerrnit_force *force = NULL;
-    table_builder *builder = NULL;
-    kerrnit_status status =
-        kerrnit_force_open(values.force.spec, values.a, values.force.part, &force, error);
+    kerrnit_status status = check_keys(options->config, &values, error);
     if (status == KERRNIT_OK)
-        status = open_builder(force, &values, options->output, &builder, error);
-    if (status == KERRNIT_OK)
-        status = build(context, options, &values, builder, error);
-    table_builder_destroy(builder);
-    kerrnit_force_close(force);
+        status = values.invariant.survey
+                     ? invariant_tables_build(context, options, &values.invariant, error)
+                     : build_from_force(context, options, &values, error);
     config_free(text);
     return status;
 }
 
 const command tables_command = {
     .name = "tables",
-    .summary = "compute the NIT tables of a force",
+    .summary = "compute the NIT tables of a force, or the invariant tables of a survey",
     .description =
         "Averages a force on a grid in (y, e), and writes the tables that kerrnit reads. "
+        "With survey.data, it makes the gauge-invariant tables for a range of spins instead. "
         "SIGTERM, SIGUSR1 or --wall-time saves the work and exits with 3; the same "
         "command then resumes, on any number of ranks.",
-    .examples = "mpirun -np 2 kerrnit-offline tables configs/tables-prograde.ini -o table.h5\n"
-                "kerrnit-offline tables configs/tables-analytic.ini --set force.a=-0.9 -o table.h5",
+    .examples =
+        "mpirun -np 2 kerrnit-offline tables configs/tables-prograde.ini -o table.h5\n"
+        "kerrnit-offline tables configs/tables-analytic.ini --set force.a=-0.9 -o table.h5\n"
+        "mpirun -np 2 kerrnit-offline tables configs/tables-invariant.ini -o invariant.h5",
     .groups = {{.fields = long_job_fields}},
     .config_keys = keys,
     .settings_size = sizeof(long_job_options),

@@ -4,6 +4,7 @@
 
 #include "common/force/force.h"
 #include "common/sources/shipped_data.h"
+#include "online/tables/invariant.h"
 #include "online/tables/tiles.h"
 
 /* A table whose spot checks are worse than this gets a warning. */
@@ -12,7 +13,9 @@ static const double coarse_error = 1e-6;
 kerrnit_status kerrnit_tables_open(const char *path, kerrnit_tables **tables,
                                    kerrnit_error *error) {
     *tables = NULL;
-    TRY(tiled_tables_open(path, tables, error));
+    TRY(invariant_tables_open(path, tables, error));
+    if (!*tables)
+        TRY(tiled_tables_open(path, tables, error));
     kerrnit_tables *self = *tables;
     if (self->info.interpolation_error > coarse_error)
         snprintf(

@@ -3,8 +3,6 @@
 #ifndef KERRNIT_ONLINE_TABLES_TABLES_H
 #define KERRNIT_ONLINE_TABLES_TABLES_H
 
-#include <math.h>
-
 #include "common/averaging/terms.h"
 #include "common/averaging/transformation.h"
 #include "common/geodesic/grid.h"
@@ -48,16 +46,6 @@ typedef struct {
     /* Frees the tables. */
     void (*close)(kerrnit_tables *self);
 } tables_methods;
-
-/* The orbits with a larger e and a smaller u than these. All zeros is no orbit. */
-typedef struct {
-    double e, u;
-} orbit_corner;
-
-/* Negative inside the corner. */
-static inline double corner_margin(orbit_corner corner, double u, double e) {
-    return corner.e > 0 ? fmax(corner.e - e, u - corner.u) : INFINITY;
-}
 
 /* The first member of its kind's own struct. */
 struct kerrnit_tables {

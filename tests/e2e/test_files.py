@@ -55,7 +55,7 @@ def test_a_checkpoint_of_version_1(tmp_path):
 @pytest.mark.parametrize(
     ("name", "value", "words"),
     [
-        ("format_version", 2, "newer"),
+        ("format_version", 3, "newer"),
         ("n_y", 9, "inconsistent"),
         ("y_max", 0.6, "inconsistent"),
         ("a", 0.9, "inconsistent"),

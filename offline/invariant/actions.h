@@ -1,0 +1,38 @@
+/* The conservative dynamics at order eps, from the redshift and the first law of binary mechanics
+   (Le Tiec, arXiv:1506.05648; Fujita et al., arXiv:1612.02504). The labels (p, e) name the geodesic
+   that has the binary's (1 + eps) Omega_phi and its radial action J. */
+#ifndef KERRNIT_OFFLINE_INVARIANT_ACTIONS_H
+#define KERRNIT_OFFLINE_INVARIANT_ACTIONS_H
+
+#include "common/geodesic/equatorial.h"
+
+typedef struct {
+    equatorial_orbit orbit;
+    dual upsilon_t, upsilon_phi, omega_r, omega_phi;
+    dual z;         /* the mean of dtau/dt */
+    dual J_over_e2; /* of the radial action */
+} orbit_means;
+
+/* False unless (p, e) is a stable bound orbit. */
+bool orbit_means_init(orbit_means *self, double a, double p, double e);
+
+/* H1 / (1 - z) at one spin, where H1 = -z^2 U1 / 2, as the sum of coefficients[i][j] T_i(U) T_j(V).
+   From -1 to 1, U is linear in u = ln(p / p_sep - 1), and V in ln(e + exp(u)) from e = 0. It must
+   be even in e at fixed p. */
+typedef struct {
+    double u_min, u_max, e_max;
+    int u_terms, e_terms;
+    const double *coefficients;
+} redshift_slice;
+
+typedef struct {
+    double H1;    /* the energy at fixed actions gains eps H1 */
+    double L1;    /* the true L is L + eps L1 */
+    double sigma; /* the true Omega_r is Omega_r [1 + eps (sigma - 1)] */
+} conservative_shifts;
+
+/* They are finite at e = 0, but this needs e > 0. */
+conservative_shifts conservative_shifts_of(const orbit_means *means,
+                                           const redshift_slice *redshift);
+
+#endif

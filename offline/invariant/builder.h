@@ -1,0 +1,36 @@
+/* Makes the invariant tables from a survey's fit: first the values at the splines' sites, a spin at
+   a time, and then the coefficients. */
+#ifndef KERRNIT_OFFLINE_INVARIANT_BUILDER_H
+#define KERRNIT_OFFLINE_INVARIANT_BUILDER_H
+
+#include "common/tables/invariant_layout.h"
+#include "offline/survey/fit.h"
+
+typedef struct {
+    const survey_fit *fit;
+    invariant_header header;
+} invariant_builder;
+
+/* A site has the values of every layer, one layer after the other. */
+enum { SITE_VALUES = MAIN_VALUES + ORDER_VALUES + SPIN_VALUES };
+
+/* The doubles of one spin's sites, as [u][e][value]. */
+static inline size_t invariant_sheet_size(const invariant_header *header) {
+    return (size_t)header->grid.n_y * (size_t)header->grid.n_e * SITE_VALUES;
+}
+
+/* Completes a header that has its axes and corners, and refuses a survey that does not cover it. */
+kerrnit_status invariant_builder_prepare(invariant_builder *self, kerrnit_error *error);
+
+/* The values at one orbit, as the tables would hold them. */
+kerrnit_status invariant_builder_site(const invariant_builder *self, survey_orbit orbit,
+                                      double values[SITE_VALUES], kerrnit_error *error);
+
+kerrnit_status invariant_builder_sheet(const invariant_builder *self, size_t spin, double *values,
+                                       kerrnit_error *error);
+
+/* Writes the file from the sheets of all spins, and sets the header's interpolation_error. */
+kerrnit_status invariant_builder_write(invariant_builder *self, const double *sheets,
+                                       const char *path, const char *name, kerrnit_error *error);
+
+#endif

@@ -1,0 +1,198 @@
+#include "offline/invariant/terms.h"
+
+#include "offline/spin/shifts.h"
+
+/* The post-adiabatic corrections, each as a fraction of what it corrects, and so of order 1 or less
+   away from the separatrix. These are what is continued. The drifts are those of the geodesic's L
+   and J along the flow. */
+enum {
+    SIGMA,
+    L_DRIFT,
+    J_DRIFT = L_DRIFT + PN_ORDERS,
+    SPIN_L_DRIFT = J_DRIFT + PN_ORDERS,
+    SPIN_J_DRIFT,
+    SPIN_UPSILON_R,
+    SPIN_UPSILON_T,
+    SPIN_UPSILON_PHI,
+    CORRECTIONS
+};
+
+typedef struct {
+    double p, e_over_e;
+} drift;
+
+/* The drift that changes L and J at these rates. It is regular at e = 0. */
+static drift drift_from(const orbit_means *means, double L_rate, double J_rate_over_e2) {
+    const dual L = means->orbit.L, j = means->J_over_e2;
+    const double e = means->orbit.e.v, L_by_e = e * L.de, j_by_e = 2 * j.v + e * j.de;
+    const double determinant = L.dp * j_by_e - L_by_e * j.dp;
+    return (drift){(L_rate * j_by_e - L_by_e * J_rate_over_e2) / determinant,
+                   (L.dp * J_rate_over_e2 - L_rate * j.dp) / determinant};
+}
+
+/* The drift in t that the fluxes make, with each multiplied by a factor. */
+static drift balance(const orbit_means *means, fitted_fluxes fluxes, double L_factor,
+                     double J_factor) {
+    return drift_from(means, -L_factor * fluxes.Ldot,
+                      -J_factor * fluxes.radial_over_e2 / means->omega_r.v);
+}
+
+static double along(drift flow, double e, dual f) {
+    return flow.p * f.dp + e * flow.e_over_e * f.de;
+}
+
+/* dL1/dt, by a central difference along the flow. The step keeps rounding and truncation each under
+   1e-7 of the result. */
+static double L1_rate(const invariant_inputs *inputs, survey_orbit at, drift flow) {
+    const double to_separatrix = at.p / (1 + exp(-at.u));
+    const double dt = 1e-4 / (fabs(flow.p) / to_separatrix +
+                              fabs(flow.e_over_e) * fmax(1, at.p * at.e / to_separatrix));
+    double L1[2];
+    for (int side = 0; side < 2; side++) {
+        const double step = side ? dt : -dt;
+        orbit_means means;
+        if (!orbit_means_init(&means, at.a, at.p + step * flow.p,
+                              at.e * (1 + step * flow.e_over_e)))
+            return NAN;
+        L1[side] = conservative_shifts_of(&means, &inputs->redshift).L1;
+    }
+    return (L1[1] - L1[0]) / (2 * dt);
+}
+
+/* The energy and the total angular momentum fall at the rates of the fluxes (arXiv:1912.09461). The
+   labels are those of offline/spin/shifts.h, and at first order need no conversion. */
+static void correct_for_spin(const invariant_inputs *inputs, survey_orbit at,
+                             const orbit_means *means, fitted_fluxes fluxes,
+                             double corrections[CORRECTIONS]) {
+    const fitted_fluxes d_fluxes = inputs->fluxes(inputs->context, SURVEY_SPIN_FLUXES, at);
+    const spin_shifts shifts = spin_shifts_of(&means->orbit);
+    const spin_frequencies frequencies = spin_frequencies_of(&means->orbit, &shifts);
+    const drift flow = balance(means, fluxes, 1, 1);
+    const double d_J_rate = along(flow, at.e, shifts.d_J);
+    const double d_radial_rate = along(flow, at.e, shifts.d_E) - means->omega_phi.v * d_J_rate +
+                                 frequencies.d_omega_phi * fluxes.Ldot;
+    corrections[SPIN_L_DRIFT] = (d_fluxes.Ldot + d_J_rate) / fluxes.Ldot;
+    corrections[SPIN_J_DRIFT] =
+        (d_fluxes.radial_over_e2 + d_radial_rate / (at.e * at.e)) / fluxes.radial_over_e2;
+    corrections[SPIN_UPSILON_R] = frequencies.d_upsilon_r / means->orbit.upsilon_r.v;
+    corrections[SPIN_UPSILON_T] = frequencies.d_upsilon_t / means->upsilon_t.v;
+    corrections[SPIN_UPSILON_PHI] = frequencies.d_upsilon_phi / means->upsilon_phi.v;
+}
+
+/* The -3 turns the total mass and nu into M and eps. It needs e > 0. */
+static bool correct_directly(const invariant_inputs *inputs, survey_orbit at,
+                             double corrections[CORRECTIONS]) {
+    orbit_means means;
+    if (!orbit_means_init(&means, at.a, at.p, at.e))
+        return false;
+    const fitted_fluxes fluxes = inputs->fluxes(inputs->context, SURVEY_FLUXES, at);
+    const double sigma = conservative_shifts_of(&means, &inputs->redshift).sigma;
+    const double from_L1 = L1_rate(inputs, at, balance(&means, fluxes, 1, 1)) / fluxes.Ldot;
+    double delta_L[PN_ORDERS], delta_R[PN_ORDERS];
+    pn_flux_correction(DELTA_L, at.a, at.p, at.e, delta_L);
+    pn_flux_correction(DELTA_R, at.a, at.p, at.e, delta_R);
+    corrections[SIGMA] = sigma;
+    for (int order = 0; order < PN_ORDERS; order++) {
+        corrections[L_DRIFT + order] = delta_L[order] - 3 + from_L1;
+        corrections[J_DRIFT + order] = delta_R[order] - 2 * sigma - 3;
+    }
+    correct_for_spin(inputs, at, &means, fluxes, corrections);
+    return true;
+}
+
+static bool combine(const invariant_inputs *inputs, int count, const survey_orbit *orbits,
+                    const double *weights, double corrections[CORRECTIONS]) {
+    memset(corrections, 0, CORRECTIONS * sizeof *corrections);
+    for (int i = 0; i < count; i++) {
+        double there[CORRECTIONS];
+        if (!correct_directly(inputs, orbits[i], there))
+            return false;
+        for (int k = 0; k < CORRECTIONS; k++)
+            corrections[k] += weights[i] * there[k];
+    }
+    return true;
+}
+
+static survey_orbit at_same_p(survey_orbit at, double e) {
+    return (survey_orbit){at.a, log(at.p / equatorial_separatrix(at.a, e).v - 1), e, at.p};
+}
+
+/* Parts cancel as e goes to 0, so below `least` the corrections are taken as linear in e^2. */
+static bool correct_near_circular(const invariant_inputs *inputs, survey_orbit at, double least,
+                                  double corrections[CORRECTIONS]) {
+    const double share = (at.e * at.e / (least * least) - 1) / 3;
+    return combine(inputs, 2, (survey_orbit[]){at_same_p(at, least), at_same_p(at, 2 * least)},
+                   (double[]){1 - share, share}, corrections);
+}
+
+/* At fixed u. The slope starts as that at the edge, and soon becomes that over the last eighth of
+   the known range, since a fit's slope is at its worst on its edge. */
+static bool continue_past_edge(const invariant_inputs *inputs, survey_orbit at,
+                               double corrections[CORRECTIONS]) {
+    const double edge = inputs->e_known, near = edge / 1000, far = edge / 8, past = at.e - edge;
+    const double local = exp(-5 * past / far), by_near = past * local / near,
+                 by_far = past * (1 - local) / far;
+    return combine(inputs, 3,
+                   (survey_orbit[]){survey_orbit_at_u(at.a, at.u, edge),
+                                    survey_orbit_at_u(at.a, at.u, edge - near),
+                                    survey_orbit_at_u(at.a, at.u, edge - far)},
+                   (double[]){1 + by_near + by_far, -by_near, -by_far}, corrections);
+}
+
+static bool correct(const invariant_inputs *inputs, survey_orbit at,
+                    double corrections[CORRECTIONS]) {
+    /* Next to the separatrix, everything varies over e of about exp(u). */
+    const double least = 0.02 * fmin(exp(at.u), 0.25);
+    if (at.e < least)
+        return correct_near_circular(inputs, at, least, corrections);
+    return at.e > inputs->e_known ? continue_past_edge(inputs, at, corrections)
+                                  : correct_directly(inputs, at, corrections);
+}
+
+static void assemble(const orbit_means *means, fitted_fluxes fluxes,
+                     const double corrections[CORRECTIONS], invariant_terms *terms) {
+    const double upsilon_r = means->orbit.upsilon_r.v, upsilon_t = means->upsilon_t.v,
+                 upsilon_phi = means->upsilon_phi.v;
+    const drift first = balance(means, fluxes, upsilon_t, upsilon_t);
+    *terms = (invariant_terms){0};
+    for (int order = 0; order < PN_ORDERS; order++) {
+        const drift second = balance(means, fluxes, upsilon_t * corrections[L_DRIFT + order],
+                                     upsilon_t * corrections[J_DRIFT + order]);
+        double *one = terms->of_order[order];
+        one[UPSILON_R] = upsilon_r;
+        one[UPSILON_T] = upsilon_t;
+        one[UPSILON_PHI] = upsilon_phi;
+        one[F1_P] = first.p;
+        one[F1_E_OVER_E] = first.e_over_e;
+        one[F1_R] = upsilon_r * (corrections[SIGMA] - 1);
+        one[F2_P] = second.p;
+        one[F2_E_OVER_E] = second.e_over_e;
+        one[S1_PHI] = -upsilon_phi;
+    }
+    const double longer = corrections[SPIN_UPSILON_T];
+    const drift spin = balance(means, fluxes, upsilon_t * (corrections[SPIN_L_DRIFT] + longer),
+                               upsilon_t * (corrections[SPIN_J_DRIFT] + longer));
+    terms->by_chi2[F1_R] = upsilon_r * corrections[SPIN_UPSILON_R];
+    terms->by_chi2[F2_P] = spin.p;
+    terms->by_chi2[F2_E_OVER_E] = spin.e_over_e;
+    terms->by_chi2[S1_T] = upsilon_t * longer;
+    terms->by_chi2[S1_PHI] = upsilon_phi * corrections[SPIN_UPSILON_PHI];
+}
+
+kerrnit_status invariant_terms_at(const invariant_inputs *inputs, survey_orbit orbit,
+                                  invariant_terms *terms, kerrnit_error *error) {
+    orbit_means means;
+    double corrections[CORRECTIONS];
+    bool finite =
+        orbit_means_init(&means, orbit.a, orbit.p, orbit.e) && correct(inputs, orbit, corrections);
+    if (finite)
+        assemble(&means, inputs->fluxes(inputs->context, SURVEY_FLUXES, orbit), corrections, terms);
+    for (int term = 0; term < TERM_COUNT; term++)
+        for (int order = 0; order < PN_ORDERS; order++)
+            finite = finite && isfinite(terms->of_order[order][term] + terms->by_chi2[term]);
+    if (!finite)
+        return failure(
+            error, "the invariant model's terms are not finite at a = %.10g, p = %.10g, e = %.10g",
+            orbit.a, orbit.p, orbit.e);
+    return KERRNIT_OK;
+}

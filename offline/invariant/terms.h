@@ -1,0 +1,30 @@
+/* The terms of the gauge-invariant post-adiabatic model, from balance laws for L and the radial
+   action. docs/invariant.md has the equations. */
+#ifndef KERRNIT_OFFLINE_INVARIANT_TERMS_H
+#define KERRNIT_OFFLINE_INVARIANT_TERMS_H
+
+#include "common/averaging/terms.h"
+#include "offline/invariant/actions.h"
+#include "offline/invariant/pn_flux.h"
+#include "offline/survey/fit.h"
+
+/* What the model is made from, at one spin. */
+typedef struct {
+    redshift_slice redshift;
+    /* Of SURVEY_FLUXES or SURVEY_SPIN_FLUXES. */
+    fitted_fluxes (*fluxes)(const void *context, survey_quantity quantity, survey_orbit orbit);
+    const void *context;
+    double e_known; /* past this, the post-adiabatic terms are continued */
+} invariant_inputs;
+
+/* In Mino time, with the rates of p. */
+typedef struct {
+    double of_order[PN_ORDERS][TERM_COUNT]; /* at chi2 = 0 */
+    double by_chi2[TERM_COUNT];
+} invariant_terms;
+
+/* Fails if a term is not finite. */
+kerrnit_status invariant_terms_at(const invariant_inputs *inputs, survey_orbit orbit,
+                                  invariant_terms *terms, kerrnit_error *error);
+
+#endif

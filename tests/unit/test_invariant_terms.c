@@ -1,0 +1,205 @@
+/* The invariant model's terms, from the redshifts and fluxes of the three shipped force models,
+   against programs that share no code with kerrnit. */
+#include <gsl/gsl_linalg.h>
+#include <stdio.h>
+
+#include "common/formats/model_file.h"
+#include "common/io/column_file.h"
+#include "common/sources/shipped_data.h"
+#include "offline/fluxes/fluxes.h"
+#include "offline/invariant/terms.h"
+#include "tests/support/check.h"
+
+enum { EXTRA_TERMS = 16, PARITY_POINTS = 96, U_LIMIT = 64, V_LIMIT = 24 };
+
+typedef struct {
+    redshift_slice slice;
+    double coefficients[U_LIMIT][V_LIMIT];
+} model_redshift;
+
+/* The slope in e at fixed p and e = 0, over that of V, of the term T_i(U) T_j(V). */
+static double slope_of_term(model_domain domain, double U, int i, int j) {
+    const double height = exp(model_u(domain, U)), angle = acos(U), sign = j % 2 ? -1 : 1;
+    const dual p_sep = equatorial_separatrix(domain.a, 0);
+    const double U_slope = -(1 + height) * p_sep.de / (p_sep.v * height) * 2 /
+                           (u_of_y(domain.y_min) - u_of_y(domain.y_max));
+    const double V_slope = 2 / (height * log1p(domain.e_max / height));
+    return sign * (i * sin(i * angle) / sin(angle) * U_slope / V_slope - j * j * cos(i * angle));
+}
+
+/* Adds terms in V that vanish on the nodes, chosen by least squares to cancel that slope. */
+static void make_even(model_redshift *self, model_domain domain, model_size nodes) {
+    const int terms = nodes.n_y + EXTRA_TERMS;
+    double matrix[PARITY_POINTS * U_LIMIT], slopes[PARITY_POINTS] = {0}, work[2][PARITY_POINTS],
+                                            added[U_LIMIT];
+    for (int point = 0; point < PARITY_POINTS; point++) {
+        const double U = chebyshev_node(point, PARITY_POINTS);
+        for (int i = 0; i < terms; i++) {
+            matrix[point * terms + i] = slope_of_term(domain, U, i, nodes.n_e);
+            for (int j = 0; j < nodes.n_e; j++)
+                slopes[point] -= self->coefficients[i][j] * slope_of_term(domain, U, i, j);
+        }
+    }
+    gsl_matrix_view A = gsl_matrix_view_array(matrix, PARITY_POINTS, (size_t)terms);
+    gsl_vector_view tau = gsl_vector_view_array(work[0], (size_t)terms),
+                    x = gsl_vector_view_array(added, (size_t)terms);
+    gsl_vector_view b = gsl_vector_view_array(slopes, PARITY_POINTS),
+                    rest = gsl_vector_view_array(work[1], PARITY_POINTS);
+    gsl_linalg_QR_decomp(&A.matrix, &tau.vector);
+    gsl_linalg_QR_lssolve(&A.matrix, &tau.vector, &b.vector, &x.vector, &rest.vector);
+    for (int i = 0; i < terms; i++)
+        self->coefficients[i][nodes.n_e] = added[i];
+}
+
+static void fit_redshift(double a, model_redshift *self) {
+    char path[SHIPPED_PATH_SIZE];
+    kerrnit_error error;
+    model_data data;
+    assert_ok(shipped_data_find(a > 0   ? "gsf-prograde.h5"
+                                : a < 0 ? "gsf-retrograde.h5"
+                                        : "gsf-schwarzschild.h5",
+                                path, &error),
+              error);
+    assert_ok(model_file_read_data(path, &data, &error), error);
+    const model_domain domain = data.domain;
+    const model_size nodes = data.orbit_nodes;
+    assert_true(nodes.n_y + EXTRA_TERMS <= U_LIMIT && nodes.n_e < V_LIMIT);
+    *self = (model_redshift){.slice = {u_of_y(domain.y_max), u_of_y(domain.y_min), domain.e_max,
+                                       U_LIMIT, V_LIMIT, self->coefficients[0]}};
+    for (int i = 0; i < nodes.n_y; i++) {
+        double in_v[V_LIMIT] = {0};
+        for (int j = 0; j < nodes.n_e; j++) {
+            const orbit_record *record = &data.orbits[i * nodes.n_e + j];
+            orbit_means means;
+            assert_true(orbit_means_init(&means, a, record->p, record->e));
+            const double z = means.z.v;
+            add_chebyshev_share(j, nodes.n_e, -z * z * record->U1 / (2 * (1 - z)), nodes.n_e, in_v,
+                                1);
+        }
+        for (int j = 0; j < nodes.n_e; j++)
+            add_chebyshev_share(i, nodes.n_y, in_v[j], nodes.n_y, &self->coefficients[0][j],
+                                V_LIMIT);
+    }
+    make_even(self, domain, nodes);
+    free(data.orbits);
+    free(data.fluxes);
+}
+
+/* The solver's fluxes. The context has the spin's. */
+static fitted_fluxes solved_fluxes(const void *context, survey_quantity quantity, survey_orbit at) {
+    if (quantity == SURVEY_SPIN_FLUXES)
+        return *(const fitted_fluxes *)context;
+    const double e = fmax(at.e, 1e-4);
+    flux_result found;
+    kerrnit_error error;
+    assert_ok(flux_sum(&(flux_request){.a = at.a,
+                                       .p = at.p,
+                                       .e = e,
+                                       .tolerance = 1e-8,
+                                       .holds_radial = true,
+                                       .holds_totals = true},
+                       &found, &error),
+              error);
+    return (fitted_fluxes){found.Ldot_inf + found.Ldot_H, found.Edot_radial / (e * e)};
+}
+
+static survey_orbit orbit_of(double a, double p, double e) {
+    return (survey_orbit){a, log(p / equatorial_separatrix(a, e).v - 1), e, p};
+}
+
+static double cell(const char *name, const char *column, size_t row, size_t rows) {
+    char path[SHIPPED_PATH_SIZE];
+    snprintf(path, sizeof path, "%s/%s", TEST_DATA, name);
+    column_file file;
+    kerrnit_error error;
+    assert_ok(column_file_read(
+                  path, &(table_request){.columns = (wanted_column[]){{.name = column}, {0}}}, rows,
+                  &file, &error),
+              error);
+    assert_int_equal(file.rows, rows);
+    const double value = file.values[0][row];
+    column_file_free(&file);
+    return value;
+}
+
+enum { ROWS = 12 };
+
+static void terms_match_the_reference(void **state) {
+    (void)state;
+#define GIVEN(column) cell("invariant-terms.csv", column, row, ROWS)
+    for (size_t row = 0; row < ROWS; row++) {
+        const survey_orbit at = orbit_of(GIVEN("a"), GIVEN("p"), GIVEN("e"));
+        const double bar = fmax(1e-4, 3 * GIVEN("error"));
+        model_redshift redshift;
+        fit_redshift(at.a, &redshift);
+
+        double delta_L[PN_ORDERS], delta_R[PN_ORDERS];
+        pn_flux_correction(DELTA_L, at.a, at.p, at.e, delta_L);
+        pn_flux_correction(DELTA_R, at.a, at.p, at.e, delta_R);
+        assert_close(delta_L[PN_ORDERS - 1], GIVEN("delta_L"), 1e-7);
+        assert_close(delta_R[PN_ORDERS - 1], GIVEN("delta_R"), 1e-7);
+
+        orbit_means means;
+        assert_true(orbit_means_init(&means, at.a, at.p, fmax(at.e, 1e-6)));
+        const conservative_shifts shifts = conservative_shifts_of(&means, &redshift.slice);
+        assert_close(at.e * at.e * means.J_over_e2.v, GIVEN("J_r"), 1e-8);
+        assert_close(shifts.H1, GIVEN("H1"), 1e-7);
+        assert_close(shifts.L1, GIVEN("L1"), bar);
+        assert_close(shifts.sigma, GIVEN("sigma"), bar);
+
+        invariant_terms terms;
+        kerrnit_error error;
+        const invariant_inputs inputs = {redshift.slice, solved_fluxes, &(fitted_fluxes){0}, 0.5};
+        assert_ok(invariant_terms_at(&inputs, at, &terms, &error), error);
+        const double *found = terms.of_order[PN_ORDERS - 1];
+        assert_close(found[F1_R], GIVEN("f1_r"), bar);
+        assert_close(found[F2_P], GIVEN("F2_p"), bar);
+        assert_close(found[F2_E_OVER_E], GIVEN("F2_e_over_e"), bar);
+    }
+#undef GIVEN
+}
+
+/* From the same program, at (a, p, e) = (0.9, 7.1, 0.48). */
+static void each_order_matches_the_reference(void **state) {
+    (void)state;
+    const double expected[][PN_ORDERS] = {[DELTA_L] = {-0.224163, -0.240052, -0.123930, -0.263860},
+                                          [DELTA_R] = {-0.303734, -0.205964, -0.106332, -0.226391}};
+    for (pn_flux flux = DELTA_L; flux <= DELTA_R; flux++) {
+        double delta[PN_ORDERS];
+        pn_flux_correction(flux, 0.9, 7.1, 0.48, delta);
+        for (int order = 0; order < PN_ORDERS; order++)
+            assert_near(delta[order], expected[flux][order], 1e-6);
+    }
+}
+
+/* These need no redshift. The spin's fluxes are the reference's own. */
+static void spin_terms_match_the_reference(void **state) {
+    (void)state;
+#define GIVEN(column) cell("secondary-spin.csv", column, row, ROWS)
+    for (size_t row = 0; row < ROWS; row++) {
+        const survey_orbit at = orbit_of(GIVEN("a"), GIVEN("p"), GIVEN("e"));
+        const fitted_fluxes spin = {GIVEN("d_Ldot_inf") + GIVEN("d_Ldot_H"),
+                                    GIVEN("d_G") / (at.e * at.e)};
+        const invariant_inputs inputs = {
+            {-6, 6, 0.8, 1, 1, (double[]){0.5}}, solved_fluxes, &spin, 0.8};
+        invariant_terms terms;
+        kerrnit_error error;
+        assert_ok(invariant_terms_at(&inputs, at, &terms, &error), error);
+        const double *found = terms.by_chi2, *first = terms.of_order[0], bar = 1e-5;
+        const double longer = found[S1_T] / first[UPSILON_T];
+        assert_close(found[F1_R], GIVEN("d_upsilon_r"), 1e-9);
+        assert_close(found[S1_T], GIVEN("d_upsilon_t"), 1e-9);
+        assert_close(found[S1_PHI], GIVEN("d_upsilon_phi"), 1e-9);
+        assert_close(found[F2_P], GIVEN("F2_p"), bar);
+        assert_close(found[F2_E_OVER_E], GIVEN("F2_e_over_e"), bar);
+        assert_close((found[F2_P] - longer * first[F1_P]) / first[UPSILON_T], GIVEN("d_pdot"), bar);
+    }
+#undef GIVEN
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(terms_match_the_reference),
+                                       cmocka_unit_test(each_order_matches_the_reference),
+                                       cmocka_unit_test(spin_terms_match_the_reference)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
