@@ -183,7 +183,7 @@ static kerrnit_status build(job *ranks, const long_job_options *options, invaria
 
 kerrnit_status invariant_tables_build(job *ranks, const long_job_options *options,
                                       const invariant_settings *settings, kerrnit_error *error) {
-    invariant_builder builder = {0};
+    invariant_builder builder = {.u_known = u_of_y(settings->redshift_y)};
     TRY(read_header(settings, &builder.header, error));
     char shipped[SHIPPED_PATH_SIZE];
     const char *path = settings->survey;

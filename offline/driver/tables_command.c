@@ -51,6 +51,8 @@ static const field keys[] = {
      .help = "the most terms in the spin to keep in the survey's fit; 0 keeps all"},
     {"survey.u_terms", INVARIANT(u_terms), TERMS_RANGE, .help = "the same in p"},
     {"survey.e_terms", INVARIANT(e_terms), TERMS_RANGE, .help = "the same in e"},
+    {"survey.redshift_y", INVARIANT(redshift_y), .preset = "0.985", .range = "[0.9, 0.9999]",
+     .help = "past this y, the terms that come from the redshift are continued"},
     {"knots.a", INVARIANT(marks[ALONG_SPIN]),
      .help = "on a line for each, in rising order: a spin, the knots' spacing there in cbrt(1 - "
              "a), and perhaps the word seam"},

@@ -98,7 +98,8 @@ static kerrnit_status inputs_at_spin(const invariant_builder *self, double a,
                                               slice},
                                  .fluxes = fluxes_at,
                                  .context = self,
-                                 .e_known = self->header.continued[0].e};
+                                 .e_known = self->header.continued[0].e,
+                                 .u_known = self->u_known};
     return KERRNIT_OK;
 }
 

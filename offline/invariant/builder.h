@@ -9,6 +9,7 @@
 typedef struct {
     const survey_fit *fit;
     invariant_header header;
+    double u_known; /* as in invariant_inputs */
 } invariant_builder;
 
 /* A site has the values of every layer, one layer after the other. */

@@ -9,7 +9,8 @@ enum {
     SIGMA,
     L_DRIFT,
     J_DRIFT = L_DRIFT + PN_ORDERS,
-    SPIN_L_DRIFT = J_DRIFT + PN_ORDERS,
+    FROM_REDSHIFT = J_DRIFT + PN_ORDERS,
+    SPIN_L_DRIFT = FROM_REDSHIFT,
     SPIN_J_DRIFT,
     SPIN_UPSILON_R,
     SPIN_UPSILON_T,
@@ -100,53 +101,92 @@ static bool correct_directly(const invariant_inputs *inputs, survey_orbit at,
     return true;
 }
 
-static bool combine(const invariant_inputs *inputs, int count, const survey_orbit *orbits,
-                    const double *weights, double corrections[CORRECTIONS]) {
+typedef bool corrector(const invariant_inputs *inputs, survey_orbit at,
+                       double corrections[CORRECTIONS]);
+
+/* A weighted sum of the corrections at a few orbits. */
+typedef struct {
+    int count;
+    survey_orbit orbits[3];
+    double weights[3];
+} orbit_blend;
+
+static bool combine(const invariant_inputs *inputs, corrector *correct, orbit_blend blend,
+                    double corrections[CORRECTIONS]) {
     memset(corrections, 0, CORRECTIONS * sizeof *corrections);
-    for (int i = 0; i < count; i++) {
+    for (int i = 0; i < blend.count; i++) {
         double there[CORRECTIONS];
-        if (!correct_directly(inputs, orbits[i], there))
+        if (!correct(inputs, blend.orbits[i], there))
             return false;
         for (int k = 0; k < CORRECTIONS; k++)
-            corrections[k] += weights[i] * there[k];
+            corrections[k] += blend.weights[i] * there[k];
     }
     return true;
+}
+
+/* Continues linearly in some variable, from an edge at which it is 0. The slope starts as that to
+   an orbit `near` inside the edge, and soon becomes that to one `far` inside, since a fit's slope
+   is at its worst on its edge. */
+static orbit_blend continuation(survey_orbit edge, survey_orbit near_orbit, survey_orbit far_orbit,
+                                double near, double far, double past) {
+    const double local = exp(-5 * past / far);
+    const double by_near = past * local / near, by_far = past * (1 - local) / far;
+    return (orbit_blend){
+        3, {edge, near_orbit, far_orbit}, {1 + by_near + by_far, -by_near, -by_far}};
 }
 
 static survey_orbit at_same_p(survey_orbit at, double e) {
     return (survey_orbit){at.a, log(at.p / equatorial_separatrix(at.a, e).v - 1), e, at.p};
 }
 
-/* Parts cancel as e goes to 0, so below `least` the corrections are taken as linear in e^2. */
-static bool correct_near_circular(const invariant_inputs *inputs, survey_orbit at, double least,
-                                  double corrections[CORRECTIONS]) {
-    const double share = (at.e * at.e / (least * least) - 1) / 3;
-    return combine(inputs, 2, (survey_orbit[]){at_same_p(at, least), at_same_p(at, 2 * least)},
-                   (double[]){1 - share, share}, corrections);
+/* Parts cancel as e goes to 0, so at small e the corrections are taken as linear in e^2. Next to
+   the separatrix, small is against exp(u). Past the known e they are continued at fixed u. */
+static bool correct_at_any_e(const invariant_inputs *inputs, survey_orbit at,
+                             double corrections[CORRECTIONS]) {
+    const double least = 0.02 * fmin(exp(at.u), 0.25),
+                 share = (at.e * at.e / (least * least) - 1) / 3;
+    if (at.e < least)
+        return combine(
+            inputs, correct_directly,
+            (orbit_blend){2, {at_same_p(at, least), at_same_p(at, 2 * least)}, {1 - share, share}},
+            corrections);
+    const double edge = inputs->e_known, near = edge / 1000, far = edge / 8;
+    if (at.e <= edge)
+        return correct_directly(inputs, at, corrections);
+    return combine(inputs, correct_directly,
+                   continuation(survey_orbit_at_u(at.a, at.u, edge),
+                                survey_orbit_at_u(at.a, at.u, edge - near),
+                                survey_orbit_at_u(at.a, at.u, edge - far), near, far, at.e - edge),
+                   corrections);
 }
 
-/* At fixed u. The slope starts as that at the edge, and soon becomes that over the last eighth of
-   the known range, since a fit's slope is at its worst on its edge. */
-static bool continue_past_edge(const invariant_inputs *inputs, survey_orbit at,
-                               double corrections[CORRECTIONS]) {
-    const double edge = inputs->e_known, near = edge / 1000, far = edge / 8, past = at.e - edge;
-    const double local = exp(-5 * past / far), by_near = past * local / near,
-                 by_far = past * (1 - local) / far;
-    return combine(inputs, 3,
-                   (survey_orbit[]){survey_orbit_at_u(at.a, at.u, edge),
-                                    survey_orbit_at_u(at.a, at.u, edge - near),
-                                    survey_orbit_at_u(at.a, at.u, edge - far)},
-                   (double[]){1 + by_near + by_far, -by_near, -by_far}, corrections);
+/* How the corrections grow towards the separatrix: as exp(-u) on a circular orbit, and as -u on an
+   eccentric one. */
+static double growth(double u, double e) {
+    const double pole = exp(-u), ratio = e * pole;
+    return ratio > 0 ? pole * log1p(ratio) / ratio : pole;
 }
 
+/* An error in the redshift grows as exp(-2 u) in dL1/dt, so next to the separatrix what comes from
+   the redshift is continued. */
 static bool correct(const invariant_inputs *inputs, survey_orbit at,
                     double corrections[CORRECTIONS]) {
-    /* Next to the separatrix, everything varies over e of about exp(u). */
-    const double least = 0.02 * fmin(exp(at.u), 0.25);
-    if (at.e < least)
-        return correct_near_circular(inputs, at, least, corrections);
-    return at.e > inputs->e_known ? continue_past_edge(inputs, at, corrections)
-                                  : correct_directly(inputs, at, corrections);
+    if (!correct_at_any_e(inputs, at, corrections))
+        return false;
+    const double edge = inputs->u_known, near = edge + 0.001, far = edge + 0.4,
+                 on_edge = growth(edge, at.e);
+    if (at.u >= edge)
+        return true;
+    double continued[CORRECTIONS];
+    if (!combine(inputs, correct_at_any_e,
+                 continuation(survey_orbit_at_u(at.a, edge, at.e),
+                              survey_orbit_at_u(at.a, near, at.e),
+                              survey_orbit_at_u(at.a, far, at.e), on_edge - growth(near, at.e),
+                              on_edge - growth(far, at.e), growth(at.u, at.e) - on_edge),
+                 continued))
+        return false;
+    memcpy(corrections, continued, FROM_REDSHIFT * sizeof *corrections);
+    return true;
 }
 
 static void assemble(const orbit_means *means, fitted_fluxes fluxes,

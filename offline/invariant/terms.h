@@ -14,7 +14,7 @@ typedef struct {
     /* Of SURVEY_FLUXES or SURVEY_SPIN_FLUXES. */
     fitted_fluxes (*fluxes)(const void *context, survey_quantity quantity, survey_orbit orbit);
     const void *context;
-    double e_known; /* past this, the post-adiabatic terms are continued */
+    double e_known, u_known; /* past this e, and under this u, post-adiabatic terms are continued */
 } invariant_inputs;
 
 /* In Mino time, with the rates of p. */

@@ -149,7 +149,7 @@ static void terms_match_the_reference(void **state) {
 
         invariant_terms terms;
         kerrnit_error error;
-        const invariant_inputs inputs = {redshift.slice, solved_fluxes, &(fitted_fluxes){0}, 0.5};
+        const invariant_inputs inputs = {redshift.slice, solved_fluxes, &(fitted_fluxes){0}, 0.5, -INFINITY};
         assert_ok(invariant_terms_at(&inputs, at, &terms, &error), error);
         const double *found = terms.of_order[PN_ORDERS - 1];
         assert_close(found[F1_R], GIVEN("f1_r"), bar);
@@ -181,7 +181,7 @@ static void spin_terms_match_the_reference(void **state) {
         const fitted_fluxes spin = {GIVEN("d_Ldot_inf") + GIVEN("d_Ldot_H"),
                                     GIVEN("d_G") / (at.e * at.e)};
         const invariant_inputs inputs = {
-            {-6, 6, 0.8, 1, 1, (double[]){0.5}}, solved_fluxes, &spin, 0.8};
+            {-6, 6, 0.8, 1, 1, (double[]){0.5}}, solved_fluxes, &spin, 0.8, -INFINITY};
         invariant_terms terms;
         kerrnit_error error;
         assert_ok(invariant_terms_at(&inputs, at, &terms, &error), error);
