@@ -1,9 +1,11 @@
 """Checks of the self-force and its models, shared by the tests and the slow validation."""
 
+import subprocess
+
 import numpy as np
 
 import kerrnit
-from tests.programs import DATA, offline, read
+from tests.programs import BUILD, DATA, offline, parse, read
 
 COMPONENTS = ("a_t", "a_r", "a_phi")
 FLUXES = ("Edot_inf", "Edot_H", "Ldot_inf", "Ldot_H")
@@ -115,3 +117,18 @@ def balance_error(source, p, e):
         abs(terms.dE_dt / (flux.Edot_inf + flux.Edot_H)[0] + 1),
         abs(terms.dL_dt / (flux.Ldot_inf + flux.Ldot_H)[0] + 1),
     )
+
+
+def survey_values(survey, orbits):
+    """The fit of a survey at rows of (a, p, e)."""
+    lines = "".join(f"{float(a)!r} {float(p)!r} {float(e)!r}\n" for a, p, e in orbits)
+    program = BUILD / "tests" / "survey_values"
+    return parse(subprocess.check_output([program, survey], input=lines, text=True))
+
+
+def fitted_losses(survey, orbits):
+    """Its total Edot and Ldot, and (Edot - Omega_phi Ldot) / e^2, a row for each orbit."""
+    found = survey_values(survey, orbits)
+    omega_phi = np.array([kerrnit.geodesic(*orbit).omega_phi for orbit in orbits])
+    Edot = found.radial_over_e2 * np.array(orbits)[:, 2] ** 2 + omega_phi * found.Ldot
+    return np.column_stack([Edot, found.Ldot, found.radial_over_e2])

@@ -23,8 +23,7 @@ enum {
     COLUMN_LIMIT = 3000
 };
 
-/* The digits by which the coefficients fall with each degree, as measured on the shipped survey. */
-static const double falls[AXES] = {0.42, 0.2, 0.42}, first_size = 0.3;
+static const double first_size = 0.3; /* of the series' first coefficient */
 
 /* Errors are estimates of a bound, and the likely error is less. None is taken as under the floor.
  */
@@ -125,14 +124,25 @@ static void set_parity_data(fitter *self, const double *coefficients, double *da
     }
 }
 
+/* The logarithm of the factor by which the coefficients fall with each degree. It follows from the
+   nearest singularity: a = 1, e = 1, or one at pi off the real axis of a logarithmic variable. */
+static void find_falls(const survey_block *box, double falls[AXES]) {
+    const double slow = cbrt(1 - box->a.least), fast = cbrt(1 - box->a.largest), first_u = u_of_y(box->y.largest);
+    falls[AXIS_A] = acosh((slow + fast) / (slow - fast));
+    falls[AXIS_U] = asinh(2 * M_PI / (u_of_y(box->y.least) - first_u));
+    falls[AXIS_E] = fmin(acosh(2 / box->e.largest - 1), asinh(2 * M_PI / log1p(box->e.largest / exp(first_u))));
+}
+
 static void fit(fitter *self, double *coefficients) {
+    double falls[AXES];
+    find_falls(self->box, falls);
     const size_t terms = self->along_spin.terms;
     for (size_t k = 0; k < terms; k++)
-        self->along_spin.expected[k] = first_size * pow(10, -falls[AXIS_A] * (double)k);
+        self->along_spin.expected[k] = first_size * exp(-falls[AXIS_A] * (double)k);
     for (int i = 0; i < U_TERMS; i++)
         for (int j = 0; j < E_TERMS; j++)
             self->across.expected[i * E_TERMS + j] =
-                first_size * pow(10, -falls[AXIS_U] * i - falls[AXIS_E] * j);
+                first_size * exp(-falls[AXIS_U] * i - falls[AXIS_E] * j);
     size_t row = 0;
     for (const survey_block *block = self->part->blocks;
          block < self->part->blocks + self->part->block_count; block++)

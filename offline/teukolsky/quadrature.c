@@ -7,7 +7,7 @@
    only exp(-beta) (Barnett, Magland and af Klinteberg, arXiv:1808.06736). */
 #include "offline/teukolsky/quadrature.h"
 
-/* Calibrated against whole orbits by the test "a window changes no mode" of test_lines.c. */
+/* Calibrated against whole orbits by a_window_changes_no_mode, in tests/unit/test_lines.c. */
 static const double least_radius = 2;        /* of a window, over that of periapsis */
 static const double least_phase_rate = 0.15; /* of the slowest wave in a window, over omega */
 static const double window_margin = 1.2;     /* its length, over the least that would do */

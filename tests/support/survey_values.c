@@ -19,6 +19,7 @@ int main(int argc, char **argv) {
         const fitted_fluxes spin = survey_fit_fluxes(fit, SURVEY_SPIN_FLUXES, orbit);
         printf("%.17g,%.17g,%.17g,%.17g,%.17g\n", plain.Ldot, plain.radial_over_e2, spin.Ldot,
                spin.radial_over_e2, survey_fit_redshift(fit, orbit));
+        fflush(stdout);
     }
     survey_fit_close(fit);
     return 0;
