@@ -22,6 +22,8 @@ enum {
 };
 enum { RECORD_LIMIT = 20000000 };
 
+#define BLOCK_COLUMNS "a_min,a_max,n_a,y_min,y_max,n_y,e_min,e_max,n_e,tolerance,"
+
 static const struct {
     int count;
     const char *columns, *description;
@@ -52,15 +54,26 @@ static kerrnit_status check_axis(survey_axis axis, const char *name, double leas
     return KERRNIT_OK;
 }
 
-kerrnit_status survey_block_check(survey_block block, kerrnit_error *error) {
+kerrnit_status survey_block_check(survey_block block, survey_quantity quantity,
+                                  kerrnit_error *error) {
     TRY(check_axis(block.a, "a", -0.999, 0.999, error));
     TRY(check_axis(block.y, "y", 0.04, 0.9995, error));
     TRY(check_axis(block.e, "e", 0, 0.96, error));
     if (!(block.tolerance >= 1e-12 && block.tolerance <= 0.1))
         return bad_input(error, "tolerance = %g is out of range: need 1e-12 to 0.1",
                          block.tolerance);
-    return block.seconds >= 0 ? KERRNIT_OK
-                              : bad_input(error, "seconds = %g is negative", block.seconds);
+    if (quantity == SURVEY_REDSHIFT)
+        return block.seconds >= 0 ? KERRNIT_OK
+                                  : bad_input(error, "seconds = %g is negative", block.seconds);
+    if (block.e.least < 1e-6)
+        return bad_input(error,
+                         "e_min = %g is out of range: need at least 1e-6, since the fit divides "
+                         "Edot_radial by e^2",
+                         block.e.least);
+    if (block.rings != 0 && !(block.rings == 1 && block.a.least >= 0.9 && block.a.largest <= 0.99))
+        return bad_input(error, "rings = %g is out of range: need 0, or 1 with a from 0.9 to 0.99",
+                         block.rings);
+    return KERRNIT_OK;
 }
 
 void survey_free(survey *self) {
@@ -103,15 +116,15 @@ static bool has_block(const survey_part *part, const double *values) {
     return false;
 }
 
-static kerrnit_status add_blocks(survey_part *part, const double *values, size_t rows,
-                                 kerrnit_error *error) {
+static kerrnit_status add_blocks(survey_part *part, survey_quantity quantity, const double *values,
+                                 size_t rows, kerrnit_error *error) {
     survey_block *blocks = realloc(part->blocks, (part->block_count + rows + 1) * sizeof *blocks);
     if (!blocks)
         return out_of_memory(error);
     part->blocks = blocks;
     for (size_t row = 0; row < rows; row++, values += BLOCK_VALUES) {
         memcpy(&blocks[part->block_count], values, sizeof *blocks);
-        TRY(survey_block_check(blocks[part->block_count], error));
+        TRY(survey_block_check(blocks[part->block_count], quantity, error));
         part->block_count += !has_block(part, values);
     }
     return KERRNIT_OK;
@@ -141,7 +154,8 @@ static kerrnit_status read_part(const h5_file *file, survey_quantity quantity, s
     size_t rows;
     kerrnit_status status =
         read_rows(file, blocks_name, BLOCK_VALUES, SURVEY_BLOCKS_LIMIT, &blocks, &rows, error);
-    if (status == KERRNIT_OK && (status = add_blocks(part, blocks, rows, error)) != KERRNIT_OK)
+    if (status == KERRNIT_OK &&
+        (status = add_blocks(part, quantity, blocks, rows, error)) != KERRNIT_OK)
         error_add_context(error, "%s is inconsistent: in %s", file->path, blocks_name);
     if (status == KERRNIT_OK)
         status = read_rows(file, name, columns, RECORD_LIMIT, &records, &rows, error);
@@ -220,7 +234,8 @@ static bool write_part(h5_file *file, survey_quantity quantity, const survey_par
                        2, (hsize_t[]){part->block_count, BLOCK_VALUES},
                        (const double *)part->blocks);
         h5_write_text(file, blocks_name, "values",
-                      "a_min,a_max,n_a,y_min,y_max,n_y,e_min,e_max,n_e,tolerance,seconds");
+                      quantity == SURVEY_REDSHIFT ? BLOCK_COLUMNS "seconds"
+                                                  : BLOCK_COLUMNS "rings");
     }
     if (part->record_count == 0)
         return true;

@@ -23,7 +23,10 @@ typedef struct {
 typedef struct {
     survey_axis a, y, e;
     double tolerance;
-    double seconds; /* about the most that one redshift may take; 0 for no limit */
+    union {
+        double seconds; /* about the most that one redshift may take; 0 for no limit */
+        double rings;   /* 1 if the fluxes are fitted with the ripples of the hole's ringing */
+    };
 } survey_block;
 
 typedef struct {
@@ -61,7 +64,8 @@ kerrnit_status refuse_output_onto_survey(const char *output, const char *path,
                                          kerrnit_error *error);
 
 /* Refuses a block that is no box of orbits, or has too many nodes. */
-kerrnit_status survey_block_check(survey_block block, kerrnit_error *error);
+kerrnit_status survey_block_check(survey_block block, survey_quantity quantity,
+                                  kerrnit_error *error);
 
 /* Writes to `path`, which messages call `name`. */
 kerrnit_status survey_write(const char *path, const char *name, const survey *self,

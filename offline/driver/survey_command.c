@@ -30,9 +30,10 @@ static const field keys[] = {
     {"survey.reuse", FIELD(settings, reuse),
      .help =
          "an earlier survey's file or folder, whose orbits are taken where they are good enough"},
-    {"fluxes.block", FIELD(settings, blocks[SURVEY_FLUXES]), .help = BLOCK_HELP},
+    {"fluxes.block", FIELD(settings, blocks[SURVEY_FLUXES]),
+     .help = BLOCK_HELP ", and then 1 to fit the ripples of the hole's ringing"},
     {"redshift.block", FIELD(settings, blocks[SURVEY_REDSHIFT]),
-     .help = "the same, and then about the most seconds for one orbit, if limited"},
+     .help = "the same, ending in about the most seconds for one orbit, if they are limited"},
     {"spin_fluxes.block", FIELD(settings, blocks[SURVEY_SPIN_FLUXES]),
      .help = "the same, for the fluxes linear in the secondary's spin"},
     {0}};
@@ -45,31 +46,27 @@ typedef struct {
 static kerrnit_status parse_block(const char *text, survey_quantity quantity, survey_block *block,
                                   kerrnit_error *error) {
     enum { VALUES = sizeof *block / sizeof(double) };
-    const int most = quantity == SURVEY_REDSHIFT ? VALUES : VALUES - 1;
+
     double values[VALUES] = {0};
     int count = 0;
-    for (text += strspn(text, " \t"); *text && count <= most;
+    for (text += strspn(text, " \t"); *text && count <= VALUES;
          text += strspn(text, " \t"), count++) {
         char word[64];
         const int length = (int)strcspn(text, " \t");
         if (snprintf(word, sizeof word, "%.*s", length, text) >= (int)sizeof word)
             return bad_input(error, "'%s...' is too long for a number", word);
-        if (count < most)
+        if (count < VALUES)
             TRY(number_parse(word, &values[count], error));
         text += length;
     }
-    if (count < VALUES - 1 || count > most)
-        return bad_input(error, "need " BLOCK_HELP "%s", most == VALUES ? " [seconds]" : "");
+    if (count < VALUES - 1 || count > VALUES)
+        return bad_input(error, "need " BLOCK_HELP "%s",
+                         quantity == SURVEY_REDSHIFT ? " [seconds]" : " [rings]");
     memcpy(block, values, sizeof *block);
-    TRY(survey_block_check(*block, error));
+    TRY(survey_block_check(*block, quantity, error));
     if (quantity == SURVEY_REDSHIFT && block->e.largest > REDSHIFT_E_LIMIT)
         return bad_input(error, "e_max = %g is out of range: the redshift needs e <= %g",
                          block->e.largest, REDSHIFT_E_LIMIT);
-    if (quantity != SURVEY_REDSHIFT && block->e.least < 1e-6)
-        return bad_input(error,
-                         "e_min = %g is out of range: need at least 1e-6, since the fit divides "
-                         "Edot_radial by e^2",
-                         block->e.least);
     if (quantity == SURVEY_SPIN_FLUXES && block->tolerance < 1e-6)
         return bad_input(error,
                          "tolerance = %g is out of range: the spin's fluxes need at least 1e-6",

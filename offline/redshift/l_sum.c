@@ -147,8 +147,8 @@ static void analyse(const redshift_visitor *self, const local_terms *local, doub
     }
 }
 
-static kerrnit_status walk_and_sum(redshift_visitor *self, const l_sum_request *request,
-                                   const completion *gauge, l_sum *sum, kerrnit_error *error) {
+static void walk_and_sum(redshift_visitor *self, const l_sum_request *request,
+                         const completion *gauge, l_sum *sum) {
     source_orbit *orbit = request->orbit;
     const double mean_u_t = gauge->mean_u_t.hi[0];
     const double to_U1 = mean_u_t * mean_u_t / (2 * orbit->upsilon_t.hi[0] * request->samples);
@@ -163,10 +163,10 @@ static kerrnit_status walk_and_sum(redshift_visitor *self, const l_sum_request *
                             .horizon = HORIZON_ALWAYS,
                             .l_max = request->l_max};
     const walk_totals totals = walk_modes(&plan);
-    if (totals.failures)
-        return failure(error,
-                       "the sum over modes does not end within the limits, j <= %d and |n| <= %d",
-                       J_LIMIT, N_LIMIT);
+    if (totals.failures) {
+        *sum = (l_sum){.walk_error = INFINITY, .modes = lround(totals.modes)};
+        return;
+    }
     team_sum(request->members, (double *)self->rows,
              (size_t)(request->l_max + 1) * sizeof *self->rows / sizeof(double));
     const local_terms local =
@@ -174,7 +174,6 @@ static kerrnit_status walk_and_sum(redshift_visitor *self, const l_sum_request *
     analyse(self, &local, to_U1, sum);
     sum->walk_error = allowed * sqrt(totals.omitted_squared + totals.rounding_squared) / 6;
     sum->modes = lround(totals.modes);
-    return KERRNIT_OK;
 }
 
 kerrnit_status l_sum_compute(const l_sum_request *request, l_sum *sum, kerrnit_error *error) {
@@ -190,11 +189,11 @@ kerrnit_status l_sum_compute(const l_sum_request *request, l_sum *sum, kerrnit_e
     }
     const bool ready =
         self && self->projectors[0] && self->projectors[1] && completion_of(request->orbit, &gauge);
-    const kerrnit_status status = team_agrees(request->members, ready)
-                                      ? walk_and_sum(self, request, &gauge, sum, error)
-                                      : out_of_memory(error);
+    const bool all_ready = team_agrees(request->members, ready);
+    if (all_ready)
+        walk_and_sum(self, request, &gauge, sum);
     for (int i = 0; self && i < 2; i++)
         kernels[i]->destroy(self->projectors[i]);
     free(self);
-    return status;
+    return all_ready ? KERRNIT_OK : out_of_memory(error);
 }

@@ -22,6 +22,7 @@ typedef struct {
     long modes;
 } l_sum;
 
+/* The walk's error is infinite if it did not end within the limits of the modes. */
 kerrnit_status l_sum_compute(const l_sum_request *request, l_sum *sum, kerrnit_error *error);
 
 #endif

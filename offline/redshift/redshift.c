@@ -78,7 +78,7 @@ static kerrnit_status converge(const redshift_request *request, source_orbit *or
     l_sum_request plan = plan_for(
         request, orbit, limited_l_max(request, orbit, l_for_tolerance(orbit, request->tolerance)),
         0.6 * dilation);
-    *result = (redshift_result){.error = INFINITY};
+    *result = (redshift_result){.error = INFINITY, .scale = dilation};
     double seconds = seconds_for(orbit, plan.l_max, request->tolerance);
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         l_sum sum;
@@ -132,6 +132,11 @@ kerrnit_status redshift_converge(const redshift_request *request, redshift_resul
     TRY(redshift_compute(request, result, error));
     if (result->error <= request->tolerance * result->scale)
         return KERRNIT_OK;
+    if (isinf(result->error))
+        return failure(
+            error,
+            "the redshift has not converged within the limits of the modes, j <= %d and |n| <= %d",
+            J_LIMIT, N_LIMIT);
     return failure(error,
                    "the redshift has not converged to %g: it reached %.2g, with l_max = %d; ask "
                    "for a larger tolerance",

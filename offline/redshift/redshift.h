@@ -24,8 +24,8 @@ typedef struct {
     long modes;
 } redshift_result;
 
-/* Gives the best result that it can, even if its error is above the tolerance. The bits are the
-   same for a team of any size. */
+/* Gives the best result that it can, even if its error is above the tolerance, or infinite. The
+   bits are the same for a team of any size. */
 kerrnit_status redshift_compute(const redshift_request *request, redshift_result *result,
                                 kerrnit_error *error);
 

@@ -2,12 +2,14 @@
 
 #include "common/geodesic/equatorial.h"
 #include "offline/survey/redshift_fit.h"
+#include "offline/survey/ringing.h"
 #include "offline/survey/series.h"
 
 enum { AXIAL, RADIAL, FLUX_SERIES };
 
 typedef struct {
     survey_block block;
+    int terms[AXES];
     double *series[FLUX_SERIES];
 } flux_block;
 
@@ -39,29 +41,87 @@ static flux_units units_at(survey_quantity quantity, survey_orbit orbit) {
     return (flux_units){geodesic.omega_phi, {axial, axial * v3}};
 }
 
-static bool fit_block(const survey_part *part, survey_quantity quantity, const int terms[AXES],
-                      flux_block *self) {
-    const size_t count = block_size(&self->block);
-    self->series[AXIAL] = malloc(FLUX_SERIES * count * sizeof(double));
-    if (!self->series[AXIAL])
+static void values_to_fit(const survey_block *block, survey_quantity quantity,
+                          const survey_record *record, survey_orbit orbit,
+                          double values[FLUX_SERIES]) {
+    const flux_units units = units_at(quantity, orbit);
+    const double Ldot = record->flux.Ldot_inf + record->flux.Ldot_H,
+                 radial = record->flux.Edot_radial;
+    values[AXIAL] = Ldot / units.of[AXIAL];
+    values[RADIAL] =
+        (fits_energy(block) ? radial + units.omega_phi * Ldot : radial / (orbit.e * orbit.e)) /
+        units.of[RADIAL];
+}
+
+static bool allocate_series(flux_block *self, size_t terms) {
+    self->series[AXIAL] = calloc(FLUX_SERIES * terms, sizeof(double));
+    self->series[RADIAL] = self->series[AXIAL] ? self->series[AXIAL] + terms : NULL;
+    return self->series[AXIAL] != NULL;
+}
+
+static bool interpolate_block(const survey_part *part, survey_quantity quantity, flux_block *self) {
+    if (!allocate_series(self, block_size(&self->block)))
         return false;
-    self->series[RADIAL] = self->series[AXIAL] + count;
-    for (size_t node = 0; node < count; node++) {
+    for (size_t node = 0; node < block_size(&self->block); node++) {
         const survey_orbit orbit = block_node(&self->block, node);
-        const survey_record *record = survey_find(part, quantity, orbit);
-        const flux_units units = units_at(quantity, orbit);
-        const double Ldot = record->flux.Ldot_inf + record->flux.Ldot_H,
-                     radial = record->flux.Edot_radial;
-        self->series[AXIAL][node] = Ldot / units.of[AXIAL];
-        self->series[RADIAL][node] = (fits_energy(&self->block) ? radial + units.omega_phi * Ldot
-                                                                : radial / (orbit.e * orbit.e)) /
-                                     units.of[RADIAL];
+        double values[FLUX_SERIES];
+        values_to_fit(&self->block, quantity, survey_find(part, quantity, orbit), orbit, values);
+        for (int series = 0; series < FLUX_SERIES; series++)
+            self->series[series][node] = values[series];
     }
     for (int series = 0; series < FLUX_SERIES; series++) {
         series_interpolate(&self->block, self->series[series]);
-        series_truncate(&self->block, terms, self->series[series]);
+        series_truncate(&self->block, self->terms, self->series[series]);
     }
     return true;
+}
+
+/* A step outside in e counts for little, since that is the one direction in which a series is meant
+   to be continued. */
+static double distance_outside(const survey_block *block, survey_orbit orbit) {
+    const survey_axis axes[AXES] = {block->a, block->y, block->e};
+    const double values[AXES] = {orbit.a, y_of_u(orbit.u), orbit.e};
+    double distance = 0;
+    for (int axis = 0; axis < AXES; axis++)
+        distance +=
+            (axis == AXIS_E ? 1e-3 : 1) *
+            fmax(0,
+                 fmax(axes[axis].least - values[axis], values[axis] - axes[axis].largest) - 1e-12);
+    return distance;
+}
+
+/* It takes every record in the box that is accurate enough, so other blocks can add to its nodes.
+ */
+static bool fit_ringing_block(const survey_part *part, survey_quantity quantity, flux_block *self) {
+    survey_orbit *orbits = calloc(part->record_count, sizeof *orbits);
+    double(*values)[FLUX_SERIES] = calloc(part->record_count, sizeof *values);
+    size_t count = 0;
+    for (size_t i = 0; orbits && values && i < part->record_count; i++) {
+        const survey_record *record = &part->records[i];
+        const survey_orbit orbit = survey_orbit_at_p(record->a, record->p, record->e);
+        if (distance_outside(&self->block, orbit) > 0 || record->flux.error > self->block.tolerance)
+            continue;
+        values_to_fit(&self->block, quantity, record, orbit, values[count]);
+        orbits[count++] = orbit;
+    }
+    const bool fitted = orbits && values && allocate_series(self, RINGING_TERMS_LIMIT) &&
+                        ringing_fit(&self->block, self->terms, count, orbits, FLUX_SERIES, *values,
+                                    self->series[AXIAL]);
+    free(orbits);
+    free(values);
+    return fitted;
+}
+
+static void evaluate_block(const flux_block *self, survey_orbit orbit, double values[FLUX_SERIES]) {
+    double basis[RINGING_TERMS_LIMIT];
+    const int count =
+        self->block.rings ? ringing_basis(&self->block, self->terms, orbit, basis) : 0;
+    for (int series = 0; series < FLUX_SERIES; series++) {
+        values[series] =
+            self->block.rings ? 0 : series_evaluate(&self->block, self->series[series], orbit);
+        for (int k = 0; k < count; k++)
+            values[series] += basis[k] * self->series[series][k];
+    }
 }
 
 static kerrnit_status check_nodes(const survey_part *part, survey_quantity quantity,
@@ -111,8 +171,9 @@ static kerrnit_status fit_part(survey_fit *self, survey_part *part, survey_quant
         return out_of_memory(error);
     self->block_counts[quantity] = part->block_count;
     for (size_t i = 0; i < part->block_count; i++) {
-        blocks[i].block = part->blocks[i];
-        if (!fit_block(part, quantity, (int[]){terms.a, terms.u, terms.e}, &blocks[i]))
+        blocks[i] = (flux_block){.block = part->blocks[i], .terms = {terms.a, terms.u, terms.e}};
+        if (!(blocks[i].block.rings ? fit_ringing_block : interpolate_block)(part, quantity,
+                                                                             &blocks[i]))
             return out_of_memory(error);
     }
     return KERRNIT_OK;
@@ -151,25 +212,22 @@ survey_block survey_fit_extent(const survey_fit *fit, survey_quantity quantity) 
     return fit->extents[quantity];
 }
 
-static double distance_outside(survey_axis axis, double value) {
-    return fmax(0, fmax(axis.least - value, value - axis.largest) - 1e-12);
+static bool is_better(const survey_block *block, const survey_block *other) {
+    return block->rings != other->rings ? block->rings > other->rings
+                                        : block->tolerance < other->tolerance;
 }
 
-/* Of the blocks that hold the orbit, the one with the tightest tolerance. A step outside in e
-   counts for little, since that is the one direction in which a series is meant to be continued. */
+/* Of the blocks that hold the orbit, one that rings, or else the one with the tightest tolerance.
+ */
 static const flux_block *nearest_block(const survey_fit *fit, survey_quantity quantity,
                                        survey_orbit orbit) {
-    const double y = y_of_u(orbit.u);
     const flux_block *best = NULL;
     double least = INFINITY;
     for (size_t i = 0; i < fit->block_counts[quantity]; i++) {
         const flux_block *candidate = &fit->blocks[quantity][i];
-        const survey_block *block = &candidate->block;
-        const double distance = distance_outside(block->a, orbit.a) +
-                                distance_outside(block->y, y) +
-                                1e-3 * distance_outside(block->e, orbit.e);
+        const double distance = distance_outside(&candidate->block, orbit);
         if (!best || distance < least ||
-            (distance == least && block->tolerance < best->block.tolerance)) {
+            (distance == least && is_better(&candidate->block, &best->block))) {
             best = candidate;
             least = distance;
         }
@@ -183,9 +241,9 @@ fitted_fluxes survey_fit_fluxes(const survey_fit *fit, survey_quantity quantity,
     if (!self)
         return (fitted_fluxes){NAN, NAN};
     const flux_units units = units_at(quantity, orbit);
-    const double Ldot = units.of[AXIAL] * series_evaluate(&self->block, self->series[AXIAL], orbit);
-    const double radial =
-        units.of[RADIAL] * series_evaluate(&self->block, self->series[RADIAL], orbit);
+    double values[FLUX_SERIES];
+    evaluate_block(self, orbit, values);
+    const double Ldot = units.of[AXIAL] * values[AXIAL], radial = units.of[RADIAL] * values[RADIAL];
     return (fitted_fluxes){Ldot, fits_energy(&self->block)
                                      ? (radial - units.omega_phi * Ldot) / (orbit.e * orbit.e)
                                      : radial};

@@ -6,6 +6,10 @@ survey_orbit survey_orbit_at_u(double a, double u, double e) {
     return (survey_orbit){a, u, e, equatorial_separatrix(a, e).v * (1 + exp(u))};
 }
 
+survey_orbit survey_orbit_at_p(double a, double p, double e) {
+    return (survey_orbit){a, log(p / equatorial_separatrix(a, e).v - 1), e, p};
+}
+
 /* From 0 to 1. */
 static double lobatto_share(size_t node, double nodes) {
     return (1 - cos(M_PI * ((double)node / (nodes - 1)))) / 2;

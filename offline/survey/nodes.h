@@ -13,6 +13,7 @@ typedef struct {
 } survey_orbit;
 
 survey_orbit survey_orbit_at_u(double a, double u, double e);
+survey_orbit survey_orbit_at_p(double a, double p, double e);
 
 static inline int block_nodes(const survey_block *block, int axis) {
     return (int)(axis == AXIS_A ? block->a : axis == AXIS_U ? block->y : block->e).nodes;

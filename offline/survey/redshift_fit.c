@@ -127,10 +127,12 @@ static void set_parity_data(fitter *self, const double *coefficients, double *da
 /* The logarithm of the factor by which the coefficients fall with each degree. It follows from the
    nearest singularity: a = 1, e = 1, or one at pi off the real axis of a logarithmic variable. */
 static void find_falls(const survey_block *box, double falls[AXES]) {
-    const double slow = cbrt(1 - box->a.least), fast = cbrt(1 - box->a.largest), first_u = u_of_y(box->y.largest);
+    const double slow = cbrt(1 - box->a.least), fast = cbrt(1 - box->a.largest),
+                 first_u = u_of_y(box->y.largest);
     falls[AXIS_A] = acosh((slow + fast) / (slow - fast));
     falls[AXIS_U] = asinh(2 * M_PI / (u_of_y(box->y.least) - first_u));
-    falls[AXIS_E] = fmin(acosh(2 / box->e.largest - 1), asinh(2 * M_PI / log1p(box->e.largest / exp(first_u))));
+    falls[AXIS_E] =
+        fmin(acosh(2 / box->e.largest - 1), asinh(2 * M_PI / log1p(box->e.largest / exp(first_u))));
 }
 
 static void fit(fitter *self, double *coefficients) {

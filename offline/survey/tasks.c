@@ -72,12 +72,16 @@ static redshift_request redshift_request_of(const survey_task *task) {
                               .seconds = task->seconds};
 }
 
+/* The error of a U1 of which nothing is known. A file holds only finite numbers. */
+static const double unknown_redshift = 100;
+
 static kerrnit_status compute_redshift(const survey_task *task, survey_record *record,
                                        kerrnit_error *error) {
     const redshift_request request = redshift_request_of(task);
     redshift_result found;
     TRY(redshift_compute(&request, &found, error));
     record->redshift.U1 = found.U1;
+    found.error = fmin(found.error, unknown_redshift);
     record->redshift.error = found.error;
     record->redshift.relative_error = found.error / found.scale;
     record->redshift.l_max = found.l_max;

@@ -11,7 +11,9 @@ int strides_choose(const line_table *table, double expected_size) {
     const source_orbit *orbit = table->plan->orbit;
     if (table->plan->visitor.keep || orbit->e == 0)
         return 1;
-    const double edge = pow(fmax(expected_size / table->plan->allowance, 1), 1.0 / (table->j + 3));
+    const double edge = isinf(expected_size) ? 1
+                                             : pow(fmax(expected_size / table->plan->allowance, 1),
+                                                   1.0 / (table->j + 3));
     const double share = fmax(2 * share_near_periapsis(orbit, 1 + 1.2 / table->j),
                               share_near_periapsis(orbit, edge));
     int stride = 1;

@@ -14,7 +14,7 @@ typedef struct {
     int low, high, stride;
 } lattice;
 
-/* A power of two to start with, for a line of about this size. */
+/* A power of two to start with, for a line of about this size, which is infinite if unknown. */
 int strides_choose(const line_table *table, double expected_size);
 
 /* Adds the line to the totals. Its modes on the lattice are known, and those outside it count as 0.

@@ -1,7 +1,6 @@
 /* survey_values SURVEY: reads lines of "a p e", and prints the survey's fit at each orbit. */
 #include <stdio.h>
 
-#include "common/geodesic/equatorial.h"
 #include "offline/survey/fit.h"
 
 int main(int argc, char **argv) {
@@ -14,7 +13,7 @@ int main(int argc, char **argv) {
     puts("Ldot,radial_over_e2,d_Ldot,d_radial_over_e2,U1");
     survey_orbit orbit;
     while (scanf("%lf %lf %lf", &orbit.a, &orbit.p, &orbit.e) == 3) {
-        orbit.u = log(orbit.p / equatorial_separatrix(orbit.a, orbit.e).v - 1);
+        orbit = survey_orbit_at_p(orbit.a, orbit.p, orbit.e);
         const fitted_fluxes plain = survey_fit_fluxes(fit, SURVEY_FLUXES, orbit);
         const fitted_fluxes spin = survey_fit_fluxes(fit, SURVEY_SPIN_FLUXES, orbit);
         printf("%.17g,%.17g,%.17g,%.17g,%.17g\n", plain.Ldot, plain.radial_over_e2, spin.Ldot,

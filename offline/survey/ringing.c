@@ -1,0 +1,123 @@
+#include "offline/survey/ringing.h"
+
+#include <complex.h>
+#include <gsl/gsl_linalg.h>
+#include <math.h>
+
+#include "offline/survey/series.h"
+
+/* The least damped quasinormal mode of each (l, m) that shows in the fluxes. Its frequency is a
+   cubic in sqrt(1 - a), fitted to 2e-4 for a from 0.9 to 0.99 to values from the continued fraction
+   of Leaver, Proc. R. Soc. A 402, 285. The terms of A were chosen on orbits that were not fitted.
+ */
+static const struct {
+    int m;
+    double frequency[4], damping[4];
+    int terms[AXES];
+} modes[] = {{2,
+              {0.9987, -1.4185, 1.4939, -0.8819},
+              {0.0007, 0.3385, -0.5509, 0.3873},
+              {5, 5, 7}}, /* l = 2 */
+             {1,
+              {0.5844, -0.0316, -0.9625, 1.2079},
+              {0.0315, 0.1540, -0.0602, -0.1389},
+              {4, 4, 6}}, /* l = 2 */
+             {0,
+              {0.4249, 0.0053, -0.1900, 0.1395},
+              {0.0718, -0.0013, 0.1135, -0.1358},
+              {2, 2, 3}}, /* l = 2 */
+             {3,
+              {1.4983, -1.9350, 1.9411, -1.1346},
+              {0.0007, 0.3378, -0.5439, 0.3906},
+              {3, 4, 5}}, /* l = 3 */
+             {2,
+              {1.0449, -0.3757, -0.9471, 1.4196},
+              {0.0119, 0.2956, -0.4678, 0.3253},
+              {3, 3, 4}}, /* l = 3 */
+             {4,
+              {1.9979, -2.4719, 2.3752, -1.3715},
+              {0.0007, 0.3369, -0.5298, 0.3756},
+              {2, 2, 3}}}; /* l = 4 */
+
+enum { SMOOTH_TERMS = 11 };
+
+/* Keeps a ripple that the data cannot tell from the smooth part at about 0. */
+static const double ridge = 1e-8;
+
+static double cubic(const double c[4], double x) {
+    return c[0] + x * (c[1] + x * (c[2] + x * c[3]));
+}
+
+/* Appends factor T_i T_j T_k, for those whose degrees' shares of `terms` add up to under `reach`.
+ */
+static double *append_products(double T[AXES][SMOOTH_TERMS], const int terms[AXES], double reach,
+                               double factor, double *basis) {
+    for (int i = 0; i < terms[0]; i++)
+        for (int j = 0; j < terms[1]; j++)
+            for (int k = 0;
+                 k < terms[2] &&
+                 (double)i / terms[0] + (double)j / terms[1] + (double)k / terms[2] < reach;
+                 k++)
+                *basis++ = factor * T[0][i] * T[1][j] * T[2][k];
+    return basis;
+}
+
+int ringing_basis(const survey_block *block, const int terms[AXES], survey_orbit orbit,
+                  double basis[RINGING_TERMS_LIMIT]) {
+    double variables[AXES], T[AXES][SMOOTH_TERMS];
+    int smooth[AXES];
+    block_variables(block, orbit, variables);
+    for (int axis = 0; axis < AXES; axis++) {
+        chebyshev_values(variables[axis], SMOOTH_TERMS, T[axis]);
+        smooth[axis] = (int)fmin(block_nodes(block, axis) - 1,
+                                 terms[axis] > 0 ? fmin(terms[axis], SMOOTH_TERMS) : SMOOTH_TERMS);
+    }
+    double *end = append_products(T, smooth, 1.21, 1, basis);
+    kerrnit_geodesic geodesic = {.omega_r = NAN};
+    kerrnit_geodesic_solve((kerrnit_orbit){orbit.a, orbit.p, orbit.e, 1}, &geodesic, NULL);
+    /* About how strongly the modes are excited, so that A varies little. */
+    const double strength = 20 * geodesic.omega_r * pow(1.5 / (1 + exp(orbit.u)), 6),
+                 x = sqrt(1 - orbit.a);
+    for (size_t i = 0; i < sizeof modes / sizeof *modes; i++) {
+        const double beat = cubic(modes[i].frequency, x) - modes[i].m * geodesic.omega_phi;
+        const double complex z =
+            cexp(-2 * M_PI / geodesic.omega_r * (cubic(modes[i].damping, x) + I * beat));
+        const double complex ripple = strength * z / (1 - z);
+        end = append_products(T, modes[i].terms, 0.99, creal(ripple), end);
+        end = append_products(T, modes[i].terms, 0.99, cimag(ripple), end);
+    }
+    return (int)(end - basis);
+}
+
+/* The normal equations suffice, since the Chebyshev terms are nearly orthogonal on the nodes. */
+bool ringing_fit(const survey_block *block, const int terms[AXES], size_t count,
+                 const survey_orbit *orbits, size_t series, const double *values,
+                 double *coefficients) {
+    double basis[RINGING_TERMS_LIMIT];
+    const size_t size = (size_t)ringing_basis(block, terms, orbits[0], basis);
+    size_t order[RINGING_TERMS_LIMIT];
+    double *normal = calloc(size * size, sizeof *normal);
+    if (!normal)
+        return false;
+    for (size_t row = 0; row < count; row++) {
+        ringing_basis(block, terms, orbits[row], basis);
+        for (size_t i = 0; i < size; i++) {
+            for (size_t j = 0; j <= i; j++)
+                normal[i * size + j] += basis[i] * basis[j];
+            for (size_t s = 0; s < series; s++)
+                coefficients[s * RINGING_TERMS_LIMIT + i] += basis[i] * values[row * series + s];
+        }
+    }
+    for (size_t i = 0; i < size; i++)
+        normal[i * size + i] += ridge;
+    gsl_matrix_view matrix = gsl_matrix_view_array(normal, size, size);
+    gsl_permutation pivots = {size, order};
+    gsl_linalg_pcholesky_decomp(&matrix.matrix, &pivots);
+    for (size_t s = 0; s < series; s++) {
+        gsl_vector_view solution =
+            gsl_vector_view_array(coefficients + s * RINGING_TERMS_LIMIT, size);
+        gsl_linalg_pcholesky_svx(&matrix.matrix, &pivots, &solution.vector);
+    }
+    free(normal);
+    return true;
+}
