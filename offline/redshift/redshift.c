@@ -133,10 +133,8 @@ kerrnit_status redshift_converge(const redshift_request *request, redshift_resul
     if (result->error <= request->tolerance * result->scale)
         return KERRNIT_OK;
     if (isinf(result->error))
-        return failure(
-            error,
-            "the redshift has not converged within the limits of the modes, j <= %d and |n| <= %d",
-            J_LIMIT, N_LIMIT);
+        return failure(error, "the redshift has not converged: on this orbit its modes cancel more "
+                              "digits than double-double holds");
     return failure(error,
                    "the redshift has not converged to %g: it reached %.2g, with l_max = %d; ask "
                    "for a larger tolerance",

@@ -155,8 +155,10 @@ static double lines_left(const double sizes[4], int lines, int m) {
     return fmin(2 * pair * geometric_tail(1, fmax(ratio, 0.03)), 300 * (pair + sizes[2]));
 }
 
-walk_totals walk_row(line_table *table, int m, int last_j) {
+walk_totals walk_row(line_table *table, int m, bool first_line_only) {
     const walk_plan *plan = table->plan;
+    /* Where lines so far past l_max still matter, they cancel more digits than there are. */
+    const int last_j = plan->l_max ? 3 * plan->l_max + 16 : J_LIMIT;
     const int first_j = m > 2 ? m : 2, peak = (int)(first_j * whirl_of(plan->orbit));
     const line_summary guess = {INFINITY, INFINITY, INFINITY, m > 0 ? m * peak / first_j : peak / 2,
                                 N_LIMIT,  peak};
@@ -184,7 +186,7 @@ walk_totals walk_row(line_table *table, int m, int last_j) {
         table->totals.size += sizes[0] = line.size;
 
         /* Without spin, each j is its own l. */
-        if (j == plan->l_max && plan->orbit->a == 0)
+        if (first_line_only || (j == plan->l_max && plan->orbit->a == 0))
             return table->totals;
         const double tail = lines_left(sizes, j - first_j + 1, m);
         if (j > plan->l_max && tail < 2 * plan->allowance) {
@@ -192,6 +194,6 @@ walk_totals walk_row(line_table *table, int m, int last_j) {
             return table->totals;
         }
     }
-    table->totals.failures += last_j == J_LIMIT;
+    table->totals.failures++;
     return table->totals;
 }

@@ -4,8 +4,8 @@
 
 #include "offline/walk/line_table.h"
 
-/* At most up to `last_j`. The result depends on nothing that the table did before. */
-walk_totals walk_row(line_table *table, int m, int last_j);
+/* The result depends on nothing that the table did before. */
+walk_totals walk_row(line_table *table, int m, bool first_line_only);
 
 /* What follows in a series whose last two groups of terms summed to `before` and `last`. */
 static inline double geometric_tail(double before, double last) {

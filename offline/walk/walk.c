@@ -24,7 +24,7 @@ static void share_rows(const walk_plan *plan, line_table *table, int first_m, in
     for (int i = 0; i < count; i++) {
         if (!team_owns(plan->members, i))
             continue;
-        rows[i] = table ? walk_row(table, first_m + i, J_LIMIT) : (walk_totals){.failures = 1};
+        rows[i] = table ? walk_row(table, first_m + i, false) : (walk_totals){.failures = 1};
         if (rows[i].failures)
             break;
         if (plan->visitor.end_row)
@@ -65,8 +65,7 @@ walk_totals walk_modes(const walk_plan *plan) {
 
 walk_totals walk_first_line(const walk_plan *plan, int m) {
     line_table *table = line_table_create(plan);
-    const walk_totals total =
-        table ? walk_row(table, m, m > 2 ? m : 2) : (walk_totals){.failures = 1};
+    const walk_totals total = table ? walk_row(table, m, true) : (walk_totals){.failures = 1};
     free(table);
     return total;
 }
