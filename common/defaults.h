@@ -9,11 +9,16 @@
 #define DEFAULT_N_Y 320
 #define DEFAULT_N_E 500
 
+/* A table whose spot checks are worse than this gets a warning. */
+#define COARSE_TABLE_ERROR 1e-6
+
 #define DEFAULT_X0 1
 #define DEFAULT_ANGLE 0
 #define DEFAULT_BREAKDOWN 0.5
 #define DEFAULT_CONSERVATIVE_SCALE 1
 #define DEFAULT_TOLERANCE 1e-10
+#define DEFAULT_CHI2 0
+#define DEFAULT_PN_ORDER 4
 
 #define DEFAULT_DT 1
 #define DEFAULT_FORCE_SAMPLES 16

@@ -1,4 +1,4 @@
-# The package loads libkerrnit through ctypes. Beside it are the two callbacks that it hands to it.
+# The package loads libkerrnit through ctypes. Beside it are the callbacks that it hands to it.
 set(package ${CMAKE_CURRENT_BINARY_DIR}/kerrnit)
 add_library(python_module MODULE callbacks.c)
 set_target_properties(python_module PROPERTIES OUTPUT_NAME callbacks

@@ -19,6 +19,7 @@ void Py_DecRef(python_object *object);
 KERRNIT_API bool check_signals(void *context);
 KERRNIT_API int call_force(void *function, kerrnit_orbit orbit, size_t count, const double *q_r,
                            kerrnit_acceleration *acceleration);
+KERRNIT_API int call_flux(void *function, kerrnit_orbit orbit, double *Edot, double *Ldot);
 KERRNIT_API void raise_kept_exception(void);
 
 /* Taking the GIL can wait 5 ms for another thread, so it is done seldom. */
@@ -43,6 +44,15 @@ bool check_signals(void *context) {
     return kept.type != NULL;
 }
 
+/* Ends a call that was made with the GIL, and gives that up. */
+static int end_call(python_object *result, int state) {
+    if (!result)
+        PyErr_Fetch(&kept.type, &kept.value, &kept.traceback);
+    Py_DecRef(result);
+    PyGILState_Release(state);
+    return kept.type != NULL;
+}
+
 /* A kerrnit_force_function, which calls function(a, p, e, count, q_r, acceleration) with the
    addresses of the last two. */
 int call_force(void *function, kerrnit_orbit orbit, size_t count, const double *q_r,
@@ -50,14 +60,19 @@ int call_force(void *function, kerrnit_orbit orbit, size_t count, const double *
     if (kept.type)
         return 1;
     const int state = PyGILState_Ensure();
-    python_object *result =
-        PyObject_CallFunction(function, "dddnnn", orbit.a, orbit.p, orbit.e, (ssize_t)count,
-                              (ssize_t)q_r, (ssize_t)acceleration);
-    if (!result)
-        PyErr_Fetch(&kept.type, &kept.value, &kept.traceback);
-    Py_DecRef(result);
-    PyGILState_Release(state);
-    return kept.type != NULL;
+    return end_call(PyObject_CallFunction(function, "dddnnn", orbit.a, orbit.p, orbit.e,
+                                          (ssize_t)count, (ssize_t)q_r, (ssize_t)acceleration),
+                    state);
+}
+
+/* A kerrnit_flux_function, which calls function(a, p, e, Edot, Ldot) in the same way. */
+int call_flux(void *function, kerrnit_orbit orbit, double *Edot, double *Ldot) {
+    if (kept.type)
+        return 1;
+    const int state = PyGILState_Ensure();
+    return end_call(PyObject_CallFunction(function, "dddnn", orbit.a, orbit.p, orbit.e,
+                                          (ssize_t)Edot, (ssize_t)Ldot),
+                    state);
 }
 
 /* Call it with the GIL. It does nothing unless one of the others failed on this thread. */

@@ -17,7 +17,7 @@ def _declared(declaration):
     if function := re.search(r"\(\*(\w+)\)", declaration):
         return [(function[1], "*")]
     kind, names = re.fullmatch(r"\s*(?:const )?(\w+)(.*)", declaration, re.DOTALL).groups()
-    pointer = kind == "kerrnit_force_function"
+    pointer = kind.endswith("_function")
     return [
         (re.search(r"\w+", name)[0], "*" if pointer or "*" in name else kind)
         for name in names.split(",")

@@ -104,7 +104,7 @@ HOT_KERNEL static double sample_orbit(spectral_analyser *self, const equatorial_
         time += points.s_t.v;
         if (self->force->methods->time_shift) {
             lanes alpha;
-            self->force->methods->time_shift(forcing->orbit, &points, &alpha);
+            self->force->methods->time_shift(self->force, forcing->orbit, &points, &alpha);
             shifted_time += alpha * points.s_t.v;
         }
     }

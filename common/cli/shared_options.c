@@ -34,11 +34,11 @@ kerrnit_status refuse_outputs_onto_force(const char *output, const char *plot,
     return refuse_output_onto_force(plot, force, error);
 }
 
-const field sample_fields[] = {{"samples", .type = FIELD_INTEGER, .preset = "16",
-                                .range = "[1, 1000000]", .value_name = "N",
-                                .help = "the number of points in q_r"},
+const field sample_fields[] = {{"samples", .type = FIELD_INTEGER,
+                                .preset = PRESET(DEFAULT_FORCE_SAMPLES), .range = "[1, 1000000]",
+                                .value_name = "N", .help = "the number of points in q_r"},
                                {0}};
 
-const field phase_fields[] = {{"qr", .type = FIELD_NUMBER, .preset = "0", .value_name = "Q",
-                               .help = "the radial phase at which Y is given"},
+const field phase_fields[] = {{"qr", .type = FIELD_NUMBER, .preset = PRESET(DEFAULT_ANGLE),
+                               .value_name = "Q", .help = "the radial phase at which Y is given"},
                               {0}};

@@ -2,6 +2,7 @@
 #ifndef KERRNIT_COMMON_CLI_SHARED_OPTIONS_H
 #define KERRNIT_COMMON_CLI_SHARED_OPTIONS_H
 
+#include "common/defaults.h"
 #include "common/text/field.h"
 
 /* -o FILE, into a `const char *`, for result_open. */
@@ -29,9 +30,6 @@ kerrnit_status refuse_outputs_onto_force(const char *output, const char *plot,
 
 /* --samples, into an int, and --qr, into a double. */
 extern const field sample_fields[], phase_fields[];
-
-/* A table whose spot checks are worse than this gets a warning. */
-#define COARSE_TABLE_ERROR 1e-6
 
 /* The names of kerrnit_part, for a field's .choices. */
 extern const char *const part_names[];

@@ -37,8 +37,8 @@ typedef struct {
 
     /* Only where the gauge's time is not asymptotically flat. Averaged over that time, this is
        alpha in dt_flat = (1 + eps alpha) dt. */
-    void (*time_shift)(const equatorial_orbit *orbit, const equatorial_points *points,
-                       lanes *alpha);
+    void (*time_shift)(const kerrnit_force *force, const equatorial_orbit *orbit,
+                       const equatorial_points *points, lanes *alpha);
 
     /* Optional. What the user should be told of the samples so far, or NULL. */
     const char *(*warning)(const kerrnit_force *force);
@@ -56,7 +56,7 @@ struct force_family {
     void (*close)(force_family *self);
 };
 
-enum { FORCE_FILE_LIMIT = 4 };
+enum { FORCE_FILE_LIMIT = 16 };
 
 struct kerrnit_force {
     kerrnit_force_info info;

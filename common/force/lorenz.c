@@ -134,8 +134,9 @@ HOT_KERNEL static void sample(const kerrnit_force *force, const equatorial_orbit
 }
 
 /* Its average is -h_tt / 2 at infinity, which comes from the monopole. */
-HOT_KERNEL static void time_shift(const equatorial_orbit *orbit, const equatorial_points *points,
-                                  lanes *alpha) {
+HOT_KERNEL static void time_shift(const kerrnit_force *force, const equatorial_orbit *orbit,
+                                  const equatorial_points *points, lanes *alpha) {
+    (void)force;
     const double E = orbit->E.v, L = orbit->L.v;
     const lanes w = points->inverse_r.v;
     *alpha = 2 * E * points->r.v * points->inverse_Delta.v - w * (1 + L * L * w * w) * (1 / E);

@@ -137,6 +137,14 @@ KERRNIT_API kerrnit_status kerrnit_force_from_function(kerrnit_force_function fu
                                                        kerrnit_domain domain, kerrnit_force **force,
                                                        kerrnit_error *error);
 
+/* The sum of two forces of one spin, on the orbits that both cover, and a force times a number.
+   What goes in must outlive the result. */
+KERRNIT_API kerrnit_status kerrnit_force_sum(const kerrnit_force *first,
+                                             const kerrnit_force *second, kerrnit_force **sum,
+                                             kerrnit_error *error);
+KERRNIT_API kerrnit_status kerrnit_force_scale(const kerrnit_force *force, double factor,
+                                               kerrnit_force **scaled, kerrnit_error *error);
+
 KERRNIT_API void kerrnit_force_close(kerrnit_force *force);
 
 /* The strings live as long as the force. */
@@ -248,7 +256,8 @@ typedef struct {
 typedef struct {
     const char *force;       /* the spec that the table was built from */
     const char *description; /* of that force */
-    double a, y_min, y_max, e_max;
+    double a;                /* NaN if the tables cover a range of spins */
+    double y_min, y_max, e_max;
     int n_y, n_e;
     kerrnit_part part;
     bool is_self_force;
@@ -315,6 +324,39 @@ KERRNIT_API kerrnit_status kerrnit_force_coefficients(const kerrnit_force *force
 KERRNIT_API kerrnit_status kerrnit_tables_periapsis(const kerrnit_tables *tables, double r,
                                                     double *rho, kerrnit_error *error);
 
+/* ---- The gauge-invariant model, at any spin ---- */
+
+/* The tables that ship. Opening them once saves each later call from doing so. */
+KERRNIT_API kerrnit_status kerrnit_tables_open_shipped(kerrnit_tables **tables,
+                                                       kerrnit_error *error);
+
+typedef struct {
+    bool invariant; /* whether it is the gauge-invariant model, and not a force's averages */
+    double a_min, a_max;
+    double corner_e, corner_y; /* orbits with both e and y above these are left out */
+    double reserved[8];
+} kerrnit_tables_coverage;
+
+KERRNIT_API kerrnit_tables_coverage kerrnit_tables_cover(const kerrnit_tables *tables);
+
+/* Whether the post-adiabatic terms have no data at this equatorial orbit, and are continued. */
+KERRNIT_API bool kerrnit_tables_continued(const kerrnit_tables *tables, kerrnit_orbit orbit);
+
+/* As in kerrnit_inspiral_parameters. */
+typedef struct {
+    double a, chi2, pn_order;
+} kerrnit_term_choice;
+
+/* kerrnit_tables_coefficients and kerrnit_tables_periapsis, for tables of any kind. */
+KERRNIT_API kerrnit_status kerrnit_tables_coefficients_for(const kerrnit_tables *tables,
+                                                           kerrnit_term_choice choice, double p,
+                                                           double e, double q_r,
+                                                           kerrnit_coefficients *coefficients,
+                                                           kerrnit_error *error);
+KERRNIT_API kerrnit_status kerrnit_tables_periapsis_for(const kerrnit_tables *tables,
+                                                        kerrnit_term_choice choice, double r,
+                                                        double *rho, kerrnit_error *error);
+
 /* ---- Inspirals ----
 
    Later releases take new fields out of `reserved`, so these structs keep their size and layout. */
@@ -353,15 +395,22 @@ KERRNIT_API const char *kerrnit_initial_name(kerrnit_initial initial);
 KERRNIT_API const char *kerrnit_formulation_name(kerrnit_formulation formulation);
 KERRNIT_API const char *kerrnit_stop_name(kerrnit_stop stop);
 
+/* A user's further mean losses on the orbit (a, p, e, x = 1), in the units of kerrnit_fluxes: they
+   add -mass_ratio Edot to dE/dt, and likewise for L. They must be smooth, also a little past the
+   tables' edges, and Edot - Omega_phi Ldot must vanish like e^2. It returns 0 on success. */
+typedef int (*kerrnit_flux_function)(void *context, kerrnit_orbit orbit, double *Edot,
+                                     double *Ldot);
+
 /* Start from kerrnit_inspiral_defaults(), whose values are in brackets. The tables and the force
    must outlive the run. */
 typedef struct {
     kerrnit_method method;        /* [NIT] */
-    const kerrnit_tables *tables; /* for the NIT and adiabatic methods */
+    const kerrnit_tables *tables; /* for the NIT and adiabatic methods [NULL: the shipped ones] */
     const kerrnit_force *force;   /* for the osculating method */
     double mass_ratio;            /* from 0 to 0.1; 0 needs a finite t_end */
 
-    /* The start is (p0, e0), or (duration, e0), or (omega_r0, omega_phi0). [all NaN: not given] */
+    /* The start is (p0, e0), (duration, e0), (duration, e_final) or (omega_r0, omega_phi0).
+       [all NaN: not given] */
     double p0, e0;
     double duration;             /* from the start to the run's own end, with t_end ignored */
     double omega_r0, omega_phi0; /* with the self-force included */
@@ -389,7 +438,25 @@ typedef struct {
     bool (*should_stop)(void *context);
     void *context;
 
-    double reserved[16];
+    /* Without this, a 0 in any of the next four fields counts as NaN. [true] */
+    bool from_defaults;
+
+    double a;                /* the primary's spin [NaN: that of the tables or the force] */
+    double e_final;          /* where an averaged run ends, after `duration` [NaN] */
+    double Phi_r0, Phi_phi0; /* in place of qr0 and phi0 [NaN] */
+
+    /* These two need the NIT method on the invariant tables. */
+    double chi2;     /* the secondary's spin along the orbit's angular momentum, -1 to 1 [0] */
+    double pn_order; /* of the fluxes' correction: 2.5, 3, 3.5 or 4 [0: 4] */
+
+    /* An averaged run's mean losses of E and L are the tables' times
+       1 + flux_amplitude (p / 10)^flux_power, plus extra_flux. A batch calls that on each thread.
+     */
+    double flux_amplitude, flux_power; /* [0] */
+    kerrnit_flux_function extra_flux;  /* [NULL] */
+    void *extra_flux_context;
+
+    double reserved[5];
 } kerrnit_inspiral_parameters;
 
 KERRNIT_API kerrnit_inspiral_parameters kerrnit_inspiral_defaults(void);
@@ -426,7 +493,8 @@ typedef struct {
     bool twin_orbit; /* frequency matching found an orbit that shares them with another */
     kerrnit_stop stop;
     size_t steps, evaluations; /* of the solver and of the equations, so far */
-    double reserved[8];
+    bool continued;            /* it has been where the post-adiabatic terms are only continued */
+    double reserved[7];
 } kerrnit_inspiral_info;
 
 typedef enum { KERRNIT_TIME, KERRNIT_MINO_TIME } kerrnit_clock;
@@ -442,8 +510,8 @@ KERRNIT_API void kerrnit_inspiral_close(kerrnit_inspiral *run);
 KERRNIT_API kerrnit_inspiral_info kerrnit_inspiral_describe(const kerrnit_inspiral *run);
 
 /* One line for each thing that the user should be told, or NULL past the last. Ask after the end:
-   the stops `domain` and `breakdown` warn, and so do a twin orbit and a start where averaging has
-   broken down. The warnings of the run's force come last. */
+   the stops `domain` and `breakdown` warn, and so do a twin orbit, a start where averaging has
+   broken down, and continued terms. The warnings of the run's force come last. */
 KERRNIT_API const char *kerrnit_inspiral_warning(const kerrnit_inspiral *run, size_t index);
 
 /* Where the clock will stand at the end, without advancing the run: exact for the averaged
@@ -505,6 +573,36 @@ KERRNIT_API kerrnit_status kerrnit_inspiral_batch(const kerrnit_inspiral_paramet
                                                   size_t count, const kerrnit_batch_row *rows,
                                                   int threads, kerrnit_batch_result *results,
                                                   kerrnit_error *row_errors, kerrnit_error *error);
+
+/* One source of a population. Every field is used, as in kerrnit_inspiral_parameters, except that a
+   row with both p0 and e0 starts there whatever its duration and e_final. */
+typedef struct {
+    double a, chi2, mass_ratio;
+    double p0, e0, duration, e_final;
+    double qr0, phi0, Phi_r0, Phi_phi0;
+    double t_end;
+    double reserved[4];
+} kerrnit_population_row;
+
+/* The row that holds the values of `shared`, for changing those that differ. */
+KERRNIT_API kerrnit_population_row
+kerrnit_population_defaults(const kerrnit_inspiral_parameters *shared);
+
+typedef struct {
+    kerrnit_status status;
+    kerrnit_stop stop;    /* KERRNIT_STOP_ERROR unless the status is KERRNIT_OK */
+    kerrnit_state last;   /* NaN after an error */
+    double p0, e0;        /* as given or found */
+    bool continued;       /* as in kerrnit_inspiral_info */
+    bool end_was_ignored; /* the row had p0 and e0, and also a duration or an e_final */
+    double reserved[4];
+} kerrnit_population_result;
+
+/* As kerrnit_inspiral_batch, for rows that set more. */
+KERRNIT_API kerrnit_status kerrnit_inspiral_population(
+    const kerrnit_inspiral_parameters *shared, size_t count, const kerrnit_population_row *rows,
+    int threads, kerrnit_population_result *results, kerrnit_error *row_errors,
+    kerrnit_error *error);
 
 /* ---- Waveforms ---- */
 

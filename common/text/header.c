@@ -132,7 +132,9 @@ int header_score(char *const *names, int count, const wanted_column *columns, bo
             continue;
         found_column found;
         bool repeated;
-        const fit how = find_column(names, count, wanted, &found, &repeated);
+        fit how = find_column(names, count, wanted, &found, &repeated);
+        if (how == FIT_NONE && wanted->stand_in)
+            how = find_column(names, count, &columns[wanted->stand_in], &found, &repeated);
         score += how <= FIT_SUFFIX ? 2 : how == FIT_UNKNOWN_UNIT;
         *complete = *complete && how <= FIT_UNKNOWN_UNIT;
     }
@@ -187,7 +189,12 @@ kerrnit_status header_read(char *const *names, int count, const wanted_column *c
     *found = (header_map){.count = count};
     for (int i = 0; columns[i].name; i++) {
         bool repeated;
-        const fit how = find_column(names, count, &columns[i], &found->columns[i], &repeated);
+        fit how = find_column(names, count, &columns[i], &found->columns[i], &repeated);
+        /* Phi_phi0 ends like phi0, and is a column of its own. */
+        if (how == FIT_PART && header_knows(names[found->columns[i].place], columns)) {
+            found->columns[i] = (found_column){-1, columns[i].name, .unit = {1, false}};
+            how = FIT_NONE;
+        }
         const char *text = how == FIT_NONE ? "" : names[found->columns[i].place];
         if (repeated)
             return bad_input(error, "the column %s is repeated", found->columns[i].name);
@@ -205,8 +212,11 @@ kerrnit_status header_read(char *const *names, int count, const wanted_column *c
         append(found->unknown_names, sizeof found->unknown_names, "%.30s\n", names[place]);
     }
     for (int i = 0; columns[i].name; i++)
-        if (found->columns[i].place < 0 && !columns[i].optional)
-            return bad_input(error, "the header lacks the column %s", columns[i].name);
+        if (found->columns[i].place < 0 && !columns[i].optional &&
+            !header_has_stand_in(found, &columns[i]))
+            return bad_input(error, "the header lacks the column %s%s%s", columns[i].name,
+                             columns[i].stand_in ? ", or else " : "",
+                             columns[i].stand_in ? columns[columns[i].stand_in].name : "");
     return KERRNIT_OK;
 }
 

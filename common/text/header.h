@@ -15,6 +15,7 @@ typedef struct {
     bool watched; /* only its presence matters: any unit passes, and a similar name is another's */
     quantity_kind kind;
     const char *const *aliases; /* other names, the best first; ends with NULL */
+    int stand_in; /* a later column that may take the place of this required one, or 0 */
 } wanted_column;
 
 /* clang-format off */
@@ -33,6 +34,10 @@ typedef struct {
     found_column columns[WANTED_COLUMN_LIMIT];
     char unknown_names[256]; /* each ends with a newline */
 } header_map;
+
+static inline bool header_has_stand_in(const header_map *found, const wanted_column *wanted) {
+    return wanted->stand_in && found->columns[wanted->stand_in].place >= 0;
+}
 
 /* How well the names cover the required columns: 0 if not at all. It is quick, and refuses
    nothing. */

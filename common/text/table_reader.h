@@ -60,6 +60,9 @@ void table_split_names(text_table *self, const char *text, char separator);
    "t_end" above "[yr]". */
 void table_join_header_lines(text_table *self);
 
+/* Whether the current row must have this cell: it is required, and no stand-in takes its place. */
+bool table_needs_cell(const text_table *self, int column);
+
 /* Splits `text` as a header, and says how well it names the required columns: see header_score. */
 int table_try_header(text_table *self, const char *text, char *separator, bool *complete);
 

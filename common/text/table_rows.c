@@ -62,11 +62,17 @@ static bool is_number(const char *text) {
     return number_inspect(text, &(decimal_marks){0});
 }
 
+bool table_needs_cell(const text_table *self, int column) {
+    const wanted_column *wanted = &self->request->columns[column];
+    return !wanted->optional && !(wanted->stand_in && !*text_table_cell(self, column) &&
+                                  *text_table_cell(self, wanted->stand_in));
+}
+
 /* Counts the required cells that are numbers, and those that are not. */
 static int count_numbers(const text_table *self, int *others) {
     int numbers = *others = 0;
     for (int column = 0; self->request->columns[column].name; column++)
-        if (!self->request->columns[column].optional)
+        if (table_needs_cell(self, column))
             ++*(is_number(text_table_cell(self, column)) ? &numbers : others);
     return numbers;
 }

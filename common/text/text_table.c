@@ -54,7 +54,8 @@ static bool may_be_shifted(const text_table *self) {
         return false;
     for (int place = 0; place < self->row->count; place++) {
         const int column = table_column_at(self, place);
-        if ((column < 0 || self->request->columns[column].optional) &&
+        if ((column < 0 || self->request->columns[column].optional ||
+             header_has_stand_in(&self->head.names, &self->request->columns[column])) &&
             table_wants_cell_from(self, self->row->count))
             return true;
     }
@@ -86,7 +87,7 @@ static kerrnit_status read_cell(const text_table *self, int column, bool is_time
     *time = (time_value){NAN, false};
     TRY(check_cell_count(self, error));
     kerrnit_status status = KERRNIT_OK;
-    if (!*cell && !wanted->optional) {
+    if (!*cell && table_needs_cell(self, column)) {
         status = bad_input(error, "the value is missing");
     } else if (*cell && is_time) {
         status = time_parse_among(cell, self->marks, bare, time, error);

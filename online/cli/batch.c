@@ -21,13 +21,16 @@ typedef struct {
     result *out;
     const char *stop_names[KERRNIT_STOP_ERROR + 2];
     size_t rows_left; /* of the piece that was asked for */
-    size_t total, stops[KERRNIT_STOP_ERROR + 1];
+    echoed_columns echoed;
+    size_t total, continued, ignored_ends, stops[KERRNIT_STOP_ERROR + 1];
+    long first_ignored_end; /* its line */
     kerrnit_status gravest;
 
     size_t count;
     long lines[BLOCK];
-    kerrnit_batch_row given[BLOCK], rows[BLOCK];
-    kerrnit_batch_result results[BLOCK];
+    batch_row given[BLOCK];
+    kerrnit_population_row rows[BLOCK];
+    kerrnit_population_result results[BLOCK];
     bool unreadable[BLOCK];
     kerrnit_error read_errors[BLOCK], run_errors[BLOCK];
 } batch;
@@ -45,7 +48,7 @@ static kerrnit_status read_row(batch *self, size_t i, kerrnit_error *error) {
             return bad_input(error, "%s", cause->message);
         self->unreadable[i] = true;
     }
-    self->rows[i] = self->given[i];
+    self->rows[i] = self->given[i].run;
     if (self->unreadable[i])
         self->rows[i].mass_ratio = NAN; /* so that its run is refused */
     return KERRNIT_OK;
@@ -63,9 +66,33 @@ static kerrnit_status read_block(batch *self, kerrnit_error *error) {
     return KERRNIT_OK;
 }
 
+static void write_head(batch *self) {
+    run_setup shown = *self->setup;
+    for (int i = 0; i < self->echoed.count; i++)
+        if (self->echoed.offsets[i] == offsetof(batch_row, run.chi2))
+            shown.parameters.chi2 = NAN;
+    write_setup_keys(self->out, &shown);
+    result_columns(self->out, "p0,e0,mass_ratio,t,p,e,Phi_r,Phi_phi");
+    result_label_column(self->out, "stop", self->stop_names);
+    for (int i = 0; i < self->echoed.count; i++)
+        result_columns(self->out, self->echoed.names[i]);
+}
+
+static kerrnit_status write_row(const batch *self, const batch_row *row,
+                                const kerrnit_population_result *end, kerrnit_error *error) {
+    enum { FIXED = 9 };
+    const kerrnit_state *last = &end->last;
+    double values[FIXED + ECHO_LIMIT] = {end->p0,     end->e0,       row->run.mass_ratio,
+                                         last->t,     last->p,       last->e,
+                                         last->Phi_r, last->Phi_phi, end->stop};
+    for (int i = 0; i < self->echoed.count; i++)
+        memcpy(&values[FIXED + i], (const char *)row + self->echoed.offsets[i], sizeof *values);
+    return result_row(self->out, values, error);
+}
+
 static kerrnit_status write_block(batch *self, kerrnit_error *error) {
     for (size_t i = 0; i < self->count; i++, self->total++) {
-        const kerrnit_batch_result *end = &self->results[i];
+        const kerrnit_population_result *end = &self->results[i];
         if (end->status != KERRNIT_OK && !self->unreadable[i])
             error_add_context(&self->run_errors[i], "%s, line %ld", self->path, self->lines[i]);
         if (end->status != KERRNIT_OK)
@@ -73,12 +100,10 @@ static kerrnit_status write_block(batch *self, kerrnit_error *error) {
                     (self->unreadable[i] ? self->read_errors : self->run_errors)[i].message);
         self->gravest = end->status > self->gravest ? end->status : self->gravest;
         self->stops[end->stop]++;
-        const kerrnit_batch_row *row = &self->given[i];
-        const kerrnit_state *last = &end->last;
-        TRY(result_row(self->out,
-                       (double[]){row->p0, row->e0, row->mass_ratio, last->t, last->p, last->e,
-                                  last->Phi_r, last->Phi_phi, end->stop},
-                       error));
+        self->continued += end->continued;
+        if (end->end_was_ignored && end->status == KERRNIT_OK && self->ignored_ends++ == 0)
+            self->first_ignored_end = self->lines[i];
+        TRY(write_row(self, &self->given[i], end, error));
     }
     return KERRNIT_OK;
 }
@@ -101,16 +126,21 @@ static kerrnit_status run_blocks(batch *self, int threads, kerrnit_error *error)
         TRY(read_block(self, error));
         if (self->total + self->count == 0 && self->rows_left > 0)
             return bad_input(error, "%s has no rows below its header", self->path);
-        TRY(kerrnit_inspiral_batch(&self->setup->parameters, self->count, self->rows, threads,
-                                   self->results, self->run_errors, error));
-        if (self->total == 0) {
-            write_setup_keys(self->out, self->setup);
-            result_columns(self->out, "p0,e0,mass_ratio,t,p,e,Phi_r,Phi_phi");
-            result_label_column(self->out, "stop", self->stop_names);
-        }
+        TRY(kerrnit_inspiral_population(&self->setup->parameters, self->count, self->rows, threads,
+                                        self->results, self->run_errors, error));
+        if (self->total == 0)
+            write_head(self);
         TRY(write_block(self, error));
     } while (self->count == BLOCK);
     warn_of_doubts(self);
+    if (self->ignored_ends > 0)
+        warn("%s, line %ld: the row has p0 and e0 and starts there, so its duration or e_final is "
+             "unused (%zu in all)",
+             self->path, self->first_ignored_end, self->ignored_ends);
+    if (self->continued > 0)
+        warn("%zu of %zu runs go where the post-adiabatic terms have no data and are only "
+             "continued, at high e",
+             self->continued, self->total);
     for (kerrnit_stop stop = KERRNIT_STOP_DOMAIN; stop <= KERRNIT_STOP_BREAKDOWN; stop++)
         if (self->stops[stop] > 0)
             warn("%zu of %zu runs stopped early, with stop=%s", self->stops[stop], self->total,
@@ -141,6 +171,8 @@ static kerrnit_status open_piece(batch *self, const char *piece, kerrnit_error *
                          piece);
     self->rows_left = SIZE_MAX;
     TRY(column_file_open(self->path, &self->columns.request, &self->table, error));
+    TRY(batch_columns_check_header(&self->columns, self->table, error));
+    self->echoed = batch_columns_echoed(self->table);
     if (!piece)
         return KERRNIT_OK;
     size_t total = SIZE_MAX;

@@ -6,37 +6,66 @@
 #include "common/defaults.h"
 #include "common/text/words.h"
 
-#define SETS(member)                                                                               \
-    offsetof(kerrnit_batch_row, member), offsetof(kerrnit_inspiral_parameters, member)
+#define SETS(member) offsetof(batch_row, member)
 
-/* A column that is added here is no longer refused for the option or the look-alike of its name. */
+/* These lie close to the names of users' own columns, such as mass2 and duration_error. */
+#define WATCHED .optional = true, .watched = true
+
+enum {
+    P0,
+    E0,
+    MASS_RATIO,
+    QR0,
+    PHI0,
+    PHI_R0,
+    PHI_PHI0,
+    SPIN,
+    CHI2,
+    MASS,
+    DURATION,
+    E_FINAL,
+    T_END,
+    ROW_COLUMNS
+};
+
+/* A column that is added here is no longer refused for the option or the look-alike of its name.
+   The mass comes before the times, which need it. */
 static const struct {
     wanted_column column;
-    size_t in_row, in_shared;
-} row_columns[] = {
-    {{.name = "p0", .kind = QUANTITY_LENGTH, ALIASES("p\u2080")}, SETS(p0)},
-    {{.name = "e0", ALIASES("e\u2080")}, SETS(e0)},
-    {{.name = "mass_ratio"}, SETS(mass_ratio)},
-    {{.name = "qr0", .optional = true, .kind = QUANTITY_ANGLE, ALIASES("qr\u2080")}, SETS(qr0)},
-    {{.name = "phi0",
-      .optional = true,
-      .kind = QUANTITY_ANGLE,
-      ALIASES("\u03c60", "\u03d50", "\u03c6\u2080", "\u03d5\u2080", "phi\u2080", "varphi0")},
-     SETS(phi0)},
-    {{.name = "t_end", .optional = true, .kind = QUANTITY_TIME}, SETS(t_end)}};
+    size_t offset;
+} row_columns[ROW_COLUMNS] = {
+    [P0] = {{.name = "p0", .kind = QUANTITY_LENGTH, ALIASES("p\u2080"), .stand_in = DURATION},
+            SETS(run.p0)},
+    [E0] = {{.name = "e0", ALIASES("e\u2080"), .stand_in = E_FINAL}, SETS(run.e0)},
+    [MASS_RATIO] = {{.name = "mass_ratio"}, SETS(run.mass_ratio)},
+    [QR0] = {{.name = "qr0", .optional = true, .kind = QUANTITY_ANGLE, ALIASES("qr\u2080")},
+             SETS(run.qr0)},
+    [PHI0] = {{.name = "phi0",
+               .optional = true,
+               .kind = QUANTITY_ANGLE,
+               ALIASES("\u03c60", "\u03d50", "\u03c6\u2080", "\u03d5\u2080", "phi\u2080",
+                       "varphi0")},
+              SETS(run.phi0)},
+    [PHI_R0] = {{.name = "Phi_r0", WATCHED, .kind = QUANTITY_ANGLE}, SETS(run.Phi_r0)},
+    [PHI_PHI0] = {{.name = "Phi_phi0", WATCHED, .kind = QUANTITY_ANGLE}, SETS(run.Phi_phi0)},
+    [SPIN] = {{.name = "a", WATCHED, ALIASES("spin", "a*", "a_star", "a1", "chi", "chi1")},
+              SETS(run.a)},
+    [CHI2] = {{.name = "chi2", WATCHED, ALIASES("a2", "spin2")}, SETS(run.chi2)},
+    [MASS] = {{.name = "mass", WATCHED, .kind = QUANTITY_MASS}, SETS(mass)},
+    [DURATION] = {{.name = "duration", WATCHED, .kind = QUANTITY_TIME}, SETS(run.duration)},
+    [E_FINAL] = {{.name = "e_final", WATCHED, ALIASES("e_end")}, SETS(run.e_final)},
+    [T_END] = {{.name = "t_end", .optional = true, .kind = QUANTITY_TIME}, SETS(run.t_end)}};
+_Static_assert(E_FINAL - SPIN + 1 == ECHO_LIMIT, "the echoed columns must lie together");
 
 /* The units and other names of options. */
 static const wanted_column option_columns[] = {
-    {.name = "a", ALIASES("spin", "a*", "a_star", "a1", "chi", "chi1")},
     {.name = "x0", ALIASES("x", "xI0", "xI", "Y0", "cos_iota", "cos_iota0")},
     {.name = "qz0", .kind = QUANTITY_ANGLE, ALIASES("q_theta0", "Phi_theta0")},
-    {.name = "mass", .kind = QUANTITY_MASS, ALIASES("M", "m1")},
-    {.name = "duration", .kind = QUANTITY_TIME},
     {.name = "p-end", .kind = QUANTITY_LENGTH, ALIASES("p_final", "p_stop", "p_min")},
     {.name = "tolerance", ALIASES("tol")}};
 
 static const char end_advice[] = "the time to stop at is t_end";
-static const char phase_advice[] = "the starting phases are qr0 and phi0";
+static const char phase_advice[] = "the starting phases are Phi_r0 and Phi_phi0";
 
 /* What other codes call a run's parameters. */
 static const look_alike look_alikes[] = {
@@ -45,13 +74,13 @@ static const look_alike look_alikes[] = {
       ALIASES("t_final", "t_stop", "t_obs", "end_time", "final_time", "time")},
      end_advice,
      false},
-    {{.name = "Phi_r0", .kind = QUANTITY_ANGLE}, phase_advice, true},
-    {{.name = "Phi_phi0", .kind = QUANTITY_ANGLE}, phase_advice, true},
     {{.name = "inclination", .kind = QUANTITY_ANGLE, ALIASES("iota", "iota0")},
      "--x0 sets the inclination of every row",
      true},
-    {{.name = "e_final", ALIASES("e_end")}, "a run starts from p0 and e0", false},
-    {{.name = "chi2", ALIASES("a2", "spin2")}, "the secondary has no spin", true}};
+    /* Names are read in any case, and m is often the secondary's. */
+    {{.name = "M", .kind = QUANTITY_MASS, ALIASES("m1")},
+     "the primary's mass is the column mass",
+     false}};
 
 /* A batch's own results. On their own, some look like a run's parameters. */
 enum { RESULT_STOP, RESULT_T, RESULT_PHI_R, RESULT_PHI_PHI, RESULT_P, RESULT_E, RESULT_COUNT };
@@ -64,7 +93,7 @@ static const look_alike results[RESULT_COUNT] = {
     {{.name = "e"}, NULL, false}};
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
-enum { ROW_COLUMNS = COUNT(row_columns), FIRST_RESULT = ROW_COLUMNS };
+enum { FIRST_RESULT = ROW_COLUMNS };
 
 static void watch(batch_columns *self, wanted_column column, const field *option,
                   const look_alike *other) {
@@ -89,11 +118,9 @@ static void watch_options(batch_columns *self, const field *options) {
 static run_options complete_options(const run_options *options, const run_setup *setup) {
     run_options own = *options;
     if (setup->force) {
-        own.a = kerrnit_force_describe(setup->force).a;
         own.part = kerrnit_part_name(kerrnit_force_describe(setup->force).part);
     } else {
         const kerrnit_tables_info info = kerrnit_tables_describe(setup->tables);
-        own.a = info.a;
         own.part = kerrnit_part_name(info.part);
         own.force = info.force;
     }
@@ -101,18 +128,28 @@ static run_options complete_options(const run_options *options, const run_setup 
     if (!own.parameters.initial)
         own.parameters.initial =
             setup->force ? KERRNIT_INITIAL_OSCULATING : KERRNIT_INITIAL_AVERAGED;
+    own.parameters.conservative_scale = setup->parameters.conservative_scale;
+    if (isnan(own.tables.pn_order) && setup->parameters.method == KERRNIT_NIT &&
+        kerrnit_tables_cover(setup->tables).invariant)
+        own.tables.pn_order = DEFAULT_PN_ORDER;
     if (isnan(own.parameters.tolerance))
         own.parameters.tolerance = DEFAULT_TOLERANCE;
     return own;
 }
 
 void batch_columns_init(batch_columns *self, const run_options *options, const run_setup *setup) {
-    *self = (batch_columns){.setup = setup, .own = complete_options(options, setup)};
+    *self =
+        (batch_columns){.preset = {kerrnit_population_defaults(&setup->parameters), setup->mass},
+                        .setup = setup,
+                        .own = complete_options(options, setup)};
     self->request.columns = self->wanted;
     for (; self->count < ROW_COLUMNS; self->count++)
         self->wanted[self->count] = row_columns[self->count].column;
+    self->wanted[P0].optional = !isnan(options->duration.value);
+    self->wanted[E0].optional = !isnan(options->parameters.e_final);
     for (int i = 0; i < RESULT_COUNT; i++)
         watch(self, results[i].column, NULL, &results[i]);
+    watch_options(self, table_fields);
     watch_options(self, run_source_fields);
     watch_options(self, run_start_fields);
     watch_options(self, run_end_fields);
@@ -120,31 +157,82 @@ void batch_columns_init(batch_columns *self, const run_options *options, const r
         watch(self, look_alikes[i].column, NULL, &look_alikes[i]);
 }
 
-static kerrnit_status read_cell(const batch_columns *self, const text_table *table, int column,
-                                double *value, kerrnit_error *error) {
-    if (self->wanted[column].kind != QUANTITY_TIME)
-        return text_table_number(table, column, value, error);
-    time_value time;
-    *value = NAN;
-    TRY(text_table_time(table, column, &time, error));
-    if (isnan(time.value) || time_in_M(time, self->setup->mass, value, error) == KERRNIT_OK)
+static bool has_column(const text_table *table, int column) {
+    return text_table_header(table)->columns[column].place >= 0;
+}
+
+/* A batch's own output has nan where its input had an empty cell. */
+static bool is_empty(const text_table *table, int column) {
+    const char *cell = text_table_cell(table, column);
+    return !*cell || (column >= MASS && column <= E_FINAL && same_name(cell, "nan"));
+}
+
+static kerrnit_status read_time(const batch_columns *self, const text_table *table, int column,
+                                double mass, double *value, kerrnit_error *error) {
+    time_value time = column == T_END ? self->own.t_end : self->own.duration;
+    if (!is_empty(table, column))
+        TRY(text_table_time(table, column, &time, error));
+    if (isnan(time.value) || time_in_M(time, mass, value, NULL) == KERRNIT_OK)
         return KERRNIT_OK;
+    error_write(
+        error, "a time with a unit needs --mass or the column mass, the primary's in solar masses");
+    return text_table_blame(table, error);
+}
+
+/* Leaves the value alone where nothing gives one. */
+static kerrnit_status read_cell(const batch_columns *self, const text_table *table, int column,
+                                double mass, double *value, kerrnit_error *error) {
+    const wanted_column *wanted = &self->wanted[column];
+    if (!is_empty(table, column) && isnan(text_table_header(table)->columns[column].unit.factor)) {
+        error_write(error, "the column's unit is not known: %s takes %s", wanted->name,
+                    unit_choices(wanted->kind));
+        return text_table_blame(table, error);
+    }
+    if (wanted->kind == QUANTITY_TIME)
+        return read_time(self, table, column, mass, value, error);
+    if (column > MASS_RATIO && is_empty(table, column))
+        return KERRNIT_OK;
+    TRY(text_table_number(table, column, value, error));
+    if (column != MASS || (*value >= 1e-10 && *value <= 1e20))
+        return KERRNIT_OK;
+    error_write(error, "mass = %g is out of range: need 1e-10 to 1e20", *value);
     return text_table_blame(table, error);
 }
 
 kerrnit_status batch_columns_read(const batch_columns *self, const text_table *table,
-                                  kerrnit_batch_row *row, kerrnit_error *error) {
-    *row = (kerrnit_batch_row){0};
+                                  batch_row *row, kerrnit_error *error) {
+    *row = self->preset;
     kerrnit_status status = KERRNIT_OK;
     for (int column = 0; column < ROW_COLUMNS; column++) {
-        double *value = (double *)((char *)row + row_columns[column].in_row);
-        if (read_cell(self, table, column, value, status ? NULL : error) != KERRNIT_OK)
+        double *value = (double *)((char *)row + row_columns[column].offset);
+        if (read_cell(self, table, column, row->mass, value, status ? NULL : error) != KERRNIT_OK) {
             status = KERRNIT_BAD_INPUT;
-        else if (isnan(*value))
-            memcpy(value, (const char *)&self->setup->parameters + row_columns[column].in_shared,
-                   sizeof *value);
+            *value = NAN;
+        }
     }
     return status;
+}
+
+kerrnit_status batch_columns_check_header(const batch_columns *self, const text_table *table,
+                                          kerrnit_error *error) {
+    if (isnan(self->preset.run.a) && !has_column(table, SPIN))
+        return bad_input(
+            error, "give the spin as --a or in the column a, or else --tables FILE for one spin");
+    if (has_column(table, MASS))
+        return KERRNIT_OK;
+    double unused;
+    TRY(time_in_M(self->own.t_end, self->preset.mass, &unused, error));
+    return time_in_M(self->own.duration, self->preset.mass, &unused, error);
+}
+
+echoed_columns batch_columns_echoed(const text_table *table) {
+    echoed_columns echoed = {0};
+    for (int column = SPIN; column <= E_FINAL; column++)
+        if (has_column(table, column)) {
+            echoed.names[echoed.count] = row_columns[column].column.name;
+            echoed.offsets[echoed.count++] = row_columns[column].offset;
+        }
+    return echoed;
 }
 
 static bool is_same_text(const char *cell, const char *own) {
@@ -157,7 +245,11 @@ static bool is_same_text(const char *cell, const char *own) {
 static bool repeats_option(const batch_columns *self, const text_table *table, int column) {
     const field *option = self->options[column];
     const char *cell = text_table_cell(table, column);
-    const void *own = (const char *)&self->own + option->offset;
+    bool is_of_tables = false;
+    for (const field *other = table_fields; other->name; other++)
+        is_of_tables = is_of_tables || other == option;
+    const void *own = (const char *)&self->own + option->offset +
+                      (is_of_tables ? offsetof(run_options, tables) : 0);
     if (option->type == FIELD_NUMBER) {
         double value;
         return text_table_number(table, column, &value, NULL) == KERRNIT_OK &&
@@ -180,26 +272,45 @@ static bool holds_results(const header_map *names) {
 }
 
 static bool is_harmless(const batch_columns *self, const text_table *table, int column,
-                        const kerrnit_batch_row *row) {
+                        const batch_row *row) {
     const header_map *names = text_table_header(table);
-    const wanted_column *wanted = &self->wanted[column];
     const look_alike *other = self->look_alikes[column];
-    if (!other) {
-        /* A catalogue's M or m1 could matter only to a time with a unit, which needs --mass. */
-        const bool is_note = wanted->kind == QUANTITY_MASS && isnan(self->setup->mass) &&
-                             names->columns[column].name != wanted->name;
-        return is_note || repeats_option(self, table, column);
-    }
+    if (!other)
+        return repeats_option(self, table, column);
     if (!other->advice || (column < FIRST_RESULT + RESULT_COUNT && holds_results(names)))
         return true;
-    double value;
-    return other->zero_by_default && row->qr0 == 0 && row->phi0 == 0 &&
-           self->own.parameters.x0 == 1 &&
-           text_table_number(table, column, &value, NULL) == KERRNIT_OK && value == 0;
+    double value = NAN;
+    text_table_number(table, column, &value, NULL);
+    /* A catalogue's M or m1 could matter only to a time with a unit, which needs a mass. */
+    if (other->column.kind == QUANTITY_MASS)
+        return isnan(row->mass) || value == row->mass || !is_empty(table, MASS);
+    const kerrnit_population_row *run = &row->run;
+    return other->zero_by_default && run->qr0 == 0 && run->phi0 == 0 && !(fabs(run->Phi_r0) > 0) &&
+           !(fabs(run->Phi_phi0) > 0) && self->own.parameters.x0 == 1 && value == 0;
+}
+
+/* Every row would be refused for these alike. */
+static kerrnit_status check_spins(const batch_columns *self, const text_table *table,
+                                  const kerrnit_population_row *row, kerrnit_error *error) {
+    const kerrnit_inspiral_parameters *shared = &self->setup->parameters;
+    const double own = shared->tables ? kerrnit_tables_describe(shared->tables).a : NAN;
+    if (!isnan(own) && row->a != own)
+        error_write(
+            error,
+            "a row cannot set a = %.15g on tables for a = %.15g; the shipped ones take any spin",
+            row->a, own);
+    else if (row->chi2 != shared->chi2 &&
+             !(shared->method == KERRNIT_NIT && kerrnit_tables_cover(shared->tables).invariant))
+        error_write(error,
+                    "a row cannot set chi2, which needs the nit method on the invariant tables");
+    else
+        return KERRNIT_OK;
+    return text_table_blame(table, error);
 }
 
 kerrnit_status batch_columns_check(const batch_columns *self, const text_table *table,
-                                   const kerrnit_batch_row *row, kerrnit_error *error) {
+                                   const batch_row *row, kerrnit_error *error) {
+    TRY(check_spins(self, table, &row->run, error));
     for (int column = ROW_COLUMNS; column < self->count; column++) {
         const char *cell = text_table_cell(table, column);
         if (!*cell || is_harmless(self, table, column, row))

@@ -100,11 +100,10 @@ static kerrnit_status write_run(writer *self, const run_setup *setup, kerrnit_er
     return plot_close(self->figure, title, status, error);
 }
 
-static kerrnit_status run_one(const settings *given, const run_setup *setup, kerrnit_error *error) {
+static kerrnit_status run_one(const settings *given, run_setup *setup, kerrnit_error *error) {
     writer self = {.settings = given,
                    .clock = isnan(given->dlambda) ? KERRNIT_TIME : KERRNIT_MINO_TIME};
-    if (isnan(setup->parameters.mass_ratio))
-        return bad_input(error, "inspiral needs --mass-ratio, from 0 to 0.1");
+    TRY(run_setup_for_one(&given->run, "inspiral", setup, error));
     if (!isnan(given->dt.value) && !isnan(given->dlambda))
         return bad_input(error, "give --dt or --dlambda, not both");
     if (given->batch.piece)
@@ -117,13 +116,12 @@ static kerrnit_status run_one(const settings *given, const run_setup *setup, ker
     return status;
 }
 
-static kerrnit_status run_many(const settings *given, const run_setup *setup,
-                               kerrnit_error *error) {
+static kerrnit_status run_many(const settings *given, run_setup *setup, kerrnit_error *error) {
     const kerrnit_inspiral_parameters *run = &setup->parameters;
-    if (!isnan(fmax(fmax(run->p0, run->e0), fmax(run->mass_ratio, run->duration))) ||
+    if (!isnan(fmax(fmax(run->p0, run->e0), run->mass_ratio)) ||
         !isnan(fmax(run->omega_r0, run->omega_phi0)))
         return bad_input(error,
-                         "--batch takes p0, e0 and mass_ratio from its file, and no other start");
+                         "--batch takes p0, e0 and mass_ratio from its file, and no frequencies");
     if (given->worldline || given->plot || !isnan(fmax(given->dt.value, given->dlambda)))
         return bad_input(error, "--batch gives only each run's end: it takes no --worldline, --dt, "
                                 "--dlambda or --plot");
@@ -136,7 +134,7 @@ static kerrnit_status run(const void *given, void *context, kerrnit_error *error
     run_setup setup;
     kerrnit_status status = run_setup_open(&self->run, &setup, error);
     if (status == KERRNIT_OK)
-        status = refuse_outputs_onto_force(self->output, self->plot, setup.force, error);
+        status = refuse_outputs_onto_sources(self->output, self->plot, &self->run, &setup, error);
     if (status == KERRNIT_OK)
         status = (self->batch.path ? run_many : run_one)(self, &setup, error);
     run_setup_close(&setup);
@@ -151,8 +149,8 @@ static const field row_fields[] = {
     {"worldline", FIELD(settings, worldline),
      .help = "give the true position and osculating elements"},
     {"batch", FIELD(settings, batch.path), .value_name = "FILE",
-     .help = "one run for each row of a table with p0, e0, mass_ratio, and optionally qr0, phi0, "
-             "t_end"},
+     .help = "one run for each row of a table with p0, e0, mass_ratio, and optionally a, chi2, "
+             "mass, duration, e_final, qr0, phi0, Phi_r0, Phi_phi0, t_end"},
     {"threads", FIELD(settings, batch.threads), .preset = "1", .range = "[0, 1024]",
      .value_name = "N", .help = "for --batch; 0 uses every core"},
     {"piece", FIELD(settings, batch.piece), .value_name = "K,N",
@@ -163,15 +161,18 @@ const command inspiral_command = {
     .name = "inspiral",
     .summary = "evolve an orbit",
     .description =
-        "Evolves an orbit under the first-order self-force, up to the last stable orbit. "
-        "The nit and adiabatic methods solve averaged equations from a table, and the "
-        "osculating method follows every orbit.\nThe line '# stop=' says why the run "
+        "Evolves an orbit up to the last stable one. The nit and adiabatic methods solve averaged "
+        "equations: "
+        "those of the gauge-invariant model at the spin --a, or those of --tables. The "
+        "osculating method follows every orbit under a --force.\nThe line '# stop=' says why the "
+        "run "
         "ended: t_end, p_end, separatrix, domain or breakdown. Times in the result are in M.",
     .examples =
+        "kerrnit inspiral --a 0.7 --p0 8 --e0 0.6 --mass-ratio 1e-5\n"
+        "kerrnit inspiral --a 0.9 --e-final 0.1 --duration 2yr --mass 1e6 --mass-ratio 1e-5\n"
         "kerrnit inspiral --tables table.h5 --p0 7.1 --e0 0.48 --mass-ratio 1e-5\n"
-        "kerrnit inspiral --tables table.h5 --e0 0.3 --mass-ratio 1e-5 --mass 1e6 --duration 1yr\n"
         "kerrnit inspiral --force gsf --a 0.9 --p0 7.1 --e0 0.48 --mass-ratio 1e-3 --worldline\n"
-        "kerrnit inspiral --tables table.h5 --batch starts.csv --threads 0 -o ends.h5",
+        "kerrnit inspiral --batch starts.csv --threads 0 -o ends.h5",
     .groups = {RUN_OPTION_GROUPS(offsetof(settings, run)),
                {row_fields, 0, "The result"},
                {output_fields, offsetof(settings, output), NULL},

@@ -5,11 +5,13 @@
 #include "common/cli/result.h"
 #include "common/cli/shared_options.h"
 #include "online/cli/commands.h"
+#include "online/cli/table_options.h"
 
 typedef struct {
     kerrnit_orbit orbit;
     force_options force;
-    const char *tables, *output;
+    table_options tables;
+    const char *output;
     int samples;
     double q_r;
 } settings;
@@ -17,12 +19,9 @@ typedef struct {
 /* clang-format off */
 #define SPIN {spin_fields, offsetof(settings, orbit.a), NULL}
 #define ORBIT {orbit_fields, offsetof(settings, orbit), NULL}
+#define TABLES {table_fields, offsetof(settings, tables), NULL}
 #define OUTPUT {output_fields, offsetof(settings, output), NULL}
 /* clang-format on */
-
-static const field table_fields[] = {{"tables", FIELD(settings, tables), .required = true,
-                                      .value_name = "FILE", .help = "the NIT tables"},
-                                     {0}};
 
 static kerrnit_status run_geodesic(const void *given, void *context, kerrnit_error *error) {
     (void)context;
@@ -40,8 +39,8 @@ static kerrnit_status run_geodesic(const void *given, void *context, kerrnit_err
 }
 
 static const field inclination_fields[] = {
-    {"x", FIELD(settings, orbit.x), .preset = "1", .range = "[-1, 1]", .value_name = "X",
-     .help = "the cosine of the inclination; negative is retrograde"},
+    {"x", FIELD(settings, orbit.x), .preset = PRESET(DEFAULT_X0), .range = "[-1, 1]",
+     .value_name = "X", .help = "the cosine of the inclination; negative is retrograde"},
     {0}};
 
 const command geodesic_command = {
@@ -105,16 +104,22 @@ const command force_command = {
 /* Gives the coefficients at (p, e), or else rho at the radius p. */
 static kerrnit_status write_from_tables(const settings *self, const kerrnit_tables *tables,
                                         bool wants_rho, kerrnit_error *error) {
+    const kerrnit_term_choice choice = table_options_choice(&self->tables, tables);
+    const kerrnit_orbit orbit = {choice.a, self->orbit.p, wants_rho ? 0 : self->orbit.e, 1};
+    TRY(require_spin(tables, choice.a, error));
+    TRY(refuse_output_onto_tables(self->output, &self->tables, error));
     kerrnit_coefficients coefficients;
     double rho;
-    TRY(wants_rho ? kerrnit_tables_periapsis(tables, self->orbit.p, &rho, error)
-                  : kerrnit_tables_coefficients(tables, self->orbit.p, self->orbit.e, self->q_r,
-                                                &coefficients, error));
+    TRY(wants_rho ? kerrnit_tables_periapsis_for(tables, choice, orbit.p, &rho, error)
+                  : kerrnit_tables_coefficients_for(tables, choice, orbit.p, orbit.e, self->q_r,
+                                                    &coefficients, error));
+    if (kerrnit_tables_continued(tables, orbit))
+        warn("the post-adiabatic terms have no data at this orbit, and are only continued");
     result *out;
     TRY(result_open(self->output, &out, error));
-    const kerrnit_tables_info info = kerrnit_tables_describe(tables);
-    result_force_keys(out, info.force, info.description, info.part);
-    result_key_number(out, "a", info.a);
+    write_table_keys(out, tables);
+    result_key_number(out, "a", choice.a);
+    write_choice_keys(out, tables, choice.chi2, choice.pn_order);
     if (!wants_rho)
         return result_close(out, result_coefficients(out, &coefficients, error), error);
     result_columns(out, "rho");
@@ -122,9 +127,10 @@ static kerrnit_status write_from_tables(const settings *self, const kerrnit_tabl
 }
 
 static kerrnit_status run_on_tables(const settings *self, bool wants_rho, kerrnit_error *error) {
-    kerrnit_tables *tables;
-    TRY(kerrnit_tables_open(self->tables, &tables, error));
-    const kerrnit_status status = write_from_tables(self, tables, wants_rho, error);
+    kerrnit_tables *tables = NULL;
+    kerrnit_status status = table_options_open(&self->tables, &tables, error);
+    if (status == KERRNIT_OK)
+        status = write_from_tables(self, tables, wants_rho, error);
     kerrnit_tables_close(tables);
     return status;
 }
@@ -139,11 +145,9 @@ const command coefficients_command = {
     .summary = "the terms of the averaged equations, from a table",
     .description = "Interpolates the terms of the averaged equations, in Mino time and per unit "
                    "mass ratio, with the transformation Y and the mean dE/dt and dL/dt.",
-    .examples = "kerrnit coefficients --tables table.h5 --p 7.1 --e 0.48",
-    .groups = {{.fields = table_fields},
-               ORBIT,
-               {phase_fields, offsetof(settings, q_r), NULL},
-               OUTPUT},
+    .examples = "kerrnit coefficients --a 0.7 --p 8 --e 0.6\n"
+                "kerrnit coefficients --tables table.h5 --p 7.1 --e 0.48",
+    .groups = {TABLES, ORBIT, {phase_fields, offsetof(settings, q_r), NULL}, OUTPUT},
     .settings_size = sizeof(settings),
     .run = run_coefficients};
 
@@ -162,7 +166,8 @@ const command periapsis_command = {
     .description =
         "Gives rho, the correction per unit mass ratio to (Omega_r / Omega_phi)^2 in the "
         "circular limit, at fixed (M + mu) Omega_phi and in asymptotically flat time.",
-    .examples = "kerrnit periapsis --tables table.h5 --r 10",
-    .groups = {{.fields = table_fields}, {.fields = radius_fields}, OUTPUT},
+    .examples = "kerrnit periapsis --a 0.7 --r 10\n"
+                "kerrnit periapsis --tables table.h5 --r 10",
+    .groups = {TABLES, {.fields = radius_fields}, OUTPUT},
     .settings_size = sizeof(settings),
     .run = run_periapsis};

@@ -2,13 +2,13 @@
 #ifndef KERRNIT_ONLINE_CLI_RUN_OPTIONS_H
 #define KERRNIT_ONLINE_CLI_RUN_OPTIONS_H
 
-#include "common/cli/result.h"
-#include "common/text/field.h"
+#include "online/cli/table_options.h"
 
 typedef struct {
     kerrnit_inspiral_parameters parameters; /* those that options fill directly */
-    const char *tables, *adiabatic_tables, *force, *method, *part, *breakdown;
-    double a, mass;
+    table_options tables;
+    const char *adiabatic_tables, *force, *method, *part, *breakdown, *flux_factor;
+    double mass;
     time_value t_end, duration;
 } run_options;
 
@@ -16,7 +16,8 @@ extern const field run_source_fields[], run_start_fields[], run_end_fields[];
 
 /* clang-format off */
 #define RUN_OPTION_GROUPS(offset)                                                                  \
-    {run_source_fields, offset, "The equations"},                                                  \
+    {table_fields, (offset) + offsetof(run_options, tables), "The equations"},                     \
+    {run_source_fields, offset, NULL},                                                             \
     {run_start_fields, offset, "The start"},                                                       \
     {run_end_fields, offset, "The end"}
 /* clang-format on */
@@ -29,9 +30,18 @@ typedef struct {
     double mass; /* NaN if not given */
 } run_setup;
 
-/* Close the setup after a failure too. */
+/* Close the setup after a failure too. It leaves out the times, which may need a row's mass. */
 kerrnit_status run_setup_open(const run_options *options, run_setup *setup, kerrnit_error *error);
 void run_setup_close(run_setup *setup);
+
+/* Completes the setup for a single run of the command `name`. */
+kerrnit_status run_setup_for_one(const run_options *options, const char *name, run_setup *setup,
+                                 kerrnit_error *error);
+
+/* Keeps a result and a plot, either of which may be NULL, off the files that no option names. */
+kerrnit_status refuse_outputs_onto_sources(const char *output, const char *plot,
+                                           const run_options *options, const run_setup *setup,
+                                           kerrnit_error *error);
 
 /* The keys that say which equations are solved, and then where a run starts. */
 void write_setup_keys(result *out, const run_setup *setup);

@@ -87,8 +87,6 @@ static kerrnit_status open_waveform(writer *self, kerrnit_error *error) {
     const settings *given = self->settings;
     const double mass = self->setup->mass, eps = self->setup->parameters.mass_ratio;
     kerrnit_waveform_parameters view = given->view;
-    if (isnan(eps))
-        return bad_input(error, "waveform needs --mass-ratio, from 0 to 0.1");
     if ((!isnan(given->distance) || given->seconds) && isnan(mass))
         return bad_input(error,
                          "--distance and --seconds need --mass, the primary's in solar masses");
@@ -116,8 +114,10 @@ static kerrnit_status run(const void *given, void *context, kerrnit_error *error
     writer self = {.settings = given, .setup = &setup};
     kerrnit_status status = run_setup_open(&self.settings->run, &setup, error);
     if (status == KERRNIT_OK)
-        status = refuse_outputs_onto_force(self.settings->output, self.settings->plot, setup.force,
-                                           error);
+        status = run_setup_for_one(&self.settings->run, "waveform", &setup, error);
+    if (status == KERRNIT_OK)
+        status = refuse_outputs_onto_sources(self.settings->output, self.settings->plot,
+                                             &self.settings->run, &setup, error);
     if (status == KERRNIT_OK)
         status = write_waveform(&self, error);
     kerrnit_waveform_close(self.waveform);
@@ -127,13 +127,13 @@ static kerrnit_status run(const void *given, void *context, kerrnit_error *error
 }
 
 static const field fields[] = {
-    {"dt", FIELD(settings, dt), .preset = "1", .range = "(0, inf)", .value_name = "D",
-     .help = "the time between samples"},
-    {"theta", FIELD(settings, view.theta), .preset = "0", .range = "[0, 3.1416]",
+    {"dt", FIELD(settings, dt), .preset = PRESET(DEFAULT_DT), .range = "(0, inf)",
+     .value_name = "D", .help = "the time between samples"},
+    {"theta", FIELD(settings, view.theta), .preset = PRESET(DEFAULT_ANGLE), .range = "[0, 3.1416]",
      .value_name = "RAD", .help = "the observer's angle from the z axis"},
-    {"phi", FIELD(settings, view.phi), .preset = "0", .value_name = "RAD",
+    {"phi", FIELD(settings, view.phi), .preset = PRESET(DEFAULT_ANGLE), .value_name = "RAD",
      .help = "the observer's azimuth"},
-    {"psi", FIELD(settings, view.psi), .preset = "0", .value_name = "RAD",
+    {"psi", FIELD(settings, view.psi), .preset = PRESET(DEFAULT_ANGLE), .value_name = "RAD",
      .help = "the polarisation angle"},
     {"distance", FIELD(settings, distance), .range = "(0, inf)", .value_name = "GPC",
      .help = "the luminosity distance; without it, h is in units of mu/D"},
@@ -149,8 +149,7 @@ const command waveform_command = {
     .description =
         "Gives the semi-relativistic quadrupole waveform of an inspiral, at even times up to its "
         "end. Its phases are those of the inspiral, and its amplitudes are approximate.",
-    .examples = "kerrnit waveform --tables table.h5 --p0 7.1 --e0 0.48 --mass-ratio 1e-5 --mass "
-                "1e6 --dt 5s "
+    .examples = "kerrnit waveform --a 0.7 --p0 8 --e0 0.6 --mass-ratio 1e-5 --mass 1e6 --dt 5s "
                 "--theta 1 --phi 0 --distance 1 -o wave.h5\n"
                 "kerrnit waveform --force analytic --a 0 --p0 10 --e0 0 --mass-ratio 0 --t-end 400",
     .groups = {RUN_OPTION_GROUPS(offsetof(settings, run)),

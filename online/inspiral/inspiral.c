@@ -5,13 +5,28 @@
 #include "online/inspiral/run.h"
 
 /* Close the plan after a failure too. */
-static kerrnit_status resolve(const kerrnit_inspiral_parameters *given, run_plan *plan,
-                              kerrnit_error *error) {
+static kerrnit_status open_plan(const kerrnit_inspiral_parameters *parameters, bool needs_end,
+                                kerrnit_inspiral_parameters *complete, run_plan *plan,
+                                kerrnit_error *error) {
     *plan = (run_plan){0};
-    TRY(parameters_check_shared(given, error));
-    TRY(parameters_check_run(given, error));
-    TRY(plan_open(given, plan, error));
-    if (!isnan(given->duration))
+    TRY(parameters_complete(parameters, complete, &plan->shipped, error));
+    TRY(parameters_check_shared(complete, error));
+    if (needs_end)
+        TRY(parameters_check_run(complete, error));
+    kerrnit_tables *shipped = plan->shipped;
+    const kerrnit_status status = plan_open(complete, plan, error);
+    plan->shipped = shipped;
+    return status;
+}
+
+static kerrnit_status resolve(const kerrnit_inspiral_parameters *parameters, run_plan *plan,
+                              kerrnit_error *error) {
+    kerrnit_inspiral_parameters complete;
+    const kerrnit_inspiral_parameters *given = &complete;
+    TRY(open_plan(parameters, true, &complete, plan, error));
+    if (!isnan(given->e_final))
+        TRY(match_plunge(plan, given->e_final, given->duration, error));
+    else if (!isnan(given->duration))
         TRY(match_duration(plan, given->duration, error));
     if (!isnan(given->omega_r0))
         TRY(match_frequencies(plan, given->omega_r0, given->omega_phi0, error));
@@ -45,22 +60,26 @@ void kerrnit_inspiral_close(kerrnit_inspiral *run) {
     free(run);
 }
 
-kerrnit_status inspiral_whole(const kerrnit_inspiral_parameters *parameters, kerrnit_state *last,
-                              kerrnit_stop *stop, kerrnit_inspiral_info *info,
-                              kerrnit_error *error) {
+static kerrnit_status whole(const kerrnit_inspiral_parameters *parameters, bool needs_frequencies,
+                            kerrnit_state *last, kerrnit_inspiral_info *info,
+                            kerrnit_error *error) {
     run_plan plan;
     kerrnit_status status = resolve(parameters, &plan, error);
     if (status == KERRNIT_OK)
-        status = run_whole(&plan, last, stop, info, error);
+        status = run_whole(&plan, needs_frequencies, last, info, error);
     plan_close(&plan);
     return status;
+}
+
+kerrnit_status inspiral_whole(const kerrnit_inspiral_parameters *parameters, kerrnit_state *last,
+                              kerrnit_inspiral_info *info, kerrnit_error *error) {
+    return whole(parameters, false, last, info, error);
 }
 
 kerrnit_status kerrnit_inspiral_final(const kerrnit_inspiral_parameters *parameters,
                                       kerrnit_state *last, kerrnit_inspiral_info *info,
                                       kerrnit_error *error) {
-    kerrnit_stop stop;
-    return inspiral_whole(parameters, last, &stop, info, error);
+    return whole(parameters, info != NULL, last, info, error);
 }
 
 kerrnit_status kerrnit_inspiral_span(const kerrnit_inspiral *run, kerrnit_clock clock, double *span,
@@ -71,22 +90,21 @@ kerrnit_status kerrnit_inspiral_span(const kerrnit_inspiral *run, kerrnit_clock 
     if (!isnan(*span))
         return KERRNIT_OK;
     kerrnit_state last;
-    kerrnit_stop stop;
-    TRY(run_whole(&run->plan, &last, &stop, NULL, error));
+    TRY(run_whole(&run->plan, false, &last, NULL, error));
     *span = clock == KERRNIT_TIME ? last.t : last.lambda;
     return KERRNIT_OK;
 }
 
 kerrnit_status kerrnit_inspiral_rates(const kerrnit_inspiral_parameters *parameters,
                                       kerrnit_rates *rates, kerrnit_error *error) {
-    kerrnit_inspiral_parameters given = *parameters;
-    TRY(parameters_check_shared(&given, error));
+    kerrnit_inspiral_parameters given = *parameters, complete;
     if (given.method == KERRNIT_OSCULATING || !(given.mass_ratio >= 0 && given.mass_ratio <= 0.1))
         return bad_input(error, "the rates need tables, and a mass_ratio from 0 to 0.1");
     given.initial = KERRNIT_INITIAL_AVERAGED;
     given.qr0 = 0;
+    given.Phi_r0 = NAN;
     run_plan plan;
-    kerrnit_status status = plan_open(&given, &plan, error);
+    kerrnit_status status = open_plan(&given, false, &complete, &plan, error);
     if (status == KERRNIT_OK)
         status = averaged_time_rates(&plan, rates, error);
     plan_close(&plan);

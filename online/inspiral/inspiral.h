@@ -3,9 +3,8 @@
 
 #include "common/error.h"
 
-/* kerrnit_inspiral_final, which also gives the stop without the cost of `info`. */
+/* kerrnit_inspiral_final, without the cost of the start's frequencies in `info`. */
 kerrnit_status inspiral_whole(const kerrnit_inspiral_parameters *parameters, kerrnit_state *last,
-                              kerrnit_stop *stop, kerrnit_inspiral_info *info,
-                              kerrnit_error *error);
+                              kerrnit_inspiral_info *info, kerrnit_error *error);
 
 #endif

@@ -15,8 +15,7 @@ static double duration_excess(void *context, double p0) {
     const double wanted = self->wanted;
     self->trial.p0 = p0;
     kerrnit_state last;
-    kerrnit_stop stop;
-    self->status = run_whole(&self->trial, &last, &stop, NULL, self->error);
+    self->status = run_whole(&self->trial, false, &last, NULL, self->error);
     if (self->status != KERRNIT_OK)
         return NAN;
     self->duration = last.t;
@@ -26,16 +25,22 @@ static double duration_excess(void *context, double p0) {
     return fabs(last.t - wanted) < slack ? 0 : sqrt(last.t / wanted) - 1;
 }
 
+kerrnit_status check_duration(const run_plan *plan, double duration, kerrnit_error *error) {
+    if (duration >= 1e-3 && duration <= 1e40 && plan->direction > 0)
+        return KERRNIT_OK;
+    return bad_input(error, "duration = %g needs a forward run, and must be from 1e-3 to 1e40",
+                     duration);
+}
+
 kerrnit_status match_duration(run_plan *plan, double duration, kerrnit_error *error) {
     const double e0 = plan->e0, e_max = plan->domain.e_max;
-    if (!(duration >= 1e-3 && duration <= 1e40) || plan->direction < 0)
-        return bad_input(error, "duration = %g needs a forward run, and must be from 1e-3 to 1e40",
-                         duration);
+    TRY(check_duration(plan, duration, error));
     if (!(e0 >= 0 && e0 <= e_max && e0 < 1))
         return bad_input(error, "e0 = %.15g is out of range: need 0 <= e0 <= %g", e0, e_max);
     search self = {.trial = *plan, .wanted = duration, .error = error};
     self.trial.t_end = 2 * duration; /* so that no trial takes long */
-    p_range range = search_range(plan, e0);
+    self.trial.is_trial = true;
+    p_range range = search_range(plan, plan_domain_at(plan, e0), e0);
     root_point inner = {fmax(range.low, plan->p_end), -1}, outer = inner;
     /* Elements that are transformed first must stay clear of the edge. */
     if (plan->method != KERRNIT_OSCULATING && plan->initial == KERRNIT_INITIAL_OSCULATING)

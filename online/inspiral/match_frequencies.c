@@ -32,7 +32,7 @@ typedef struct {
 
 /* The first axis runs from 0 to 1, evenly in u. */
 static bool try_start(search *self, const double at[2]) {
-    const p_range range = search_range(&self->trial, at[1]);
+    const p_range range = search_range(&self->trial, self->trial.domain, at[1]);
     if (self->status != KERRNIT_OK || range.high < range.low)
         return false;
     const double near = range.low - range.p_sep, far = range.high - range.p_sep;
@@ -157,8 +157,12 @@ kerrnit_status match_frequencies(run_plan *plan, double omega_r, double omega_ph
                    .omega_phi = fabs(omega_phi),
                    .error = error,
                    .small_e_miss = INFINITY};
-    if (plan->method != KERRNIT_OSCULATING && plan->initial == KERRNIT_INITIAL_AVERAGED)
-        self.trial.qr0 = 0; /* it changes no frequency then, and this saves a look-up */
+    if (plan->method != KERRNIT_OSCULATING && plan->initial == KERRNIT_INITIAL_AVERAGED) {
+        /* These change no frequency then, and cost time. */
+        self.trial.qr0 = 0;
+        self.trial.Phi_r0 = NAN;
+        self.trial.fluxes.any = false;
+    }
     const double e_max = fmin(plan->domain.e_max, largest_e);
     search_between(&self, 0, fmin(e_max, ordinary_e));
     if (isfinite(self.small_e_miss) &&

@@ -1,4 +1,4 @@
-/* Finds the start that gives a wanted duration, or wanted frequencies, by trying copies of a plan.
+/* Finds the start that gives a wanted duration, end or frequencies, by trying copies of a plan.
    Each fills in the start of that plan. */
 #ifndef KERRNIT_ONLINE_INSPIRAL_MATCHING_H
 #define KERRNIT_ONLINE_INSPIRAL_MATCHING_H
@@ -7,19 +7,21 @@
 #include "online/plan/plan.h"
 
 kerrnit_status match_duration(run_plan *plan, double duration, kerrnit_error *error);
+kerrnit_status match_plunge(run_plan *plan, double e_final, double duration, kerrnit_error *error);
 kerrnit_status match_frequencies(run_plan *plan, double omega_r, double omega_phi,
                                  kerrnit_error *error);
+
+kerrnit_status check_duration(const run_plan *plan, double duration, kerrnit_error *error);
 
 /* Where a search looks, at one e. */
 typedef struct {
     double p_sep, low, high;
 } p_range;
 
-static inline p_range search_range(const run_plan *plan, double e) {
-    const kerrnit_domain *domain = &plan->domain;
+static inline p_range search_range(const run_plan *plan, kerrnit_domain domain, double e) {
     const double p_sep = generic_separatrix(plan->a, e, plan->x0), furthest = 1e6;
-    return (p_range){p_sep, p_sep / (domain->y_max * domain->y_max),
-                     fmin(fmin(domain->p_max, furthest), p_sep / (domain->y_min * domain->y_min))};
+    return (p_range){p_sep, p_sep / (domain.y_max * domain.y_max),
+                     fmin(fmin(domain.p_max, furthest), p_sep / (domain.y_min * domain.y_min))};
 }
 
 #endif

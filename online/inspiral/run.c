@@ -38,9 +38,26 @@ static void warn_of_stop(kerrnit_inspiral *run) {
     if (run->info.stop == KERRNIT_STOP_BREAKDOWN)
         append(warning, size,
                "averaging breaks down, as the second-order terms are no longer a correction");
+    else if (run->plan.left_out.e > 0 && last.e > run->plan.left_out.e - 1e-9 &&
+             last.e < run->plan.domain.e_max - 1e-9 &&
+             last.p <
+                 2 * equatorial_separatrix(run->plan.a, last.e).v * (1 + exp(run->plan.left_out.u)))
+        append(warning, size, "past e = %g, the table ends this far from the separatrix",
+               run->plan.left_out.e);
     else
         append(warning, size, "it reached the edge of the %s's domain, at its largest %s", owner,
                last.e > fmin(run->plan.domain.e_max, 0.999) - 1e-9 ? "e" : "p");
+}
+
+static void warn_if_continued(kerrnit_inspiral *run) {
+    const motion_methods *methods = run->motion->methods;
+    if (run->info.continued || !methods->is_continued ||
+        !methods->is_continued(run->motion, run->latest.end))
+        return;
+    run->info.continued = true;
+    strcpy(new_warning(run),
+           "the run goes where the post-adiabatic terms have no data and are only "
+           "continued, at high e: its phases are less certain there");
 }
 
 static void stop_run(kerrnit_inspiral *run, kerrnit_stop stop) {
@@ -96,8 +113,11 @@ static kerrnit_status report_stuck(kerrnit_inspiral *run, const char *cause, ker
     TRY(run_fault(run, error));
     kerrnit_state last;
     run_results(run, run->latest.end, KERRNIT_TIME, &last, NULL);
-    return failure(error, "the run cannot go on from t = %.10g, p = %.10g, e = %.10g: %s", last.t,
-                   last.p, last.e, cause);
+    return failure(error, "the run cannot go on from t = %.10g, p = %.10g, e = %.10g: %s%s", last.t,
+                   last.p, last.e, cause,
+                   run->plan.fluxes.any && isinf(run->plan.t_end)
+                       ? "; if the changed fluxes have stalled the orbit, give t_end"
+                       : "");
 }
 
 static kerrnit_status take_step(kerrnit_inspiral *run, kerrnit_error *error) {
@@ -156,6 +176,7 @@ static kerrnit_status advance(kerrnit_inspiral *run, const run_moment *wanted,
     memcpy(run->latest.end, run->solver.y, sizeof run->latest.end);
     if (crossed)
         stop_within_step(run, margins);
+    warn_if_continued(run);
     if (run->keep_steps)
         TRY(keep_latest(run, error));
     run->segments++;
@@ -234,6 +255,7 @@ kerrnit_status run_begin(kerrnit_inspiral *run, bool needs_frequencies, kerrnit_
     if (run->motion->start_warning)
         snprintf(new_warning(run), sizeof *run->warnings, "%s", run->motion->start_warning);
     memcpy(run->latest.end, run->motion->start, sizeof run->latest.end);
+    warn_if_continued(run);
     stop_if_at_end(run);
     if (!ode_start(&run->solver, &run->motion->system, run->motion->start, plan->tolerance,
                    plan->direction * run->motion->first_step) &&
@@ -277,15 +299,14 @@ const char *kerrnit_inspiral_warning(const kerrnit_inspiral *run, size_t index) 
     return index == run->warning_count && *run->force_warning ? run->force_warning : NULL;
 }
 
-kerrnit_status run_whole(const run_plan *plan, kerrnit_state *last, kerrnit_stop *stop,
+kerrnit_status run_whole(const run_plan *plan, bool needs_frequencies, kerrnit_state *last,
                          kerrnit_inspiral_info *info, kerrnit_error *error) {
     kerrnit_inspiral run = {.plan = *plan};
-    kerrnit_status status = run_begin(&run, info != NULL, error);
+    kerrnit_status status = run_begin(&run, needs_frequencies, error);
     if (status == KERRNIT_OK)
         status = kerrnit_inspiral_finish(&run, last, error);
     if (status == KERRNIT_OK && info)
         *info = kerrnit_inspiral_describe(&run);
-    *stop = run.info.stop;
     run_end(&run);
     return status;
 }

@@ -10,8 +10,8 @@ typedef struct {
     double end[ODE_MAX_SIZE];
 } segment;
 
-/* A twin orbit, the start's frequencies, the motion's own, and the stop. */
-enum { RUN_WARNING_LIMIT = 4 };
+/* A twin orbit, the start's frequencies, the motion's own, continued terms, and the stop. */
+enum { RUN_WARNING_LIMIT = 5 };
 
 struct kerrnit_inspiral {
     run_plan plan;
@@ -52,8 +52,8 @@ kerrnit_status run_keep_steps(kerrnit_inspiral *run, kerrnit_error *error);
    be NULL. */
 kerrnit_status run_advance(kerrnit_inspiral *run, const run_moment *wanted, kerrnit_error *error);
 
-/* A whole run, for its end alone. `info` may be NULL. */
-kerrnit_status run_whole(const run_plan *plan, kerrnit_state *last, kerrnit_stop *stop,
+/* A whole run, for its end alone. */
+kerrnit_status run_whole(const run_plan *plan, bool needs_frequencies, kerrnit_state *last,
                          kerrnit_inspiral_info *info, kerrnit_error *error);
 
 /* The results at y. Either may be NULL. */

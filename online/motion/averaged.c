@@ -70,6 +70,9 @@ static motion_margins margins(motion *base, const double *y) {
                              .domain = fmin(flow->u_max - y[U], self->e_max - y[ECCENTRICITY]),
                              .breakdown = INFINITY,
                              .p = flow->plan->p_end > 0 ? p_of(self, y) : NAN};
+    if (flow->plan->left_out.e > 0)
+        result.domain =
+            fmin(result.domain, corner_margin(flow->plan->left_out, y[U], y[ECCENTRICITY]));
     if (flow->plan->factors.post_adiabatic != 0 && look_up(self, y))
         result.breakdown = self->escaping ? flow_escape_margin(flow) : flow_breakdown_margin(flow);
     return result;
@@ -128,6 +131,12 @@ static kerrnit_status fault(motion *base, kerrnit_error *error) {
     return flow_fault(&((averaged_motion *)base)->flow, error);
 }
 
+static bool is_continued(const motion *base, const double *y) {
+    const orbit_corner *corners = ((const averaged_motion *)base)->flow.plan->continued;
+    return corner_margin(corners[0], y[U], y[ECCENTRICITY]) < 0 ||
+           corner_margin(corners[1], y[U], y[ECCENTRICITY]) < 0;
+}
+
 static void release(motion *self) {
     free(self);
 }
@@ -152,6 +161,12 @@ static kerrnit_status start(averaged_motion *self, const run_plan *plan, kerrnit
     averaged_flow *flow = &self->flow;
     flow_init(flow, plan);
     TRY(flow_start(flow, &self->start, error));
+    const averaged_rates *r = &flow->rates;
+    if (!plan->is_trial && (r->t <= 0 || r->q_r <= 0 || r->phi <= 0))
+        return bad_input(error,
+                         "averaging has broken down at p0 = %.8g and e0 = %.6g, where mass_ratio = "
+                         "%g makes a frequency negative: start further from the separatrix",
+                         plan->p0, plan->e0, plan->mass_ratio);
     self->inverse_duration = plan->t_end == 0 ? 1 : 1 / plan->t_end;
     self->e_max = plan->domain.e_max;
     self->u_slack = plan->terms.source->u_slack;
@@ -182,6 +197,7 @@ kerrnit_status averaged_motion_open(const run_plan *plan, motion **opened, kerrn
                                            .rebase = rebase,
                                            .reach = reach,
                                            .fault = fault,
+                                           .is_continued = is_continued,
                                            .close = release};
     averaged_motion *self = calloc(1, sizeof *self);
     if (!self)

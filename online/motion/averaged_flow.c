@@ -66,19 +66,28 @@ static bool look_up_nearest(averaged_flow *flow, radial_elements elements) {
                         fmin(elements.e, flow->plan->domain.e_max));
 }
 
-static kerrnit_status find_start(averaged_flow *flow, averaged_start *start, kerrnit_error *error) {
+kerrnit_status flow_find_start(averaged_flow *flow, averaged_start *start, kerrnit_error *error) {
     const run_plan *plan = flow->plan;
-    radial_elements elements = {plan->p0, plan->e0, plan->qr0};
+    const averaged_rates *r = &flow->rates;
+    const bool osculating = plan->initial == KERRNIT_INITIAL_OSCULATING;
+    const bool has_Phi_r = !osculating && !isnan(plan->Phi_r0);
+    const bool has_Phi_phi = !osculating && !isnan(plan->Phi_phi0);
+    start_angles angles = {has_Phi_r ? plan->Phi_r0 : plan->qr0, plan->phi0};
+    if (osculating)
+        TRY(find_start_angles(plan, &angles, error));
+    radial_elements elements = {plan->p0, plan->e0, angles.q_r};
     *start = (averaged_start){.elements = elements};
     transformation_value at = {0};
     if (!look_up_nearest(flow, elements))
         return flow_fault(flow, error);
-    const bool osculating = plan->initial == KERRNIT_INITIAL_OSCULATING;
-    if (osculating || plan->qr0 != 0) {
+    if (osculating || elements.q_r != 0) {
         transformation_series series;
         if (!flow_transformation(flow, &series))
             return flow_fault(flow, error);
-        at = transformation_at(&series, plan->qr0, plan->conservative_scale);
+        if (has_Phi_r)
+            start->elements.q_r = elements.q_r =
+                transformation_solve_phase(&series, r->q_r / r->t, plan->Phi_r0);
+        at = transformation_at(&series, elements.q_r, plan->conservative_scale);
     }
     if (osculating) {
         start->elements = elements =
@@ -88,18 +97,23 @@ static kerrnit_status find_start(averaged_flow *flow, averaged_start *start, ker
         if (!(elements.e < 1) || !look_up_nearest(flow, elements))
             return flow_fault(flow, error);
     }
-    const averaged_rates *r = &flow->rates;
     start->lambda = at.delta_t / r->t;
-    start->Phi_r = elements.q_r + r->q_r / r->t * at.delta_t;
-    start->Phi_phi = plan->phi0 - at.delta_phi + r->phi / r->t * at.delta_t;
+    start->Phi_r = has_Phi_r ? plan->Phi_r0 : elements.q_r + r->q_r / r->t * at.delta_t;
+    start->Phi_phi =
+        has_Phi_phi ? plan->Phi_phi0 : angles.phi - at.delta_phi + r->phi / r->t * at.delta_t;
     return KERRNIT_OK;
+}
+
+static kerrnit_status check_in_table(const run_plan *plan, double p, double e,
+                                     kerrnit_error *error) {
+    const kerrnit_domain domain = plan_domain_at(plan, e);
+    return check_in_domain(&domain, "the table", plan->a, p, e, error);
 }
 
 static kerrnit_status check_transformed(const run_plan *plan, radial_elements elements,
                                         kerrnit_error *error) {
     if (plan->initial != KERRNIT_INITIAL_OSCULATING ||
-        check_in_domain(&plan->domain, "the table", plan->a, elements.p, elements.e, error) ==
-            KERRNIT_OK)
+        check_in_table(plan, elements.p, elements.e, error) == KERRNIT_OK)
         return KERRNIT_OK;
     error_add_context(error, "the start's averaged elements");
     return KERRNIT_BAD_INPUT;
@@ -107,8 +121,8 @@ static kerrnit_status check_transformed(const run_plan *plan, radial_elements el
 
 kerrnit_status flow_start(averaged_flow *flow, averaged_start *start, kerrnit_error *error) {
     const run_plan *plan = flow->plan;
-    TRY(check_in_domain(&plan->domain, "the table", plan->a, plan->p0, plan->e0, error));
-    TRY(find_start(flow, start, error));
+    TRY(check_in_table(plan, plan->p0, plan->e0, error));
+    TRY(flow_find_start(flow, start, error));
     return check_transformed(plan, start->elements, error);
 }
 
@@ -117,13 +131,14 @@ kerrnit_status averaged_start_rates(const run_plan *plan, phase_rates *rates,
     averaged_flow flow;
     averaged_start start;
     flow_init(&flow, plan);
-    TRY(find_start(&flow, &start, error));
+    TRY(flow_find_start(&flow, &start, error));
     const bool runs = flow_breakdown_margin(&flow) >= 0 || flow_escape_margin(&flow) > 0;
     *rates = (phase_rates){.t = flow.rates.t,
                            .q_r = flow.rates.q_r,
                            .phi = flow.rates.phi,
                            .broken_down = !runs || start.unreliable,
-                           .outside = check_transformed(plan, start.elements, NULL) != KERRNIT_OK};
+                           .outside = corner_margin(plan->left_out, flow.u, flow.e) < -1e-12 ||
+                                      check_transformed(plan, start.elements, NULL) != KERRNIT_OK};
     return KERRNIT_OK;
 }
 

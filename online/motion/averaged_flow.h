@@ -17,6 +17,9 @@ typedef struct {
 
 void flow_init(averaged_flow *flow, const run_plan *plan);
 
+/* Applies the plan's flux_changes to the latest look-up. */
+bool flow_change_fluxes(averaged_flow *flow);
+
 /* The one place where a run's terms are put together. */
 static inline bool flow_look_up(averaged_flow *flow, double u, double e) {
     if (u == flow->u && e == flow->e)
@@ -36,7 +39,7 @@ static inline bool flow_look_up(averaged_flow *flow, double u, double e) {
     flow->u = u;
     flow->e = e;
     flow->rates = averaged_rates_of(terms, flow->plan->factors);
-    return true;
+    return !flow->plan->fluxes.any || flow_change_fluxes(flow);
 }
 
 /* The functions that follow work at the latest look-up. */
@@ -66,6 +69,9 @@ typedef struct {
     double lambda;   /* the true Mino time at t~ = 0, which is delta_t after the start */
     bool unreliable; /* the change from osculating elements was too large */
 } averaged_start;
+
+/* Where the plan's start lies, also outside the domain. */
+kerrnit_status flow_find_start(averaged_flow *flow, averaged_start *start, kerrnit_error *error);
 
 /* Refuses a start outside the domain. The latest look-up is then at the start. */
 kerrnit_status flow_start(averaged_flow *flow, averaged_start *start, kerrnit_error *error);

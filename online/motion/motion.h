@@ -40,6 +40,9 @@ typedef struct {
        block of results. */
     kerrnit_status (*fault)(motion *self, kerrnit_error *error);
 
+    /* Optional. Whether the equations have no data at y, and are only continued there. */
+    bool (*is_continued)(const motion *self, const double *y);
+
     void (*close)(motion *self);
 } motion_methods;
 
@@ -76,6 +79,13 @@ kerrnit_status osculating_motion_open(const run_plan *plan, motion **opened, ker
 kerrnit_status averaged_start_rates(const run_plan *plan, phase_rates *rates, kerrnit_error *error);
 kerrnit_status osculating_start_rates(const run_plan *plan, phase_rates *rates,
                                       kerrnit_error *error);
+
+typedef struct {
+    double q_r, phi;
+} start_angles;
+
+/* The plan's qr0 and phi0, or those that give its Phi_r0 and Phi_phi0 on the geodesic (p0, e0). */
+kerrnit_status find_start_angles(const run_plan *plan, start_angles *angles, kerrnit_error *error);
 
 /* The averaged equations in t, at the plan's start. */
 kerrnit_status averaged_time_rates(const run_plan *plan, kerrnit_rates *rates,

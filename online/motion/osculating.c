@@ -176,13 +176,13 @@ static kerrnit_status prepare(osculating_motion *self, const run_plan *plan, ker
     return self->workspace ? KERRNIT_OK : out_of_memory(error);
 }
 
-static void place_start(osculating_motion *self, radial_elements elements) {
+static void place_start(osculating_motion *self, radial_elements elements, double phi) {
     const run_plan *plan = self->plan;
     double *y = self->base.start;
     y[SEMI_LATUS] = elements.p;
     y[ALPHA] = elements.e;
     y[PHASE] = self->q_r0 = elements.q_r;
-    y[PHI] = self->mirror * plan->phi0;
+    y[PHI] = self->mirror * phi;
     if (!self->generic)
         return;
     y[IOTA] = self->inclined ? acos(plan->x0) : 0;
@@ -255,6 +255,9 @@ static kerrnit_status start(osculating_motion *self, const run_plan *plan, kerrn
     self->base.system.rates = self->generic ? generic_rates : equatorial_rates;
     radial_elements elements = {plan->p0, plan->e0, plan->qr0};
     TRY(check_start(self, elements, error));
+    start_angles angles;
+    TRY(find_start_angles(plan, &angles, error));
+    elements.q_r = angles.q_r;
     self->domain.y_max = largest_y(plan);
     if (plan->initial == KERRNIT_INITIAL_AVERAGED) {
         phase_rates unused;
@@ -264,7 +267,7 @@ static kerrnit_status start(osculating_motion *self, const run_plan *plan, kerrn
             return KERRNIT_BAD_INPUT;
         }
     }
-    place_start(self, elements);
+    place_start(self, elements, angles.phi);
     return survey(self, error);
 }
 

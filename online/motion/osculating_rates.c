@@ -7,7 +7,7 @@ static double time_factor(const osculating_motion *self, const equatorial_orbit 
     if (self->plan->factors.flat_time == 0 || !self->force->methods->time_shift)
         return 1;
     lanes alpha;
-    self->force->methods->time_shift(orbit, points, &alpha);
+    self->force->methods->time_shift(self->force, orbit, points, &alpha);
     return 1 + self->eps * alpha[0];
 }
 

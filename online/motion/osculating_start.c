@@ -13,7 +13,9 @@ static kerrnit_status transform(spectral_analyser *analyser, const run_plan *pla
                                 radial_elements *osculating, phase_rates *rates,
                                 kerrnit_error *error) {
     const double a = plan->mirror * plan->a + 0.0, eps = plan->mass_ratio;
-    const radial_elements start = {plan->p0, plan->e0, plan->qr0};
+    start_angles angles;
+    TRY(find_start_angles(plan, &angles, error));
+    const radial_elements start = {plan->p0, plan->e0, angles.q_r};
     equatorial_orbit orbit;
     TRY(orbit_of(a, start, &orbit, error));
     double terms[TERM_COUNT];

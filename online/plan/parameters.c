@@ -3,6 +3,8 @@
 #include "common/force/force.h"
 #include "online/plan/plan.h"
 
+static const double angle_limit = 1e12;
+
 #define NAME_OF(value, ...)                                                                        \
     static const char *const names[] = {__VA_ARGS__};                                              \
     return (size_t)(value) < sizeof names / sizeof *names ? names[value] : NULL
@@ -36,7 +38,65 @@ kerrnit_inspiral_parameters kerrnit_inspiral_defaults(void) {
                                          .phi0 = DEFAULT_ANGLE,
                                          .t_end = INFINITY,
                                          .breakdown = DEFAULT_BREAKDOWN,
-                                         .conservative_scale = DEFAULT_CONSERVATIVE_SCALE};
+                                         .conservative_scale = DEFAULT_CONSERVATIVE_SCALE,
+                                         .from_defaults = true,
+                                         .a = NAN,
+                                         .e_final = NAN,
+                                         .Phi_r0 = NAN,
+                                         .Phi_phi0 = NAN,
+                                         .chi2 = DEFAULT_CHI2};
+}
+
+/* A program of the first release may have zeros where these fields now are. */
+static kerrnit_inspiral_parameters without_stray_zeros(kerrnit_inspiral_parameters self) {
+    double *const later[] = {&self.a, &self.e_final, &self.Phi_r0, &self.Phi_phi0};
+    for (size_t i = 0; !self.from_defaults && i < sizeof later / sizeof *later; i++)
+        if (*later[i] == 0)
+            *later[i] = NAN;
+    self.from_defaults = true;
+    return self;
+}
+
+kerrnit_status parameters_complete(const kerrnit_inspiral_parameters *given,
+                                   kerrnit_inspiral_parameters *complete, kerrnit_tables **shipped,
+                                   kerrnit_error *error) {
+    *complete = without_stray_zeros(*given);
+    *shipped = NULL;
+    if (given->tables || given->force || given->method == KERRNIT_OSCULATING)
+        return KERRNIT_OK;
+    TRY(tables_open_shipped(shipped, error));
+    complete->tables = *shipped;
+    return KERRNIT_OK;
+}
+
+kerrnit_population_row kerrnit_population_defaults(const kerrnit_inspiral_parameters *shared) {
+    const kerrnit_inspiral_parameters own = without_stray_zeros(*shared);
+#define COPY(name) .name = own.name,
+    return (kerrnit_population_row){ROW_FIELDS(COPY)};
+#undef COPY
+}
+
+static kerrnit_status check_invariant(const kerrnit_inspiral_parameters *self,
+                                      kerrnit_error *error) {
+    if (self->initial == KERRNIT_INITIAL_OSCULATING)
+        return bad_input(error, "initial cannot be osculating on the invariant tables: osculating "
+                                "elements belong to a gauge, and need a force or its tables");
+    if (self->conservative_scale != 1)
+        return bad_input(error, "the invariant tables take no conservative_scale: a conservative "
+                                "force belongs to a gauge, and needs a force or its tables");
+    return KERRNIT_OK;
+}
+
+static kerrnit_status check_invariant_terms(const kerrnit_inspiral_parameters *self,
+                                            kerrnit_error *error) {
+    if ((self->chi2 == 0 && self->pn_order == 0) ||
+        (self->method == KERRNIT_NIT && self->tables->invariant))
+        return KERRNIT_OK;
+    return bad_input(error, "%s needs the nit method on the invariant tables: %s has no such terms",
+                     self->chi2 != 0 ? "chi2" : "pn_order",
+                     self->method == KERRNIT_OSCULATING  ? "a force"
+                     : self->method == KERRNIT_ADIABATIC ? "an adiabatic run"
+                                                         : "a force's table");
 }
 
 static kerrnit_status check_averaged(const kerrnit_inspiral_parameters *self,
@@ -46,14 +106,14 @@ static kerrnit_status check_averaged(const kerrnit_inspiral_parameters *self,
                          kerrnit_method_name(self->method));
     if (self->x0 != 1)
         return bad_input(error,
-                         "x0 = %g, but tables are for x = 1: a retrograde orbit takes a table of "
+                         "x0 = %g, but tables are for x = 1: a retrograde orbit takes a "
                          "negative spin, and an inclined one the osculating method",
                          self->x0);
     if (self->formulation != KERRNIT_FORMULATION_DEFAULT)
         return bad_input(error, "only the osculating method has a choice of formulation");
     const kerrnit_tables_info *own = &self->tables->info;
     const kerrnit_tables_info *other = self->adiabatic_tables ? &self->adiabatic_tables->info : own;
-    if (other->a != own->a)
+    if (other->a != own->a && !isnan(other->a + own->a))
         return bad_input(error, "the adiabatic tables are for a = %g, and the tables for a = %g",
                          other->a, own->a);
     if (fmax(own->y_min, other->y_min) >= fmin(own->y_max, other->y_max))
@@ -61,13 +121,29 @@ static kerrnit_status check_averaged(const kerrnit_inspiral_parameters *self,
     if (own->has_second_order && self->conservative_scale != 1)
         return bad_input(error, "conservative_scale must be 1 on a table with a second-order "
                                 "force, which it would scale too");
-    return KERRNIT_OK;
+    if (!(fabs(self->flux_amplitude) <= 1e6 && fabs(self->flux_power) <= 100))
+        return bad_input(error,
+                         "the flux factor's A = %g and N = %g are out of range: need sizes of at "
+                         "most 1e6 and 100",
+                         self->flux_amplitude, self->flux_power);
+    if (!isnan(self->a))
+        TRY(grid_check_spin(self->tables->grid, "the table", self->a, error));
+    return self->tables->invariant ? check_invariant(self, error) : KERRNIT_OK;
 }
 
 static kerrnit_status check_osculating(const kerrnit_inspiral_parameters *self,
                                        kerrnit_error *error) {
     if (!self->force || self->tables || self->adiabatic_tables)
         return bad_input(error, "the osculating method takes a force, and no tables");
+    if (fabs(self->a) >= 1)
+        return bad_input(error, "a = %.15g is not the spin of a black hole: need -1 < a < 1",
+                         self->a);
+    if (self->flux_amplitude != 0 || self->extra_flux)
+        return bad_input(error, "a flux factor or an extra flux changes mean losses, and so needs "
+                                "the nit or adiabatic method");
+    if (!isnan(self->e_final))
+        return bad_input(error, "e_final needs the nit or adiabatic method, as an osculating run's "
+                                "last e depends on its phase");
     if (!(fabs(self->x0) <= 1))
         return bad_input(error, "x0 = %.15g is out of range: need -1 <= x0 <= 1", self->x0);
     const bool inclined = fabs(self->x0) < 1;
@@ -103,25 +179,35 @@ kerrnit_status parameters_check_shared(const kerrnit_inspiral_parameters *parame
     if (!(self->p_end >= 0 && self->p_end <= P_LIMIT))
         return bad_input(error, "p_end = %g is out of range: need 0 < p_end <= %g", self->p_end,
                          P_LIMIT);
-    return self->method == KERRNIT_OSCULATING ? check_osculating(parameters, error)
-                                              : check_averaged(parameters, error);
+    TRY((self->method == KERRNIT_OSCULATING ? check_osculating : check_averaged)(self, error));
+    return check_invariant_terms(self, error);
 }
 
 static bool dissipates(const kerrnit_inspiral_parameters *self) {
     if (self->method == KERRNIT_OSCULATING)
         return self->force->info.part != KERRNIT_CONSERVATIVE;
     const kerrnit_tables *leading = self->adiabatic_tables ? self->adiabatic_tables : self->tables;
-    return leading->info.part != KERRNIT_CONSERVATIVE;
+    return leading->info.part != KERRNIT_CONSERVATIVE || self->extra_flux;
+}
+
+static kerrnit_status check_phase(const char *name, double phase, const char *other, double angle,
+                                  kerrnit_error *error) {
+    if (fabs(phase) > angle_limit)
+        return bad_input(error, "%s = %g must be an angle of at most %g", name, phase, angle_limit);
+    return isnan(phase) || angle == 0 ? KERRNIT_OK
+                                      : bad_input(error, "give %s or %s, not both", name, other);
 }
 
 static kerrnit_status check_ranges(const kerrnit_inspiral_parameters *self, kerrnit_error *error) {
-    const double eps = self->mass_ratio, angle_limit = 1e12;
+    const double eps = self->mass_ratio;
     if (!(eps == 0 || (eps >= 1e-30 && eps <= 0.1)))
         return bad_input(error, "mass_ratio = %g is out of range: need 0, or 1e-30 to 0.1", eps);
     if (!(fabs(self->qr0) <= angle_limit && fabs(self->qz0) <= angle_limit &&
           fabs(self->phi0) <= angle_limit))
         return bad_input(error, "qr0 = %g, qz0 = %g and phi0 = %g must be angles of at most %g",
                          self->qr0, self->qz0, self->phi0, angle_limit);
+    TRY(check_phase("Phi_r0", self->Phi_r0, "qr0", self->qr0, error));
+    TRY(check_phase("Phi_phi0", self->Phi_phi0, "phi0", self->phi0, error));
     const double span = fabs(self->t_end);
     if (!(span == 0 || (span >= 1e-30 && span <= 1e50) || isinf(span)))
         return bad_input(error, "t_end = %g is out of range: need 0, or a size of 1e-30 to 1e50",
@@ -136,12 +222,13 @@ kerrnit_status parameters_check_run(const kerrnit_inspiral_parameters *parameter
                                     kerrnit_error *error) {
     const kerrnit_inspiral_parameters *self = parameters;
     TRY(check_ranges(self, error));
-    const bool by_duration = !isnan(self->duration), has_p0 = !isnan(self->p0),
-               has_e0 = !isnan(self->e0);
+    const int outer = !isnan(self->p0) + !isnan(self->duration);
+    const int eccentricities = !isnan(self->e0) + !isnan(self->e_final);
     const int frequencies = !isnan(self->omega_r0) + !isnan(self->omega_phi0);
-    if (frequencies ? frequencies < 2 || has_p0 || has_e0 || by_duration
-                    : !has_e0 || has_p0 == by_duration)
+    const bool by_orbit =
+        outer == 1 && eccentricities == 1 && (isnan(self->p0) || !isnan(self->e0));
+    if (frequencies ? frequencies < 2 || outer + eccentricities > 0 : !by_orbit)
         return bad_input(error, "give the start as numbers, in one way: p0 and e0, duration and "
-                                "e0, or omega_r0 and omega_phi0");
+                                "e0, duration and e_final, or omega_r0 and omega_phi0");
     return KERRNIT_OK;
 }

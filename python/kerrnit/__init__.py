@@ -1,7 +1,6 @@
 """Self-forced inspirals into a Kerr black hole. Units are G = c = M = 1.
 
->>> tables = kerrnit.Tables.build(force="gsf", a=0.9)
->>> orbit = tables.inspiral(p0=7.1, e0=0.48, mass_ratio=1e-5)
+>>> orbit = kerrnit.inspiral(a=0.7, p0=8, e0=0.6, mass_ratio=1e-5)
 >>> orbit.t, orbit.p, orbit.e, orbit.Phi_r, orbit.Phi_phi, orbit.stop
 """
 
@@ -14,6 +13,7 @@ from kerrnit._source import Coefficients
 from kerrnit.forces import Acceleration, Force
 from kerrnit.geodesics import Geodesic, GeodesicPoints, geodesic, geodesic_points, separatrix
 from kerrnit.inspirals import Batch, Inspiral, States, Worldline
+from kerrnit.shortcuts import batch, coefficients, inspiral, periapsis, waveform
 from kerrnit.tables import Tables
 from kerrnit.teukolsky import (
     Amplitudes,
@@ -51,14 +51,19 @@ __all__ = [
     "Waveform",
     "Worldline",
     "amplitudes",
+    "batch",
     "cache_folder",
+    "coefficients",
     "fluxes",
     "geodesic",
     "geodesic_points",
+    "inspiral",
     "mismatch",
+    "periapsis",
     "redshift",
     "self_force",
     "separatrix",
     "spin_fluxes",
     "time_in_m",
+    "waveform",
 ]

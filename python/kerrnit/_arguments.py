@@ -21,7 +21,9 @@ Time = float | str | datetime.timedelta  # in M, or with a unit as in "1yr", whi
 
 # What an astropy quantity is converted to. Any other argument is a pure number.
 _UNITS = {"mass": "solMass", "distance": "Gpc"}
-_UNITS |= dict.fromkeys(["qr0", "qz0", "phi0", "qr", "q_r", "q_z", "theta", "phi", "psi"], "rad")
+_UNITS |= dict.fromkeys(
+    ["qr0", "qz0", "phi0", "Phi_r0", "Phi_phi0", "qr", "q_r", "q_z", "theta", "phi", "psi"], "rad"
+)
 
 # These carry no unit.
 _PLAIN = frozenset({float, int, np.float64})

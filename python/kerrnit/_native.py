@@ -4,13 +4,13 @@ import ctypes
 import functools
 import itertools
 from collections.abc import Callable
-from ctypes import POINTER, c_char_p, c_double, c_int, c_size_t, c_void_p
+from ctypes import POINTER, c_bool, c_char_p, c_double, c_int, c_size_t, c_void_p
 from pathlib import Path
 from typing import Any
 
 from kerrnit import _structs
 from kerrnit._errors import BadInputError, KerrnitError, warn
-from kerrnit._structs import Domain, Error, MismatchOptions, Orbit, RunInfo, Signal
+from kerrnit._structs import Domain, Error, MismatchOptions, Orbit, RunInfo, Signal, TermChoice
 
 library = ctypes.CDLL(str(Path(__file__).with_name("libkerrnit.so")))
 _callbacks = ctypes.PyDLL(str(Path(__file__).with_name("libcallbacks.so")))  # see callbacks.c
@@ -18,6 +18,7 @@ _raise_kept_exception = _callbacks.raise_kept_exception
 _raise_kept_exception.restype = None
 CHECK_SIGNALS = ctypes.cast(_callbacks.check_signals, c_void_p)
 CALL_FORCE = ctypes.cast(_callbacks.call_force, c_void_p)
+CALL_FLUX = ctypes.cast(_callbacks.call_flux, c_void_p)
 _Message = ctypes.c_char * ctypes.sizeof(Error)
 
 
@@ -84,6 +85,8 @@ separatrix = _checked("separatrix", _D, _D, _D, _P)
 domain_defaults = _defaults("domain", Domain)
 force_open = _checked("force_open", c_char_p, _D, c_int, _P)
 force_from_function = _checked("force_from_function", _P, ctypes.py_object, _D, c_int, Domain, _P)
+force_sum = _checked("force_sum", _P, _P, _P)
+force_scale = _checked("force_scale", _P, _D, _P)
 force_close = _plain("force_close", None, _P)
 force_describe = _plain("force_describe", _structs.ForceInfo, _P)
 force_warn = _warner("force")
@@ -102,12 +105,17 @@ self_force_solve = _checked("self_force_solve", Orbit, _SOLVER, _N, _P, _P)
 tables_defaults = _defaults("tables", _structs.TablesParameters)
 tables_build_file = _checked("tables_build_file", _P, POINTER(_structs.TablesParameters), c_char_p)
 tables_open = _checked("tables_open", c_char_p, _P)
+tables_open_shipped = _checked("tables_open_shipped", _P)
 tables_load = _checked("tables_load", _P)
 tables_close = _plain("tables_close", None, _P)
 tables_describe = _plain("tables_describe", _structs.TablesInfo, _P)
+tables_cover = _plain("tables_cover", _structs.Coverage, _P)
+tables_continued = _plain("tables_continued", c_bool, _P, Orbit)
 tables_warn = _warner("tables")
 tables_coefficients = _checked("tables_coefficients", _P, _D, _D, _D, _P)
+tables_coefficients_for = _checked("tables_coefficients_for", _P, TermChoice, _D, _D, _D, _P)
 tables_periapsis = _checked("tables_periapsis", _P, _D, _P)
+tables_periapsis_for = _checked("tables_periapsis_for", _P, TermChoice, _D, _P)
 
 inspiral_defaults = _defaults("inspiral", _structs.RunParameters)
 inspiral_open = _checked("inspiral_open", _RUN, _P)
@@ -120,7 +128,8 @@ inspiral_evaluate = _checked("inspiral_evaluate", _P, c_int, _N, _P, _P, _P, _P)
 inspiral_finish = _checked("inspiral_finish", _P, _P)
 inspiral_final = _checked("inspiral_final", _RUN, POINTER(_structs.State), POINTER(RunInfo))
 inspiral_rates = _checked("inspiral_rates", _RUN, POINTER(_structs.Rates))
-inspiral_batch = _checked("inspiral_batch", _RUN, _N, _P, c_int, _P, _P)
+population_defaults = _plain("population_defaults", _structs.PopulationRow, _RUN)
+inspiral_population = _checked("inspiral_population", _RUN, _N, _P, c_int, _P, _P)
 
 waveform_defaults = _defaults("waveform", _structs.WaveformParameters)
 waveform_open = _checked("waveform_open", _P, POINTER(_structs.WaveformParameters), _D, _P)

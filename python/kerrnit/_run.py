@@ -9,6 +9,7 @@ from typing import Any, Literal, Protocol, TypedDict
 from kerrnit import _native
 from kerrnit._arguments import Time, choice, flag, number, one_time, refuse
 from kerrnit._errors import BadInputError
+from kerrnit._fluxes import ExtraFlux, FluxFunction, flux_factor
 from kerrnit._handles import Handle
 from kerrnit._structs import RunParameters
 
@@ -19,6 +20,7 @@ class Source(Protocol):
     _handle: Handle
     _parameters: bytes  # the defaults, with this source in them
     _is_function: bool  # and so may give other values on another call
+    _is_invariant: bool
 
     def _threads(self, wanted: int) -> int: ...
 
@@ -28,6 +30,9 @@ class Source(Protocol):
 class RunOptions(TypedDict, total=False):
     """The options of `kerrnit inspiral`, with '_' for '-'."""
 
+    a: float
+    chi2: float
+    pn_order: float
     p0: float
     e0: float
     mass_ratio: float
@@ -35,7 +40,10 @@ class RunOptions(TypedDict, total=False):
     qr0: float
     qz0: float
     phi0: float
+    Phi_r0: float
+    Phi_phi0: float
     duration: Time
+    e_final: float
     omega_r0: float
     omega_phi0: float
     initial: Literal["averaged", "osculating"]
@@ -48,6 +56,8 @@ class RunOptions(TypedDict, total=False):
     flat_time: bool
     adiabatic_tables: Any
     conservative_scale: float
+    flux_factor: tuple[float, float] | str
+    extra_flux: FluxFunction
     mass: float
 
 
@@ -57,15 +67,15 @@ _CHOICES = {
     "formulation": _native.FORMULATIONS,
 }
 _NAMES = frozenset(RunOptions.__annotations__)
-_NUMBERS = _NAMES - {*_CHOICES, "adiabatic_tables", "flat_time"}
-_PLAIN_MEMBERS = _NAMES - {*_CHOICES, "adiabatic_tables", "mass"}
+_OBJECTS = {*_CHOICES, "adiabatic_tables", "flux_factor", "extra_flux"}
+_REPLACED = {"Phi_r0": "qr0", "Phi_phi0": "phi0"}
+_NUMBERS = _NAMES - {*_OBJECTS, *_REPLACED, "flat_time", "pn_order"}
+_PLAIN_MEMBERS = _NAMES - {*_OBJECTS, "mass"}
 
 # Other codes' names, whose nearest in spelling would mislead.
 _MEANT = {
-    "Phi_r0": "qr0",
     "Phi_theta0": "qz0",
     "Phi_z0": "qz0",
-    "Phi_phi0": "phi0",
     "T": "t_end",
     "t_max": "t_end",
     "M": "mass",
@@ -77,14 +87,27 @@ ROW_LIMIT = 2e8
 
 
 def _unknown(name: str, keywords: Collection[str]) -> TypeError:
-    if name in ("a", "part"):
+    if name == "part":
         return TypeError(f"{name} is not an option of a run: give it to Tables.build or Force")
     close = difflib.get_close_matches(name, [*_NAMES, *keywords], 1)
     meant = _MEANT.get(name) or next(iter(close), None)
     return TypeError(f"unknown option {name}" + (f"; did you mean {meant}?" if meant else ""))
 
 
-def _convert(name: str, value: Any, mass: Any) -> Any:
+def pn_order(value: Any) -> float:
+    """The library would take 0 for the default."""
+    if (order := number("pn_order", value)) == 0:
+        raise BadInputError("pn_order = 0: need 2.5, 3, 3.5 or 4")
+    return order
+
+
+def check_phases(given: Any) -> None:
+    for phase, angle in _REPLACED.items():
+        if given.get(phase) is not None and given.get(angle) is not None:
+            raise BadInputError(f"give {phase} or {angle}, not both")
+
+
+def _convert(name: str, value: Any, given: Any) -> Any:
     if name in _CHOICES:
         choice(name, value, _CHOICES[name])
         return value
@@ -95,7 +118,15 @@ def _convert(name: str, value: Any, mass: Any) -> Any:
     if name == "flat_time":
         return flag(name, value)
     if name in ("t_end", "duration"):
-        return one_time(name, value, mass)
+        return one_time(name, value, given.get("mass"))
+    if name == "flux_factor":
+        return flux_factor(value)
+    if name == "extra_flux":
+        return value if isinstance(value, ExtraFlux) else ExtraFlux(value)
+    if name == "pn_order":
+        return pn_order(value)
+    if name in _REPLACED:
+        check_phases(given)
     if name == "breakdown" and isinstance(value, str) and value == "off":
         return math.inf
     return number(name, value)
@@ -110,14 +141,14 @@ def checked_options(given: Any, keywords: Collection[str] = ()) -> dict[str, Any
         elif value is None:
             continue
         elif name in _NAMES:
-            options[name] = _convert(name, value, given.get("mass"))
+            options[name] = _convert(name, value, given)
         else:
             raise _unknown(name, keywords)
     return options
 
 
 def parameters_of(source: Source, options: dict[str, Any]) -> Any:
-    """The options are checked ones."""
+    """The options are checked ones, and must outlive the run."""
     parameters = RunParameters.from_buffer_copy(source._parameters)
     for name, value in options.items():
         if name in _PLAIN_MEMBERS:
@@ -126,6 +157,10 @@ def parameters_of(source: Source, options: dict[str, Any]) -> Any:
             setattr(parameters, name, _CHOICES[name].index(value))
         elif name == "adiabatic_tables":
             parameters.adiabatic_tables = value._handle
+        elif name == "flux_factor":
+            parameters.flux_amplitude, parameters.flux_power = value
+        elif name == "extra_flux":
+            parameters.extra_flux, parameters.extra_flux_context = _native.CALL_FLUX, id(value)
     return parameters
 
 

@@ -12,7 +12,7 @@ from kerrnit import _native
 from kerrnit._arguments import Time, assign, flag, masses, named_values, number, one_time
 from kerrnit._arrays import Array, Values, elementwise
 from kerrnit._batch import run_batch
-from kerrnit._errors import BadInputError, KerrnitError
+from kerrnit._errors import BadInputError, KerrnitError, WrongTypeError
 from kerrnit._handles import Handle
 from kerrnit._run import RunOptions, checked_options
 from kerrnit.inspirals import Batch, Inspiral
@@ -53,7 +53,7 @@ class Source:
     _handle: Handle
     _parameters: bytes
     _coefficients: Callable[..., None]
-    _is_function = False
+    _is_function = _is_invariant = False
 
     def _set_defaults(self, **members: object) -> None:
         parameters = _native.inspiral_defaults()
@@ -110,9 +110,9 @@ class Source:
 
     def batch(
         self,
-        p0: ArrayLike,
-        e0: ArrayLike,
-        mass_ratio: ArrayLike,
+        p0: ArrayLike | None = None,
+        e0: ArrayLike | None = None,
+        mass_ratio: ArrayLike | None = None,
         *,
         qr0: ArrayLike | None = None,
         phi0: ArrayLike | None = None,
@@ -121,7 +121,14 @@ class Source:
         threads: int = 1,
         **options: object,
     ) -> Batch:
-        """The ends of many runs, whose named arguments broadcast. threads=0 uses every core."""
+        """The ends of many runs. threads=0 uses every core.
+
+        The named arguments broadcast, and so do a, chi2, duration, e_final, Phi_r0 and Phi_phi0.
+        """
+        if mass_ratio is None:
+            raise WrongTypeError("batch needs mass_ratio")
+        if (p0 is None or e0 is None) and options.get("duration") is None:
+            raise WrongTypeError("batch needs p0 and e0, or else duration with e0 or e_final")
         given: dict[str, object] = {
             "p0": p0,
             "e0": e0,

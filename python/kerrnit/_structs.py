@@ -77,6 +77,13 @@ TablesParameters = _struct(
     _STOPPING,
     reserved=8,
 )
+Coverage = _struct(
+    "tables_coverage",
+    [("invariant", c_bool)],
+    _doubles("a_min a_max corner_e corner_y"),
+    reserved=8,
+)
+TermChoice = _struct("term_choice", _doubles("a chi2 pn_order"))
 
 RunParameters = _struct(
     "inspiral_parameters",
@@ -87,7 +94,10 @@ RunParameters = _struct(
     [("formulation", c_int), ("flat_time", c_bool), ("adiabatic_tables", c_void_p)],
     [("conservative_scale", c_double), ("keep_steps", c_bool)],
     _STOPPING,
-    reserved=16,
+    [("from_defaults", c_bool)],
+    _doubles("a e_final Phi_r0 Phi_phi0 chi2 pn_order flux_amplitude flux_power"),
+    _each(c_void_p, "extra_flux extra_flux_context"),
+    reserved=5,
 )
 State = _struct(
     "state",
@@ -106,11 +116,23 @@ RunInfo = _struct(
     _doubles("a p0 e0 x0 omega_r0 omega_phi0"),
     [("twin_orbit", c_bool), ("stop", c_int)],
     _each(c_size_t, "steps evaluations"),
-    reserved=8,
+    [("continued", c_bool)],
+    reserved=7,
 )
 Rates = _struct("rates", _doubles("dp_dt de_dt omega_r omega_phi"))
-BatchRow = _struct("batch_row", _doubles("p0 e0 mass_ratio qr0 phi0 t_end"), reserved=2)
-BatchResult = _struct("batch_result", _each(c_int, "status stop"), [("last", State)])
+PopulationRow = _struct(
+    "population_row",
+    _doubles("a chi2 mass_ratio p0 e0 duration e_final qr0 phi0 Phi_r0 Phi_phi0 t_end"),
+    reserved=4,
+)
+PopulationResult = _struct(
+    "population_result",
+    _each(c_int, "status stop"),
+    [("last", State)],
+    _doubles("p0 e0"),
+    _each(c_bool, "continued end_was_ignored"),
+    reserved=4,
+)
 
 WaveformParameters = _struct(
     "waveform_parameters", _doubles("theta phi psi scale"), [("mode_22", c_bool)], reserved=8

@@ -2,13 +2,15 @@
 
 >>> from few.trajectory.inspiral import EMRIInspiral
 >>> t, p, e, x, Phi_phi, Phi_theta, Phi_r = EMRIInspiral(func=Trajectory)(1e6, 10, 0.9, 8, 0.4, 1)
+
+InvariantTrajectory is the gauge-invariant model, at any spin.
 """
 
 import math
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from few.trajectory.ode.base import ODEBase
@@ -16,17 +18,18 @@ from few.utils.constants import MTSUN_SI, YRSID_SI
 from numpy.typing import ArrayLike
 
 from kerrnit import _native
-from kerrnit._arguments import choice
+from kerrnit._arguments import choice, number
 from kerrnit._arrays import Array, Values
 from kerrnit._errors import BadInputError, warn
-from kerrnit._run import parameters_of
-from kerrnit._structs import Rates, RunInfo, State
+from kerrnit._run import checked_options, parameters_of
+from kerrnit._structs import Orbit, Rates, RunInfo, State
 from kerrnit.geodesics import geodesic, separatrix
 from kerrnit.tables import Tables
 
 # FEW finds an edge only by stepping over it, so its edges lie up to this far inside ours.
 _MARGIN = 2e-3
 _FEW_BUFFER = 0.05
+_OPTIONS = ("chi2", "pn_order", "flux_factor", "extra_flux")
 
 
 @cache
@@ -38,30 +41,59 @@ def _buffer_of(tables: Tables | None) -> float:
     """FEW stops at a constant p - p_sep, and the tables at a constant y."""
     if tables is None:
         return _FEW_BUFFER
-    widest = separatrix(tables.a, [0, tables.e_max]).max() * (tables.y_max**-2 - 1)
+    widest = separatrix([[tables.a_min], [tables.a_max]], [0, tables.e_max]).max() * (
+        tables.y_max**-2 - 1
+    )
     return max(_FEW_BUFFER, float(widest) + 2 * _MARGIN)
 
 
-def _distance_to_edge(tables: Tables, p: float, e: float) -> float:
-    p_max = separatrix(tables.a, e) / tables.y_min**2
-    return float(min(1 - p / p_max, tables.e_max - e))
+class _AtSpin(NamedTuple):
+    """Tables, and the spin a x of a run on them."""
+
+    tables: Tables
+    a: float
+
+    def distance_to_edge(self, p: float, e: float) -> float:
+        tables, p_sep = self.tables, separatrix(self.a, e)
+        distance = min(1 - p * tables.y_min**2 / p_sep, tables.e_max - e)
+        if tables.corner_e < tables.e_max:
+            distance = min(distance, max(tables.corner_e - e, p * tables.corner_y**2 / p_sep - 1))
+        return float(distance)
+
+    def parameters(self, p: float, e: float, options: dict[str, Any]) -> Any:
+        return parameters_of(self.tables, {"a": self.a, "p0": p, "e0": e} | options)
+
+    def rates(self, p: float, e: float, options: dict[str, Any]) -> Any:
+        rates = Rates()
+        _native.inspiral_rates(self.parameters(p, e, options), rates)
+        return rates
+
+    def eccentricity(self, p_sep: Any) -> Values:
+        """The e whose separatrix is at p_sep, or the nearer end of the table's range."""
+        low, high = np.zeros_like(p_sep), np.full_like(p_sep, self.tables.e_max)
+        for _ in range(60):
+            middle = (low + high) / 2
+            below = separatrix(self.a, middle) < p_sep
+            low, high = np.where(below, middle, low), np.where(below, high, middle)
+        return low[()]
 
 
 @dataclass
 class _Plan:
     """How FEW is to integrate one run."""
 
-    method: str
-    mass_ratio: float  # that the rates are taken at
+    options: dict[str, Any]  # that the rates are taken with
     buffer: float = 0.0  # the p - p_sep at which a forward run must stop, if that is early
     margin: float = _MARGIN  # from the table's edge, at which a backward run stops
     warning: str = ""  # to give when a forward run gets there
+    watches_continued: bool = False  # until it has warned of such terms
 
 
 class Trajectory(ODEBase):  # type: ignore[misc]
     """Give this class as `func`, with `tables` and `method` beside it if you want them.
 
-    Without tables it uses the shipped self-force for the spin a x.
+    Without tables it uses the shipped self-force for the spin a x. It also takes `flux_factor` and
+    `extra_flux`, and on the invariant tables `chi2` and `pn_order`.
     """
 
     # FEW 2.0 reads the properties from the class.
@@ -75,6 +107,8 @@ class Trajectory(ODEBase):  # type: ignore[misc]
         method: Literal["nit", "adiabatic"] = "nit",
         **kwargs: Any,
     ) -> None:
+        self.options = {name: kwargs.pop(name) for name in _OPTIONS if name in kwargs}
+        self._options = checked_options(self.options)
         super().__init__(*args, **kwargs)
         choice("method", method, ["nit", "adiabatic"])
         self.tables = tables if tables is None or isinstance(tables, Tables) else Tables(tables)
@@ -89,15 +123,17 @@ class Trajectory(ODEBase):  # type: ignore[misc]
         """FEW's only way to stop a forward run, so it grows for one that must end early."""
         return max(self._buffer, self._plan.buffer) if self._plan else self._buffer
 
-    def _tables_for(self, a: float, x: float) -> Tables:
+    def _tables_for(self, a: float, x: float) -> _AtSpin:
         spin = float(a * x)
         if abs(x) != 1:
             raise BadInputError(f"x = {x} is inclined, and the tables need x = 1 or -1")
         if self.tables is None:
-            return _shipped_tables(spin + 0.0)
-        if spin != self.tables.a:
-            raise BadInputError(f"a x = {spin}, but the tables are for a = {self.tables.a}")
-        return self.tables
+            return _AtSpin(_shipped_tables(spin + 0.0), spin)
+        least, most = self.tables.a_min, self.tables.a_max
+        if not least <= spin <= most:
+            covered = f"a = {least}" if least == most else f"a from {least} to {most}"
+            raise BadInputError(f"a x = {spin}, but the tables are for {covered}")
+        return _AtSpin(self.tables, spin)
 
     def _own_buffer(self, given: float | None) -> float:
         """FEW adds its margin to separatrix_buffer_dist, which may still be the last run's."""
@@ -109,21 +145,30 @@ class Trajectory(ODEBase):  # type: ignore[misc]
         self, e: ArrayLike, x: float = 1, a: float = 0, separatrix_buffer: float | None = None
     ) -> Values:
         buffer = self._buffer if separatrix_buffer is None else separatrix_buffer
-        return super().min_p(e, x, a) - self.separatrix_buffer_dist + buffer
+        least = super().min_p(e, x, a) - self.separatrix_buffer_dist + buffer
+        if self.tables is None or np.max(e) <= self.tables.corner_e:
+            return least
+        corner = separatrix(self._tables_for(a, x).a, e) / self.tables.corner_y**2 * (1 + 1e-12)
+        return np.where(np.greater(e, self.tables.corner_e), np.maximum(least, corner), least)[()]
 
     def max_p(self, e: ArrayLike, x: float = 1, a: float = 0) -> Values:
-        tables = self._tables_for(a, x)
-        return separatrix(tables.a, e) / tables.y_min**2 * (1 - 1e-12)
+        tables, spin = self._tables_for(a, x)
+        return separatrix(spin, e) / tables.y_min**2 * (1 - 1e-12)
 
     def min_e(self, p: ArrayLike, x: float = 1, a: float = 0) -> Values:
-        tables = self._tables_for(a, x)
-        return _eccentricity(tables, np.multiply(p, tables.y_min**2 * (1 + 2e-12)))
+        source = self._tables_for(a, x)
+        return source.eccentricity(np.multiply(p, source.tables.y_min**2 * (1 + 2e-12)))
 
     def max_e(
         self, p: ArrayLike, x: float = 1, a: float = 0, separatrix_buffer: float | None = None
     ) -> Values:
         buffer = self._own_buffer(separatrix_buffer) + 1e-9
-        return _eccentricity(self._tables_for(a, x), np.subtract(p, buffer))
+        source = self._tables_for(a, x)
+        most, tables = source.eccentricity(np.subtract(p, buffer)), source.tables
+        if tables.corner_e >= tables.e_max:
+            return most
+        corner = source.eccentricity(np.multiply(p, tables.corner_y**2 * (1 - 2e-12)))
+        return np.minimum(most, np.maximum(corner, tables.corner_e))
 
     def bounds_p(
         self,
@@ -134,7 +179,7 @@ class Trajectory(ODEBase):  # type: ignore[misc]
         separatrix_buffer: float | None = None,
         **_: Any,
     ) -> list[Values]:
-        e_max = self._tables_for(a, x).e_max
+        e_max = self._tables_for(a, x).tables.e_max
         if not 0 <= np.min(e) <= np.max(e) <= e_max:
             raise BadInputError(
                 f"e = {np.asarray(e)} is outside the tables: need 0 <= e <= {e_max:g}"
@@ -162,25 +207,29 @@ class Trajectory(ODEBase):  # type: ignore[misc]
     ) -> None:
         super().add_fixed_parameters(m1, m2, a, additional_args)
         self._mass_ratio, self._year, self._plan = m2 / m1, YRSID_SI / (m1 * MTSUN_SI), None
+        self._run = self._options | {"method": self.method, "mass_ratio": self._mass_ratio}
+        # FEW gives one zero where the user gave no more arguments.
+        if self.tables and self.tables.invariant and np.any(additional_args):
+            self._run["chi2"] = number("chi2, the one argument after x0,", additional_args)
 
-    def _make_plan(self, tables: Tables, p: float, e: float) -> _Plan:
+    def _make_plan(self, source: _AtSpin, p: float, e: float) -> _Plan:
         """Our own integrator, at a hundredth of FEW's cost, finds where the run must end."""
-        plan = _Plan(self.method, self._mass_ratio)
-        start = {"p0": p, "e0": e, "mass_ratio": plan.mass_ratio, "method": plan.method}
+        plan = _Plan(self._run, watches_continued=source.tables.invariant and self.method == "nit")
+        # This refuses a start outside the tables, and options that they lack.
+        source.rates(p, e, plan.options | {"mass_ratio": 0.0})
         if self.integrate_backwards:
-            plan.margin = min(_MARGIN, max(_distance_to_edge(tables, p, e) / 2, 1e-6))
+            plan.margin = min(_MARGIN, max(source.distance_to_edge(p, e) / 2, 1e-6))
             return plan
-        gap = p - separatrix(tables.a, e)
-        _rates(tables, p, e, _Plan("adiabatic", 0))  # refuses a start outside the tables
+        gap = p - separatrix(source.a, e)
         try:
-            _rates(tables, p, e, plan)
+            source.rates(p, e, plan.options)
         except BadInputError as error:
             # FEW's get_m2_at_t needs a run for m2 = m1 too. It gets one of next to no length.
             warn(f"the run ends where it starts: {error}")
-            return _Plan("adiabatic", 1e-9, buffer=gap * (1 - 1e-9))
+            return _Plan({"method": "adiabatic", "mass_ratio": 1e-9}, buffer=gap * (1 - 1e-9))
         end, info = State(), RunInfo()
-        _native.inspiral_final(parameters_of(tables, start), end, info)
-        last_gap, stop = end.p - separatrix(tables.a, end.e), _native.STOPS[info.stop]
+        _native.inspiral_final(source.parameters(p, e, plan.options), end, info)
+        last_gap, stop = end.p - separatrix(source.a, end.e), _native.STOPS[info.stop]
         buffer = last_gap + min(_MARGIN, (gap - last_gap) / 100)
         if stop != "separatrix" and buffer > self._buffer:
             cause = "averaging breaks down" if stop == "breakdown" else "it meets the table's edge"
@@ -194,19 +243,24 @@ class Trajectory(ODEBase):  # type: ignore[misc]
     def evaluate_rhs(self, y: Array, **_: Any) -> list[float]:
         """FEW's unit of time is m1 + m2, and its elements evolve in the symmetric mass ratio."""
         p, e, x = map(float, y[:3])
-        tables, total = self._tables_for(self.a, x), 1 + self._mass_ratio
-        plan = self._plan = self._plan or self._make_plan(tables, p, e)
+        source, total = self._tables_for(self.a, x), 1 + self._mass_ratio
+        plan = self._plan = self._plan or self._make_plan(source, p, e)
         if plan.warning and p - self.p_sep_cache < plan.buffer:
             message, plan.warning = plan.warning, ""
             warn(message)
-        rates, drift = _rates(tables, p, e, plan), total**3 / plan.mass_ratio
-        frequencies = x * rates.omega_phi, geodesic(tables.a, p, e).omega_z, rates.omega_r
+        rates, drift = source.rates(p, e, plan.options), total**3 / plan.options["mass_ratio"]
+        if plan.watches_continued and _native.tables_continued(
+            source.tables._handle, Orbit(source.a, p, e, 1)
+        ):
+            plan.watches_continued = False
+            warn("the run goes where the post-adiabatic terms have no data and are only continued")
+        frequencies = x * rates.omega_phi, geodesic(source.a, p, e).omega_z, rates.omega_r
         return [drift * rates.dp_dt, drift * rates.de_dt, 0.0, *(total * f for f in frequencies)]
 
     def distance_to_outer_boundary(self, y: Array) -> float:
         p, e, x = y[:3]
         margin = self._plan.margin if self._plan else _MARGIN
-        distance = _distance_to_edge(self._tables_for(self.a, x), p, e) - margin
+        distance = self._tables_for(self.a, x).distance_to_edge(p, e) - margin
         if self._plan and not self._plan.warning and math.isclose(distance, 0, abs_tol=1e-10):
             # Only FEW's search for the run's last point comes this close.
             self._plan.warning = f"the run stopped at the table's edge: p = {p:.6g}, e = {e:.6g}"
@@ -214,20 +268,13 @@ class Trajectory(ODEBase):  # type: ignore[misc]
         return distance
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(type(self), tables=self.tables, method=self.method), ()
+        return partial(type(self), tables=self.tables, method=self.method, **self.options), ()
 
 
-def _rates(tables: Tables, p: float, e: float, plan: _Plan) -> Any:
-    rates, run = Rates(), {"p0": p, "e0": e, "mass_ratio": plan.mass_ratio, "method": plan.method}
-    _native.inspiral_rates(parameters_of(tables, run), rates)
-    return rates
+class InvariantTrajectory(Trajectory):
+    """The gauge-invariant model, at any spin. A run's one argument after x0, if any, is chi2."""
 
-
-def _eccentricity(tables: Tables, p_sep: Any) -> Values:
-    """The e whose separatrix is at p_sep, or the nearer end of the table's range."""
-    low, high = np.zeros_like(p_sep), np.full_like(p_sep, tables.e_max)
-    for _ in range(60):
-        middle = (low + high) / 2
-        below = separatrix(tables.a, middle) < p_sep
-        low, high = np.where(below, middle, low), np.where(below, high, middle)
-    return low[()]
+    def __init__(
+        self, *args: Any, tables: Tables | str | Path | None = None, **kwargs: Any
+    ) -> None:
+        super().__init__(*args, tables=tables or Tables.shipped(), **kwargs)

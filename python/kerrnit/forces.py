@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,6 +45,7 @@ class Acceleration(NamedTuple):
 
 
 _COMPONENTS = Acceleration._fields[1:]
+_LIMITS = ("y_min", "y_max", "p_max", "e_max")
 
 
 def even_phases(samples: int | None) -> Array:
@@ -74,9 +75,14 @@ class Force(Source):
     may also be a function f(a, p, e, q_r) that gives (a_t, a_r, a_phi) at an array of q_r on an
     equatorial orbit, and is smooth within the limits that follow. If it gives None as a_t, that
     follows from a.u = 0.
+
+    Forces of one spin can be added, and a force can be multiplied by a number.
     """
 
     _coefficients = staticmethod(_native.force_coefficients)
+    _terms: tuple["Force", ...] = ()  # of a sum or a multiple
+    _factor: float | None = None
+    __array_ufunc__ = None  # so that a NumPy number leaves the product to this class
 
     def __init__(
         self,
@@ -103,11 +109,28 @@ class Force(Source):
             raise BadInputError("only a force from a function takes limits")
         else:
             _native.force_open(path_bytes("the force", spec), self.a, kept, opened)
+        self._describe()
+
+    def _describe(self) -> None:
         info = _native.force_describe(self._handle)
         self.description: str = info.description.decode(errors="replace")
         self.is_self_force: bool = info.is_self_force
-        self.domain: dict[str, float] = {name: getattr(info.domain, name) for name in limits}
+        self.domain: dict[str, float] = {name: getattr(info.domain, name) for name in _LIMITS}
         self._set_defaults(method=_native.METHODS.index("osculating"), force=self._handle)
+
+    def __add__(self, other: "Force") -> "Force":
+        return _combined((self, other), None) if isinstance(other, Force) else NotImplemented
+
+    def __sub__(self, other: "Force") -> "Force":
+        return self + -other if isinstance(other, Force) else NotImplemented
+
+    def __mul__(self, factor: float) -> "Force":
+        return _combined((self,), number("a force's factor", factor))
+
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "Force":
+        return self * -1
 
     def sample(
         self,
@@ -145,6 +168,8 @@ class Force(Source):
         return np.array(samples)
 
     def __reduce__(self) -> tuple[Any, ...]:
+        if self._terms:
+            return _combined, (self._terms, self._factor)
         if self._is_function:
             return partial(Force, self.spec, self.a, self.part, **self.domain), ()
         opener = partial(Force, self.spec, self.a, self.part)
@@ -152,3 +177,19 @@ class Force(Source):
 
     def __repr__(self) -> str:
         return f"<Force for a = {self.a:g}: {self.description}>"
+
+
+def _combined(terms: tuple[Force, ...], factor: float | None) -> Force:
+    """The sum of two forces, or one times the factor."""
+    force, handles = Force.__new__(Force), [term._handle for term in terms]
+    force._handle, force._terms, force._factor = Handle(_native.force_close, handles), terms, factor
+    if factor is None:
+        _native.force_sum(*handles, ctypes.byref(force._handle))
+    else:
+        _native.force_scale(*handles, factor, ctypes.byref(force._handle))
+    info = _native.force_describe(force._handle)
+    force.spec, force.a = info.spec.decode(errors="replace"), info.a
+    force.part = cast(Part, _native.PARTS[info.part])
+    force._is_function = any(term._is_function for term in terms)
+    force._describe()
+    return force

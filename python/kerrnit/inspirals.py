@@ -13,7 +13,7 @@ from kerrnit._arrays import Array, address, contiguous
 from kerrnit._errors import BadInputError, KerrnitError
 from kerrnit._handles import Handle
 from kerrnit._run import Run, Source, checked_options, open_kept_run
-from kerrnit._structs import MINO_TIME, TIME, Point, RunInfo, State, width
+from kerrnit._structs import MINO_TIME, TIME, Point, PopulationResult, RunInfo, State, width
 
 _STATE_WIDTH = width(State)
 
@@ -116,6 +116,15 @@ class Inspiral(States):
         return str(_native.INITIALS[self._info.initial])
 
     @property
+    def a(self) -> float:
+        return float(self._info.a)
+
+    @property
+    def continued(self) -> bool:
+        """Whether it has been where the post-adiabatic terms are only continued."""
+        return bool(self._info.continued)
+
+    @property
     def p0(self) -> float:
         return float(self._info.p0)
 
@@ -145,14 +154,14 @@ class Inspiral(States):
         source = self._source = _opened(self._source)
         options = {name: _opened(value) for name, value in self._options.items()}
         run = open_kept_run(source, checked_options(options))
-        if source._is_function or self._was_pickled:
+        if source._is_function or self._was_pickled or "extra_flux" in options:
             # A finished run calls its force no more, so it cannot change after this check.
             end = np.empty(_STATE_WIDTH)
             _native.inspiral_finish(run, address(end))
             if not np.allclose(end, np.frombuffer(self._end), rtol=1e-12, atol=1e-12):
                 raise KerrnitError(
-                    "this run cannot be repeated, as its force or tables now give other values; "
-                    "make a new run"
+                    "this run cannot be repeated, as its force, tables or extra flux now give "
+                    "other values; make a new run"
                 )
         return run
 
@@ -186,6 +195,18 @@ class Inspiral(States):
 
 class Batch(States):
     """The end of each run. One that failed has NaN, the stop "error", and a message in `errors`."""
+
+    # The rows go on past the last state, to the start that was given or found.
+    p0, e0 = (
+        _Column((getattr(PopulationResult, name).offset - PopulationResult.last.offset) // 8)
+        for name in ("p0", "e0")
+    )
+
+    @property
+    def continued(self) -> Any:
+        """Whether each has been where the post-adiabatic terms are only continued."""
+        place = PopulationResult.continued.offset - PopulationResult.last.offset
+        return self._rows.view(np.bool_)[..., place]
 
     def __init__(self, rows: Array, stop: Any, errors: dict[tuple[int, ...], str]) -> None:
         self._rows, self.stop, self.errors = rows, stop, errors

@@ -1,11 +1,13 @@
-"""NIT tables: opened from a file, or built in this process."""
+"""NIT tables: those that ship, opened from a file, or built in this process."""
 
 import contextlib
 import ctypes
+import math
 import os
 import tempfile
 import weakref
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +18,11 @@ from kerrnit import _native
 from kerrnit._arguments import assign, named_values, number, path_bytes
 from kerrnit._arrays import Array, Values, elementwise
 from kerrnit._cache import cache_path
-from kerrnit._errors import BadInputError, KerrnitError
+from kerrnit._errors import BadInputError, KerrnitError, warn
 from kerrnit._handles import Handle
-from kerrnit._source import Source, reopen
+from kerrnit._run import pn_order as checked_order
+from kerrnit._source import Coefficients, Source, reopen
+from kerrnit._structs import Orbit, TermChoice
 from kerrnit.forces import Force, ForceFunction, Part
 from kerrnit.geodesics import separatrix
 
@@ -39,7 +43,10 @@ def _write(force: Force, parameters: Any, path: str | Path) -> None:
 
 
 class Tables(Source):
-    """Tables that `kerrnit-offline tables` or Tables.build made. They pickle as their path."""
+    """Tables that `kerrnit-offline tables` or Tables.build made. They pickle as their path.
+
+    Where they cover the spins from a_min to a_max, `a` is NaN, and each call takes its own.
+    """
 
     _coefficients = staticmethod(_native.tables_coefficients)
     _is_tables = True
@@ -47,9 +54,23 @@ class Tables(Source):
     def __init__(self, path: str | Path) -> None:
         self._handle = Handle(_native.tables_close)
         name = path_bytes("path", path)
-        self.path = Path(os.fsdecode(name)).absolute()
+        self.path: Path | None = Path(os.fsdecode(name)).absolute()
         _native.tables_open(name, ctypes.byref(self._handle))
-        info = _native.tables_describe(self._handle)
+        self._describe()
+
+    @staticmethod
+    def shipped() -> "Tables":
+        """The gauge-invariant model, for any spin."""
+        return _shipped()
+
+    def _describe(self) -> None:
+        info, covered = _native.tables_describe(self._handle), _native.tables_cover(self._handle)
+        self.invariant: bool = covered.invariant
+        self._is_invariant = self.invariant
+        self.a_min: float = covered.a_min
+        self.a_max: float = covered.a_max
+        self.corner_e: float = covered.corner_e  # orbits past both of these are left out
+        self.corner_y: float = covered.corner_y
         self.force: str = info.force.decode(errors="replace")
         self.description: str = info.description.decode(errors="replace")
         self.part: str = _native.PARTS[info.part]
@@ -91,7 +112,9 @@ class Tables(Source):
         if second_order:
             parameters.second_order = path_bytes("second_order", second_order)
         if path is None:
-            return (cls._temporary if force._is_function else cls._cached)(force, parameters)
+            return (cls._temporary if force._is_function or force._terms else cls._cached)(
+                force, parameters
+            )
         _write(force, parameters, path)
         return cls(path)
 
@@ -123,18 +146,83 @@ class Tables(Source):
         _native.tables_load(tables._handle)
         return tables
 
-    def periapsis(self, r: ArrayLike) -> Values:
+    def _at_orbits(
+        self,
+        call: Callable[..., None],
+        width: int,
+        orbits: dict[str, Any],
+        a: Any,
+        chi2: Any,
+        order: Any,
+    ) -> Any:
+        """The columns from call(tables, choice, *orbit, row). An orbit is p, and then any e."""
+        order = 0.0 if order is None else checked_order(order)
+        continued = []
+
+        def at_one(spin: float, own_spin: float, *orbit: Any) -> None:
+            call(self._handle, TermChoice(spin, own_spin, order), *orbit)
+            where = Orbit(spin, orbit[0], orbit[1] if len(orbits) > 1 else 0, 1)
+            continued.append(_native.tables_continued(self._handle, where))
+
+        spins = {"a": self.a if a is None else a, "chi2": 0.0 if chi2 is None else chi2}
+        found = elementwise(at_one, width, named_values(**spins, **orbits))
+        if any(continued):
+            warn(
+                f"at {sum(continued)} of {len(continued)} orbits the post-adiabatic terms have no "
+                "data, and are only continued"
+            )
+        return found
+
+    def coefficients(
+        self,
+        p: ArrayLike,
+        e: ArrayLike,
+        qr: ArrayLike = 0.0,
+        *,
+        a: ArrayLike | None = None,
+        chi2: ArrayLike | None = None,
+        pn_order: float | None = None,
+    ) -> Coefficients:
+        """Arguments broadcast, but for pn_order. Y is at the radial phase `qr`."""
+        if a is chi2 is pn_order is None and not self.invariant:
+            return Source.coefficients(self, p, e, qr)
+        call, orbits = _native.tables_coefficients_for, {"p": p, "e": e, "qr": qr}
+        return Coefficients(
+            *self._at_orbits(call, len(Coefficients._fields), orbits, a, chi2, pn_order)
+        )
+
+    def periapsis(
+        self, r: ArrayLike, *, a: ArrayLike | None = None, chi2: ArrayLike | None = None
+    ) -> Values:
         """The correction rho to the periapsis advance of circular orbits."""
-        function = partial(_native.tables_periapsis, self._handle)
-        return elementwise(function, 1, named_values(r=r))[0]
+        if a is chi2 is None and not self.invariant:
+            function = partial(_native.tables_periapsis, self._handle)
+            return elementwise(function, 1, named_values(r=r))[0]
+        return self._at_orbits(_native.tables_periapsis_for, 1, {"r": r}, a, chi2, None)[0]
 
     def _fingerprint(self) -> Array:
         y, e = np.linspace(self.y_min, self.y_max, 7)[1::2], self.e_max * np.array([0.2, 0.9, 0.6])
-        terms = self.coefficients(separatrix(self.a, e) / y**2, e, 1.0)
-        return np.append(terms, [self.a, self.y_min, self.y_max, self.e_max, self.n_y, self.n_e])
+        a = self.a
+        if math.isnan(a):  # these orbits are clear of the continued terms, which would warn
+            a, e = 0.3 * self.a_min + 0.7 * self.a_max, e / 3
+        terms = self.coefficients(separatrix(a, e) / y**2, e, 1.0, a=a)
+        return np.append(terms, [a, self.y_min, self.y_max, self.e_max, self.n_y, self.n_e])
 
     def __reduce__(self) -> tuple[Any, ...]:
+        if self.path is None:
+            return reopen, (Tables.shipped, "the shipped model", self._fingerprint())
         return reopen, (partial(Tables, self.path), self.path, self._fingerprint())
 
     def __repr__(self) -> str:
+        if math.isnan(self.a):
+            return f"<Tables for a from {self.a_min:g} to {self.a_max:g}: {self.description}>"
         return f"<Tables for a = {self.a:g}, {self.n_y} x {self.n_e}: {self.description}>"
+
+
+@cache
+def _shipped() -> Tables:
+    tables = Tables.__new__(Tables)
+    tables._handle, tables.path = Handle(_native.tables_close), None
+    _native.tables_open_shipped(ctypes.byref(tables._handle))
+    tables._describe()
+    return tables

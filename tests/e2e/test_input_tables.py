@@ -126,8 +126,8 @@ def test_what_cannot_be_honoured_is_refused(text, words, batch):
 @pytest.mark.parametrize(
     "name",
     [
-        *("a", "Spin", "x0", "duration", "duration [yr]", "mass", "p_end", "tolerance", "method"),
-        *("t_max", "T", "T_yr", "Phi_r0", "Phi_phi", "chi2", "e_final", "conservative scale"),
+        *("a", "Spin", "x0", "pn_order", "flux_factor", "p_end", "tolerance", "method"),
+        *("t_max", "T", "T_yr", "Phi_phi", "chi2", "conservative scale"),
     ],
 )
 def test_a_column_named_like_an_option(name, batch):

@@ -46,7 +46,7 @@ def inputs(tmp_path, monkeypatch):
         (ONLINE, f"force --force plain:m.h5 --a 0.5 {ORBIT} -o x.h5", "m.h5"),
         (ONLINE, f"coefficients --tables t.h5 {ORBIT} -o x.h5", "t.h5"),
         (ONLINE, "periapsis --tables t.h5 --r 21 -o x.h5", "t.h5"),
-        (OFFLINE, f"coefficients --force m.h5 --a 0.5 {ORBIT} -o x.h5", "m.h5"),
+        (OFFLINE, f"coefficients --force plain:m.h5 --a 0.5 {ORBIT} -o x.h5", "m.h5"),
     ],
 )
 def test_an_output_that_is_also_an_input(program, line, victim, link, inputs):

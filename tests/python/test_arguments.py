@@ -128,7 +128,7 @@ def test_a_wrong_argument(call, words, tables):
 
 @pytest.mark.parametrize(
     ("name", "meant"),
-    [("Phi_r0", "qr0"), ("Phi_phi0", "phi0"), ("dlamda", "dlambda"), ("a", "Tables.build")],
+    [("Phi_r", "Phi_r0"), ("Phi_z0", "qz0"), ("dlamda", "dlambda"), ("part", "Tables.build")],
 )
 def test_an_unknown_option_gets_the_right_suggestion(name, meant, tables):
     with pytest.raises(TypeError, match=meant):
