@@ -149,7 +149,8 @@ static void terms_match_the_reference(void **state) {
 
         invariant_terms terms;
         kerrnit_error error;
-        const invariant_inputs inputs = {redshift.slice, solved_fluxes, &(fitted_fluxes){0}, 0.5, -INFINITY};
+        const invariant_inputs inputs = {redshift.slice, solved_fluxes, &(fitted_fluxes){0}, 0.5,
+                                         -INFINITY};
         assert_ok(invariant_terms_at(&inputs, at, &terms, &error), error);
         const double *found = terms.of_order[PN_ORDERS - 1];
         assert_close(found[F1_R], GIVEN("f1_r"), bar);
@@ -159,7 +160,28 @@ static void terms_match_the_reference(void **state) {
 #undef GIVEN
 }
 
-/* From the same program, at (a, p, e) = (0.9, 7.1, 0.48). */
+/* The force models' redshifts are good enough to tell, a little way past where the survey's end. */
+static void continuing_to_the_separatrix_follows_the_redshift(void **state) {
+    (void)state;
+    const double eccentricities[] = {0, 0.02, 0.3};
+    model_redshift redshift;
+    fit_redshift(0, &redshift);
+    for (size_t i = 0; i < COUNT(eccentricities); i++) {
+        const survey_orbit at = survey_orbit_at_u(0, log(0.015), eccentricities[i]);
+        invariant_inputs inputs = {redshift.slice, solved_fluxes, &(fitted_fluxes){0}, 0.5,
+                                   -INFINITY};
+        invariant_terms direct, continued;
+        kerrnit_error error;
+        assert_ok(invariant_terms_at(&inputs, at, &direct, &error), error);
+        inputs.u_known = u_of_y(0.985);
+        assert_ok(invariant_terms_at(&inputs, at, &continued, &error), error);
+        assert_true(continued.of_order[0][F1_R] != direct.of_order[0][F1_R]);
+        assert_close(continued.of_order[0][F1_R], direct.of_order[0][F1_R], 0.06);
+        assert_close(continued.of_order[0][F2_P], direct.of_order[0][F2_P], 0.15);
+    }
+}
+
+/* From the program that made invariant-terms.csv, at (a, p, e) = (0.9, 7.1, 0.48). */
 static void each_order_matches_the_reference(void **state) {
     (void)state;
     const double expected[][PN_ORDERS] = {[DELTA_L] = {-0.224163, -0.240052, -0.123930, -0.263860},
@@ -198,8 +220,10 @@ static void spin_terms_match_the_reference(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(terms_match_the_reference),
-                                       cmocka_unit_test(each_order_matches_the_reference),
-                                       cmocka_unit_test(spin_terms_match_the_reference)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(terms_match_the_reference),
+        cmocka_unit_test(continuing_to_the_separatrix_follows_the_redshift),
+        cmocka_unit_test(each_order_matches_the_reference),
+        cmocka_unit_test(spin_terms_match_the_reference)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,155 @@
+/* The shipped invariant tables, against the geodesics and the survey's fit that they were made
+   from. */
+#include <stdio.h>
+
+#include "common/geodesic/equatorial.h"
+#include "common/sources/shipped_data.h"
+#include "offline/survey/fit.h"
+#include "online/tables/tables.h"
+#include "tests/support/check.h"
+
+static int open_tables(void **state) {
+    return (int)tables_open_shipped((kerrnit_tables **)state, NULL);
+}
+
+static int close_tables(void **state) {
+    kerrnit_tables_close(*state);
+    return 0;
+}
+
+/* One in eight is on each end. */
+static double on_axis(uint64_t *seed, double least, double largest) {
+    return least + (largest - least) * fmin(fmax(random_between(seed, -1.0 / 6, 7.0 / 6), 0), 1);
+}
+
+static survey_orbit random_orbit(const kerrnit_tables *tables, uint64_t *seed) {
+    for (;;) {
+        const double a = fmin(fmax(1 - pow(on_axis(seed, cbrt(0.01), cbrt(1.99)), 3), -0.99), 0.99);
+        const double u = on_axis(seed, u_of_y(0.998), u_of_y(0.05)),
+                     e = 0.99 * pow(on_axis(seed, 0, 1), 2);
+        if (corner_margin(tables->left_out, u, e) >= 0)
+            return survey_orbit_at_u(a, u, e);
+    }
+}
+
+static kerrnit_coefficients coefficients_at(const kerrnit_tables *tables, survey_orbit at) {
+    kerrnit_coefficients found;
+    kerrnit_error error;
+    assert_ok(tables_coefficients(tables, (term_choice){.a = at.a}, at.p, at.e, 0, &found, &error),
+              error);
+    return found;
+}
+
+static kerrnit_geodesic geodesic_at(survey_orbit at) {
+    kerrnit_geodesic geodesic;
+    kerrnit_error error;
+    assert_ok(kerrnit_geodesic_solve((kerrnit_orbit){at.a, at.p, at.e, 1}, &geodesic, &error),
+              error);
+    return geodesic;
+}
+
+static void frequencies_are_the_geodesics(void **state) {
+    uint64_t seed = 1;
+    double worst[2] = {0};
+    for (int i = 0; i < 5000; i++) {
+        const survey_orbit at = random_orbit(*state, &seed);
+        const kerrnit_coefficients found = coefficients_at(*state, at);
+        const kerrnit_geodesic exact = geodesic_at(at);
+        const double miss = fmax(fabs(found.upsilon_r / found.upsilon_t / exact.omega_r - 1),
+                                 fabs(found.upsilon_phi / found.upsilon_t / exact.omega_phi - 1));
+        assert_near(miss, 0, at.e > 0.8 ? 2e-9 : 3e-10);
+        worst[at.e > 0.8] = fmax(worst[at.e > 0.8], miss);
+    }
+    printf("the frequencies miss by %.1e, and past e = 0.8 by %.1e\n", worst[0], worst[1]);
+}
+
+enum { NEARLY_CIRCULAR, COMMON, ELSEWHERE, RINGING, REGIONS };
+
+static int region_of(survey_orbit at) {
+    const bool close = exp(at.u) < 0.5;
+    if (at.e <= 0.1)
+        return NEARLY_CIRCULAR;
+    if (at.e <= 0.3 || (at.e <= 0.5 && at.a <= 0.9) || (at.e <= 0.8 && !close))
+        return COMMON;
+    return at.a > 0.9 && at.e > 0.5 && close ? RINGING : ELSEWHERE;
+}
+
+/* The bars are those of docs/survey.md. */
+static void fluxes_are_the_fits(void **state) {
+    static const double bars[REGIONS] = {1e-8, 1e-7, 1e-5, 1e-3};
+    char path[SHIPPED_PATH_SIZE];
+    kerrnit_error error;
+    survey_fit *fit;
+    assert_ok(shipped_data_find("survey", path, &error), error);
+    assert_ok(survey_fit_open(path, (fit_terms){0}, &fit, &error), error);
+    uint64_t seed = 2;
+    double worst[REGIONS] = {0};
+    for (int i = 0; i < 10000; i++) {
+        const survey_orbit at = random_orbit(*state, &seed);
+        const kerrnit_coefficients found = coefficients_at(*state, at);
+        const fitted_fluxes fitted = survey_fit_fluxes(fit, SURVEY_FLUXES, at);
+        const double Edot =
+            geodesic_at(at).omega_phi * fitted.Ldot + at.e * at.e * fitted.radial_over_e2;
+        const double miss = fmax(fabs(found.dL_dt / fitted.Ldot + 1), fabs(found.dE_dt / Edot + 1));
+        assert_true(isfinite(found.dL_dt + found.dE_dt));
+        worst[region_of(at)] = fmax(worst[region_of(at)], miss);
+    }
+    survey_fit_close(fit);
+    for (int region = 0; region < REGIONS; region++)
+        printf("where the bar is %.0e, the fluxes miss by %.1e\n", bars[region], worst[region]);
+    for (int region = 0; region < REGIONS; region++)
+        assert_near(worst[region], 0, bars[region]);
+}
+
+/* Against elliptic integrals. */
+static void t_and_phi_oscillate_as_on_the_geodesic(void **state) {
+    uint64_t seed = 3;
+    for (int i = 0; i < 300; i++) {
+        const survey_orbit at = random_orbit(*state, &seed);
+        const double q_r = random_between(&seed, -M_PI, M_PI);
+        term_binding binding;
+        transformation_series series;
+        kerrnit_geodesic_point exact;
+        kerrnit_error error;
+        assert_ok(tables_bind(*state, (term_choice){.a = at.a}, &binding, &error), error);
+        assert_ok(
+            binding.source->methods->transformation(binding.source, at.u, at.e, &series, &error),
+            error);
+        term_binding_release(binding);
+        assert_ok(kerrnit_geodesic_sample((kerrnit_orbit){at.a, at.p, at.e, 1}, 1, &q_r, NULL,
+                                          &exact, &error),
+                  error);
+        const transformation_value found = transformation_at(&series, q_r, 1);
+        assert_near(found.delta_t, exact.delta_t, 1e-8 / geodesic_at(at).omega_r);
+        assert_near(found.delta_phi, exact.delta_phi, 1e-8);
+        assert_true(found.Y_p == 0 && found.Y_e == 0 && found.eX == 0);
+    }
+}
+
+/* A source keeps the sums that it has made, and so must not depend on where it has been. */
+static void a_look_up_forgets_those_before(void **state) {
+    const term_choice choice = {.a = 0.93, .chi2 = -0.4, .pn_order = 3.5};
+    uint64_t seed = 4;
+    term_binding used, fresh;
+    kerrnit_error error;
+    assert_ok(tables_bind(*state, choice, &used, &error), error);
+    for (int i = 0; i < 1000; i++) {
+        const survey_orbit at = random_orbit(*state, &seed);
+        double first[PADDED_TERM_COUNT], second[PADDED_TERM_COUNT];
+        assert_ok(tables_bind(*state, choice, &fresh, &error), error);
+        assert_ok(used.source->methods->terms(used.source, at.u, at.e, first, &error), error);
+        assert_ok(fresh.source->methods->terms(fresh.source, at.u, at.e, second, &error), error);
+        term_binding_release(fresh);
+        for (int term = 0; term < PADDED_TERM_COUNT; term++)
+            assert_true(first[term] == second[term]);
+    }
+    term_binding_release(used);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(frequencies_are_the_geodesics),
+                                       cmocka_unit_test(fluxes_are_the_fits),
+                                       cmocka_unit_test(t_and_phi_oscillate_as_on_the_geodesic),
+                                       cmocka_unit_test(a_look_up_forgets_those_before)};
+    return cmocka_run_group_tests(tests, open_tables, close_tables);
+}
