@@ -17,8 +17,6 @@ enum { TRANSFORMATION_TILE_ROWS = 4, TRANSFORMATION_TILE_COLUMNS = 8 };
 
 typedef enum { TERMS_SHEET, TRANSFORMATION_SHEET, SHEET_COUNT } sheet_kind;
 
-typedef orbit_grid table_grid;
-
 typedef struct {
     orbit_grid grid; /* with one node in a */
     int transformation_rows, transformation_columns, harmonics;

@@ -37,7 +37,7 @@ static bool collect_nodes(const double *values, size_t count, axis *self) {
     return true;
 }
 
-static kerrnit_status arrange(const column_file *file, table_grid grid, second_order_force *self,
+static kerrnit_status arrange(const column_file *file, orbit_grid grid, second_order_force *self,
                               kerrnit_error *error) {
     if (!collect_nodes(file->values[Y], file->rows, &self->y) ||
         !collect_nodes(file->values[E], file->rows, &self->e) ||
@@ -68,7 +68,7 @@ static kerrnit_status arrange(const column_file *file, table_grid grid, second_o
     return KERRNIT_OK;
 }
 
-kerrnit_status second_order_read(const char *path, table_grid grid, second_order_force **force,
+kerrnit_status second_order_read(const char *path, orbit_grid grid, second_order_force **force,
                                  kerrnit_error *error) {
     static const wanted_column columns[] = {
         {.name = "y"}, {.name = "e"}, {.name = "F2_p"}, {.name = "F2_e_over_e"}, {0}};

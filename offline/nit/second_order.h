@@ -7,7 +7,7 @@
 typedef struct second_order_force second_order_force;
 
 /* The file must cover `grid`. Release the force with free. */
-kerrnit_status second_order_read(const char *path, table_grid grid, second_order_force **force,
+kerrnit_status second_order_read(const char *path, orbit_grid grid, second_order_force **force,
                                  kerrnit_error *error);
 
 /* Adds it to F2. */

@@ -3,6 +3,7 @@
 #include <complex.h>
 #include <gsl/gsl_linalg.h>
 #include <math.h>
+#include <string.h>
 
 #include "offline/survey/series.h"
 
@@ -39,7 +40,9 @@ static const struct {
               {0.0007, 0.3369, -0.5298, 0.3756},
               {2, 2, 3}}}; /* l = 4 */
 
-enum { SMOOTH_TERMS = 11 };
+enum { SMOOTH_TERMS = 16, ROWS_AT_ONCE = 8 };
+
+static const int most_smooth_terms[AXES] = {11, 11, SMOOTH_TERMS};
 
 /* Keeps a ripple that the data cannot tell from the smooth part at about 0. */
 static const double ridge = 1e-8;
@@ -69,10 +72,10 @@ int ringing_basis(const survey_block *block, const int terms[AXES], survey_orbit
     block_variables(block, orbit, variables);
     for (int axis = 0; axis < AXES; axis++) {
         chebyshev_values(variables[axis], SMOOTH_TERMS, T[axis]);
-        smooth[axis] = (int)fmin(block_nodes(block, axis) - 1,
-                                 terms[axis] > 0 ? fmin(terms[axis], SMOOTH_TERMS) : SMOOTH_TERMS);
+        smooth[axis] = (int)fmin(fmin(block_nodes(block, axis) - 1, most_smooth_terms[axis]),
+                                 terms[axis] > 0 ? terms[axis] : INFINITY);
     }
-    double *end = append_products(T, smooth, 1.21, 1, basis);
+    double *end = append_products(T, smooth, 1.4, 1, basis);
     kerrnit_geodesic geodesic = {.omega_r = NAN};
     kerrnit_geodesic_solve((kerrnit_orbit){orbit.a, orbit.p, orbit.e, 1}, &geodesic, NULL);
     /* About how strongly the modes are excited, so that A varies little. */
@@ -89,24 +92,39 @@ int ringing_basis(const survey_block *block, const int terms[AXES], survey_orbit
     return (int)(end - basis);
 }
 
+/* To the lower triangle. Several rows share each pass over the matrix, which is too large for a
+ * cache. */
+static void add_squares(double rows[ROWS_AT_ONCE][RINGING_TERMS_LIMIT], size_t size,
+                        double *restrict normal) {
+    for (size_t i = 0; i < size; i++)
+        for (size_t j = 0; j <= i; j++) {
+            double sum = 0;
+            for (int row = 0; row < ROWS_AT_ONCE; row++)
+                sum += rows[row][i] * rows[row][j];
+            normal[i * size + j] += sum;
+        }
+}
+
 /* The normal equations suffice, since the Chebyshev terms are nearly orthogonal on the nodes. */
 bool ringing_fit(const survey_block *block, const int terms[AXES], size_t count,
                  const survey_orbit *orbits, size_t series, const double *values,
                  double *coefficients) {
-    double basis[RINGING_TERMS_LIMIT];
-    const size_t size = (size_t)ringing_basis(block, terms, orbits[0], basis);
+    double basis[ROWS_AT_ONCE][RINGING_TERMS_LIMIT];
+    const size_t size = (size_t)ringing_basis(block, terms, orbits[0], *basis);
     size_t order[RINGING_TERMS_LIMIT];
     double *normal = calloc(size * size, sizeof *normal);
     if (!normal)
         return false;
-    for (size_t row = 0; row < count; row++) {
-        ringing_basis(block, terms, orbits[row], basis);
-        for (size_t i = 0; i < size; i++) {
-            for (size_t j = 0; j <= i; j++)
-                normal[i * size + j] += basis[i] * basis[j];
+    for (size_t first = 0; first < count; first += ROWS_AT_ONCE) {
+        memset(basis, 0, sizeof basis);
+        for (size_t row = first; row < count && row < first + ROWS_AT_ONCE; row++) {
+            ringing_basis(block, terms, orbits[row], basis[row - first]);
             for (size_t s = 0; s < series; s++)
-                coefficients[s * RINGING_TERMS_LIMIT + i] += basis[i] * values[row * series + s];
+                for (size_t i = 0; i < size; i++)
+                    coefficients[s * RINGING_TERMS_LIMIT + i] +=
+                        basis[row - first][i] * values[row * series + s];
         }
+        add_squares(basis, size, normal);
     }
     for (size_t i = 0; i < size; i++)
         normal[i * size + i] += ridge;

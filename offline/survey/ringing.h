@@ -12,7 +12,7 @@
 
 #include "offline/survey/nodes.h"
 
-enum { RINGING_TERMS_LIMIT = 1200 };
+enum { RINGING_TERMS_LIMIT = 1400 };
 
 /* The functions of which such a flux is a sum. The smooth part keeps at most `terms` in each
    variable, unless that is 0. Returns how many there are, which depends only on the block and

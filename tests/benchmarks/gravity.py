@@ -2,11 +2,14 @@
 
 import itertools
 import time
+import timeit
 from importlib.metadata import version
 
 import numpy as np
 
-from tests.benchmarks.measure import SCRATCH, holds, least_usage, least_usages, stopwatch
+import kerrnit
+from tests.benchmarks.measure import SCRATCH, least_usage, least_usages, stopwatch
+from tests.figures import holds
 from tests.gravity import FLUXES, components, difference, reference_force
 from tests.peers import MissingPeerError, pybhpt, pybhpt_fluxes
 from tests.programs import OFFLINE, ROOT, command, offline, read, settings
@@ -71,11 +74,58 @@ def fluxes():
     print(f"off by {abs(their_sum / total - 1).max():.0e}; ours {1e3 * ours:.1f} ms")
     return all(
         [
-            holds("times faster", min(theirs) / ours, least=50),
+            holds("times faster", min(theirs) / ours, least=130),
             holds("our error", abs(found / total - 1).max(), most=TOLERANCE),
             holds("MB", used.megabytes, most=100),
         ]
     )
+
+
+def core_seconds(function, *orbit, rounds=5, **options):
+    return min(
+        timeit.repeat(
+            lambda: function(*orbit, **options), timer=time.process_time, number=1, repeat=rounds
+        )
+    )
+
+
+def redshift():
+    """U1 at (0.9, 7.7, 0.7) to 1e-6, beside the self-force to 1e-3, which also gives it."""
+    orbit = {"a": 0.9, "p": 7.7, "e": 0.7}
+    force, alone = least_usages(
+        2,
+        command(OFFLINE, "selfforce", **orbit, invariants=True, output=SCRATCH / "force.csv"),
+        command(OFFLINE, "redshift", **orbit, output=SCRATCH / "redshift.csv"),
+    )
+    print(f"the self-force takes {force.core:.1f} s, and the redshift {alone.core:.2f} s")
+    found, exact = read(SCRATCH / "redshift.csv"), kerrnit.redshift(**orbit, tolerance=3e-8)
+    return all(
+        [
+            holds("times faster", force.core / alone.core, least=5),
+            holds("error", abs(found.U1[0] / exact.U1 - 1), most=1e-6),
+            holds("MB", alone.megabytes, most=200),
+        ]
+    )
+
+
+def spin_fluxes():
+    """The fluxes linear in the secondary's spin, beside plain ones, at default tolerances."""
+    ratios = []
+    for orbit in [(0.9, 7.1, 0.48), (0.9, 3.375, 0.5), (-0.99, 16, 0.8)]:
+        plain, spin = (
+            core_seconds(solve, *orbit) for solve in (kerrnit.fluxes, kerrnit.spin_fluxes)
+        )
+        print(f"{orbit}: {1e3 * plain:.1f} ms plain, and {1e3 * spin:.1f} ms for the spin")
+        ratios.append(spin / plain)
+    return holds("in plain sums", max(ratios), most=3)
+
+
+def hardest_orbit():
+    """The fluxes at the corner of the solver's range, for their memory."""
+    orbit = {"a": 0.999, "p": 1.004 * kerrnit.separatrix(0.999, 0.96), "e": 0.96}
+    used = least_usage(1, command(OFFLINE, "fluxes", **orbit, output=SCRATCH / "fluxes.csv"))
+    print(f"{used.core:.1f} core-seconds")
+    return holds("MB", used.megabytes, most=200)
 
 
 def self_force():

@@ -50,4 +50,6 @@ def test_bad_input(options, words):
 
 
 def test_a_sum_that_has_not_converged_fails():
-    assert "not converged" in refusal(OFFLINE, "redshift", a=0.999, p=1.19, e=0, tolerance=1e-8, status=1)
+    assert "not converged" in refusal(
+        OFFLINE, "redshift", a=0.999, p=1.19, e=0, tolerance=1e-8, status=1
+    )

@@ -32,6 +32,12 @@ def random_orbit(draw):
     return a, p_sep + np.exp(draw.uniform(np.log(0.02), np.log(300 - p_sep))), e
 
 
+def orbit_of_the_whole_range(draw):
+    a = draw.choice([0.999, -0.999, 0, *(1 - draw.uniform(0.1, 1.25, 7) ** 3)])
+    e = draw.choice([0.96, 0, 10 ** draw.uniform(-4, -1), *draw.uniform(0, 0.96, 7)])
+    return a, kerrnit.separatrix(a, e) * (1 + np.exp(draw.uniform(np.log(0.002), np.log(300)))), e
+
+
 def random_mode(draw, a, p, e):
     """Its n is near the spectrum's peak, which periapsis makes, or anywhere below that."""
     ell = int(np.exp(draw.uniform(np.log(2), np.log(151))))
@@ -77,11 +83,26 @@ def test_random_modes_against_pybhpt(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_error_estimate_bounds_the_error(seed):
     draw, shares = np.random.default_rng(100 + seed), []
-    for _ in range(10):
-        orbit = dict(zip("ape", random_orbit(draw), strict=True))
-        exact = offline("fluxes", **orbit, tolerance=1e-9).last
-        for tolerance in (1e-3, 1e-7):
-            found = offline("fluxes", **orbit, tolerance=tolerance).last
-            shares.append(flux_difference(found, exact) / found["error"])
-    print(f"the error is at most {max(shares):.2f} of its estimate")
-    assert max(shares) <= 1
+    for _ in range(30):
+        orbit = orbit_of_the_whole_range(draw)
+        *coarse, exact = (kerrnit.fluxes(*orbit, tolerance=x) for x in (1e-2, 1e-5, 1e-8, 1e-10))
+        shares += [
+            (flux_difference(found._asdict(), exact._asdict()) / found.error, orbit)
+            for found in coarse
+        ]
+    print("the error is at most {:.2f} of its estimate, at {}".format(*max(shares)))
+    assert max(shares)[0] <= 1
+
+
+@pytest.mark.parametrize("orbit", [(0.9, 5, 0.9), (0.999, 3, 0.85), (-0.5, 40, 0.9)])
+def test_strides_and_windows_against_every_amplitude(orbit):
+    """The amplitudes take every n, and most of them are solved over the whole orbit."""
+    found, modes = (
+        kerrnit.fluxes(*orbit, tolerance=1e-9),
+        kerrnit.amplitudes(*orbit, tolerance=3e-7),
+    )
+    geodesic = kerrnit.geodesic(*orbit)
+    omega = modes.m * geodesic.omega_phi + modes.n * geodesic.omega_r
+    exact = omega**2 @ (modes.re**2 + modes.im**2) / (8 * np.pi)
+    print(f"off by {found.Edot_inf / exact - 1:.0e}, with an estimate of {found.error:.0e}")
+    assert found.Edot_inf == pytest.approx(exact, rel=found.error)

@@ -115,7 +115,9 @@ def slopes_of_constants(a, p, e):
     return np.column_stack([slope(step, 0), slope(0, step)])
 
 
-@pytest.mark.parametrize("row", read(DATA / "invariant-phases.csv").rows(), ids="{0[a]},{0[p0]}".format)
+@pytest.mark.parametrize(
+    "row", read(DATA / "invariant-phases.csv").rows(), ids="{0[a]},{0[p0]}".format
+)
 def test_the_adiabatic_phases(row):
     """This integrates the fit itself, and so uses none of kerrnit's tables or solvers."""
     a, line = row["a"], [BUILD / "tests" / "survey_values", SURVEY]
@@ -138,7 +140,9 @@ def test_the_adiabatic_phases(row):
             return [*drift, orbit.omega_r, orbit.omega_phi]
 
         start = [*fsolve(mismatch, [row["p0"], row["e0"]], xtol=1e-13), 0, 0]
-        run = solve_ivp(rates, [0, row["t"]], start, "DOP853", rtol=1e-12, atol=1e-13, max_step=row["t"] / 200)
+        run = solve_ivp(
+            rates, [0, row["t"]], start, "DOP853", rtol=1e-12, atol=1e-13, max_step=row["t"] / 200
+        )
     misses = run.y[2:, -1] - [row[f"Phi_{x}"] - row[f"dPhi_{x}"] for x in ("r", "phi")]
     print(f"Phi_r and Phi_phi are off by {misses[0]:.1e} and {misses[1]:.1e} rad")
     assert abs(misses).max() < 0.02
