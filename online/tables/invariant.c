@@ -25,8 +25,8 @@ static kerrnit_status read_cube(cube_store *store, size_t slot, kerrnit_error *e
         count[axis] = left < CUBE_EDGE ? left : CUBE_EDGE;
     }
     const layer_kind layer = (layer_kind)rest;
-    double *cube =
-        aligned_alloc(64, layer_values(layer) * CUBE_EDGE * CUBE_EDGE * CUBE_EDGE * sizeof *cube);
+    double *cube = lanes_calloc(
+        (layer_values(layer) * CUBE_EDGE * CUBE_EDGE * CUBE_EDGE + MAIN_VALUES) * sizeof *cube);
     if (!cube)
         return out_of_memory(error);
     const kerrnit_status status =

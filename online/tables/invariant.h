@@ -9,7 +9,8 @@
 #include "common/formats/invariant_file.h"
 #include "online/tables/tables.h"
 
-/* A cube is [u][e][spin][value], and NULL until it is read. */
+/* A cube is [u][e][spin][value], and NULL until it is read. Zeros pad it, and MAIN_VALUES more
+ * follow it. */
 typedef _Atomic(double *) cube_slot;
 
 /* Runs change nothing in it but under the lock. */

@@ -9,9 +9,8 @@
 enum { SHIFT_VALUES = S1_PHI - S1_T + 1, MAIN_VECTORS = MAIN_VALUES / LANES };
 _Static_assert((int)SPLINE_ORDER <= CUBE_EDGE, "a spin's B-splines must span at most two cubes");
 
-typedef struct {
-    int first, end;
-} column_span;
+enum { SQUARE_EDGE = 4 };
+_Static_assert(CUBE_EDGE % SQUARE_EDGE == 0, "a square must lie in one cube");
 
 typedef struct {
     term_source base;
@@ -24,72 +23,88 @@ typedef struct {
     bool ready;                       /* whether the coefficients of those cells are summed */
     size_t columns;
     double *main, *shifts; /* [u][e][value] */
-    column_span summed[];  /* for each row */
+    bool summed[];         /* for each square */
 } invariant_source;
 
-/* Sums one node's `values` values over the spin. */
-static inline kerrnit_status sum_over_spin(const invariant_source *self, layer_kind layer,
-                                           size_t row, size_t column, double *sum,
-                                           kerrnit_error *error) {
+/* The first node of the cubes that hold (row, column), at each of the run's spins. */
+static inline kerrnit_status find_cubes(const invariant_source *self, layer_kind layer, size_t row,
+                                        size_t column, const double *at_spin[SPLINE_ORDER],
+                                        kerrnit_error *error) {
     cube_store *store = self->store;
-    const size_t *along = store->cubes_along, values = layer_values(layer);
+    const size_t *along = store->cubes_along;
     const size_t first = (size_t)self->first_spin, skipped = first % CUBE_EDGE;
     const size_t slot =
         ((layer * along[ALONG_U] + row / CUBE_EDGE) * along[ALONG_E] + column / CUBE_EDGE) *
             along[ALONG_SPIN] +
         first / CUBE_EDGE;
-    const double *nodes[2];
+    const double *cubes[2];
     for (size_t half = 0; half < 2; half++) {
         const size_t its = slot + (half && skipped + SPLINE_ORDER > CUBE_EDGE);
         if (!atomic_load_explicit(&store->cubes[its], memory_order_acquire))
             TRY(cube_load(store, its, error));
-        nodes[half] = atomic_load_explicit(&store->cubes[its], memory_order_acquire) +
-                      (row % CUBE_EDGE * CUBE_EDGE + column % CUBE_EDGE) * CUBE_EDGE * values;
+        cubes[half] = atomic_load_explicit(&store->cubes[its], memory_order_acquire);
     }
-    double total[MAIN_VALUES] = {0};
-#pragma GCC unroll 8
-    for (size_t k = 0; k < SPLINE_ORDER; k++) {
-        const double *node = nodes[(skipped + k) / CUBE_EDGE] + (skipped + k) % CUBE_EDGE * values;
-#pragma omp simd
-        for (size_t value = 0; value < values; value++)
-            total[value] += self->spin_weights[k] * node[value];
-    }
-    memcpy(sum, total, values * sizeof *sum);
+    for (size_t k = 0; k < SPLINE_ORDER; k++)
+        at_spin[k] =
+            cubes[(skipped + k) / CUBE_EDGE] + (skipped + k) % CUBE_EDGE * layer_values(layer);
     return KERRNIT_OK;
 }
 
-static kerrnit_status sum_node(invariant_source *self, size_t row, size_t column,
-                               kerrnit_error *error) {
-    const size_t node = row * self->columns + column;
-    double *terms = self->main + node * MAIN_VALUES, more[MAIN_VALUES];
-    TRY(sum_over_spin(self, MAIN_LAYER, row, column, terms, error));
-    if (self->order < LOWER_ORDERS) {
-        TRY(sum_over_spin(self, ORDER_LAYER, row, column, more, error));
+static inline void add_layer(invariant_source *self, layer_kind layer, size_t node,
+                             const double *sum) {
+    double *terms = self->main + node * MAIN_VALUES;
+    if (layer == MAIN_LAYER) {
+        memcpy(terms, sum, MAIN_VALUES * sizeof *terms);
+    } else if (layer == ORDER_LAYER) {
         for (int k = 0; k < ORDER_TERMS; k++)
-            terms[F2_U + k] += more[self->order * ORDER_TERMS + k];
-    }
-    if (self->chi2 != 0) {
-        TRY(sum_over_spin(self, SPIN_LAYER, row, column, more, error));
+            terms[F2_U + k] += sum[self->order * ORDER_TERMS + k];
+    } else {
         for (int term = F1_R; term < MAIN_VALUES; term++)
-            terms[term] += self->chi2 * more[term - F1_R];
+            terms[term] += self->chi2 * sum[term - F1_R];
         for (size_t k = 0; k < SHIFT_VALUES; k++)
-            self->shifts[node * SHIFT_VALUES + k] = self->chi2 * more[S1_T - F1_R + k];
+            self->shifts[node * SHIFT_VALUES + k] = self->chi2 * sum[S1_T - F1_R + k];
     }
+}
+
+/* Nodes are summed in squares, whose reads from memory can overlap. */
+static inline kerrnit_status sum_square(invariant_source *self, layer_kind layer, size_t top,
+                                        size_t left, kerrnit_error *error) {
+    const double *at_spin[SPLINE_ORDER];
+    TRY(find_cubes(self, layer, top, left, at_spin, error));
+    const size_t values = layer_values(layer);
+    for (size_t row = top; row < top + SQUARE_EDGE; row++)
+        for (size_t column = left; column < left + SQUARE_EDGE; column++) {
+            const size_t offset =
+                (row % CUBE_EDGE * CUBE_EDGE + column % CUBE_EDGE) * CUBE_EDGE * values;
+            /* A short layer's last values come from the next node, and are not used. */
+            lanes sums[MAIN_VECTORS] = {0};
+#pragma GCC unroll 8
+            for (size_t k = 0; k < SPLINE_ORDER; k++)
+                for (size_t part = 0; part < MAIN_VECTORS; part++)
+                    sums[part] +=
+                        self->spin_weights[k] * lanes_load(at_spin[k] + offset + part * LANES);
+            double sum[MAIN_VALUES];
+            for (size_t part = 0; part < MAIN_VECTORS; part++)
+                lanes_store(sum + part * LANES, sums[part]);
+            add_layer(self, layer, row * self->columns + column, sum);
+        }
     return KERRNIT_OK;
 }
 
-/* Each row keeps one unbroken span of summed columns. */
 static kerrnit_status sum_cell(invariant_source *self, kerrnit_error *error) {
-    const int first = self->across->first, end = first + SPLINE_ORDER;
-    for (int row = self->down->first; row < self->down->first + SPLINE_ORDER; row++) {
-        column_span *span = &self->summed[row];
-        if (span->end < first || span->first > end || span->end == 0)
-            *span = (column_span){first, first};
-        for (; span->first > first; span->first--)
-            TRY(sum_node(self, (size_t)row, (size_t)span->first - 1, error));
-        for (; span->end < end; span->end++)
-            TRY(sum_node(self, (size_t)row, (size_t)span->end, error));
-    }
+    const size_t top = (size_t)self->down->first, left = (size_t)self->across->first;
+    for (size_t i = top / SQUARE_EDGE; i * SQUARE_EDGE < top + SPLINE_ORDER; i++)
+        for (size_t j = left / SQUARE_EDGE; j * SQUARE_EDGE < left + SPLINE_ORDER; j++) {
+            bool *summed = &self->summed[i * (self->columns / SQUARE_EDGE) + j];
+            if (*summed)
+                continue;
+            TRY(sum_square(self, MAIN_LAYER, i * SQUARE_EDGE, j * SQUARE_EDGE, error));
+            if (self->order < LOWER_ORDERS)
+                TRY(sum_square(self, ORDER_LAYER, i * SQUARE_EDGE, j * SQUARE_EDGE, error));
+            if (self->chi2 != 0)
+                TRY(sum_square(self, SPIN_LAYER, i * SQUARE_EDGE, j * SQUARE_EDGE, error));
+            *summed = true;
+        }
     return KERRNIT_OK;
 }
 
@@ -166,14 +181,15 @@ kerrnit_status invariant_source_open(cube_store *store, term_choice choice, term
                                      kerrnit_error *error) {
     static const term_source_methods methods = {look_up, transformation, release};
     const orbit_grid grid = store->header.grid;
-    const size_t rows = (size_t)grid.n_y, columns = (size_t)grid.n_e, line = 64;
-    const size_t spans = rows * sizeof(column_span);
+    const size_t rows = store->cubes_along[ALONG_U] * CUBE_EDGE,
+                 columns = store->cubes_along[ALONG_E] * CUBE_EDGE, line = 64;
+    const size_t flags = rows / SQUARE_EDGE * (columns / SQUARE_EDGE) * sizeof(bool);
     /* A run touches little of this, so it is not cleared. */
-    invariant_source *self = malloc(sizeof *self + spans + line +
+    invariant_source *self = malloc(sizeof *self + flags + line +
                                     rows * columns * (MAIN_VALUES + SHIFT_VALUES) * sizeof(double));
     if (!self)
         return out_of_memory(error);
-    char *room = (char *)self->summed + spans;
+    char *room = (char *)self->summed + flags;
     double *main = (double *)(room + line - (uintptr_t)room % line);
     const double w = w_of_spin(choice.a);
     const spline_cell *spin = spline_cell_at(store->cells[ALONG_SPIN], w);
@@ -189,7 +205,7 @@ kerrnit_status invariant_source_open(cube_store *store, term_choice choice, term
         .columns = columns,
         .main = main,
         .shifts = main + rows * columns * MAIN_VALUES};
-    memset(self->summed, 0, spans);
+    memset(self->summed, 0, flags);
     spline_weights(spin, w, self->spin_weights);
     *source = &self->base;
     return KERRNIT_OK;

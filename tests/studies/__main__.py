@@ -4,7 +4,7 @@ Each holds its numbers against bars, and a missed bar fails the program.
 """
 
 from tests.figures import run_by_name
-from tests.studies import averaging, conservative, models
+from tests.studies import averaging, conservative, invariant, models
 
 run_by_name(
     "scripts/studies",
@@ -21,5 +21,6 @@ run_by_name(
         conservative.matching,
         conservative.gauges,
         conservative.periapsis,
+        invariant.invariant,
     ],
 )
