@@ -25,6 +25,6 @@ double invariant_file_bytes(const invariant_header *header);
 /* Writes to `path`, which messages call `name`. Each layer is [u][e][spin][value]. */
 kerrnit_status invariant_file_write(const char *path, const char *name,
                                     const invariant_header *header,
-                                    double *const layers[LAYER_COUNT], kerrnit_error *error);
+                                    double *const values[LAYER_COUNT], kerrnit_error *error);
 
 #endif
