@@ -19,4 +19,5 @@ set_target_properties(libkerrnit PROPERTIES BUILD_WITH_INSTALL_RPATH ON)
 set(component COMPONENT python EXCLUDE_FROM_ALL)
 install(TARGETS python_module DESTINATION kerrnit ${component})
 install(PROGRAMS $<TARGET_FILE:libkerrnit> DESTINATION kerrnit RENAME libkerrnit.so ${component})
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/data/ DESTINATION kerrnit/share/kerrnit ${component})
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/data/ DESTINATION kerrnit/share/kerrnit ${component}
+        PATTERN survey EXCLUDE) # only kerrnit-offline reads the survey

@@ -118,6 +118,8 @@ static kerrnit_status check_averaged(const kerrnit_inspiral_parameters *self,
                          other->a, own->a);
     if (fmax(own->y_min, other->y_min) >= fmin(own->y_max, other->y_max))
         return bad_input(error, "the two tables have no range of y in common");
+    if (self->tables->invariant)
+        TRY(check_invariant(self, error));
     if (own->has_second_order && self->conservative_scale != 1)
         return bad_input(error, "conservative_scale must be 1 on a table with a second-order "
                                 "force, which it would scale too");
@@ -128,7 +130,7 @@ static kerrnit_status check_averaged(const kerrnit_inspiral_parameters *self,
                          self->flux_amplitude, self->flux_power);
     if (!isnan(self->a))
         TRY(grid_check_spin(self->tables->grid, "the table", self->a, error));
-    return self->tables->invariant ? check_invariant(self, error) : KERRNIT_OK;
+    return KERRNIT_OK;
 }
 
 static kerrnit_status check_osculating(const kerrnit_inspiral_parameters *self,

@@ -9,6 +9,7 @@ run_by_name(
         tables.tables,
         inspirals.batch,
         inspirals.process,
+        inspirals.any_spin,
         inspirals.osculating,
         python.python,
         python.ctrl_c,

@@ -79,6 +79,46 @@ def process():
     )
 
 
+def any_spin():
+    """The shipped tables: a batch with another spin in every row, and one run as a process."""
+    uniform, (p0, e0) = np.random.default_rng(1).uniform, PAPER.values()
+
+    def job(name, **columns):
+        rows = np.column_stack(np.broadcast_arrays(*columns.values()))
+        path = SCRATCH / f"{name}.csv"
+        np.savetxt(path, rows, "%.8g", ",", header=",".join(columns), comments="")
+        return command(ONLINE, "inspiral", batch=path)
+
+    spins = {"a": uniform(0.5, 0.98, BATCH_ROWS), "mass_ratio": 1e-5}
+    usages = least_usages(
+        3,
+        batch_job("prograde", 1e-5),
+        job("spins", **spins, p0=p0, e0=e0),
+        job("both-spins", **spins, p0=p0, e0=e0, chi2=uniform(-1, 1, BATCH_ROWS)),
+        job("plunges", **spins, e_final=uniform(0, 0.1, BATCH_ROWS), duration=6e6),
+    )
+    one, each, both, plunges = (1e6 * used.core / BATCH_ROWS for used in usages)
+    print(f"a row: {one:.1f} us on the a = 0.9 table; {each:.1f} us with its own spin", end="; ")
+    print(f"{both:.1f} us with chi2 too; {plunges:.1f} us from its plunge")
+    run = PAPER | {"mass_ratio": 1e-5}
+    kerr, shipped = least_usages(
+        20,
+        command(ONLINE, "inspiral", tables=table("prograde"), **run),
+        command(ONLINE, "inspiral", a=0.9, **run),
+    )
+    print(
+        f"a process: {1e3 * kerr.wall:.2f} ms on that table; {1e3 * shipped.wall:.2f} ms with --a"
+    )
+    return all(
+        [
+            holds("a row, any spin over one", each / one, most=2.5),
+            holds("a process, any spin over one", shipped.wall / kerr.wall, most=2),
+            holds("MB of a process", shipped.megabytes, most=100),
+            holds("MB of a batch", max(used.megabytes for used in usages), most=100),
+        ]
+    )
+
+
 def osculating():
     """An osculating inspiral at a mass ratio of 1e-3, as a process."""
     columns, _, theirs = peers_inspiral("Full", 1e-3, 3)

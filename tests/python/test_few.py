@@ -8,7 +8,7 @@ from few.utils.utility import get_m2_at_t, get_p_at_t
 from few.waveform import Pn5AAKWaveform
 
 import kerrnit
-from kerrnit.few import Trajectory
+from kerrnit.few import InvariantTrajectory, Trajectory
 
 pytestmark = pytest.mark.filterwarnings("error::kerrnit.KerrnitWarning")
 
@@ -106,3 +106,32 @@ def test_the_aak_waveform_has_our_frequency(a):
     orbit = kerrnit.Tables.build("gsf", a).inspiral(p0=11, e0=0.1, mass_ratio=1e-5)
     omega = orbit.at(0.01 * 3.15581e7 / (1e6 * MTSUN_SI)).omega_phi
     assert peak == pytest.approx(omega / (np.pi * 1e6 * MTSUN_SI), rel=3e-3)
+
+
+@pytest.mark.parametrize(("a", "x", "chi2"), [(0.73, 1, 0), (0.4, -1, 0.6), (-0.99, 1, -1)])
+def test_the_invariant_model_at_any_spin(a, x, chi2):
+    inspiral = pickle.loads(pickle.dumps(EMRIInspiral(func=InvariantTrajectory, pn_order=3)))
+    t, p, e, _, Phi_phi, _, Phi_r = inspiral(1e6, 10, a, 12.5, 0.6, x, chi2, T=20)
+    orbit = kerrnit.inspiral(a=a * x, chi2=chi2, pn_order=3, p0=12.5, e0=0.6, mass_ratio=1e-5)
+    ours = orbit.at(t / (1e6 * MTSUN_SI))
+    error = max(abs(x * Phi_phi - ours.Phi_phi).max(), abs(Phi_r - ours.Phi_r).max())
+    print(f"{t[-1] / YRSID_SI:.2f} yr: {error:.1e} rad")
+    assert error < 1e-3
+    assert p[-1] - kerrnit.separatrix(a * x, e[-1]) == pytest.approx(
+        inspiral.func.separatrix_buffer_dist
+    )
+
+
+def test_the_invariant_models_bounds_and_warnings():
+    inspiral = EMRIInspiral(func=InvariantTrajectory, chi2=0.5)
+    p0 = get_p_at_t(inspiral, 1.0, [1e6, 10, 0.6, 0.3, 1.0], xtol=1e-8)
+    ours = kerrnit.inspiral(a=0.6, chi2=0.5, e0=0.3, duration="1yr", mass=1e6, mass_ratio=1e-5)
+    assert p0 == pytest.approx(ours.p0, abs=1e-3)
+    least, _ = inspiral.func.bounds_p(0.9, 1, 0.6)
+    assert inspiral.func.max_e(least, 1, 0.6) == pytest.approx(0.9)
+    with pytest.warns(kerrnit.KerrnitWarning) as caught:
+        e = inspiral(1e6, 10, 0.6, 1.01 * least, 0.9, 1, T=5)[2]
+    assert e[-1] > 0.8 and len(caught) == 2
+    for a, p0 in [(0.995, 12), (0.6, 0.99 * least)]:
+        with pytest.raises(ValueError, match=r"0\.99|need"):
+            inspiral(1e6, 10, a, p0, 0.9, 1)

@@ -211,6 +211,10 @@ def test_the_examples(tables, tmp_path):
     phase = tables.inspiral(**START).Phi_phi[-1]
     assert f"{phase:.0f} rad" in run("first_inspiral.py")
     assert (tmp_path / "first_inspiral.png").stat().st_size > 10000
+    source = programs.parse(run("population.py")).last
+    start = {name: source[name] for name in ("a", "p0", "e0")}
+    end = kerrnit.inspiral(**start, mass_ratio=10 / source["mass"]).t[-1]
+    assert end == pytest.approx(kerrnit.time_in_m("2yr", source["mass"]), rel=1e-6)
     scan = programs.parse(run("scan.py")).added_phase
     assert len(scan) == 20 and np.isfinite(scan).all()
     in_c = programs.succeed(programs.BUILD / "tests" / "first_inspiral", tables.path)
