@@ -48,11 +48,21 @@ static bool evaluate_rates(void *context, const double *y, double *dy) {
     return true;
 }
 
+/* One step across both edges of the corner that is left out might pass through its tip unseen. So
+   it goes at most halfway to the further edge. */
+static double reach_by_corner(orbit_corner corner, const double *y, double u_rate, double e_rate) {
+    const double u_gap = corner.u - y[U], e_gap = corner.e - y[ECCENTRICITY], least = 1e-9;
+    if (!(corner.e > 0 && u_gap * e_gap > 0 && u_gap * u_rate > 0 && e_gap * e_rate > 0))
+        return INFINITY;
+    return fmax(fmax(u_gap / u_rate, e_gap / e_rate) / 2, least);
+}
+
 static double reach(motion *base, const double *y, const double *dy, double direction) {
     const averaged_motion *self = (averaged_motion *)base;
     const double u_rate = direction * dy[U], e_rate = direction * dy[ECCENTRICITY];
     const double u_room = u_rate < 0 ? y[U] - self->flow.u_min : self->flow.u_max - y[U];
-    const double by_u = (u_room + self->u_slack / 4) / fabs(u_rate);
+    const double by_u = fmin((u_room + self->u_slack / 4) / fabs(u_rate),
+                             reach_by_corner(self->flow.plan->left_out, y, u_rate, e_rate));
     const double e_room = self->e_max - y[ECCENTRICITY] + self->e_slack / 4;
     return e_rate > 0 ? fmin(by_u, e_room / e_rate) : by_u;
 }

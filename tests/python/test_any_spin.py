@@ -139,6 +139,13 @@ def test_the_corner_that_the_tables_leave_out():
     assert timed.p0 == pytest.approx(1.02 * edge)
 
 
+def test_no_step_passes_through_the_corners_tip():
+    run = {"a": 0.3, "p0": 9, "mass_ratio": 1e-5, "method": "adiabatic"}
+    e0 = np.linspace(0.8, 0.99, 400)
+    loose, tight = (kerrnit.batch(**run, e0=e0, tolerance=one).stop for one in (1e-6, 1e-12))
+    assert set(tight) == {"separatrix", "domain"} and list(loose) == list(tight)
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [
@@ -161,11 +168,11 @@ def test_what_is_refused(call, options, words):
         call(**START | options)
 
 
-def test_coefficients_broadcast_over_the_spins(tables):
+def test_coefficients_broadcast_over_the_spins():
     a = np.array([[-0.5], [0.9]])
     found = kerrnit.coefficients(a, [12, 20], 0.3, chi2=0.2)
     assert found.upsilon_t == pytest.approx(kerrnit.geodesic(a, [12, 20], 0.3).upsilon_t, rel=1e-9)
-    assert kerrnit.periapsis([0, 0.9], 10)[1] == pytest.approx(tables.periapsis(10), rel=1e-3)
+    assert kerrnit.periapsis([0, 0.9], 10)[1] == programs.kerrnit("periapsis", a=0.9, r=10).rho[0]
 
 
 def test_a_run_pickles_without_the_tables_path():
