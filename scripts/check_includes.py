@@ -15,9 +15,9 @@ MAY_USE = {"common": (), "offline": ("common",), "online": ("common",), "python"
 LAYERS = {
     "common": "include . math geodesic text io force osculating averaging tables model formats "
     "sources cli",
-    "offline": ". precision spin teukolsky walk fluxes strain selfforce redshift model survey nit "
-    "library driver/parallel driver",
-    "online": "ode tables inspiral waveform cli",
+    "offline": ". precision spin teukolsky walk fluxes strain selfforce redshift model survey "
+    "invariant nit library driver/parallel driver",
+    "online": "ode tables plan motion inspiral waveform mismatch cli",
 }
 
 # What only the programs may include.

@@ -95,7 +95,7 @@ typedef struct {
     dd limit[2], completion[2]; /* the second is the mean of the two sides */
 } local_terms;
 
-static local_terms sum_local_terms(const source_orbit *orbit, const orbit_grid *grid,
+static local_terms sum_local_terms(const source_orbit *orbit, const source_grid *grid,
                                    const completion *gauge) {
     local_terms sums = {0};
     for (int point = 0; point < grid->half; point++) {

@@ -127,7 +127,7 @@ static void destroy(void *context) {
 
 static void *create(const projection_plan *plan) {
     projector *self = lanes_calloc(sizeof *self);
-    const orbit_grid *grid = source_orbit_grid(plan->orbit, plan->samples);
+    const source_grid *grid = source_orbit_grid(plan->orbit, plan->samples);
     if (self)
         self->solver = line_solver_create(plan->orbit, plan->samples, leeway);
     if (!self || !self->solver || !grid) {

@@ -64,7 +64,7 @@ static l_sum_request plan_for(const redshift_request *request, source_orbit *orb
 
 /* 1 - <dtau/dt>, of which U1 is about -2/3 in the weak field. */
 static double time_dilation(const source_orbit *orbit) {
-    const orbit_grid *grid = orbit->profile;
+    const source_grid *grid = orbit->profile;
     double sum = 0;
     for (int point = 0; point < grid->half; point++)
         sum +=

@@ -5,7 +5,7 @@ typedef struct {
     dd h[COORDINATES + 1][COORDINATES][COORDINATES];
 } perturbation;
 
-HOT_KERNEL void particle_at(const source_orbit *orbit, const orbit_grid *grid, int point,
+HOT_KERNEL void particle_at(const source_orbit *orbit, const source_grid *grid, int point,
                             particle *at) {
     const int index = point < grid->half ? point : grid->count - point;
     const dd r = dd_lane(grid->r, index), w = dd_inverse(r), w2 = dd_square(w);
@@ -139,7 +139,7 @@ HOT_KERNEL void effect_of_completion(const source_orbit *orbit, const completion
 
 /* alpha and beta are -<h_uu> / (2 <u^t>) of a unit change of mass, and of angular momentum. */
 HOT_KERNEL bool completion_of(source_orbit *orbit, completion *found) {
-    const orbit_grid *grid = source_orbit_grid(orbit, 2 * orbit->harmonics);
+    const source_grid *grid = source_orbit_grid(orbit, 2 * orbit->harmonics);
     if (!grid)
         return false;
     dd sums[2] = {dd_of(0), dd_of(0)}, proper_time = dd_of(0);

@@ -18,7 +18,7 @@ typedef struct {
 } particle;
 
 /* At any of a grid's `count` points. */
-void particle_at(const source_orbit *orbit, const orbit_grid *grid, int point, particle *at);
+void particle_at(const source_orbit *orbit, const source_grid *grid, int point, particle *at);
 
 void effect_of_fields(double a, const particle *at, const field_modes *fields,
                       perturbation_effect *effect);

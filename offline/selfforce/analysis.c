@@ -117,7 +117,7 @@ static void find_averages(const field_request *request, const sums *self, double
 }
 
 bool analyse_modes(const field_request *request, const field_modes *modes, self_force *result) {
-    const orbit_grid *grid = source_orbit_grid(request->orbit, request->points);
+    const source_grid *grid = source_orbit_grid(request->orbit, request->points);
     completion gauge;
     sums *self = grid && completion_of(request->orbit, &gauge) ? lanes_calloc(sizeof *self) : NULL;
     if (!self)

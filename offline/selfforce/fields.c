@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
     field_request request;
     mode_solver *solver;
-    const orbit_grid *grid; /* of the output points */
+    const source_grid *grid; /* of the output points */
     int m, first_block;
     angular_triple triples[L_BLOCKS_LIMIT]; /* at c = 0, and 0 for an l that m does not have */
     cell *cells;

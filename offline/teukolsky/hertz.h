@@ -95,7 +95,7 @@ static inline cplx drop_noise(cplx integral, lanes *doubt) {
 
 /* C is this times the other side's source, summed over the grid: -8 pi / [W (D - 12 i omega)] over
    Upsilon_t and the number of points. W is the Wronskian, from both sides' values at x. */
-static inline cplx green_factor(const source_orbit *orbit, const orbit_grid *grid,
+static inline cplx green_factor(const source_orbit *orbit, const source_grid *grid,
                                 const radial_equation *equation, const spheroidal_batch *harmonics,
                                 real x, const radial_value values[SIDES]) {
     const radial_point at = radial_point_at(equation, x);

@@ -53,7 +53,7 @@ static bool reserve_points(line_solver *self, int count) {
 
 /* The points of the source integral. */
 typedef struct {
-    const orbit_grid *grid;
+    const source_grid *grid;
     int count;
 } path;
 
@@ -68,7 +68,7 @@ static path choose_path(line_solver *self, const mode_batch *batch) {
     const quadrature rule = self->samples || batch->epsilon < 1e-14
                                 ? quadrature_of_orbit(orbit, band, batch->epsilon, unit)
                                 : quadrature_with_window(orbit, band, batch->epsilon, unit);
-    const orbit_grid *grid = source_orbit_partial_grid(self->orbit, rule.count, rule.points);
+    const source_grid *grid = source_orbit_partial_grid(self->orbit, rule.count, rule.points);
     if (!grid || !reserve_points(self, rule.points))
         return (path){0};
     return (path){grid, quadrature_weights(orbit, grid, band, &rule, self->weights)};
@@ -81,7 +81,7 @@ static cplx step_at(dd *const step[2], int block, double rise) {
 /* The phases of consecutive n, from those of the first. With the points in the lanes, one sine
    serves a whole block of them. */
 static void climb_phases(line_solver *self, path along, const mode_batch *batch) {
-    const orbit_grid *grid = along.grid;
+    const source_grid *grid = along.grid;
     const lanes first_n = lanes_of(batch->n[0]);
     for (int block = 0; block * LANES < along.count; block++) {
         cplx orbital = c_mul_lanes(
@@ -109,7 +109,7 @@ static void prepare_points(line_solver *self, path along, const mode_batch *batc
     bool consecutive = true;
     for (int lane = 1; lane < LANES; lane++)
         consecutive = consecutive && abs(batch->n[lane] - batch->n[lane - 1]) <= 1;
-    const orbit_grid *grid = along.grid;
+    const source_grid *grid = along.grid;
     for (int block = 0; block * LANES < along.count; block++)
         self->x[block] = r_round(grid->height[block]);
     if (consecutive) {
@@ -123,7 +123,7 @@ static void prepare_points(line_solver *self, path along, const mode_batch *batc
             c_circle(m, dd_at(grid->radial_m, i), n, dd_at(grid->radial_n, i))};
 }
 
-static source_parts parts_at(const line_solver *self, const orbit_grid *grid, int side, unsigned i,
+static source_parts parts_at(const line_solver *self, const source_grid *grid, int side, unsigned i,
                              bool spins) {
     const radial_equation *equation = &self->equation;
     const source_point point = source_point_at(equation, grid, i, self->points[i].orbital_phase);

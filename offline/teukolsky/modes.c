@@ -65,7 +65,7 @@ static void source_factors(const mode_solver *self, radial_point at, real r_rate
 }
 
 static void prepare_phases(mode_solver *self, int block) {
-    const orbit_grid *grid = self->grid;
+    const source_grid *grid = self->grid;
     source_points *points = &self->points[block];
     points->orbital_phase =
         c_circle(self->m, grid->orbital_m[block], lanes_of(self->n), grid->orbital_n[block]);
@@ -74,7 +74,7 @@ static void prepare_phases(mode_solver *self, int block) {
 }
 
 static void prepare_weights(mode_solver *self, int block) {
-    const orbit_grid *grid = self->grid;
+    const source_grid *grid = self->grid;
     source_points *points = &self->points[block];
     self->x[block] = r_round(grid->height[block]);
     const radial_point at = radial_point_at(&self->equation, self->x[block]);

@@ -26,7 +26,7 @@ typedef struct {
 
     /* The latest batch. */
     int m, n;
-    const orbit_grid *grid;
+    const source_grid *grid;
     spheroidal_batch harmonics;
     radial_value *values[SIDES]; /* at each point of the grid */
     lane_mask exponent[SIDES];

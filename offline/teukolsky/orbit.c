@@ -223,7 +223,7 @@ void source_orbit_destroy(source_orbit *orbit) {
     free(orbit);
 }
 
-static void describe_points(const source_orbit *self, orbit_grid *grid, int block) {
+static void describe_points(const source_orbit *self, source_grid *grid, int block) {
     const dd r = grid->r[block] = dd_settle(grid->r[block]), Delta = delta_at(self->a, r);
     const dd inverse_r = dd_inverse(r);
     grid->height[block] = dd_sub(r, self->r_plus);
@@ -234,7 +234,7 @@ static void describe_points(const source_orbit *self, orbit_grid *grid, int bloc
     grid->k_odd[block] = dd_div(grid->r_rate[block], dd_mul(proper_factor(self, inverse_r), Delta));
 }
 
-HOT_KERNEL static void fill_points(const source_orbit *self, orbit_grid *grid, int block) {
+HOT_KERNEL static void fill_points(const source_orbit *self, source_grid *grid, int block) {
     const lanes index = lanes_counting_from(block * LANES), last = lanes_of(grid->half - 1);
     const dd turns = dd_div(dd_from(-lanes_max(-index, -last)), dd_of(grid->count));
     locate(self, &turns, &grid->r[block], &grid->r_rate[block]);
@@ -269,14 +269,14 @@ HOT_KERNEL static void fill_points(const source_orbit *self, orbit_grid *grid, i
     dd_circle(&grid->radial_n[block], &grid->radial_step[0][block], &grid->radial_step[1][block]);
 }
 
-static orbit_grid *allocate_grid(int count) {
+static source_grid *allocate_grid(int count) {
     enum { ARRAYS = 16 };
     const size_t blocks = (size_t)count / 2 / LANES + 1;
-    orbit_grid *grid =
+    source_grid *grid =
         aligned_alloc(64, (sizeof *grid / 64 + 1) * 64 + ARRAYS * blocks * sizeof(dd));
     if (!grid)
         return NULL;
-    *grid = (orbit_grid){.count = count, .half = count / 2 + 1};
+    *grid = (source_grid){.count = count, .half = count / 2 + 1};
     dd **arrays[ARRAYS] = {&grid->r,
                            &grid->r_rate,
                            &grid->height,
@@ -298,7 +298,7 @@ static orbit_grid *allocate_grid(int count) {
     return grid;
 }
 
-const orbit_grid *source_orbit_partial_grid(source_orbit *orbit, int count, int points) {
+const source_grid *source_orbit_partial_grid(source_orbit *orbit, int count, int points) {
     int slot = 0;
     while (slot < GRID_CACHE && orbit->grids[slot] && orbit->grids[slot]->count != count)
         slot++;
@@ -306,12 +306,12 @@ const orbit_grid *source_orbit_partial_grid(source_orbit *orbit, int count, int 
         return NULL;
     if (!orbit->grids[slot])
         orbit->grids[slot] = allocate_grid(count);
-    orbit_grid *grid = orbit->grids[slot];
+    source_grid *grid = orbit->grids[slot];
     for (; grid && grid->filled < points; grid->filled += LANES)
         fill_points(orbit, grid, grid->filled / LANES);
     return grid;
 }
 
-const orbit_grid *source_orbit_grid(source_orbit *orbit, int count) {
+const source_grid *source_orbit_grid(source_orbit *orbit, int count) {
     return source_orbit_partial_grid(orbit, count, count / 2 + 1);
 }

@@ -28,7 +28,7 @@ typedef struct {
     dd *orbital_m, *orbital_n, *radial_m, *radial_n;
     dd *orbital_step[2], *radial_step[2]; /* the cosine and sine of orbital_n, and of radial_n */
     dd storage[];
-} orbit_grid;
+} source_grid;
 
 /* Imaginary parts of those phases, and the growth of z = r - 1 + sqrt(Delta), at complex q_r. */
 typedef struct {
@@ -38,7 +38,7 @@ typedef struct {
 } strip_level;
 
 typedef struct {
-    dd E, L, J; /* the last is the x of the formulas */
+    dd E, L, J; /* J = L - a E, which the literature and the formulas here call x */
     dd upsilon_r, upsilon_t, omega_r, omega_phi;
     dd r_plus, horizon_gap; /* r+, and r+ - r- */
     dd A, B, nome;          /* (d chi / d lambda)^2 = A - B cos(chi) */
@@ -51,8 +51,8 @@ typedef struct {
     int harmonics;
     dd *delta_t, *delta_phi; /* sine series, from k = 0 */
     strip_level strip[STRIP_LEVELS];
-    const orbit_grid *profile; /* a coarse grid, on which windows and strides are planned */
-    orbit_grid *grids[GRID_CACHE];
+    const source_grid *profile; /* a coarse grid, on which windows and strides are planned */
+    source_grid *grids[GRID_CACHE];
 } source_orbit;
 
 /* Refuses an orbit outside the solver's range. */
@@ -68,10 +68,10 @@ kerrnit_status source_orbit_create_spinning(double a, double p, double e, double
 void source_orbit_destroy(source_orbit *orbit);
 
 /* The grid of an even `count` of points, kept for later calls. NULL if it is too large. */
-const orbit_grid *source_orbit_grid(source_orbit *orbit, int count);
+const source_grid *source_orbit_grid(source_orbit *orbit, int count);
 
 /* The same, of which only the first `points` are needed. */
-const orbit_grid *source_orbit_partial_grid(source_orbit *orbit, int count, int points);
+const source_grid *source_orbit_partial_grid(source_orbit *orbit, int count, int points);
 
 /* dt/dlambda and dphi/dlambda at the radii r. */
 void source_orbit_rates(const source_orbit *orbit, const dd *r, dd *t_rate, dd *phi_rate);

@@ -59,7 +59,7 @@ typedef struct {
     double source, wave;
 } phases;
 
-static phases phases_at(const source_orbit *orbit, const orbit_grid *grid, int m, int n,
+static phases phases_at(const source_orbit *orbit, const source_grid *grid, int m, int n,
                         int point) {
     const double sign = n > static_n(orbit, m) ? 1 : -1;
     return (phases){
@@ -67,7 +67,7 @@ static phases phases_at(const source_orbit *orbit, const orbit_grid *grid, int m
         sign * (m * point_of(grid->radial_m, point) + n * point_of(grid->radial_n, point))};
 }
 
-static double slow_phase(const source_orbit *orbit, const orbit_grid *grid, mode_band band,
+static double slow_phase(const source_orbit *orbit, const source_grid *grid, mode_band band,
                          int point) {
     const phases at = phases_at(orbit, grid, band.m, band.slow_n, point);
     return at.source - at.wave;
@@ -76,7 +76,7 @@ static double slow_phase(const source_orbit *orbit, const orbit_grid *grid, mode
 /* The first point of the profile past which the slowest wave is nowhere near stationary, also at
    complex q_r, where the end of a whirl has its stationary points. */
 static int last_slow_point(const source_orbit *orbit, mode_band band) {
-    const orbit_grid *profile = orbit->profile;
+    const source_grid *profile = orbit->profile;
     const double turns = least_phase_rate * fabs(band.slow_n - static_n(orbit, band.m));
     double after = slow_phase(orbit, profile, band, profile->half - 1);
     for (int point = profile->half - 1; point > 0; point--) {
@@ -94,7 +94,7 @@ static int last_slow_point(const source_orbit *orbit, mode_band band) {
 HOT_KERNEL quadrature quadrature_with_window(const source_orbit *orbit, mode_band band,
                                              double epsilon, int unit) {
     const quadrature whole = quadrature_of_orbit(orbit, band, epsilon, unit);
-    const orbit_grid *profile = orbit->profile;
+    const source_grid *profile = orbit->profile;
     const double digits = extra_digits - log(epsilon), length = window_margin * digits / M_PI;
     if (fabs((double)band.slow_n) < 2 * length)
         return whole;
@@ -123,7 +123,7 @@ HOT_KERNEL quadrature quadrature_with_window(const source_orbit *orbit, mode_ban
     return rule.points < whole.points && rule.points <= rule.count / 2 ? rule : whole;
 }
 
-int quadrature_weights(const source_orbit *orbit, const orbit_grid *grid, mode_band band,
+int quadrature_weights(const source_orbit *orbit, const source_grid *grid, mode_band band,
                        const quadrature *rule, double *weights) {
     const int last = rule->points - 1;
     if (rule->points == grid->half) {
@@ -150,7 +150,7 @@ int quadrature_weights(const source_orbit *orbit, const orbit_grid *grid, mode_b
 }
 
 double share_near_periapsis(const source_orbit *orbit, double factor) {
-    const orbit_grid *profile = orbit->profile;
+    const source_grid *profile = orbit->profile;
     const double edge = factor * point_of(profile->r, 0);
     for (int point = 1; point < profile->half; point++) {
         const double inside = point_of(profile->r, point - 1),

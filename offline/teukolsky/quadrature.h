@@ -27,7 +27,7 @@ quadrature quadrature_with_window(const source_orbit *orbit, mode_band band, dou
 
 /* The weights of the rule's points, each of which stands for its mirror image too. Returns how
    many points are left once those of no weight are dropped. */
-int quadrature_weights(const source_orbit *orbit, const orbit_grid *grid, mode_band band,
+int quadrature_weights(const source_orbit *orbit, const source_grid *grid, mode_band band,
                        const quadrature *rule, double *weights);
 
 /* How long the orbit stays within `factor` times its least radius, as a share of its period. */

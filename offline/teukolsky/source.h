@@ -12,7 +12,7 @@ typedef struct {
     cplx k[3]; /* the means of k^0, k^1 and k^2 times the orbital phase; the first is real */
 } source_point;
 
-static inline source_point source_point_at(const radial_equation *equation, const orbit_grid *grid,
+static inline source_point source_point_at(const radial_equation *equation, const source_grid *grid,
                                            unsigned point, cplx phase) {
     const real even = r_at(grid->k_even, point), odd = r_at(grid->k_odd, point);
     const cplx k = {r_mul(even, phase.re), r_mul(odd, phase.im)};
