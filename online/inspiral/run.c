@@ -55,7 +55,7 @@ static void warn_if_continued(kerrnit_inspiral *run) {
         !methods->is_continued(run->motion, run->latest.end))
         return;
     run->info.continued = true;
-    strcpy(new_warning(run),
+    snprintf(new_warning(run), sizeof *run->warnings,
            "the run goes where the post-adiabatic terms have no data and are only "
            "continued, at high e: its phases are less certain there");
 }

@@ -46,12 +46,13 @@ static kerrnit_status add_extra(averaged_flow *flow, dual p_sep, kerrnit_error *
     const run_plan *plan = flow->plan;
     const double e = flow->e;
     extra_losses own, outer;
+    const extra_losses *for_e = &own;
     TRY(ask(plan, flow->u, e, p_sep, &own, error));
     if (e < least_e) {
         TRY(ask(plan, flow->u, least_e, equatorial_separatrix(plan->a, least_e), &outer, error));
         TRY(check_circular_limit(&own, &outer, error));
+        for_e = &outer;
     }
-    const extra_losses *for_e = e < least_e ? &outer : &own;
     const dual E = for_e->orbit.E, L = for_e->orbit.L;
     averaged_rates *r = &flow->rates;
     const double per_lambda = -plan->mass_ratio * r->t;
