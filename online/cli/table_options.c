@@ -15,7 +15,7 @@ const field table_fields[] = {
     {"chi2", FIELD(table_options, chi2), .preset = PRESET(DEFAULT_CHI2), .range = "[-1, 1]",
      .value_name = "S",
      .help = "the secondary's spin along the orbit's angular momentum, on the invariant tables"},
-    {"pn-order", FIELD(table_options, pn_order), .range = "[2.5, 4]", .value_name = "N",
+    {"pn-order", FIELD(table_options, pn_order), .value_name = "N",
      .help = "of the fluxes' correction in the invariant tables: 2.5, 3, 3.5 or 4; the default "
              "is " PRESET(DEFAULT_PN_ORDER)},
     {0}};

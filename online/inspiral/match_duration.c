@@ -39,7 +39,6 @@ kerrnit_status match_duration(run_plan *plan, double duration, kerrnit_error *er
         return bad_input(error, "e0 = %.15g is out of range: need 0 <= e0 <= %g", e0, e_max);
     search self = {.trial = *plan, .wanted = duration, .error = error};
     self.trial.t_end = 2 * duration; /* so that no trial takes long */
-    self.trial.is_trial = true;
     p_range range = search_range(plan, plan_domain_at(plan, e0), e0);
     root_point inner = {fmax(range.low, plan->p_end), -1}, outer = inner;
     /* Elements that are transformed first must stay clear of the edge. */

@@ -47,6 +47,43 @@ static kerrnit_status refuse_duration(double e_final, double duration, const ker
         stop == KERRNIT_STOP_BREAKDOWN ? "where averaging breaks down" : "on the table's edge");
 }
 
+/* Refuses a last orbit that no forward run reaches. */
+static kerrnit_status check_last_orbit(last_orbits *line, double u, kerrnit_error *error) {
+    const run_plan *plan = line->flow.plan;
+    if (corner_margin(plan->left_out, u, line->e) < 0)
+        return bad_input(error,
+                         "e_final = %g is outside the table, which reaches the separatrix only for "
+                         "0 <= e_final <= %g",
+                         line->e, plan->left_out.e);
+    if (!flow_look_up(&line->flow, u, line->e))
+        return flow_fault(&line->flow, error);
+    const averaged_rates *r = &line->flow.rates;
+    if (r->radial_first_order + r->radial_second_order < 0)
+        return KERRNIT_OK;
+    return bad_input(
+        error, "no run ends with e_final = %g, as %s the orbit back before its end", line->e,
+        r->radial_first_order < 0 ? "the second-order terms, which breakdown allows, turn"
+                                  : "its mean losses hold");
+}
+
+/* Where the margin of breakdown hardly changes along a run, the place of that stop is lost in the
+   solver's error. */
+static kerrnit_status confirm(run_plan trial, const kerrnit_state *first, double e_final,
+                              double duration, kerrnit_error *error) {
+    trial.p0 = first->p;
+    trial.e0 = first->e;
+    trial.direction = 1;
+    trial.t_end = 2 * duration;
+    kerrnit_state last;
+    TRY(run_whole(&trial, false, &last, NULL, error));
+    if (fabs(last.t / duration - 1) < 1e-3)
+        return KERRNIT_OK;
+    return bad_input(error,
+                     "e_final = %g fixes no start, as runs only graze the breakdown near p = %.6g: "
+                     "give another breakdown, or p_end",
+                     e_final, last.p);
+}
+
 /* The averaged elements of the start. */
 static kerrnit_status run_back(const run_plan *plan, double e_final, double duration,
                                kerrnit_state *first, kerrnit_error *error) {
@@ -60,24 +97,19 @@ static kerrnit_status run_back(const run_plan *plan, double e_final, double dura
     last_orbits line = {.e = e_final};
     flow_init(&line.flow, plan);
     const double p_sep = equatorial_separatrix(plan->a, e_final).v;
-    double u = fmax(line.flow.u_min, log(plan->p_end / p_sep - 1)); /* fmax drops NaN */
-    if (u > line.flow.u_max)
+    const double innermost = fmax(line.flow.u_min, log(plan->p_end / p_sep - 1)); /* drops NaN */
+    if (innermost > line.flow.u_max)
         return bad_input(error, "p_end = %.15g is outside the table: need p_end <= %.10g at e = %g",
                          plan->p_end, p_sep * (1 + exp(line.flow.u_max)), e_final);
     /* Averaging may hold next to the separatrix, and yet break down further out. */
-    for (;;) {
+    for (double u = innermost;;) {
         TRY(leave_breakdown(&line, &u, error));
-        if (corner_margin(plan->left_out, u, e_final) < 0)
-            return bad_input(
-                error,
-                "e_final = %g is outside the table, which reaches the separatrix only for "
-                "0 <= e_final <= %g",
-                e_final, plan->left_out.e);
+        TRY(check_last_orbit(&line, u, error));
         back.p0 = p_sep + p_sep * exp(u);
         kerrnit_inspiral_info info;
         TRY(run_whole(&back, false, first, &info, error));
         if (info.stop == KERRNIT_STOP_T_END)
-            return KERRNIT_OK;
+            return u == innermost ? KERRNIT_OK : confirm(back, first, e_final, duration, error);
         const double u_stop = log(first->p / equatorial_separatrix(plan->a, first->e).v - 1);
         u = fmax(u, u_stop) + scan_step / 16;
         if (info.stop != KERRNIT_STOP_BREAKDOWN || u > line.flow.u_max ||

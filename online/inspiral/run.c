@@ -56,8 +56,8 @@ static void warn_if_continued(kerrnit_inspiral *run) {
         return;
     run->info.continued = true;
     snprintf(new_warning(run), sizeof *run->warnings,
-           "the run goes where the post-adiabatic terms have no data and are only "
-           "continued, at high e: its phases are less certain there");
+             "the run goes where the post-adiabatic terms have no data and are only "
+             "continued, at high e: its phases are less certain there");
 }
 
 static void stop_run(kerrnit_inspiral *run, kerrnit_stop stop) {
@@ -219,6 +219,12 @@ static kerrnit_status find_frequencies(kerrnit_inspiral *run, kerrnit_error *err
     TRY(motion_start_rates(&run->plan, &rates, error));
     run->info.omega_r0 = rates.q_r / rates.t;
     run->info.omega_phi0 = rates.phi / rates.t;
+    if (run->plan.method != KERRNIT_OSCULATING && rates.broken_down) {
+        kerrnit_state first; /* whose frequencies are never negative */
+        run_results(run, run->motion->start, KERRNIT_TIME, &first, NULL);
+        run->info.omega_r0 = first.omega_r;
+        run->info.omega_phi0 = first.omega_phi;
+    }
     /* An averaged run stops there, and says so then. */
     if (rates.broken_down && run->plan.method == KERRNIT_OSCULATING)
         snprintf(new_warning(run), sizeof *run->warnings,

@@ -95,6 +95,11 @@ static bool rebase(motion *base, double *y) {
     return false;
 }
 
+/* Only a start can be so far past the breakdown. Its run ends there. */
+static bool has_reversed_phase(const averaged_rates *r) {
+    return r->t <= 0 || r->q_r <= 0 || r->phi <= 0;
+}
+
 static void state(motion *base, const double *y, kerrnit_state *row) {
     averaged_motion *self = (averaged_motion *)base;
     look_up(self, y);
@@ -105,8 +110,9 @@ static void state(motion *base, const double *y, kerrnit_state *row) {
     row->Phi_r = y[PHI_R];
     row->q_r = y[PHI_R] - r->q_r * self->start.lambda;
     row->Phi_phi = y[PHI_PHI];
-    row->omega_r = r->q_r / r->t;
-    row->omega_phi = r->phi / r->t;
+    const bool reversed = has_reversed_phase(r);
+    row->omega_r = reversed ? r->geodesic_q_r / r->geodesic_t : r->q_r / r->t;
+    row->omega_phi = reversed ? r->geodesic_phi / r->geodesic_t : r->phi / r->t;
     row->qr_drift = y[QR_DRIFT];
 }
 
@@ -171,12 +177,6 @@ static kerrnit_status start(averaged_motion *self, const run_plan *plan, kerrnit
     averaged_flow *flow = &self->flow;
     flow_init(flow, plan);
     TRY(flow_start(flow, &self->start, error));
-    const averaged_rates *r = &flow->rates;
-    if (!plan->is_trial && (r->t <= 0 || r->q_r <= 0 || r->phi <= 0))
-        return bad_input(error,
-                         "averaging has broken down at p0 = %.8g and e0 = %.6g, where mass_ratio = "
-                         "%g makes a frequency negative: start further from the separatrix",
-                         plan->p0, plan->e0, plan->mass_ratio);
     self->inverse_duration = plan->t_end == 0 ? 1 : 1 / plan->t_end;
     self->e_max = plan->domain.e_max;
     self->u_slack = plan->terms.source->u_slack;
@@ -197,6 +197,9 @@ static kerrnit_status start(averaged_motion *self, const run_plan *plan, kerrnit
     if (self->start.unreliable)
         self->base.start_warning = "averaging breaks down at the start: the change from osculating "
                                    "to averaged elements is no small correction there";
+    if (has_reversed_phase(&flow->rates))
+        self->base.start_warning = "the post-adiabatic terms would make a frequency negative at "
+                                   "the start, so the frequencies given are the geodesic's";
     return KERRNIT_OK;
 }
 

@@ -28,7 +28,6 @@ typedef struct {
     double qr0, qz0, phi0;
     double Phi_r0, Phi_phi0; /* these replace qr0 and phi0, unless they are NaN */
     bool twin_orbit;         /* matching found another start too */
-    bool is_trial;           /* of a search, which may start where a user's run is refused */
 
     /* The equations. */
     double mass_ratio, conservative_scale;
@@ -57,7 +56,8 @@ typedef struct {
     FIELD(chi2)                                                                                    \
     FIELD(mass_ratio)                                                                              \
     FIELD(p0)                                                                                      \
-    FIELD(e0) FIELD(duration) FIELD(e_final) FIELD(qr0) FIELD(phi0) FIELD(Phi_r0) FIELD(Phi_phi0)  \
+    FIELD(e0)                                                                                      \
+    FIELD(duration) FIELD(e_final) FIELD(qr0) FIELD(phi0) FIELD(Phi_r0) FIELD(Phi_phi0)            \
         FIELD(t_end)
 
 /* The parameters as every function below takes them: with NaN for what was not given, and with the

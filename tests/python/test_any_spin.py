@@ -71,6 +71,20 @@ def test_most_of_a_population_runs():
     assert all(ends.continued[ran & (ends.e0 > 0.8)])
 
 
+@pytest.mark.parametrize("end", [{}, {"breakdown": 0.05}, {"breakdown": "off"}, {"p_end": 9.0}])
+def test_any_plunge_ends_as_asked_or_is_refused(end):
+    uniform, count = np.random.default_rng(0).uniform, 1000
+    eps, e_final = 10 ** uniform(-7, -1, count), 0.8 * uniform(0, 1, count) ** 3
+    sources = {"a": uniform(-0.99, 0.99, count), "chi2": uniform(-1, 1, count), "mass_ratio": eps}
+    duration = 10 ** uniform(-2, 3, count) / eps
+    with warnings.catch_warnings(action="ignore"):
+        ends = kerrnit.batch(**sources, **end, e_final=e_final, duration=duration)
+    ran = ends.stop != "error"
+    assert ran.mean() > 0.7 and all("e_final" in cause for cause in ends.errors.values())
+    assert ends.t[ran] == pytest.approx(duration[ran], rel=1e-6)
+    assert ends.e[ran] == pytest.approx(e_final[ran], abs=1e-6)
+
+
 @pytest.mark.parametrize(
     ("start", "end"),
     [

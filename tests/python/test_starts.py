@@ -60,7 +60,6 @@ def test_a_plunge_that_starts_past_the_table_gives_the_longest_that_does_not(tab
         ({"p0": 7, "e0": 0.1, "Phi_r0": 1, "qr0": 0}, "not both"),
         ({"p0": 7, "e0": 0.1, "Phi_phi0": np.inf}, "an angle"),
         ({"p0": 7, "e0": 0.1, "a": 0}, "is for a = 0.9"),
-        ({"p0": 2.86, "e0": 0.49, "mass_ratio": 1e-2}, "a frequency negative"),
     ],
 )
 def test_starts_that_are_refused(tables, options, words):
@@ -72,8 +71,12 @@ def test_no_run_gives_a_negative_frequency(tables):
     e0 = np.linspace(0, 0.49, 8)[:, None]
     p0 = kerrnit.separatrix(0.9, e0) * (1 + np.geomspace(0.0041, 0.3, 30))
     ends = tables.batch(p0, e0, np.array([1e-3, 1e-2, 0.1])[:, None, None])
-    assert 0 < len(ends.errors) < ends.t.size / 2
-    assert np.nanmin([ends.omega_r, ends.omega_phi]) > 0
+    assert np.min([ends.omega_r, ends.omega_phi]) > 0
+    with pytest.warns(KerrnitWarning, match="the geodesic's"):
+        run = tables.inspiral(p0=2.86, e0=0.49, mass_ratio=1e-2)
+    assert (run.stop, run.t[-1]) == ("breakdown", 0)
+    omega_r = kerrnit.geodesic(0.9, 2.86, 0.49).omega_r
+    assert (run.omega_r0, run.omega_r[0]) == pytest.approx((omega_r, omega_r))
 
 
 @pytest.mark.parametrize(

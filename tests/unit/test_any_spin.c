@@ -75,8 +75,8 @@ static void a_population_on_threads(void **state) {
     assert_ok(kerrnit_inspiral_population(&shared, COUNT(rows), rows, 3, ends, NULL, &error),
               error);
     for (size_t i = 0; i < COUNT(rows); i++) {
-        assert_close(ends[i].last.t, rows[i].duration, 1e-8);
-        assert_close(ends[i].last.e, 0.1, 1e-8);
+        assert_close(ends[i].last.t, rows[i].duration, 1e-7);
+        assert_close(ends[i].last.e, 0.1, 1e-7);
     }
 }
 

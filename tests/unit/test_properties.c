@@ -108,7 +108,7 @@ static void averaged_runs_end_return_and_converge(void **state) {
             kerrnit_inspiral_info info;
             const kerrnit_state end = run_to_end(&run, &info);
             assert_true(info.stop >= KERRNIT_STOP_SEPARATRIX && info.steps < 200);
-            assert_true(end.t == 0 || (end.omega_r > 0 && end.omega_phi > 0));
+            assert_true(end.omega_r > 0 && end.omega_phi > 0);
             if (end.Phi_phi * run.mass_ratio < 0.1)
                 continue;
             run.t_end = 0.9 * end.t;
