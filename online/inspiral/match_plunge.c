@@ -1,4 +1,5 @@
 /* A start from the plunge: finds where a run with the wanted last e stops, and runs back. */
+#include "common/defaults.h"
 #include "common/math/root.h"
 #include "online/inspiral/matching.h"
 #include "online/inspiral/run.h"
@@ -66,8 +67,8 @@ static kerrnit_status check_last_orbit(last_orbits *line, double u, kerrnit_erro
                                   : "its mean losses hold");
 }
 
-/* Where the margin of breakdown hardly changes along a run, the place of that stop is lost in the
-   solver's error. */
+/* A forward run may stop elsewhere if it only grazes a stop: where the margin of breakdown hardly
+   changes, or where large second-order terms turn it along the table's edge. */
 static kerrnit_status confirm(run_plan trial, const kerrnit_state *first, double e_final,
                               double duration, kerrnit_error *error) {
     trial.p0 = first->p;
@@ -79,7 +80,7 @@ static kerrnit_status confirm(run_plan trial, const kerrnit_state *first, double
     if (fabs(last.t / duration - 1) < 1e-3)
         return KERRNIT_OK;
     return bad_input(error,
-                     "e_final = %g fixes no start, as runs only graze the breakdown near p = %.6g: "
+                     "e_final = %g fixes no start, as runs only graze their stop near p = %.6g: "
                      "give another breakdown, or p_end",
                      e_final, last.p);
 }
@@ -109,7 +110,9 @@ static kerrnit_status run_back(const run_plan *plan, double e_final, double dura
         kerrnit_inspiral_info info;
         TRY(run_whole(&back, false, first, &info, error));
         if (info.stop == KERRNIT_STOP_T_END)
-            return u == innermost ? KERRNIT_OK : confirm(back, first, e_final, duration, error);
+            return u == innermost && plan->breakdown <= DEFAULT_BREAKDOWN
+                       ? KERRNIT_OK
+                       : confirm(back, first, e_final, duration, error);
         const double u_stop = log(first->p / equatorial_separatrix(plan->a, first->e).v - 1);
         u = fmax(u, u_stop) + scan_step / 16;
         if (info.stop != KERRNIT_STOP_BREAKDOWN || u > line.flow.u_max ||

@@ -57,8 +57,7 @@ typedef struct {
     FIELD(mass_ratio)                                                                              \
     FIELD(p0)                                                                                      \
     FIELD(e0)                                                                                      \
-    FIELD(duration) FIELD(e_final) FIELD(qr0) FIELD(phi0) FIELD(Phi_r0) FIELD(Phi_phi0)            \
-        FIELD(t_end)
+    FIELD(duration) FIELD(e_final) FIELD(qr0) FIELD(phi0) FIELD(Phi_r0) FIELD(Phi_phi0) FIELD(t_end)
 
 /* The parameters as every function below takes them: with NaN for what was not given, and with the
    shipped tables if they need those. The caller closes *shipped, which may be NULL. */

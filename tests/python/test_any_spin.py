@@ -81,7 +81,7 @@ def test_any_plunge_ends_as_asked_or_is_refused(end):
         ends = kerrnit.batch(**sources, **end, e_final=e_final, duration=duration)
     ran = ends.stop != "error"
     assert ran.mean() > 0.7 and all("e_final" in cause for cause in ends.errors.values())
-    assert ends.t[ran] == pytest.approx(duration[ran], rel=1e-6)
+    assert ends.t[ran] == pytest.approx(duration[ran], rel=1e-6, abs=1e-4)  # p0 has 16 digits
     assert ends.e[ran] == pytest.approx(e_final[ran], abs=1e-6)
 
 
