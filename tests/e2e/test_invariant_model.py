@@ -103,6 +103,22 @@ def test_lower_orders_move_the_phase_as_they_should():
     assert moved == pytest.approx([0.7, 1.0, 0.4, 0], abs=0.06)
 
 
+def test_each_order_has_its_own_flux_correction():
+    """The gradient of L, and delta_L at each order, are from that program too."""
+    delta = {2.5: -0.224163, 3: -0.240052, 3.5: -0.123930, 4: -0.263860}
+
+    def drift_of_l(order):
+        terms = kerrnit("coefficients", a=0.9, p=7.1, e=0.48, pn_order=order).last
+        first, second = (
+            0.1705016210 * terms[f"{name}_p"] + 0.1531423304 * terms[f"{name}_e"]
+            for name in ("F1", "F2")
+        )
+        return second / first
+
+    for order, value in delta.items():
+        assert drift_of_l(order) - drift_of_l(4) == pytest.approx(value - delta[4], abs=3e-6)
+
+
 def batch(rows, folder):
     path = folder / "rows.csv"
     lines = [",".join(rows[0]), *(",".join(map(repr, map(float, row.values()))) for row in rows)]
