@@ -22,6 +22,9 @@ static const struct {
     {"secondary_spin", "[u, e, w, value]: the factors of chi2 in the terms",
      "f1_r,F2_u,F2_e_over_e,s1_t,s1_phi"}};
 
+static const char *const ripple_axes[SPLINE_AXES] = {"ripple_knots_u", "ripple_knots_e",
+                                                     "ripple_knots_w"};
+
 #define NUMBER(name, member)                                                                       \
     { name, offsetof(invariant_header, member) }
 static const struct {
@@ -34,9 +37,9 @@ static const struct {
                NUMBER("e_max", grid.e_max),
                NUMBER("left_out_e", left_out.e),
                NUMBER("left_out_u", left_out.u),
-               NUMBER("continued_e", continued[0].e),
-               NUMBER("poor_redshift_e", continued[1].e),
-               NUMBER("poor_redshift_u", continued[1].u),
+               NUMBER("continued_e", continued.e),
+               NUMBER("poor_redshift_e", poor_redshift.e),
+               NUMBER("poor_redshift_u", poor_redshift.u),
                NUMBER("interpolation_error", interpolation_error)};
 enum { NUMBER_COUNT = sizeof numbers / sizeof *numbers, RANK = SPLINE_AXES + 1 };
 
@@ -46,26 +49,24 @@ struct invariant_file {
     file_stamp stamp;
 };
 
-static void shape_of(const invariant_header *header, layer_kind layer, hsize_t shape[RANK]) {
+static void shape_of(const spline_axis along[SPLINE_AXES], size_t values, hsize_t shape[RANK]) {
     for (int axis = 0; axis < SPLINE_AXES; axis++)
-        shape[axis] = (hsize_t)header->axes[axis].count;
-    shape[SPLINE_AXES] = layer_values(layer);
+        shape[axis] = (hsize_t)along[axis].count;
+    shape[SPLINE_AXES] = values;
 }
 
 /* ---- Reading ---- */
 
-static kerrnit_status read_axis(const h5_file *h5, const char *name, double start, double end,
-                                spline_axis *axis, kerrnit_error *error) {
+static kerrnit_status read_axis(const h5_file *h5, const char *name, spline_axis *axis,
+                                kerrnit_error *error) {
     hsize_t length;
     TRY(h5_read_shape(h5, name, 1, &length, error));
     if (length > SPLINE_COUNT_LIMIT + SPLINE_ORDER)
         return bad_input(error, "%s is inconsistent: %s has too many knots", h5->path, name);
     TRY(h5_read_array(h5, name, 1, &length, axis->knots, error));
     axis->count = (int)length - SPLINE_ORDER;
-    if (!spline_axis_is_sound(axis) || !(fabs(spline_start(axis) - start) < 1e-12) ||
-        !(fabs(spline_end(axis) - end) < 1e-12))
-        return bad_input(error, "%s is inconsistent: %s are not knots that span its domain",
-                         h5->path, name);
+    if (!spline_axis_is_sound(axis))
+        return bad_input(error, "%s is inconsistent: %s are not a spline's knots", h5->path, name);
     return KERRNIT_OK;
 }
 
@@ -75,7 +76,7 @@ static kerrnit_status read_header(const h5_file *h5, invariant_header *header,
     for (size_t i = 0; i < NUMBER_COUNT; i++)
         TRY(h5_read_number(h5, "/", numbers[i].name, (double *)((char *)header + numbers[i].offset),
                            error));
-    header->continued[0].u = INFINITY;
+    header->continued.u = INFINITY;
     TRY(h5_read_text(h5, "/", "model_description", header->description, sizeof header->description,
                      error));
     if (!(grid->a_min > -1 && grid->a_max < 1 && grid->y_min > 0 && grid->e_max < 1))
@@ -83,12 +84,22 @@ static kerrnit_status read_header(const h5_file *h5, invariant_header *header,
                          h5->path);
     const double starts[] = {u_of_y(grid->y_max), 0, w_of_spin(grid->a_min)};
     const double ends[] = {u_of_y(grid->y_min), grid->e_max, w_of_spin(grid->a_max)};
-    for (int axis = 0; axis < SPLINE_AXES; axis++)
-        TRY(read_axis(h5, axes[axis].name, starts[axis], ends[axis], &header->axes[axis], error));
+    int has_ripples;
+    TRY(h5_read_integer(h5, "/", "has_ripples", &has_ripples, error));
+    for (int axis = 0; axis < SPLINE_AXES; axis++) {
+        spline_axis *knots = &header->axes[axis];
+        TRY(read_axis(h5, axes[axis].name, knots, error));
+        if (!(fabs(spline_start(knots) - starts[axis]) + fabs(spline_end(knots) - ends[axis]) <
+              1e-12))
+            return bad_input(error, "%s is inconsistent: %s do not span its domain", h5->path,
+                             axes[axis].name);
+        if (has_ripples)
+            TRY(read_axis(h5, ripple_axes[axis], &header->ripple_axes[axis], error));
+    }
     grid->n_y = header->axes[ALONG_U].count;
     grid->n_e = header->axes[ALONG_E].count;
     grid->n_a = header->axes[ALONG_SPIN].count;
-    if (grid->n_y * grid->n_e * grid->n_a > INVARIANT_COEFFICIENT_LIMIT)
+    if (spline_size(header->axes) + spline_size(header->ripple_axes) > INVARIANT_COEFFICIENT_LIMIT)
         return bad_input(error, "%s is inconsistent: it has too many knots", h5->path);
     return KERRNIT_OK;
 }
@@ -104,7 +115,7 @@ static kerrnit_status open_layers(invariant_file *self, invariant_header *header
             return bad_input(error, "%s is inconsistent: the values of %s must be %s",
                              self->h5.path, layers[layer].name, layers[layer].values);
         hsize_t shape[RANK];
-        shape_of(header, layer, shape);
+        shape_of(header->axes, layer_values(layer), shape);
         TRY(h5_open_dataset(&self->h5, layers[layer].name, RANK, shape, &self->datasets[layer],
                             error));
     }
@@ -151,13 +162,23 @@ kerrnit_status invariant_file_read(const invariant_file *file, layer_kind layer,
     return status;
 }
 
+kerrnit_status invariant_file_read_ripples(const invariant_file *file,
+                                           const invariant_header *header, double *values,
+                                           kerrnit_error *error) {
+    hsize_t shape[RANK];
+    shape_of(header->ripple_axes, RIPPLE_VALUES, shape);
+    const kerrnit_status status = h5_read_array(&file->h5, "ripples", RANK, shape, values, error);
+    TRY(file_stamp_check(&file->h5, file->stamp, error));
+    return status;
+}
+
 /* ---- Writing ---- */
 
 double invariant_file_bytes(const invariant_header *header) {
     double bytes = MAIN_VALUES * sizeof(double) + (ORDER_VALUES + SPIN_VALUES) * sizeof(float) + 1;
     for (int axis = 0; axis < SPLINE_AXES; axis++)
         bytes *= CUBE_EDGE * ceil((double)header->axes[axis].count / CUBE_EDGE);
-    return bytes + 5e4;
+    return bytes + (double)(spline_size(header->ripple_axes) * RIPPLE_VALUES * sizeof(float)) + 5e4;
 }
 
 /* The other layers are small corrections to post-adiabatic terms, so single precision serves. */
@@ -165,7 +186,7 @@ static void write_layer(h5_file *h5, const invariant_header *header, layer_kind 
                         const double *values) {
     HOLD_H5_LOCK;
     hsize_t shape[RANK];
-    shape_of(header, layer, shape);
+    shape_of(header->axes, layer_values(layer), shape);
     const hid_t dataset =
         h5_create_dataset(h5, layers[layer].name, layers[layer].description,
                           layer == MAIN_LAYER ? H5T_IEEE_F64LE : H5T_IEEE_F32LE, RANK, shape,
@@ -175,9 +196,30 @@ static void write_layer(h5_file *h5, const invariant_header *header, layer_kind 
     h5_close_dataset(h5, dataset);
 }
 
+static void write_knots(h5_file *h5, const char *name, int axis, const spline_axis *knots) {
+    h5_write_array(h5, name, axes[axis].description, 1,
+                   (hsize_t[]){(hsize_t)knots->count + SPLINE_ORDER}, knots->knots);
+}
+
+static void write_ripples(h5_file *h5, const invariant_header *header, const double *values) {
+    HOLD_H5_LOCK;
+    for (int axis = 0; axis < SPLINE_AXES; axis++)
+        write_knots(h5, ripple_axes[axis], axis, &header->ripple_axes[axis]);
+    hsize_t shape[RANK];
+    shape_of(header->ripple_axes, RIPPLE_VALUES, shape);
+    const hid_t dataset = h5_create_dataset(
+        h5, "ripples",
+        "[u, e, w, value]: what a spline on finer knots adds to the terms, in its box",
+        H5T_IEEE_F32LE, RANK, shape, shape);
+    h5_write_text(h5, "ripples", "values", "F1_u,F1_e_over_e");
+    h5_write_block(h5, dataset, H5T_NATIVE_DOUBLE, (hsize_t[RANK]){0}, shape, values);
+    h5_close_dataset(h5, dataset);
+}
+
 kerrnit_status invariant_file_write(const char *path, const char *name,
                                     const invariant_header *header,
-                                    double *const values[LAYER_COUNT], kerrnit_error *error) {
+                                    double *const values[LAYER_COUNT], const double *ripples,
+                                    kerrnit_error *error) {
     h5_file h5;
     TRY(h5_create(path, name, &format, H5P_DEFAULT, &h5, error));
     h5_write_text(&h5, "/", "units", "G = c = M = 1; rates are in Mino time, per unit mass ratio");
@@ -194,9 +236,11 @@ kerrnit_status invariant_file_write(const char *path, const char *name,
         h5_write_number(&h5, "/", numbers[i].name,
                         *(const double *)((const char *)header + numbers[i].offset));
     for (int axis = 0; axis < SPLINE_AXES; axis++)
-        h5_write_array(&h5, axes[axis].name, axes[axis].description, 1,
-                       (hsize_t[]){(hsize_t)header->axes[axis].count + SPLINE_ORDER},
-                       header->axes[axis].knots);
+        write_knots(&h5, axes[axis].name, axis, &header->axes[axis]);
+    const bool has_ripples = spline_size(header->ripple_axes) > 0;
+    h5_write_integer(&h5, "/", "has_ripples", has_ripples);
+    if (has_ripples)
+        write_ripples(&h5, header, ripples);
     for (layer_kind layer = 0; layer < LAYER_COUNT; layer++)
         write_layer(&h5, header, layer, values[layer]);
     return h5_finish(&h5, error);

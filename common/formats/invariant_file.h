@@ -19,12 +19,18 @@ kerrnit_status invariant_file_read(const invariant_file *file, layer_kind layer,
                                    const int start[SPLINE_AXES], const int count[SPLINE_AXES],
                                    double *values, kerrnit_error *error);
 
+/* All of them, as [u][e][spin][value]. */
+kerrnit_status invariant_file_read_ripples(const invariant_file *file,
+                                           const invariant_header *header, double *values,
+                                           kerrnit_error *error);
+
 /* At most. */
 double invariant_file_bytes(const invariant_header *header);
 
 /* Writes to `path`, which messages call `name`. Each layer is [u][e][spin][value]. */
 kerrnit_status invariant_file_write(const char *path, const char *name,
                                     const invariant_header *header,
-                                    double *const values[LAYER_COUNT], kerrnit_error *error);
+                                    double *const values[LAYER_COUNT], const double *ripples,
+                                    kerrnit_error *error);
 
 #endif

@@ -28,13 +28,22 @@ static inline size_t layer_values(layer_kind layer) {
     return layer == MAIN_LAYER ? MAIN_VALUES : layer == ORDER_LAYER ? ORDER_VALUES : SPIN_VALUES;
 }
 
+/* The ripples are what the main layer misses of F1_u and F1_e / e, in a box with finer knots. */
+enum { RIPPLE_VALUES = 2 };
+
+static inline size_t spline_size(const spline_axis axes[SPLINE_AXES]) {
+    return (size_t)axes[ALONG_U].count * (size_t)axes[ALONG_E].count *
+           (size_t)axes[ALONG_SPIN].count;
+}
+
 /* Files store, and readers load, cubes of this many coefficients along each axis. */
 enum { CUBE_EDGE = 8, INVARIANT_COEFFICIENT_LIMIT = 8000000 };
 
 typedef struct {
     spline_axis axes[SPLINE_AXES];
-    orbit_grid grid; /* whose numbers of nodes are those of the B-splines */
-    orbit_corner left_out, continued[2];
+    spline_axis ripple_axes[SPLINE_AXES]; /* whose counts are 0 if there are no ripples */
+    orbit_grid grid;                      /* whose numbers of nodes are those of the B-splines */
+    orbit_corner left_out, continued, poor_redshift;
     double interpolation_error;
     char description[512];
 } invariant_header;

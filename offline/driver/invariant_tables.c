@@ -12,8 +12,8 @@
 #include "common/text/number.h"
 #include "common/text/words.h"
 #include "offline/driver/parallel/clock.h"
-#include "offline/invariant/builder.h"
 #include "offline/invariant/knots.h"
+#include "offline/invariant/splines.h"
 
 static const struct {
     const char *name;
@@ -53,6 +53,19 @@ static kerrnit_status read_axis(const text_list *lines, int axis, spline_axis *k
     return knots_place(marks, lines->count, knots, error);
 }
 
+static kerrnit_status read_ripples(const text_list lines[SPLINE_AXES],
+                                   spline_axis knots[SPLINE_AXES], kerrnit_error *error) {
+    if (lines[ALONG_U].count + lines[ALONG_E].count + lines[ALONG_SPIN].count == 0)
+        return KERRNIT_OK;
+    double least, largest;
+    for (int axis = 0; axis < SPLINE_AXES; axis++)
+        if (read_axis(&lines[axis], axis, &knots[axis], &least, &largest, error) != KERRNIT_OK) {
+            error_add_context(error, "ripples.%s", axes[axis].name);
+            return KERRNIT_BAD_INPUT;
+        }
+    return KERRNIT_OK;
+}
+
 static kerrnit_status read_corner(const char *section, double e, double y, orbit_corner *corner,
                                   kerrnit_error *error) {
     if (isnan(e) != isnan(y))
@@ -74,11 +87,12 @@ static kerrnit_status read_header(const invariant_settings *settings, invariant_
             error_add_context(error, "knots.%s", axes[axis].name);
             return KERRNIT_BAD_INPUT;
         }
+    TRY(read_ripples(settings->ripple_marks, header->ripple_axes, error));
     if (e_min != 0)
         return bad_input(error, "knots.e: the first line must be at 0");
     TRY(read_corner("left_out", settings->left_out_e, settings->left_out_y, &header->left_out,
                     error));
-    TRY(read_corner("poor_redshift", settings->poor_e, settings->poor_y, &header->continued[1],
+    TRY(read_corner("poor_redshift", settings->poor_e, settings->poor_y, &header->poor_redshift,
                     error));
     snprintf(header->description, sizeof header->description,
              "the gauge-invariant post-adiabatic model");
@@ -161,7 +175,7 @@ static kerrnit_status compute_and_write(job *ranks, const long_job_options *opti
                             .checkpoint = &ranks->output.checkpoint};
     TRY(work_gather(ranks, &plan, sheets, error));
     if (ranks->rank == 0) {
-        TRY(invariant_builder_write(builder, sheets, ranks->output.file.temporary,
+        TRY(invariant_splines_write(builder, sheets, ranks->output.file.temporary,
                                     ranks->output.file.path, error));
         if (header->interpolation_error > COARSE_TABLE_ERROR)
             warn("the knots are coarse: they interpolate to only %.1g; lower their spacings",

@@ -9,7 +9,7 @@ typedef struct {
     const char *survey;
     int a_terms, u_terms, e_terms;
     double redshift_y;
-    text_list marks[SPLINE_AXES];
+    text_list marks[SPLINE_AXES], ripple_marks[SPLINE_AXES];
     double left_out_e, left_out_y, poor_e, poor_y;
 } invariant_settings;
 

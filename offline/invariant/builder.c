@@ -1,7 +1,6 @@
 #include "offline/invariant/builder.h"
 
 #include "common/averaging/rates.h"
-#include "common/formats/invariant_file.h"
 #include "offline/invariant/knots.h"
 #include "offline/invariant/terms.h"
 
@@ -40,10 +39,15 @@ kerrnit_status invariant_builder_prepare(invariant_builder *self, kerrnit_error 
     grid->n_y = header->axes[ALONG_U].count;
     grid->n_e = header->axes[ALONG_E].count;
     grid->n_a = header->axes[ALONG_SPIN].count;
-    if (grid->n_y * grid->n_e * grid->n_a > INVARIANT_COEFFICIENT_LIMIT)
-        return bad_input(error,
-                         "the knots make %d by %d by %d coefficients: need at most %d in all",
-                         grid->n_a, grid->n_y, grid->n_e, INVARIANT_COEFFICIENT_LIMIT);
+    if (spline_size(header->axes) + spline_size(header->ripple_axes) > INVARIANT_COEFFICIENT_LIMIT)
+        return bad_input(error, "the knots make more than %d coefficients",
+                         INVARIANT_COEFFICIENT_LIMIT);
+    for (int axis = 0; axis < SPLINE_AXES; axis++) {
+        const spline_axis *box = &header->ripple_axes[axis], *whole = &header->axes[axis];
+        if (box->count &&
+            (spline_start(box) < spline_start(whole) || spline_end(box) > spline_end(whole)))
+            return bad_input(error, "[ripples] reach past [knots]");
+    }
     if (header->left_out.e > 0 && !(has_seam_at(&header->axes[ALONG_E], header->left_out.e) &&
                                     has_seam_at(&header->axes[ALONG_U], header->left_out.u)))
         return bad_input(
@@ -52,7 +56,7 @@ kerrnit_status invariant_builder_prepare(invariant_builder *self, kerrnit_error 
     TRY(check_covered(self, SURVEY_FLUXES, grid->e_max - flux_reach, error));
     TRY(check_covered(self, SURVEY_REDSHIFT, 0, error));
     TRY(check_covered(self, SURVEY_SPIN_FLUXES, 0, error));
-    header->continued[0] =
+    header->continued =
         (orbit_corner){fmin(survey_fit_extent(self->fit, SURVEY_REDSHIFT).e.largest,
                             survey_fit_extent(self->fit, SURVEY_SPIN_FLUXES).e.largest),
                        INFINITY};
@@ -98,7 +102,7 @@ static kerrnit_status inputs_at_spin(const invariant_builder *self, double a,
                                               slice},
                                  .fluxes = fluxes_at,
                                  .context = self,
-                                 .e_known = self->header.continued[0].e,
+                                 .e_known = self->header.continued.e,
                                  .u_known = self->u_known};
     return KERRNIT_OK;
 }
@@ -139,8 +143,12 @@ kerrnit_status invariant_builder_site(const invariant_builder *self, survey_orbi
     return status;
 }
 
-static survey_orbit orbit_at(const double place[SPLINE_AXES]) {
-    return survey_orbit_at_u(1 + pow(place[ALONG_SPIN], 3), place[ALONG_U], place[ALONG_E]);
+void invariant_builder_drift(const invariant_builder *self, survey_orbit orbit,
+                             double values[RIPPLE_VALUES]) {
+    double terms[TERM_COUNT];
+    invariant_adiabatic_terms(orbit, fluxes_at(self, SURVEY_FLUXES, orbit), terms);
+    to_stored_form(orbit, equatorial_separatrix(orbit.a, orbit.e), terms);
+    memcpy(values, terms + F1_U, RIPPLE_VALUES * sizeof *values);
 }
 
 kerrnit_status invariant_builder_sheet(const invariant_builder *self, size_t spin, double *values,
@@ -157,100 +165,5 @@ kerrnit_status invariant_builder_sheet(const invariant_builder *self, size_t spi
                 survey_orbit_at_u(a, knots_site(&axes[ALONG_U], i), knots_site(&axes[ALONG_E], j)),
                 values, error);
     free((void *)inputs.redshift.coefficients);
-    return status;
-}
-
-/* ---- From the sheets to the file ---- */
-
-static kerrnit_status fit_layer(const invariant_header *header, const double *sheets, size_t values,
-                                double *layer, kerrnit_error *error) {
-    const size_t spins = (size_t)header->grid.n_a,
-                 sites = invariant_sheet_size(header) / SITE_VALUES;
-    for (size_t site = 0; site < sites; site++)
-        for (size_t spin = 0; spin < spins; spin++)
-            memcpy(layer + (site * spins + spin) * values,
-                   sheets + (spin * sites + site) * SITE_VALUES, values * sizeof *layer);
-    size_t outer = 1, inner = sites * spins * values;
-    for (const spline_axis *axis = header->axes; axis < header->axes + SPLINE_AXES; axis++) {
-        inner /= (size_t)axis->count;
-        TRY(knots_interpolate(axis, outer, inner, layer, error));
-        outer *= (size_t)axis->count;
-    }
-    return KERRNIT_OK;
-}
-
-static kerrnit_status evaluate(const invariant_header *header, const double *layer,
-                               const double place[SPLINE_AXES], double values[MAIN_VALUES],
-                               kerrnit_error *error) {
-    double weights[SPLINE_AXES][SPLINE_ORDER];
-    int first[SPLINE_AXES];
-    for (int axis = 0; axis < SPLINE_AXES; axis++) {
-        spline_cell *cells = spline_cells_of(&header->axes[axis]);
-        if (!cells)
-            return out_of_memory(error);
-        const spline_cell *cell = spline_cell_at(cells, place[axis]);
-        spline_weights(cell, place[axis], weights[axis]);
-        first[axis] = cell->first;
-        free(cells);
-    }
-    memset(values, 0, MAIN_VALUES * sizeof *values);
-    for (int i = 0; i < SPLINE_ORDER; i++)
-        for (int j = 0; j < SPLINE_ORDER; j++)
-            for (int k = 0; k < SPLINE_ORDER; k++) {
-                const int node = ((first[ALONG_U] + i) * header->grid.n_e + first[ALONG_E] + j) *
-                                     header->grid.n_a +
-                                 first[ALONG_SPIN] + k;
-                for (int value = 0; value < MAIN_VALUES; value++)
-                    values[value] += weights[ALONG_U][i] * weights[ALONG_E][j] *
-                                     weights[ALONG_SPIN][k] * layer[node * MAIN_VALUES + value];
-            }
-    return KERRNIT_OK;
-}
-
-/* The frequencies, and F1_u where the survey's own jumps are small. The places are multiples of
-   irrational steps, which spread evenly. */
-static kerrnit_status spot_check(invariant_builder *self, const double *layer,
-                                 kerrnit_error *error) {
-    static const double steps[SPLINE_AXES] = {0.8191725133961645, 0.6710436067037893,
-                                              0.5497004779019703};
-    const double smooth_e = 0.3;
-    invariant_header *header = &self->header;
-    header->interpolation_error = 0;
-    for (int spot = 1; spot <= 200; spot++) {
-        double place[SPLINE_AXES], exact[SITE_VALUES], found[MAIN_VALUES];
-        for (int axis = 0; axis < SPLINE_AXES; axis++) {
-            const double start = spline_start(&header->axes[axis]);
-            place[axis] =
-                start + fmod(spot * steps[axis], 1) * (spline_end(&header->axes[axis]) - start);
-        }
-        if (corner_margin(header->left_out, place[ALONG_U], place[ALONG_E]) < 0)
-            continue;
-        TRY(invariant_builder_site(self, orbit_at(place), exact, error));
-        TRY(evaluate(header, layer, place, found, error));
-        for (int term = 0; term <= (place[ALONG_E] < smooth_e ? F1_U : UPSILON_PHI); term++)
-            header->interpolation_error =
-                fmax(header->interpolation_error, fabs(found[term] / exact[term] - 1));
-    }
-    return KERRNIT_OK;
-}
-
-kerrnit_status invariant_builder_write(invariant_builder *self, const double *sheets,
-                                       const char *path, const char *name, kerrnit_error *error) {
-    const size_t size = invariant_sheet_size(&self->header) * (size_t)self->header.grid.n_a;
-    double *all = malloc(size * sizeof *all), *layers[LAYER_COUNT];
-    if (!all)
-        return out_of_memory(error);
-    kerrnit_status status = KERRNIT_OK;
-    size_t before = 0;
-    for (layer_kind kind = 0; status == KERRNIT_OK && kind < LAYER_COUNT;
-         before += layer_values(kind++)) {
-        layers[kind] = all + size / SITE_VALUES * before;
-        status = fit_layer(&self->header, sheets + before, layer_values(kind), layers[kind], error);
-    }
-    if (status == KERRNIT_OK)
-        status = spot_check(self, layers[MAIN_LAYER], error);
-    if (status == KERRNIT_OK)
-        status = invariant_file_write(path, name, &self->header, layers, error);
-    free(all);
     return status;
 }

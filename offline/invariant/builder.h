@@ -1,5 +1,4 @@
-/* Makes the invariant tables from a survey's fit: first the values at the splines' sites, a spin at
-   a time, and then the coefficients. */
+/* The values of the invariant tables at their splines' sites, from a survey's fit. */
 #ifndef KERRNIT_OFFLINE_INVARIANT_BUILDER_H
 #define KERRNIT_OFFLINE_INVARIANT_BUILDER_H
 
@@ -30,8 +29,8 @@ kerrnit_status invariant_builder_site(const invariant_builder *self, survey_orbi
 kerrnit_status invariant_builder_sheet(const invariant_builder *self, size_t spin, double *values,
                                        kerrnit_error *error);
 
-/* Writes the file from the sheets of all spins, and sets the header's interpolation_error. */
-kerrnit_status invariant_builder_write(invariant_builder *self, const double *sheets,
-                                       const char *path, const char *name, kerrnit_error *error);
+/* Only F1_u and F1_e / e, which take less time. */
+void invariant_builder_drift(const invariant_builder *self, survey_orbit orbit,
+                             double values[RIPPLE_VALUES]);
 
 #endif

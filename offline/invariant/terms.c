@@ -189,21 +189,34 @@ static bool correct(const invariant_inputs *inputs, survey_orbit at,
     return true;
 }
 
+static void set_adiabatic(const orbit_means *means, fitted_fluxes fluxes,
+                          double terms[TERM_COUNT]) {
+    const drift first = balance(means, fluxes, means->upsilon_t.v, means->upsilon_t.v);
+    terms[UPSILON_R] = means->orbit.upsilon_r.v;
+    terms[UPSILON_T] = means->upsilon_t.v;
+    terms[UPSILON_PHI] = means->upsilon_phi.v;
+    terms[F1_P] = first.p;
+    terms[F1_E_OVER_E] = first.e_over_e;
+}
+
+void invariant_adiabatic_terms(survey_orbit orbit, fitted_fluxes fluxes, double terms[TERM_COUNT]) {
+    orbit_means means;
+    for (int term = 0; term < TERM_COUNT; term++)
+        terms[term] = term <= F1_E_OVER_E ? NAN : 0;
+    if (orbit_means_init(&means, orbit.a, orbit.p, orbit.e))
+        set_adiabatic(&means, fluxes, terms);
+}
+
 static void assemble(const orbit_means *means, fitted_fluxes fluxes,
                      const double corrections[CORRECTIONS], invariant_terms *terms) {
     const double upsilon_r = means->orbit.upsilon_r.v, upsilon_t = means->upsilon_t.v,
                  upsilon_phi = means->upsilon_phi.v;
-    const drift first = balance(means, fluxes, upsilon_t, upsilon_t);
     *terms = (invariant_terms){0};
     for (int order = 0; order < PN_ORDERS; order++) {
         const drift second = balance(means, fluxes, upsilon_t * corrections[L_DRIFT + order],
                                      upsilon_t * corrections[J_DRIFT + order]);
         double *one = terms->of_order[order];
-        one[UPSILON_R] = upsilon_r;
-        one[UPSILON_T] = upsilon_t;
-        one[UPSILON_PHI] = upsilon_phi;
-        one[F1_P] = first.p;
-        one[F1_E_OVER_E] = first.e_over_e;
+        set_adiabatic(means, fluxes, one);
         one[F1_R] = upsilon_r * (corrections[SIGMA] - 1);
         one[F2_P] = second.p;
         one[F2_E_OVER_E] = second.e_over_e;

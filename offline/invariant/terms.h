@@ -27,4 +27,7 @@ typedef struct {
 kerrnit_status invariant_terms_at(const invariant_inputs *inputs, survey_orbit orbit,
                                   invariant_terms *terms, kerrnit_error *error);
 
+/* The Upsilons and F1, with 0 for the rest. They are NaN unless the orbit is bound and stable. */
+void invariant_adiabatic_terms(survey_orbit orbit, fitted_fluxes fluxes, double terms[TERM_COUNT]);
+
 #endif

@@ -47,11 +47,31 @@ kerrnit_status cube_load(cube_store *store, size_t slot, kerrnit_error *error) {
     return status;
 }
 
+static kerrnit_status read_ripples(cube_store *store, kerrnit_error *error) {
+    double *ripples =
+        malloc(spline_size(store->header.ripple_axes) * RIPPLE_VALUES * sizeof *ripples);
+    const kerrnit_status status =
+        ripples ? invariant_file_read_ripples(store->file, &store->header, ripples, error)
+                : out_of_memory(error);
+    if (status == KERRNIT_OK)
+        atomic_store_explicit(&store->ripples, ripples, memory_order_release);
+    else
+        free(ripples);
+    return status;
+}
+
+kerrnit_status ripples_load(cube_store *store, kerrnit_error *error) {
+    pthread_mutex_lock(&store->loading);
+    const kerrnit_status status = store->ripples ? KERRNIT_OK : read_ripples(store, error);
+    pthread_mutex_unlock(&store->loading);
+    return status;
+}
+
 static kerrnit_status load_all(const kerrnit_tables *base, kerrnit_error *error) {
     cube_store *store = ((const invariant_tables *)base)->store;
     for (size_t slot = 0; slot < store->cube_count; slot++)
         TRY(cube_load(store, slot, error));
-    return KERRNIT_OK;
+    return spline_size(store->header.ripple_axes) ? ripples_load(store, error) : KERRNIT_OK;
 }
 
 static kerrnit_status bind_run(const kerrnit_tables *base, term_choice choice, term_source **source,
@@ -64,8 +84,11 @@ static void close_store(cube_store *store) {
     for (size_t slot = 0; store->cubes && slot < store->cube_count; slot++)
         free(store->cubes[slot]);
     free((void *)store->cubes);
-    for (int axis = 0; axis < SPLINE_AXES; axis++)
+    free(store->ripples);
+    for (int axis = 0; axis < SPLINE_AXES; axis++) {
         free(store->cells[axis]);
+        free(store->ripple_cells[axis]);
+    }
     pthread_mutex_destroy(&store->loading);
     free(store);
 }
@@ -82,6 +105,9 @@ static kerrnit_status prepare_store(cube_store *store, kerrnit_error *error) {
         store->cubes_along[axis] = (size_t)(knots->count + CUBE_EDGE - 1) / CUBE_EDGE;
         store->cube_count *= store->cubes_along[axis];
         if (!(store->cells[axis] = spline_cells_of(knots)))
+            return out_of_memory(error);
+        const spline_axis *finer = &store->header.ripple_axes[axis];
+        if (finer->count && !(store->ripple_cells[axis] = spline_cells_of(finer)))
             return out_of_memory(error);
     }
     store->cubes = calloc(store->cube_count, sizeof *store->cubes);
@@ -107,7 +133,7 @@ static kerrnit_tables describe(const invariant_header *header) {
                             .grid = header->grid,
                             .invariant = true,
                             .left_out = header->left_out,
-                            .continued = {header->continued[0], header->continued[1]}};
+                            .continued = {header->continued, header->poor_redshift}};
 }
 
 static kerrnit_status finish_opening(invariant_tables *self, kerrnit_error *error) {

@@ -19,6 +19,8 @@ typedef struct {
     spline_cell *cells[SPLINE_AXES];
     size_t cubes_along[SPLINE_AXES], cube_count;
     cube_slot *cubes; /* [layer][u][e][spin] */
+    spline_cell *ripple_cells[SPLINE_AXES];
+    cube_slot ripples; /* all of them */
     invariant_file *file;
     pthread_mutex_t loading;
 } cube_store;
@@ -29,6 +31,8 @@ kerrnit_status invariant_tables_open(const char *path, kerrnit_tables **tables,
 
 /* Reads the cube of this place in `cubes`, unless another thread has. */
 kerrnit_status cube_load(cube_store *store, size_t slot, kerrnit_error *error);
+
+kerrnit_status ripples_load(cube_store *store, kerrnit_error *error);
 
 /* A run's own source of terms. */
 kerrnit_status invariant_source_open(cube_store *store, term_choice choice, term_source **source,

@@ -3,7 +3,7 @@
 #include <stdint.h>
 
 #include "online/tables/geodesic_series.h"
-#include "online/tables/invariant.h"
+#include "online/tables/ripples.h"
 
 /* s1_t and s1_phi, which need a spline only if the secondary spins. */
 enum { SHIFT_VALUES = S1_PHI - S1_T + 1, MAIN_VECTORS = MAIN_VALUES / LANES };
@@ -21,6 +21,7 @@ typedef struct {
     double spin_weights[SPLINE_ORDER];
     const spline_cell *down, *across; /* of the latest look-up, in u and in e */
     bool ready;                       /* whether the coefficients of those cells are summed */
+    ripple_view ripples;
     size_t columns;
     double *main, *shifts; /* [u][e][value] */
     bool summed[];         /* for each square */
@@ -159,6 +160,8 @@ HOT_KERNEL static kerrnit_status look_up(term_source *base, double u, double e,
     double values[MAIN_VALUES], shifts[SHIFT_VALUES] = {0};
     for (size_t k = 0; k < MAIN_VECTORS; k++)
         lanes_store(values + k * LANES, sums[0][k] + sums[1][k]);
+    if (self->ripples.share != 0)
+        TRY(ripples_add(self->store, &self->ripples, u, e, values + F1_U, error));
     if (self->chi2 != 0)
         interpolate_shifts(self, corner, down, across, shifts);
     for (int term = 0; term < PADDED_TERM_COUNT; term++)
@@ -202,6 +205,7 @@ kerrnit_status invariant_source_open(cube_store *store, term_choice choice, term
         .first_spin = spin->first,
         .down = store->cells[ALONG_U],
         .across = store->cells[ALONG_E],
+        .ripples = ripple_view_at(store, w),
         .columns = columns,
         .main = main,
         .shifts = main + rows * columns * MAIN_VALUES};

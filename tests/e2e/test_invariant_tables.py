@@ -14,8 +14,8 @@ SMALL = ["tables", CONFIG, *settings(survey_data=DATA / "formats" / "survey-1.h5
 ORBIT = {"a": 0.3, "p": 30, "e": 0.12}
 
 
-def knots(axis, *lines):
-    return [word for line in lines for word in ("--set", f"knots.{axis}={line}")]
+def knots(axis, *lines, section="knots"):
+    return [word for line in lines for word in ("--set", f"{section}.{axis}={line}")]
 
 
 # Each axis has a seam, and ends within a cube.
@@ -66,6 +66,26 @@ def test_scipy_reads_the_file_as_the_docs_say(orbit, fine):
     assert {name: found[name] for name in expected} == pytest.approx(expected, rel=1e-11)
 
 
+def test_ripples_give_what_coarse_knots_miss(fine, tmp_path):
+    box = {
+        "a": ["0.2 0.02", "0.5 0.02"],
+        "y": ["0.37 0.05", "0.43 0.05"],
+        "e": ["0.05 0.02", "0.15 0.02"],
+    }
+    words = [word for axis in box for word in knots(axis, *box[axis], section="ripples")]
+    offline(*SMALL, *words, output=tmp_path / "ripples.h5")
+    offline(*SMALL, output=tmp_path / "coarse.h5")
+
+    def drifts(**orbit):
+        paths = fine, tmp_path / "ripples.h5", tmp_path / "coarse.h5"
+        return [kerrnit("coefficients", tables=path, **ORBIT | orbit).F1_p[0] for path in paths]
+
+    exact, refined, coarse = drifts()
+    assert abs(refined - exact) < 0.01 * abs(coarse - exact)
+    _, refined, coarse = drifts(e=0.19)
+    assert refined == coarse
+
+
 def test_ranks_and_stops_leave_the_bytes_alone(fine, tmp_path):
     output = tmp_path / "tables.h5"
     assert offline(*FINE, output=output, dry_run=True).file_MB[0] >= fine.stat().st_size / 1e6
@@ -91,6 +111,7 @@ def test_ranks_and_stops_leave_the_bytes_alone(fine, tmp_path):
         (knots("y", "0.35 1", "0.45 1 seem"), "the word seam"),
         (knots("e", "0.1 1", "0.2 1"), "must be at 0"),
         (knots("e", "0 1e-300", "0.2 1e-9"), "more than 512"),
+        (knots("a", "0 1", "0.2 1", section="ripples"), "ripples.y: need a line"),
         (["--set", "left_out.e=0.1"], "needs both e and y"),
         (["--set", "left_out.e=0.1", "--set", "left_out.y=0.4"], "seam"),
     ],

@@ -32,6 +32,12 @@ static survey_orbit random_orbit(const kerrnit_tables *tables, uint64_t *seed) {
     }
 }
 
+/* Where the fluxes have ripples. */
+static survey_orbit ringing_orbit(uint64_t *seed) {
+    const double a = on_axis(seed, 0.96, 0.99), u = on_axis(seed, log(0.5), log(1.5));
+    return survey_orbit_at_u(fmin(a, 0.99), u, fmin(on_axis(seed, 0.3, 0.8), 0.8));
+}
+
 static kerrnit_coefficients coefficients_at(const kerrnit_tables *tables, survey_orbit at) {
     kerrnit_coefficients found;
     kerrnit_error error;
@@ -57,7 +63,7 @@ static void frequencies_are_the_geodesics(void **state) {
         const kerrnit_geodesic exact = geodesic_at(at);
         const double miss = fmax(fabs(found.upsilon_r / found.upsilon_t / exact.omega_r - 1),
                                  fabs(found.upsilon_phi / found.upsilon_t / exact.omega_phi - 1));
-        assert_near(miss, 0, at.e > 0.8 ? 2e-9 : 3e-10);
+        assert_near(miss, 0, at.e > 0.8 ? 1e-9 : 2e-10);
         worst[at.e > 0.8] = fmax(worst[at.e > 0.8], miss);
     }
     printf("the frequencies miss by %.1e, and past e = 0.8 by %.1e\n", worst[0], worst[1]);
@@ -84,8 +90,8 @@ static void fluxes_are_the_fits(void **state) {
     assert_ok(survey_fit_open(path, (fit_terms){0}, &fit, &error), error);
     uint64_t seed = 2;
     double worst[REGIONS] = {0};
-    for (int i = 0; i < 10000; i++) {
-        const survey_orbit at = random_orbit(*state, &seed);
+    for (int i = 0; i < 12000; i++) {
+        const survey_orbit at = i % 6 ? random_orbit(*state, &seed) : ringing_orbit(&seed);
         const kerrnit_coefficients found = coefficients_at(*state, at);
         const fitted_fluxes fitted = survey_fit_fluxes(fit, SURVEY_FLUXES, at);
         const double Edot =
