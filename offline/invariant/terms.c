@@ -139,17 +139,32 @@ static survey_orbit at_same_p(survey_orbit at, double e) {
     return (survey_orbit){at.a, log(at.p / equatorial_separatrix(at.a, e).v - 1), e, at.p};
 }
 
-/* Parts cancel as e goes to 0, so at small e the corrections are taken as linear in e^2. Next to
-   the separatrix, small is against exp(u). Past the known e they are continued at fixed u. */
+/* Takes the corrections as linear in e^2, through their values at `least` and twice that. */
+static bool correct_near_circular(const invariant_inputs *inputs, survey_orbit at, double least,
+                                  double corrections[CORRECTIONS]) {
+    const double share = (at.e * at.e / (least * least) - 1) / 3;
+    return combine(
+        inputs, correct_directly,
+        (orbit_blend){2, {at_same_p(at, least), at_same_p(at, 2 * least)}, {1 - share, share}},
+        corrections);
+}
+
+/* Parts cancel as e goes to 0, where small is against exp(u) next to the separatrix. The redshift's
+   fit has its worst curvature at e = 0, so its part is taken from further out. Past the known e,
+   the corrections are continued at fixed u. */
 static bool correct_at_any_e(const invariant_inputs *inputs, survey_orbit at,
                              double corrections[CORRECTIONS]) {
-    const double least = 0.02 * fmin(exp(at.u), 0.25),
-                 share = (at.e * at.e / (least * least) - 1) / 3;
-    if (at.e < least)
-        return combine(
-            inputs, correct_directly,
-            (orbit_blend){2, {at_same_p(at, least), at_same_p(at, 2 * least)}, {1 - share, share}},
-            corrections);
+    const double x = exp(at.u), least = 0.02 * fmin(x, 0.25),
+                 wider = fmax(least, 0.04 * x * x / (x * x + 0.02));
+    if (at.e < wider) {
+        double smoother[CORRECTIONS];
+        if (!correct_near_circular(inputs, at, wider, smoother) ||
+            !(at.e < least ? correct_near_circular(inputs, at, least, corrections)
+                           : correct_directly(inputs, at, corrections)))
+            return false;
+        memcpy(corrections, smoother, FROM_REDSHIFT * sizeof *corrections);
+        return true;
+    }
     const double edge = inputs->e_known, near = edge / 1000, far = edge / 8;
     if (at.e <= edge)
         return correct_directly(inputs, at, corrections);

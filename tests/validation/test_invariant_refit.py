@@ -35,5 +35,5 @@ def test_the_config_remakes_the_shipped_tables(inspiral, table):
 
 @pytest.mark.parametrize("inspiral", INSPIRALS, ids=str)
 def test_fewer_terms_hardly_move_the_phases(inspiral, table):
-    fewer = table("invariant", survey_a_terms=15, survey_u_terms=21, survey_e_terms=11)
+    fewer = table("invariant", survey_a_terms=15, survey_u_terms=18, survey_e_terms=10)
     assert 0 < largest_change(fewer, *inspiral[:3]) < inspiral[3]
