@@ -40,6 +40,7 @@ static const struct {
                NUMBER("continued_e", continued.e),
                NUMBER("poor_redshift_e", poor_redshift.e),
                NUMBER("poor_redshift_u", poor_redshift.u),
+               NUMBER("poor_redshift_a", poor_redshift_a),
                NUMBER("interpolation_error", interpolation_error)};
 enum { NUMBER_COUNT = sizeof numbers / sizeof *numbers, RANK = SPLINE_AXES + 1 };
 

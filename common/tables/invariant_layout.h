@@ -44,6 +44,7 @@ typedef struct {
     spline_axis ripple_axes[SPLINE_AXES]; /* whose counts are 0 if there are no ripples */
     orbit_grid grid;                      /* whose numbers of nodes are those of the B-splines */
     orbit_corner left_out, continued, poor_redshift;
+    double poor_redshift_a; /* that corner holds only past this spin */
     double interpolation_error;
     char description[512];
 } invariant_header;

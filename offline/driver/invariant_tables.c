@@ -94,6 +94,7 @@ static kerrnit_status read_header(const invariant_settings *settings, invariant_
                     error));
     TRY(read_corner("poor_redshift", settings->poor_e, settings->poor_y, &header->poor_redshift,
                     error));
+    header->poor_redshift_a = settings->poor_a;
     snprintf(header->description, sizeof header->description,
              "the gauge-invariant post-adiabatic model");
     if (settings->a_terms || settings->u_terms || settings->e_terms)

@@ -10,7 +10,7 @@ typedef struct {
     int a_terms, u_terms, e_terms;
     double redshift_y;
     text_list marks[SPLINE_AXES], ripple_marks[SPLINE_AXES];
-    double left_out_e, left_out_y, poor_e, poor_y;
+    double left_out_e, left_out_y, poor_a, poor_e, poor_y;
 } invariant_settings;
 
 /* Collective. */

@@ -66,6 +66,8 @@ static const field keys[] = {
     {"left_out.e", INVARIANT(left_out_e), .range = "(0, 1)",
      .help = "the tables leave out the orbits past this e"},
     {"left_out.y", INVARIANT(left_out_y), .range = "(0, 1)", .help = "that are also past this y"},
+    {"poor_redshift.a", INVARIANT(poor_a), .preset = "-1", .range = "[-1, 1)",
+     .help = "the next two hold only past this spin"},
     {"poor_redshift.e", INVARIANT(poor_e), .range = "(0, 1)",
      .help = "a run warns of a poor redshift past this e"},
     {"poor_redshift.y", INVARIANT(poor_y), .range = "(0, 1)", .help = "if it is also past this y"},

@@ -18,7 +18,10 @@ kerrnit_tables_coverage kerrnit_tables_cover(const kerrnit_tables *tables) {
 
 bool kerrnit_tables_continued(const kerrnit_tables *tables, kerrnit_orbit orbit) {
     const double p_sep = equatorial_separatrix(orbit.a, orbit.e).v;
-    return tables_are_continued(tables, log(orbit.p / p_sep - 1), orbit.e);
+    const double u = log(orbit.p / p_sep - 1);
+    orbit_corner corners[2];
+    tables_continued_at(tables, orbit.a, corners);
+    return corner_margin(corners[0], u, orbit.e) < 0 || corner_margin(corners[1], u, orbit.e) < 0;
 }
 
 static kerrnit_status resolve(const kerrnit_tables *tables, kerrnit_term_choice given,

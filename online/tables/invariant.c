@@ -133,7 +133,9 @@ static kerrnit_tables describe(const invariant_header *header) {
                             .grid = header->grid,
                             .invariant = true,
                             .left_out = header->left_out,
-                            .continued = {header->continued, header->poor_redshift}};
+                            .continued = {header->continued},
+                            .poor_redshift = header->poor_redshift,
+                            .poor_redshift_a = header->poor_redshift_a};
 }
 
 static kerrnit_status finish_opening(invariant_tables *self, kerrnit_error *error) {

@@ -60,8 +60,10 @@ struct kerrnit_tables {
        steps may look anywhere in the box. */
     orbit_corner left_out;
 
-    /* Where the post-adiabatic terms are only continued: see tables_are_continued. */
-    orbit_corner continued[2];
+    /* Where the post-adiabatic terms are only continued: at every spin, and where the redshift is
+       poor past one. See tables_continued_at. */
+    orbit_corner continued[2], poor_redshift;
+    double poor_redshift_a;
 
     char warning[128];
 };
@@ -70,10 +72,11 @@ static inline bool tables_have_spin_axis(const kerrnit_tables *tables) {
     return tables->grid.n_a > 1;
 }
 
-/* Whether the post-adiabatic terms are only continued at this orbit, so that a run should warn. */
-static inline bool tables_are_continued(const kerrnit_tables *tables, double u, double e) {
-    return corner_margin(tables->continued[0], u, e) < 0 ||
-           corner_margin(tables->continued[1], u, e) < 0;
+/* Where the post-adiabatic terms are only continued at this spin, so that a run should warn. */
+static inline void tables_continued_at(const kerrnit_tables *tables, double a,
+                                       orbit_corner corners[2]) {
+    corners[0] = tables->continued[0];
+    corners[1] = a > tables->poor_redshift_a ? tables->poor_redshift : tables->continued[1];
 }
 
 /* The invariant tables that ship, for kerrnit_tables_close to close. */
