@@ -128,7 +128,7 @@ static kerrnit_status converge(flux_visitor *self, flux_result *result, kerrnit_
     walk_plan plan = {.orbit = self->orbit,
                       .members = self->request->team,
                       .visitor = {self, visit, NULL, NULL},
-                      .allowance = tolerance / (2 * walk_expected_lines(self->orbit, tolerance)),
+                      .allowance = tolerance / (1.5 * walk_expected_lines(self->orbit, tolerance)),
                       .rows_allowance = tolerance / 4,
                       .finest_epsilon =
                           self->request->sigma == 0 ? finest_epsilon : DOUBLE_EPSILON};

@@ -1,7 +1,6 @@
 #include "offline/teukolsky/line.h"
 
 #include "offline/teukolsky/quadrature.h"
-#include "offline/teukolsky/source.h"
 
 struct line_point {
     cplx orbital_phase; /* exp(i m phi - i omega t) on the way out, times the point's weight */
@@ -71,7 +70,10 @@ static path choose_path(line_solver *self, const mode_batch *batch) {
     const source_grid *grid = source_orbit_partial_grid(self->orbit, rule.count, rule.points);
     if (!grid || !reserve_points(self, rule.points))
         return (path){0};
-    return (path){grid, quadrature_weights(orbit, grid, band, &rule, self->weights)};
+    const int count = quadrature_weights(orbit, grid, band, &rule, self->weights);
+    for (int i = 0; orbit->sigma != 0 && i < count; i++)
+        self->weights[i] *= proper_factor(orbit, dd_at(grid->inverse_r, (unsigned)i)).hi[0];
+    return (path){grid, count};
 }
 
 static cplx step_at(dd *const step[2], int block, double rise) {
@@ -123,63 +125,119 @@ static void prepare_points(line_solver *self, path along, const mode_batch *batc
             c_circle(m, dd_at(grid->radial_m, i), n, dd_at(grid->radial_n, i))};
 }
 
-static source_parts parts_at(const line_solver *self, const source_grid *grid, int side, unsigned i,
-                             bool spins) {
-    const radial_equation *equation = &self->equation;
-    const source_point point = source_point_at(equation, grid, i, self->points[i].orbital_phase);
-    const cplx wave = self->points[i].radial_phase, phase = side == INNER ? c_conj(wave) : wave;
-    const radial_value value = self->values[side][i];
-    const real x = r_round(self->orbit->J);
-    cplx P[4];
-    first_two(point.at, side, (radial_value){c_mul(phase, value.y), c_mul(phase, value.slope)}, P);
-    P[2] = second_image(equation, point.at, point.inverse_Delta, P);
-    source_parts parts = monopole_parts(&point, equation->a, x, P);
-#if !EXTENDED
-    if (spins) {
-        P[3] = third_image(equation, point.at, point.inverse_Delta, P);
-        const source_parts dipole = dipole_parts(&point, equation, x, P);
-        const real rho = r_round(proper_factor(self->orbit, dd_at(grid->inverse_r, i)));
-        for (int k = 0; k < 3; k++)
-            parts.of[k] =
-                c_mul_real(rho, c_gather_real(parts.of[k], r_of(self->orbit->sigma), dipole.of[k]));
-    }
-#else
-    (void)spins;
-#endif
-    return parts;
+static source_point point_at(const line_solver *self, const source_grid *grid, unsigned i) {
+    return source_point_of(radial_point_at(&self->equation, r_at(grid->height, i)),
+                           r_at(grid->inverse_r, i), r_at(grid->inverse_Delta, i),
+                           r_at(grid->k_even, i), r_at(grid->k_odd, i),
+                           self->points[i].orbital_phase);
 }
 
-/* `doubt` is its rounding error. */
-static cplx source_integral(line_solver *self, path along, int side, int j, bool spins,
-                            lanes *doubt) {
-    const unsigned period = self->samples ? (unsigned)(along.grid->count / self->samples) : 0;
-    source_parts sums = {0}, *sampled = self->sampled[side];
-    lanes size = {0};
-    for (unsigned i = 0, next_sample = 0; i < (unsigned)along.count; i++) {
-        const source_parts parts = parts_at(self, along.grid, side, i, spins);
-#pragma GCC unroll 3
-        for (int k = 0; k < 3; k++)
-            sums.of[k] = c_add(sums.of[k], parts.of[k]);
-        size += c_size(parts.of[2]);
-        if (i == next_sample) {
-            *sampled++ = parts;
-            next_sample += period;
+static cplx radial_phase_at(const line_solver *self, int side, unsigned i) {
+    return side == INNER ? c_conj(self->points[i].radial_phase) : self->points[i].radial_phase;
+}
+
+/* P0 and P1. */
+static void solution_at(const line_solver *self, const source_point *point, int side, unsigned i,
+                        cplx *P) {
+    first_two(point->at, side, self->values[side][i], P);
+    for (int k = 0; k < 2; k++)
+        P[k] = c_mul(radial_phase_at(self, side, i), P[k]);
+}
+
+static cplx combine_parts(angular_triple S, source_parts parts) {
+    return c_settle(c_gather_real(c_gather_real(c_mul_real(S.S0, parts.of[0]), S.S1, parts.of[1]),
+                                  S.S2, parts.of[2]));
+}
+
+/* The factor of S0 P0. */
+static cplx with_Lambda(const line_solver *self, const cplx *w) {
+    return (cplx){r_mul(self->equation.Lambda, w[5].re), w[3].im};
+}
+
+/* Of the integrand on one side, and of the moduli of its term in S2. */
+typedef struct {
+    cplx value;
+    lanes size;
+} source_sum;
+
+static void sum_sources(const line_solver *self, path along, int sides, source_sum sums[SIDES]) {
+    const angular_triple S = self->harmonics.triple;
+    const real x = r_round(self->orbit->J);
+    source_sum found[SIDES] = {0};
+    for (unsigned i = 0; i < (unsigned)along.count; i++) {
+        const source_point point = point_at(self, along.grid, i);
+        cplx w[SOURCE_WEIGHTS], P[2];
+        source_weights(&point, &self->equation, x, w);
+        const cplx of_P0 = combine_parts(S, (source_parts){{with_Lambda(self, w), w[1], w[0]}});
+        const cplx of_P1 = c_settle(c_gather_real(c_mul_real(S.S0, w[4]), S.S1, w[2]));
+#pragma GCC unroll 2
+        for (int side = INNER; side < sides; side++) {
+            first_two(point.at, side, self->values[side][i], P);
+            const cplx here = c_settle(c_gather(c_mul(of_P0, P[0]), of_P1, P[1]));
+            found[side].value = c_gather(found[side].value, radial_phase_at(self, side, i), here);
+            found[side].size += c_size(w[0]) * c_size(P[0]);
         }
     }
-    const angular_triple S = self->harmonics.triple;
-    *doubt = self->equation.epsilon * size * angular_size(self->orbit, S, lanes_of(j));
-    const cplx sum = c_gather_real(c_mul_real(S.S0, sums.of[0]), S.S1, sums.of[1]);
-    return drop_noise(c_settle(c_gather_real(sum, S.S2, sums.of[2])), doubt);
+    for (int side = INNER; side < SIDES; side++)
+        sums[side] = (source_sum){c_settle(found[side].value), found[side].size};
 }
 
-/* The constants let the compiler make one loop for each side, with and without a spin. */
-static void find_factor(line_solver *self, path along, int side, int j, cplx green) {
-    lanes *doubt = &self->doubt[side];
-    const cplx integral = self->orbit->sigma != 0
-                              ? source_integral(self, along, 1 - side, j, true, doubt)
-                              : source_integral(self, along, 1 - side, j, false, doubt);
-    self->C[side] = c_mul(green, integral);
-    *doubt = *doubt * c_size(green) + self->equation.step_epsilon / 5 * c_size(self->C[side]);
+static source_parts monopole_parts(const line_solver *self, const cplx *w, const cplx *P) {
+    return (source_parts){{c_settle(c_gather(c_mul(with_Lambda(self, w), P[0]), w[4], P[1])),
+                           c_settle(c_gather(c_mul(w[1], P[0]), w[2], P[1])), c_mul(w[0], P[0])}};
+}
+
+static void keep_samples(line_solver *self, const source_grid *grid) {
+    for (int sample = 0; sample <= self->samples / 2; sample++) {
+        const unsigned i = (unsigned)(sample * (grid->count / self->samples));
+        const source_point point = point_at(self, grid, i);
+        cplx w[SOURCE_WEIGHTS], P[2];
+        source_weights(&point, &self->equation, r_round(self->orbit->J), w);
+        for (int side = INNER; side < SIDES; side++) {
+            solution_at(self, &point, side, i, P);
+            self->sampled[side][sample] = monopole_parts(self, w, P);
+        }
+    }
+}
+
+#if !EXTENDED
+static void add_dipoles(const line_solver *self, path along, int sides, source_sum sums[SIDES]) {
+    const radial_equation *equation = &self->equation;
+    for (unsigned i = 0; i < (unsigned)along.count; i++) {
+        const source_point point = point_at(self, along.grid, i);
+        for (int side = INNER; side < sides; side++) {
+            cplx P[4];
+            solution_at(self, &point, side, i, P);
+            P[2] = second_image(equation, point.at, point.inverse_Delta, P);
+            P[3] = third_image(equation, point.at, point.inverse_Delta, P);
+            const source_parts dipole = dipole_parts(&point, equation, r_round(self->orbit->J), P);
+            sums[side].value = c_gather_real(sums[side].value, r_of(self->orbit->sigma),
+                                             combine_parts(self->harmonics.triple, dipole));
+        }
+    }
+}
+#endif
+
+/* Each side's C comes from the other side's source. */
+static void find_factors(line_solver *self, path along, const mode_batch *batch, cplx green) {
+    source_sum sums[SIDES];
+    /* The constants let the compiler make a loop for each case. */
+    if (batch->skips_horizon)
+        sum_sources(self, along, 1, sums);
+    else
+        sum_sources(self, along, SIDES, sums);
+#if !EXTENDED
+    if (self->orbit->sigma != 0)
+        add_dipoles(self, along, batch->skips_horizon ? 1 : SIDES, sums);
+#endif
+    const lanes per_size =
+        batch->epsilon * angular_size(self->orbit, self->harmonics.triple, lanes_of(batch->j));
+    for (int side = INNER; side < SIDES; side++) {
+        lanes doubt = per_size * sums[1 - side].size;
+        self->C[side] = c_mul(green, drop_noise(sums[1 - side].value, &doubt));
+        self->doubt[side] =
+            doubt * c_size(green) + self->equation.step_epsilon / 5 * c_size(self->C[side]);
+    }
 }
 
 HOT_KERNEL bool line_solver_solve(line_solver *solver, const mode_batch *batch) {
@@ -217,11 +275,9 @@ HOT_KERNEL bool line_solver_solve(line_solver *solver, const mode_batch *batch) 
     const cplx green = green_factor(
         solver->orbit, along.grid, equation, &solver->harmonics, x,
         (radial_value[]){solver->values[INNER][meeting], solver->values[OUTER][meeting]});
-    find_factor(solver, along, OUTER, batch->j, green);
-    solver->C[INNER] = c_zero();
-    solver->doubt[INNER] = lanes_of(0);
-    if (!batch->skips_horizon)
-        find_factor(solver, along, INNER, batch->j, green);
+    find_factors(solver, along, batch, green);
+    if (solver->samples)
+        keep_samples(solver, along.grid);
     solver->doubt[INNER] += FINEST_EPSILON * growth * c_size(solver->C[INNER]);
     return isfinite(lanes_sum(c_size(solver->C[INNER]) + c_size(solver->C[OUTER])));
 }

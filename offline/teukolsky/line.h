@@ -3,12 +3,7 @@
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_LINE_H
 #define KERRNIT_OFFLINE_TEUKOLSKY_LINE_H
 
-#include "offline/teukolsky/hertz.h"
-
-/* The source, or h_ab u^a u^b r^2, is the sum of S_k of[k]. */
-typedef struct {
-    cplx of[3];
-} source_parts;
+#include "offline/teukolsky/source.h"
 
 typedef struct {
     source_orbit *orbit;

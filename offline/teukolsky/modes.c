@@ -38,32 +38,6 @@ static bool reserve_points(mode_solver *self, int count) {
     return self->capacity > 0;
 }
 
-/* The integrand is r^2 (k_u^2 A - 2 x k_u B + x^2 C) exp(i m phi - i omega t), with A, B and C the
-   operators of offline/selfforce/fields.c and k_u = (E r^2 - a x + dr/dlambda) / Delta. This gives
-   its factors of P0 and P1, in the order of the weights, summed over a point and its mirror image.
- */
-static void source_factors(const mode_solver *self, radial_point at, real r_rate, cplx phase,
-                           cplx *w) {
-    const real a = self->equation.a, x = r_round(self->orbit->J),
-               inverse_Delta = r_inverse(at.Delta);
-    const real two_over_r = r_div(r_of(2), at.r);
-    const real even =
-        r_mul(r_sub(r_mul(r_round(self->orbit->E), r_square(at.r)), r_mul(a, x)), inverse_Delta);
-    const real odd = r_mul(r_rate, inverse_Delta);
-    const cplx k_u = {r_mul(even, phase.re), r_mul(odd, phase.im)};
-    const cplx k_u2 = {r_mul(r_fma(even, even, r_square(odd)), phase.re),
-                       r_mul(r_scale(2, even), k_u.im)};
-    const real x2 = r_mul(r_square(x), phase.re), x2_over_Delta = r_mul(x2, inverse_Delta);
-    const cplx from_B = c_times_i(c_mul_real(r_scale(-2, x), k_u));
-    w[0] = c_mul_double(-1, k_u2);
-    w[1] = c_mul_real(two_over_r, c_sub(c_times_i(c_mul_real(a, k_u2)), from_B));
-    w[2] = from_B;
-    w[3] = (cplx){r_of(0), r_mul(r_scale(-6, x2_over_Delta), r_mul(self->equation.omega, at.r))};
-    w[4] = c_plus(c_mul_real(x2_over_Delta, (cplx){at.Delta_slope, r_scale(2, at.K)}),
-                  r_neg(r_mul(x2, two_over_r)));
-    w[5] = c_real(x2_over_Delta);
-}
-
 static void prepare_phases(mode_solver *self, int block) {
     const source_grid *grid = self->grid;
     source_points *points = &self->points[block];
@@ -79,7 +53,10 @@ static void prepare_weights(mode_solver *self, int block) {
     self->x[block] = r_round(grid->height[block]);
     const radial_point at = radial_point_at(&self->equation, self->x[block]);
     cplx w[SOURCE_WEIGHTS];
-    source_factors(self, at, r_round(grid->r_rate[block]), points->orbital_phase, w);
+    const source_point point = source_point_of(
+        at, r_round(grid->inverse_r[block]), r_round(grid->inverse_Delta[block]),
+        r_round(grid->k_even[block]), r_round(grid->k_odd[block]), points->orbital_phase);
+    source_weights(&point, &self->equation, r_round(self->orbit->J), w);
 
     /* The turning points are their own mirror images. */
     const lanes index = lanes_counting_from(block * LANES);

@@ -4,17 +4,13 @@
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_MODES_H
 #define KERRNIT_OFFLINE_TEUKOLSKY_MODES_H
 
-#include "offline/teukolsky/hertz.h"
-
-/* The source integrand is S2 y w[0] + S1 (y w[1] + y' w[2]) + S0 (y w[3] + y' w[4] + Lambda y
- * w[5]). */
-enum { SOURCE_WEIGHTS = 6 };
+#include "offline/teukolsky/source.h"
 
 /* What depends on (m, n) and the grid alone, with one point in each lane. */
 typedef struct {
-    cplx orbital_phase; /* exp(i m phi - i omega t) on the way out */
-    cplx radial_phase;  /* exp(i theta) */
-    cplx weights[SIDES][SOURCE_WEIGHTS];
+    cplx orbital_phase;                  /* exp(i m phi - i omega t) on the way out */
+    cplx radial_phase;                   /* exp(i theta) */
+    cplx weights[SIDES][SOURCE_WEIGHTS]; /* as source_weights, but of y and y' */
 } source_points;
 
 typedef struct {

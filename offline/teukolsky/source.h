@@ -1,10 +1,17 @@
 /* The source's integrand at one point of the orbit, averaged with its mirror image, as a header so
-   that line.c stays one kernel. It is h_ab u^a u^b r^2 exp(i m phi - i omega t), with the operators
-   of hertz.h: r^2 (k^2 A - 2 x k B + x^2 C), where k = k.u and x = L - a E. */
+   that each solver stays one kernel. It is h_ab u^a u^b r^2 exp(i m phi - i omega t), with the
+   operators of hertz.h: r^2 (k^2 A - 2 x k B + x^2 C), where k = k.u and x = L - a E. */
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_SOURCE_H
 #define KERRNIT_OFFLINE_TEUKOLSKY_SOURCE_H
 
-#include "offline/teukolsky/line.h"
+#include "offline/teukolsky/hertz.h"
+
+enum { SOURCE_WEIGHTS = 6 };
+
+/* The source, or h_ab u^a u^b r^2, is the sum of S_k of[k]. */
+typedef struct {
+    cplx of[3];
+} source_parts;
 
 typedef struct {
     radial_point at;
@@ -12,32 +19,30 @@ typedef struct {
     cplx k[3]; /* the means of k^0, k^1 and k^2 times the orbital phase; the first is real */
 } source_point;
 
-static inline source_point source_point_at(const radial_equation *equation, const source_grid *grid,
-                                           unsigned point, cplx phase) {
-    const real even = r_at(grid->k_even, point), odd = r_at(grid->k_odd, point);
+/* k is `even` + `odd` on the way out, and their difference on the way in. */
+static inline source_point source_point_of(radial_point at, real inverse_r, real inverse_Delta,
+                                           real even, real odd, cplx phase) {
     const cplx k = {r_mul(even, phase.re), r_mul(odd, phase.im)};
     const cplx k2 = {r_mul(r_fma(even, even, r_square(odd)), phase.re),
                      r_mul(r_scale(2, even), k.im)};
-    return (source_point){radial_point_at(equation, r_at(grid->height, point)),
-                          r_at(grid->inverse_r, point),
-                          r_at(grid->inverse_Delta, point),
-                          even,
-                          {c_real(phase.re), k, k2}};
+    return (source_point){at, inverse_r, inverse_Delta, even, {c_real(phase.re), k, k2}};
 }
 
-/* r^2 D (P[0] / r^2). */
-static inline cplx image_over_r2(const source_point *point, const cplx *P) {
-    return c_settle(c_gather_real(P[1], r_scale(-2, point->inverse_r), P[0]));
-}
-
-static inline source_parts monopole_parts(const source_point *point, real a, real x,
-                                          const cplx *P) {
-    const cplx of_A = c_mul(point->k[2], P[0]);
-    const cplx of_B = c_mul(c_mul_real(r_scale(-2, x), point->k[1]), image_over_r2(point, P));
-    const real twist = r_mul(r_scale(2, a), point->inverse_r);
-    return (source_parts){
-        {c_mul_real(r_mul(r_square(x), point->k[0].re), image_over_r2(point, P + 1)),
-         c_times_i(c_settle(c_gather_real(of_B, twist, of_A))), c_mul_double(-1, of_A)}};
+/* The integrand is S2 P0 w[0] + S1 (P0 w[1] + P1 w[2]) + S0 (P0 w[3] + P1 w[4] + Lambda P0 w[5]),
+   once the radial equation has replaced P2. */
+static inline void source_weights(const source_point *point, const radial_equation *equation,
+                                  real x, cplx w[SOURCE_WEIGHTS]) {
+    const real two_over_r = r_scale(2, point->inverse_r);
+    const real x2 = r_mul(r_square(x), point->k[0].re),
+               x2_over_Delta = r_mul(x2, point->inverse_Delta);
+    const cplx from_B = c_times_i(c_mul_real(r_scale(-2, x), point->k[1]));
+    w[0] = c_mul_double(-1, point->k[2]);
+    w[1] = c_mul_real(two_over_r, c_sub(c_times_i(c_mul_real(equation->a, point->k[2])), from_B));
+    w[2] = from_B;
+    w[3] = (cplx){r_of(0), r_mul(r_scale(-6, x2_over_Delta), r_mul(equation->omega, point->at.r))};
+    w[4] = c_plus(c_mul_real(x2_over_Delta, (cplx){point->at.Delta_slope, r_scale(2, point->at.K)}),
+                  r_neg(r_mul(x2, two_over_r)));
+    w[5] = c_real(x2_over_Delta);
 }
 
 #if !EXTENDED
@@ -63,7 +68,7 @@ static inline source_parts dipole_parts(const source_point *point, const radial_
 
     cplx once[2], twice[2]; /* r^2 D (P_k / r^2), and r^2 D^2 (P_k / r^2) */
     for (int k = 0; k < 2; k++) {
-        once[k] = image_over_r2(point, P + k);
+        once[k] = c_gather_real(P[k + 1], -2 * w, P[k]);
         twice[k] = c_gather_real(c_gather_real(P[k + 2], -4 * w, P[k + 1]), 6 * w * w, P[k]);
     }
     const cplx by_A = c_gather(c_mul(of_A, P[0]), of_DA, once[0]);

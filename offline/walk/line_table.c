@@ -5,6 +5,9 @@ static const double coarsest_epsilon = 1e-5;
 /* The walk in from infinity starts where the slowest lane needs, in the steps of the fastest. */
 static const double frequency_ratio_limit = 6;
 
+/* A little more precision than the neighbours needed costs less than a second try. */
+static const double caution = 0.4;
+
 /* Lost modes weigh more, since their errors are not independent. */
 static const double lost_weight = 30;
 
@@ -67,7 +70,7 @@ static double visit_precisely(line_table *self, mode_batch *batch, int count, in
                               batch_report *report) {
     const walk_plan *plan = self->plan;
     const double aim = plan->allowance / stride, recorded = recorded_epsilon(self, batch, stride);
-    double wanted = recorded < INFINITY ? recorded : self->epsilon;
+    double wanted = caution * (recorded < INFINITY ? recorded : self->epsilon);
     for (;;) {
         batch->epsilon = usable_epsilon(plan, wanted);
         if (team_is_halted(plan->members) ||
@@ -78,7 +81,7 @@ static double visit_precisely(line_table *self, mode_batch *batch, int count, in
                                      sum_of_first(report->lost, count),
                                      sum_of_first(report->size, count)};
         const double error = errors.kept + lost_weight * errors.lost;
-        if (error < 5 * aim || batch->epsilon <= plan->finest_epsilon) {
+        if (error < 8 * aim || batch->epsilon <= plan->finest_epsilon) {
             self->totals.rounding_squared += stride * errors.kept * stride * errors.kept;
             line_table_omit(self, stride * errors.lost);
             return fmin(batch->epsilon * slack_of(errors, aim), 1e3 * coarsest_epsilon);

@@ -121,7 +121,7 @@ static line_summary walk_line(line_table *table, const line_summary *earlier) {
     line_table_solve(table, known.low, stride, circular ? 1 : LANES, stride);
     double probed = 0;
     if (!circular) {
-        weigh_horizon(table, table->m > 0 ? 100 * table->horizon_size : INFINITY);
+        weigh_horizon(table, table->m > 0 ? 40 * table->horizon_size : INFINITY);
         extend(table, &known, 1,
                earlier[0].high > earlier[1].high ? earlier[0].high : earlier[1].high);
         extend(table, &known, -1,

@@ -27,10 +27,9 @@ int strides_choose(const line_table *table, double expected_size) {
 static void alternating_part(const line_table *table, const double *filter, lattice line, int n,
                              double part[WALK_TERMS]) {
     memset(part, 0, WALK_TERMS * sizeof *part);
-    for (int k = -REACH; k <= REACH; k++) {
-        const int at = n + k * line.stride;
-        const line_entry *entry =
-            at >= line.low && at <= line.high ? line_table_find(table, at) : NULL;
+    const int below = (line.low - n) / line.stride, above = (line.high - n) / line.stride;
+    for (int k = below > -REACH ? below : -REACH; k <= REACH && k <= above; k++) {
+        const line_entry *entry = line_table_find(table, n + k * line.stride);
         for (int i = 0; entry && i < WALK_TERMS; i++)
             part[i] += filter[abs(k)] * entry->terms[i];
     }
@@ -49,7 +48,7 @@ static lattice examine(line_table *table, const double *filter, lattice line, la
         const int sign = (n - line.low) / box.stride % 2 ? 1 : -1;
         for (int i = 0; i < WALK_TERMS; i++) {
             table->totals.sums[i] += corrects ? sign * box.stride * part[i] : 0;
-            size = fmax(size, box.stride * fabs(part[i]));
+            size = box.stride * fabs(part[i]) > size ? box.stride * fabs(part[i]) : size;
         }
         /* Towards omega = 0 the spectrum's lobes narrow, and may be too narrow to show. So all is
            unresolved from the first sign of them down to there. */
