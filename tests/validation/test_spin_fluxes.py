@@ -9,7 +9,7 @@ def test_the_error_estimate_bounds_the_error():
     for _ in range(40):
         a = draw.choice([0.99, -0.99, *(1 - draw.uniform(0.215, 1.25, 4) ** 3)])
         e = draw.choice([0, 0.8, *draw.uniform(0, 0.8, 4)])
-        p = kerrnit.separatrix(a, e) * (1 + np.exp(draw.uniform(-5.5, 3)))
+        p = kerrnit.separatrix(a, e) * (1 + np.exp(draw.uniform(-5.5, 4.5)))
         plain = kerrnit.fluxes(a, p, e, tolerance=1e-3)
         totals = np.repeat([plain.Edot_inf + plain.Edot_H, plain.Ldot_inf + plain.Ldot_H], 2)
         *coarse, exact = (kerrnit.spin_fluxes(a, p, e, tolerance=x) for x in (1e-2, 3e-4, 1e-5))
