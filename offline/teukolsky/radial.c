@@ -227,7 +227,7 @@ static void cross_orbit(walker *self, int count, const real *x, radial_value *va
     const double span = direction * (r_high(r_lane(x, last))[0] - creal(self->x));
     for (int i = count - 1 - last; i != last + direction;) {
         const double start = creal(self->x);
-        const double end = start + direction * lesser((EXTENDED ? 1 : 0.7) * careful_step(self),
+        const double end = start + direction * lesser((EXTENDED ? 1 : 0.6) * careful_step(self),
                                                       1.01 * span + 1e-6 * start);
         const cplx step = c_sub(c_of(end), c_of(start));
         const real inverse_step = r_inverse(step.re);

@@ -120,30 +120,33 @@ static inline void expand_rounded(const walker *self, const recurrence *factors,
     rounded term = round_off(series->term[k]), next = round_off(series->term[k + 1]);
     if (k > 0)
         before = round_off(series->term[k - 1]);
-    lanes size = c_size(series->term[k + 1]);
-    for (bool large = true; large && k + 2 < TAYLOR_LIMIT; k++) {
-        const rounded oldest = on_axis ? (rounded){-three.im * before.im, three.im * before.re}
-                                       : plus_product((rounded){{0}, {0}}, three, before);
-        const rounded sum = plus_product(oldest, two, term);
-        /* Scaling the factors first shortens the chain from one term to the next. */
-        const lanes first = r_high(reciprocal[k + 2]), both = first * r_high(reciprocal[k + 1]);
-        before = term;
-        term = next;
-        next = plus_product((rounded){both * sum.re, both * sum.im},
-                            (rounded){first * one.re, first * one.im}, term);
-        series->term[k + 2] = (cplx){r_from(next.re), r_from(next.im)};
-        one.re += r_high(factors->one_step.re);
-        two = plus(two, two_step);
-        two_step.re += r_high(factors->two_curvature.re);
-        three.im += r_high(factors->three_step.im);
-        if (!on_axis) {
-            one.im += r_high(factors->one_step.im);
-            two_step.im += r_high(factors->two_curvature.im);
-            three.re += r_high(factors->three_step.re);
+    /* Three terms at a time, after which each of the last three is back in its own register. */
+    for (bool large = true; large && k + 4 < TAYLOR_LIMIT;) {
+#pragma GCC unroll 3
+        for (int turn = 0; turn < 3; turn++, k++) {
+            const rounded oldest = on_axis ? (rounded){-three.im * before.im, three.im * before.re}
+                                           : plus_product((rounded){{0}, {0}}, three, before);
+            const rounded sum = plus_product(oldest, two, term);
+            /* Scaling the factors first shortens the chain from one term to the next. */
+            const lanes first = r_high(reciprocal[k + 2]), both = first * r_high(reciprocal[k + 1]);
+            before = term;
+            term = next;
+            next = plus_product((rounded){both * sum.re, both * sum.im},
+                                (rounded){first * one.re, first * one.im}, term);
+            series->term[k + 2] = (cplx){r_from(next.re), r_from(next.im)};
+            one.re += r_high(factors->one_step.re);
+            two = plus(two, two_step);
+            two_step.re += r_high(factors->two_curvature.re);
+            three.im += r_high(factors->three_step.im);
+            if (!on_axis) {
+                one.im += r_high(factors->one_step.im);
+                two_step.im += r_high(factors->two_curvature.im);
+                three.re += r_high(factors->three_step.re);
+            }
         }
-        const lanes size_before = size;
-        size = lanes_abs(next.re) + lanes_abs(next.im);
-        large = lanes_any_above(lanes_fma(lanes_of(0.1), size_before, size), first * negligible);
+        const lanes size = lanes_fma(lanes_of(0.1), lanes_abs(term.re) + lanes_abs(term.im),
+                                     lanes_abs(next.re) + lanes_abs(next.im));
+        large = lanes_any_above(size, r_high(reciprocal[k + 1]) * negligible);
     }
     series->count = k + 2;
 }
@@ -176,6 +179,7 @@ static inline void expand(const walker *self, cplx step, bool on_axis, taylor_se
 static inline void finish_step(walker *self, const taylor_series *series, cplx inverse_step,
                                double complex end) {
     rounded y_tail = {{0}, {0}}, slope_tail = y_tail;
+#pragma GCC unroll 3
     for (int k = series->count - 1; k >= series->precise; k--) {
         slope_tail = plus(slope_tail, y_tail);
         y_tail = plus(y_tail, round_off(series->term[k]));
@@ -210,6 +214,7 @@ static inline void sum_rounded(const taylor_series *series, int first, const lan
                                rounded sums[GROUP], rounded slopes[GROUP]) {
     for (int member = 0; member < GROUP; member++)
         sums[member] = slopes[member] = (rounded){{0}, {0}};
+#pragma GCC unroll 2
     for (int k = series->count - 1; k >= first; k--) {
         const rounded term = round_off(series->term[k]);
 #pragma GCC unroll 3

@@ -50,7 +50,7 @@ HOT_KERNEL static bool solve(void *solver, const mode_batch *batch, mode_waves *
 
 /* The leeway was calibrated by the validation of the fluxes' error estimate. */
 static void *create(source_orbit *orbit) {
-    return line_solver_create(orbit, 0, 100);
+    return line_solver_create(orbit, 0, 500);
 }
 
 static void destroy(void *solver) {
