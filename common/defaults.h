@@ -23,6 +23,12 @@
 #define DEFAULT_DT 1
 #define DEFAULT_FORCE_SAMPLES 16
 
+#define DEFAULT_FLUX_TOLERANCE 1e-9
+#define DEFAULT_SPIN_FLUX_TOLERANCE 1e-4
+#define DEFAULT_AMPLITUDE_TOLERANCE 1e-9
+#define DEFAULT_REDSHIFT_TOLERANCE 1e-6
+#define DEFAULT_SELF_FORCE_TOLERANCE 1e-3
+
 /* As text, for a field's .preset. */
 #define PRESET(value) PRESET_EXPANDED(value)
 #define PRESET_EXPANDED(value) #value

@@ -1,8 +1,8 @@
 #include <stdlib.h>
 
 #include "common/cli/shared_options.h"
+#include "common/defaults.h"
 #include "offline/driver/commands.h"
-#include "offline/library/defaults.h"
 #include "offline/strain/strain.h"
 
 typedef struct {
@@ -45,7 +45,7 @@ static kerrnit_status run(const void *given, void *context, kerrnit_error *error
 }
 
 static const field fields[] = {
-    {"tolerance", FIELD(settings, tolerance), .preset = TOLERANCE_TEXT(AMPLITUDE_TOLERANCE),
+    {"tolerance", FIELD(settings, tolerance), .preset = PRESET(DEFAULT_AMPLITUDE_TOLERANCE),
      .range = "[1e-12, 0.1]", .value_name = "TOL",
      .help = "the least amplitude to list, over the largest; with --mode, its relative error"},
     {"mode", FIELD(settings, mode), .value_name = "L,M,N",

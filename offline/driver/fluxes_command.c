@@ -1,7 +1,7 @@
 #include "common/cli/shared_options.h"
+#include "common/defaults.h"
 #include "offline/driver/commands.h"
 #include "offline/fluxes/fluxes.h"
-#include "offline/library/defaults.h"
 
 typedef struct {
     kerrnit_orbit orbit;
@@ -41,7 +41,7 @@ static kerrnit_status run(const void *given, void *context, kerrnit_error *error
 }
 
 static const field fields[] = {{"tolerance", FIELD(settings, tolerance),
-                                .preset = TOLERANCE_TEXT(FLUX_TOLERANCE), .range = "[1e-13, 0.1]",
+                                .preset = PRESET(DEFAULT_FLUX_TOLERANCE), .range = "[1e-13, 0.1]",
                                 .value_name = "TOL",
                                 .help = "the largest relative error of the four fluxes"},
                                {"mode", FIELD(settings, mode), .value_name = "L,M,N",

@@ -1,6 +1,6 @@
 #include "common/cli/shared_options.h"
+#include "common/defaults.h"
 #include "offline/driver/commands.h"
-#include "offline/library/defaults.h"
 #include "offline/redshift/redshift.h"
 
 typedef struct {
@@ -28,7 +28,7 @@ static kerrnit_status run(const void *given, void *context, kerrnit_error *error
 }
 
 static const field fields[] = {
-    {"tolerance", FIELD(settings, tolerance), .preset = TOLERANCE_TEXT(REDSHIFT_TOLERANCE),
+    {"tolerance", FIELD(settings, tolerance), .preset = PRESET(DEFAULT_REDSHIFT_TOLERANCE),
      .range = "[1e-12, 0.1]", .value_name = "TOL", .help = "the largest relative error of U1"},
     {0}};
 

@@ -1,9 +1,9 @@
 #include <math.h>
 
 #include "common/cli/shared_options.h"
+#include "common/defaults.h"
 #include "offline/driver/commands.h"
 #include "offline/fluxes/fluxes.h"
-#include "offline/library/defaults.h"
 #include "offline/selfforce/selfforce.h"
 
 typedef struct {
@@ -63,7 +63,7 @@ static kerrnit_status run(const void *given, void *context, kerrnit_error *error
 
 static const field fields[] = {
     {"tolerance", FIELD(settings, request.tolerance),
-     .preset = TOLERANCE_TEXT(SELF_FORCE_TOLERANCE), .range = "[1e-12, 0.1]", .value_name = "TOL",
+     .preset = PRESET(DEFAULT_SELF_FORCE_TOLERANCE), .range = "[1e-12, 0.1]", .value_name = "TOL",
      .help = "the largest error of a component, relative to its largest size on the orbit"},
     {"invariants", FIELD(settings, invariants),
      .help = "give the redshift U1 and the balance of E and L instead"},

@@ -1,7 +1,7 @@
 #include "common/cli/shared_options.h"
+#include "common/defaults.h"
 #include "offline/driver/commands.h"
 #include "offline/fluxes/fluxes.h"
-#include "offline/library/defaults.h"
 #include "offline/spin/shifts.h"
 
 typedef struct {
@@ -39,7 +39,7 @@ static kerrnit_status run(const void *given, void *context, kerrnit_error *error
 }
 
 static const field fields[] = {
-    {"tolerance", FIELD(settings, tolerance), .preset = TOLERANCE_TEXT(SPIN_FLUX_TOLERANCE),
+    {"tolerance", FIELD(settings, tolerance), .preset = PRESET(DEFAULT_SPIN_FLUX_TOLERANCE),
      .range = "[1e-6, 0.1]", .value_name = "TOL",
      .help = "the largest error of a flux's shift, over p^(-3/2) times the total flux"},
     {0}};

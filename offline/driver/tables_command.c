@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "common/cli/shared_options.h"
+#include "common/defaults.h"
 #include "common/force/force.h"
 #include "common/formats/table_file.h"
 #include "common/io/same_file.h"
@@ -34,15 +35,15 @@ static const field keys[] = {
      .help = "the part of the force to keep"},
     {"force.second_order", FIELD(settings, table.second_order),
      .help = "a file with an averaged second-order force, to add to F2"},
-    {"grid.y_min", FIELD(settings, table.y_min), .preset = "0.2", .range = "[0.01, 0.9999)",
-     .help = "the least y = sqrt(p_sep(e) / p)"},
-    {"grid.y_max", FIELD(settings, table.y_max), .preset = "0.998", .range = "(0.01, 0.9999]",
-     .help = "the largest y"},
-    {"grid.n_y", FIELD(settings, table.n_y), .preset = "320", .range = "[4, 20000]",
+    {"grid.y_min", FIELD(settings, table.y_min), .preset = PRESET(DEFAULT_Y_MIN),
+     .range = "[0.01, 0.9999)", .help = "the least y = sqrt(p_sep(e) / p)"},
+    {"grid.y_max", FIELD(settings, table.y_max), .preset = PRESET(DEFAULT_Y_MAX),
+     .range = "(0.01, 0.9999]", .help = "the largest y"},
+    {"grid.n_y", FIELD(settings, table.n_y), .preset = PRESET(DEFAULT_N_Y), .range = "[4, 20000]",
      .help = "the number of rows"},
-    {"grid.e_max", FIELD(settings, table.e_max), .preset = "0.5", .range = "[0.01, 0.9]",
-     .help = "the largest eccentricity"},
-    {"grid.n_e", FIELD(settings, table.n_e), .preset = "500", .range = "[4, 20000]",
+    {"grid.e_max", FIELD(settings, table.e_max), .preset = PRESET(DEFAULT_E_MAX),
+     .range = "[0.01, 0.9]", .help = "the largest eccentricity"},
+    {"grid.n_e", FIELD(settings, table.n_e), .preset = PRESET(DEFAULT_N_E), .range = "[4, 20000]",
      .help = "the number of columns"},
     {"survey.data", INVARIANT(survey),
      .help = "in place of [force] and [grid], for the invariant tables: a survey's file or folder, "

@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "common/defaults.h"
 #include "offline/fluxes/fluxes.h"
-#include "offline/library/defaults.h"
 #include "offline/redshift/redshift.h"
 #include "offline/selfforce/selfforce.h"
 #include "offline/strain/strain.h"
@@ -64,7 +64,7 @@ static kerrnit_status find_fluxes(team members, void *context, kerrnit_error *er
 
 kerrnit_status kerrnit_fluxes_solve(kerrnit_orbit orbit, const kerrnit_solver_options *options,
                                     kerrnit_fluxes *fluxes, kerrnit_error *error) {
-    return make_call((call){.tolerance = FLUX_TOLERANCE, .result = fluxes}, orbit, options,
+    return make_call((call){.tolerance = DEFAULT_FLUX_TOLERANCE, .result = fluxes}, orbit, options,
                      find_fluxes, error);
 }
 
@@ -79,8 +79,8 @@ static kerrnit_status find_spin_fluxes(team members, void *context, kerrnit_erro
 
 kerrnit_status kerrnit_spin_fluxes_solve(kerrnit_orbit orbit, const kerrnit_solver_options *options,
                                          kerrnit_fluxes *fluxes, kerrnit_error *error) {
-    return make_call((call){.tolerance = SPIN_FLUX_TOLERANCE, .result = fluxes}, orbit, options,
-                     find_spin_fluxes, error);
+    return make_call((call){.tolerance = DEFAULT_SPIN_FLUX_TOLERANCE, .result = fluxes}, orbit,
+                     options, find_spin_fluxes, error);
 }
 
 static kerrnit_status refuse_mirrored(const call *self, kerrnit_error *error) {
@@ -112,7 +112,7 @@ kerrnit_status kerrnit_amplitudes_solve(kerrnit_orbit orbit, const kerrnit_solve
                                         kerrnit_amplitude **amplitudes, size_t *count,
                                         kerrnit_error *error) {
     kerrnit_amplitude *list = NULL;
-    const call self = {.tolerance = AMPLITUDE_TOLERANCE,
+    const call self = {.tolerance = DEFAULT_AMPLITUDE_TOLERANCE,
                        .result = amplitudes && count ? &list : NULL,
                        .extra = count};
     const kerrnit_status status = make_call(self, orbit, options, find_amplitudes, error);
@@ -138,8 +138,8 @@ static kerrnit_status find_amplitude(team members, void *context, kerrnit_error 
 
 kerrnit_status kerrnit_amplitude_solve(kerrnit_orbit orbit, const kerrnit_solver_options *options,
                                        kerrnit_amplitude *amplitude, kerrnit_error *error) {
-    return make_call((call){.tolerance = AMPLITUDE_TOLERANCE, .result = amplitude}, orbit, options,
-                     find_amplitude, error);
+    return make_call((call){.tolerance = DEFAULT_AMPLITUDE_TOLERANCE, .result = amplitude}, orbit,
+                     options, find_amplitude, error);
 }
 
 static kerrnit_status find_redshift(team members, void *context, kerrnit_error *error) {
@@ -156,8 +156,8 @@ static kerrnit_status find_redshift(team members, void *context, kerrnit_error *
 
 kerrnit_status kerrnit_redshift_solve(kerrnit_orbit orbit, const kerrnit_solver_options *options,
                                       kerrnit_redshift *redshift, kerrnit_error *error) {
-    return make_call((call){.tolerance = REDSHIFT_TOLERANCE, .result = redshift}, orbit, options,
-                     find_redshift, error);
+    return make_call((call){.tolerance = DEFAULT_REDSHIFT_TOLERANCE, .result = redshift}, orbit,
+                     options, find_redshift, error);
 }
 
 static kerrnit_status find_self_force(team members, void *context, kerrnit_error *error) {
@@ -186,7 +186,7 @@ static kerrnit_status find_self_force(team members, void *context, kerrnit_error
 kerrnit_status kerrnit_self_force_solve(kerrnit_orbit orbit, const kerrnit_solver_options *options,
                                         size_t count, kerrnit_acceleration *acceleration,
                                         double *estimate, kerrnit_error *error) {
-    const call self = {.tolerance = SELF_FORCE_TOLERANCE,
+    const call self = {.tolerance = DEFAULT_SELF_FORCE_TOLERANCE,
                        .result = acceleration,
                        .count = count,
                        .extra = estimate};

@@ -7,7 +7,6 @@
    in u, and is found from the fit before, a few times over. */
 #include "offline/survey/redshift_fit.h"
 
-#include <gsl/gsl_sort.h>
 #include <gsl/gsl_statistics_double.h>
 
 #include "offline/midpoints.h"
@@ -51,7 +50,7 @@ typedef struct {
     double *in_spin; /* [row][term in the spin] */
 } fitter;
 
-/* Returns the error that is typical of the column. */
+/* Returns the column's largest error, since each coefficient in the spin has a share of it. */
 static double smooth_along_spin(fitter *self, const survey_block *block, size_t column,
                                 double *coefficients) {
     const size_t spins = self->along_spin.rows;
@@ -69,8 +68,7 @@ static double smooth_along_spin(fitter *self, const survey_block *block, size_t 
     }
     smoother_factor(&self->along_spin);
     smoother_solve(&self->along_spin, spins, data, 1, coefficients);
-    gsl_sort(errors, 1, spins);
-    return gsl_stats_median_from_sorted_data(errors, 1, spins);
+    return gsl_stats_max(errors, 1, spins);
 }
 
 static void set_datum_row(fitter *self, size_t row, survey_orbit orbit, double error) {

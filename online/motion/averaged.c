@@ -165,6 +165,7 @@ static void set_error_weights(averaged_motion *self) {
     const double eps = self->flow.plan->mass_ratio, phase = 1 / fmax(eps, 1e-30);
     const double phase_left = fmax(1, eps * r->phi / fabs(r->radial_first_order));
     const double element = isfinite(phase_left) ? 1 / fmin(phase_left, 1e3) : 1;
+    system->rounds_steps = self->flow.plan->invariant; /* whose splines have seams */
     system->absolute[U] = element;
     system->relative[ECCENTRICITY] = element;
     system->absolute[ECCENTRICITY] = 1e-100; /* so that the weight of a tiny e cannot overflow */

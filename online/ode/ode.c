@@ -87,6 +87,12 @@ static bool accept(ode_solver *solver, double h, const double *change) {
     return true;
 }
 
+static double shorten_to_four_bits(double h) {
+    int exponent;
+    const double fraction = frexp(h, &exponent);
+    return ldexp(trunc(16 * fraction), exponent - 4);
+}
+
 HOT_KERNEL ode_status ode_step(ode_solver *solver) {
     memcpy(solver->stage[0], solver->rate, sizeof solver->rate);
     const double limit = solver->system->max_step;
@@ -95,6 +101,7 @@ HOT_KERNEL ode_status ode_step(ode_solver *solver) {
         h = copysign(limit, h);
     for (int attempt = 0; attempt < SHRINK_LIMIT; attempt++) {
         double change[ODE_MAX_SIZE] = {0};
+        h = solver->system->rounds_steps ? shorten_to_four_bits(h) : h;
         error = try_step(solver, h, change);
         if (error <= 1 && accept(solver, h, change)) {
             solver->next_step = h * fmin(largest_growth, 0.85 / eighth_root(error));

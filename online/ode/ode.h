@@ -20,6 +20,9 @@ typedef struct {
        squares. A component with both at 0 is not controlled. */
     double absolute[ODE_MAX_SIZE], relative[ODE_MAX_SIZE];
     double max_step; /* 0 for no limit */
+    /* Whether steps keep only four bits. Nearby runs then take the same steps, so that their
+       differences are smooth even where the rates have kinks. */
+    bool rounds_steps;
 } ode_system;
 
 typedef enum {

@@ -13,8 +13,9 @@ static kerrnit_status bind_tables(const kerrnit_inspiral_parameters *given, run_
     plan->part = tables->info.part;
     plan->domain = grid_domain(tables->grid);
     plan->left_out = tables->left_out;
+    plan->invariant = tables->invariant;
     if (plan->factors.post_adiabatic != 0)
-        memcpy(plan->continued, tables->continued, sizeof plan->continued);
+        tables_continued_at(tables, plan->a, plan->continued);
     if (plan->initial == KERRNIT_INITIAL_DEFAULT)
         plan->initial = KERRNIT_INITIAL_AVERAGED;
     const term_choice choice = {.a = plan->a, .chi2 = given->chi2, .pn_order = given->pn_order};

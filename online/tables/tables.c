@@ -2,22 +2,25 @@
 
 #include <stdio.h>
 
+#include "common/defaults.h"
 #include "common/force/force.h"
 #include "common/sources/shipped_data.h"
 #include "online/tables/invariant.h"
 #include "online/tables/tiles.h"
 
 /* A table whose spot checks are worse than this gets a warning. */
-static const double coarse_error = 1e-6;
-
 kerrnit_status kerrnit_tables_open(const char *path, kerrnit_tables **tables,
                                    kerrnit_error *error) {
     *tables = NULL;
-    TRY(invariant_tables_open(path, tables, error));
-    if (!*tables)
-        TRY(tiled_tables_open(path, tables, error));
+    const kerrnit_status as_tiled = tiled_tables_open(path, tables, error);
+    if (as_tiled != KERRNIT_OK) {
+        /* This leaves a file of version 1 alone, and so the message about it. */
+        TRY(invariant_tables_open(path, tables, error));
+        if (!*tables)
+            return as_tiled;
+    }
     kerrnit_tables *self = *tables;
-    if (self->info.interpolation_error > coarse_error)
+    if (self->info.interpolation_error > COARSE_TABLE_ERROR)
         snprintf(
             self->warning, sizeof self->warning,
             "the tables are coarse: they interpolate to only %.1g, and the phases inherit that",
@@ -29,7 +32,9 @@ kerrnit_status tables_open_shipped(kerrnit_tables **tables, kerrnit_error *error
     char path[SHIPPED_PATH_SIZE];
     *tables = NULL;
     TRY(shipped_data_find("invariant.h5", path, error));
-    return kerrnit_tables_open(path, tables, error);
+    TRY(invariant_tables_open(path, tables, error));
+    return *tables ? KERRNIT_OK
+                   : bad_input(error, "%s does not hold the gauge-invariant model", path);
 }
 
 void kerrnit_tables_close(kerrnit_tables *tables) {

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.figures import holds as holds
 from tests.peers import lorenz_fit
 from tests.programs import BUILD, OFFLINE, ROOT, Usage, command, settings, usage
 

@@ -1,5 +1,6 @@
 """The shipped survey's fit, on orbits that were not fitted."""
 
+import functools
 import os
 import subprocess
 
@@ -15,7 +16,7 @@ from tests.programs import BUILD, DATA, ROOT, read
 SURVEY = os.environ.get("KERRNIT_SURVEY", ROOT / "data" / "survey")
 NEAREST, FURTHEST = 0.998**-2, 0.05**-2  # p / p_sep
 
-# The ranges of a, p / p_sep and e, and the bound. The last has none: the hole rings there.
+# The ranges of a, p / p_sep and e, and the bound. The last two only map the error where the hole rings.
 REGIONS = {
     "e <= 0.1": ((-0.99, 0.99), (NEAREST, FURTHEST), (0, 0.1), 1e-8),
     "e <= 0.3": ((-0.99, 0.99), (NEAREST, FURTHEST), (0.1, 0.3), 1e-7),
@@ -26,8 +27,8 @@ REGIONS = {
     "e <= 0.8, a <= 0.9": ((-0.99, 0.9), (NEAREST, 1.5), (0.5, 0.8), 1e-5),
     "e <= 0.96, p >= 1.5": ((-0.99, 0.99), (1.5, FURTHEST), (0.8, 0.96), 1e-5),
     "e <= 0.96, a <= 0.9": ((-0.99, 0.9), (1.3, 1.5), (0.8, 0.96), 1e-5),
-    "ringing, e > 0.8": ((0.9, 0.99), (1.3, 1.5), (0.8, 0.96), 1e-3),
-    "ringing": ((0.9, 0.99), (NEAREST, 1.5), (0.5, 0.8), 1e-2),
+    "ringing, e > 0.8": ((0.9, 0.99), (1.3, 1.5), (0.8, 0.96), 2e-4),
+    "ringing": ((0.9, 0.99), (NEAREST, 1.5), (0.5, 0.8), 5e-4),
 }
 
 
@@ -45,11 +46,16 @@ def held_out(spins, ratios, eccentricities, count, seed):
     return np.column_stack([a, kerrnit.separatrix(a, e) * (1 + height), e])
 
 
-def flux_errors(losses, region):
+@functools.cache
+def exact_losses(region):
     *ranges, bound = REGIONS[region]
     orbits = held_out(*ranges, 40 if bound < 1e-5 else 16, list(REGIONS).index(region))
     exact = kerrnit.fluxes(*orbits.T, tolerance=min(bound / 30, 1e-6))
-    totals = np.column_stack([exact.Edot_inf + exact.Edot_H, exact.Ldot_inf + exact.Ldot_H])
+    return orbits, np.column_stack([exact.Edot_inf + exact.Edot_H, exact.Ldot_inf + exact.Ldot_H])
+
+
+def flux_errors(losses, region):
+    (orbits, totals), bound = exact_losses(region), REGIONS[region][-1]
     errors = abs(losses(orbits) / totals - 1).max(axis=1)
     worst = orbits[errors.argmax()]
     print(f"{len(orbits)} orbits: median {np.median(errors):.0e}, {errors.max():.1e} at {worst}")
@@ -59,6 +65,15 @@ def flux_errors(losses, region):
 @pytest.mark.parametrize("region", REGIONS)
 def test_the_fitted_fluxes(region):
     assert flux_errors(lambda orbits: fitted_losses(SURVEY, orbits)[:, :2], region).max() < 1
+
+
+@pytest.mark.parametrize("region", REGIONS)
+def test_the_fluxes_read_back_from_the_shipped_tables(region):
+    def losses(orbits):
+        terms = [kerrnit.coefficients(a=a, p=p, e=e) for a, p, e in orbits]
+        return -np.array([(one.dE_dt, one.dL_dt) for one in terms])
+
+    assert flux_errors(losses, region).max() < 1
 
 
 def test_the_loss_of_eccentricity_as_e_goes_to_zero():
