@@ -8,10 +8,11 @@
 #define KERRNIT_COMMON_AVERAGING_TRANSFORMATION_H
 
 /* The factors of cos(k q_r) and sin(k q_r), by their names in files. */
+/* clang-format off */
 #define HARMONIC_FACTORS(FACTOR)                                                                   \
-    FACTOR(Y_p_cos)                                                                                \
-    FACTOR(Y_p_sin) FACTOR(Y_e_cos) FACTOR(Y_e_sin) FACTOR(eX_cos) FACTOR(eX_sin)                  \
-        FACTOR(delta_t_sin) FACTOR(delta_phi_sin)
+    FACTOR(Y_p_cos) FACTOR(Y_p_sin) FACTOR(Y_e_cos) FACTOR(Y_e_sin)                                \
+    FACTOR(eX_cos) FACTOR(eX_sin) FACTOR(delta_t_sin) FACTOR(delta_phi_sin)
+/* clang-format on */
 
 #define HARMONIC_MEMBER(name) double name;
 typedef struct {
