@@ -92,7 +92,7 @@ static kerrnit_status prepare_part(const settings *self, survey_quantity quantit
     *tasks = (survey_tasks){.quantity = quantity, .earlier = &work->earlier.of[quantity]};
     TRY(survey_tasks_list(tasks, part, self->a_least, self->a_largest, error));
     part->record_count = tasks->count;
-    part->records = calloc(tasks->count + tasks->group_size, sizeof *part->records);
+    part->records = calloc(tasks->count + tasks->group_size + 1, sizeof *part->records);
     return part->records ? KERRNIT_OK : out_of_memory(error);
 }
 

@@ -11,6 +11,6 @@ kerrnit_status redshift_fit(const survey_part *part, survey_block *box, double *
 
 /* What is fitted is U1 times this: -z^2 / (2 (1 - z)), with z = <dtau/dt>. The product tends to 1/3
    far out, and stays between 0 and 1 but for the fastest spins. */
-double redshift_fit_factor(survey_orbit orbit);
+double redshift_fit_factor(survey_orbit at);
 
 #endif

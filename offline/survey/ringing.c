@@ -73,7 +73,7 @@ int ringing_basis(const survey_block *block, const int terms[AXES], survey_orbit
     for (int axis = 0; axis < AXES; axis++) {
         chebyshev_values(variables[axis], SMOOTH_TERMS, T[axis]);
         smooth[axis] = (int)fmin(fmin(block_nodes(block, axis) - 1, most_smooth_terms[axis]),
-                                 terms[axis] > 0 ? terms[axis] : INFINITY);
+                                 terms[axis] > 0 ? terms[axis] : SMOOTH_TERMS);
     }
     double *end = append_products(T, smooth, 1.4, 1, basis);
     kerrnit_geodesic geodesic = {.omega_r = NAN};

@@ -93,8 +93,7 @@ static int last_slow_point(const source_orbit *orbit, mode_band band) {
 
 HOT_KERNEL quadrature quadrature_with_window(const source_orbit *orbit, mode_band band,
                                              double epsilon, int unit) {
-    /* The bound is generous: the error is under epsilon with thirty times that allowed. */
-    const quadrature whole = quadrature_of_orbit(orbit, band, 30 * epsilon, unit);
+    const quadrature whole = quadrature_of_orbit(orbit, band, epsilon, unit);
     const source_grid *profile = orbit->profile;
     const double digits = extra_digits - log(epsilon), length = window_margin * digits / M_PI;
     if (fabs((double)band.slow_n) < 2 * length)

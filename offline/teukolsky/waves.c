@@ -44,13 +44,13 @@ HOT_KERNEL static bool solve(void *solver, const mode_batch *batch, mode_waves *
                           .first_l = self->basis.first_l,
                           .l_count = self->harmonics.size,
                           .mixing = (const lanes *)self->harmonics.b,
-                          .mixing_stride = sizeof(real) / sizeof(lanes)};
+                          .mixing_stride = EXTENDED ? 2 : 1};
     return true;
 }
 
 /* The leeway was calibrated by the validation of the fluxes' error estimate. */
 static void *create(source_orbit *orbit) {
-    return line_solver_create(orbit, 0, 500);
+    return line_solver_create(orbit, 0, 100);
 }
 
 static void destroy(void *solver) {

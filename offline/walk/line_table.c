@@ -93,7 +93,7 @@ static double visit_precisely(line_table *self, mode_batch *batch, int count, in
 static void solve_batch(line_table *self, mode_batch *batch, int count, int stride) {
     for (int lane = count; lane < LANES; lane++)
         batch->n[lane] = batch->n[count - 1];
-    batch_report report;
+    batch_report report = {0};
     const double suitable = visit_precisely(self, batch, count, stride, &report);
     if (!(suitable > 0)) {
         self->totals.failures++;

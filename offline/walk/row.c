@@ -7,7 +7,7 @@
 enum { GROUP_LIMIT = 64 };
 
 /* A line goes at least as far as the two before it were this many allowances. */
-static const double guide_margin = 500;
+static const double guide_margin = 100;
 
 /* Terms this far below the allowance may rise and fall without mattering. */
 static const double idle_margin = 1000;
@@ -34,7 +34,7 @@ static double tail_beyond(const line_table *table, lattice known, int direction,
     for (int i = 0; i < 2 * group; i++)
         groups[i / group] +=
             known.stride * line_table_size(table, end - direction * i * known.stride);
-    return fmin((direction < 0 ? 0.4 : 0.1) * groups[0] + 2 * geometric_tail(groups[1], groups[0]),
+    return fmin((direction < 0 ? 1 : 0.3) * groups[0] + 2 * geometric_tail(groups[1], groups[0]),
                 idle_margin * (groups[0] + groups[1]));
 }
 
@@ -189,7 +189,7 @@ walk_totals walk_row(line_table *table, int m, bool first_line_only) {
         if (first_line_only || (j == plan->l_max && plan->orbit->a == 0))
             return table->totals;
         const double tail = lines_left(sizes, j - first_j + 1, m);
-        if (j > plan->l_max && tail < 3 * plan->allowance) {
+        if (j > plan->l_max && tail < 2 * plan->allowance) {
             line_table_omit(table, tail);
             return table->totals;
         }

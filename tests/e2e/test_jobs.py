@@ -9,6 +9,7 @@ import shutil
 import signal
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -91,6 +92,16 @@ def test_more_ranks_than_rows(output, tmp_path):
     offline(*small, output=tmp_path / "alone.h5")
     assert "coarse" in offline(*small, output=output, ranks=7).stderr
     assert output.read_bytes() == (tmp_path / "alone.h5").read_bytes()
+
+
+@pytest.mark.heavy
+def test_jobs_without_a_launcher_run_side_by_side(tmp_path):
+    """As the tasks of a job array do on one node."""
+    small = TABLES + settings(grid_n_y=6, grid_n_e=4)
+    outputs = [tmp_path / f"{number}.h5" for number in range(200)]
+    with ThreadPoolExecutor(6) as pool:
+        list(pool.map(lambda output: offline(*small, output=output), outputs))
+    assert len({output.read_bytes() for output in outputs}) == 1
 
 
 @pytest.mark.parametrize("layer", ["ompio", "^ompio"])

@@ -99,7 +99,7 @@ def test_strides_and_windows_against_every_amplitude(orbit):
     """The amplitudes take every n, and most of them are solved over the whole orbit."""
     found, modes = (
         kerrnit.fluxes(*orbit, tolerance=1e-9),
-        kerrnit.amplitudes(*orbit, tolerance=3e-7),
+        kerrnit.amplitudes(*orbit, tolerance=3e-8),
     )
     geodesic = kerrnit.geodesic(*orbit)
     omega = modes.m * geodesic.omega_phi + modes.n * geodesic.omega_r

@@ -1,5 +1,6 @@
 #include "offline/driver/parallel/job.h"
 
+#include <limits.h>
 #include <math.h>
 #include <mpi.h>
 #include <signal.h>
@@ -23,6 +24,11 @@ static void shorten_start_up(void) {
         return;
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("HWLOC_COMPONENTS", "-opencl,-gl,-pci,-linuxio", 0);
+    /* Otherwise all such processes share one scratch folder, which the first to end removes. */
+    char scratch[PATH_MAX];
+    snprintf(scratch, sizeof scratch, "%s/ompi.kerrnit.%ld.%ld",
+             getenv("TMPDIR") ? getenv("TMPDIR") : P_tmpdir, (long)getuid(), (long)getpid());
+    setenv("OMPI_MCA_orte_top_session_dir", scratch, 0);
     /* Both or neither: a site that uses UCX may have turned off what ob1 needs. */
     if (!getenv("OMPI_MCA_pml") && !getenv("OMPI_MCA_btl")) {
         setenv("OMPI_MCA_pml", "ob1", 0);
