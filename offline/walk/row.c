@@ -12,6 +12,9 @@ static const double guide_margin = 100;
 /* Terms this far below the allowance may rise and fall without mattering. */
 static const double idle_margin = 1000;
 
+/* Past this spin, a line's tails can hide up to two allowances more than their fit finds. */
+static const double fast_spin = 0.99;
+
 /* What a line tells the next ones. */
 typedef struct {
     double size, horizon_size;
@@ -126,6 +129,8 @@ static line_summary walk_line(line_table *table, const line_summary *earlier) {
                earlier[0].high > earlier[1].high ? earlier[0].high : earlier[1].high);
         extend(table, &known, -1,
                earlier[0].low < earlier[1].low ? earlier[0].low : earlier[1].low);
+        if (table->plan->orbit->a > fast_spin)
+            table->totals.omitted += 2 * table->plan->allowance;
         int where = 0;
         if (needs_probe(table, summarise(table, known).size, earlier))
             probed = probe_negative_frequencies(table, known, &where);
