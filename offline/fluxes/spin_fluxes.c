@@ -7,8 +7,8 @@
 
 /* The difference errs by at most this times the square of the step, in the tolerance's unit.
    tests/validation/test_spin_fluxes.py calibrates it. */
-static double curvature(double p) {
-    return 0.5 + 36 / p;
+static double curvature(const flux_request *orbit) {
+    return 0.5 + 36 / orbit->p + 0.08 * fabs(orbit->a) * sqrt(orbit->p);
 }
 
 kerrnit_status spin_flux_sum(const flux_request *request, flux_result *result,
@@ -17,7 +17,7 @@ kerrnit_status spin_flux_sum(const flux_request *request, flux_result *result,
         return bad_input(error, "tolerance = %g is out of range: need 1e-6 to %g",
                          request->tolerance, FLUX_MAX_TOLERANCE);
     /* The orbit must stay a small change of the geodesic, however loose the tolerance. */
-    const double step = fmin(sqrt(request->tolerance / (2 * curvature(request->p))), 0.02);
+    const double step = fmin(sqrt(request->tolerance / (2 * curvature(request))), 0.02);
     const double unit = pow(request->p, -1.5);
     flux_request each = *request;
     each.holds_totals = true;
@@ -28,7 +28,7 @@ kerrnit_status spin_flux_sum(const flux_request *request, flux_result *result,
         TRY(flux_sum(&each, &sums[i], error));
     }
     const flux_result up = sums[0], down = sums[1];
-    const double width = 2 * step, truncation = curvature(request->p) * step * step;
+    const double width = 2 * step, truncation = curvature(request) * step * step;
     *result = (flux_result){(up.Edot_inf - down.Edot_inf) / width,
                             (up.Edot_H - down.Edot_H) / width,
                             (up.Ldot_inf - down.Ldot_inf) / width,
