@@ -92,7 +92,7 @@ static kerrnit_status prepare_part(const settings *self, survey_quantity quantit
     *tasks = (survey_tasks){.quantity = quantity, .earlier = &work->earlier.of[quantity]};
     TRY(survey_tasks_list(tasks, part, self->a_least, self->a_largest, error));
     part->record_count = tasks->count;
-    part->records = calloc(tasks->count + tasks->group_size + 1, sizeof *part->records);
+    part->records = calloc(tasks->count + survey_group_size(tasks), sizeof *part->records);
     return part->records ? KERRNIT_OK : out_of_memory(error);
 }
 
@@ -141,7 +141,7 @@ static kerrnit_status build(job *ranks, const long_job_options *options, const s
         TRY(prepare_part(self, quantity, work, error));
         plans[quantity] = (work_plan){survey_quantity_names[quantity],
                                       survey_group_count(tasks),
-                                      tasks->group_size * sizeof(survey_record),
+                                      survey_group_size(tasks) * sizeof(survey_record),
                                       survey_group_compute,
                                       survey_group_seconds,
                                       tasks,

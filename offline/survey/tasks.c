@@ -38,7 +38,6 @@ kerrnit_status survey_tasks_list(survey_tasks *self, const survey_part *plan, do
     if (nodes > SURVEY_TASK_LIMIT)
         return bad_input(error, "[%s] has %zu nodes, and at most %d are allowed",
                          survey_quantity_names[self->quantity], nodes, SURVEY_TASK_LIMIT);
-    self->group_size = self->quantity == SURVEY_REDSHIFT ? 2 : 32;
     self->count = 0;
     self->tasks = calloc(nodes + 1, sizeof *self->tasks);
     if (!self->tasks)
@@ -124,8 +123,8 @@ kerrnit_status survey_group_compute(void *tasks, size_t group, void *records,
                                     kerrnit_error *error) {
     const survey_tasks *self = tasks;
     survey_record *record = records;
-    for (size_t i = group * self->group_size; i < self->count && i < (group + 1) * self->group_size;
-         i++) {
+    for (size_t i = group * survey_group_size(self);
+         i < self->count && i < (group + 1) * survey_group_size(self); i++) {
         const survey_orbit orbit = self->tasks[i].orbit;
         const kerrnit_status status = compute(self, &self->tasks[i], record++, error);
         if (status != KERRNIT_OK) {
@@ -153,8 +152,8 @@ static double seconds_of(const survey_tasks *self, const survey_task *task) {
 double survey_group_seconds(const void *tasks, size_t group) {
     const survey_tasks *self = tasks;
     double seconds = 0;
-    for (size_t i = group * self->group_size; i < self->count && i < (group + 1) * self->group_size;
-         i++)
+    for (size_t i = group * survey_group_size(self);
+         i < self->count && i < (group + 1) * survey_group_size(self); i++)
         seconds += seconds_of(self, &self->tasks[i]);
     return seconds;
 }

@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     survey_quantity quantity;
     const survey_part *earlier; /* sorted; a record of it that is good enough is taken as it is */
-    size_t count, group_size;
+    size_t count;
     survey_task *tasks;
 } survey_tasks;
 
@@ -23,11 +23,15 @@ typedef struct {
 kerrnit_status survey_tasks_list(survey_tasks *self, const survey_part *plan, double a_least,
                                  double a_largest, kerrnit_error *error);
 
-static inline size_t survey_group_count(const survey_tasks *self) {
-    return (self->count + self->group_size - 1) / self->group_size;
+static inline size_t survey_group_size(const survey_tasks *self) {
+    return self->quantity == SURVEY_REDSHIFT ? 2 : 32;
 }
 
-/* For a work_plan, with the tasks as its context. A group's result is group_size records. */
+static inline size_t survey_group_count(const survey_tasks *self) {
+    return (self->count + survey_group_size(self) - 1) / survey_group_size(self);
+}
+
+/* For a work_plan, with the tasks as its context. A group's result is survey_group_size records. */
 kerrnit_status survey_group_compute(void *tasks, size_t group, void *records, kerrnit_error *error);
 double survey_group_seconds(const void *tasks, size_t group);
 
