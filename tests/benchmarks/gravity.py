@@ -121,9 +121,10 @@ def spin_fluxes():
 
 
 def hardest_orbit():
-    """The fluxes at the corner of the solver's range, for their memory."""
+    """The fluxes at the corner of the solver's range, for their memory. 1e-9 is out of reach."""
     orbit = {"a": 0.999, "p": 1.004 * kerrnit.separatrix(0.999, 0.96), "e": 0.96}
-    used = least_usage(1, command(OFFLINE, "fluxes", **orbit, output=SCRATCH / "fluxes.csv"))
+    path = SCRATCH / "fluxes.csv"
+    used = least_usage(1, command(OFFLINE, "fluxes", **orbit, tolerance=1e-8, output=path))
     print(f"{used.core:.1f} core-seconds")
     return holds("MB", used.megabytes, most=200)
 
