@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(kerrnit VERSION 0.1.0 LANGUAGES C
+project(kerrnit VERSION 0.2.0 LANGUAGES C
         DESCRIPTION "Self-forced inspirals into a Kerr black hole")
 
 option(KERRNIT_OFFLINE "Build kerrnit-offline, which needs MPI and parallel HDF5" ON)

@@ -31,7 +31,7 @@ install(DIRECTORY docs TYPE DOC)
 install(FILES README.md LICENSE CITATION.cff TYPE DOC)
 
 install(EXPORT kerrnit NAMESPACE kerrnit:: FILE kerrnitConfig.cmake DESTINATION ${package_dir})
-write_basic_package_version_file(kerrnitConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+write_basic_package_version_file(kerrnitConfigVersion.cmake COMPATIBILITY SameMinorVersion)
 install(FILES ${PROJECT_BINARY_DIR}/kerrnitConfigVersion.cmake DESTINATION ${package_dir})
 
 file(RELATIVE_PATH include_from_lib ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})

@@ -17,7 +17,7 @@ target_link_libraries(libkerrnit PRIVATE -Wl,--whole-archive offline nit common
 target_link_options(libkerrnit PRIVATE LINKER:--version-script=${exports})
 target_include_directories(libkerrnit INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(libkerrnit PROPERTIES OUTPUT_NAME kerrnit EXPORT_NAME kerrnit
-                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
+                      VERSION ${PROJECT_VERSION} SOVERSION 1
                       LINK_DEPENDS ${exports})
 
 add_executable(kerrnit ${program_sources})

@@ -13,12 +13,12 @@ MAY_USE = {"common": (), "offline": ("common",), "online": ("common",), "python"
 # A subfolder may include those before it, where "." is the top folder's own files. One that is not
 # listed takes its place from its includes, which must not close a loop.
 LAYERS = {
-    "common": "include . math geodesic voices text io force osculating averaging tables model "
+    "common": "include . math grid geodesic voices text io force osculating averaging tables model "
     "formats sources cli",
     "offline": ". precision spin teukolsky walk fluxes strain selfforce redshift model survey "
     "invariant nit library driver/parallel driver",
-    "online": "ode tables plan motion inspiral amplitudes voices waveform source mismatch lisa "
-    "likelihood cli",
+    "online": "ode tables plan motion inspiral amplitudes voices waveform source mismatch "
+    "detector products inference cli",
 }
 
 # What only the programs may include.
@@ -43,7 +43,7 @@ def includes(root: Path) -> Iterator[tuple[str, Path, Path]]:
 
 def objection(user: Path, used: Path, orders: dict[str, list[Path]]) -> str | None:
     top = user.parts[0]
-    if used == Path(PUBLIC):
+    if used.is_relative_to(PUBLIC):
         return None
     if top == "python" and used.parts[:1] != (top,):
         return "python may use only the public header"

@@ -37,10 +37,6 @@ endforeach()
 add_executable(call_times benchmarks/call_times.c)
 target_link_libraries(call_times PRIVATE libkerrnit m)
 
-# It includes the header beside it, and runs on today's shared library.
-add_executable(released_program data/release-0.1.0/program.c)
-target_link_libraries(released_program PRIVATE libkerrnit)
-
 # Every build compiles the fuzzer, so that it keeps up. Only that of scripts/fuzz can link it.
 add_library(fuzz_objects OBJECT fuzz/parsers.c)
 if(KERRNIT_SANITIZE MATCHES fuzzer)

@@ -25,7 +25,7 @@ static kerrnit_population_result run_row(const batch *self, kerrnit_inspiral_par
     return (kerrnit_population_result){
         status,
         KERRNIT_STOP_ERROR,
-        {NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, .reserved = {0}},
+        {NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN},
         .p0 = run->p0,
         .e0 = run->e0};
 }

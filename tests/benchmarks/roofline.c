@@ -9,8 +9,8 @@
 #include "common/averaging/averaged_terms.h"
 #include "offline/teukolsky/batch.h"
 #include "online/amplitudes/amplitude_table.h"
-#include "online/likelihood/likelihood.h"
-#include "online/likelihood/products.h"
+#include "online/products/likelihood.h"
+#include "online/products/products.h"
 #include "tests/benchmarks/clock.h"
 
 #if defined(__x86_64__) && defined(__FMA__)

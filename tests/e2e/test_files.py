@@ -124,6 +124,6 @@ def test_the_library_exports_its_header_and_nothing_else():
         BUILD / "lib" / "libkerrnit.so",
     ]
     exported = subprocess.check_output(line, text=True).split()
-    header = (ROOT / "common" / "include" / "kerrnit.h").read_text()
+    header = "".join(path.read_text() for path in (ROOT / "common" / "include").rglob("*.h"))
     assert all(name.startswith("kerrnit_") and f"{name}(" in header for name in exported)
     assert len(exported) == header.count("\nKERRNIT_API")

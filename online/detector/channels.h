@@ -1,0 +1,22 @@
+/* How the channels of TDI are made of each other. */
+#ifndef KERRNIT_ONLINE_DETECTOR_CHANNELS_H
+#define KERRNIT_ONLINE_DETECTOR_CHANNELS_H
+
+#include "common/error.h"
+#include "kerrnit.h"
+
+/* Each channel's weights of X, Y and Z. */
+extern const double CHANNEL_WEIGHTS[6][3];
+
+/* A channel's weight of `part`, which is A, E or T. */
+static inline double channel_part(kerrnit_channel channel, kerrnit_channel part) {
+    return channel <= KERRNIT_CHANNEL_T ? channel == part
+                                        : CHANNEL_WEIGHTS[part][channel - KERRNIT_CHANNEL_X];
+}
+
+kerrnit_status check_channel(kerrnit_channel channel, kerrnit_error *error);
+
+/* Refuses a request without channels or buffers, or with less room than `samples`. */
+kerrnit_status check_series(const kerrnit_series *series, size_t samples, kerrnit_error *error);
+
+#endif

@@ -1,0 +1,153 @@
+#include "online/detector/heard.h"
+
+#include <stdio.h>
+
+#include "common/math/hot_kernel.h"
+#include "online/detector/noise.h"
+#include "online/waveform/waveform.h"
+
+/* Far longer than any mission. A T in seconds, given by mistake, is above it. */
+enum { LONGEST_YEARS = 100 };
+
+/* More than the source's time is ever ahead of the detector's. */
+#define LONGEST_LEAD 700.0
+
+/* Parts of the SNR^2 above the Nyquist frequency. */
+#define ALIASED_TO_WARN 1e-4
+#define ALIASED_TO_REFUSE 0.05
+
+kerrnit_status heard_duration(const kerrnit_lisa *lisa, double T, double *duration,
+                              kerrnit_error *error) {
+    if (!(T > 0 && T <= LONGEST_YEARS))
+        return bad_input(error, "T = %g is out of range: need more than 0 years, and at most %d", T,
+                         LONGEST_YEARS);
+    *duration = T * KERRNIT_YEAR_SECONDS;
+    return constellation_check_span(&lisa->orbits, *duration, error);
+}
+
+kerrnit_status heard_check_model(const kerrnit_model *model, kerrnit_error *error) {
+    if (model->source_frame)
+        return bad_input(error, "LISA needs the strain in the detector's frame, not the source's");
+    if (model->waveform.amplitudes == KERRNIT_QUADRUPOLE)
+        return bad_input(error, "LISA's response needs relativistic or exact amplitudes: it acts "
+                                "on each voice, and the quadrupole formula has none");
+    return waveform_check(&model->waveform, error);
+}
+
+double heard_run_length(const kerrnit_lisa *lisa, double duration) {
+    return duration + lisa->parameters.fade + LONGEST_LEAD;
+}
+
+kerrnit_status heard_source_follow(const kerrnit_lisa *lisa, const kerrnit_source *source,
+                                   const kerrnit_model *model, double duration, bool to_the_end,
+                                   chorus_density density, heard_source *self,
+                                   kerrnit_error *error) {
+    const kerrnit_model chosen = model ? *model : kerrnit_model_defaults();
+    *self = (heard_source){.duration = duration};
+    TRY(heard_check_model(&chosen, error));
+    TRY(constellation_check_span(&lisa->orbits, duration, error));
+    TRY(voiced_source_open(source, &chosen,
+                           to_the_end ? INFINITY : heard_run_length(lisa, duration), density,
+                           &self->source, error));
+    self->ear = antenna_towards(lisa, source->qS, source->phiS);
+    self->end = self->source.voices.end * self->source.time_unit;
+    self->first = fmax(antenna_arrival_time(&self->ear, 0), 0);
+    self->last = fmin(antenna_arrival_time(&self->ear, self->end), duration);
+    return KERRNIT_OK;
+}
+
+kerrnit_status heard_source_open(const kerrnit_lisa *lisa, const kerrnit_source *source,
+                                 const kerrnit_model *model, double duration,
+                                 chorus_density density, heard_source *self, kerrnit_error *error) {
+    return heard_source_follow(lisa, source, model, duration, false, density, self, error);
+}
+
+void heard_source_close(heard_source *self) {
+    voiced_source_close(&self->source);
+}
+
+heard_instant heard_during(const heard_source *self, double t, const chorus_moment *moment) {
+    heard_instant now = {.pose = antenna_at(&self->ear, t)};
+    now.moment =
+        moment ? *moment : chorus_at(&self->source.voices, now.pose.tau / self->source.time_unit);
+    const double hertz = now.pose.doppler / (2 * M_PI * self->source.time_unit);
+    now.f_phi = hertz * now.moment.omega_phi;
+    now.f_r = hertz * now.moment.omega_r;
+    now.fade = lisa_fade(self->ear.lisa, self->end, now.pose.tau);
+    return now;
+}
+
+heard_instant heard_at(const heard_source *self, double t) {
+    return heard_during(self, t, NULL);
+}
+
+static double audibility_at(const void *context, double omega) {
+    const audible_band *band = context;
+    return whitening_audibility(band->filter, omega * band->hertz);
+}
+
+voice_weight audible_weight(const audible_band *band) {
+    return (voice_weight){audibility_at, band};
+}
+
+/* The part of the SNR^2 that is above a frequency, whatever the band. */
+HOT_KERNEL static double part_above(const voiced_source *source, double limit) {
+    const chorus *voices = &source->voices;
+    const double hertz = 1 / (2 * M_PI * source->time_unit);
+    double above = 0, all = 0;
+    for (size_t node = 0; node < voices->nodes; node++) {
+        const voice_spectrum *spectrum = &voices->spectrum[node];
+        const chorus_moment *now = &voices->node[node];
+        const double span = now[node + 1 < voices->nodes].t - (node ? now[-1].t : now->t);
+        const double f_phi = hertz * now->omega_phi, f_r = hertz * now->omega_r;
+        for (int m = 0; m < spectrum->rows; m++) {
+            const voice_row row = spectrum->row[m];
+#pragma omp simd reduction(+ : above, all)
+            for (int i = 0; i < row.count; i++) {
+                const double f = m * f_phi + (row.first_n + i) * f_r;
+                const double power = span * rough_audibility(f) *
+                                     voice_power(spectrum->voices[row.offset + (size_t)i]);
+                all += power;
+                above += fabs(f) > limit ? power : 0;
+            }
+        }
+    }
+    return all > 0 ? above / all : 0;
+}
+
+/* The longest of ..., 0.5, 1, 2, 5, ... seconds that gives no warning. */
+static double fine_spacing(const voiced_source *source, double dt) {
+    static const double digits[] = {5, 2, 1};
+    for (int power = (int)floor(log10(dt));; power--)
+        for (int i = 0; i < 3; i++) {
+            const double finer = digits[i] * pow(10, power);
+            if (finer < dt && part_above(source, 0.5 / finer) <= ALIASED_TO_WARN)
+                return finer;
+        }
+}
+
+kerrnit_status heard_source_check(const heard_source *self, double dt,
+                                  kerrnit_source_outcome *outcome, kerrnit_error *error) {
+    if (outcome) {
+        outcome_of_run(outcome, &self->source.path, self->source.time_unit);
+        outcome_warn(outcome, *self->source.voices.warning ? self->source.voices.warning : NULL);
+        if (outcome->stop == KERRNIT_STOP_T_END)
+            outcome->t_last = self->duration;
+        if (dt > 0 && self->last >= self->first)
+            outcome->samples = (size_t)(self->last / dt + 1e-9) + 1;
+    }
+    const double aliased = dt > 0 ? part_above(&self->source, 0.5 / dt) : 0;
+    if (!(aliased > ALIASED_TO_REFUSE || (aliased > ALIASED_TO_WARN && outcome)))
+        return KERRNIT_OK;
+    const bool refused = aliased > ALIASED_TO_REFUSE;
+    char message[200];
+    (void)snprintf(message, sizeof message,
+                   "dt = %g s is %s for this source: %.3g%% of its SNR^2 is above the Nyquist "
+                   "frequency. Use dt = %g s",
+                   dt, refused ? "too coarse" : "coarse", 100 * aliased,
+                   fine_spacing(&self->source, dt));
+    if (refused)
+        return bad_input(error, "%s", message);
+    outcome_warn(outcome, message);
+    return KERRNIT_OK;
+}

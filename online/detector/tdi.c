@@ -1,0 +1,115 @@
+/* The channels of a source in time. One sum of the voices gives A + iE, and a second gives T. X, Y
+   and Z are made of those, so that the small T is not lost in their errors. */
+#include <stdlib.h>
+
+#include "common/threads/loop.h"
+#include "online/detector/listener.h"
+
+/* X, Y and Z are mixed in stretches of this many samples. */
+enum { STRETCH = 1 << 19 };
+
+/* In Hz. A slower orbit is at the foot of the band. */
+#define SLOW_ORBIT 3e-4
+
+/* It must stay where it was opened. */
+typedef struct {
+    channel_ear ear;
+    listener through;
+    synthesis *sum; /* NULL if it is not needed */
+} channel_sum;
+
+typedef struct {
+    heard_source heard;
+    channel_sum A_E, T;
+    double *spare; /* a stretch for each of A, E and T that is needed and was not asked for */
+    stop_poll stop;
+} tdi_work;
+
+static kerrnit_status open_sum(const heard_source *heard, const kerrnit_model *model, double dt,
+                               bool is_T, channel_sum *self, kerrnit_error *error) {
+    self->ear = ear_for(heard, is_T);
+    self->ear.dt = (float)dt;
+    self->through = ear_listener(&self->ear);
+    synthesis_plan plan = {
+        .voices = &heard->source.voices,
+        .through = &self->through,
+        .step = dt / heard->source.time_unit,
+        .precision = synthesis_precision_for(&heard->source.voices, model->waveform.accuracy,
+                                             2 * M_PI * SLOW_ORBIT * heard->source.time_unit)};
+    TRY(threads_resolve(model->waveform.threads, &plan.threads, error));
+    return synthesis_open(&plan, &self->sum, error);
+}
+
+static void mix(const kerrnit_series *series, size_t first, size_t count, double *const AET[3]) {
+    for (kerrnit_channel channel = KERRNIT_CHANNEL_X; channel <= KERRNIT_CHANNEL_Z; channel++) {
+        const double A = channel_part(channel, KERRNIT_CHANNEL_A),
+                     E = channel_part(channel, KERRNIT_CHANNEL_E),
+                     T = channel_part(channel, KERRNIT_CHANNEL_T);
+        if (series->channel[channel])
+            for (size_t i = 0; i < count; i++)
+                series->channel[channel][first + i] = A * AET[0][i] + E * AET[1][i] + T * AET[2][i];
+    }
+}
+
+static kerrnit_status write_stretch(tdi_work *self, const kerrnit_series *series, size_t first,
+                                    size_t count, kerrnit_error *error) {
+    const double scale = self->heard.source.scale;
+    double *AET[3];
+    for (size_t part = 0; part < 3; part++)
+        AET[part] = series->channel[part] ? series->channel[part] + first
+                    : self->spare         ? self->spare + part * STRETCH
+                                          : NULL;
+    if (self->A_E.sum)
+        TRY(synthesis_write(self->A_E.sum, first, count,
+                            (sample_sink){AET[0], AET[1], 1, scale, scale}, &self->stop, error));
+    if (self->T.sum)
+        TRY(synthesis_write(self->T.sum, first, count, (sample_sink){AET[2], NULL, 1, scale, 0},
+                            &self->stop, error));
+    if (self->spare)
+        mix(series, first, count, AET);
+    return KERRNIT_OK;
+}
+
+static kerrnit_status write_channels(tdi_work *self, const kerrnit_model *model, double dt,
+                                     size_t samples, const kerrnit_series *series,
+                                     kerrnit_error *error) {
+    double *const *wanted = series->channel;
+    const bool mixes =
+        wanted[KERRNIT_CHANNEL_X] || wanted[KERRNIT_CHANNEL_Y] || wanted[KERRNIT_CHANNEL_Z];
+    if (mixes || wanted[KERRNIT_CHANNEL_A] || wanted[KERRNIT_CHANNEL_E])
+        TRY(open_sum(&self->heard, model, dt, false, &self->A_E, error));
+    if (mixes || wanted[KERRNIT_CHANNEL_T])
+        TRY(open_sum(&self->heard, model, dt, true, &self->T, error));
+    if (!mixes && (wanted[KERRNIT_CHANNEL_A] || !wanted[KERRNIT_CHANNEL_E]))
+        return write_stretch(self, series, 0, samples, error);
+    self->spare = calloc(STRETCH, 3 * sizeof *self->spare);
+    if (!self->spare)
+        return out_of_memory(error);
+    for (size_t first = 0; first < samples; first += STRETCH)
+        TRY(write_stretch(self, series, first,
+                          samples - first < STRETCH ? samples - first : STRETCH, error));
+    return KERRNIT_OK;
+}
+
+kerrnit_status kerrnit_lisa_tdi(const kerrnit_lisa *lisa, const kerrnit_source *source,
+                                const kerrnit_model *model, double T, double dt,
+                                const kerrnit_series *series, kerrnit_source_outcome *outcome,
+                                kerrnit_error *error) {
+    const kerrnit_model chosen = model ? *model : kerrnit_model_defaults();
+    size_t samples;
+    TRY(kerrnit_source_samples(T, dt, &samples, error));
+    TRY(check_series(series, samples, error));
+    tdi_work self = {.stop = {chosen.inspiral.should_stop, chosen.inspiral.context}};
+    kerrnit_status status =
+        heard_source_open(lisa, source, &chosen, (double)(samples - 1) * dt,
+                          chorus_density_of(chosen.waveform.accuracy), &self.heard, error);
+    if (status == KERRNIT_OK)
+        status = heard_source_check(&self.heard, dt, outcome, error);
+    if (status == KERRNIT_OK)
+        status = write_channels(&self, &chosen, dt, samples, series, error);
+    free(self.spare);
+    synthesis_close(self.T.sum);
+    synthesis_close(self.A_E.sum);
+    heard_source_close(&self.heard);
+    return status;
+}

@@ -1,0 +1,189 @@
+#include "online/products/blocks.h"
+
+#include "common/math/hot_kernel.h"
+
+/* The test of a block's amplitudes looks only at its middle, and would pass a whole sin^2. */
+enum { BLOCKS_IN_A_RISE = 4 };
+
+/* Doubling a block multiplies the square of its error by at least this. */
+#define LEAST_GROWTH 24.0
+
+/* The means over -1 < x < 1 of (x^3 - 3x / 5)^2 and (1 - x^2)^2. */
+#define CUBIC_SQUARE (4.0 / 175)
+#define PARABOLA_SQUARE (8.0 / 15)
+
+static inline complex_floats conjugate_where(integers where, complex_floats yes,
+                                             complex_floats no) {
+    return (complex_floats){floats_select(where, yes.re, no.re),
+                            floats_select(where, -yes.im, no.im)};
+}
+
+HOT_KERNEL static void turn_round(section *voices, const chorus_moment *moment) {
+    for (size_t i = 0; i < voices->groups; i++) {
+        voice_group *group = &voices->group[i];
+        const integers turns = group_frequencies(group, moment) < 0;
+        group->m = (group->m ^ turns) - turns;
+        group->n = (group->n ^ turns) - turns;
+        for (int power = 0; power < 4; power++) {
+            const voice_floats old = group->cubic[power];
+            group->cubic[power] = (voice_floats){conjugate_where(turns, old.V, old.U),
+                                                 conjugate_where(turns, old.U, old.V)};
+        }
+    }
+}
+
+bool select_voices(const signal_template *h, size_t interval, double least_share, section *voices) {
+    const voiced_source *source = &h->heard.source;
+    const audible_band band = {h->seen->filter, 1 / (2 * M_PI * source->time_unit)};
+    const section_rule rule = {audible_weight(&band), .unit = h->power, .least = least_share};
+    if (!section_select(voices, &source->voices, interval, &rule))
+        return false;
+    const chorus_moment *ends = source->voices.node + interval;
+    const chorus_moment middle = chorus_at(&source->voices, (ends[0].t + ends[1].t) / 2);
+    turn_round(voices, &middle);
+    return true;
+}
+
+static void find_point(const block_walk *self, size_t sample, block_point *point) {
+    const signal_template *h = self->h;
+    const double t = (double)sample * h->seen->spacing;
+    const double part = self->hands_over ? 1 - template_ending_part(h, (double)sample) : 1;
+    point->heard = heard_at(&h->heard, t);
+    point->ear = hearing_at(h->seen, &point->heard.pose, t, h->heard.end, point->heard.f_phi,
+                            point->heard.f_r, part / sqrt(h->power));
+}
+
+void walk_start(block_walk *self, const signal_template *h, bool hands_over) {
+    *self = (block_walk){.h = h, .hands_over = hands_over, .block.level = LEVELS - 1};
+    find_point(self, 0, &self->stop);
+}
+
+void walk_free(block_walk *self) {
+    section_free(&self->voices);
+}
+
+static bool follow_voices(block_walk *self) {
+    const signal_template *h = self->h;
+    const size_t interval =
+        chorus_interval(&h->heard.source.voices, self->start.heard.moment.place);
+    self->new_voices = self->next == 0 || interval != self->voices.interval;
+    if (!self->new_voices)
+        return true;
+    const double longest = fmin((h->node[interval + 1].t - h->node[interval].t) / 2,
+                                (double)level_samples(LEVELS - 1) * h->seen->spacing);
+    return select_voices(h, interval, h->precision.voice * h->precision.voice / longest,
+                         &self->voices);
+}
+
+/* Whether the grid has a block of that level here, and the window and the handover allow it. */
+static bool is_allowed(const block_walk *self, int level, size_t limit) {
+    const signal_template *h = self->h;
+    const size_t samples = level_samples(level), stop = self->next + samples;
+    const double spacing = h->seen->spacing, rise = observation_rise(h->seen);
+    const bool in_ramp =
+        (double)self->next * spacing < rise || (double)stop * spacing > h->seen->duration - rise;
+    const bool in_handover = self->hands_over && h->has_ending && stop > h->ending.start;
+    return self->next % samples == 0 && stop <= limit &&
+           !(in_ramp && (double)(BLOCKS_IN_A_RISE * samples) * spacing > rise) &&
+           !(in_handover && level > h->ending.level);
+}
+
+/* The coefficient of x^3 in a phase, where x goes from -1 to 1, from its three frequencies. */
+static double cubic_term(double start, double middle, double stop, double seconds) {
+    return M_PI * seconds * (start - 2 * middle + stop) / 6;
+}
+
+static double cubic_phi(const block_walk *self) {
+    return cubic_term(self->start.heard.f_phi, self->middle.heard.f_phi, self->stop.heard.f_phi,
+                      walk_seconds(self));
+}
+
+static double cubic_r(const block_walk *self) {
+    return cubic_term(self->start.heard.f_r, self->middle.heard.f_r, self->stop.heard.f_r,
+                      walk_seconds(self));
+}
+
+/* These four give the square of an error, in each second. */
+static double phase_error(const block_walk *self) {
+    const section *voices = &self->voices;
+    const double phi = cubic_phi(self), r = cubic_r(self);
+    return CUBIC_SQUARE *
+           (voices->m_m * phi * phi + 2 * voices->m_n * phi * r + voices->n_n * r * r);
+}
+
+/* Of voices that swell or fade along the run, however weak they are. */
+static double spectrum_error(const block_walk *self) {
+    const double places = self->stop.heard.moment.place - self->start.heard.moment.place;
+    return PARABOLA_SQUARE * self->voices.curvature * places * places * places * places / 16;
+}
+
+/* Of voices that cross a gap or an edge of the band, however weak they are. */
+static double filter_error(const block_walk *self) {
+    const node_loudness *ends = self->h->node + self->voices.interval;
+    const double square = walk_seconds(self) * walk_seconds(self);
+    return (ends[0].chirp_4 + ends[1].chirp_4) / 2 * square * square * PARABOLA_SQUARE / 64;
+}
+
+/* From the strongest group. */
+HOT_KERNEL static double amplitude_error(const block_walk *self) {
+    if (self->voices.groups == 0)
+        return 0;
+    const block_point *points[] = {&self->middle, &self->start, &self->stop};
+    channel_floats bend = {0};
+    for (int i = 0; i < 3; i++)
+        bend = channels_add(bend, i ? -0.5f : 1, walk_hear(self, points[i], 0));
+    return PARABOLA_SQUARE * floats_sum(channels_dot(bend, bend)) / 2 * self->voices.total /
+           floats_sum(self->voices.group[0].share);
+}
+
+/* Sets the block's error, and says whether it will do. */
+static bool is_accurate(block_walk *self) {
+    const signal_template *h = self->h;
+    const double allowance = h->precision.block * h->precision.block;
+    const double gain =
+        fmaxf(fmaxf(self->start.ear.gain, self->stop.ear.gain), self->middle.ear.gain);
+    self->error = walk_seconds(self) * gain * gain * h->power *
+                  (phase_error(self) + spectrum_error(self) + filter_error(self));
+    if (self->error <= allowance)
+        self->error += walk_seconds(self) * amplitude_error(self);
+    return self->error <= allowance &&
+           self->stop.heard.moment.place <= (double)self->voices.interval + 1.25;
+}
+
+/* Its slope is the one with the least error in the mean, given the cubic term. */
+static block_phase fitted_phase(double start, double middle, double stop, double cubic) {
+    return block_phase_of(start + 0.4 * cubic, middle, stop - 0.4 * cubic, WIDENING);
+}
+
+static void finish_block(block_walk *self) {
+    const chorus_moment *start = &self->start.heard.moment, *middle = &self->middle.heard.moment,
+                        *stop = &self->stop.heard.moment;
+    self->phi = fitted_phase(start->Phi_phi, middle->Phi_phi, stop->Phi_phi, cubic_phi(self));
+    self->r = fitted_phase(start->Phi_r, middle->Phi_r, stop->Phi_r, cubic_r(self));
+    const double least = self->h->precision.voice * self->h->precision.voice / walk_seconds(self);
+    self->groups = 0;
+    while (self->groups < self->voices.groups && self->voices.group[self->groups].share[0] > least)
+        self->groups++;
+    self->next += level_samples(self->block.level);
+}
+
+bool walk_on(block_walk *self, int highest_level, size_t limit) {
+    const double allowance = self->h->precision.block * self->h->precision.block;
+    self->start = self->stop;
+    if (!follow_voices(self))
+        return false;
+    int level = self->block.level + (self->error * LEAST_GROWTH <= allowance);
+    level = level < highest_level ? level : highest_level;
+    while (level > 0 && !is_allowed(self, level, limit))
+        level--;
+    self->block = (grid_block){self->next, level};
+    find_point(self, self->next + level_samples(level), &self->stop);
+    for (;; self->block.level--) {
+        find_point(self, self->next + level_samples(self->block.level) / 2, &self->middle);
+        if (is_accurate(self) || self->block.level == 0)
+            break;
+        self->stop = self->middle;
+    }
+    finish_block(self);
+    return true;
+}

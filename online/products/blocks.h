@@ -1,0 +1,56 @@
+/* A walk through a template, in the longest blocks within which each voice has a linear amplitude
+   and a quadratic phase. Errors add in squares, so each block, and each voice in it, gets the same
+   allowance. */
+#ifndef KERRNIT_ONLINE_PRODUCTS_BLOCKS_H
+#define KERRNIT_ONLINE_PRODUCTS_BLOCKS_H
+
+#include "online/products/hearing.h"
+#include "online/products/template.h"
+#include "online/voices/chirp.h"
+
+typedef struct {
+    heard_instant heard;
+    hearing ear; /* whose a are over the template's norm, in 1 / sqrt(s) */
+} block_point;
+
+/* It must stay where it was started. */
+typedef struct {
+    const signal_template *h;
+    bool hands_over; /* whether the blocks give way to the ending */
+
+    /* The latest block. */
+    grid_block block;
+    size_t next; /* the sample after it */
+    block_point start, middle, stop;
+    block_phase phi, r;
+    double error;   /* the square of its model's, which the shortest blocks may not keep down */
+    section voices; /* with positive frequencies, and shares in parts of the SNR^2 a second */
+    bool new_voices;
+    size_t groups; /* of those that matter in it */
+} block_walk;
+
+/* All zeros may be freed too. */
+void walk_start(block_walk *self, const signal_template *h, bool hands_over);
+void walk_free(block_walk *self);
+
+/* Takes the next block. It has at most that level, and stops by the sample `limit`, unless it is of
+   the lowest level. False if memory has run out. */
+bool walk_on(block_walk *self, int highest_level, size_t limit);
+
+static inline double walk_seconds(const block_walk *self) {
+    return (double)level_samples(self->block.level) * self->h->seen->spacing;
+}
+
+/* The a of one of the walk's groups. */
+static inline channel_floats walk_hear(const block_walk *self, const block_point *at, size_t i) {
+    const voice_group *group = &self->voices.group[i];
+    const float x = (float)(at->heard.moment.place - (double)self->voices.interval);
+    return hear_group(&at->ear, group->m, group->n, group_amplitudes(group, x));
+}
+
+/* The voices of an interval that matter in so many seconds. Those of negative frequency are turned
+   round: (m, n) becomes (-m, -n), and (U, V) the conjugate of (V, U). False if memory has run out.
+ */
+bool select_voices(const signal_template *h, size_t interval, double least_share, section *voices);
+
+#endif

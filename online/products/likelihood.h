@@ -1,0 +1,21 @@
+/* A likelihood's data, and what its two ways of evaluation share. */
+#ifndef KERRNIT_ONLINE_PRODUCTS_LIKELIHOOD_H
+#define KERRNIT_ONLINE_PRODUCTS_LIKELIHOOD_H
+
+#include "online/products/products.h"
+
+struct kerrnit_likelihood {
+    whitening filter;
+    observation seen;
+    float *pairs; /* the whitened samples of A and E */
+    double d_d;
+    spectra_store *store;
+};
+
+/* Opens the template, and finds its value. Close it after a failure too. */
+kerrnit_status likelihood_of(const kerrnit_likelihood *self, const kerrnit_source *source,
+                             const kerrnit_model *model, signal_template *h,
+                             kerrnit_likelihood_value *value, kerrnit_source_outcome *outcome,
+                             kerrnit_error *error);
+
+#endif
