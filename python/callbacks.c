@@ -1,83 +1,88 @@
-/* The callbacks that the Python package gives to libkerrnit. One made by ctypes would lose an
-   exception that comes as it is entered, as Ctrl-C's does, and return as if all were well. These
-   keep the exception until the library has returned. */
-#include <sys/types.h>
+/* The callbacks that the Python package gives to libkerrnit. One made by cffi would take the GIL
+   at every check for Ctrl-C, and could not pass an exception on. These keep the exception until
+   the library has returned. */
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+#include <string.h>
 #include <time.h>
 
 #include "kerrnit.h"
 
-/* From CPython's stable ABI. Declaring them here lets one wheel serve every version. */
-typedef struct python_object python_object;
-int PyGILState_Ensure(void);
-void PyGILState_Release(int state);
-int PyErr_CheckSignals(void);
-void PyErr_Fetch(python_object **type, python_object **value, python_object **traceback);
-void PyErr_Restore(python_object *type, python_object *value, python_object *traceback);
-python_object *PyObject_CallFunction(python_object *function, const char *format, ...);
-void Py_DecRef(python_object *object);
-
-KERRNIT_API bool check_signals(void *context);
-KERRNIT_API int call_force(void *function, kerrnit_orbit orbit, size_t count, const double *q_r,
-                           kerrnit_acceleration *acceleration);
-KERRNIT_API int call_flux(void *function, kerrnit_orbit orbit, double *Edot, double *Ldot);
-KERRNIT_API void raise_kept_exception(void);
-
 /* Taking the GIL can wait 5 ms for another thread, so it is done seldom. */
 enum { CHECKS_A_SECOND = 25 };
 
-static _Thread_local struct { python_object *type, *value, *traceback; } kept;
+static _Thread_local struct { PyObject *type, *value, *traceback; } kept;
 static _Thread_local long last_check;
 
-/* A should_stop, which runs Python's signal handlers. */
-bool check_signals(void *context) {
-    (void)context;
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    const long tick = now.tv_sec * CHECKS_A_SECOND + now.tv_nsec / (1000000000 / CHECKS_A_SECOND);
-    if (!kept.type && tick != last_check) {
-        last_check = tick;
-        const int state = PyGILState_Ensure();
-        if (PyErr_CheckSignals() != 0)
-            PyErr_Fetch(&kept.type, &kept.value, &kept.traceback);
-        PyGILState_Release(state);
-    }
-    return kept.type != NULL;
-}
-
-/* Ends a call that was made with the GIL, and gives that up. */
-static int end_call(python_object *result, int state) {
-    if (!result)
-        PyErr_Fetch(&kept.type, &kept.value, &kept.traceback);
-    Py_DecRef(result);
+/* Keeps any exception, gives up the GIL, and says whether the library must stop. */
+static bool leave_python(PyGILState_STATE state) {
+    PyErr_Fetch(&kept.type, &kept.value, &kept.traceback);
     PyGILState_Release(state);
     return kept.type != NULL;
 }
 
-/* A kerrnit_force_function, which calls function(a, p, e, count, q_r, acceleration) with the
-   addresses of the last two. */
-int call_force(void *function, kerrnit_orbit orbit, size_t count, const double *q_r,
-               kerrnit_acceleration *acceleration) {
-    if (kept.type)
-        return 1;
-    const int state = PyGILState_Ensure();
-    return end_call(PyObject_CallFunction(function, "dddnnn", orbit.a, orbit.p, orbit.e,
-                                          (ssize_t)count, (ssize_t)q_r, (ssize_t)acceleration),
-                    state);
+/* A should_stop, which runs Python's signal handlers. */
+static bool check_signals(void *context) {
+    (void)context;
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    const long tick = now.tv_sec * CHECKS_A_SECOND + now.tv_nsec / (1000000000 / CHECKS_A_SECOND);
+    if (kept.type || tick == last_check)
+        return kept.type != NULL;
+    last_check = tick;
+    const PyGILState_STATE state = PyGILState_Ensure();
+    PyErr_CheckSignals();
+    return leave_python(state);
 }
 
-/* A kerrnit_flux_function, which calls function(a, p, e, Edot, Ldot) in the same way. */
-int call_flux(void *function, kerrnit_orbit orbit, double *Edot, double *Ldot) {
+/* A kerrnit_force_function. function(a, p, e, q_r) takes and gives the bytes of the arrays. */
+static int call_force(void *function, kerrnit_orbit orbit, size_t count, const double *q_r,
+                      kerrnit_acceleration *acceleration) {
     if (kept.type)
         return 1;
-    const int state = PyGILState_Ensure();
-    return end_call(PyObject_CallFunction(function, "dddnn", orbit.a, orbit.p, orbit.e,
-                                          (ssize_t)Edot, (ssize_t)Ldot),
-                    state);
+    const PyGILState_STATE state = PyGILState_Ensure();
+    PyObject *result = PyObject_CallFunction(function, "dddy#", orbit.a, orbit.p, orbit.e,
+                                             (const char *)q_r, (Py_ssize_t)(count * sizeof *q_r));
+    if (result)
+        memcpy(acceleration, PyBytes_AsString(result), count * sizeof *acceleration);
+    Py_XDECREF(result);
+    return leave_python(state);
 }
 
-/* Call it with the GIL. It does nothing unless one of the others failed on this thread. */
-void raise_kept_exception(void) {
+/* A kerrnit_flux_function. function(a, p, e) gives a tuple of two floats. */
+static int call_flux(void *function, kerrnit_orbit orbit, double *Edot, double *Ldot) {
     if (kept.type)
-        PyErr_Restore(kept.type, kept.value, kept.traceback);
+        return 1;
+    const PyGILState_STATE state = PyGILState_Ensure();
+    PyObject *result = PyObject_CallFunction(function, "ddd", orbit.a, orbit.p, orbit.e);
+    if (result)
+        PyArg_ParseTuple(result, "dd", Edot, Ldot);
+    Py_XDECREF(result);
+    return leave_python(state);
+}
+
+/* It does nothing unless a callback failed on this thread. */
+static PyObject *raise_kept_exception(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(none)) {
+    if (!kept.type)
+        return Py_NewRef(Py_None);
+    PyErr_Restore(kept.type, kept.value, kept.traceback);
     kept.type = NULL;
+    return NULL;
+}
+
+static PyObject *addresses(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(none)) {
+    const kerrnit_force_function force = call_force;
+    const kerrnit_flux_function flux = call_flux;
+    return Py_BuildValue("nnn", (Py_ssize_t)check_signals, (Py_ssize_t)force, (Py_ssize_t)flux);
+}
+
+static PyMethodDef methods[] = {{"raise_kept_exception", raise_kept_exception, METH_NOARGS, NULL},
+                                {"addresses", addresses, METH_NOARGS, NULL},
+                                {0}};
+static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "kerrnit._callbacks",
+                                 .m_methods = methods};
+
+PyMODINIT_FUNC PyInit__callbacks(void);
+PyMODINIT_FUNC PyInit__callbacks(void) {
+    return PyModuleDef_Init(&definition);
 }

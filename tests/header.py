@@ -1,4 +1,4 @@
-"""Reads a kerrnit.h, and asks the compiler for its layout."""
+"""Reads kerrnit.h and its parts, and asks the compiler for its layout."""
 
 import re
 import subprocess
@@ -9,7 +9,8 @@ TODAY = ROOT / "common" / "include" / "kerrnit.h"
 
 
 def _text(header):
-    return re.sub(r"/\*.*?\*/", "", header.read_text(), flags=re.DOTALL)
+    parts = [header, *sorted(header.with_suffix("").glob("*.h"))]
+    return re.sub(r"/\*.*?\*/", "", "".join(part.read_text() for part in parts), flags=re.DOTALL)
 
 
 def _declared(declaration):
@@ -42,12 +43,10 @@ def functions(header):
     return found
 
 
-def enums(header):
-    return re.findall(r"typedef enum \{.*?\} (\w+);", _text(header), re.DOTALL)
-
-
 def constants(header):
-    return sorted(set(re.findall(r"\bKERRNIT_\w+", _text(header))) - {"KERRNIT_H", "KERRNIT_API"})
+    names = set(re.findall(r"\bKERRNIT_\w+", _text(header)))
+    guards = re.findall(r"#ifndef (\w+)", _text(header))
+    return sorted(names - {*guards, "KERRNIT_API"})
 
 
 def layout(header, folder):
@@ -60,6 +59,7 @@ def layout(header, folder):
             values[f"{struct}.{field}"] = place
     lines = [f'printf("%.17g ", (double){one});' for group in values.values() for one in group]
     source = f'#include <stdio.h>\n#include "{header}"\nint main(void) {{ {" ".join(lines)} }}'
-    subprocess.run(["cc", "-xc", "-", "-o", folder / "layout"], input=source, text=True, check=True)
+    line = ["cc", "-I", header.parent, "-xc", "-", "-o", folder / "layout"]
+    subprocess.run(line, input=source, text=True, check=True)
     printed = iter(subprocess.check_output(folder / "layout").split())
     return {name: [float(next(printed)) for _ in group] for name, group in values.items()}

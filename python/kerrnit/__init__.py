@@ -70,7 +70,7 @@ from kerrnit.teukolsky import (
 )
 from kerrnit.waveforms import Mismatch, Voices, Waveform, mismatch
 
-__version__: str = _native.version().decode()
+__version__: str = _native.text(_native.version())
 __all__ = [
     "Acceleration",
     "AmplitudeTable",

@@ -1,6 +1,5 @@
 """Tables of Teukolsky amplitudes, for relativistic waveforms."""
 
-import ctypes
 import os
 from functools import cache
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Any
 
 from kerrnit import _native
 from kerrnit._arguments import path_bytes
-from kerrnit._handles import Handle
+from kerrnit._native import NULL
 
 
 class AmplitudeTable:
@@ -24,10 +23,10 @@ class AmplitudeTable:
     """
 
     def __init__(self, path: str | Path | None) -> None:
-        self._handle = Handle(_native.amplitude_table_close)
         name = None if path is None else path_bytes("amplitude_table", path)
         self.path = None if name is None else Path(os.fsdecode(name)).absolute()
-        _native.amplitude_table_open(name, ctypes.byref(self._handle))
+        chosen = NULL if name is None else name
+        self._handle = _native.opened("amplitude_table", _native.amplitude_table_open, chosen)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return table_of, (self.path,)

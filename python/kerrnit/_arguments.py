@@ -1,6 +1,5 @@
 """Turns what users pass into what the library takes, or says why it cannot."""
 
-import ctypes
 import datetime
 import functools
 import math
@@ -15,7 +14,7 @@ from numpy.typing import ArrayLike
 from kerrnit import _native
 from kerrnit._arrays import Array, Values, broadcast_shape
 from kerrnit._errors import BadInputError, WrongTypeError
-from kerrnit._structs import SOLAR_MASS_SECONDS
+from kerrnit._native import SOLAR_MASS_SECONDS, new
 
 Time = float | str | datetime.timedelta  # in M, or with a unit as in "1yr", which needs `mass`
 
@@ -177,13 +176,13 @@ def masses(mass: Any, needed_by: str) -> Values:
 def _parse(name: str, text: str) -> tuple[float, bool]:
     """For the first mass, M is one second. Only a time with a unit differs for the second."""
     encoded = text.replace("\0", "?").encode(errors="replace")
-    time, other = ctypes.c_double(), ctypes.c_double()
+    time, other = new("double *"), new("double *")
     try:
-        _native.time_parse(encoded, 1 / SOLAR_MASS_SECONDS, ctypes.byref(time))
-        _native.time_parse(encoded, 2 / SOLAR_MASS_SECONDS, ctypes.byref(other))
+        _native.time_parse(encoded, 1 / SOLAR_MASS_SECONDS, time)
+        _native.time_parse(encoded, 2 / SOLAR_MASS_SECONDS, other)
     except BadInputError as error:
         raise BadInputError(f"{name}: {error}") from None
-    return time.value, time.value != other.value
+    return time[0], time[0] != other[0]
 
 
 def _split_times(name: str, value: Any, bare_seconds: bool) -> tuple[Any, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from kerrnit import _native
 from kerrnit._errors import BadInputError, KerrnitError
+from kerrnit._native import ffi
 from kerrnit.forces import Force
 
 
@@ -20,9 +21,10 @@ def cache_folder() -> Path:
 def cache_path(force: Force, parameters: Any) -> Path:
     """Named by the force's values across its domain, so that a changed model gets a new table."""
     grid = [getattr(parameters, name) for name in ("y_min", "y_max", "e_max", "n_y", "n_e")]
-    names = (_native.version(), str(force.spec), force.a + 0.0, force.part, grid)
+    names = (ffi.string(_native.version()), str(force.spec), force.a + 0.0, force.part, grid)
     key = hashlib.sha256(repr(names).encode() + force._fingerprint().tobytes())
-    if second_order := parameters.second_order:
+    if parameters.second_order:
+        second_order = ffi.string(parameters.second_order)
         try:
             key.update(b"second order:" + Path(os.fsdecode(second_order)).read_bytes())
         except OSError as error:

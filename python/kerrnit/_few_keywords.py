@@ -106,5 +106,5 @@ def accuracy_for(threshold: Any, accuracy: Any) -> str:
     needed = next(name for name, left_out in _LEFT_OUT.items() if left_out <= part)
     if accuracy is None:
         return needed
-    choice("accuracy", accuracy, _native.ACCURACIES)
+    choice("accuracy", accuracy, _native.names("accuracy"))
     return max(needed, str(accuracy), key=[*_LEFT_OUT, "direct"].index)

@@ -1,6 +1,5 @@
 """A user's changes to the mean fluxes, as the library takes them."""
 
-import ctypes
 from collections.abc import Callable
 from typing import Any
 
@@ -12,19 +11,18 @@ FluxFunction = Callable[[float, float, float], tuple[float, float]]
 
 
 class ExtraFlux:
-    """What callbacks.c calls, with addresses."""
+    """What callbacks.c calls."""
 
     def __init__(self, function: FluxFunction) -> None:
         if not callable(function):
             refuse("extra_flux", function, "is not a function f(a, p, e) that gives (Edot, Ldot)")
         self.function = function
 
-    def __call__(self, a: float, p: float, e: float, Edot: int, Ldot: int) -> None:
+    def __call__(self, a: float, p: float, e: float) -> tuple[float, float]:
         given: Any = self.function(a, p, e)
         if not np.iterable(given) or len(given := tuple(given)) != 2:
             refuse("the result of extra_flux", given, "is not (Edot, Ldot)")
-        ctypes.c_double.from_address(Edot).value = number("Edot", given[0])
-        ctypes.c_double.from_address(Ldot).value = number("Ldot", given[1])
+        return number("Edot", given[0]), number("Ldot", given[1])
 
 
 def flux_factor(value: Any) -> tuple[float, float]:

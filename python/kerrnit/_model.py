@@ -4,16 +4,17 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
+from kerrnit import _native
 from kerrnit._arguments import number
 from kerrnit._errors import BadInputError, WrongTypeError, warn
 from kerrnit._fluxes import FluxFunction
+from kerrnit._native import dtype, new
 from kerrnit._run import RunOptions, checked_options, parameters_of
-from kerrnit._structs import SOURCE_ARGUMENTS, ModelParameters, SourceParameters
 from kerrnit._sum import SUM_NAMES, Sum, SumOptions
 from kerrnit.shortcuts import tables_of
 from kerrnit.tables import Tables
 
-ARGUMENTS = tuple(SOURCE_ARGUMENTS.split())
+ARGUMENTS = (dtype("kerrnit_source").names or ())[:14]
 
 
 class ModelOptions(SumOptions, total=False):
@@ -83,9 +84,9 @@ class Model:
             given["tables"] = self._tables
         if "amplitude_table" in given:
             given["amplitude_table"] = self._sum.table
-        self.parameters = ModelParameters(
-            parameters_of(self._tables, self._run), self._sum.parameters
-        )
+        self.parameters = _native.defaults("model")
+        self.parameters.inspiral = parameters_of(self._tables, self._run)[0]
+        self.parameters.waveform = self._sum.parameters[0]
 
     def replace(self, options: Mapping[str, Any], keywords: Collection[str] = ()) -> "Model":
         """The same but for these options, where None restores a default."""
@@ -103,7 +104,7 @@ class Model:
                 f"but {len(arguments)} were given"
             )
         spin = self.chi2 if chi2 is None else number("chi2", chi2)
-        return SourceParameters(*map(number, ARGUMENTS, arguments), spin)
+        return new("kerrnit_source *", [*map(number, ARGUMENTS, arguments), spin])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.options,)
@@ -111,5 +112,5 @@ class Model:
 
 def give_warnings(outcome: Any) -> None:
     """Those of a kerrnit_source_outcome."""
-    for line in outcome.warnings[: outcome.warning_count]:
-        warn(line.value.decode(errors="replace"))
+    for line in outcome.warnings[0 : outcome.warning_count]:
+        warn(_native.text(line))

@@ -1,6 +1,5 @@
 """Turns keyword arguments into the library's parameters, and owns an open run."""
 
-import ctypes
 import difflib
 import math
 from collections.abc import Collection
@@ -10,15 +9,14 @@ from kerrnit import _native
 from kerrnit._arguments import Time, choice, flag, number, one_time, refuse
 from kerrnit._errors import BadInputError
 from kerrnit._fluxes import ExtraFlux, FluxFunction, flux_factor
-from kerrnit._handles import Handle
-from kerrnit._structs import RunParameters
+from kerrnit._native import Pointer, new
 
 
 class Source(Protocol):
     """Tables or a force."""
 
-    _handle: Handle
-    _parameters: bytes  # the defaults, with this source in them
+    _handle: Pointer
+    _parameters: Pointer  # the defaults, with this source in them
     _is_function: bool  # and so may give other values on another call
     _is_invariant: bool
     _is_shipped: bool
@@ -102,11 +100,7 @@ class RunOptions(TypedDict, total=False):
     mass: float
 
 
-_CHOICES = {
-    "method": _native.METHODS,
-    "initial": _native.INITIALS,
-    "formulation": _native.FORMULATIONS,
-}
+_CHOICES = {name: _native.names(name) for name in ("method", "initial", "formulation")}
 _NAMES = frozenset(RunOptions.__annotations__)
 _OBJECTS = {*_CHOICES, "adiabatic_tables", "flux_factor", "extra_flux"}
 _REPLACED = {"Phi_r0": "qr0", "Phi_phi0": "phi0"}
@@ -190,7 +184,7 @@ def checked_options(given: Any, keywords: Collection[str] = ()) -> dict[str, Any
 
 def parameters_of(source: Source, options: dict[str, Any]) -> Any:
     """The options are checked ones, and must outlive the run."""
-    parameters = RunParameters.from_buffer_copy(source._parameters)
+    parameters = new("kerrnit_inspiral_parameters *", source._parameters[0])
     for name, value in options.items():
         if name in _PLAIN_MEMBERS:
             setattr(parameters, name, value)
@@ -201,18 +195,18 @@ def parameters_of(source: Source, options: dict[str, Any]) -> Any:
         elif name == "flux_factor":
             parameters.flux_amplitude, parameters.flux_power = value
         elif name == "extra_flux":
-            parameters.extra_flux, parameters.extra_flux_context = _native.CALL_FLUX, id(value)
+            parameters.extra_flux = _native.CALL_FLUX
+            parameters.extra_flux_context = _native.context(value)
     return parameters
 
 
-def open_kept_run(source: Source, options: dict[str, Any]) -> Handle:
+def open_kept_run(source: Source, options: dict[str, Any]) -> Pointer:
     """A run that keeps its steps, and stays open for as long as the handle lives."""
     sources = [source, options.get("adiabatic_tables", source)]
-    handle = Handle(_native.inspiral_close, [one._handle for one in sources])
     parameters = parameters_of(source, options)
     parameters.keep_steps = True
-    _native.inspiral_open(parameters, ctypes.byref(handle))
-    return handle
+    needs = [one._handle for one in sources]
+    return _native.opened("inspiral", _native.inspiral_open, parameters, needs=needs)
 
 
 class Run:
@@ -221,8 +215,9 @@ class Run:
     __slots__ = ("handle",)
 
     def __init__(self, parameters: Any) -> None:
-        self.handle = ctypes.c_void_p()
-        _native.inspiral_open(parameters, ctypes.byref(self.handle))
+        place = new("kerrnit_inspiral **")
+        _native.inspiral_open(parameters, place)
+        self.handle = place[0]
 
     def close(self) -> None:
         _native.inspiral_close(self.handle)
@@ -230,9 +225,9 @@ class Run:
     def expected_rows(self, clock: int, spacing: float) -> int:
         if not 0 < spacing < math.inf:
             raise BadInputError(f"the spacing {spacing} is out of range: need a finite one above 0")
-        span = ctypes.c_double()
-        _native.inspiral_span(self.handle, clock, ctypes.byref(span))
-        rows = abs(span.value) / spacing
+        span = new("double *")
+        _native.inspiral_span(self.handle, clock, span)
+        rows = abs(span[0]) / spacing
         if rows > ROW_LIMIT:
             raise BadInputError(
                 f"a spacing of {spacing:g} gives {rows:.2g} rows, and the limit is {ROW_LIMIT:g}"
@@ -241,5 +236,5 @@ class Run:
 
     def finish(self) -> Any:
         """Gives the run's warnings, and describes it."""
-        _native.inspiral_warn(self.handle)
+        _native.give_warnings(_native.inspiral_warning, self.handle)
         return _native.inspiral_describe(self.handle)

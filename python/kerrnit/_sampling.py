@@ -23,10 +23,10 @@ from kerrnit._arguments import (
 )
 from kerrnit._arrays import Array
 from kerrnit._errors import BadInputError
+from kerrnit._native import SOLAR_MASS_SECONDS, TIME, dtype
 from kerrnit._run import ROW_LIMIT, RunOptions, Source, checked_options, parameters_of
-from kerrnit._structs import SOLAR_MASS_SECONDS, TIME, Voice, VoiceState, width
 from kerrnit._sum import Sum, SumOptions
-from kerrnit._wave import OpenWave
+from kerrnit._wave import OpenWave, complex_amplitudes, voice_records
 from kerrnit.waveforms import Voices, Waveform
 
 
@@ -61,6 +61,8 @@ class WaveOptions(RunOptions, SumOptions, total=False):
 _OWN_NAMES = WaveOptions.__annotations__.keys() - RunOptions.__annotations__.keys()
 _WAVEFORM_NAMES, _VOICES_NAMES = (*_OWN_NAMES, "out"), (*_OWN_NAMES, "voices")
 _VOICE_TIMES = 256  # where the caller gives none; the program has as many
+_STATE_LIMIT = 24 * ROW_LIMIT / dtype("kerrnit_voice_state").itemsize  # as a waveform's bytes
+_DT = _native.defaults("sampling").dt
 Buffers = Array | Sequence[Array] | Waveform
 
 
@@ -133,7 +135,7 @@ def _read_to_unknown_end(wave: OpenWave, expected: int, out: Buffers | None) -> 
 
 
 def _read_evenly(wave: OpenWave, request: _Request, out: Buffers | None) -> list[Array]:
-    dt = _native.SAMPLING.dt if request.dt is None else request.dt
+    dt = _DT if request.dt is None else request.dt
     expected = wave.run.expected_rows(TIME, dt)
     wave.start(request.view, dt)
     if not (count := wave.info.samples):
@@ -153,10 +155,10 @@ def sample_waveform(source: Source, options: Any, out: Buffers | None) -> Wavefo
         else:
             count = len(request.times)
             t, h_plus, h_cross = (row[:count] for row in _rows_of(out, count))
-            wave.start(request.view, _native.SAMPLING.dt)
+            wave.start(request.view, _DT)
             wave.evaluate(request.times, h_plus, h_cross)
             t[:] = request.times
-        stop, amplitudes = wave.finish(), _native.AMPLITUDES[wave.info.amplitudes]
+        stop, amplitudes = wave.finish(), _native.names("amplitude_model")[wave.info.amplitudes]
     if request.seconds:
         t *= request.unit
     mode22 = request.view.mode_22
@@ -166,9 +168,11 @@ def sample_waveform(source: Source, options: Any, out: Buffers | None) -> Wavefo
 def _chosen_voices(listed: NDArray[np.void], voices: Any) -> NDArray[np.void]:
     if not np.iterable(voices):
         return listed[: None if voices is None else integer("voices", voices, 1)].copy()
-    shares = {(m, n): share for m, n, share in listed.tolist()}
+    shares = {(m, n): share for m, n, share in listed[["m", "n", "share"]].tolist()}
     pairs = index_pairs("voices", voices, "(m, n), such as [(2, 0), (2, 1)]")
-    return np.array([(*pair, shares.get(pair, 0.0)) for pair in pairs], Voice)
+    chosen = voice_records(pairs)
+    chosen["share"] = [shares.get(pair, 0.0) for pair in pairs]
+    return chosen
 
 
 def _voice_times(wave: OpenWave, request: _Request) -> Array:
@@ -186,15 +190,14 @@ def follow_voices(source: Source, options: Any, voices: Any) -> Voices:
     with request.open() as wave:
         if request.dt is not None:
             wave.run.expected_rows(TIME, request.dt)
-        wave.start(request.view, _native.SAMPLING.dt if request.dt is None else request.dt)
+        wave.start(request.view, _DT if request.dt is None else request.dt)
         chosen, t = _chosen_voices(wave.voices(), voices), _voice_times(wave, request)
-        if len(chosen) * len(t) * width(VoiceState) > 3 * ROW_LIMIT:
+        if len(chosen) * len(t) > _STATE_LIMIT:
             raise BadInputError(
                 f"{len(chosen)} voices at {len(t)} times are past the limit of "
-                f"{3 * ROW_LIMIT / width(VoiceState):g} in all: ask for fewer of either"
+                f"{_STATE_LIMIT:g} in all: ask for fewer of either"
             )
         states, stop = wave.follow(chosen, t), wave.finish()
-    pairs = states.view(np.complex128)
-    states[..., 5] /= request.unit
-    columns = pairs[..., 0], pairs[..., 1], states[..., 4], states[..., 5]
+    states["omega"] /= request.unit
+    columns = *complex_amplitudes(states), states["Phi"], states["omega"]
     return Voices(chosen["m"], chosen["n"], chosen["share"], t * request.unit, *columns, stop)

@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from kerrnit._arguments import integer, refuse
 from kerrnit._errors import BadInputError
-from kerrnit._structs import Voice
-from kerrnit._wave import OpenWave
+from kerrnit._wave import OpenWave, complex_amplitudes, voice_records
 
 Harmonics = dict[tuple[int, int], list[int]]  # the n of each (l, m)
 
@@ -53,14 +52,14 @@ def add_modes(wave: OpenWave, m: int, ns: list[int], dt: float, h: NDArray[np.co
     """
     highest = 0.0
     mirrored = np.array([(m, n) < (0, 0) for n in ns])
-    voices = np.array([(*max((m, n), (-m, -n)), 0) for n in ns], Voice)
+    voices = voice_records([max((m, n), (-m, -n)) for n in ns])
     block = max(_STATES_AT_ONCE // len(ns), 1)
     for start in range(0, len(h), block):
         part = h[start : start + block]
         t = np.minimum(np.arange(start, start + len(part)) * dt, wave.info.t_last)
         for states, is_mirrored in zip(wave.follow(voices, t), mirrored, strict=True):
-            U, V = states.view(np.complex128).T[:2]
-            turned = np.exp(-1j * states[:, 4])
+            U, V = complex_amplitudes(states)
+            turned = np.exp(-1j * states["Phi"])
             part += (V * turned).conj() if is_mirrored else U * turned
-            highest = max(highest, abs(states[:, 5]).max())
+            highest = max(highest, abs(states["omega"]).max())
     return highest

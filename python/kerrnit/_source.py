@@ -12,7 +12,7 @@ from kerrnit._arguments import Time, named_values
 from kerrnit._arrays import Array, Values, elementwise
 from kerrnit._batch import run_batch
 from kerrnit._errors import KerrnitError, WrongTypeError
-from kerrnit._handles import Handle
+from kerrnit._native import Pointer
 from kerrnit._run import RunOptions, checked_options
 from kerrnit._sampling import Buffers, WaveOptions, follow_voices, sample_waveform
 from kerrnit.inspirals import Batch, Inspiral
@@ -50,16 +50,15 @@ def reopen(open_source: Callable[[], "Source"], name: object, fingerprint: Array
 class Source:
     """Threads may share one."""
 
-    _handle: Handle
-    _parameters: bytes
+    _handle: Pointer
+    _parameters: Pointer
     _coefficients: Callable[..., None]
     _is_function = _is_invariant = _is_shipped = False
 
     def _set_defaults(self, **members: object) -> None:
-        parameters = _native.inspiral_defaults()
+        self._parameters = _native.defaults("inspiral")
         for name, value in members.items():
-            setattr(parameters, name, value)
-        self._parameters = bytes(parameters)
+            setattr(self._parameters, name, value)
 
     def _threads(self, wanted: int) -> int:
         """A Python function holds the GIL, and its exceptions must reach the calling thread."""
@@ -75,7 +74,8 @@ class Source:
     def coefficients(self, p: ArrayLike, e: ArrayLike, qr: ArrayLike = 0.0) -> Coefficients:
         """The terms of the averaged equations. Arguments broadcast."""
         function = partial(self._coefficients, self._handle)
-        terms = elementwise(function, len(Coefficients._fields), named_values(p=p, e=e, qr=qr))
+        orbits = named_values(p=p, e=e, qr=qr)
+        terms = elementwise(function, orbits, "kerrnit_coefficients", *Coefficients._fields)
         self._warn()
         return Coefficients(*terms)
 

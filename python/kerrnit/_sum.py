@@ -1,6 +1,5 @@
 """Turns the keywords that choose a waveform's amplitudes into the library's parameters."""
 
-import ctypes
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, TypedDict
@@ -9,7 +8,7 @@ from kerrnit import _native
 from kerrnit._amplitude_table import AmplitudeTable, table_of
 from kerrnit._arguments import choice, index_pairs, integer
 from kerrnit._errors import BadInputError
-from kerrnit._structs import Mode
+from kerrnit._native import new
 
 
 class SumOptions(TypedDict, total=False):
@@ -47,20 +46,21 @@ class Sum:
 
     def __init__(self, given: Mapping[str, Any], on_shipped_tables: bool) -> None:
         """It reads the SumOptions among the keywords `given`."""
-        parameters = self.parameters = _native.waveform_defaults()
+        parameters = self.parameters = _native.defaults("waveform")
         amplitudes, table = given.get("amplitudes"), given.get("amplitude_table")
         if amplitudes is None and (on_shipped_tables or table is not None):
             amplitudes = "relativistic"
         if amplitudes is not None:
-            parameters.amplitudes = 1 + choice("amplitudes", amplitudes, _native.AMPLITUDES[1:])
+            models = _native.names("amplitude_model")[1:]
+            parameters.amplitudes = 1 + choice("amplitudes", amplitudes, models)
         if (accuracy := given.get("accuracy")) is not None:
-            parameters.accuracy = choice("accuracy", accuracy, _native.ACCURACIES)
+            parameters.accuracy = choice("accuracy", accuracy, _native.names("accuracy"))
         if (threads := given.get("threads")) is not None:
             parameters.threads = integer("threads", threads, 0)
         if (modes := given.get("modes")) is not None:
             pairs = index_pairs("modes", modes, "(l, m), such as [(2, 2), (2, -2)]")
-            self.modes = (Mode * len(pairs))(*pairs)
-            parameters.modes, parameters.mode_count = ctypes.addressof(self.modes), len(self.modes)
+            self.modes = new("kerrnit_mode[]", pairs)
+            parameters.modes, parameters.mode_count = self.modes, len(self.modes)
         if amplitudes == "relativistic":
             self.table = table_of(table)
             parameters.table = self.table._handle

@@ -1,6 +1,5 @@
 """A generator with the arguments, units, frames and padding of FastEMRIWaveforms'."""
 
-import ctypes
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -12,9 +11,9 @@ from kerrnit._arguments import buffer, choice, flag, number
 from kerrnit._errors import BadInputError, WrongTypeError, warn
 from kerrnit._few_keywords import KERR, accuracy_for, is_schwarzschild, plain_keywords
 from kerrnit._model import Model
+from kerrnit._native import YEAR_SECONDS, ffi, new
 from kerrnit._run import ROW_LIMIT
 from kerrnit._single_modes import add_modes, harmonics_of
-from kerrnit._structs import YEAR_SECONDS, Mode, ModelParameters
 from kerrnit._wave import OpenWave
 
 _FLAGS = ("return_list", "flip_output", "pad_output", "odd_len")
@@ -60,12 +59,13 @@ class _Call:
     """One source's waveform. `samples` are those of the whole of T, and `dt` is in M."""
 
     def __init__(self, settings: _Settings, source: Any, years: float, seconds: float) -> None:
-        samples, unit = ctypes.c_size_t(), ctypes.c_double()
-        _native.source_samples(years, seconds, ctypes.byref(samples))
-        model = self.model = ModelParameters.from_buffer_copy(settings.model.parameters)
+        samples, unit = new("size_t *"), new("double *")
+        _native.source_samples(years, seconds, samples)
+        model = self.model = new("kerrnit_model *", settings.model.parameters[0])
         model.source_frame = settings.source_frame
-        _native.source_apply(source, years * YEAR_SECONDS, model, ctypes.byref(unit))
-        self.settings, self.samples, self.dt = settings, samples.value, seconds / unit.value
+        _native.source_apply(source, years * YEAR_SECONDS, model, unit)
+        self.run, self.view = ffi.addressof(model, "inspiral"), ffi.addressof(model, "waveform")
+        self.settings, self.samples, self.dt = settings, samples[0], seconds / unit[0]
         # The last sample belongs to the run, however its time is rounded.
         model.inspiral.t_end = max(model.inspiral.t_end, (self.samples - 1) * self.dt)
 
@@ -87,8 +87,8 @@ class _Call:
         return rows
 
     def all_voices(self, out: Any) -> list[NDArray[Any]]:
-        with OpenWave(self.model.inspiral) as wave:
-            wave.start(self.model.waveform, self.dt)
+        with OpenWave(self.run) as wave:
+            wave.start(self.view, self.dt)
             count = min(wave.info.samples, self.samples)
             rows = self._room(out, count, self.settings.as_list)
             if self.settings.as_list:
@@ -99,11 +99,11 @@ class _Call:
         return rows
 
     def listed_modes(self, out: Any, harmonics: Any) -> list[NDArray[Any]]:
-        view, h, turn = self.model.waveform, None, 0.0
+        view, h, turn = self.view, None, 0.0
         for (degree, m), ns in harmonics.items():
-            mode = Mode(degree, m)
-            view.modes, view.mode_count = ctypes.addressof(mode), 1
-            with OpenWave(self.model.inspiral) as wave:
+            mode = new("kerrnit_mode *", (degree, m))
+            view.modes, view.mode_count = mode, 1
+            with OpenWave(self.run) as wave:
                 wave.start(view, self.dt)
                 if h is None:
                     h = np.zeros(min(wave.info.samples, self.samples), np.complex128)

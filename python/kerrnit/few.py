@@ -21,8 +21,8 @@ from kerrnit import _native
 from kerrnit._arguments import choice, number
 from kerrnit._arrays import Array, Values
 from kerrnit._errors import BadInputError, warn
+from kerrnit._native import new
 from kerrnit._run import checked_options, parameters_of
-from kerrnit._structs import Orbit, Rates, RunInfo, State
 from kerrnit.geodesics import geodesic, separatrix
 from kerrnit.tables import Tables
 
@@ -64,7 +64,7 @@ class _AtSpin(NamedTuple):
         return parameters_of(self.tables, {"a": self.a, "p0": p, "e0": e} | options)
 
     def rates(self, p: float, e: float, options: dict[str, Any]) -> Any:
-        rates = Rates()
+        rates = new("kerrnit_rates *")
         _native.inspiral_rates(self.parameters(p, e, options), rates)
         return rates
 
@@ -227,9 +227,9 @@ class Trajectory(ODEBase):  # type: ignore[misc]
             # FEW's get_m2_at_t needs a run for m2 = m1 too. It gets one of next to no length.
             warn(f"the run ends where it starts: {error}")
             return _Plan({"method": "adiabatic", "mass_ratio": 1e-9}, buffer=gap * (1 - 1e-9))
-        end, info = State(), RunInfo()
+        end, info = new("kerrnit_state *"), new("kerrnit_inspiral_info *")
         _native.inspiral_final(source.parameters(p, e, plan.options), end, info)
-        last_gap, stop = end.p - separatrix(source.a, end.e), _native.STOPS[info.stop]
+        last_gap, stop = end.p - separatrix(source.a, end.e), _native.names("stop")[info.stop]
         buffer = last_gap + min(_MARGIN, (gap - last_gap) / 100)
         if stop != "separatrix" and buffer > self._buffer:
             cause = "averaging breaks down" if stop == "breakdown" else "it meets the table's edge"
@@ -250,7 +250,7 @@ class Trajectory(ODEBase):  # type: ignore[misc]
             warn(message)
         rates, drift = source.rates(p, e, plan.options), total**3 / plan.options["mass_ratio"]
         if plan.watches_continued and _native.tables_continued(
-            source.tables._handle, Orbit(source.a, p, e, 1)
+            source.tables._handle, (source.a, p, e, 1)
         ):
             plan.watches_continued = False
             warn("the run goes where the post-adiabatic terms have no data and are only continued")

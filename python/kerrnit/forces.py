@@ -1,7 +1,6 @@
 """Forces: the shipped self-force, other models, and a user's own."""
 
 import contextlib
-import ctypes
 import math
 from collections.abc import Callable
 from functools import partial
@@ -25,7 +24,7 @@ from kerrnit._arguments import (
 )
 from kerrnit._arrays import Array, Values, along_orbits, columns, spread
 from kerrnit._errors import BadInputError
-from kerrnit._handles import Handle
+from kerrnit._native import dtype, ffi
 from kerrnit._source import Source, reopen
 from kerrnit.geodesics import separatrix
 
@@ -54,23 +53,25 @@ _LIMITS = ("y_min", "y_max", "p_max", "e_max")
 
 
 def even_phases(samples: int | None) -> Array:
-    count = _native.SAMPLING.force_samples if samples is None else integer("samples", samples, 0)
-    return np.arange(count) * (2 * math.pi / max(count, 1))
+    usual: int = _native.defaults("sampling").force_samples
+    count = usual if samples is None else integer("samples", samples, 0)
+    return np.arange(count, dtype=np.float64) * (2 * math.pi / max(count, 1))
 
 
-def _call_function(
-    function: ForceFunction, a: float, p: float, e: float, count: int, q_r: int, result: int
-) -> None:
-    """What callbacks.c calls, with addresses."""
-    given: Any = function(a, p, e, np.array((ctypes.c_double * count).from_address(q_r)))
+def _call_function(function: ForceFunction, a: float, p: float, e: float, phases: bytes) -> bytes:
+    """What callbacks.c calls."""
+    q_r = np.frombuffer(phases).copy()
+    count = len(q_r)
+    given: Any = function(a, p, e, q_r)
     if not np.iterable(given) or len(given := tuple(given)) != len(_COMPONENTS):
         refuse("the force function's result", given, "is not (a_t, a_r, a_phi)")
-    rows = np.asarray((ctypes.c_double * (3 * count)).from_address(result))
-    for index, (name, value) in enumerate(zip(_COMPONENTS, given, strict=True)):
+    rows = np.zeros(count, dtype("kerrnit_acceleration"))
+    for name, value in zip(_COMPONENTS, given, strict=True):
         found = array(name, math.nan if value is None and name == "a_t" else value)
         if found.size not in (1, count):
             refuse(name, found, f"is not one number, or one for each of the {count} phases")
-        rows[index::3] = found.ravel()
+        rows[name] = found.ravel()
+    return rows.tobytes()
 
 
 class Force(Source):
@@ -112,28 +113,27 @@ class Force(Source):
         p_max: float | None = None,
         e_max: float | None = None,
     ) -> None:
-        self._handle = Handle(_native.force_close)
         self.spec, self.a, self.part = spec, number("a", a), part
         limits = {"y_min": y_min, "y_max": y_max, "p_max": p_max, "e_max": e_max}
-        domain = assign(_native.domain_defaults(), **limits)
-        opened, kept = ctypes.byref(self._handle), choice("part", part, _native.PARTS)
+        domain = assign(_native.defaults("domain"), **limits)
+        kept = choice("part", part, _native.names("part"))
         if callable(spec):
             self._is_function, self._callback = True, partial(_call_function, spec)
-            _native.force_from_function(
-                _native.CALL_FORCE, self._callback, self.a, kept, domain, opened
-            )
-        elif bytes(domain) != bytes(_native.domain_defaults()):
+            given = _native.CALL_FORCE, _native.context(self._callback), self.a, kept, domain[0]
+            self._handle = _native.opened("force", _native.force_from_function, *given)
+        elif ffi.buffer(domain) != ffi.buffer(_native.defaults("domain")):
             raise BadInputError("only a force from a function takes limits")
         else:
-            _native.force_open(path_bytes("the force", spec), self.a, kept, opened)
+            name = path_bytes("the force", spec)
+            self._handle = _native.opened("force", _native.force_open, name, self.a, kept)
         self._describe()
 
     def _describe(self) -> None:
         info = _native.force_describe(self._handle)
-        self.description: str = info.description.decode(errors="replace")
+        self.description: str = _native.text(info.description)
         self.is_self_force: bool = info.is_self_force
         self.domain: dict[str, float] = {name: getattr(info.domain, name) for name in _LIMITS}
-        self._set_defaults(method=_native.METHODS.index("osculating"), force=self._handle)
+        self._set_defaults(method=_native.names("method").index("osculating"), force=self._handle)
 
     def __add__(self, other: "Force") -> "Force":
         return _combined((self, other), None) if isinstance(other, Force) else NotImplemented
@@ -171,12 +171,12 @@ class Force(Source):
                 name: one if type(one) is float else one[..., None] for name, one in orbits.items()
             }
         function = partial(_native.force_sample, self._handle)
-        rows = along_orbits(function, len(_COMPONENTS), orbits, {"q_r": phases})
+        rows = along_orbits(function, "kerrnit_acceleration", orbits, {"q_r": phases})
         self._warn()
-        return Acceleration(spread(phases, rows.shape[:-1]), *columns(rows))
+        return Acceleration(spread(phases, rows.shape), *columns(rows, _COMPONENTS))
 
     def _warn(self) -> None:
-        _native.force_warn(self._handle)
+        _native.give_warnings(_native.force_warning, self._handle)
 
     def _fingerprint(self) -> Array:
         y_min, y_max = max(self.domain["y_min"], 0.1), self.domain["y_max"]
@@ -202,14 +202,14 @@ class Force(Source):
 def _combined(terms: tuple[Force, ...], factor: float | None) -> Force:
     """The sum of two forces, or one times the factor."""
     force, handles = Force.__new__(Force), [term._handle for term in terms]
-    force._handle, force._terms, force._factor = Handle(_native.force_close, handles), terms, factor
-    if factor is None:
-        _native.force_sum(*handles, ctypes.byref(force._handle))
-    else:
-        _native.force_scale(*handles, factor, ctypes.byref(force._handle))
+    force._terms, force._factor = terms, factor
+    call = (
+        (_native.force_sum, *handles) if factor is None else (_native.force_scale, *handles, factor)
+    )
+    force._handle = _native.opened("force", *call, needs=handles)
     info = _native.force_describe(force._handle)
-    force.spec, force.a = info.spec.decode(errors="replace"), info.a
-    force.part = cast(Part, _native.PARTS[info.part])
+    force.spec, force.a = _native.text(info.spec), info.a
+    force.part = cast(Part, _native.names("part")[info.part])
     force._is_function = any(term._is_function for term in terms)
     force._describe()
     return force

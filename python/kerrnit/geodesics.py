@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 from kerrnit import _native
 from kerrnit._arguments import named_values
 from kerrnit._arrays import Values, along_orbits, columns, elementwise
-from kerrnit._structs import Orbit
 
 
 class Geodesic(NamedTuple):
@@ -54,22 +53,22 @@ class GeodesicPoints(NamedTuple):
 
 
 def _solve(a: float, p: float, e: float, x: float, row: object) -> None:
-    _native.geodesic_solve(Orbit(a, p, e, x), row)
+    _native.geodesic_solve((a, p, e, x), row)
 
 
-def _sample(a: float, p: float, e: float, x: float, *rest: int) -> None:
-    _native.geodesic_sample(Orbit(a, p, e, x), *rest)
+def _sample(a: float, p: float, e: float, x: float, *rest: object) -> None:
+    _native.geodesic_sample((a, p, e, x), *rest)
 
 
 def geodesic(a: ArrayLike, p: ArrayLike, e: ArrayLike, x: ArrayLike = 1.0) -> Geodesic:
     """The constants of motion and the frequencies of bound, stable orbits, which broadcast."""
     orbits = named_values(a=a, p=p, e=e, x=x)
-    return Geodesic(*elementwise(_solve, len(Geodesic._fields), orbits))
+    return Geodesic(*elementwise(_solve, orbits, "kerrnit_geodesic", *Geodesic._fields))
 
 
 def separatrix(a: ArrayLike, e: ArrayLike, x: ArrayLike = 1.0) -> Values:
     """The smallest p of a stable orbit, in M. Arguments broadcast."""
-    return elementwise(_native.separatrix, 1, named_values(a=a, e=e, x=x))[0]
+    return elementwise(_native.separatrix, named_values(a=a, e=e, x=x))
 
 
 def geodesic_points(
@@ -88,5 +87,5 @@ def geodesic_points(
         q_z: The polar phase in Mino time, in radians. It is 0 at the largest z.
     """
     orbits, phases = named_values(a=a, p=p, e=e, x=x), named_values(q_r=q_r, q_z=q_z)
-    rows = along_orbits(_sample, len(GeodesicPoints._fields), orbits, phases)
-    return GeodesicPoints(*columns(rows))
+    rows = along_orbits(_sample, "kerrnit_geodesic_point", orbits, phases)
+    return GeodesicPoints(*columns(rows, GeodesicPoints._fields))

@@ -1,7 +1,7 @@
 """The results of a run. Their columns are arrays with the names of the command line's."""
 
-import ctypes
 import threading
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -9,25 +9,24 @@ from numpy.typing import ArrayLike
 
 from kerrnit import _native
 from kerrnit._arguments import Time, array, flag, number, one_time, times
-from kerrnit._arrays import Array, address, contiguous
+from kerrnit._arrays import Array, Records, address, contiguous
 from kerrnit._errors import BadInputError, KerrnitError
-from kerrnit._handles import Handle
+from kerrnit._native import MINO_TIME, NULL, TIME, Pointer, dtype, new
 from kerrnit._run import Run, Source, checked_options, open_kept_run, parameters_of
-from kerrnit._structs import MINO_TIME, TIME, Point, PopulationResult, RunInfo, State, width
 
-_STATE_WIDTH = width(State)
+_STATE, _POINT = dtype("kerrnit_state"), dtype("kerrnit_point")
 
 
 class _Column:
-    def __init__(self, index: int) -> None:
-        self.index = index
+    def __init__(self, member: str) -> None:
+        self.member = member
 
     def __get__(self, owner: Any, kind: type | None = None) -> Array:
-        return self if owner is None else owner._rows[..., self.index]  # type: ignore[return-value]
+        return self if owner is None else owner._rows[self.member]  # type: ignore[return-value]
 
 
-def _columns(struct: Any, names: str) -> list[_Column]:
-    return [_Column(getattr(struct, name).offset // 8) for name in names.split()]
+def _columns(members: str) -> list[_Column]:
+    return [_Column(member) for member in members.split()]
 
 
 class States:
@@ -45,11 +44,11 @@ class States:
         q_r: The radial phase that grows evenly in Mino time on a geodesic, in radians.
     """
 
-    t, p, e, x, Phi_r, Phi_z, Phi_phi = _columns(State, "t p e x Phi_r Phi_z Phi_phi")
-    omega_r, omega_z, omega_phi = _columns(State, "omega_r omega_z omega_phi")
-    qr_drift, mino_time, q_r = _columns(State, "qr_drift lambda q_r")
+    t, p, e, x, Phi_r, Phi_z, Phi_phi = _columns("t p e x Phi_r Phi_z Phi_phi")
+    omega_r, omega_z, omega_phi = _columns("omega_r omega_z omega_phi")
+    qr_drift, mino_time, q_r = _columns("qr_drift lambda q_r")
 
-    def __init__(self, rows: Array) -> None:
+    def __init__(self, rows: Records) -> None:
         self._rows = rows
 
 
@@ -67,22 +66,20 @@ class Worldline:
         q_r: The radial phase in Mino time, in radians.
     """
 
-    t, r, z, phi, dr_dt, dz_dt, dphi_dt = _columns(Point, "t r z phi dr_dt dz_dt dphi_dt")
-    p, e, x, E, L, Q, q_r = _columns(Point, "p e x E L Q q_r")
+    t, r, z, phi, dr_dt, dz_dt, dphi_dt = _columns("t r z phi dr_dt dz_dt dphi_dt")
+    p, e, x, E, L, Q, q_r = _columns("p e x E L Q q_r")
 
-    def __init__(self, rows: Array) -> None:
+    def __init__(self, rows: Records) -> None:
         self._rows = rows
 
 
-def _read_rows(run: Run, clock: int, spacing: float, capacity: int) -> Array:
-    parts, count = [], ctypes.c_size_t()
+def _read_rows(run: Run, clock: int, spacing: float, capacity: int) -> Records:
+    parts, count = [], new("size_t *")
     while True:
-        rows = np.empty((capacity, _STATE_WIDTH))
-        _native.inspiral_read(
-            run.handle, clock, spacing, capacity, address(rows), None, ctypes.byref(count)
-        )
-        parts.append(rows[: count.value])
-        if count.value < capacity:
+        rows = np.empty(capacity, _STATE)
+        _native.inspiral_read(run.handle, clock, spacing, capacity, address(rows), NULL, count)
+        parts.append(rows[: count[0]])
+        if count[0] < capacity:
             return parts[0] if len(parts) == 1 else np.concatenate(parts)
         capacity *= 2
 
@@ -105,7 +102,7 @@ def _opened(value: Any) -> Any:
 class Inspiral(States):
     """A whole run: its rows, why it stopped, and its solution at any time."""
 
-    _dense: tuple[Handle, threading.Lock] | None = None
+    _dense: tuple[Pointer, threading.Lock] | None = None
     _was_pickled = False
 
     def __init__(
@@ -126,17 +123,17 @@ class Inspiral(States):
             self._info = run.finish()
         finally:
             run.close()
-        self._end = self._rows[-1].tobytes()  # the user may change the rows
+        self._end = self._rows[-1:].tobytes()  # the user may change the rows
 
     @property
     def stop(self) -> str:
         """Why it ended: "t_end", "p_end", "separatrix", "domain" or "breakdown"."""
-        return str(_native.STOPS[self._info.stop])
+        return str(_native.names("stop")[self._info.stop])
 
     @property
     def initial(self) -> str:
         """Whether p0 and e0 are averaged or osculating elements."""
-        return str(_native.INITIALS[self._info.initial])
+        return str(_native.names("initial")[self._info.initial])
 
     @property
     def a(self) -> float:
@@ -175,7 +172,7 @@ class Inspiral(States):
             t: The times, in M, or with a unit as in "30d", which needs the run's `mass`.
             mino_time: Take `t` as Mino times, in 1 / M.
         """
-        return States(self._evaluate(t, mino_time, State))
+        return States(self._evaluate(t, mino_time, _STATE))
 
     def worldline(self, t: Time | ArrayLike | None = None, *, mino_time: bool = False) -> Worldline:
         """The body's motion at any times within the run.
@@ -185,47 +182,43 @@ class Inspiral(States):
             mino_time: Take `t` as Mino times, in 1 / M.
         """
         own = self.mino_time if flag("mino_time", mino_time) else self.t
-        return Worldline(self._evaluate(own if t is None else t, mino_time, Point))
+        return Worldline(self._evaluate(own if t is None else t, mino_time, _POINT))
 
-    def _solve_again(self) -> Handle:
+    def _solve_again(self) -> Pointer:
         """Most callers never ask for the solution, so only a second run keeps it."""
         source = self._source = _opened(self._source)
         options = {name: _opened(value) for name, value in self._options.items()}
         run = open_kept_run(source, checked_options(options))
         if source._is_function or self._was_pickled or "extra_flux" in options:
             # A finished run calls its force no more, so it cannot change after this check.
-            end = np.empty(_STATE_WIDTH)
+            end = np.empty(1, _STATE)
             _native.inspiral_finish(run, address(end))
-            if not np.allclose(end, np.frombuffer(self._end), rtol=1e-12, atol=1e-12):
+            if not np.allclose(end.view(float), np.frombuffer(self._end), rtol=1e-12, atol=1e-12):
                 raise KerrnitError(
                     "this run cannot be repeated, as its force, tables or extra flux now give "
                     "other values; make a new run"
                 )
         return run
 
-    def _evaluate(self, t: Any, mino_time: bool, struct: Any) -> Array:
+    def _evaluate(self, t: Any, mino_time: bool, struct: Any) -> Records:
         if flag("mino_time", mino_time):
             clock, when = MINO_TIME, contiguous(array("Mino time", t))
         else:
             clock, when = TIME, contiguous(times("t", t, self._options.get("mass")))
         if self._dense is None:
             self._dense = self._solve_again(), threading.Lock()
-        rows = np.empty((*when.shape, width(struct)))
-        targets = (address(rows), None) if struct is State else (None, address(rows))
+        rows = np.empty(when.shape, struct)
+        targets = (address(rows), NULL) if struct is _STATE else (NULL, address(rows))
         run, lock = self._dense
         with lock:
-            _native.inspiral_evaluate(run, clock, when.size, address(when), *targets, None)
+            _native.inspiral_evaluate(run, clock, when.size, address(when), *targets, NULL)
         return rows
 
     def __getstate__(self) -> dict[str, Any]:
         options = {name: _closed(value) for name, value in self._options.items()}
         closed = {"_source": _closed(self._source), "_options": options}
-        return self.__dict__ | closed | {"_dense": None, "_info": bytes(self._info)}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        info = RunInfo.from_buffer_copy(state["_info"])
-        self._end = state["_rows"][-1].tobytes()  # the first release's pickles have none
-        self.__dict__.update(state, _info=info, _was_pickled=True)
+        info = SimpleNamespace(**{name: getattr(self._info, name) for name in dir(self._info)})
+        return self.__dict__ | closed | {"_dense": None, "_info": info, "_was_pickled": True}
 
     def __repr__(self) -> str:
         return f"<Inspiral from ({self.p0:g}, {self.e0:g}): {self.stop} at t = {self.t[-1]:g}>"
@@ -237,20 +230,12 @@ class Batch(States):
     Attributes:
         p0, e0: Each run's first p, in M, and first e, as they were given or found.
         stop: Why each ended, as in Inspiral.stop. One that failed has "error", and NaN for numbers.
+        continued: Whether each has been where the post-adiabatic terms are extrapolated.
         errors: The message of each run that failed, under its index as a tuple.
     """
 
-    # The rows go on past the last state, to the start that was given or found.
-    p0, e0 = (
-        _Column((getattr(PopulationResult, name).offset - PopulationResult.last.offset) // 8)
-        for name in ("p0", "e0")
-    )
-
-    @property
-    def continued(self) -> Any:
-        """Whether each has been where the post-adiabatic terms are extrapolated."""
-        place = PopulationResult.continued.offset - PopulationResult.last.offset
-        return self._rows.view(np.bool_)[..., place]
-
-    def __init__(self, rows: Array, stop: Any, errors: dict[tuple[int, ...], str]) -> None:
-        self._rows, self.stop, self.errors = rows, stop, errors
+    def __init__(self, results: Records, stop: Any, errors: dict[tuple[int, ...], str]) -> None:
+        self._rows, self.stop, self.errors = results["last"], stop, errors
+        self.p0: Array = results["p0"]
+        self.e0: Array = results["e0"]
+        self.continued: Any = results["continued"]

@@ -1,7 +1,6 @@
 """NIT tables: those that ship, opened from a file, or built in this process."""
 
 import contextlib
-import ctypes
 import math
 import os
 import tempfile
@@ -19,10 +18,9 @@ from kerrnit._arguments import assign, named_values, number, path_bytes
 from kerrnit._arrays import Array, Values, elementwise
 from kerrnit._cache import cache_path
 from kerrnit._errors import BadInputError, KerrnitError, warn
-from kerrnit._handles import Handle
+from kerrnit._native import new
 from kerrnit._run import pn_order as checked_order
 from kerrnit._source import Coefficients, Source, reopen
-from kerrnit._structs import Orbit, TermChoice
 from kerrnit.forces import Force, ForceFunction, Part
 from kerrnit.geodesics import separatrix
 
@@ -67,10 +65,9 @@ class Tables(Source):
     _is_tables = True
 
     def __init__(self, path: str | Path) -> None:
-        self._handle = Handle(_native.tables_close)
         name = path_bytes("path", path)
         self.path: Path | None = Path(os.fsdecode(name)).absolute()
-        _native.tables_open(name, ctypes.byref(self._handle))
+        self._handle = _native.opened("tables", _native.tables_open, name)
         self._describe()
 
     @staticmethod
@@ -86,9 +83,9 @@ class Tables(Source):
         self.a_max: float = covered.a_max
         self.corner_e: float = covered.corner_e
         self.corner_y: float = covered.corner_y
-        self.force: str = info.force.decode(errors="replace")
-        self.description: str = info.description.decode(errors="replace")
-        self.part: str = _native.PARTS[info.part]
+        self.force: str = _native.text(info.force)
+        self.description: str = _native.text(info.description)
+        self.part: str = _native.names("part")[info.part]
         self.is_self_force: bool = info.is_self_force
         self.a: float = info.a
         self.y_min: float = info.y_min
@@ -97,7 +94,7 @@ class Tables(Source):
         self.n_y: int = info.n_y
         self.n_e: int = info.n_e
         self._set_defaults(tables=self._handle)
-        _native.tables_warn(self._handle)
+        _native.give_warnings(_native.tables_warning, self._handle)
 
     @classmethod
     def build(
@@ -130,10 +127,11 @@ class Tables(Source):
         """
         force = _force_of(force, a, part)
         grid = {"y_min": y_min, "y_max": y_max, "n_y": n_y, "e_max": e_max, "n_e": n_e}
-        parameters = assign(_native.tables_defaults(), **grid, threads=threads)
+        parameters = assign(_native.defaults("tables"), **grid, threads=threads)
         parameters.threads = force._threads(parameters.threads)
         if second_order:
-            parameters.second_order = path_bytes("second_order", second_order)
+            name = new("char[]", path_bytes("second_order", second_order))
+            parameters.second_order = name
         if path is None:
             return (cls._temporary if force._is_function or force._terms else cls._cached)(
                 force, parameters
@@ -172,23 +170,24 @@ class Tables(Source):
     def _at_orbits(
         self,
         call: Callable[..., None],
-        width: int,
+        result: tuple[str, ...],
         orbits: dict[str, Any],
         a: Any,
         chi2: Any,
         order: Any,
     ) -> Any:
-        """The columns from call(tables, choice, *orbit, row). An orbit is p, and then any e."""
+        """Applies call(tables, choice, *orbit, &result). An orbit is p, and then any e."""
         order = 0.0 if order is None else checked_order(order)
         continued = []
 
         def at_one(spin: float, own_spin: float, *orbit: Any) -> None:
-            call(self._handle, TermChoice(spin, own_spin, order), *orbit)
-            where = Orbit(spin, orbit[0], orbit[1] if len(orbits) > 1 else 0, 1)
+            choice = new("kerrnit_term_choice *", {"a": spin, "chi2": own_spin, "pn_order": order})
+            call(self._handle, choice[0], *orbit)
+            where = (spin, orbit[0], orbit[1] if len(orbits) > 1 else 0, 1)
             continued.append(_native.tables_continued(self._handle, where))
 
         spins = {"a": self.a if a is None else a, "chi2": 0.0 if chi2 is None else chi2}
-        found = elementwise(at_one, width, named_values(**spins, **orbits))
+        found = elementwise(at_one, named_values(**spins, **orbits), *result)
         if any(continued):
             warn(
                 f"at {sum(continued)} of {len(continued)} orbits the post-adiabatic terms have no "
@@ -210,9 +209,8 @@ class Tables(Source):
         if a is chi2 is pn_order is None and not self.invariant:
             return Source.coefficients(self, p, e, qr)
         call, orbits = _native.tables_coefficients_for, {"p": p, "e": e, "qr": qr}
-        return Coefficients(
-            *self._at_orbits(call, len(Coefficients._fields), orbits, a, chi2, pn_order)
-        )
+        result = "kerrnit_coefficients", *Coefficients._fields
+        return Coefficients(*self._at_orbits(call, result, orbits, a, chi2, pn_order))
 
     def periapsis(
         self, r: ArrayLike, *, a: ArrayLike | None = None, chi2: ArrayLike | None = None
@@ -220,8 +218,8 @@ class Tables(Source):
         """The correction rho to (Omega_r / Omega_phi)^2 on circular orbits, per unit mass ratio."""
         if a is chi2 is None and not self.invariant:
             function = partial(_native.tables_periapsis, self._handle)
-            return elementwise(function, 1, named_values(r=r))[0]
-        return self._at_orbits(_native.tables_periapsis_for, 1, {"r": r}, a, chi2, None)[0]
+            return elementwise(function, named_values(r=r))
+        return self._at_orbits(_native.tables_periapsis_for, ("double",), {"r": r}, a, chi2, None)
 
     def _fingerprint(self) -> Array:
         y, e = np.linspace(self.y_min, self.y_max, 7)[1::2], self.e_max * np.array([0.2, 0.9, 0.6])
@@ -245,7 +243,7 @@ class Tables(Source):
 @cache
 def _shipped() -> Tables:
     tables = Tables.__new__(Tables)
-    tables._handle, tables.path, tables._is_shipped = Handle(_native.tables_close), None, True
-    _native.tables_open_shipped(ctypes.byref(tables._handle))
+    tables._handle = _native.opened("tables", _native.tables_open_shipped)
+    tables.path, tables._is_shipped = None, True
     tables._describe()
     return tables

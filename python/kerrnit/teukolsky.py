@@ -7,18 +7,17 @@ Args:
     x: 1, or -1 for an orbit against the spin's direction.
 """
 
-import ctypes
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kerrnit import _native, _structs
+from kerrnit import _native
 from kerrnit._arguments import assign, integer, named_values, number, refuse
-from kerrnit._arrays import Array, Values, address, broadcast_shape, columns
+from kerrnit._arrays import Array, Values, address, elementwise
 from kerrnit._errors import BadInputError
-from kerrnit._structs import Orbit
+from kerrnit._native import Pointer, dtype, new
 from kerrnit.forces import even_phases
 
 
@@ -94,25 +93,25 @@ class SelfForce(NamedTuple):
 
 
 def _options(tolerance: float | None, threads: int | None) -> Any:
-    options = assign(_native.solver_defaults(), tolerance=tolerance, threads=threads)
+    options = assign(_native.defaults("solver"), tolerance=tolerance, threads=threads)
     if tolerance is not None and options.tolerance == 0:  # to the library, that is the default
         raise BadInputError("tolerance = 0 is out of range: need one above 0")
     return options
 
 
 def _orbit(a: float, p: float, e: float, x: float) -> Any:
-    return Orbit(number("a", a), number("p", p), number("e", e), number("x", x))
+    return (number("a", a), number("p", p), number("e", e), number("x", x))
 
 
 def _solve_each(
-    solve: Callable[..., None], struct: Any, names: Sequence[str], options: Any, **given: ArrayLike
-) -> list[Values]:
+    solve: Callable[..., None], c_type: str, names: Sequence[str], options: Any, **given: ArrayLike
+) -> Any:
     """The named members of the struct that `solve` fills, over the orbits that broadcast."""
-    orbits = named_values(**given)
-    results = np.empty(broadcast_shape(orbits), struct)
-    for index, orbit in enumerate(np.broadcast(*orbits.values())):
-        solve(Orbit(*orbit), options, results.ctypes.data + index * results.itemsize)
-    return [results[name].copy() if results.ndim else results[name].item() for name in names]
+
+    def solve_one(a: float, p: float, e: float, x: float, result: Pointer) -> None:
+        solve((a, p, e, x), options, result)
+
+    return elementwise(solve_one, named_values(**given), c_type, *names)
 
 
 def fluxes(
@@ -130,7 +129,9 @@ def fluxes(
         tolerance: Bounds the relative error of each flux. The default is 1e-9.
     """
     solve, options = _native.fluxes_solve, _options(tolerance, threads)
-    return Fluxes(*_solve_each(solve, _structs.Fluxes, Fluxes._fields, options, a=a, p=p, e=e, x=x))
+    return Fluxes(
+        *_solve_each(solve, "kerrnit_fluxes", Fluxes._fields, options, a=a, p=p, e=e, x=x)
+    )
 
 
 def spin_fluxes(
@@ -151,7 +152,9 @@ def spin_fluxes(
             default is 1e-4.
     """
     solve, options = _native.spin_fluxes_solve, _options(tolerance, threads)
-    return Fluxes(*_solve_each(solve, _structs.Fluxes, Fluxes._fields, options, a=a, p=p, e=e, x=x))
+    return Fluxes(
+        *_solve_each(solve, "kerrnit_fluxes", Fluxes._fields, options, a=a, p=p, e=e, x=x)
+    )
 
 
 def redshift(
@@ -170,14 +173,17 @@ def redshift(
             larger. The default is 1e-6.
     """
     solve, options = _native.redshift_solve, _options(tolerance, threads)
-    found = _solve_each(solve, _structs.Redshift, Redshift._fields, options, a=a, p=p, e=e, x=x)
+    found = _solve_each(solve, "kerrnit_redshift", Redshift._fields, options, a=a, p=p, e=e, x=x)
     return Redshift(*found)
 
 
 def _one_amplitude(orbit: Any, options: Any, mode: Any) -> Amplitudes:
     if not np.iterable(mode) or len(indices := tuple(mode)) != 3:
         refuse("mode", mode, "is not (l, m, n)")
-    amplitude = _structs.Amplitude(*map(integer, "lmn", indices))
+    amplitude = new(
+        "kerrnit_amplitude *",
+        {name: integer(name, one) for name, one in zip("lmn", indices, strict=True)},
+    )
     _native.amplitude_solve(orbit, options, amplitude)
     return Amplitudes(*(getattr(amplitude, name) for name in Amplitudes._fields))
 
@@ -204,14 +210,13 @@ def amplitudes(
     orbit, options = _orbit(a, p, e, x), _options(tolerance, threads)
     if mode is not None:
         return _one_amplitude(orbit, options, mode)
-    start, count = ctypes.c_void_p(), ctypes.c_size_t()
+    start, count = new("kerrnit_amplitude **"), new("size_t *")
     try:
-        _native.amplitudes_solve(orbit, options, ctypes.byref(start), ctypes.byref(count))
-        listed = ctypes.string_at(start, count.value * ctypes.sizeof(_structs.Amplitude))
+        _native.amplitudes_solve(orbit, options, start, count)
+        rows = _native.records(start[0], count[0])
+        return Amplitudes(*(rows[name].copy() for name in Amplitudes._fields))
     finally:
-        _native.amplitudes_free(start)
-    rows = np.frombuffer(listed, _structs.Amplitude)
-    return Amplitudes(*(rows[name].copy() for name in Amplitudes._fields))
+        _native.amplitudes_free(start[0])
 
 
 def self_force(
@@ -231,7 +236,6 @@ def self_force(
         tolerance: Bounds the result's `error`. The default is 1e-3.
     """
     orbit, options, q_r = _orbit(a, p, e, x), _options(tolerance, threads), even_phases(samples)
-    rows, error = np.empty((len(q_r), 3)), ctypes.c_double()
-    _native.self_force_solve(orbit, options, len(q_r), address(rows), ctypes.byref(error))
-    a_t, a_r, a_phi = columns(rows)
-    return SelfForce(q_r, a_t, a_r, a_phi, error.value)
+    rows, error = np.empty(len(q_r), dtype("kerrnit_acceleration")), new("double *")
+    _native.self_force_solve(orbit, options, len(q_r), address(rows), error)
+    return SelfForce(q_r, rows["a_t"], rows["a_r"], rows["a_phi"], error[0])

@@ -11,7 +11,7 @@ from kerrnit import _native
 from kerrnit._arguments import array, choice, flag, masses, number, refuse, times
 from kerrnit._arrays import Array, address, contiguous
 from kerrnit._errors import BadInputError
-from kerrnit._structs import SOLAR_MASS_SECONDS, MismatchResult, Signal
+from kerrnit._native import SOLAR_MASS_SECONDS, new
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,20 +149,19 @@ def mismatch(
     """
     if isinstance(a, Waveform) and isinstance(b, Waveform) and a.mode22 != b.mode22:
         raise BadInputError("one waveform is a (2,2) mode, and the other a strain")
-    options = _native.mismatch_defaults()
+    options = _native.defaults("mismatch")
     options.common_span = flag("common_span", common_span)
     if noise is not None:
-        options.noise = choice("noise", noise, _native.NOISES)
+        options.noise = choice("noise", noise, _native.names("noise"))
     mass_a, mass_b = _masses_of((a, b), mass)
     waves = [_arrays_of("a", a, mass_a), _arrays_of("b", b, mass_b)]
     if mass_a and mass_b:
         options.time_unit = mass_a * SOLAR_MASS_SECONDS
         if mass_b != mass_a:
             waves[1][0] = waves[1][0] * (mass_b / mass_a)
-    elif _native.NOISES[options.noise] != "flat":
+    elif _native.names("noise")[options.noise] != "flat":
         raise BadInputError("LISA's noise needs mass, the primary's in solar masses")
-    result = MismatchResult()
-    _native.mismatch(
-        *(Signal(wave[0].size, *map(address, wave)) for wave in waves), options, result
-    )
+    signals = [new("kerrnit_signal *", [wave[0].size, *map(address, wave)])[0] for wave in waves]
+    result = new("kerrnit_mismatch_result *")
+    _native.mismatch(*signals, options[0], result)
     return Mismatch(result.mismatch, result.mismatch_unshifted)

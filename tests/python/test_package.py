@@ -3,6 +3,7 @@ import multiprocessing
 import pickle
 import subprocess
 import sys
+import weakref
 
 import numpy as np
 import pytest
@@ -164,7 +165,7 @@ def test_the_garbage_collector_closes_a_run_before_its_tables(tables):
     orbit = own.inspiral(**START)
     orbit.at(0)
     for name, handle in [("tables", own._handle), ("run", orbit._dense[0])]:
-        handle.close = lambda it, name=name, close=handle.close: (closed.append(name), close(it))
+        weakref.finalize(handle, closed.append, name)
     orbit.cycle = orbit
     del own, orbit, handle
     gc.collect()

@@ -1,25 +1,24 @@
 """Channels by name, and the arrays that hold their samples."""
 
-import ctypes
 import itertools
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from kerrnit import _native
 from kerrnit._arguments import buffer, choice, number, refuse
 from kerrnit._arrays import Array, address
 from kerrnit._errors import BadInputError, WrongTypeError
-from kerrnit._native import source_samples
+from kerrnit._native import new
 from kerrnit._run import ROW_LIMIT
-from kerrnit.lisa import _native
 
 
 def channels_of(names: Any) -> list[int]:
     """Of a word such as "AE", or a list of letters."""
     if not np.iterable(names):
         refuse("channels", names, "is not a word such as 'AE' or 'XYZ'")
-    return [choice("channel", name, _native.CHANNELS) for name in names]
+    return [choice("channel", name, _native.names("channel")) for name in names]
 
 
 def different_channels(names: Any) -> list[int]:
@@ -30,9 +29,9 @@ def different_channels(names: Any) -> list[int]:
 
 
 def samples_in(years: Any, seconds: Any) -> int:
-    samples = ctypes.c_size_t()
-    source_samples(number("T", years), number("dt", seconds), ctypes.byref(samples))
-    return samples.value
+    samples = new("size_t *")
+    _native.source_samples(number("T", years), number("dt", seconds), samples)
+    return int(samples[0])
 
 
 def check_length(samples: int) -> int:
@@ -54,7 +53,7 @@ def rows_of(out: Any, channels: int, samples: int) -> list[Array]:
 
 def series_of(channels: Sequence[int], rows: Any) -> Any:
     """The kerrnit_series that points to those rows."""
-    series = _native.Series(capacity=len(rows[0]))
+    series = new("kerrnit_series *", {"capacity": len(rows[0])})
     for channel, row in zip(channels, rows, strict=True):
         series.channel[channel] = address(row)
     return series

@@ -1,6 +1,5 @@
 """LISA: its orbits, its kind of TDI, its noise and its inner product."""
 
-import ctypes
 import functools
 from collections.abc import Callable, Mapping
 from typing import Any, Literal, TypedDict, Unpack
@@ -8,11 +7,10 @@ from typing import Any, Literal, TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from kerrnit import _native
 from kerrnit._arguments import array, assign, integer, number, refuse
 from kerrnit._arrays import Array, Values, address, contiguous
 from kerrnit._errors import BadInputError, WrongTypeError
-from kerrnit._handles import Handle
-from kerrnit.lisa import _native
 from kerrnit.lisa.orbits import orbits_of
 
 _LIGHT_SPEED = 299792458.0
@@ -103,7 +101,7 @@ class Detector:
         if isinstance(given.get("foreground"), bool | np.bool_):
             given["foreground"] = _MISSION_YEARS * given["foreground"]
         numbers = {name: given[name] for name in given.keys() - {"orbits", "noise"}}
-        parameters = assign(_native.lisa_defaults(), **numbers)
+        parameters = assign(_native.defaults("lisa"), **numbers)
         if "orbits" in given:
             orbits = given["orbits"] = orbits_of(given["orbits"])
             positions = contiguous(orbits.positions / _LIGHT_SPEED)
@@ -117,8 +115,7 @@ class Detector:
             )
             parameters.noise_rows = len(curve[0])
             parameters.noise_frequencies, parameters.noise_densities = map(address, curve)
-        self._handle = Handle(_native.lisa_close)
-        _native.lisa_open(parameters, ctypes.byref(self._handle))
+        self._handle = _native.opened("lisa", _native.lisa_open, parameters)
 
     def filter(self, f: ArrayLike, dt: float = 0.0) -> Values:
         """The whitening filter F of inner products, in sqrt(Hz).

@@ -1,6 +1,5 @@
 """How well a source's parameters can be measured."""
 
-import ctypes
 import dataclasses
 from collections.abc import Sequence
 from typing import Any
@@ -8,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from kerrnit import _native
 from kerrnit._arguments import array, choice, number, refuse
 from kerrnit._arrays import Array, Values
 from kerrnit._errors import BadInputError
 from kerrnit._model import Model, give_warnings
-from kerrnit._structs import SourceOutcome
-from kerrnit.lisa import _native
+from kerrnit._native import new
 from kerrnit.lisa.detector import DETECTOR_NAMES, split_options
 
 _LOGARITHMS = {"ln_m1": "m1", "ln_m2": "m2", "ln_dist": "dist"}
@@ -88,25 +87,26 @@ def fisher(
     centre = model.source(source, chi2)
     if parameters is None:
         has_chi2 = model._tables._is_invariant and rest.get("method") != "adiabatic"
-        parameters = [name for name in _native.PARAMETERS if has_chi2 or name != "chi2"]
+        parameters = [name for name in _native.names("parameter") if has_chi2 or name != "chi2"]
     if isinstance(parameters, str) or not np.iterable(parameters):
         refuse("parameters", parameters, "is not a list of names")
-    names, known = tuple(parameters), [*_native.PARAMETERS, *_LOGARITHMS]
+    names, known = tuple(parameters), [*_native.names("parameter"), *_LOGARITHMS]
     plain = [_LOGARITHMS.get(known[choice("parameter", name, known)], name) for name in names]
-    chosen = (ctypes.c_int * len(plain))(*map(known.index, plain))
-    found, outcome = _native.FisherResult(), SourceOutcome()
+    chosen = [known.index(name) for name in plain]
+    result, outcome = new("kerrnit_fisher *"), new("kerrnit_source_outcome *")
     asked = number("T", T), len(chosen), chosen
-    _native.lisa_fisher(detector._handle, centre, model.parameters, *asked, found, outcome)
+    _native.lisa_fisher(detector._handle, centre, model.parameters, *asked, result, outcome)
     give_warnings(outcome)
+    found = _native.records(result)[0]
     values = np.array([getattr(centre, name) for name in plain])
     logarithms = np.isin(names, list(_LOGARITHMS))
     units, square = np.where(logarithms, values, 1), np.s_[: len(names), : len(names)]
     return Fisher(
         parameters=names,
         values=np.where(logarithms, np.log(units), values),
-        matrix=np.array(found.matrix)[square] * np.outer(units, units),
-        covariance=np.array(found.covariance)[square] / np.outer(units, units),
-        errors=np.array(found.errors)[: len(names)] / units,
-        root=np.array(found.root)[square] * units,
-        axes=np.array(found.axes)[square] / units[:, None],
+        matrix=found["matrix"][square] * np.outer(units, units),
+        covariance=found["covariance"][square] / np.outer(units, units),
+        errors=found["errors"][: len(names)] / units,
+        root=found["root"][square] * units,
+        axes=found["axes"][square] / units[:, None],
     )

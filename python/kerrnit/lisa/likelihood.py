@@ -1,20 +1,17 @@
 """The likelihood of a source, given LISA's channels A and E."""
 
-import ctypes
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from kerrnit import _native
 from kerrnit._arguments import array, choice, number, refuse
 from kerrnit._arrays import Array, address, contiguous
 from kerrnit._errors import BadInputError
-from kerrnit._handles import Handle
 from kerrnit._model import ARGUMENTS, Model, give_warnings
-from kerrnit._native import CHECK_SIGNALS
-from kerrnit._structs import SourceOutcome
-from kerrnit.lisa import _native
+from kerrnit._native import CHECK_SIGNALS, new
 from kerrnit.lisa.detector import DETECTOR_NAMES, split_options
 
 
@@ -52,7 +49,7 @@ def _channels(data: Any) -> list[Array]:
 
 
 def _evaluate(function: Callable[..., None], forgives: bool, *arguments: Any) -> Evaluation:
-    value, outcome = _native.Value(), SourceOutcome()
+    value, outcome = new("kerrnit_likelihood_value *"), new("kerrnit_source_outcome *")
     try:
         function(*arguments, value, outcome)
     except BadInputError:
@@ -105,10 +102,10 @@ class Likelihood:
         self.samples = len(A)
         self._open(A=address(A), E=address(E))
 
-    def _open(self, **arrays: int) -> None:
-        data = _native.Data(self.samples, self.dt, should_stop=CHECK_SIGNALS, **arrays)
-        self._handle = Handle(_native.likelihood_close, (self.detector._handle,))
-        _native.likelihood_open(self.detector._handle, data, ctypes.byref(self._handle))
+    def _open(self, **arrays: Any) -> None:
+        shared = {"samples": self.samples, "dt": self.dt, "should_stop": CHECK_SIGNALS}
+        data, lisa = new("kerrnit_data *", shared | arrays), self.detector._handle
+        self._handle = _native.opened("likelihood", _native.likelihood_open, lisa, data, needs=lisa)
         self.d_d: float = _native.likelihood_whitened(self._handle).d_d
 
     def __call__(self, *source: float, chi2: float | None = None, **options: Any) -> float:
@@ -153,7 +150,7 @@ class Likelihood:
     def _whitened(self) -> NDArray[np.float32]:
         """A view, which is good only while the likelihood lives."""
         found = _native.likelihood_whitened(self._handle)
-        return np.ctypeslib.as_array((ctypes.c_float * 2 * found.count).from_address(found.pairs))
+        return np.reshape(_native.records(found.pairs, 2 * found.count), (-1, 2))
 
     def __getstate__(self) -> dict[str, Any]:
         kept = {name: one for name, one in vars(self).items() if name != "_handle"}
@@ -183,9 +180,11 @@ class NearLikelihood:
 
     def __init__(self, likelihood: Likelihood, model: Model, reference: tuple[float, ...]) -> None:
         self.likelihood, self._model, self.reference = likelihood, model, reference
-        self._handle, outcome = Handle(_native.near_close, (likelihood._handle,)), SourceOutcome()
-        source, opened = model.source(reference), ctypes.byref(self._handle)
-        _native.near_open(likelihood._handle, source, model.parameters, opened, outcome)
+        whole, outcome = likelihood._handle, new("kerrnit_source_outcome *")
+        given = whole, model.source(reference), model.parameters
+        self._handle = _native.opened(
+            "near", _native.near_open, *given, after=[outcome], needs=whole
+        )
         give_warnings(outcome)
 
     def __call__(self, *source: float, chi2: float | None = None) -> float:

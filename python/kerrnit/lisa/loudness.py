@@ -1,49 +1,50 @@
 """The signal-to-noise ratio of one source, or of many."""
 
-import ctypes
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from kerrnit import _native
 from kerrnit._arguments import named_values, number
 from kerrnit._arrays import Array, Values, address, broadcast_shape
 from kerrnit._errors import warn
 from kerrnit._model import ARGUMENTS, Model, give_warnings
-from kerrnit._structs import Error, SourceOutcome, SourceParameters, width
-from kerrnit.lisa import _native
+from kerrnit._native import dtype, new
 from kerrnit.lisa.detector import DETECTOR_NAMES, Detector, split_options
 
 _BLOCK = 4096  # sources a call, which bounds the memory for their messages
 _NAMED = 3  # sources whose message a warning repeats
 
 
-def _warn_of(messages: dict[int, bytes], shape: tuple[int, ...], what: str) -> None:
+def _warn_of(messages: dict[int, str], shape: tuple[int, ...], what: str) -> None:
     if messages:
         lines = [f"{len(messages)} of {np.prod(shape)} sources {what}"]
         for index, message in list(messages.items())[:_NAMED]:
             place = list(map(int, np.unravel_index(index, shape)))
-            lines.append(f"{place}: {message.decode(errors='replace')}")
+            lines.append(f"{place}: {message}")
         warn("\n  ".join(lines))
 
 
 def _batch(detector: Detector, model: Model, columns: dict[str, Values], years: float) -> Array:
     found = np.empty(broadcast_shape(columns))
     size = min(found.size, _BLOCK)
-    rows = np.zeros((size, width(SourceParameters)))
-    outcomes, messages = (SourceOutcome * size)(), (Error * size)()
+    rows = np.zeros(size, dtype("kerrnit_source"))
+    outcomes, messages = new("kerrnit_source_outcome[]", size), new("kerrnit_error[]", size)
     errors, warnings = {}, {}
     for first in range(0, found.size, _BLOCK):
         part = found.reshape(-1)[first : first + _BLOCK]
-        for i, column in enumerate(columns.values()):
-            rows[: len(part), i] = np.broadcast_to(column, found.shape).flat[first : first + _BLOCK]
+        for name, column in columns.items():
+            rows[name][: len(part)] = np.broadcast_to(column, found.shape).flat[
+                first : first + _BLOCK
+            ]
         sources = len(part), address(rows), model.parameters
         _native.lisa_snr_batch(detector._handle, *sources, years, address(part), outcomes, messages)
         for i in range(len(part)):
-            if messages[i].message:
-                errors[first + i] = messages[i].message
+            if message := _native.text(messages[i].message):
+                errors[first + i] = message
             elif outcomes[i].warning_count:
-                warnings[first + i] = outcomes[i].warnings[0].value
+                warnings[first + i] = _native.text(outcomes[i].warnings[0])
     _warn_of(errors, found.shape, "failed, and their SNR is NaN")
     _warn_of(warnings, found.shape, "gave a warning")
     return found
@@ -74,8 +75,8 @@ def snr(
         if "extra_flux" in model.options:  # threads would only wait for each other in Python
             model = model.replace({"threads": 1})
         return _batch(detector, model, columns, years)
-    found, outcome = ctypes.c_double(), SourceOutcome()
+    found, outcome = new("double *"), new("kerrnit_source_outcome *")
     one = model.source(list(columns.values()))
     _native.lisa_snr(detector._handle, one, model.parameters, years, found, outcome)
     give_warnings(outcome)
-    return found.value
+    return found[0]

@@ -6,11 +6,12 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from kerrnit import _native
 from kerrnit._arguments import array, integer, number, refuse
 from kerrnit._arrays import Array, Values, address, contiguous
 from kerrnit._errors import BadInputError, WrongTypeError
-from kerrnit._native import CHECK_SIGNALS
-from kerrnit.lisa import _native, _series
+from kerrnit._native import CHECK_SIGNALS, NULL
+from kerrnit.lisa import _series
 from kerrnit.lisa.detector import DetectorOptions, detector_of
 
 
@@ -61,5 +62,5 @@ def noise(
     detector, chosen = detector_of(options), _series.different_channels(channels)
     rows = np.zeros((len(chosen), _series.check_length(integer("samples", samples, 2))))
     span = rows.shape[1], number("dt", dt), _series.series_of(chosen, rows)
-    _native.lisa_add_noise(detector._handle, operator.index(seed), *span, CHECK_SIGNALS, None)
+    _native.lisa_add_noise(detector._handle, operator.index(seed), *span, CHECK_SIGNALS, NULL)
     return rows

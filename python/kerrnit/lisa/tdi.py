@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from kerrnit import _native
 from kerrnit._arguments import number
 from kerrnit._arrays import Array
 from kerrnit._model import Model, give_warnings
-from kerrnit._structs import SourceOutcome
-from kerrnit.lisa import _native, _series, noises
+from kerrnit._native import new
+from kerrnit.lisa import _series, noises
 from kerrnit.lisa.detector import DETECTOR_NAMES, split_options
 
 
@@ -60,7 +61,7 @@ class TDI:
         """
         detector, rest = split_options({"detector": self.detector} | options)
         model = self._model.replace(rest, ("out", *DETECTOR_NAMES))
-        parameters, outcome = model.source(source, chi2), SourceOutcome()
+        parameters, outcome = model.source(source, chi2), new("kerrnit_source_outcome *")
         channels, samples = (
             _series.different_channels(self.channels),
             _series.samples_in(self.T, self.dt),
