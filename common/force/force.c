@@ -85,44 +85,6 @@ const char *kerrnit_force_warning(const kerrnit_force *force, size_t index) {
     return index == 0 && force->methods->warning ? force->methods->warning(force) : NULL;
 }
 
-kerrnit_status check_equatorial_orbit(double a, double p, double e, kerrnit_error *error) {
-    if (!(e >= 0 && e < 1))
-        return bad_input(error, "e = %.15g is not a bound orbit: need 0 <= e < 1", e);
-    const double p_sep = equatorial_separatrix(a, e).v;
-    if (isnan(p) || p > P_LIMIT)
-        return bad_input(error, "p = %.15g is out of range: need %.10g < p <= %g", p, p_sep,
-                         P_LIMIT);
-    equatorial_orbit orbit;
-    if (p <= p_sep || !equatorial_orbit_init(&orbit, a, p, e))
-        return bad_input(error,
-                         "p = %.15g is inside the separatrix: need p > %.10g at a = %g, e = %g", p,
-                         p_sep, a, e);
-    return KERRNIT_OK;
-}
-
-kerrnit_status check_in_domain(const kerrnit_domain *domain, const char *owner, double a, double p,
-                               double e, kerrnit_error *error) {
-    /* An edge that was printed and read back, or where a run stopped, is still inside. */
-    const double slack = 1 + 1e-12;
-    if (!(e >= 0 && e <= domain->e_max * slack) && domain->e_max < 1)
-        return bad_input(error, "e = %.15g is outside %s: need 0 <= e <= %g", e, owner,
-                         domain->e_max);
-    if (!(e >= 0 && e < 1) || (domain->y_max == 1 && !(p > equatorial_separatrix(a, e).v)))
-        return check_equatorial_orbit(a, p, e, error);
-    const double p_sep = equatorial_separatrix(a, e).v;
-    const double p_min = p_sep / (domain->y_max * domain->y_max);
-    const double p_max = fmin(domain->p_max, p_sep / (domain->y_min * domain->y_min));
-    if (p <= p_sep)
-        return bad_input(error,
-                         "p = %.15g is inside the separatrix, which is at %.10g for e = %g: %s "
-                         "covers %.10g <= p <= %.10g",
-                         p, p_sep, e, owner, p_min, p_max);
-    if (!(p * slack >= p_min && p <= p_max * slack))
-        return bad_input(error, "p = %.15g is outside %s: need %.10g <= p <= %.10g at e = %g", p,
-                         owner, p_min, p_max, e);
-    return check_equatorial_orbit(a, p, e, error);
-}
-
 static kerrnit_status sample_in_lanes(const kerrnit_force *force, const equatorial_orbit *orbit,
                                       const void *workspace, size_t count, const double *q_r,
                                       kerrnit_acceleration *acceleration, kerrnit_error *error) {

@@ -93,13 +93,6 @@ kerrnit_status force_note_file(kerrnit_force *force, const char *path, kerrnit_e
 kerrnit_status refuse_output_onto_force(const char *output, const kerrnit_force *force,
                                         kerrnit_error *error);
 
-/* Refuses an orbit that is not stable and bound. */
-kerrnit_status check_equatorial_orbit(double a, double p, double e, kerrnit_error *error);
-
-/* Also refuses one outside `domain`, which belongs to `owner`, such as "the table". */
-kerrnit_status check_in_domain(const kerrnit_domain *domain, const char *owner, double a, double p,
-                               double e, kerrnit_error *error);
-
 /* NULL if memory runs out. Release it with free. */
 static inline void *force_workspace(const kerrnit_force *force) {
     return lanes_calloc(force->workspace_size);

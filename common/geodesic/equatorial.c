@@ -1,30 +1,5 @@
 #include "common/geodesic/equatorial.h"
 
-/* On the separatrix A = B, which fixes J^2 = p^2 / g with g = (1 + e)(3 - e). The turning-point
-   conditions then make this function of p vanish. */
-static dual separatrix_condition(double a, dual p, dual e) {
-    const dual three_less_e = complement(3, e);
-    const dual g = mul(shift(1, e), three_less_e);
-    const dual gE2p = sub(mul(g, p), scale(2, mul(shift(1, e), complement(1, square(e)))));
-    const dual schwarzschild = mul(p, sub(p, shift(6, scale(2, e))));
-    return add(add(schwarzschild, scale(a * a, g)), scale(2 * a, root(mul(gE2p, p))));
-}
-
-dual equatorial_separatrix(double a, double e) {
-    /* The tangent at a = 0 lies above the root, and the condition is convex there, so Newton's
-       method descends to it. */
-    double p = 6 + 2 * e - 4 * a * sqrt(2 * (1 + e) / (3 + e));
-    dual condition = {0};
-    for (int iteration = 0; iteration < 100; iteration++) {
-        condition = separatrix_condition(a, (dual){p, 1, 0}, (dual){e, 0, 1});
-        const double step = condition.v / condition.dp;
-        p -= step;
-        if (!(step > 1e-15 * p))
-            break;
-    }
-    return (dual){p, 0, -condition.de / condition.dp};
-}
-
 /* Glampedakis and Kennefick, arXiv:gr-qc/0203086, with the discriminant factored so that it is
    smooth through a = 0. */
 static bool find_constants(equatorial_orbit *orbit) {
@@ -41,13 +16,13 @@ static bool find_constants(equatorial_orbit *orbit) {
     const dual denominator = add(even_in_a, scale(2 * a, root(mul(p, mul(f_peri, f_apo)))));
     if (!(denominator.v > 0))
         return false;
-    orbit->J = quotient(shift(-a2, p), root(denominator));
+    orbit->L_less_aE = quotient(shift(-a2, p), root(denominator));
 
-    const dual Y = mul(square(orbit->J), w), eta_w = mul(complement(1, e2), w);
+    const dual Y = mul(square(orbit->L_less_aE), w), eta_w = mul(complement(1, e2), w);
     orbit->A = sub(p, mul(Y, complement(3, e2)));
     orbit->B = scale(2, mul(e, Y));
     orbit->E = root(complement(1, mul(eta_w, complement(1, mul(Y, eta_w)))));
-    orbit->L = add(orbit->J, scale(a, orbit->E));
+    orbit->L = add(orbit->L_less_aE, scale(a, orbit->E));
     return orbit->A.v > orbit->B.v && isfinite(orbit->L.v);
 }
 
@@ -91,37 +66,39 @@ static void find_theta_series(equatorial_orbit *orbit) {
     orbit->theta_ratio = quotient(theta4, theta3);
 }
 
-HOT_KERNEL bool equatorial_orbit_init(equatorial_orbit *orbit, double a, double p, double e) {
-    orbit->a = a;
-    orbit->p = (dual){p, 1, 0};
-    orbit->e = (dual){e, 0, 1};
+HOT_KERNEL bool equatorial_orbit_of(kerrnit_orbit given, equatorial_orbit *orbit) {
+    orbit->a = given.a;
+    orbit->p = (dual){given.p, 1, 0};
+    orbit->e = (dual){given.e, 0, 1};
     orbit->u = dual_constant(NAN);
     orbit->needs_force_derivatives = false;
-    if (!find_constants(orbit))
+    if (given.x != 1 || !find_constants(orbit))
         return false;
     find_frequency_and_nome(orbit);
     find_theta_series(orbit);
     return true;
 }
 
-/* exp(u), the distance to the separatrix as a fraction of p_sep. */
-static dual relative_distance(const equatorial_orbit *orbit, dual p_sep) {
-    return quotient(sub(orbit->p, p_sep), p_sep);
+static dual u_with_slopes(double u, double distance, generic_dual p_sep) {
+    return (dual){u, u_rate_of(p_sep, distance, 1, 0, 0), u_rate_of(p_sep, distance, 0, 1, 0)};
 }
 
-bool equatorial_orbit_init_at_u(equatorial_orbit *orbit, double a, double u, double e, dual p_sep) {
-    const double distance = exp(u);
-    if (!equatorial_orbit_init(orbit, a, p_sep.v + p_sep.v * distance, e))
-        return false;
-    orbit->u = dual_chain(u, 1 / distance, relative_distance(orbit, p_sep));
-    return true;
+bool equatorial_orbit_at(orbit_place place, equatorial_orbit *orbit) {
+    kerrnit_orbit given = {.a = place.a, .e = place.e, .x = place.x};
+    const generic_dual p_sep = orbit_separatrix_slopes(given);
+    const double distance = exp(place.u);
+    given.p = p_sep.v * (1 + distance);
+    const bool stable = equatorial_orbit_of(given, orbit);
+    orbit->u = u_with_slopes(place.u, distance, p_sep);
+    return stable;
 }
 
 dual equatorial_orbit_u(const equatorial_orbit *orbit) {
     if (!isnan(orbit->u.v))
         return orbit->u;
-    const dual distance = relative_distance(orbit, equatorial_separatrix(orbit->a, orbit->e.v));
-    return dual_chain(log(distance.v), 1 / distance.v, distance);
+    const generic_dual p_sep = orbit_separatrix_slopes(equatorial_elements(orbit));
+    const double distance = (orbit->p.v - p_sep.v) / p_sep.v;
+    return u_with_slopes(log(distance), distance, p_sep);
 }
 
 /* tan(chi/2) = theta_ratio theta_1(q/2) / theta_2(q/2). Dividing the two series by sin(q/2) and
@@ -150,7 +127,7 @@ static void locate_chi(const equatorial_orbit *orbit, equatorial_points *points)
 HOT_KERNEL void equatorial_points_locate(const equatorial_orbit *orbit, equatorial_points *points) {
     locate_chi(orbit, points);
     const double a = orbit->a;
-    const dual_lanes J = spread(orbit->J), inverse_p = spread(inverse(orbit->p));
+    const dual_lanes L_less_aE = spread(orbit->L_less_aE), inverse_p = spread(inverse(orbit->p));
     const dual_lanes e_over_p = mul(spread(orbit->e), inverse_p);
     points->inverse_r = add(inverse_p, mul(e_over_p, points->cos_chi));
     points->r = inverse(points->inverse_r);
@@ -161,10 +138,10 @@ HOT_KERNEL void equatorial_points_locate(const equatorial_orbit *orbit, equatori
     points->chi_rate = root(sub(spread(orbit->A), mul(spread(orbit->B), points->cos_chi)));
     points->r_rate = mul(mul(r2, points->chi_rate), mul(e_over_p, points->sin_chi));
 
-    const dual_lanes P = sub(mul(spread(orbit->E), r2), scale(a, J));
+    const dual_lanes P = sub(mul(spread(orbit->E), r2), scale(a, L_less_aE));
     const dual_lanes P_over_Delta = mul(P, points->inverse_Delta);
-    points->s_t = add(mul(varpi2, P_over_Delta), scale(a, J));
-    points->s_phi = add(scale(a, P_over_Delta), J);
+    points->s_t = add(mul(varpi2, P_over_Delta), scale(a, L_less_aE));
+    points->s_phi = add(scale(a, P_over_Delta), L_less_aE);
 }
 
 /* The nearest singularity is r = infinity, at chi = pi + i acosh(1/e). Its distance in q_r is the

@@ -3,12 +3,7 @@
 #ifndef KERRNIT_COMMON_GEODESIC_EQUATORIAL_H
 #define KERRNIT_COMMON_GEODESIC_EQUATORIAL_H
 
-#include <stdbool.h>
-
-#include "common/math/dual.h"
-
-/* Beyond this, the strong-field terms of a geodesic are lost in rounding. */
-#define P_LIMIT 1e12
+#include "common/geodesic/orbit.h"
 
 /* Enough for the largest nome that double precision can tell from the separatrix. */
 enum { THETA_TERMS_MAX = 16 };
@@ -17,7 +12,9 @@ typedef struct {
     double a;
     dual p, e;
     dual E, L;
-    dual J;    /* L - a E */
+    union {
+        dual J, L_less_aE;
+    };
     dual A, B; /* (d chi / d lambda)^2 = A - B cos(chi), where r = p / (1 + e cos(chi)) */
     dual upsilon_r;
 
@@ -39,32 +36,46 @@ typedef struct {
     dual_lanes chi_rate, r_rate, s_t, s_phi; /* of chi, r, t and phi, in Mino time */
 } equatorial_points;
 
-/* p_sep and its derivative in e, for |a| < 1 and 0 <= e < 1. */
-dual equatorial_separatrix(double a, double e);
+/* False unless the orbit is stable and bound, with x = 1: see orbit_mirror. */
+bool equatorial_orbit_of(kerrnit_orbit given, equatorial_orbit *orbit);
 
-/* False unless (p, e) is a stable bound orbit. */
-bool equatorial_orbit_init(equatorial_orbit *orbit, double a, double p, double e);
+/* The same. The orbit keeps u bit for bit, so that a force can reuse work along a table's row. */
+bool equatorial_orbit_at(orbit_place place, equatorial_orbit *orbit);
 
-/* The same, at u = ln(p / p_sep - 1). The orbit keeps u bit for bit, so that a force can reuse
-   work along a row of a table. */
-bool equatorial_orbit_init_at_u(equatorial_orbit *orbit, double a, double u, double e, dual p_sep);
+/* ---- Old forms, which go once their callers have moved ---- */
+static inline dual equatorial_separatrix(double a, double e) {
+    const generic_dual p_sep = orbit_separatrix_slopes((kerrnit_orbit){.a = a, .e = e, .x = 1});
+    return (dual){p_sep.v, 0, p_sep.de};
+}
+static inline bool equatorial_orbit_init(equatorial_orbit *orbit, double a, double p, double e) {
+    return equatorial_orbit_of((kerrnit_orbit){a, p, e, 1}, orbit);
+}
+static inline bool equatorial_orbit_init_at_u(equatorial_orbit *orbit, double a, double u, double e,
+                                              dual p_sep) {
+    (void)p_sep;
+    return equatorial_orbit_at((orbit_place){a, u, e, 1}, orbit);
+}
+static inline kerrnit_status check_equatorial_orbit(double a, double p, double e,
+                                                    kerrnit_error *error) {
+    return orbit_check((kerrnit_orbit){a, p, e, 1}, error);
+}
+static inline kerrnit_status check_in_domain(const kerrnit_domain *domain, const char *owner,
+                                             double a, double p, double e, kerrnit_error *error) {
+    return domain_check(domain, owner, (kerrnit_orbit){a, p, e, 1}, error);
+}
+/* ---- End of the old forms ---- */
 
 /* u = ln(p / p_sep - 1). This finds the separatrix unless the orbit was made from u. */
 dual equatorial_orbit_u(const equatorial_orbit *orbit);
+
+static inline kerrnit_orbit equatorial_elements(const equatorial_orbit *orbit) {
+    return (kerrnit_orbit){orbit->a, orbit->p.v, orbit->e.v, 1};
+}
 
 /* Fills in `points` from its cos_q and sin_q. */
 void equatorial_points_locate(const equatorial_orbit *orbit, equatorial_points *points);
 
 /* Harmonic k of a function of r falls like exp(-k w). This is an estimate of w. */
 double equatorial_harmonic_decay(const equatorial_orbit *orbit);
-
-/* Between u and y = sqrt(p_sep / p). */
-static inline double u_of_y(double y) {
-    return log((1 - y) * (1 + y) / (y * y));
-}
-
-static inline double y_of_u(double u) {
-    return 1 / sqrt(1 + exp(u));
-}
 
 #endif

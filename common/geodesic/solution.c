@@ -117,7 +117,7 @@ kerrnit_status kerrnit_geodesic_solve(kerrnit_orbit orbit, kerrnit_geodesic *geo
     generic_orbit solved;
     TRY(generic_orbit_check(orbit, &solved, error));
     generic_orbit_solve(&solved, 0, 0, geodesic, NULL);
-    geodesic->p_sep = generic_separatrix(orbit.a, orbit.e, orbit.x);
+    geodesic->p_sep = orbit_separatrix(orbit);
     return KERRNIT_OK;
 }
 

@@ -1,37 +1,48 @@
-/* Dual numbers: a value with its exact derivatives in p and e. `dual` holds one, and `dual_lanes`
-   one for each lane. The operations take two of the same kind; `spread` turns the first kind into
-   the second. */
+/* Dual numbers: a value with its exact derivatives in the elements. `generic_dual` has those in p,
+   e and x. The equatorial kernels hold x fixed, and do not pay for its slope: they use `dual`, and
+   `dual_lanes`, which holds one for each lane. The operations take two of the same kind; `spread`
+   turns a `dual` into lanes. */
 #ifndef KERRNIT_COMMON_MATH_DUAL_H
 #define KERRNIT_COMMON_MATH_DUAL_H
 
 #include "common/math/lanes.h"
 
-/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types */
-#define DEFINE_DUAL(type, real, square_root)                                                       \
+/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types and members */
+#define AT_FIXED_X(slope) slope(dp), slope(de)
+#define IN_ALL_ELEMENTS(slope) AT_FIXED_X(slope), slope(dx)
+
+#define SLOPE_MEMBER(d) d
+#define SLOPE_OF_SUM(d) a.d + b.d
+#define SLOPE_OF_DIFFERENCE(d) a.d - b.d
+#define SLOPE_OF_PRODUCT(d) (a.d * b.v + a.v * b.d)
+#define SLOPE_TIMES_K(d) (k * a.d)
+
+#define DEFINE_DUAL(type, real, square_root, each)                                                 \
     typedef struct {                                                                               \
-        real v, dp, de;                                                                            \
+        real v, each(SLOPE_MEMBER);                                                                \
     } type;                                                                                        \
     static inline type type##_add(type a, type b) {                                                \
-        return (type){a.v + b.v, a.dp + b.dp, a.de + b.de};                                        \
+        return (type){a.v + b.v, each(SLOPE_OF_SUM)};                                              \
     }                                                                                              \
     static inline type type##_sub(type a, type b) {                                                \
-        return (type){a.v - b.v, a.dp - b.dp, a.de - b.de};                                        \
+        return (type){a.v - b.v, each(SLOPE_OF_DIFFERENCE)};                                       \
     }                                                                                              \
     static inline type type##_mul(type a, type b) {                                                \
-        return (type){a.v * b.v, a.dp * b.v + a.v * b.dp, a.de * b.v + a.v * b.de};                \
+        return (type){a.v * b.v, each(SLOPE_OF_PRODUCT)};                                          \
+    }                                                                                              \
+    /* f(a), given f and its derivative k there. */                                                \
+    static inline type type##_chain(real f, real k, type a) {                                      \
+        return (type){f, each(SLOPE_TIMES_K)};                                                     \
     }                                                                                              \
     static inline type type##_times(real k, type a) {                                              \
-        return (type){k * a.v, k * a.dp, k * a.de};                                                \
+        return type##_chain(k * a.v, k, a);                                                        \
     }                                                                                              \
     static inline type type##_scale(double k, type a) {                                            \
-        return (type){k * a.v, k * a.dp, k * a.de};                                                \
+        return (type){k * a.v, each(SLOPE_TIMES_K)};                                               \
     }                                                                                              \
     static inline type type##_shift(double k, type a) {                                            \
-        return (type){k + a.v, a.dp, a.de};                                                        \
-    }                                                                                              \
-    /* f(a), given f and its derivative there. */                                                  \
-    static inline type type##_chain(real f, real slope, type a) {                                  \
-        return (type){f, slope * a.dp, slope * a.de};                                              \
+        a.v += k;                                                                                  \
+        return a;                                                                                  \
     }                                                                                              \
     static inline type type##_square(type a) {                                                     \
         return type##_chain(a.v * a.v, 2 * a.v, a);                                                \
@@ -46,10 +57,15 @@
     }
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-DEFINE_DUAL(dual, double, sqrt)
-DEFINE_DUAL(dual_lanes, lanes, lanes_sqrt)
+DEFINE_DUAL(dual, double, sqrt, AT_FIXED_X)
+DEFINE_DUAL(dual_lanes, lanes, lanes_sqrt, AT_FIXED_X)
+DEFINE_DUAL(generic_dual, double, sqrt, IN_ALL_ELEMENTS)
 
-#define DUAL_OPERATION(name, a) _Generic((a), dual : dual_##name, dual_lanes : dual_lanes_##name)
+#define DUAL_OPERATION(name, a)                                                                    \
+    _Generic((a), dual                                                                             \
+             : dual_##name, dual_lanes                                                             \
+             : dual_lanes_##name, generic_dual                                                     \
+             : generic_dual_##name)
 
 #define add(a, b) DUAL_OPERATION(add, a)(a, b)
 #define sub(a, b) DUAL_OPERATION(sub, a)(a, b)

@@ -14,12 +14,9 @@ kerrnit_status match_frequencies(run_plan *plan, double omega_r, double omega_ph
 kerrnit_status check_duration(const run_plan *plan, double duration, kerrnit_error *error);
 
 /* Where a search looks, at one e. */
-typedef struct {
-    double p_sep, low, high;
-} p_range;
-
 static inline p_range search_range(const run_plan *plan, kerrnit_domain domain, double e) {
-    const double p_sep = generic_separatrix(plan->a, e, plan->x0), furthest = 1e6;
+    const double p_sep = orbit_separatrix((kerrnit_orbit){.a = plan->a, .e = e, .x = plan->x0}),
+                 furthest = 1e6;
     return (p_range){p_sep, p_sep / (domain.y_max * domain.y_max),
                      fmin(fmin(domain.p_max, furthest), p_sep / (domain.y_min * domain.y_min))};
 }

@@ -44,7 +44,8 @@ static motion_margins margins(motion *base, const double *y) {
     /* No orbit's separatrix lies beyond p = 12, and an inclined one is slow to find. */
     const double p_sep = self->inclined && p > 12
                              ? 11.7
-                             : generic_separatrix(self->a, e, self->inclined ? cos(y[IOTA]) : 1);
+                             : orbit_separatrix((kerrnit_orbit){
+                                   .a = self->a, .e = e, .x = self->inclined ? cos(y[IOTA]) : 1});
     const double y_now = sqrt(p_sep / p);
     return (motion_margins){
         .separatrix = domain.y_max - y_now,
@@ -156,7 +157,8 @@ static void release(motion *base) {
 static double largest_y(const run_plan *plan) {
     if (plan->direction > 0 || plan->force->info.domain.y_max <= OSCULATING_Y_MAX)
         return plan->domain.y_max;
-    const double y0 = sqrt(generic_separatrix(plan->a, plan->e0, plan->x0) / plan->p0);
+    const double y0 = sqrt(
+        orbit_separatrix((kerrnit_orbit){.a = plan->a, .e = plan->e0, .x = plan->x0}) / plan->p0);
     return fmin(fmax((1 + y0) / 2, OSCULATING_Y_MAX), plan->force->info.domain.y_max);
 }
 
@@ -213,7 +215,8 @@ static kerrnit_status survey(osculating_motion *self, kerrnit_error *error) {
             mean[i] += dy[i] / 16;
     }
     const double p = y[SEMI_LATUS], eps = self->eps;
-    const double p_sep = generic_separatrix(self->a, y[ALPHA], self->inclined ? plan->x0 : 1);
+    const double p_sep = orbit_separatrix(
+        (kerrnit_orbit){.a = self->a, .e = y[ALPHA], .x = self->inclined ? plan->x0 : 1});
     const double p_far =
         fmin(self->domain.p_max, p_sep / (self->domain.y_min * self->domain.y_min));
     const double p_last = plan->p_end > 0 ? plan->p_end : plan->t_end < 0 ? p_far : p_sep;

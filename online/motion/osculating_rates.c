@@ -45,8 +45,9 @@ HOT_KERNEL bool equatorial_rates(void *context, const double *y, double *dy) {
 }
 
 bool osculating_orbit_of(const osculating_motion *self, const double *y, generic_orbit *orbit) {
-    return generic_orbit_init(orbit, self->a, y[SEMI_LATUS], eccentricity_of(y),
-                              self->inclined ? cos(y[IOTA]) : 1, self->inclined ? sin(y[IOTA]) : 0);
+    const kerrnit_orbit elements = {self->a, y[SEMI_LATUS], eccentricity_of(y),
+                                    self->inclined ? cos(y[IOTA]) : 1};
+    return generic_orbit_of(elements, self->inclined ? sin(y[IOTA]) : 0, orbit);
 }
 
 /* For the null-tetrad equations on an equatorial orbit, where any force will do. */
