@@ -2,12 +2,7 @@
 #ifndef KERRNIT_COMMON_THREADS_LOOP_H
 #define KERRNIT_COMMON_THREADS_LOOP_H
 
-#include "common/threads/stop_poll.h"
-
-enum { THREAD_LIMIT = 1024 };
-
-/* Turns the user's number of threads, where 0 is one for each core, into the number to use. */
-kerrnit_status threads_resolve(int asked, int *threads, kerrnit_error *error);
+#include "common/threads/team.h"
 
 typedef struct {
     size_t index;

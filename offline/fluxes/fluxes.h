@@ -5,7 +5,7 @@
 #ifndef KERRNIT_OFFLINE_FLUXES_FLUXES_H
 #define KERRNIT_OFFLINE_FLUXES_FLUXES_H
 
-#include "offline/team.h"
+#include "common/threads/team.h"
 
 #define FLUX_MIN_TOLERANCE 1e-13
 #define SPIN_FLUX_MIN_TOLERANCE 1e-6

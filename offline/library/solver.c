@@ -9,15 +9,25 @@
 #include "offline/selfforce/selfforce.h"
 #include "offline/strain/strain.h"
 
+typedef kerrnit_status (*call_work)(team members, void *context, kerrnit_error *error);
+
 typedef struct {
     double a, p, e, tolerance; /* with L > 0, and the spin signed to match */
     bool mirrored;             /* whether the caller's orbit has x = -1, and so the opposite phi */
     void *result;
     size_t count;
     void *extra;
+    call_work work;
+    kerrnit_status status;
+    kerrnit_error *error;
 } call;
 
-typedef kerrnit_status (*call_work)(team members, void *context, kerrnit_error *error);
+static void take_part(team members, void *context) {
+    call *self = context;
+    const kerrnit_status status = self->work(members, self, members.rank == 0 ? self->error : NULL);
+    if (members.rank == 0)
+        self->status = status;
+}
 
 kerrnit_solver_options kerrnit_solver_defaults(void) {
     return (kerrnit_solver_options){.threads = 1};
@@ -38,7 +48,13 @@ static kerrnit_status make_call(call self, kerrnit_orbit orbit, const kerrnit_so
     self.e = orbit.e;
     self.mirrored = orbit.x < 0;
     self.tolerance = options.tolerance == 0 ? self.tolerance : options.tolerance;
-    return team_run(&options, work, &self, error);
+    self.work = work;
+    self.error = error;
+    int threads;
+    TRY(threads_resolve(options.threads, &threads, error));
+    stop_poll stop = {.should_stop = options.should_stop, .context = options.context};
+    return team_run(threads, &stop, take_part, &self) ? self.status
+                                                      : interrupted("the solver", error);
 }
 
 static void give_fluxes(const call *self, team members, flux_result found) {

@@ -4,7 +4,7 @@
 #ifndef KERRNIT_OFFLINE_REDSHIFT_REDSHIFT_H
 #define KERRNIT_OFFLINE_REDSHIFT_REDSHIFT_H
 
-#include "offline/team.h"
+#include "common/threads/team.h"
 
 #define REDSHIFT_E_LIMIT 0.9
 

@@ -4,7 +4,7 @@
 #ifndef KERRNIT_OFFLINE_SELFFORCE_FIELDS_H
 #define KERRNIT_OFFLINE_SELFFORCE_FIELDS_H
 
-#include "offline/team.h"
+#include "common/threads/team.h"
 #include "offline/teukolsky/orbit.h"
 
 enum { L_LIMIT = 71, L_BLOCKS_LIMIT = (L_LIMIT + 1) / LANES };

@@ -5,7 +5,7 @@
 #define KERRNIT_OFFLINE_SELFFORCE_SELFFORCE_H
 
 #include "common/error.h"
-#include "offline/team.h"
+#include "common/threads/team.h"
 
 #define SELF_FORCE_SPIN_LIMIT 0.99
 #define SELF_FORCE_E_LIMIT 0.8

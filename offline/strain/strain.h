@@ -6,7 +6,7 @@
 #ifndef KERRNIT_OFFLINE_STRAIN_STRAIN_H
 #define KERRNIT_OFFLINE_STRAIN_STRAIN_H
 
-#include "offline/team.h"
+#include "common/threads/team.h"
 
 #define STRAIN_MIN_TOLERANCE 1e-12
 

@@ -7,8 +7,8 @@
 
 #include "common/error.h"
 #include "common/solver_limits.h"
+#include "common/threads/team.h"
 #include "offline/precision/dd.h"
-#include "offline/team.h"
 
 enum { J_LIMIT = 400, N_LIMIT = 60000, GRID_POINTS_LIMIT = 65536 };
 enum { STRIP_LEVELS = 8, STRIP_POINTS = 32, GRID_CACHE = 128 };

@@ -6,7 +6,7 @@
 #ifndef KERRNIT_OFFLINE_WALK_WALK_H
 #define KERRNIT_OFFLINE_WALK_WALK_H
 
-#include "offline/team.h"
+#include "common/threads/team.h"
 #include "offline/teukolsky/batch.h"
 
 enum { WALK_TERMS = 5 };

@@ -6,8 +6,8 @@
 #ifndef KERRNIT_DRIVER_JOB_H
 #define KERRNIT_DRIVER_JOB_H
 
+#include "common/threads/team.h"
 #include "offline/driver/parallel/checkpoint.h"
-#include "offline/team.h"
 
 /* The files of a job that can be stopped and resumed. */
 typedef struct {

@@ -25,7 +25,7 @@ void stop_catch_signals(void) {
         sigaction(signals[i].number, &action, NULL);
 }
 
-const char *stop_requested(const job *self) {
+const char *stop_cause(const job *self) {
     for (int i = 0; i < SIGNALS; i++)
         if (received == signals[i].number)
             return signals[i].name;

@@ -8,6 +8,6 @@
 void stop_catch_signals(void);
 
 /* What has asked this rank to stop, such as "SIGTERM", or NULL. */
-const char *stop_requested(const job *self);
+const char *stop_cause(const job *self);
 
 #endif

@@ -51,7 +51,7 @@ static kerrnit_status await_item(worker *self, kerrnit_error *error) {
 static kerrnit_status work_until_end(worker *self, const job *ranks, kerrnit_error *error) {
     self->idle_since = clock_seconds();
     for (;;) {
-        const char *cause = stop_requested(ranks);
+        const char *cause = stop_cause(ranks);
         if (cause) {
             error_write(error, "stopped by %s", cause);
             return KERRNIT_INTERRUPTED;
