@@ -13,7 +13,7 @@ MAY_USE = {"common": (), "offline": ("common",), "online": ("common",), "python"
 # A subfolder may include those before it, where "." is the top folder's own files. One that is not
 # listed takes its place from its includes, which must not close a loop.
 LAYERS = {
-    "common": "include . math grid geodesic voices text io force osculating averaging tables model "
+    "common": "include . math geodesic grid voices text io force osculating averaging tables model "
     "formats sources cli",
     "offline": ". precision spin teukolsky walk fluxes strain selfforce redshift model survey "
     "invariant nit library driver/parallel driver",

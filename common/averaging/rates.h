@@ -3,12 +3,14 @@
 
        p'   = eps F1_p + eps^2 F2_p         t'   = Upsilon_t + eps s1_t
        e'   = eps F1_e + eps^2 F2_e         phi' = Upsilon_phi + eps s1_phi
-       q_r' = Upsilon_r + eps f1_r. */
+       x'   = eps F1_x + eps^2 F2_x         q_r' = Upsilon_r + eps f1_r,
+
+   and q_z' is like q_r'. */
 #ifndef KERRNIT_COMMON_AVERAGING_RATES_H
 #define KERRNIT_COMMON_AVERAGING_RATES_H
 
 #include "common/averaging/terms.h"
-#include "common/math/dual.h"
+#include "common/geodesic/orbit.h"
 
 typedef struct {
     double eps;
@@ -16,36 +18,53 @@ typedef struct {
     double flat_time;      /* the factor of alpha */
 } term_factors;
 
+enum { RATE_T, RATE_R, RATE_Z, RATE_PHI, MINO_RATES }; /* of t, and of the three phases */
+
 typedef struct {
-    double radial_first_order, radial_second_order; /* of p or of u, whichever the terms hold */
-    double e_over_e_first_order, e_over_e;
-    double t, q_r, phi;
-    double qr_drift; /* the forced part of q_r' */
-    double geodesic_t, geodesic_q_r, geodesic_phi;
+    double first_order[ELEMENT_COUNT], second_order[ELEMENT_COUNT]; /* of u, ln e and x */
+    double geodesic[MINO_RATES], forced[MINO_RATES], total[MINO_RATES];
+
+    double radial_first_order, radial_second_order, e_over_e_first_order, e_over_e;
+    double t, q_r, phi, qr_drift, geodesic_t, geodesic_q_r, geodesic_phi;
 } averaged_rates;
 
-static inline averaged_rates averaged_rates_of(const double *terms, term_factors factors) {
-    const double eps = factors.eps, next = factors.post_adiabatic;
-    return (averaged_rates){.radial_first_order = eps * terms[F1_P],
-                            .radial_second_order = eps * next * terms[F2_P],
-                            .e_over_e_first_order = eps * terms[F1_E_OVER_E],
-                            .e_over_e = eps * (terms[F1_E_OVER_E] + next * terms[F2_E_OVER_E]),
-                            .t = (terms[UPSILON_T] + next * terms[S1_T]) *
-                                 (1 + factors.flat_time * terms[TIME_SHIFT]),
-                            .q_r = terms[UPSILON_R] + next * terms[F1_R],
-                            .phi = terms[UPSILON_PHI] + next * terms[S1_PHI],
-                            .qr_drift = next * terms[F1_R],
-                            .geodesic_t = terms[UPSILON_T],
-                            .geodesic_q_r = terms[UPSILON_R],
-                            .geodesic_phi = terms[UPSILON_PHI]};
+static inline double element_rate(const averaged_rates *rates, int element) {
+    return rates->first_order[element] + rates->second_order[element];
 }
 
-/* Negative once the force slows t, q_r or phi by more than the fraction `allowed`. Whatever the
+static inline averaged_rates averaged_rates_of(const double *terms, term_factors factors) {
+    const double eps = factors.eps, next = factors.post_adiabatic, second = eps * next;
+    averaged_rates rates = {
+        .first_order = {eps * terms[F1_U], eps * terms[F1_E_OVER_E], eps * terms[F1_X]},
+        .second_order = {second * terms[F2_U], second * terms[F2_E_OVER_E], second * terms[F2_X]},
+        .geodesic = {terms[UPSILON_T], terms[UPSILON_R], terms[UPSILON_Z], terms[UPSILON_PHI]},
+        .forced = {next * terms[S1_T], next * terms[F1_R], next * terms[F1_Z],
+                   next * terms[S1_PHI]}};
+    for (int rate = 0; rate < MINO_RATES; rate++)
+        rates.total[rate] = rates.geodesic[rate] + rates.forced[rate];
+    rates.total[RATE_T] *= 1 + factors.flat_time * terms[TIME_SHIFT];
+
+    rates.radial_first_order = rates.first_order[ELEMENT_U];
+    rates.radial_second_order = rates.second_order[ELEMENT_U];
+    rates.e_over_e_first_order = rates.first_order[ELEMENT_E];
+    rates.e_over_e = element_rate(&rates, ELEMENT_E);
+    rates.t = rates.total[RATE_T];
+    rates.q_r = rates.total[RATE_R];
+    rates.phi = rates.total[RATE_PHI];
+    rates.qr_drift = rates.forced[RATE_R];
+    rates.geodesic_t = rates.geodesic[RATE_T];
+    rates.geodesic_q_r = rates.geodesic[RATE_R];
+    rates.geodesic_phi = rates.geodesic[RATE_PHI];
+    return rates;
+}
+
+/* Negative once the force slows t or a phase by more than the fraction `allowed`. Whatever the
    user allows, each must keep a twentieth of its rate, and so its sign. */
 static inline double slowing_margin(const averaged_rates *rates, double allowed) {
-    const double slowest =
-        fmin(fmin(rates->t / rates->geodesic_t, rates->q_r / rates->geodesic_q_r),
-             rates->phi / rates->geodesic_phi);
+    double slowest = INFINITY;
+    for (int rate = 0; rate < MINO_RATES; rate++)
+        if (rates->geodesic[rate] != 0)
+            slowest = fmin(slowest, rates->total[rate] / rates->geodesic[rate]);
     return slowest - fmax(1 - allowed, 0.05);
 }
 

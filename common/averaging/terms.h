@@ -4,7 +4,7 @@
 #define KERRNIT_COMMON_AVERAGING_TERMS_H
 
 /* An optional term that a file lacks is 0. A new term must be optional, so that old files open. */
-#define AVERAGED_TERMS(REQUIRED, OPTIONAL)                                                         \
+#define EQUATORIAL_TERMS(REQUIRED, OPTIONAL)                                                       \
     REQUIRED(UPSILON_R, "upsilon_r")                                                               \
     REQUIRED(UPSILON_T, "upsilon_t")                                                               \
     REQUIRED(UPSILON_PHI, "upsilon_phi")                                                           \
@@ -18,10 +18,13 @@
     OPTIONAL(TIME_SHIFT, "alpha") /* in dt_flat = (1 + eps alpha) dt */
 
 #define TERM_INDEX(index, name) index,
-enum { AVERAGED_TERMS(TERM_INDEX, TERM_INDEX) TERM_COUNT };
+enum { EQUATORIAL_TERMS(TERM_INDEX, TERM_INDEX) EQUATORIAL_TERM_COUNT };
 #undef TERM_INDEX
 
-/* In memory, an orbit's terms are padded with zeros to whole vectors of four. */
+/* The terms of x and of the polar phase. Equatorial tables do not store them, and give 0. */
+enum { UPSILON_Z = EQUATORIAL_TERM_COUNT, F1_Z, F1_X, F2_X, TERM_COUNT };
+
+/* A look-up pads an orbit's terms with zeros to whole vectors of four. */
 enum { PADDED_TERM_COUNT = (TERM_COUNT + 3) / 4 * 4 };
 
 /* A run takes the rates of u = ln(p / p_sep - 1) in place of those of p, and so never looks for

@@ -10,12 +10,13 @@ static const h5_format format = {"kerrnit tables", 1};
 #define REQUIRED(index, name) [index] = {name, false},
 #define OPTIONAL(index, name) [index] = {name, true},
 #define FACTOR(name) {#name, false},
-static const value_name term_names[] = {AVERAGED_TERMS(REQUIRED, OPTIONAL)};
+static const value_name term_names[] = {EQUATORIAL_TERMS(REQUIRED, OPTIONAL)};
 static const value_name harmonic_names[] = {HARMONIC_FACTORS(FACTOR)};
-_Static_assert(sizeof term_names == TERM_COUNT * sizeof(value_name) &&
+_Static_assert(sizeof term_names == EQUATORIAL_TERM_COUNT * sizeof(value_name) &&
                    sizeof harmonic_names == HARMONIC_VALUES * sizeof(value_name),
                "every value has a name");
-_Static_assert((int)TERM_COUNT <= NAMED_VALUE_LIMIT, "a reader must have room for every term");
+_Static_assert((int)EQUATORIAL_TERM_COUNT <= NAMED_VALUE_LIMIT,
+               "a reader must have room for every term");
 
 static const struct {
     const char *name, *y, *e, *description;
@@ -27,7 +28,7 @@ static const struct {
      "e",
      "[spin, y, e, value]: the terms of the averaged equations",
      4,
-     {term_names, TERM_COUNT, .first_release_count = TIME_SHIFT + 1}},
+     {term_names, EQUATORIAL_TERM_COUNT, .first_release_count = TIME_SHIFT + 1}},
     {"transformation",
      "transformation_y",
      "transformation_e",

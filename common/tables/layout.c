@@ -28,7 +28,7 @@ sheet sheet_of(const table_header *header, sheet_kind kind) {
     sheet self = {.kind = kind,
                   .rows = terms ? grid.n_y : header->transformation_rows,
                   .columns = terms ? grid.n_e : header->transformation_columns,
-                  .values = terms ? TERM_COUNT : header->harmonics * HARMONIC_VALUES,
+                  .values = terms ? EQUATORIAL_TERM_COUNT : header->harmonics * HARMONIC_VALUES,
                   .u_first = u_of_y(grid.y_min),
                   .xi_first = xi_of_e(0),
                   .xi_range = xi_of_e(grid.e_max) - xi_of_e(0),

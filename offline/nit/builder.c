@@ -176,9 +176,11 @@ static kerrnit_status compute_node(const table_builder *self, spectral_analyser 
     if (kind == TRANSFORMATION_SHEET)
         return transformation_compute(analyser, &orbit, self->header.harmonics,
                                       (transformation_harmonic *)values, error);
-    TRY(averaged_terms_compute(analyser, &orbit, values, error));
+    double terms[TERM_COUNT];
+    TRY(averaged_terms_compute(analyser, &orbit, terms, error));
     if (self->second_order)
-        second_order_add(self->second_order, u, e, values);
+        second_order_add(self->second_order, u, e, terms);
+    memcpy(values, terms, EQUATORIAL_TERM_COUNT * sizeof *values);
     return KERRNIT_OK;
 }
 

@@ -117,30 +117,47 @@ static kerrnit_status prepare_store(cube_store *store, kerrnit_error *error) {
 static kerrnit_tables describe(const invariant_header *header) {
     static const tables_methods methods = {
         .bind = bind_run, .load = load_all, .close = close_tables};
-    return (kerrnit_tables){.methods = &methods,
-                            .info = {.force = "invariant",
-                                     .description = header->description,
-                                     .a = NAN,
-                                     .y_min = header->grid.y_min,
-                                     .y_max = header->grid.y_max,
-                                     .e_max = header->grid.e_max,
-                                     .n_y = header->grid.n_y,
-                                     .n_e = header->grid.n_e,
-                                     .part = KERRNIT_FULL,
-                                     .is_self_force = true,
-                                     .has_second_order = true,
-                                     .interpolation_error = header->interpolation_error},
-                            .grid = header->grid,
-                            .invariant = true,
-                            .left_out = header->left_out,
-                            .continued = {header->continued},
-                            .poor_redshift = header->poor_redshift,
-                            .poor_redshift_a = header->poor_redshift_a};
+    return (kerrnit_tables){
+        .methods = &methods,
+        .info = {.force = "invariant",
+                 .description = header->description,
+                 .a = NAN,
+                 .y_min = header->grid.y_min,
+                 .y_max = header->grid.y_max,
+                 .e_max = header->grid.e_max,
+                 .n_y = header->grid.n_y,
+                 .n_e = header->grid.n_e,
+                 .part = KERRNIT_FULL,
+                 .is_self_force = true,
+                 .has_second_order = true,
+                 .interpolation_error = header->interpolation_error,
+                 .invariant = true,
+                 .a_min = header->grid.a_min,
+                 .a_max = header->grid.a_max,
+                 .corner_e = header->left_out.e > 0 ? header->left_out.e : header->grid.e_max,
+                 .corner_y =
+                     header->left_out.e > 0 ? y_of_u(header->left_out.u) : header->grid.y_max},
+        .grid = header->grid,
+        .invariant = true,
+        .left_out = header->left_out,
+        .continued = {header->continued},
+        .poor_redshift = header->poor_redshift,
+        .poor_redshift_a = header->poor_redshift_a};
 }
 
 static kerrnit_status finish_opening(invariant_tables *self, kerrnit_error *error) {
     TRY(prepare_store(self->store, error));
     self->base = describe(&self->store->header);
+    const invariant_header *header = &self->store->header;
+    box_list *list = &self->base.boxes;
+    if (header->left_out.e > 0)
+        list->boxes[list->count++] =
+            corner_box(BOX_LEFT_OUT, -INFINITY, header->left_out.u, header->left_out.e);
+    list->boxes[list->count++] =
+        corner_box(BOX_CONTINUED, -INFINITY, INFINITY, header->continued.e);
+    if (header->poor_redshift.e > 0)
+        list->boxes[list->count++] = corner_box(BOX_POOR_REDSHIFT, header->poor_redshift_a,
+                                                header->poor_redshift.u, header->poor_redshift.e);
     return table_file_reads_lazily() ? KERRNIT_OK : load_all(&self->base, error);
 }
 

@@ -2,7 +2,7 @@
    the spin, with chi2 and the order folded in. A look-up is then a spline in u and e alone. */
 #include <stdint.h>
 
-#include "online/tables/geodesic_series.h"
+#include "common/geodesic/radial_series.h"
 #include "online/tables/ripples.h"
 
 /* s1_t and s1_phi, which need a spline only if the secondary spins. */
@@ -171,18 +171,30 @@ HOT_KERNEL static kerrnit_status look_up(term_source *base, double u, double e,
     return KERRNIT_OK;
 }
 
+/* The model has no gauge: Y and X are 0, and t and phi oscillate as on the geodesic. */
 static kerrnit_status transformation(term_source *base, double u, double e,
                                      transformation_series *series, kerrnit_error *error) {
-    return geodesic_series(((invariant_source *)base)->a, u, e, series, error);
-}
-
-static void release(term_source *self) {
-    free(self);
+    const double a = ((invariant_source *)base)->a;
+    const double fall = 32; /* the series ends where its terms have fallen by exp of this */
+    equatorial_orbit orbit;
+    if (!equatorial_orbit_init_at_u(&orbit, a, u, e, equatorial_separatrix(a, e)))
+        return failure(error, "no bound orbit has a = %g, u = %g and e = %g", a, u, e);
+    const double needed = fmin(2 + fall / equatorial_harmonic_decay(&orbit), HARMONIC_LIMIT);
+    const int count = LANES * (int)ceil(needed / LANES);
+    radial_term rates[HARMONIC_LIMIT];
+    radial_series_find(&orbit, count, rates);
+    series->count = count - 1;
+    for (int k = 1; k < count; k++) {
+        const double integral = 1 / (k * orbit.upsilon_r.v);
+        series->harmonics[k - 1] = (transformation_harmonic){
+            .delta_t_sin = integral * rates[k].t, .delta_phi_sin = integral * rates[k].phi};
+    }
+    return KERRNIT_OK;
 }
 
 kerrnit_status invariant_source_open(cube_store *store, term_choice choice, term_source **source,
                                      kerrnit_error *error) {
-    static const term_source_methods methods = {look_up, transformation, release};
+    static const term_source_methods methods = {.terms = look_up, .transformation = transformation};
     const orbit_grid grid = store->header.grid;
     const size_t rows = store->cubes_along[ALONG_U] * CUBE_EDGE,
                  columns = store->cubes_along[ALONG_E] * CUBE_EDGE, line = 64;

@@ -56,6 +56,31 @@ kerrnit_tables_info kerrnit_tables_describe(const kerrnit_tables *tables) {
     return tables->info;
 }
 
+static kerrnit_domain domain_at(const kerrnit_tables *tables, kerrnit_orbit orbit) {
+    return boxes_narrow(&tables->boxes, tables_domain(tables),
+                        (orbit_place){.a = orbit.a, .e = orbit.e, .x = orbit.x});
+}
+
+kerrnit_status kerrnit_tables_p_range(const kerrnit_tables *tables, kerrnit_orbit orbit,
+                                      double *least, double *largest, kerrnit_error *error) {
+    orbit_mirror(&orbit);
+    TRY(tables_check_spin(tables, orbit.a, error));
+    const kerrnit_domain domain = domain_at(tables, orbit);
+    const p_range range = domain_range(&domain, orbit);
+    *least = range.low;
+    *largest = orbit.p = range.high;
+    return domain_check(&domain, "the table", orbit, error);
+}
+
+double kerrnit_tables_margin(const kerrnit_tables *tables, kerrnit_orbit orbit) {
+    orbit_mirror(&orbit);
+    const kerrnit_domain domain = tables_domain(tables);
+    orbit_place at = place_of_orbit(orbit);
+    at.u = fmax(at.u, u_of_y(domain.y_max));
+    return fmin(fmin(u_of_y(domain.y_min) - at.u, domain.e_max - at.e),
+                boxes_margin(&tables->boxes, BOX_LEFT_OUT, at));
+}
+
 kerrnit_status tables_check_orbit(const kerrnit_tables *tables, double a, double p, double e,
                                   kerrnit_error *error) {
     TRY(grid_check_spin(tables->grid, "the table", a, error));
@@ -81,12 +106,31 @@ static kerrnit_status check_choice(const kerrnit_tables *tables, term_choice cho
     return KERRNIT_OK;
 }
 
+kerrnit_status tables_check_spin(const kerrnit_tables *tables, double a, kerrnit_error *error) {
+    if (isnan(a))
+        return bad_input(error, "give the spin a, from %g to %g", tables->grid.a_min,
+                         tables->grid.a_max);
+    return grid_check_spin(tables->grid, "the table", a, error);
+}
+
+kerrnit_status term_source_open(const kerrnit_tables *tables, kerrnit_orbit orbit,
+                                term_choice choice, term_source **source, kerrnit_error *error) {
+    choice.a = isnan(orbit.a) ? tables->info.a : orbit.a;
+    TRY(tables_check_spin(tables, choice.a, error));
+    TRY(check_choice(tables, choice, error));
+    return tables->methods->bind(tables, choice, source, error);
+}
+
+static void release(term_source *source) {
+    free(source);
+}
+
 kerrnit_status tables_bind(const kerrnit_tables *tables, term_choice choice, term_binding *binding,
                            kerrnit_error *error) {
     term_source *source;
     TRY(check_choice(tables, choice, error));
     TRY(tables->methods->bind(tables, choice, &source, error));
-    *binding = (term_binding){source, source->methods->release};
+    *binding = (term_binding){source, release};
     return KERRNIT_OK;
 }
 

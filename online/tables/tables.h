@@ -6,6 +6,8 @@
 #include "common/averaging/terms.h"
 #include "common/averaging/transformation.h"
 #include "common/geodesic/grid.h"
+#include "common/grid/boxes.h"
+#include "common/voices/harmonic.h"
 
 /* What is constant along a run. Only invariant tables take a chi2 or a pn_order other than 0. */
 typedef struct {
@@ -25,14 +27,19 @@ typedef struct {
     kerrnit_status (*transformation)(term_source *self, double u, double e,
                                      transformation_series *series, kerrnit_error *error);
 
-    /* Optional. It must not touch the tables: users close those and their runs in either order. */
-    void (*release)(term_source *self);
+    /* Only with surfaces. It rises through 0 as an inspiral passes surface `index`, and gives the
+       jump of u, e and x that a crossing at this place and these phases would make. */
+    double (*surface)(term_source *self, int index, orbit_place place, triple phases,
+                      double mass_ratio, double jump[ELEMENT_COUNT]);
 } term_source_methods;
+
+enum { SURFACE_LIMIT = 8 };
 
 /* The first member of its kind's own struct. One thread uses it at a time, so it may cache. */
 struct term_source {
     const term_source_methods *methods;
     double u_slack, e_slack; /* how far past the edges a solver's trial steps may look */
+    int surfaces;            /* at which the elements jump, as at a resonance */
 };
 
 typedef struct {
@@ -65,6 +72,8 @@ struct kerrnit_tables {
     orbit_corner continued[2], poor_redshift;
     double poor_redshift_a;
 
+    box_list boxes;
+
     bool shipped; /* it was opened as the tables that ship, and not by a path */
     char warning[128];
 };
@@ -94,6 +103,30 @@ kerrnit_status tables_coefficients(const kerrnit_tables *tables, term_choice cho
                                    kerrnit_error *error);
 kerrnit_status tables_periapsis(const kerrnit_tables *tables, term_choice choice, double r,
                                 double *rho, kerrnit_error *error);
+
+static inline kerrnit_domain tables_domain(const kerrnit_tables *tables) {
+    return grid_domain(tables->grid);
+}
+
+/* Refuses a spin that the tables lack, or NaN, and gives the valid range. */
+kerrnit_status tables_check_spin(const kerrnit_tables *tables, double a, kerrnit_error *error);
+
+/* Binds the tables to the orbit's a and x, where a NaN spin is the tables' own. Refuses a choice
+   that is out of range, or whose terms the tables lack. Release the source with free, before or
+   after the tables are closed. */
+kerrnit_status term_source_open(const kerrnit_tables *tables, kerrnit_orbit orbit,
+                                term_choice choice, term_source **source, kerrnit_error *error);
+
+static inline kerrnit_status source_terms(term_source *source, orbit_place at,
+                                          double terms[PADDED_TERM_COUNT], kerrnit_error *error) {
+    return source->methods->terms(source, at.u, at.e, terms, error);
+}
+
+static inline kerrnit_status source_transformation(term_source *source, orbit_place at,
+                                                   transformation_series *series,
+                                                   kerrnit_error *error) {
+    return source->methods->transformation(source, at.u, at.e, series, error);
+}
 
 /* A source may be part of its tables, so how to release it is kept apart. */
 typedef struct {

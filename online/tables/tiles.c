@@ -18,8 +18,7 @@ static void convert_column(const tile_store *self, int row, int rows, int column
     const dual p_sep = equatorial_separatrix(self->header.grid.a_min, e);
     const double growth = exp(1 / terms->layout.rows_per_u);
     double exp_u = exp(sheet_u(&terms->layout, row));
-    double *node =
-        terms->nodes + (size_t)row * terms->row_size + (size_t)column * PADDED_TERM_COUNT;
+    double *node = terms->nodes + (size_t)row * terms->row_size + (size_t)column * NODE_TERMS;
     for (int i = 0; i < rows; i++, node += terms->row_size) {
         node[F1_U] = rate_of_u(node[F1_P], node[F1_E_OVER_E], exp_u, e, p_sep);
         node[F2_U] = rate_of_u(node[F2_P], node[F2_E_OVER_E], exp_u, e, p_sep);
@@ -87,7 +86,7 @@ static kerrnit_status load_all(const kerrnit_tables *base, kerrnit_error *error)
 /* Pages that no tile reaches cost nothing. A small sheet is padded with zeros to a full stencil. */
 static kerrnit_status allocate_sheet(loaded_sheet *self, sheet layout, kerrnit_error *error) {
     self->layout = layout;
-    self->node_size = layout.kind == TERMS_SHEET ? PADDED_TERM_COUNT : (size_t)layout.values;
+    self->node_size = layout.kind == TERMS_SHEET ? NODE_TERMS : (size_t)layout.values;
     self->row_size = self->node_size * (size_t)layout.columns;
     self->tiles_across = (layout.columns + layout.tile_columns - 1) / layout.tile_columns;
     self->loaded = calloc(sheet_blocks(&layout) * (size_t)self->tiles_across, sizeof *self->loaded);
@@ -117,8 +116,13 @@ static kerrnit_status open_store(tile_store *self, const char *path, kerrnit_err
 
 static kerrnit_status bind_run(const kerrnit_tables *base, term_choice choice, term_source **source,
                                kerrnit_error *error) {
-    (void)choice, (void)error;
-    *source = &((const tiled_tables *)base)->store->base;
+    (void)choice;
+    tile_store *store = ((const tiled_tables *)base)->store;
+    tile_source *self = malloc(sizeof *self);
+    if (!self)
+        return out_of_memory(error);
+    *self = (tile_source){store->base, store};
+    *source = &self->base;
     return KERRNIT_OK;
 }
 
@@ -146,7 +150,11 @@ static kerrnit_tables_info describe(const table_header *header) {
                                  .part = header->part,
                                  .is_self_force = header->is_self_force,
                                  .has_second_order = header->has_second_order,
-                                 .interpolation_error = header->interpolation_error};
+                                 .interpolation_error = header->interpolation_error,
+                                 .a_min = header->grid.a_min,
+                                 .a_max = header->grid.a_max,
+                                 .corner_e = header->grid.e_max,
+                                 .corner_y = header->grid.y_max};
 }
 
 kerrnit_status tiled_tables_open(const char *path, kerrnit_tables **tables, kerrnit_error *error) {

@@ -9,6 +9,9 @@
 #include "common/formats/table_file.h"
 #include "online/tables/tables.h"
 
+/* In memory, a node's terms are padded with zeros to whole vectors of four. */
+enum { NODE_TERMS = (EQUATORIAL_TERM_COUNT + 3) / 4 * 4 };
+
 typedef struct {
     sheet layout;
     size_t node_size, row_size; /* in doubles */
@@ -18,8 +21,7 @@ typedef struct {
     void *memory;
 } loaded_sheet;
 
-/* It is also the source of every run's terms, since a run changes nothing in it but under the
-   lock. */
+/* Runs change nothing in it but under the lock. */
 typedef struct {
     term_source base;
     table_header header;
@@ -28,6 +30,11 @@ typedef struct {
     table_file *file;
     pthread_mutex_t loading;
 } tile_store;
+
+typedef struct {
+    term_source base;
+    tile_store *store;
+} tile_source;
 
 kerrnit_status tiled_tables_open(const char *path, kerrnit_tables **tables, kerrnit_error *error);
 

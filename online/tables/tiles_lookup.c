@@ -1,7 +1,7 @@
 /* Interpolates between the nodes of tiled tables. */
 #include "online/tables/tiles.h"
 
-enum { ROW_VALUES = COLUMN_STENCIL * PADDED_TERM_COUNT, ROW_VECTORS = ROW_VALUES / LANES };
+enum { ROW_VALUES = COLUMN_STENCIL * NODE_TERMS, ROW_VECTORS = ROW_VALUES / LANES };
 _Static_assert(ROW_VALUES % LANES == 0, "a stencil's row must fill whole vectors");
 _Static_assert(COLUMN_STENCIL == 6, "the sum across is written out");
 _Static_assert(HARMONIC_VALUES % LANES == 0, "a harmonic must fill whole vectors");
@@ -23,7 +23,7 @@ static bool corners_are_loaded(const loaded_sheet *terms, const stencil *down,
 
 HOT_KERNEL kerrnit_status tiles_terms(term_source *base, double u, double e,
                                       double terms[PADDED_TERM_COUNT], kerrnit_error *error) {
-    tile_store *store = (tile_store *)base;
+    tile_store *store = ((tile_source *)base)->store;
     const loaded_sheet *source = &store->sheets[TERMS_SHEET];
     const sheet *layout = &source->layout;
     const stencil down = even_stencil(layout->rows, ROW_STENCIL, sheet_row_at(layout, u));
@@ -33,11 +33,11 @@ HOT_KERNEL kerrnit_status tiles_terms(term_source *base, double u, double e,
         TRY(tiles_load(store, TERMS_SHEET, &down, &across, error));
 
     /* A stencil's row is contiguous, so the sum down the rows comes first. */
-    const double *row = source->nodes + (size_t)down.first * source->row_size +
-                        (size_t)across.first * PADDED_TERM_COUNT;
+    const double *row =
+        source->nodes + (size_t)down.first * source->row_size + (size_t)across.first * NODE_TERMS;
     union {
         lanes vectors[ROW_VECTORS];
-        double values[COLUMN_STENCIL][PADDED_TERM_COUNT];
+        double values[COLUMN_STENCIL][NODE_TERMS];
     } sum = {0};
 #pragma GCC unroll 8
     for (int i = 0; i < ROW_STENCIL; i++, row += source->row_size)
@@ -46,18 +46,19 @@ HOT_KERNEL kerrnit_status tiles_terms(term_source *base, double u, double e,
             sum.vectors[k] += down.weight[i] * lanes_load(row + k * LANES);
             /* Wider loads would straddle the vectors just stored, and wait for them. */
 #pragma omp simd simdlen(4)
-    for (int term = 0; term < PADDED_TERM_COUNT; term++)
+    for (int term = 0; term < NODE_TERMS; term++)
         terms[term] =
             (across.weight[0] * sum.values[0][term] + across.weight[1] * sum.values[1][term]) +
             (across.weight[2] * sum.values[2][term] + across.weight[3] * sum.values[3][term]) +
             (across.weight[4] * sum.values[4][term] + across.weight[5] * sum.values[5][term]);
+    memset(terms + NODE_TERMS, 0, (PADDED_TERM_COUNT - NODE_TERMS) * sizeof *terms);
     return KERRNIT_OK;
 }
 
 HOT_KERNEL kerrnit_status tiles_transformation(term_source *base, double u, double e,
                                                transformation_series *series,
                                                kerrnit_error *error) {
-    tile_store *store = (tile_store *)base;
+    tile_store *store = ((tile_source *)base)->store;
     const loaded_sheet *source = &store->sheets[TRANSFORMATION_SHEET];
     const sheet *layout = &source->layout;
     const stencil down = even_stencil(layout->rows, STENCIL_LIMIT, sheet_row_at(layout, u));

@@ -32,6 +32,9 @@ typedef struct {
     bool is_self_force;         /* as in kerrnit_force_info */
     bool has_second_order;      /* whether F2 includes a user's second-order force */
     double interpolation_error; /* of F1_p and the frequencies: the largest of nine spot checks */
+    bool invariant;      /* whether it is the gauge-invariant model, and not a force's averages */
+    double a_min, a_max; /* the range of the primary's spin */
+    double corner_e, corner_y; /* orbits with both e and y above these are left out */
 } kerrnit_tables_info;
 
 /* Start from kerrnit_tables_defaults(), whose values are in brackets. */
@@ -107,6 +110,16 @@ typedef struct {
 
 /* The coverage of tables of any kind. */
 KERRNIT_API kerrnit_tables_coverage kerrnit_tables_cover(const kerrnit_tables *tables);
+
+/* The least and the largest p that the tables cover at the orbit's a, e and x. */
+KERRNIT_API kerrnit_status kerrnit_tables_p_range(const kerrnit_tables *tables, kerrnit_orbit orbit,
+                                                  double *least, double *largest,
+                                                  kerrnit_error *error);
+
+/* How far the orbit is, in ln(p / p_sep - 1) or in e, from where a run would stop as
+   KERRNIT_STOP_DOMAIN. It is negative beyond there. The edge next to the separatrix does not count.
+ */
+KERRNIT_API double kerrnit_tables_margin(const kerrnit_tables *tables, kerrnit_orbit orbit);
 
 /* Whether the post-adiabatic terms have no data at this equatorial orbit, and are continued. */
 KERRNIT_API bool kerrnit_tables_continued(const kerrnit_tables *tables, kerrnit_orbit orbit);
