@@ -8,19 +8,19 @@
 typedef struct {
     int l, m;
     double cos_theta, value, before, coupling;
-} harmonic_walk;
+} spherical_walk;
 
-static harmonic_walk first_harmonic(int m, double theta) {
+static spherical_walk first_spherical(int m, double theta) {
     const int l = least_l(abs(m)), up = abs(m + 2), down = abs(m - 2);
     double value = (m > 2 && m % 2 ? -1 : 1) * sqrt((2 * l + 1) / (4 * M_PI)) *
                    pow(cos(theta / 2), up) * pow(sin(theta / 2), down);
     for (int k = 1; k <= up; k++) /* the root of the binomial coefficient (2 l, up) */
         value *= sqrt((double)(down + k) / k);
-    return (harmonic_walk){.l = l, .m = m, .cos_theta = cos(theta), .value = value};
+    return (spherical_walk){.l = l, .m = m, .cos_theta = cos(theta), .value = value};
 }
 
 /* X_(l+1) Y_(l+1) = [cos theta - 2 m / (l (l + 1))] Y_l - X_l Y_(l-1). */
-static void next_harmonic(harmonic_walk *self) {
+static void next_spherical(spherical_walk *self) {
     const double l = ++self->l, m = self->m;
     const double coupling = sqrt((l * l - m * m) * (l * l - 4) / (4 * l * l - 1)) / l;
     const double next =
@@ -46,9 +46,10 @@ bool voice_factors(const kerrnit_waveform_parameters *view, int m, int count, vo
         return m == 2;
     }
     const double complex turn = cexp(I * m * view->phi), polarisation = cexp(2 * I * view->psi);
-    harmonic_walk with = first_harmonic(m, view->theta), against = first_harmonic(-m, view->theta);
+    spherical_walk with = first_spherical(m, view->theta),
+                   against = first_spherical(-m, view->theta);
     bool any = false;
-    for (int i = 0; i < count; i++, next_harmonic(&with), next_harmonic(&against)) {
+    for (int i = 0; i < count; i++, next_spherical(&with), next_spherical(&against)) {
         if (is_chosen(view, with.l, m))
             factors[i].U = with.value * turn * polarisation;
         if (is_chosen(view, with.l, -m))
@@ -61,20 +62,16 @@ bool voice_factors(const kerrnit_waveform_parameters *view, int m, int count, vo
 double chosen_harmonics_power(const kerrnit_waveform_parameters *view) {
     double power = 0;
     for (const kerrnit_mode *mode = view->modes; mode < view->modes + view->mode_count; mode++) {
-        harmonic_walk harmonic = first_harmonic(mode->m, view->theta);
-        while (harmonic.l < mode->l)
-            next_harmonic(&harmonic);
-        power += harmonic.value * harmonic.value;
+        spherical_walk Y = first_spherical(mode->m, view->theta);
+        while (Y.l < mode->l)
+            next_spherical(&Y);
+        power += Y.value * Y.value;
     }
     return power;
 }
 
-voice *spectrum_add_row(voice_spectrum *self, int m, int first_n, int count) {
-    voice_row *rows = realloc(self->row, (size_t)(m + 1) * sizeof *rows);
-    if (!rows)
-        return NULL;
-    self->row = rows;
-    const size_t total = self->count + (size_t)count;
+voice *spectrum_add_row(voice_spectrum *self, harmonic first, int count) {
+    const size_t total = self->harmonics.count + (size_t)count;
     if (total >= self->capacity) {
         const size_t capacity = total + total / 2 + 512;
         voice *grown = realloc(self->voices, capacity * sizeof *grown);
@@ -83,15 +80,26 @@ voice *spectrum_add_row(voice_spectrum *self, int m, int first_n, int count) {
         self->voices = grown;
         self->capacity = capacity;
     }
-    while (self->rows < m)
-        rows[self->rows++] = (voice_row){0};
-    rows[self->rows++] = (voice_row){first_n, count, self->count};
-    self->count = total;
-    return memset(self->voices + rows[m].offset, 0, (size_t)count * sizeof(voice));
+    harmonic_row *row = harmonic_set_cover(&self->harmonics, first, count);
+    if (!row)
+        return NULL;
+    row->number = self->harmonics.count;
+    self->harmonics.count = total;
+    return memset(self->voices + row->number, 0, (size_t)count * sizeof(voice));
+}
+
+bool spectra_union(const voice_spectrum *spectra, size_t count, harmonic_set *all) {
+    *all = (harmonic_set){0};
+    for (size_t i = 0; i < count; i++)
+        for (harmonic_cursor at = cursor_over(&spectra[i].harmonics); next_row(&at);)
+            if (!harmonic_set_cover(all, at.index, at.left))
+                return false;
+    harmonic_set_number(all);
+    return true;
 }
 
 void spectrum_free(voice_spectrum *self) {
-    free(self->row);
+    harmonic_set_free(&self->harmonics);
     free(self->voices);
     *self = (voice_spectrum){0};
 }

@@ -1,5 +1,6 @@
-/* The waves of one geodesic, as one observer sees them. All l of one (m, n) share the phase
-   Phi = m Phi_phi + n Phi_r, so they add up to a *voice*. Over m > 0, and n > 0 for m = 0,
+/* The waves of one geodesic, as one observer sees them. All l of one (m, k, n) share the phase
+   Phi = m Phi_phi + k Phi_z + n Phi_r, so they add up to a *voice*. Over the harmonics whose
+   harmonic_sign is positive,
 
        h_plus - i h_cross = (mu / D) times the sum of U exp(-i Phi) + conj(V exp(-i Phi)),
 
@@ -10,6 +11,7 @@
 #include <complex.h>
 
 #include "common/threads/stop_poll.h"
+#include "common/voices/harmonic_set.h"
 
 typedef struct {
     double complex U, V;
@@ -32,42 +34,32 @@ bool voice_factors(const kerrnit_waveform_parameters *view, int m, int count, vo
 /* The sum of |Y_lm|^2 over the view's chosen modes. */
 double chosen_harmonics_power(const kerrnit_waveform_parameters *view);
 
-/* The voices of one m, for n = first_n ... first_n + count - 1. All others are 0. */
-typedef struct {
-    int first_n, count;
-    size_t offset; /* in the spectrum's voices */
-} voice_row;
-
 /* One geodesic's voices. All zeros is an empty one. */
 typedef struct {
-    int rows; /* for m = 0 ... rows - 1 */
-    voice_row *row;
-    voice *voices;
-    size_t count, capacity;
+    harmonic_set harmonics; /* all others are 0 */
+    voice *voices;          /* by their numbers in that */
+    size_t capacity;
     double mode_error; /* roughly, of one (l, m) however weak, as the root of a sum over n */
 } voice_spectrum;
 
-/* Adds the row of m, which must be above all earlier ones, and gives its voices to fill in. They
-   are zeros, and stay in place until the next call. NULL if memory has run out. */
-voice *spectrum_add_row(voice_spectrum *self, int m, int first_n, int count);
+/* Adds the row of a new (m, k), with `count` > 0 voices from `first`, and gives them to fill in.
+   They are zeros, and stay in place until the next call. NULL if memory has run out. */
+voice *spectrum_add_row(voice_spectrum *self, harmonic first, int count);
 void spectrum_free(voice_spectrum *self);
 
-static inline voice spectrum_voice(const voice_spectrum *self, int m, int n) {
-    if (m >= self->rows || n < self->row[m].first_n ||
-        n >= self->row[m].first_n + self->row[m].count)
-        return (voice){0};
-    return self->voices[self->row[m].offset + (size_t)(n - self->row[m].first_n)];
+static inline voice spectrum_voice(const voice_spectrum *self, harmonic index) {
+    const size_t number = harmonic_set_find(&self->harmonics, index);
+    return number == SIZE_MAX ? (voice){0} : self->voices[number];
 }
 
-typedef struct {
-    double p, e;
-} orbit_shape;
+/* Makes `all` the set of the harmonics that any of `count` spectra has. False if memory has run
+   out. Free the set after a failure too. */
+bool spectra_union(const voice_spectrum *spectra, size_t count, harmonic_set *all);
 
 /* What a source of amplitudes is asked for: the spectra of geodesics along one run. */
 typedef struct {
-    double a;
     size_t count;
-    const orbit_shape *orbits;
+    const kerrnit_orbit *orbits; /* all of one spin */
     const kerrnit_waveform_parameters *view;
 
     /* A voice may be left out if its share is under this. That is its part of the power of all

@@ -91,11 +91,11 @@ HOT_KERNEL static void transform(const float *values, float *coefficients, size_
 /* Leaves the coefficients in `spare`. */
 static void transform_grid(const fitter *self) {
     const size_t a = (size_t)self->axes[PIECE_A].nodes, e = (size_t)self->axes[PIECE_E].nodes;
-    const size_t y = (size_t)self->axes[PIECE_Y].nodes, floats = 2 * (size_t)self->k_count;
+    const size_t y = (size_t)self->axes[PIECE_Y].nodes, numbers = 2 * (size_t)self->k_count;
     float *grid = (float *)self->grid, *spare = (float *)self->spare;
-    transform(grid, spare, a * e, y, floats);
-    transform(spare, grid, a, e, y * floats);
-    transform(grid, spare, 1, a, e * y * floats);
+    transform(grid, spare, a * e, y, numbers);
+    transform(spare, grid, a, e, y * numbers);
+    transform(grid, spare, 1, a, e * y * numbers);
 }
 
 static bool append_term(fitter *self, uint32_t place, double complex quanta) {

@@ -43,9 +43,9 @@ typedef struct {
     double y[FLOATS], e[FLOATS], weights[PIECES_LIMIT][FLOATS];
 } group_places;
 
-static kerrnit_status locate(const look_up *whole, orbit_shape shape, int lane, orbit_group *group,
-                             group_places *places, kerrnit_error *error) {
-    const double a = whole->request.a;
+static kerrnit_status locate(const look_up *whole, kerrnit_orbit shape, int lane,
+                             orbit_group *group, group_places *places, kerrnit_error *error) {
+    const double a = shape.a;
     if (!(fabs(a) < 1 && shape.e < 1 &&
           equatorial_orbit_init(&group->orbits[lane], a, shape.p, shape.e)))
         return bad_input(error, "a = %g, p = %g, e = %g is not a stable bound orbit", a, shape.p,
@@ -116,7 +116,7 @@ static bool add_row(batch *self, int m, const voice *factors) {
             if (!piece->bases[group] || m >= piece_series_rows(piece->series))
                 continue;
             if (!summed[i])
-                piece_series_sum(piece->series, m, request->a, factors, piece->sums);
+                piece_series_sum(piece->series, m, request->orbits->a, factors, piece->sums);
             summed[i] = true;
             piece_series_add(piece->series, m, piece->sums, piece->bases[group], &self->series);
         }

@@ -309,7 +309,8 @@ static bool write_rows(const orbit_group *self, int m, window span, voice_lanes 
         const int count = lasts[lane] - firsts[lane] + 1;
         if (count < 1)
             continue;
-        voice *voices = spectrum_add_row(&self->spectra[lane], m, self->first_n[lane], count);
+        voice *voices =
+            spectrum_add_row(&self->spectra[lane], (harmonic){m, 0, self->first_n[lane]}, count);
         if (!voices)
             return false;
         const voice_lanes *found = wave + firsts[lane];

@@ -71,8 +71,7 @@ heard_instant heard_during(const heard_source *self, double t, const chorus_mome
     now.moment =
         moment ? *moment : chorus_at(&self->source.voices, now.pose.tau / self->source.time_unit);
     const double hertz = now.pose.doppler / (2 * M_PI * self->source.time_unit);
-    now.f_phi = hertz * now.moment.omega_phi;
-    now.f_r = hertz * now.moment.omega_r;
+    now.f = triple_times(hertz, now.moment.omega);
     now.fade = lisa_fade(self->ear.lisa, self->end, now.pose.tau);
     return now;
 }
@@ -99,14 +98,14 @@ HOT_KERNEL static double part_above(const voiced_source *source, double limit) {
         const voice_spectrum *spectrum = &voices->spectrum[node];
         const chorus_moment *now = &voices->node[node];
         const double span = now[node + 1 < voices->nodes].t - (node ? now[-1].t : now->t);
-        const double f_phi = hertz * now->omega_phi, f_r = hertz * now->omega_r;
-        for (int m = 0; m < spectrum->rows; m++) {
-            const voice_row row = spectrum->row[m];
+        const triple rates = triple_times(hertz, now->omega);
+        for (harmonic_cursor row = cursor_over(&spectrum->harmonics); next_row(&row);) {
+            const double first = harmonic_dot(row.index, rates);
 #pragma omp simd reduction(+ : above, all)
-            for (int i = 0; i < row.count; i++) {
-                const double f = m * f_phi + (row.first_n + i) * f_r;
+            for (int i = 0; i < row.left; i++) {
+                const double f = first + i * rates.r;
                 const double power = span * rough_audibility(f) *
-                                     voice_power(spectrum->voices[row.offset + (size_t)i]);
+                                     voice_power(spectrum->voices[row.number + (size_t)i]);
                 all += power;
                 above += fabs(f) > limit ? power : 0;
             }

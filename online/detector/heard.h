@@ -53,14 +53,14 @@ static inline chorus_moment heard_moment(const heard_source *self, double t) {
 }
 
 static inline double heard_orbits(const heard_source *run) {
-    return (heard_moment(run, run->last).Phi_phi - heard_moment(run, run->first).Phi_phi) /
+    return (heard_moment(run, run->last).Phi.phi - heard_moment(run, run->first).Phi.phi) /
            (2 * M_PI);
 }
 
 typedef struct {
     antenna_pose pose;
     chorus_moment moment;
-    double f_phi, f_r; /* in Hz, with the Doppler shift */
+    triple f; /* in Hz, with the Doppler shift */
     double fade;
 } heard_instant;
 
@@ -70,7 +70,7 @@ heard_instant heard_at(const heard_source *self, double t);
 heard_instant heard_during(const heard_source *self, double t, const chorus_moment *moment);
 
 static inline floats heard_frequencies(const heard_instant *now, const voice_group *group) {
-    return floats_from(group->m) * (float)now->f_phi + floats_from(group->n) * (float)now->f_r;
+    return harmonics_dot(&group->index, triple_rounded(now->f));
 }
 
 /* For a section_rule: whitening_audibility, as a function of omega in 1 / M. */

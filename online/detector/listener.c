@@ -46,7 +46,8 @@ static voice_floats sum_of_T(const antenna_pose *pose, floats f, voice_floats am
 
 /* What changes during the delays of TDI, with its rates in seconds. */
 typedef struct {
-    double place, place_rate, chirp_phi, chirp_r;
+    double place, place_rate;
+    triple_floats chirp;
     double fade, fade_rate, fade_bend;
     double split; /* Delta, in radians a second */
 } envelope;
@@ -57,10 +58,10 @@ static envelope envelope_at(const heard_source *heard, const heard_instant *now)
     const chorus_moment near = chorus_at(&heard->source.voices, now->moment.t + step / unit);
     envelope self = {.place = now->moment.place,
                      .place_rate = (near.place - now->moment.place) / step,
-                     .chirp_phi = (near.omega_phi - now->moment.omega_phi) / (step * unit),
-                     .chirp_r = (near.omega_r - now->moment.omega_r) / (step * unit),
+                     .chirp = triple_rounded(triple_times(
+                         1 / (step * unit), triple_minus(near.omega, now->moment.omega))),
                      .fade = now->fade,
-                     .split = fmax(LEAST_SPLIT, SPLIT_PART * 2 * M_PI * now->f_phi)};
+                     .split = fmax(LEAST_SPLIT, SPLIT_PART * 2 * M_PI * now->f.phi)};
     if (left < length && length > 0) {
         const double rate = M_PI / length;
         self.fade_rate = -rate / 2 * sin(rate * left);
@@ -81,8 +82,7 @@ static void split_voices(const envelope *change, const voice_group *group, voice
                          voice_floats steady[3]) {
     const voice_floats zero = {0},
                        slope = group_slope(group, (float)(change->place - (double)group->interval));
-    const floats chirp = floats_from(group->m) * (float)change->chirp_phi +
-                         floats_from(group->n) * (float)change->chirp_r;
+    const floats chirp = harmonics_dot(&group->index, change->chirp);
     const double first = 0.5 / change->split, second = first / change->split;
     const voice_floats odd = /* i B' / (2 Delta) */
         times_i(floats_of((float)first),
@@ -137,7 +137,7 @@ static double steady_until(const heard_source *heard) {
     const chorus *voices = &heard->source.voices;
     const chorus_moment *node = voices->node;
     while (node + 1 < voices->node + voices->nodes &&
-           (node[1].t - node->t) * node->omega_phi > STEADY_RADIANS)
+           (node[1].t - node->t) * node->omega.phi > STEADY_RADIANS)
         node++;
     return fmin(node->t * heard->source.time_unit, heard->end - heard->ear.lisa->parameters.fade);
 }

@@ -102,7 +102,7 @@ kerrnit_status kerrnit_lisa_tdi(const kerrnit_lisa *lisa, const kerrnit_source *
     tdi_work self = {.stop = {chosen.inspiral.should_stop, chosen.inspiral.context}};
     kerrnit_status status =
         heard_source_open(lisa, source, &chosen, (double)(samples - 1) * dt,
-                          chorus_density_of(chosen.waveform.accuracy), &self.heard, error);
+                          accuracy_of(chosen.waveform.accuracy)->density, &self.heard, error);
     if (status == KERRNIT_OK)
         status = heard_source_check(&self.heard, dt, outcome, error);
     if (status == KERRNIT_OK)

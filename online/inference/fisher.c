@@ -12,7 +12,6 @@
    between two nodes, and on one side of each end of the window's ramps and of the fade. */
 #define LONGEST_PANEL (20 * 86400.0)
 #define LEAST_PANELS 12
-#define OMITTED 3e-6
 
 /* A column whose own part is less than this of it is lost in the derivatives' errors. */
 #define LEAST_INDEPENDENT 3e-8
@@ -156,7 +155,7 @@ static void warn_of_degeneracy(const kerrnit_fisher *fisher, size_t count,
 
 /* They add power at all frequencies to the likelihood, which the voices lack. */
 static void warn_of_abrupt_ends(const heard_source *centre, kerrnit_source_outcome *outcome) {
-    if (centre->ear.lisa->parameters.ramp * heard_at(centre, centre->first).f_phi < 0.1 &&
+    if (centre->ear.lisa->parameters.ramp * heard_at(centre, centre->first).f.phi < 0.1 &&
         heard_orbits(centre) < 1000)
         outcome_warn(outcome, "the Fisher matrix leaves out the abrupt ends of these short data, "
                               "and may err by tens of per cent: give a ramp of at least an orbit");
@@ -195,9 +194,7 @@ kerrnit_status kerrnit_lisa_fisher(const kerrnit_lisa *lisa, const kerrnit_sourc
         return out_of_memory(error);
     self->stop =
         (stop_poll){.should_stop = chosen.inspiral.should_stop, .context = chosen.inspiral.context};
-    self->omitted = chosen.waveform.accuracy == KERRNIT_ACCURACY_LOOSE     ? 10 * OMITTED
-                    : chosen.waveform.accuracy == KERRNIT_ACCURACY_DEFAULT ? OMITTED
-                                                                           : OMITTED / 100;
+    self->omitted = accuracy_of(chosen.waveform.accuracy)->fisher_omitted;
     *fisher = (kerrnit_fisher){0};
     kerrnit_status status = neighbourhood_open(lisa, source, &chosen, duration, count, parameters,
                                                &self->runs, outcome, error);

@@ -8,11 +8,11 @@
 #define FREQUENCY_STEP 2e-3f
 #define TIME_STEP 1e-7
 
-static size_t add_voice(kerrnit_voice *list, size_t count, int m, int n) {
+static size_t add_voice(harmonic *list, size_t count, harmonic index) {
     for (size_t i = 0; i < count; i++)
-        if (list[i].m == m && list[i].n == n)
+        if (harmonic_sign(harmonic_minus(list[i], index)) == 0)
             return count;
-    list[count] = (kerrnit_voice){.m = m, .n = n};
+    list[count] = index;
     return count + 1;
 }
 
@@ -24,18 +24,16 @@ bool shared_voices_select(shared_voices *self, const neighbourhood *runs, size_t
     if (!section_select(&self->centre, &source->voices, interval, &rule))
         return false;
     const size_t loud = self->centre.voices;
-    kerrnit_voice *list = calloc(3 * loud + 1, sizeof *list);
+    harmonic *list = calloc(3 * loud + 1, sizeof *list);
     if (!list)
         return false;
-    for (size_t i = 0; i < loud; i++) {
-        const voice_group *group = &self->centre.group[i / FLOATS];
-        list[i] = (kerrnit_voice){.m = group->m[i % FLOATS], .n = group->n[i % FLOATS]};
-    }
-    /* On a nearly circular orbit the voices n = +-1 are faint, yet they tell e0 and Phi_r0. */
-    size_t count = add_voice(list, loud, 0, 1);
     for (size_t i = 0; i < loud; i++)
-        if (list[i].n == 0)
-            count = add_voice(list, add_voice(list, count, list[i].m, 1), list[i].m, -1);
+        list[i] = section_harmonic(&self->centre, i);
+    /* On a nearly circular orbit the voices n = +-1 are faint, yet they tell e0 and Phi_r0. */
+    size_t count = add_voice(list, loud, (harmonic){0, 0, 1});
+    for (size_t i = 0; i < loud; i++)
+        for (int n = 1; list[i].n == 0 && n >= -1; n -= 2)
+            count = add_voice(list, count, (harmonic){list[i].m, list[i].k, n});
     bool listed = section_list(&self->centre, &source->voices, interval, count, list);
     for (size_t i = 0; i < runs->count; i++)
         for (int j = 0; listed && j < runs->along[i].count; j++)
@@ -55,18 +53,18 @@ void shared_voices_free(shared_voices *self) {
 
 /* A run's slow functions, or their derivatives. The frequencies are the source's, in Hz. */
 typedef struct {
-    double Phi_phi, Phi_r, f_phi, f_r, place;
+    triple Phi, f;
+    double place;
 } slow_state;
 
 static slow_state state_at(const heard_source *run, double tau) {
     const double unit = run->source.time_unit, hertz = 1 / (2 * M_PI * unit);
     const chorus_moment at = chorus_at(&run->source.voices, tau / unit);
-    return (slow_state){at.Phi_phi, at.Phi_r, hertz * at.omega_phi, hertz * at.omega_r, at.place};
+    return (slow_state){at.Phi, triple_times(hertz, at.omega), at.place};
 }
 
 static slow_state state_plus(slow_state a, double factor, slow_state b) {
-    return (slow_state){a.Phi_phi + factor * b.Phi_phi, a.Phi_r + factor * b.Phi_r,
-                        a.f_phi + factor * b.f_phi, a.f_r + factor * b.f_r,
+    return (slow_state){triple_plus(a.Phi, factor, b.Phi), triple_plus(a.f, factor, b.f),
                         a.place + factor * b.place};
 }
 
@@ -84,8 +82,7 @@ static centre_instant centre_at(const heard_source *run, double t) {
     self.state = state_at(run, tau);
     self.rate = state_plus((slow_state){0}, 1 / (late - early),
                            state_plus(state_at(run, late), -1, state_at(run, early)));
-    self.rate.Phi_phi = 2 * M_PI * self.state.f_phi;
-    self.rate.Phi_r = 2 * M_PI * self.state.f_r;
+    self.rate.Phi = triple_times(2 * M_PI, self.state.f);
     return self;
 }
 
@@ -101,8 +98,7 @@ typedef struct {
 static slow_change change_along(const difference *along, const heard_source *run,
                                 const centre_instant *centre) {
     const double tau = centre->now.pose.tau, fraction = tau / run->end;
-    slow_change change = {.state = {along->of_Phi_phi, along->of_Phi_r},
-                          .log_gain = along->of_log_scale};
+    slow_change change = {.state = {along->of_Phi}, .log_gain = along->of_log_scale};
     double of_tau = 0, of_end = 0;
     for (int j = 0; j < along->count; j++) {
         const heard_source *other = &along->neighbour[j];
@@ -184,7 +180,7 @@ static void write_rows(const slow_change *change, const group_instant *voices, c
     const voice_group *group = voices->group;
     for (int lane = 0; lane < FLOATS; lane++) {
         const double of_Phi =
-            group->m[lane] * change->state.Phi_phi + group->n[lane] * change->state.Phi_r;
+            harmonic_dot(harmonic_in_lane(&group->index, (size_t)lane), change->state.Phi);
         rows[lane] = gain * (of_a.re[lane] + change->log_gain * a.re[lane] + of_Phi * a.im[lane]);
         rows[FLOATS + lane] = (voices->f[lane] < 0 ? -gain : gain) *
                               (of_a.im[lane] + change->log_gain * a.im[lane] - of_Phi * a.re[lane]);
@@ -219,8 +215,7 @@ HOT_KERNEL void gradient_at(const neighbourhood *runs, const shared_voices *voic
             channel_floats response = group_response(&pose, own.f, of_amplitudes);
             if (along->parameter == KERRNIT_VARY_QS || along->parameter == KERRNIT_VARY_PHIS)
                 add_sky(along, change, &centre.now.pose, &own, &response);
-            const floats of_f = floats_from(group->m) * (float)change->state.f_phi +
-                                floats_from(group->n) * (float)change->state.f_r;
+            const floats of_f = harmonics_dot(&group->index, triple_rounded(change->state.f));
             const channel_floats of_a = channels_plus(
                 channels_plus((channel_floats){0}, own.filter, response), of_f, own.per_hertz);
             double *rows = block + i * gradient_rows(voices) + gradient_row(index * FLOATS);

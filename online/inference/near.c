@@ -25,9 +25,9 @@ typedef struct {
 typedef struct {
     hearing ear;
     variation_weights variations;
-    uint32_t Phi_phi, Phi_r; /* the residues of Phi_ref - Phi */
-    float weight;            /* in seconds */
-    float cubic;             /* b's factor in the coefficient of Legendre's P_3 */
+    triple_residues lag; /* Phi_ref - Phi */
+    float weight;        /* in seconds */
+    float cubic;         /* b's factor in the coefficient of Legendre's P_3 */
 } point_model;
 
 static void model_point(const kerrnit_near *self, const source_track *track, size_t index, int j,
@@ -37,8 +37,7 @@ static void model_point(const kerrnit_near *self, const source_track *track, siz
                       *reference = &self->reference.point[index * PANEL_POINTS + (size_t)j];
     const double x = GAUSS_POINTS[j];
     *model = (point_model){.ear = track_hearing(self, track, index, j),
-                           .Phi_phi = angle_residue(reference->Phi_phi - point->Phi_phi),
-                           .Phi_r = angle_residue(reference->Phi_r - point->Phi_r),
+                           .lag = phase_residues(triple_minus(reference->Phi, point->Phi)),
                            .weight = (float)(GAUSS_WEIGHTS[j] * segment_seconds(self, segment)),
                            .cubic = (float)(3.5 * GAUSS_WEIGHTS[j] * x * (5 * x * x - 3))};
     sums->error +=
@@ -71,10 +70,9 @@ HOT_KERNEL static void add_segment(const near_segment *segment,
         for (int j = 0; j < PANEL_POINTS; j++) {
             const point_model *point = &points[j];
             const channel_floats a =
-                hear_group(&point->ear, group->m, group->n,
+                hear_group(&point->ear, &group->index,
                            varied_amplitudes(&group->at[j].voices, &point->variations));
-            const complex_floats turn = floats_circle(residue_turns(
-                (residues)group->m * point->Phi_phi + (residues)group->n * point->Phi_r));
+            const complex_floats turn = floats_circle(harmonics_turns(&group->index, point->lag));
             const channel_floats b =
                 channels_add(channels_times(a, turn), -1, group->at[j].reference);
             changes[group - segment->group][j] = b;

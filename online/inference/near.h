@@ -21,8 +21,8 @@
 /* A source where it is heard at one point. */
 typedef struct {
     antenna_pose pose;
-    double Phi_phi, Phi_r;
-    double f_phi, f_r; /* in Hz, with the Doppler shift */
+    triple Phi;
+    triple f; /* in Hz, with the Doppler shift */
     voice_setting setting;
 } track_point;
 
@@ -34,7 +34,7 @@ typedef struct {
 } source_track;
 
 typedef struct {
-    integers m, n;
+    harmonic_lanes index;
     struct {
         varied_voices voices;
         channel_floats reference; /* a_ref, in SNR per root second */

@@ -19,10 +19,6 @@ enum { LEAST_SEGMENTS = 8, LEAST_BLOCKS = 8 };
    one of average power, and a fainter one needs fewer pairs. */
 #define LEAST_PAIR 3e-6
 
-/* The reference's samples, relative to its rms. Their errors along h_ref would bias the distance.
- */
-static const synthesis_precision RESIDUAL_PRECISION = {3e-5, 1e-9, 9};
-
 typedef struct {
     kerrnit_near *near;
     signal_template h;
@@ -83,8 +79,7 @@ HOT_KERNEL static void hear_reference(const kerrnit_near *near, size_t index) {
         const hearing ear = track_hearing(near, &near->reference, index, j);
         for (near_group *group = segment->group; group < segment->group + segment->groups;
              group++) {
-            const channel_floats a =
-                hear_group(&ear, group->m, group->n, group->at[j].voices.reference);
+            const channel_floats a = hear_group(&ear, &group->index, group->at[j].voices.reference);
             group->at[j].reference = a;
             segment->power += GAUSS_WEIGHTS[j] * segment_seconds(near, segment) / 2 *
                               floats_sum(channels_dot(a, a));
@@ -110,8 +105,7 @@ static bool choose_voices(near_setup *self, size_t index) {
     for (size_t i = 0; i < segment->groups; i++) {
         const voice_group *group = &self->voices.group[i];
         const size_t left = self->voices.voices - i * FLOATS;
-        segment->group[i].m = group->m;
-        segment->group[i].n = group->n;
+        segment->group[i].index = group->index;
         for (int j = 0; j < PANEL_POINTS; j++)
             vary_voices(&self->varied, group, left < FLOATS ? (int)left : FLOATS, places[j],
                         &segment->group[i].at[j].voices);
@@ -171,7 +165,7 @@ static double doubt_in(const near_setup *self, const near_segment *segment) {
         doubt += (ends[0].roughness + ends[1].roughness) / power * rise_curvature(rise) /
                  fmax(rise, stop - start);
     if (fmin(stop, h->seen->duration) > fade_start(h)) {
-        const double cycles = heard_at(&h->heard, start).f_phi * h->seen->lisa->parameters.fade;
+        const double cycles = heard_at(&h->heard, start).f.phi * h->seen->lisa->parameters.fade;
         doubt += 1 / (16 * cycles * cycles); /* (pi / fade)^2 over (2 Omega_phi)^2 */
     }
     return doubt;
@@ -208,10 +202,11 @@ static kerrnit_status open_workers(near_setup *self, const kerrnit_source *refer
     kerrnit_model applied = near->model;
     double time_unit;
     TRY(kerrnit_source_apply(reference, 0, &applied, &time_unit, error));
-    TRY(varied_chorus_open(&self->h.heard.source.voices, &applied.waveform, applied.inspiral.a,
-                           &self->h.stop, &self->varied, error));
+    TRY(varied_chorus_open(&self->h.heard.source.voices, &applied.waveform, &self->h.stop,
+                           &self->varied, error));
     near->steps = self->varied.steps;
-    TRY(sampler_open(&self->h, RESIDUAL_PRECISION, &self->sampler, error));
+    TRY(sampler_open(&self->h, accuracy_of(near->model.waveform.accuracy)->reference_samples,
+                     &self->sampler, error));
     size_t longest = 1;
     for (size_t i = 0; i < near->segments; i++)
         if (near->segment[i].stop - near->segment[i].start > longest)

@@ -36,12 +36,11 @@ static kerrnit_status follow(const kerrnit_near *near, const kerrnit_source *sou
         track_point *point = &track->point[i];
         const double hertz = point->pose.doppler / (2 * M_PI * self->time_unit);
         const double beyond = point->pose.tau / self->time_unit - self->times[i];
-        point->Phi_phi = state->Phi_phi + beyond * state->omega_phi;
-        point->Phi_r = state->Phi_r + beyond * state->omega_r;
-        point->f_phi = hertz * state->omega_phi;
-        point->f_r = hertz * state->omega_r;
-        point->setting =
-            setting_of(self->model.waveform.theta, path.a, (orbit_shape){state->p, state->e});
+        const ruler_mark mark = mark_of_state(state);
+        point->Phi = triple_plus(mark.Phi, beyond, mark.omega);
+        point->f = triple_times(hertz, mark.omega);
+        point->setting = setting_of(self->model.waveform.theta,
+                                    (kerrnit_orbit){path.a, state->p, state->e, state->x});
     }
     if (outcome) {
         outcome_of_run(outcome, &path, self->time_unit);
@@ -79,5 +78,5 @@ hearing track_hearing(const kerrnit_near *self, const source_track *track, size_
     for (int arm = 0; arm < 3; arm++)
         pose.zeta[arm] *= turn;
     return hearing_at(seen, &pose, point_time(self, &self->segment[segment], j), track->end,
-                      point->f_phi, point->f_r, track->scale * seen->filter->unit);
+                      point->f, track->scale * seen->filter->unit);
 }

@@ -114,9 +114,9 @@ static kerrnit_status open_difference(const run_setting *setting, kerrnit_parame
     if (parameter == KERRNIT_VARY_DIST)
         self->of_log_scale = -1 / setting->source->dist;
     else if (parameter == KERRNIT_VARY_PHI_PHI0)
-        self->of_Phi_phi = 1;
+        self->of_Phi.phi = 1;
     else if (parameter == KERRNIT_VARY_PHI_R0 && !moves_orbit)
-        self->of_Phi_r = 1;
+        self->of_Phi.r = 1;
     else if (parameter >= KERRNIT_VARY_QS && parameter <= KERRNIT_VARY_PHIK &&
              setting->sin_theta < FACE_ON)
         return bad_input(error, "the source is seen along its spin, where the polarisation angle "
@@ -145,7 +145,7 @@ kerrnit_status neighbourhood_open(const kerrnit_lisa *lisa, const kerrnit_source
                                   const kerrnit_model *model, double duration, size_t count,
                                   const kerrnit_parameter *parameters, neighbourhood *self,
                                   kerrnit_source_outcome *outcome, kerrnit_error *error) {
-    run_setting setting = {lisa, source, *model, chorus_density_of(model->waveform.accuracy),
+    run_setting setting = {lisa, source, *model, accuracy_of(model->waveform.accuracy)->density,
                            .duration = duration};
     setting.density.floor = LOWEST_FLOOR;
     if (setting.model.inspiral.tolerance == 0)

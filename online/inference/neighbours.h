@@ -12,10 +12,11 @@ enum { NEIGHBOURS = 2 };
 /* The derivative of X is the sum of weight[i] (X of neighbour i, less X of the centre). */
 typedef struct {
     kerrnit_parameter parameter;
-    int count; /* 0 if the three numbers below say it all */
+    int count; /* 0 if of_log_scale and of_Phi say it all */
     heard_source neighbour[NEIGHBOURS];
     double weight[NEIGHBOURS];
-    double of_log_scale, of_Phi_phi, of_Phi_r; /* derivatives that are known exactly */
+    double of_log_scale; /* derivatives that are known exactly */
+    triple of_Phi;
 } difference;
 
 /* It must stay where it was opened. */

@@ -22,31 +22,32 @@
 #define RATE_IN_U 2.0
 #define RATE_IN_E 8.0
 
-voice_setting setting_of(double theta, double a, orbit_shape orbit) {
-    return (voice_setting){theta, a, log(orbit.p / equatorial_separatrix(a, orbit.e).v - 1),
-                           orbit.e};
+voice_setting setting_of(double theta, kerrnit_orbit orbit) {
+    return (voice_setting){theta, orbit.a,
+                           log(orbit.p / equatorial_separatrix(orbit.a, orbit.e).v - 1), orbit.e};
 }
 
-static variation_steps steps_for(const chorus *reference, double a) {
+static variation_steps steps_for(const chorus *reference) {
     const double outer = ANGLE_REACH * cos(M_PI / 10), inner = ANGLE_REACH * cos(3 * M_PI / 10);
-    const voice_setting start = setting_of(0, a, reference->orbit[0]);
-    return (variation_steps){{-outer, -inner, inner, outer, copysign(STEP_IN_A, -a),
+    const voice_setting start = setting_of(0, reference->orbit[0]);
+    return (variation_steps){{-outer, -inner, inner, outer, copysign(STEP_IN_A, -start.a),
                               copysign(STEP_IN_U, MIDDLE_U - start.u),
                               copysign(STEP_IN_E, MIDDLE_E - start.e)}};
 }
 
 static kerrnit_status look_up(const varied_chorus *self, int variation, spectra_request request,
-                              orbit_shape *orbits, kerrnit_error *error) {
-    const double step = self->steps.of[variation], a = request.a;
+                              kerrnit_orbit *orbits, kerrnit_error *error) {
+    const double step = self->steps.of[variation];
     kerrnit_waveform_parameters view = *request.view;
     view.theta += variation < ANGLE_VARIATIONS ? step : 0;
-    request.a += variation == VARY_A ? step : 0;
+
     for (size_t node = 0; node < request.count; node++) {
         orbits[node] = self->reference->orbit[node];
         if (variation >= ANGLE_VARIATIONS) {
-            const double u = setting_of(0, a, orbits[node]).u + (variation == VARY_U ? step : 0);
+            const double u = setting_of(0, orbits[node]).u + (variation == VARY_U ? step : 0);
+            orbits[node].a += variation == VARY_A ? step : 0;
             orbits[node].e += variation == VARY_E ? step : 0;
-            orbits[node].p = equatorial_separatrix(request.a, orbits[node].e).v * (1 + exp(u));
+            orbits[node].p = equatorial_separatrix(orbits[node].a, orbits[node].e).v * (1 + exp(u));
         }
     }
     request.view = &view;
@@ -56,16 +57,15 @@ static kerrnit_status look_up(const varied_chorus *self, int variation, spectra_
 }
 
 kerrnit_status varied_chorus_open(const chorus *reference, const kerrnit_waveform_parameters *view,
-                                  double a, stop_poll *stop, varied_chorus *self,
-                                  kerrnit_error *error) {
-    *self = (varied_chorus){reference, .steps = steps_for(reference, a)};
+                                  stop_poll *stop, varied_chorus *self, kerrnit_error *error) {
+    *self = (varied_chorus){reference, .steps = steps_for(reference)};
     /* As in chorus_open, chosen modes may be far weaker than the floor of all. */
-    const double floor = view->mode_count > 0 ? 1e-16 : chorus_density_of(view->accuracy).floor;
+    const double floor = view->mode_count > 0 ? 1e-16 : accuracy_of(view->accuracy)->density.floor;
     spectra_request request = {
-        .a = a, .count = reference->nodes, .view = view, .floor = floor, .stop = stop};
+        .count = reference->nodes, .view = view, .floor = floor, .stop = stop};
     TRY(threads_resolve(view->threads, &request.threads, error));
     self->spectra = calloc(VARIATIONS * request.count, sizeof *self->spectra);
-    orbit_shape *orbits = calloc(request.count, sizeof *orbits);
+    kerrnit_orbit *orbits = calloc(request.count, sizeof *orbits);
     kerrnit_status status = self->spectra && orbits ? KERRNIT_OK : out_of_memory(error);
     for (int variation = 0; variation < VARIATIONS && status == KERRNIT_OK; variation++)
         status = look_up(self, variation, request, orbits, error);
@@ -91,13 +91,14 @@ void vary_voices(const varied_chorus *self, const voice_group *group, int count,
                  varied_voices *voices) {
     chorus varied = *self->reference;
     for (int lane = 0; lane < count; lane++) {
-        const bool is_turned = group->m[lane] < 0 || (group->m[lane] == 0 && group->n[lane] < 0);
-        const int m = abs(group->m[lane]), n = is_turned ? -group->n[lane] : group->n[lane];
-        const voice reference = chorus_voice(self->reference, place, m, n);
+        const harmonic own = harmonic_in_lane(&group->index, (size_t)lane);
+        const bool is_turned = harmonic_sign(own) < 0;
+        const harmonic index = is_turned ? harmonic_opposite(own) : own;
+        const voice reference = chorus_voice(self->reference, place, index);
         put_voice(&voices->reference, lane, reference, is_turned);
         for (size_t i = 0; i < VARIATIONS; i++) {
             varied.spectrum = self->spectra + i * varied.nodes;
-            const voice other = chorus_voice(&varied, place, m, n);
+            const voice other = chorus_voice(&varied, place, index);
             put_voice(&voices->change[i], lane,
                       (voice){other.U - reference.U, other.V - reference.V}, is_turned);
         }

@@ -13,7 +13,7 @@ typedef struct {
     double theta, a, u, e;
 } voice_setting;
 
-voice_setting setting_of(double theta, double a, orbit_shape orbit);
+voice_setting setting_of(double theta, kerrnit_orbit orbit);
 
 /* By how much each variation changes its one number. */
 typedef struct {
@@ -30,8 +30,7 @@ typedef struct {
 /* The view and the spin are those of the reference, which must outlive the result. Close it after a
    failure too. */
 kerrnit_status varied_chorus_open(const chorus *reference, const kerrnit_waveform_parameters *view,
-                                  double a, stop_poll *stop, varied_chorus *self,
-                                  kerrnit_error *error);
+                                  stop_poll *stop, varied_chorus *self, kerrnit_error *error);
 void varied_chorus_close(varied_chorus *self);
 
 typedef struct {

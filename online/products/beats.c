@@ -49,14 +49,14 @@ static beat_strength strength_of(const beat_work *self, const block_walk *walk, 
 }
 
 static beat_state state_of(const beat_clock *clock, harmonic step) {
-    const double omega = step.m * clock->omega_phi + step.n * clock->omega_r;
-    const double rate = step.m * clock->rate_phi + step.n * clock->rate_r;
+    const double omega = harmonic_dot(step, clock->omega);
+    const double rate = harmonic_dot(step, clock->rate);
     return (beat_state){omega, rate,
                         omega * omega > FAR_RATIO * fabs(rate) && fabs(omega) * clock->seconds > 1};
 }
 
 static double phase_of(const block_point *point, harmonic step) {
-    return step.m * point->heard.moment.Phi_phi + step.n * point->heard.moment.Phi_r;
+    return harmonic_dot(step, point->heard.moment.Phi);
 }
 
 static double complex circle_of(double phase) {
@@ -114,18 +114,18 @@ static double shortest_bend(const block_walk *walk) {
 static beat_clock clock_at(const block_walk *walk, const block_point *end, double direction) {
     const heard_instant *now = &end->heard, *middle = &walk->middle.heard;
     const double per_second = direction * 4 * M_PI / walk_seconds(walk);
-    return (beat_clock){
-        2 * M_PI * now->f_phi, 2 * M_PI * now->f_r, (now->f_phi - middle->f_phi) * per_second,
-        (now->f_r - middle->f_r) * per_second, fmin(walk_seconds(walk), shortest_bend(walk))};
+    return (beat_clock){triple_times(2 * M_PI, now->f),
+                        triple_times(per_second, triple_minus(now->f, middle->f)),
+                        fmin(walk_seconds(walk), shortest_bend(walk))};
 }
 
-/* Widens a range of dn to hold every beat of that dm that is near its resonance. */
-static void widen_range(const beat_clock *clock, int dm, double range[2]) {
-    const double centre = -dm * clock->omega_phi / clock->omega_r;
-    const double rate = fabs(dm * clock->rate_phi + centre * clock->rate_r);
-    const double drift = FAR_RATIO * fabs(clock->rate_r) / clock->omega_r;
+/* Widens a range of dn to hold every beat of that row that is near its resonance. */
+static void widen_range(const beat_clock *clock, harmonic row, double range[2]) {
+    const double centre = -harmonic_dot(row, clock->omega) / clock->omega.r;
+    const double rate = fabs(harmonic_dot(row, clock->rate) + centre * clock->rate.r);
+    const double drift = FAR_RATIO * fabs(clock->rate.r) / clock->omega.r;
     const double reach =
-        (fmax(sqrt(FAR_RATIO * rate) + drift, 1 / clock->seconds)) / clock->omega_r;
+        (fmax(sqrt(FAR_RATIO * rate) + drift, 1 / clock->seconds)) / clock->omega.r;
     range[0] = fmin(range[0], centre - reach);
     range[1] = fmax(range[1], centre + reach);
 }
@@ -136,18 +136,22 @@ HOT_KERNEL bool add_beats(beat_work *work, const block_walk *walk, const channel
         return false;
     const beat_clock early = walk->block.start ? work->clock : clock_at(walk, &walk->start, -1);
     work->clock = clock_at(walk, &walk->stop, 1);
-    for (int dm = 0; dm <= WIDEST_DM && dm < work->map.rows; dm++) {
-        double range[2] = {INFINITY, -INFINITY};
-        widen_range(&early, dm, range);
-        widen_range(&work->clock, dm, range);
-        const int last = (int)floor(fmin(range[1], work->map.columns));
-        for (int dn = dm ? (int)ceil(fmax(range[0], -work->map.columns)) : 1; dn <= last; dn++) {
-            const harmonic step = {dm, dn};
-            const beat_state before = state_of(&early, step), after = state_of(&work->clock, step);
-            if (!before.is_far || !after.is_far || before.omega * after.omega < 0)
-                *sum += beat_integral(walk, step, strength_of(work, walk, step, start, stop),
-                                      before, after);
+    const harmonic span = work->map.span;
+    for (harmonic row = {0}; row.m <= WIDEST_DM && row.m <= span.m; row.m++)
+        for (row.k = row.m ? -span.k : 0; row.k <= span.k; row.k++) {
+            double range[2] = {INFINITY, -INFINITY};
+            widen_range(&early, row, range);
+            widen_range(&work->clock, row, range);
+            const int last = (int)floor(fmin(range[1], span.n));
+            for (int dn = harmonic_sign(row) ? (int)ceil(fmax(range[0], -span.n)) : 1; dn <= last;
+                 dn++) {
+                const harmonic step = {row.m, row.k, dn};
+                const beat_state before = state_of(&early, step),
+                                 after = state_of(&work->clock, step);
+                if (!before.is_far || !after.is_far || before.omega * after.omega < 0)
+                    *sum += beat_integral(walk, step, strength_of(work, walk, step, start, stop),
+                                          before, after);
+            }
         }
-    }
     return true;
 }

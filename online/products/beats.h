@@ -11,7 +11,8 @@
 /* The frequencies where a block stopped, in radians and seconds. The next one starts with them, so
    that both judge alike whether a beat is near its resonance there. */
 typedef struct {
-    double omega_phi, omega_r, rate_phi, rate_r, seconds;
+    triple omega, rate;
+    double seconds;
 } beat_clock;
 
 /* All zeros is that of a new walk. */

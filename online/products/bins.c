@@ -154,7 +154,7 @@ HOT_KERNEL bool correlate_block(bin_work *work, const block_walk *walk, const ch
     for (size_t i = 0; i < walk->groups; i++) {
         fetch_part(d, walk->groups + i);
         const voice_group *group = &walk->voices.group[i];
-        const group_chirps chirps = group_chirps_of(group, walk->phi, walk->r, BLOCK_WINDOW);
+        const group_chirps chirps = group_chirps_of(group, &walk->phases, BLOCK_WINDOW);
         const floats above_tail = floats_max(group->share * per_share, floats_of(1));
         const bin_ranges ranges =
             ranges_of(&chirps, floats_rough_log2(above_tail) * (float)(M_LN2 / 2), d.bins);
@@ -179,7 +179,7 @@ static inline void set_lane(channel_floats *self, int lane, channel_floats terms
 
 HOT_KERNEL void block_moments(const block_walk *walk, const voice_group *group, block_spectrum d,
                               channel_floats *falling, channel_floats *rising) {
-    const group_chirps chirps = group_chirps_of(group, walk->phi, walk->r, BLOCK_WINDOW);
+    const group_chirps chirps = group_chirps_of(group, &walk->phases, BLOCK_WINDOW);
     const bin_ranges ranges = ranges_of(&chirps, floats_of(MOMENT_EXPONENT), d.bins);
     channel_floats level = {0}, tilted = {0};
     for (int lane = 0; lane < FLOATS; lane++) {

@@ -22,8 +22,9 @@ HOT_KERNEL static void turn_round(section *voices, const chorus_moment *moment) 
     for (size_t i = 0; i < voices->groups; i++) {
         voice_group *group = &voices->group[i];
         const integers turns = group_frequencies(group, moment) < 0;
-        group->m = (group->m ^ turns) - turns;
-        group->n = (group->n ^ turns) - turns;
+        const harmonic_lanes index = group->index;
+        group->index = (harmonic_lanes){(index.m ^ turns) - turns, (index.k ^ turns) - turns,
+                                        (index.n ^ turns) - turns};
         for (int power = 0; power < 4; power++) {
             const voice_floats old = group->cubic[power];
             group->cubic[power] = (voice_floats){conjugate_where(turns, old.V, old.U),
@@ -49,8 +50,8 @@ static void find_point(const block_walk *self, size_t sample, block_point *point
     const double t = (double)sample * h->seen->spacing;
     const double part = self->hands_over ? 1 - template_ending_part(h, (double)sample) : 1;
     point->heard = heard_at(&h->heard, t);
-    point->ear = hearing_at(h->seen, &point->heard.pose, t, h->heard.end, point->heard.f_phi,
-                            point->heard.f_r, part / sqrt(h->power));
+    point->ear = hearing_at(h->seen, &point->heard.pose, t, h->heard.end, point->heard.f,
+                            part / sqrt(h->power));
 }
 
 void walk_start(block_walk *self, const signal_template *h, bool hands_over) {
@@ -88,27 +89,16 @@ static bool is_allowed(const block_walk *self, int level, size_t limit) {
            !(in_handover && level > h->ending.level);
 }
 
-/* The coefficient of x^3 in a phase, where x goes from -1 to 1, from its three frequencies. */
-static double cubic_term(double start, double middle, double stop, double seconds) {
-    return M_PI * seconds * (start - 2 * middle + stop) / 6;
-}
-
-static double cubic_phi(const block_walk *self) {
-    return cubic_term(self->start.heard.f_phi, self->middle.heard.f_phi, self->stop.heard.f_phi,
-                      walk_seconds(self));
-}
-
-static double cubic_r(const block_walk *self) {
-    return cubic_term(self->start.heard.f_r, self->middle.heard.f_r, self->stop.heard.f_r,
-                      walk_seconds(self));
+/* The coefficient of x^3 in each phase, where x goes from -1 to 1, from its three frequencies. */
+static triple cubic_terms(const block_walk *self) {
+    const triple bend = triple_plus(triple_plus(self->start.heard.f, -2, self->middle.heard.f), 1,
+                                    self->stop.heard.f);
+    return triple_times(M_PI * walk_seconds(self) / 6, bend);
 }
 
 /* These four give the square of an error, in each second. */
 static double phase_error(const block_walk *self) {
-    const section *voices = &self->voices;
-    const double phi = cubic_phi(self), r = cubic_r(self);
-    return CUBIC_SQUARE *
-           (voices->m_m * phi * phi + 2 * voices->m_n * phi * r + voices->n_n * r * r);
+    return CUBIC_SQUARE * section_square(&self->voices, cubic_terms(self));
 }
 
 /* Of voices that swell or fade along the run, however weak they are. */
@@ -150,16 +140,12 @@ static bool is_accurate(block_walk *self) {
            self->stop.heard.moment.place <= (double)self->voices.interval + 1.25;
 }
 
-/* Its slope is the one with the least error in the mean, given the cubic term. */
-static block_phase fitted_phase(double start, double middle, double stop, double cubic) {
-    return block_phase_of(start + 0.4 * cubic, middle, stop - 0.4 * cubic, WIDENING);
-}
-
 static void finish_block(block_walk *self) {
-    const chorus_moment *start = &self->start.heard.moment, *middle = &self->middle.heard.moment,
-                        *stop = &self->stop.heard.moment;
-    self->phi = fitted_phase(start->Phi_phi, middle->Phi_phi, stop->Phi_phi, cubic_phi(self));
-    self->r = fitted_phase(start->Phi_r, middle->Phi_r, stop->Phi_r, cubic_r(self));
+    /* The slopes are those with the least error in the mean, given the cubic terms. */
+    const triple cubic = cubic_terms(self);
+    self->phases = block_phases_of(triple_plus(self->start.heard.moment.Phi, 0.4, cubic),
+                                   self->middle.heard.moment.Phi,
+                                   triple_plus(self->stop.heard.moment.Phi, -0.4, cubic), WIDENING);
     const double least = self->h->precision.voice * self->h->precision.voice / walk_seconds(self);
     self->groups = 0;
     while (self->groups < self->voices.groups && self->voices.group[self->groups].share[0] > least)

@@ -22,7 +22,7 @@ typedef struct {
     grid_block block;
     size_t next; /* the sample after it */
     block_point start, middle, stop;
-    block_phase phi, r;
+    block_phases phases;
     double error;   /* the square of its model's, which the shortest blocks may not keep down */
     section voices; /* with positive frequencies, and shares in parts of the SNR^2 a second */
     bool new_voices;
@@ -45,11 +45,12 @@ static inline double walk_seconds(const block_walk *self) {
 static inline channel_floats walk_hear(const block_walk *self, const block_point *at, size_t i) {
     const voice_group *group = &self->voices.group[i];
     const float x = (float)(at->heard.moment.place - (double)self->voices.interval);
-    return hear_group(&at->ear, group->m, group->n, group_amplitudes(group, x));
+    return hear_group(&at->ear, &group->index, group_amplitudes(group, x));
 }
 
 /* The voices of an interval that matter in so many seconds. Those of negative frequency are turned
-   round: (m, n) becomes (-m, -n), and (U, V) the conjugate of (V, U). False if memory has run out.
+   round: each harmonic becomes its opposite, and (U, V) the conjugate of (V, U). False if memory
+   has run out.
  */
 bool select_voices(const signal_template *h, size_t interval, double least_share, section *voices);
 

@@ -130,7 +130,7 @@ kerrnit_status add_ending(signal_template *h, const float *pairs, inner_products
     ending_sums work = {h, .pairs = pairs};
     template_sampler sampler;
     kerrnit_status status =
-        sampler_open(h, synthesis_precision_of(h->model.waveform.accuracy), &sampler, error);
+        sampler_open(h, accuracy_of(h->model.waveform.accuracy)->samples, &sampler, error);
     if (status == KERRNIT_OK)
         status = sampler_run(&sampler, first, stop - first, add_samples, &work, error);
     sampler_close(&sampler);

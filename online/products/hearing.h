@@ -11,7 +11,7 @@ enum { SLOPE_STEPS = 2 };
 typedef struct {
     const whitening *filter;
     pose_floats pose;
-    float f_phi, f_r; /* in Hz */
+    triple_floats f; /* in Hz */
 
     /* While the window g changes, the filter gives F g + i F' dg/dt. */
     float gain, slope;
@@ -19,22 +19,21 @@ typedef struct {
 
 /* For a source that ends at its own time `end`. Every a is also multiplied by `factor`. */
 static inline hearing hearing_at(const observation *seen, const antenna_pose *pose, double t,
-                                 double end, double f_phi, double f_r, double factor) {
+                                 double end, triple f, double factor) {
     const double faded = pose->tau > 0 ? factor * lisa_fade(seen->lisa, end, pose->tau) : 0;
     const double rate = observation_window(seen, t + 0.5) - observation_window(seen, t - 0.5);
     const double omega_span = 4 * M_PI * SLOPE_STEPS / seen->filter->steps_per_hz;
     return (hearing){.filter = seen->filter,
                      .pose = pose_rounded(pose, 1),
-                     .f_phi = (float)f_phi,
-                     .f_r = (float)f_r,
+                     .f = triple_rounded(f),
                      .gain = (float)(faded * observation_window(seen, t)),
                      .slope = (float)(faded * rate / omega_span)};
 }
 
 /* For voices of positive frequency, in a HOT_KERNEL. */
-static inline channel_floats hear_group(const hearing *self, integers m, integers n,
+static inline channel_floats hear_group(const hearing *self, const harmonic_lanes *index,
                                         voice_floats amplitudes) {
-    const floats f = floats_from(m) * self->f_phi + floats_from(n) * self->f_r;
+    const floats f = harmonics_dot(index, self->f);
     const floats F = whitening_floats(self->filter, f) * self->gain;
     const channel_floats a = group_response(&self->pose, f, amplitudes);
     if (self->slope == 0)

@@ -30,7 +30,7 @@ typedef struct {
 
 /* In radians a second. */
 static double beat_frequency(const panel_search *self, const chorus_moment *moment, harmonic step) {
-    return voice_frequency(moment, step.m, step.n) / self->run->source.time_unit;
+    return harmonic_dot(step, moment->omega) / self->run->source.time_unit;
 }
 
 /* For a beat whose frequency changes at this rate. */
@@ -56,9 +56,9 @@ static double weigh_beat(const panel_search *self, harmonic step, resonant_pair 
         const double since = first + seconds * panel_time(whole, whole + 1, point);
         const chorus_moment now = heard_moment(self->run, self->from + since);
         const double widths = beat_frequency(self, &now, step) / width;
-        const double complex term = seconds * GAUSS_WEIGHTS[point] *
-                                    cexp(CMPLX(-widths * widths * widths * widths,
-                                               -step.m * now.Phi_phi - step.n * now.Phi_r));
+        const double complex term =
+            seconds * GAUSS_WEIGHTS[point] *
+            cexp(CMPLX(-widths * widths * widths * widths, -harmonic_dot(step, now.Phi)));
         for (int j = 0; j < PANEL_POINTS; j++)
             sums[j] += term * panel_basis(j, 2 * since / length - 1);
     }
@@ -140,10 +140,12 @@ bool resonant_pairs_find(resonant_pairs *self, const heard_source *run, const se
     bool fits = search.size && voice_map_fill(&search.map, voices, &middle);
     if (fits)
         size_voices(&search, voices, &middle);
-    for (int dm = 0; fits && dm <= WIDEST_DM && dm < search.map.rows; dm++)
-        for (int dn = dm ? 1 - search.map.columns : 1; fits && dn < search.map.columns; dn++)
-            if (is_near(&search, (harmonic){dm, dn}))
-                fits = add_beat(&search, (harmonic){dm, dn}, least, self);
+    const harmonic span = search.map.span;
+    for (harmonic step = {0}; fits && step.m <= WIDEST_DM && step.m <= span.m; step.m++)
+        for (step.k = -span.k; step.k <= span.k; step.k++)
+            for (step.n = -span.n; fits && step.n <= span.n; step.n++)
+                if (harmonic_sign(step) > 0 && is_near(&search, step))
+                    fits = add_beat(&search, step, least, self);
     voice_map_free(&search.map);
     free(search.size);
     return fits;

@@ -6,20 +6,6 @@
    between neighbouring voices would not average out. */
 #define PIECE_RADIANS 2.0
 
-/* Calibrated by tests/validation/test_likelihood.py. */
-static template_precision precision_of(kerrnit_accuracy accuracy) {
-    switch (accuracy) {
-    case KERRNIT_ACCURACY_LOOSE:
-        return (template_precision){5e-5, 1e-5, 5e-6, 1e-3};
-    case KERRNIT_ACCURACY_TIGHT:
-        return (template_precision){1e-6, 1e-7, 1e-8, 3e-5};
-    case KERRNIT_ACCURACY_DIRECT:
-        return (template_precision){1e-6, 1e-7, 1e-8, 0};
-    default:
-        return (template_precision){1.2e-5, 2e-6, 1.5e-7, 2e-4};
-    }
-}
-
 /* The rates of the frequencies are differences over this part of the time to the next node. */
 #define RATE_STEP 0.1
 
@@ -29,23 +15,19 @@ HOT_KERNEL static node_loudness loudness_of(const signal_template *self, size_t 
     const chorus_moment now = voices->node[node];
     const double step = RATE_STEP * (voices->node[node ? node - 1 : 1].t - now.t);
     const chorus_moment beside = chorus_at(voices, now.t + step);
-    const double rate_phi = (beside.omega_phi - now.omega_phi) / (step * unit * unit),
-                 rate_r = (beside.omega_r - now.omega_r) / (step * unit * unit);
+    const triple rates =
+        triple_times(1 / (step * unit * unit), triple_minus(beside.omega, now.omega));
     const voice_spectrum *spectrum = &voices->spectrum[node];
     node_loudness sums = {.t = antenna_arrival_time(&self->heard.ear, now.t * unit)};
-    for (int m = 0; m < spectrum->rows; m++) {
-        const voice_row row = spectrum->row[m];
-        for (int i = 0; i < row.count; i++) {
-            const int n = row.first_n + i;
-            const double f = hertz * (m * now.omega_phi + n * now.omega_r);
-            const double power = voice_power(spectrum->voices[row.offset + (size_t)i]);
-            const double rough = power * observation_roughness(self->seen, f);
-            const double rate = m * rate_phi + n * rate_r, square = rate * rate;
-            sums.power += power * whitening_audibility(self->seen->filter, f);
-            sums.roughness += rough;
-            sums.chirp_2 += rough * square;
-            sums.chirp_4 += rough * square * square;
-        }
+    for (harmonic_cursor at = cursor_over(&spectrum->harmonics); next_harmonic(&at);) {
+        const double f = hertz * harmonic_dot(at.index, now.omega);
+        const double power = voice_power(spectrum->voices[at.number]);
+        const double rough = power * observation_roughness(self->seen, f);
+        const double rate = harmonic_dot(at.index, rates), square = rate * rate;
+        sums.power += power * whitening_audibility(self->seen->filter, f);
+        sums.roughness += rough;
+        sums.chirp_2 += rough * square;
+        sums.chirp_4 += rough * square * square;
     }
     return sums;
 }
@@ -107,7 +89,7 @@ static double end_of_factor(const signal_template *self) {
 
 void template_end_by(signal_template *self, double t) {
     const double spacing = self->seen->spacing;
-    const double omega_r = heard_moment(&self->heard, t).omega_r / self->heard.source.time_unit;
+    const double omega_r = heard_moment(&self->heard, t).omega.r / self->heard.source.time_unit;
     const int level = level_within(2 * PIECE_RADIANS / (omega_r * spacing));
     const size_t piece = level_samples(level), pieces = (size_t)(fmax(t, 0) / spacing) / piece;
     self->has_ending = true;
@@ -132,11 +114,11 @@ kerrnit_status template_open(const observation *seen, const kerrnit_source *sour
                               .model = model ? *model : kerrnit_model_defaults(),
                               .ending = {.start = seen->count, .stop = seen->count}};
     const kerrnit_accuracy accuracy = self->model.waveform.accuracy;
-    self->precision = precision_of(accuracy);
+    self->precision = accuracy_of(accuracy)->products;
     self->stop =
         (stop_poll){self->model.inspiral.should_stop, .context = self->model.inspiral.context};
     TRY(heard_source_open(seen->lisa, source, &self->model, seen->duration,
-                          chorus_density_of(accuracy), &self->heard, error));
+                          accuracy_of(accuracy)->density, &self->heard, error));
     self->node = malloc(self->heard.source.voices.nodes * sizeof *self->node);
     if (!self->node)
         return out_of_memory(error);

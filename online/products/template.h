@@ -8,14 +8,6 @@
 #include "online/products/grid.h"
 #include "online/products/observation.h"
 
-/* Errors relative to the norm of h. */
-typedef struct {
-    double block;  /* of each block's linear amplitudes and quadratic phases */
-    double voice;  /* a voice with less than this in a block is left out of it */
-    double tail;   /* and so is a bin with less than this */
-    double filter; /* of taking the filter as a factor, in all the blocks together */
-} template_precision;
-
 /* Sums over a node's voices, in parts of the whole SNR^2 a second. */
 typedef struct {
     double t; /* when it is heard, in seconds */

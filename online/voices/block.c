@@ -92,7 +92,7 @@ typedef struct {
 static voice_lines prepare_lines(const block_model *model, size_t index, float widening,
                                  float depth) {
     const voice_group *group = &model->voices->group[index];
-    const group_chirps chirps = group_chirps_of(group, model->phi, model->r, WINDOW_EXPONENT);
+    const group_chirps chirps = group_chirps_of(group, &model->phases, WINDOW_EXPONENT);
     const floats deep = floats_max(
         floats_of(1), depth + (float)(M_LN2 / 2) * floats_rough_log2(group->share + 1e-37f));
     const floats half_width = floats_sqrt(deep / ((float)(M_PI * M_PI) * chirps.inverse.re));

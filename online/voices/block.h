@@ -17,7 +17,7 @@ void block_transforms_destroy(block_transforms *self);
 
 typedef struct {
     int level;
-    block_phase phi, r;
+    block_phases phases;
     const section *voices;
     const voice_floats *start, *end; /* each group's amplitudes */
     double tolerance;                /* of the sum, relative to its rms */

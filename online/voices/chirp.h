@@ -15,28 +15,30 @@
 /* nu is split, so that its multiples keep their digits. */
 enum { BIN_FRACTION_BITS = 12 };
 
-/* One of the two phases, Phi_phi or Phi_r, in a block. */
+/* The three phases in a block. */
 typedef struct {
-    uint32_t theta; /* an angle_residue */
-    uint32_t nu;    /* in 2^-12 bins, modulo 2^20 bins */
-    float nu_rest, b;
-} block_phase;
+    triple_residues theta;
+    triple_residues nu; /* in 2^-12 bins, modulo 2^20 bins */
+    triple_floats nu_rest;
+    triple_floats b;
+} block_phases;
 
-/* From its values at the block's start, middle and end. `widening` is N / H. */
-static inline block_phase block_phase_of(double start, double middle, double end, double widening) {
-    const double nu = (end - start) * widening / (2 * M_PI), unit = 1 << BIN_FRACTION_BITS;
-    const double steps = floor((nu - 0x1p20 * floor(nu * 0x1p-20)) * unit);
-    return (block_phase){angle_residue(middle), (uint32_t)(int64_t)steps,
-                         (float)(nu - floor(nu * unit) / unit),
-                         (float)(2 * ((start - middle) + (end - middle)) * widening * widening)};
+static inline uint32_t split_bins(double nu, float *rest) {
+    const double unit = 1 << BIN_FRACTION_BITS;
+    *rest = (float)(nu - floor(nu * unit) / unit);
+    return (uint32_t)(int64_t)floor((nu - 0x1p20 * floor(nu * 0x1p-20)) * unit);
 }
 
-/* The error of that quadratic at the worse quarter point, from five evenly spaced values. */
-static inline double block_phase_error(const double at[5]) {
-    const double start = at[0] - at[2], end = at[4] - at[2];
-    const double early = at[1] - at[2] - (3 * start - end) / 8,
-                 late = at[3] - at[2] - (3 * end - start) / 8;
-    return fabs(early) > fabs(late) ? early : late;
+/* From their values at the block's start, middle and end. `widening` is N / H. */
+static inline block_phases block_phases_of(triple start, triple middle, triple end,
+                                           double widening) {
+    const triple nu = triple_times(widening / (2 * M_PI), triple_minus(end, start));
+    const triple bend = triple_plus(triple_minus(start, middle), 1, triple_minus(end, middle));
+    triple_floats rest;
+    const triple_residues steps = {split_bins(nu.phi, &rest.phi), split_bins(nu.z, &rest.z),
+                                   split_bins(nu.r, &rest.r)};
+    return (block_phases){phase_residues(middle), steps, rest,
+                          triple_rounded(triple_times(2 * widening * widening, bend))};
 }
 
 typedef struct {
@@ -46,11 +48,11 @@ typedef struct {
     complex_floats peak;    /* G at d = 0 */
 } group_chirps;
 
-static inline group_chirps group_chirps_of(const voice_group *group, block_phase phi, block_phase r,
+static inline group_chirps group_chirps_of(const voice_group *group, const block_phases *phases,
                                            float g) {
-    const floats m = floats_from(group->m), n = floats_from(group->n);
-    const residues nu = (residues)group->m * phi.nu + (residues)group->n * r.nu;
-    const floats b = m * phi.b + n * r.b;
+    const harmonic_lanes *index = &group->index;
+    const residues nu = harmonics_residues(index, phases->nu);
+    const floats b = harmonics_dot(index, phases->b);
     const floats inverse_square = 1 / (g * g + b * b);
     const complex_floats inverse = {g * inverse_square, -b * inverse_square};
     const floats root_re = floats_sqrt((floats_sqrt(inverse_square) + inverse.re) * (float)M_PI_2);
@@ -59,9 +61,9 @@ static inline group_chirps group_chirps_of(const voice_group *group, block_phase
         .bin = (integers)(nu >> BIN_FRACTION_BITS),
         .fraction = floats_from((integers)nu & ((1 << BIN_FRACTION_BITS) - 1)) *
                         (1.0f / (1 << BIN_FRACTION_BITS)) +
-                    m * phi.nu_rest + n * r.nu_rest,
+                    harmonics_dot(index, phases->nu_rest),
         .inverse = inverse,
-        .peak = floats_product(root, floats_circle(-group_phases(group, phi.theta, r.theta)))};
+        .peak = floats_product(root, floats_circle(-harmonics_turns(index, phases->theta)))};
 }
 
 /* exp(-pi^2 x / alpha). */

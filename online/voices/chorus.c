@@ -1,6 +1,5 @@
 #include "online/voices/chorus.h"
 
-#include <limits.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -16,84 +15,62 @@ enum { LEAST_NODES = 5, NODE_LIMIT = 4000, REFINEMENT_LIMIT = 3 };
 /* Chosen modes warn from this relative error on. */
 #define WEAK_MODE_ERROR 0.005
 
-/* tests/validation/test_waveforms.py calibrated these. */
-chorus_density chorus_density_of(kerrnit_accuracy accuracy) {
-    switch (accuracy) {
-    case KERRNIT_ACCURACY_LOOSE:
-        return (chorus_density){.step = 1.5, .floor = 1e-7, .interpolation_error = 1.5e-2};
-    case KERRNIT_ACCURACY_TIGHT:
-        return (chorus_density){.step = 0.45, .floor = 1e-13, .interpolation_error = 1e-4};
-    case KERRNIT_ACCURACY_DIRECT:
-        return (chorus_density){.step = 0.33, .floor = 1e-13, .interpolation_error = 5e-5};
-    default:
-        return (chorus_density){.step = 1, .floor = 1e-10, .interpolation_error = 2e-3};
-    }
-}
-
-int chorus_rows(const chorus *self, size_t first_node, size_t count) {
-    int rows = 0;
-    for (size_t j = first_node; j < first_node + count; j++)
-        rows = self->spectrum[j].rows > rows ? self->spectrum[j].rows : rows;
-    return rows;
-}
-
-voice_row chorus_row(const chorus *self, size_t first_node, size_t count, int m) {
-    int first = INT_MAX, past = INT_MIN;
-    for (size_t j = first_node; j < first_node + count; j++) {
-        if (m >= self->spectrum[j].rows || self->spectrum[j].row[m].count == 0)
-            continue;
-        const voice_row row = self->spectrum[j].row[m];
-        first = row.first_n < first ? row.first_n : first;
-        past = row.first_n + row.count > past ? row.first_n + row.count : past;
-    }
-    return first < past ? (voice_row){.first_n = first, .count = past - first} : (voice_row){0};
-}
-
 static node_totals add_up(const voice_spectrum *spectrum, const chorus_moment *moment) {
     node_totals totals = {0};
-    for (int m = 0; m < spectrum->rows; m++) {
-        const voice_row row = spectrum->row[m];
-        for (int i = 0; i < row.count; i++) {
-            const double power = voice_power(spectrum->voices[row.offset + (size_t)i]);
-            const double omega = voice_frequency(moment, m, row.first_n + i);
-            totals.power += power;
-            totals.flux += power * omega * omega;
-        }
+    for (harmonic_cursor at = cursor_over(&spectrum->harmonics); next_harmonic(&at);) {
+        const double power = voice_power(spectrum->voices[at.number]);
+        const double omega = harmonic_dot(at.index, moment->omega);
+        totals.power += power;
+        totals.flux += power * omega * omega;
     }
     return totals;
 }
 
+static inline voice weighted_voice(const voice_spectrum *spectra, size_t count,
+                                   const double *weights, harmonic index) {
+    voice sum = {0};
+    for (size_t j = 0; j < count; j++) {
+        const voice one = spectrum_voice(&spectra[j], index);
+        sum.U += weights[j] * one.U;
+        sum.V += weights[j] * one.V;
+    }
+    return sum;
+}
+
 /* Halfway between nodes, a cubic errs by 3/128 of the fourth difference. This is its rms by share,
    around one node. Neighbouring n err alike, so every third stands for all. */
-static double error_around(const chorus *self, size_t middle) {
+static double error_around(const chorus *self, size_t middle, const harmonic_set *all) {
     static const double factors[LEAST_NODES] = {1, -4, 6, -4, 1};
-    const size_t first = middle - 2;
     double sum = 0;
-    for (int m = 0, rows = chorus_rows(self, first, LEAST_NODES); m < rows; m++) {
-        const voice_row row = chorus_row(self, first, LEAST_NODES, m);
-        const int stride = row.count > 24 ? 3 : 1;
-        for (int n = row.first_n; n < row.first_n + row.count; n++) {
-            if (n % stride)
+    for (harmonic_cursor row = cursor_over(all); next_row(&row);) {
+        const int stride = row.left > 24 ? 3 : 1;
+        for (harmonic index = row.index; index.n < row.index.n + row.left; index.n++) {
+            if (stride > 1 && index.n % 3)
                 continue;
-            voice difference = {0};
-            for (size_t j = 0; j < LEAST_NODES; j++) {
-                const voice one = spectrum_voice(&self->spectrum[first + j], m, n);
-                difference.U += factors[j] * one.U;
-                difference.V += factors[j] * one.V;
-            }
+            const voice difference =
+                weighted_voice(self->spectrum + middle - 2, LEAST_NODES, factors, index);
             sum += stride * voice_share(self->totals[middle], voice_power(difference),
-                                        voice_frequency(&self->node[middle], m, n));
+                                        harmonic_dot(index, self->node[middle].omega));
         }
     }
     return 3.0 / 128 * sqrt(sum / 2);
 }
 
-static void estimate_error(chorus *self) {
+/* False if memory has run out. */
+static bool estimate_error(chorus *self) {
     for (size_t j = 0; j < self->nodes; j++)
         self->totals[j] = add_up(&self->spectrum[j], &self->node[j]);
-    self->interpolation_error = error_around(self, self->nodes - 3);
-    for (size_t middle = 2; middle + 3 < self->nodes; middle += 2)
-        self->interpolation_error = fmax(self->interpolation_error, error_around(self, middle));
+    self->interpolation_error = 0;
+    bool fits = true;
+    for (size_t next = 2; fits && next + 1 < self->nodes; next += 2) {
+        const size_t middle = next + 2 < self->nodes ? next : next - 1;
+        harmonic_set all;
+        fits = spectra_union(self->spectrum + middle - 2, LEAST_NODES, &all);
+        self->interpolation_error =
+            fmax(self->interpolation_error, error_around(self, middle, &all));
+        harmonic_set_free(&all);
+    }
+    return fits;
 }
 
 static void drop_nodes(chorus *self) {
@@ -138,7 +115,7 @@ kerrnit_status chorus_spectra(const spectra_request *request, voice_spectrum *sp
 
 /* Adds to a refusal where the run leaves the table, if it starts inside. */
 static void add_way_out(const chorus *self, spectra_request request, kerrnit_error *error) {
-    orbit_shape orbit;
+    kerrnit_orbit orbit;
     request.count = 1;
     request.orbits = &orbit;
     double inside = 0, outside = ruler_length(self->ruler), t = NAN;
@@ -161,8 +138,8 @@ static kerrnit_status find_voices(chorus *self, spectra_request request, kerrnit
     request.count = self->nodes;
     request.orbits = self->orbit;
     const kerrnit_status status = chorus_spectra(&request, self->spectrum, error);
-    if (status == KERRNIT_OK)
-        estimate_error(self);
+    if (status == KERRNIT_OK && !estimate_error(self))
+        return out_of_memory(error);
     if (status == KERRNIT_BAD_INPUT && error && request.view->amplitudes != KERRNIT_EXACT)
         add_way_out(self, request, error);
     return status;
@@ -220,7 +197,7 @@ kerrnit_status chorus_open(const trajectory *path, const kerrnit_waveform_parame
         return bad_input(error, "Teukolsky amplitudes need an averaged run, by the method nit or "
                                 "adiabatic; an osculating run has the quadrupole ones alone");
     stop_poll stop = path->interruption;
-    spectra_request request = {.a = path->a, .view = view, .floor = density.floor, .stop = &stop};
+    spectra_request request = {.view = view, .floor = density.floor, .stop = &stop};
     /* The floor is relative to all modes, and those that are chosen may be far weaker. */
     if (view->mode_count > 0)
         request.floor = fmin(request.floor, 1e-16);
@@ -252,14 +229,8 @@ size_t chorus_weights(const chorus *self, double place, double weights[4]) {
     return first;
 }
 
-voice chorus_voice(const chorus *self, double place, int m, int n) {
+voice chorus_voice(const chorus *self, double place, harmonic index) {
     double weights[4];
     const size_t first = chorus_weights(self, place, weights);
-    voice sum = {0};
-    for (size_t j = 0; j < 4; j++) {
-        const voice one = spectrum_voice(&self->spectrum[first + j], m, n);
-        sum.U += weights[j] * one.U;
-        sum.V += weights[j] * one.V;
-    }
-    return sum;
+    return weighted_voice(self->spectrum + first, 4, weights, index);
 }

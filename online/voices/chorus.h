@@ -5,23 +5,11 @@
 #define KERRNIT_ONLINE_VOICES_CHORUS_H
 
 #include "common/voices/voices.h"
+#include "online/voices/accuracy.h"
 #include "online/voices/ruler.h"
 
 /* Its place is 0 at the run's start, and 1 more at each node. */
 typedef ruler_mark chorus_moment;
-
-typedef struct {
-    double step;  /* between nodes, relative to the default's; the error goes as its fourth power */
-    double floor; /* as in spectra_request */
-
-    /* Nodes are added while the cubics' estimated relative error is above this anywhere. */
-    double interpolation_error;
-
-    /* If not 0, exactly this many nodes, at least 5. Nearby runs then differ smoothly. */
-    size_t nodes;
-} chorus_density;
-
-chorus_density chorus_density_of(kerrnit_accuracy accuracy);
 
 /* Of |U|^2 + |V|^2 over a node's voices: as it is, and times omega^2. */
 typedef struct {
@@ -31,7 +19,7 @@ typedef struct {
 typedef struct {
     size_t nodes;
     chorus_moment *node;
-    orbit_shape *orbit;
+    kerrnit_orbit *orbit;
     voice_spectrum *spectrum; /* in units of mu / D */
     node_totals *totals;
     double end;                 /* the run's last time, which is negative in a backward run */
@@ -67,23 +55,15 @@ static inline size_t chorus_first_node(const chorus *self, size_t interval) {
     return interval == 0 ? 0 : interval + 2 < self->nodes ? interval - 1 : self->nodes - 4;
 }
 
-static inline double voice_frequency(const chorus_moment *moment, int m, int n) {
-    return m * moment->omega_phi + n * moment->omega_r;
-}
-
 /* A voice's share of a node, as in spectra_request, from its power. */
 static inline double voice_share(node_totals totals, double power, double omega) {
     return totals.flux > 0 ? power * (1 / totals.power + omega * omega / totals.flux) : 0;
 }
 
-/* The voices of one m that any of `count` nodes has. Its offset means nothing. */
-voice_row chorus_row(const chorus *self, size_t first_node, size_t count, int m);
-int chorus_rows(const chorus *self, size_t first_node, size_t count);
-
 /* The cubic's weights at a place, of the four nodes from the one that is returned. */
 size_t chorus_weights(const chorus *self, double place, double weights[4]);
 
 /* One voice, in doubles. */
-voice chorus_voice(const chorus *self, double place, int m, int n);
+voice chorus_voice(const chorus *self, double place, harmonic index);
 
 #endif

@@ -18,7 +18,8 @@ static bool add_row(const kerrnit_waveform_parameters *view, const kerrnit_ampli
     voice factors[l_count];
     if (!voice_factors(view, m, l_count, factors))
         return true;
-    voice *row = spectrum_add_row(spectrum, m, first_n, modes[count - 1].n - first_n + 1);
+    voice *row =
+        spectrum_add_row(spectrum, (harmonic){m, 0, first_n}, modes[count - 1].n - first_n + 1);
     for (size_t i = 0; row && i < count; i++) {
         const double complex A = CMPLX(modes[i].re, modes[i].im);
         row[modes[i].n - first_n].U += A * factors[modes[i].l - least_l(m)].U;
@@ -33,8 +34,9 @@ typedef struct {
 } exact_job;
 
 static bool repeats_first(const spectra_request *request, size_t index) {
-    const orbit_shape *orbits = request->orbits;
-    return index > 0 && orbits[index].p == orbits->p && orbits[index].e == orbits->e;
+    const kerrnit_orbit *orbits = request->orbits;
+    return index > 0 && orbits[index].p == orbits->p && orbits[index].e == orbits->e &&
+           orbits[index].x == orbits->x;
 }
 
 static kerrnit_status solve_orbit(void *context, loop_item item, kerrnit_error *error) {
@@ -42,7 +44,7 @@ static kerrnit_status solve_orbit(void *context, loop_item item, kerrnit_error *
     const spectra_request *request = job->request;
     if (repeats_first(request, item.index))
         return KERRNIT_OK;
-    const orbit_shape orbit = request->orbits[item.index];
+    const kerrnit_orbit orbit = request->orbits[item.index];
     kerrnit_solver_options options = kerrnit_solver_defaults();
     /* The tolerance is relative to the largest mode, which has a small part of the power. */
     options.tolerance = sqrt(request->floor);
@@ -50,8 +52,7 @@ static kerrnit_status solve_orbit(void *context, loop_item item, kerrnit_error *
     options.context = item.stop.context;
     kerrnit_amplitude *modes;
     size_t count;
-    const kerrnit_status status = kerrnit_amplitudes_solve(
-        (kerrnit_orbit){request->a, orbit.p, orbit.e, 1}, &options, &modes, &count, error);
+    const kerrnit_status status = kerrnit_amplitudes_solve(orbit, &options, &modes, &count, error);
     if (status != KERRNIT_OK) {
         error_add_context(error, "exact amplitudes at p = %.8g, e = %.6g", orbit.p, orbit.e);
         return status;
@@ -67,12 +68,11 @@ static kerrnit_status solve_orbit(void *context, loop_item item, kerrnit_error *
 }
 
 static bool copy_spectrum(const voice_spectrum *from, voice_spectrum *to) {
-    for (int m = 0; m < from->rows; m++) {
-        const voice_row row = from->row[m];
-        voice *voices = spectrum_add_row(to, m, row.first_n, row.count);
+    for (harmonic_cursor row = cursor_over(&from->harmonics); next_row(&row);) {
+        voice *voices = spectrum_add_row(to, row.index, row.left);
         if (!voices)
             return false;
-        memcpy(voices, from->voices + row.offset, (size_t)row.count * sizeof *voices);
+        memcpy(voices, from->voices + row.number, (size_t)row.left * sizeof *voices);
     }
     return true;
 }

@@ -14,7 +14,7 @@ typedef struct {
 struct run_ruler {
     double a, direction;
     ruler_mark first, last;
-    orbit_shape first_orbit;
+    kerrnit_orbit first_orbit;
     size_t steps;
     ruler_step step[];
 };
@@ -78,10 +78,8 @@ static ruler_mark mark_within(const ruler_step *step, double x) {
     const sloped t = evaluate(step->run.t, x), r = evaluate(step->run.Phi_r, x),
                  phi = evaluate(step->run.Phi_phi, x);
     return (ruler_mark){t.value,
-                        r.value,
-                        phi.value,
-                        r.slope / t.slope,
-                        phi.slope / t.slope,
+                        {phi.value, 0, r.value},
+                        {phi.slope / t.slope, 0, r.slope / t.slope},
                         evaluate(step->place, x).value};
 }
 
@@ -93,9 +91,8 @@ kerrnit_status ruler_open(const trajectory *path, run_ruler **opened, kerrnit_er
         return out_of_memory(error);
     self->a = path->a;
     self->direction = path->direction;
-    self->first = self->last =
-        (ruler_mark){0, start.Phi_r, start.Phi_phi, start.omega_r, start.omega_phi, 0};
-    self->first_orbit = (orbit_shape){start.p, start.e};
+    self->first = self->last = mark_of_state(&start);
+    self->first_orbit = (kerrnit_orbit){path->a, start.p, start.e, start.x};
     const double duration = trajectory_time_after(path, path->steps);
     for (size_t i = 0; i < path->steps; i++) {
         ruler_step *step = &self->step[self->steps];
@@ -116,8 +113,7 @@ double ruler_length(const run_ruler *self) {
 }
 
 static ruler_mark coast(ruler_mark from, double t) {
-    from.Phi_r += from.omega_r * (t - from.t);
-    from.Phi_phi += from.omega_phi * (t - from.t);
+    from.Phi = triple_plus(from.Phi, t - from.t, from.omega);
     from.t = t;
     return from;
 }
@@ -139,7 +135,7 @@ ruler_mark ruler_at_time(const run_ruler *self, double t) {
     return coast(mark_within(step, solve(step->run.t, step->t_last, t)), t);
 }
 
-ruler_mark ruler_at_place(const run_ruler *self, double place, orbit_shape *orbit) {
+ruler_mark ruler_at_place(const run_ruler *self, double place, kerrnit_orbit *orbit) {
     *orbit = self->first_orbit;
     if (self->steps == 0 || place <= 0)
         return self->first;
@@ -151,6 +147,7 @@ ruler_mark ruler_at_place(const run_ruler *self, double place, orbit_shape *orbi
     const double u = evaluate(step->run.u, x).value, e = evaluate(step->run.e, x).value;
     /* A geodesic keeps its bits, so that its amplitudes are found once. */
     if (u != self->step->run.u[0] || e != orbit->e)
-        *orbit = (orbit_shape){equatorial_separatrix(self->a, e).v * (1 + exp(u)), e};
+        *orbit = (kerrnit_orbit){self->a, equatorial_separatrix(self->a, e).v * (1 + exp(u)), e,
+                                 orbit->x};
     return at_end ? self->last : mark_within(step, x);
 }

@@ -8,9 +8,15 @@
 
 typedef struct {
     double t; /* in M */
-    double Phi_r, Phi_phi, omega_r, omega_phi;
+    triple Phi, omega;
     double place; /* along the ruler */
 } ruler_mark;
+
+/* A state's phases and frequencies, at the place 0. */
+static inline ruler_mark mark_of_state(const kerrnit_state *at) {
+    return (ruler_mark){
+        at->t, {at->Phi_phi, at->Phi_z, at->Phi_r}, {at->omega_phi, at->omega_z, at->omega_r}, 0};
+}
 
 typedef struct run_ruler run_ruler;
 
@@ -23,6 +29,6 @@ double ruler_length(const run_ruler *self);
 /* Outside the run, the phases go on at the nearer end's frequencies. */
 ruler_mark ruler_at_time(const run_ruler *self, double t);
 
-ruler_mark ruler_at_place(const run_ruler *self, double place, orbit_shape *orbit);
+ruler_mark ruler_at_place(const run_ruler *self, double place, kerrnit_orbit *orbit);
 
 #endif

@@ -3,16 +3,10 @@
 /* A counting sort on a float's exponent and its next two bits. */
 enum { RANK_SHIFT = 21, RANKS = 1024 };
 
-typedef struct {
-    int16_t m, rank;
-    int32_t n;
-    float share;
-} candidate;
-
-static int16_t rank_of(float share) {
+static int rank_of(float share, const section_rule *rule) {
     uint32_t bits;
     memcpy(&bits, &share, sizeof bits);
-    return (int16_t)(bits >> RANK_SHIFT);
+    return share >= rule->least && share > 0 ? (int)(bits >> RANK_SHIFT) : 0;
 }
 
 double node_power(const chorus *voices, size_t node, voice_weight weight) {
@@ -20,19 +14,15 @@ double node_power(const chorus *voices, size_t node, voice_weight weight) {
         return voices->totals[node].power;
     const voice_spectrum *spectrum = &voices->spectrum[node];
     double sum = 0;
-    for (int m = 0; m < spectrum->rows; m++) {
-        const voice_row row = spectrum->row[m];
-        for (int i = 0; i < row.count; i++)
-            sum +=
-                voice_power(spectrum->voices[row.offset + (size_t)i]) *
-                weight.at(weight.context, voice_frequency(&voices->node[node], m, row.first_n + i));
-    }
+    for (harmonic_cursor at = cursor_over(&spectrum->harmonics); next_harmonic(&at);)
+        sum += voice_power(spectrum->voices[at.number]) *
+               weight.at(weight.context, harmonic_dot(at.index, voices->node[node].omega));
     return sum;
 }
 
-/* Adds half of each voice's share at one node. The candidates are in the order of m and n. */
-static void add_shares(const chorus *voices, size_t interval, size_t node, const section_rule *rule,
-                       candidate *candidates) {
+/* Adds half of each voice's share at one node, by its number in `all`. */
+static void add_shares(const chorus *voices, size_t node, const section_rule *rule,
+                       const harmonic_set *all, float *shares) {
     const voice_spectrum *spectrum = &voices->spectrum[node];
     const voice_weight weight = rule->weight;
     const node_totals totals = voices->totals[node];
@@ -40,42 +30,17 @@ static void add_shares(const chorus *voices, size_t interval, size_t node, const
     if (!(unit > 0 && totals.flux > 0))
         return;
     const double per_power = 0.5 / unit, per_flux = 0.5 / totals.flux;
-    for (int m = 0; m < spectrum->rows; m++) {
-        const voice_row row = spectrum->row[m], both = chorus_row(voices, interval, 2, m);
-        for (int i = 0; i < row.count; i++) {
-            const double omega = voice_frequency(&voices->node[node], m, row.first_n + i);
+    const triple rates = voices->node[node].omega;
+    for (harmonic_cursor row = cursor_over(&spectrum->harmonics); next_row(&row);) {
+        float *share = shares + harmonic_set_find(all, row.index);
+        const double first = harmonic_dot(row.index, rates);
+        for (int i = 0; i < row.left; i++) {
+            const double omega = first + i * rates.r;
             const double factor = weight.at ? per_power * weight.at(weight.context, omega)
                                             : per_power + per_flux * omega * omega;
-            candidates[row.first_n - both.first_n + i].share +=
-                (float)(factor * voice_power(spectrum->voices[row.offset + (size_t)i]));
+            share[i] += (float)(factor * voice_power(spectrum->voices[row.number + (size_t)i]));
         }
-        candidates += both.count;
     }
-}
-
-/* Every voice of the interval's two ends, in the section's scratch, or NULL. */
-static candidate *gather_candidates(section *self, const chorus *voices, size_t interval,
-                                    const section_rule *rule, size_t *count) {
-    const int rows = chorus_rows(voices, interval, 2);
-    *count = 0;
-    for (int m = 0; m < rows; m++)
-        *count += (size_t)chorus_row(voices, interval, 2, m).count;
-    if (*count >= self->scratch_size) {
-        free(self->scratch);
-        self->scratch = malloc((2 * *count + 1) * sizeof(candidate));
-        self->scratch_size = self->scratch ? 2 * *count + 1 : 0;
-    }
-    candidate *candidates = self->scratch, *next = candidates;
-    if (!candidates)
-        return NULL;
-    for (int m = 0; m < rows; m++) {
-        const voice_row row = chorus_row(voices, interval, 2, m);
-        for (int i = 0; i < row.count; i++)
-            *next++ = (candidate){.m = (int16_t)m, .n = row.first_n + i};
-    }
-    add_shares(voices, interval, interval, rule, candidates);
-    add_shares(voices, interval, interval + 1, rule, candidates);
-    return candidates;
 }
 
 static bool make_room(section *self, size_t interval, size_t voices) {
@@ -93,15 +58,15 @@ static bool make_room(section *self, size_t interval, size_t voices) {
 }
 
 /* Until find_cubics, a group's `cubic` holds the values at the four nodes. */
-static void put_voice(section *self, const chorus *voices, size_t index, int m, int n,
-                      float share) {
-    voice_group *group = &self->group[index / FLOATS];
-    const size_t lane = index % FLOATS, first = chorus_first_node(voices, self->interval);
-    ((int32_t *)&group->m)[lane] = m;
-    ((int32_t *)&group->n)[lane] = n;
+static void put_voice(section *self, const chorus *voices, size_t i, harmonic index, float share) {
+    voice_group *group = &self->group[i / FLOATS];
+    const size_t lane = i % FLOATS, first = chorus_first_node(voices, self->interval);
+    ((int32_t *)&group->index.m)[lane] = index.m;
+    ((int32_t *)&group->index.k)[lane] = index.k;
+    ((int32_t *)&group->index.n)[lane] = index.n;
     ((float *)&group->share)[lane] = share;
     for (size_t j = 0; j < 4; j++) {
-        const voice one = spectrum_voice(&voices->spectrum[first + j], m, n);
+        const voice one = spectrum_voice(&voices->spectrum[first + j], index);
         voice_floats *to = &group->cubic[j];
         ((float *)&to->U.re)[lane] = (float)creal(one.U);
         ((float *)&to->U.im)[lane] = (float)cimag(one.U);
@@ -122,7 +87,7 @@ static void to_powers(floats *y0, floats *y1, floats *y2, floats *y3, float shif
 }
 
 HOT_KERNEL static void find_cubics(section *self, float shift) {
-    floats total = {0}, m_m = {0}, m_n = {0}, n_n = {0}, steepness = {0}, curvature = {0};
+    floats total = {0}, spread[3][3] = {0}, steepness = {0}, curvature = {0};
     for (voice_group *group = self->group; group < self->group + self->groups; group++) {
         voice_floats *c = group->cubic;
         group->interval = self->interval;
@@ -130,20 +95,22 @@ HOT_KERNEL static void find_cubics(section *self, float shift) {
         to_powers(&c[0].U.im, &c[1].U.im, &c[2].U.im, &c[3].U.im, shift);
         to_powers(&c[0].V.re, &c[1].V.re, &c[2].V.re, &c[3].V.re, shift);
         to_powers(&c[0].V.im, &c[1].V.im, &c[2].V.im, &c[3].V.im, shift);
-        const floats m = floats_from(group->m), n = floats_from(group->n), share = group->share;
+        const floats share = group->share;
+        const floats index[] = {floats_from(group->index.m), floats_from(group->index.k),
+                                floats_from(group->index.n)};
         total += share;
-        m_m += share * m * m;
-        m_n += share * m * n;
-        n_n += share * n * n;
+        for (int i = 0; i < 3; i++)
+            for (int j = 0; j < 3; j++)
+                spread[i][j] += share * index[i] * index[j];
         const voice_floats end = group_amplitudes(group, 1);
         const floats per_power = 2 * share / (group_power(c[0]) + group_power(end) + 1e-30f);
         steepness += per_power * group_power(voices_plus(end, -1, c[0]));
         curvature += per_power * group_power(voices_plus(c[2], 1.5f, c[3]));
     }
     self->total = floats_sum(total);
-    self->m_m = floats_sum(m_m);
-    self->m_n = floats_sum(m_n);
-    self->n_n = floats_sum(n_n);
+    for (int i = 0; i < 3; i++)
+        self->spread[i] =
+            (triple){floats_sum(spread[i][0]), floats_sum(spread[i][1]), floats_sum(spread[i][2])};
     self->steepness = floats_sum(steepness);
     self->curvature = floats_sum(curvature);
 }
@@ -152,22 +119,19 @@ static void finish(section *self, const chorus *voices) {
     find_cubics(self, (float)(self->interval - chorus_first_node(voices, self->interval)));
 }
 
-bool section_select(section *self, const chorus *voices, size_t interval,
-                    const section_rule *rule) {
-    size_t count;
-    candidate *candidates = gather_candidates(self, voices, interval, rule, &count);
-    if (!candidates)
-        return false;
+static bool keep_strongest(section *self, const chorus *voices, size_t interval,
+                           const section_rule *rule, const harmonic_set *all, float *shares) {
+    add_shares(voices, interval, rule, all, shares);
+    add_shares(voices, interval + 1, rule, all, shares);
     float sums[RANKS] = {0};
     uint32_t places[RANKS] = {0};
     int lowest = RANKS, highest = 0;
-    for (candidate *one = candidates; one < candidates + count; one++) {
-        one->rank =
-            (int16_t)(one->share >= rule->least && one->share > 0 ? rank_of(one->share) : 0);
-        sums[one->rank] += one->share;
-        places[one->rank]++;
-        lowest = one->rank && one->rank < lowest ? one->rank : lowest;
-        highest = one->rank > highest ? one->rank : highest;
+    for (size_t i = 0; i < all->count; i++) {
+        const int rank = rank_of(shares[i], rule);
+        sums[rank] += shares[i];
+        places[rank]++;
+        lowest = rank && rank < lowest ? rank : lowest;
+        highest = rank > highest ? rank : highest;
     }
     for (double omitted = sums[0]; lowest <= highest && (omitted += sums[lowest]) < rule->omitted;)
         lowest++;
@@ -178,25 +142,39 @@ bool section_select(section *self, const chorus *voices, size_t interval,
     }
     if (!make_room(self, interval, kept))
         return false;
-    for (const candidate *one = candidates; one < candidates + count; one++)
-        if (one->rank >= lowest)
-            put_voice(self, voices, places[one->rank]++, one->m, one->n, one->share);
+    for (harmonic_cursor at = cursor_over(all); next_harmonic(&at);) {
+        const int rank = rank_of(shares[at.number], rule);
+        if (rank >= lowest)
+            put_voice(self, voices, places[rank]++, at.index, shares[at.number]);
+    }
     finish(self, voices);
     return true;
 }
 
+bool section_select(section *self, const chorus *voices, size_t interval,
+                    const section_rule *rule) {
+    harmonic_set all;
+    float *shares = spectra_union(voices->spectrum + interval, 2, &all)
+                        ? calloc(all.count + 1, sizeof *shares)
+                        : NULL;
+    const bool kept = shares && keep_strongest(self, voices, interval, rule, &all, shares);
+    free(shares);
+    harmonic_set_free(&all);
+    return kept;
+}
+
 bool section_list(section *self, const chorus *voices, size_t interval, size_t count,
-                  const kerrnit_voice *listed) {
+                  const harmonic *listed) {
     if (!make_room(self, interval, count))
         return false;
     for (size_t i = 0; i < count; i++)
-        put_voice(self, voices, i, listed[i].m, listed[i].n, 0);
+        put_voice(self, voices, i, listed[i], 0);
     finish(self, voices);
     return true;
 }
 
 void section_free(section *self) {
     free(self->group);
-    free(self->scratch);
+
     *self = (section){0};
 }

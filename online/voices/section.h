@@ -11,7 +11,7 @@ typedef struct {
 
 /* Lanes past the last voice hold zeros. */
 typedef struct {
-    integers m, n;
+    harmonic_lanes index;
     floats share;
     voice_floats cubic[4]; /* the coefficients of the powers of (place - interval) */
     size_t interval;
@@ -41,12 +41,12 @@ typedef struct {
     voice_group *group; /* in order of share, to within a factor of 1.25 */
 
     /* Sums over the voices, by share. */
-    double total, m_m, m_n, n_n;
+    double total;
+    triple spread[3]; /* of m, k and n, each times (m, k, n) */
     double steepness; /* of |the derivative in place|^2 over the power */
     double curvature; /* of |half the second derivative|^2 over the power */
 
-    size_t capacity, scratch_size;
-    void *scratch;
+    size_t capacity;
 } section;
 
 /* These two are false if memory has run out. */
@@ -54,7 +54,7 @@ bool section_select(section *self, const chorus *voices, size_t interval, const 
 
 /* The voices that are listed, in that order and with shares of 0. */
 bool section_list(section *self, const chorus *voices, size_t interval, size_t count,
-                  const kerrnit_voice *listed);
+                  const harmonic *listed);
 
 void section_free(section *self);
 
@@ -80,13 +80,18 @@ static inline voice_floats group_amplitudes(const voice_group *group, float x) {
 }
 
 static inline floats group_frequencies(const voice_group *group, const chorus_moment *moment) {
-    return floats_from(group->m) * (float)moment->omega_phi +
-           floats_from(group->n) * (float)moment->omega_r;
+    return harmonics_dot(&group->index, triple_rounded(moment->omega));
 }
 
-/* m Phi_phi + n Phi_r in turns, from the angle_residue of each. */
-static inline floats group_phases(const voice_group *group, uint32_t Phi_phi, uint32_t Phi_r) {
-    return residue_turns((residues)group->m * Phi_phi + (residues)group->n * Phi_r);
+static inline harmonic section_harmonic(const section *self, size_t i) {
+    return harmonic_in_lane(&self->group[i / FLOATS].index, i % FLOATS);
+}
+
+/* The sum over the voices, by share, of the square of harmonic_dot. */
+static inline double section_square(const section *self, triple of) {
+    triple row = triple_times(of.phi, self->spread[0]);
+    row = triple_plus(triple_plus(row, of.z, self->spread[1]), of.r, self->spread[2]);
+    return row.phi * of.phi + row.z * of.z + row.r * of.r;
 }
 
 #endif

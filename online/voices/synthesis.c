@@ -9,27 +9,11 @@ enum { BLOCKS_PER_ITEM = 16, TIMES_PER_ITEM = 512 };
 /* A block that chirps by more than this, in the rms of b, costs more than its two halves. */
 static const double widest_chirp = 25;
 
-/* tests/validation/test_waveforms.py calibrated these. A tolerance of 0 refuses every block. */
-synthesis_precision synthesis_precision_of(kerrnit_accuracy accuracy) {
-    switch (accuracy) {
-    case KERRNIT_ACCURACY_LOOSE:
-        return (synthesis_precision){.tolerance = 3e-3, .omitted = 3e-5, .sixteenths = 12};
-    case KERRNIT_ACCURACY_TIGHT:
-        return (synthesis_precision){.tolerance = 1e-5, .omitted = 1e-11, .sixteenths = 8};
-    case KERRNIT_ACCURACY_DIRECT:
-        return (synthesis_precision){.sixteenths = 8};
-    default:
-        return (synthesis_precision){.tolerance = 3e-4, .omitted = 2e-7, .sixteenths = 11};
-    }
-}
-
 synthesis_precision synthesis_precision_for(const chorus *voices, kerrnit_accuracy accuracy,
                                             double slow) {
     const double fastest =
-        fmax(voices->node[0].omega_phi, voices->node[voices->nodes - 1].omega_phi);
-    return accuracy == KERRNIT_ACCURACY_DEFAULT && fastest < slow
-               ? (synthesis_precision){.tolerance = 6e-5, .omitted = 5e-9, .sixteenths = 9}
-               : synthesis_precision_of(accuracy);
+        fmax(voices->node[0].omega.phi, voices->node[voices->nodes - 1].omega.phi);
+    return fastest < slow ? accuracy_of(accuracy)->slow_samples : accuracy_of(accuracy)->samples;
 }
 
 /* A time, as it is heard. */
@@ -131,10 +115,10 @@ static const voice_floats *amplitudes_of(synthesis_worker *self, amplitudes_at *
 
 HOT_KERNEL static void add_voices(const section *voices, const voice_floats *amplitudes,
                                   const chorus_moment *at, const sample_sink *sink, size_t index) {
-    const uint32_t Phi_phi = angle_residue(at->Phi_phi), Phi_r = angle_residue(at->Phi_r);
+    const triple_residues Phi = phase_residues(at->Phi);
     floats re = {0}, im = {0};
     for (size_t i = 0; i < voices->groups; i++) {
-        const complex_floats turn = floats_circle(group_phases(&voices->group[i], Phi_phi, Phi_r));
+        const complex_floats turn = floats_circle(harmonics_turns(&voices->group[i].index, Phi));
         const complex_floats U = amplitudes[i].U, V = amplitudes[i].V;
         re += (U.re + V.re) * turn.re + (U.im + V.im) * turn.im;
         im += (U.im - V.im) * turn.re - (U.re - V.re) * turn.im;
@@ -160,10 +144,22 @@ static bool sum_one_sample(synthesis_worker *self, double t, const sample_sink *
 /* A block is judged at its ends, its middle and its quarters. */
 enum { MOMENTS = 5 };
 
-static double mean_square(const section *voices, double of_phi, double of_r) {
-    return (voices->m_m * of_phi * of_phi + 2 * voices->m_n * of_phi * of_r +
-            voices->n_n * of_r * of_r) /
-           voices->total;
+static double worse(double a, double b) {
+    return fabs(a) > fabs(b) ? a : b;
+}
+
+/* The error of each phase's quadratic, at the worse quarter point. */
+static triple phase_errors(const heard_moment at[MOMENTS]) {
+    triple miss[2];
+    for (int late = 0; late < 2; late++) {
+        const triple middle = at[2].source.Phi;
+        const triple near = triple_minus(at[late ? 4 : 0].source.Phi, middle),
+                     far = triple_minus(at[late ? 0 : 4].source.Phi, middle),
+                     quarter = triple_minus(at[late ? 3 : 1].source.Phi, middle);
+        miss[late] = triple_plus(triple_plus(quarter, -3.0 / 8, near), 1.0 / 8, far);
+    }
+    return (triple){worse(miss[0].phi, miss[1].phi), worse(miss[0].z, miss[1].z),
+                    worse(miss[0].r, miss[1].r)};
 }
 
 /* The square of how far the strongest group's amplitudes, as heard, are from a line. */
@@ -188,25 +184,21 @@ static bool model_fits(const synthesis_plan *plan, const heard_moment at[MOMENTS
                        block_model *model) {
     const section *voices = model->voices;
     const double widening = 16.0 / plan->precision.sixteenths;
-    double Phi_phi[MOMENTS], Phi_r[MOMENTS];
-    for (int i = 0; i < MOMENTS; i++) {
-        Phi_phi[i] = at[i].source.Phi_phi;
-        Phi_r[i] = at[i].source.Phi_r;
-    }
-    model->phi = block_phase_of(Phi_phi[0], Phi_phi[2], Phi_phi[4], widening);
-    model->r = block_phase_of(Phi_r[0], Phi_r[2], Phi_r[4], widening);
+    model->phases = block_phases_of(at[0].source.Phi, at[2].source.Phi, at[4].source.Phi, widening);
     if (voices->voices == 0)
         return true;
     /* A line misses a voice's cubic because that is curved in place, and place in time. */
     const double first = at[0].source.place, last = at[4].source.place;
     const double sag = (last - first) * (last - first) / 4,
                  skew = at[2].source.place - (first + last) / 2;
-    const double square =
-        mean_square(voices, block_phase_error(Phi_phi), block_phase_error(Phi_r)) +
-        (voices->curvature * sag * sag + voices->steepness * skew * skew) / voices->total;
+    const double square = (section_square(voices, phase_errors(at)) +
+                           voices->curvature * sag * sag + voices->steepness * skew * skew) /
+                          voices->total;
+    const triple_floats b = model->phases.b;
     const double allowed = model->tolerance * model->tolerance;
     return square < allowed &&
-           mean_square(voices, model->phi.b, model->r.b) < widest_chirp * widest_chirp &&
+           section_square(voices, (triple){b.phi, b.z, b.r}) <
+               voices->total * widest_chirp * widest_chirp &&
            (!plan->through || square + heard_bend(plan, voices, at) < allowed);
 }
 

@@ -24,16 +24,8 @@ typedef struct {
     voice_weight weight; /* for the choice of voices and blocks; it may be all zeros */
 } listener;
 
-typedef struct {
-    double tolerance; /* of a block's model, relative to the rms */
-    double omitted;   /* as in section_rule */
-    int sixteenths;   /* H / N: 11 gives edges good to 2e-4, and 8 to 1e-6 */
-} synthesis_precision;
-
-synthesis_precision synthesis_precision_of(kerrnit_accuracy accuracy);
-
-/* The same, but the default is finer for a run whose Omega_phi stays under `slow`. Below LISA's
-   band, its noise magnifies the small jumps between blocks a thousandfold. */
+/* The accuracy's precision for samples, or for slow ones if the run's Omega_phi stays under `slow`.
+ */
 synthesis_precision synthesis_precision_for(const chorus *voices, kerrnit_accuracy accuracy,
                                             double slow);
 

@@ -1,44 +1,34 @@
 #include "online/voices/voice_map.h"
 
-/* Whatever it held is lost. */
-static void *with_room(void *memory, size_t *capacity, size_t bytes) {
-    if (memory && bytes <= *capacity)
-        return memory;
-    free(memory);
-    *capacity = 2 * bytes + 1;
-    return malloc(*capacity);
-}
+#include <limits.h>
 
 bool voice_map_fill(voice_map *self, const section *voices, const chorus_moment *turning) {
-    self->voice = with_room(self->voice, &self->voice_capacity, voices->voices * sizeof(harmonic));
+    voice_map_free(self);
+    self->voice = malloc((voices->voices + 1) * sizeof *self->voice);
     if (!self->voice)
         return false;
-    harmonic least = {0}, most = {0};
+    int least_n = INT_MAX, most_n = INT_MIN;
     for (size_t i = 0; i < voices->voices; i++) {
-        const voice_group *group = &voices->group[i / FLOATS];
-        harmonic one = {group->m[i % FLOATS], group->n[i % FLOATS]};
-        if (turning && voice_frequency(turning, one.m, one.n) < 0)
-            one = (harmonic){-one.m, -one.n};
-        least = (harmonic){one.m < least.m ? one.m : least.m, one.n < least.n ? one.n : least.n};
-        most = (harmonic){one.m > most.m ? one.m : most.m, one.n > most.n ? one.n : most.n};
+        harmonic one = section_harmonic(voices, i);
+        if (turning && harmonic_dot(one, turning->omega) < 0)
+            one = harmonic_opposite(one);
+        if (!harmonic_set_cover(&self->all, one, 1))
+            return false;
+        least_n = one.n < least_n ? one.n : least_n;
+        most_n = one.n > most_n ? one.n : most_n;
         self->voice[i] = one;
+        self->span = (harmonic){self->all.ms - 1, self->all.ks - 1, most_n - least_n};
     }
-    self->least = least;
-    self->rows = most.m - least.m + 1;
-    self->columns = most.n - least.n + 1;
-    const size_t bytes = (size_t)self->rows * (size_t)self->columns * sizeof *self->place;
-    self->place = with_room(self->place, &self->place_capacity, bytes);
-    if (!self->place)
-        return false;
-    memset(self->place, 0xff, bytes);
-    for (size_t i = 0; i < voices->voices; i++) {
-        const harmonic one = self->voice[i];
-        self->place[(one.m - least.m) * self->columns + one.n - least.n] = (int32_t)i;
-    }
-    return true;
+    harmonic_set_number(&self->all);
+    self->place = calloc(self->all.count + 1, sizeof *self->place);
+    for (size_t i = 0; self->place && i < voices->voices; i++)
+        self->place[harmonic_set_find(&self->all, self->voice[i])] = (uint32_t)i + 1;
+    return self->place;
 }
 
 void voice_map_free(voice_map *self) {
     free(self->voice);
+    harmonic_set_free(&self->all);
     free(self->place);
+    *self = (voice_map){0};
 }

@@ -42,14 +42,9 @@ static double highest_frequency_at(const chorus *voices, size_t node) {
     const double allowed = 1e-3, width = sqrt(totals.flux / totals.power / allowed) / (BINS - 1);
     double power[BINS] = {0};
     const voice_spectrum *spectrum = &voices->spectrum[node];
-    for (int m = 0; m < spectrum->rows; m++) {
-        const voice_row row = spectrum->row[m];
-        for (int i = 0; i < row.count; i++) {
-            const double bin =
-                fabs(voice_frequency(&voices->node[node], m, row.first_n + i)) / width;
-            power[bin < BINS - 1 ? (int)bin : BINS - 1] +=
-                voice_power(spectrum->voices[row.offset + (size_t)i]);
-        }
+    for (harmonic_cursor at = cursor_over(&spectrum->harmonics); next_harmonic(&at);) {
+        const double bin = fabs(harmonic_dot(at.index, voices->node[node].omega)) / width;
+        power[bin < BINS - 1 ? (int)bin : BINS - 1] += voice_power(spectrum->voices[at.number]);
     }
     int bin = BINS - 1;
     for (double above = 0; bin > 0 && (above += power[bin]) < allowed * totals.power;)
@@ -64,7 +59,7 @@ static kerrnit_status prepare(teukolsky_waves *self, const trajectory *path,
                               const kerrnit_waveform_parameters *parameters, kerrnit_error *error) {
     const chorus *voices = &self->voices;
     TRY(threads_resolve(parameters->threads, &self->threads, error));
-    TRY(chorus_open(path, parameters, chorus_density_of(parameters->accuracy), &self->voices,
+    TRY(chorus_open(path, parameters, accuracy_of(parameters->accuracy)->density, &self->voices,
                     error));
     /* It changes slowly, so a few nodes show it. */
     for (size_t part = 0, parts = 4; part <= parts; part++)

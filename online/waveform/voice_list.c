@@ -9,13 +9,13 @@ static kerrnit_status check_has_voices(const kerrnit_waveform *self, kerrnit_err
 }
 
 /* By the trapezoid rule in time. In a run that takes none, the nodes count alike. */
-static double mean_power(const chorus *voices, int m, int n) {
+static double mean_power(const chorus *voices, harmonic index) {
     double sum = 0;
     for (size_t j = 0; j < voices->nodes; j++) {
         const double span =
             voices->node[j + (j + 1 < voices->nodes)].t - voices->node[j - (j > 0)].t;
         sum += (voices->end == 0 ? 1 : span / voices->end) *
-               voice_power(spectrum_voice(&voices->spectrum[j], m, n));
+               voice_power(spectrum_voice(&voices->spectrum[j], index));
     }
     return sum;
 }
@@ -29,23 +29,20 @@ static int stronger_first(const void *left, const void *right) {
 
 static kerrnit_status list_voices(kerrnit_waveform *self, kerrnit_error *error) {
     const chorus *voices = self->source->voices;
-    const int rows = chorus_rows(voices, 0, voices->nodes);
-    size_t room = 1;
-    for (int m = 0; m < rows; m++)
-        room += (size_t)chorus_row(voices, 0, voices->nodes, m).count;
-    kerrnit_voice *list = self->voices = calloc(room, sizeof *list);
+    harmonic_set all;
+    kerrnit_voice *list = self->voices = spectra_union(voices->spectrum, voices->nodes, &all)
+                                             ? calloc(all.count + 1, sizeof *list)
+                                             : NULL;
+    double total = 0;
+    for (harmonic_cursor at = cursor_over(&all); list && next_harmonic(&at);) {
+        const double power = mean_power(voices, at.index);
+        total += power;
+        if (power > 0)
+            list[self->voice_count++] = (kerrnit_voice){at.index.m, at.index.n, power};
+    }
+    harmonic_set_free(&all);
     if (!list)
         return out_of_memory(error);
-    double total = 0;
-    for (int m = 0; m < rows; m++) {
-        const voice_row row = chorus_row(voices, 0, voices->nodes, m);
-        for (int n = row.first_n; n < row.first_n + row.count; n++) {
-            const double power = mean_power(voices, m, n);
-            total += power;
-            if (power > 0)
-                list[self->voice_count++] = (kerrnit_voice){m, n, power};
-        }
-    }
     for (size_t i = 0; i < self->voice_count; i++)
         list[i].share /= total;
     qsort(list, self->voice_count, sizeof *list, stronger_first);
@@ -79,15 +76,15 @@ kerrnit_status kerrnit_waveform_follow(const kerrnit_waveform *waveform, size_t 
         TRY(check_stop(&stop, "the waveform", error));
         const chorus_moment at = chorus_at(waveform->source->voices, times[j]);
         for (size_t i = 0; i < voice_count; i++) {
-            const int m = voices[i].m, n = voices[i].n;
-            const voice found = chorus_voice(waveform->source->voices, at.place, m, n);
+            const harmonic index = {voices[i].m, 0, voices[i].n};
+            const voice found = chorus_voice(waveform->source->voices, at.place, index);
             const double complex U = waveform->scale * found.U, V = waveform->scale * found.V;
             states[i * count + j] = (kerrnit_voice_state){creal(U),
                                                           cimag(U),
                                                           creal(V),
                                                           cimag(V),
-                                                          m * at.Phi_phi + n * at.Phi_r,
-                                                          voice_frequency(&at, m, n)};
+                                                          harmonic_dot(index, at.Phi),
+                                                          harmonic_dot(index, at.omega)};
         }
     }
     return KERRNIT_OK;

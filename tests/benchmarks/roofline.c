@@ -108,12 +108,12 @@ static bool waveform_samples(fixture *self) {
 static const kerrnit_source source = {1e6, 10, 0.9, 7.1, 0.48, 1, 1, 0.8, 2.1, 0.6, .phiK = 0.4};
 
 static bool amplitude_look_up(fixture *self) {
-    orbit_shape orbits[FLOATS];
+    kerrnit_orbit orbits[FLOATS];
     voice_spectrum spectra[FLOATS] = {0};
     for (int i = 0; i < FLOATS; i++)
-        orbits[i] = (orbit_shape){7.1 - 0.2 * i, 0.48 - 0.02 * i};
+        orbits[i] = (kerrnit_orbit){0.9, 7.1 - 0.2 * i, 0.48 - 0.02 * i, 1};
     const kerrnit_waveform_parameters view = {.theta = 1};
-    const spectra_request request = {0.9, FLOATS, orbits, &view, 1e-10, 1, NULL};
+    const spectra_request request = {FLOATS, orbits, &view, 1e-10, 1, NULL};
     const kerrnit_status status =
         amplitude_table_spectra(self->amplitudes, &request, spectra, NULL);
     for (int i = 0; i < FLOATS; i++)

@@ -27,8 +27,7 @@ static kerrnit_orbit orbit_at(double a, double y, double e) {
 static voice_spectrum spectrum_of(const kerrnit_amplitude_table *table, kerrnit_orbit orbit,
                                   const kerrnit_waveform_parameters *view, double floor) {
     stop_poll never = {0};
-    const spectra_request request = {orbit.a, 1,     &(orbit_shape){orbit.p, orbit.e}, view, floor,
-                                     1,       &never};
+    const spectra_request request = {1, &orbit, view, floor, 1, &never};
     voice_spectrum spectrum = {0};
     kerrnit_error error;
     assert_ok(table ? amplitude_table_spectra(table, &request, &spectrum, &error)
@@ -42,6 +41,10 @@ static kerrnit_geodesic geodesic_of(kerrnit_orbit orbit) {
     kerrnit_error error;
     assert_ok(kerrnit_geodesic_solve(orbit, &geodesic, &error), error);
     return geodesic;
+}
+
+static double frequency_of(harmonic index, const kerrnit_geodesic *geodesic) {
+    return index.m * geodesic->omega_phi + index.n * geodesic->omega_r;
 }
 
 typedef double weighting(double omega);
@@ -67,13 +70,12 @@ static double distance(const voice_spectrum *one, const voice_spectrum *other, k
     double sum = 0;
     for (int side = 0; side < 2; side++) {
         const voice_spectrum *own = side ? other : one, *its = side ? one : other;
-        for (int m = 0; m < own->rows; m++)
-            for (int n = own->row[m].first_n; n < own->row[m].first_n + own->row[m].count; n++) {
-                const voice first = spectrum_voice(own, m, n), second = spectrum_voice(its, m, n);
-                if (side == 0 || voice_power(second) == 0)
-                    sum += voice_power((voice){first.U - second.U, first.V - second.V}) *
-                           weight(m * geodesic.omega_phi + n * geodesic.omega_r);
-            }
+        for (harmonic_cursor at = cursor_over(&own->harmonics); next_harmonic(&at);) {
+            const voice first = own->voices[at.number], second = spectrum_voice(its, at.index);
+            if (side == 0 || voice_power(second) == 0)
+                sum += voice_power((voice){first.U - second.U, first.V - second.V}) *
+                       weight(frequency_of(at.index, &geodesic));
+        }
     }
     return sum;
 }
@@ -118,13 +120,12 @@ static void it_gives_back_the_fluxes(void **table) {
         gsl_integration_glfixed_point(-1, 1, i, &cos_theta, &weight, rule);
         const kerrnit_waveform_parameters view = {.theta = acos(cos_theta)};
         voice_spectrum found = spectrum_of(*table, orbit, &view, 1e-10);
-        for (int m = 0; m < found.rows; m++)
-            for (int n = found.row[m].first_n; n < found.row[m].first_n + found.row[m].count; n++) {
-                const double omega = m * geodesic.omega_phi + n * geodesic.omega_r;
-                const double power = weight * voice_power(spectrum_voice(&found, m, n)) / 8;
-                Edot += omega * omega * power;
-                Ldot += m * omega * power;
-            }
+        for (harmonic_cursor at = cursor_over(&found.harmonics); next_harmonic(&at);) {
+            const double omega = frequency_of(at.index, &geodesic);
+            const double power = weight * voice_power(found.voices[at.number]) / 8;
+            Edot += omega * omega * power;
+            Ldot += at.index.m * omega * power;
+        }
         spectrum_free(&found);
     }
     gsl_integration_glfixed_table_free(rule);
@@ -136,17 +137,17 @@ static void it_gives_back_the_fluxes(void **table) {
 }
 
 /* Peters and Mathews, Phys. Rev. 131, 435, give the power of each harmonic of a Kepler orbit. */
-static double kepler_power(int harmonic, double e) {
-    const double n = harmonic, J0 = jn(harmonic, n * e);
-    const double below = jn(harmonic - 1, n * e), above = jn(harmonic + 1, n * e);
-    const double two_below = jn(harmonic - 2, n * e), two_above = jn(harmonic + 2, n * e);
+static double kepler_power(int multiple, double e) {
+    const double n = multiple, J0 = jn(multiple, n * e);
+    const double below = jn(multiple - 1, n * e), above = jn(multiple + 1, n * e);
+    const double two_below = jn(multiple - 2, n * e), two_above = jn(multiple + 2, n * e);
     const double even = two_below - 2 * e * below + 2 / n * J0 + 2 * e * above - two_above;
     const double odd = two_below - 2 * J0 + two_above;
     return pow(n, 4) / 32 * (even * even + (1 - e * e) * odd * odd + 4 / (3 * n * n) * J0 * J0);
 }
 
 /* A harmonic's flux, over that of the Kepler orbit with the same p and e. */
-static double over_kepler(const kerrnit_amplitude_table *table, kerrnit_orbit orbit, int harmonic) {
+static double over_kepler(const kerrnit_amplitude_table *table, kerrnit_orbit orbit, int multiple) {
     const double axis = orbit.p / (1 - orbit.e * orbit.e);
     double power = 0;
     for (int m = 0; m <= 2; m += 2) {
@@ -156,18 +157,20 @@ static double over_kepler(const kerrnit_amplitude_table *table, kerrnit_orbit or
         voice_factors(&view, m, 1, &factor);
         voice_spectrum found = spectrum_of(table, orbit, &view, 1e-12);
         for (int sign = -1; sign <= 1; sign += 2)
-            power += pow(cabs(spectrum_voice(&found, m, sign * harmonic - m).U / factor.U), 2);
+            power += pow(
+                cabs(spectrum_voice(&found, (harmonic){m, 0, sign * multiple - m}).U / factor.U),
+                2);
         spectrum_free(&found);
     }
-    const double flux = harmonic * harmonic * power / (8 * M_PI * pow(axis, 3));
-    return flux / (6.4 * pow(axis, -5) * kepler_power(harmonic, orbit.e));
+    const double flux = multiple * multiple * power / (8 * M_PI * pow(axis, 3));
+    return flux / (6.4 * pow(axis, -5) * kepler_power(multiple, orbit.e));
 }
 
 /* The first correction goes as 1/p, and two orbits extrapolate it away. */
 static void it_tends_to_the_quadrupole_formula(void **table) {
     const kerrnit_orbit far = orbit_at(-0.5, 0.05, 0.6), near = orbit_at(-0.5, 0.05 * M_SQRT2, 0.6);
-    for (int harmonic = 2; harmonic <= 12; harmonic += 5)
-        assert_near(2 * over_kepler(*table, far, harmonic) - over_kepler(*table, near, harmonic), 1,
+    for (int multiple = 2; multiple <= 12; multiple += 5)
+        assert_near(2 * over_kepler(*table, far, multiple) - over_kepler(*table, near, multiple), 1,
                     1e-3);
 }
 
@@ -176,9 +179,10 @@ static void a_circular_orbit_has_one_voice_for_each_m(void **table) {
     for (size_t i = 0; i < COUNT(places); i++) {
         voice_spectrum found =
             spectrum_of(*table, orbit_at(places[i][0], places[i][1], 0), &edge_on, 1e-21);
-        assert_true(found.rows > 4 && found.row[0].count == 0);
-        for (int m = 1; m < found.rows; m++)
-            assert_true(found.row[m].first_n == 0 && found.row[m].count == 1);
+        assert_true(found.harmonics.count > 3);
+        int m = 1;
+        for (harmonic_cursor at = cursor_over(&found.harmonics); next_harmonic(&at); m++)
+            assert_true(at.index.m == m && at.index.k == 0 && at.index.n == 0);
         spectrum_free(&found);
     }
 }
@@ -192,14 +196,13 @@ static void a_floor_leaves_out_only_what_is_under_it(void **table) {
         voice_spectrum few = spectrum_of(*table, *orbit, &edge_on, floor);
         const kerrnit_geodesic geodesic = geodesic_of(*orbit);
         const double power = power_of(&all, *orbit, flat), flux = power_of(&all, *orbit, as_flux);
-        for (int m = 0; m < all.rows; m++)
-            for (int n = all.row[m].first_n; n < all.row[m].first_n + all.row[m].count; n++) {
-                const double omega = m * geodesic.omega_phi + n * geodesic.omega_r;
-                const voice whole = spectrum_voice(&all, m, n), kept = spectrum_voice(&few, m, n);
-                const double lost = voice_power((voice){whole.U - kept.U, whole.V - kept.V});
-                assert_near(lost * (1 / power + omega * omega / flux), 0, floor);
-            }
-        assert_true(4 * few.count < 3 * all.count);
+        for (harmonic_cursor at = cursor_over(&all.harmonics); next_harmonic(&at);) {
+            const double omega = frequency_of(at.index, &geodesic);
+            const voice whole = all.voices[at.number], kept = spectrum_voice(&few, at.index);
+            const double lost = voice_power((voice){whole.U - kept.U, whole.V - kept.V});
+            assert_near(lost * (1 / power + omega * omega / flux), 0, floor);
+        }
+        assert_true(4 * few.harmonics.count < 3 * all.harmonics.count);
         spectrum_free(&all);
         spectrum_free(&few);
     }
@@ -237,12 +240,10 @@ typedef struct {
 
 static void *look_up_run(void *argument) {
     caller *self = argument;
-    orbit_shape orbits[RUN_ORBITS];
-    for (int i = 0; i < RUN_ORBITS; i++) {
-        const kerrnit_orbit orbit = orbit_at(0.4, 0.15 + 0.02 * i, 0.6 - 0.01 * i);
-        orbits[i] = (orbit_shape){orbit.p, orbit.e};
-    }
-    const spectra_request request = {0.4, RUN_ORBITS, orbits, &edge_on, 1e-9, self->threads, NULL};
+    kerrnit_orbit orbits[RUN_ORBITS];
+    for (int i = 0; i < RUN_ORBITS; i++)
+        orbits[i] = orbit_at(0.4, 0.15 + 0.02 * i, 0.6 - 0.01 * i);
+    const spectra_request request = {RUN_ORBITS, orbits, &edge_on, 1e-9, self->threads, NULL};
     self->status = amplitude_table_spectra(self->table, &request, self->spectra, NULL);
     return NULL;
 }
@@ -263,8 +264,10 @@ static void threads_share_a_table_while_it_loads_and_give_the_same_bits(void **s
         assert_int_equal(callers[i].status, KERRNIT_OK);
         for (int orbit = 0; orbit < RUN_ORBITS; orbit++) {
             voice_spectrum *found = &callers[i].spectra[orbit], *alone = &callers->spectra[orbit];
-            assert_true(found->count > 50 && found->count == alone->count);
-            assert_memory_equal(found->voices, alone->voices, found->count * sizeof(voice));
+            assert_true(found->harmonics.count > 50 &&
+                        found->harmonics.count == alone->harmonics.count);
+            assert_memory_equal(found->voices, alone->voices,
+                                found->harmonics.count * sizeof(voice));
             spectrum_free(found);
         }
     }
@@ -283,8 +286,7 @@ static void an_orbit_outside_is_refused_with_the_range(void **table) {
                  {{0, NAN, 0.3, 1}, "not a stable bound orbit"}};
     for (size_t i = 0; i < COUNT(cases); i++) {
         const kerrnit_orbit orbit = cases[i].orbit;
-        const spectra_request request = {
-            orbit.a, 1, &(orbit_shape){orbit.p, orbit.e}, &edge_on, 1e-9, 1, NULL};
+        const spectra_request request = {1, &orbit, &edge_on, 1e-9, 1, NULL};
         voice_spectrum spectrum = {0};
         kerrnit_error error;
         assert_bad_input(amplitude_table_spectra(*table, &request, &spectrum, &error), error,
