@@ -56,9 +56,9 @@ static inline double sheet_column_at(const sheet *self, double e) {
 }
 
 static inline stencil even_stencil(int count, int width, double place) {
-    static const double integers[STENCIL_LIMIT] = {0, 1, 2, 3, 4, 5, 6, 7};
+    static const double places[STENCIL_LIMIT] = {0, 1, 2, 3, 4, 5, 6, 7};
     return count >= width ? stencil_on_integers(count, width, place)
-                          : stencil_on_nodes(integers, count, width, place);
+                          : stencil_on_nodes(places, count, width, place);
 }
 
 /* The number of tiles down a sheet. A row of tiles is a block, which one rank computes. */
