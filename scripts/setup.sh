@@ -33,6 +33,7 @@ provided() {
     libcmocka-dev) pkg-config --exists cmocka ;;
     gnuplot-nox) have gnuplot ;;
     python3-venv) "${PYTHON:-python3}" -c 'import ensurepip' ;;
+    python3-dev) "${PYTHON:-python3}" -c 'import os, sysconfig as s; os.stat(s.get_path("include") + "/Python.h")' ;;
     slurm-wlm) have slurmctld ;;
     iproute2) have ip ;;
     qemu-user) have qemu-x86_64 ;;
@@ -85,7 +86,7 @@ build() {
 
 # Puts the project's own environment on the PATH.
 use_python_environment() {
-    install_packages python3-venv
+    install_packages python3-venv python3-dev
     local python=${PYTHON:-python3} environment
     environment=$PWD/build-venv-$("$python" -c 'import sys; print(*sys.version_info[:2], sep=".")')
     [[ -x $environment/bin/pip ]] || "$python" -m venv "$environment"
@@ -101,7 +102,7 @@ install_python_packages() {
 # The programs, the C tests and the Python package, which then imports from the build tree.
 build_for_development() {
     install_libraries libcmocka-dev
-    use_python_environment
+    install_python_packages cffi # which writes the package's binding
     # pip uses one core, and waits on the network, so the build goes on beside it.
     install_python_packages --requirement tests/requirements.txt &
     local installing=$!

@@ -1,5 +1,30 @@
 /* What reading and writing share. */
+#include <errno.h>
+#include <string.h>
+
 #include "common/formats/h5_lock.h"
+
+kerrnit_status h5_write_status(const h5_file *file, kerrnit_error *error) {
+    if (!file->failed)
+        return KERRNIT_OK;
+    const int cause = file->cause;
+    const bool known = cause == ENOSPC || cause == EDQUOT || cause == EFBIG || cause == EIO;
+    return failure(error, "cannot write %s: %s", file->path,
+                   known ? strerror(cause) : "HDF5 failed; is the disk full?");
+}
+
+hid_t h5_check(h5_file *file, hid_t outcome) {
+    const int cause = file->driver ? file->driver->cause : 0;
+    if ((outcome < 0 || cause != 0) && !file->failed) {
+        file->failed = true;
+        file->cause = cause != 0 ? cause : errno;
+        kerrnit_error error;
+        h5_write_status(file, &error);
+        if (file->on_failure.handle)
+            file->on_failure.handle(file->on_failure.context, &error);
+    }
+    return outcome;
+}
 
 hid_t h5_access_list(h5_file *file, hid_t base) {
     HOLD_H5_LOCK;

@@ -1,4 +1,3 @@
-#include <errno.h>
 #include <fftw3.h>
 #include <gsl/gsl_version.h>
 #include <stdio.h>
@@ -6,28 +5,6 @@
 
 #include "common/build_info.h"
 #include "common/formats/h5_lock.h"
-
-hid_t h5_check(h5_file *file, hid_t outcome) {
-    const int cause = file->driver ? file->driver->cause : 0;
-    if ((outcome < 0 || cause != 0) && !file->failed) {
-        file->failed = true;
-        file->cause = cause != 0 ? cause : errno;
-        kerrnit_error error;
-        h5_write_status(file, &error);
-        if (file->on_failure.handle)
-            file->on_failure.handle(file->on_failure.context, &error);
-    }
-    return outcome;
-}
-
-kerrnit_status h5_write_status(const h5_file *file, kerrnit_error *error) {
-    if (!file->failed)
-        return KERRNIT_OK;
-    const int cause = file->cause;
-    const bool known = cause == ENOSPC || cause == EDQUOT || cause == EFBIG || cause == EIO;
-    return failure(error, "cannot write %s: %s", file->path,
-                   known ? strerror(cause) : "HDF5 failed; is the disk full?");
-}
 
 /* HDF5 must not read back what never reached the disk. Ranks, though, stay in step. */
 static bool is_given_up(const h5_file *file) {

@@ -8,6 +8,7 @@ whose type does not say what it is, unless the first comment of kerrnit.h has th
 import re
 import textwrap
 from collections.abc import Iterator
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 from .page import ROOT, Page, sentence
@@ -61,7 +62,7 @@ def add_members(page: Page, name: str, code: str, comment: str) -> None:
     for declaration, above, after in members(body, ";" if "struct" in code[:16] else ","):
         own = re.sub(r"\[.*?\]", "", above + after).strip()  # a default alone is no description
         for member in declared_names(declaration):
-            if not (own or member == "reserved" or mentions(comment, member)):
+            if not (own or mentions(comment, member)):
                 page.undescribed.append(f"{name}: {member}")
 
 
@@ -111,9 +112,19 @@ def add_header(page: Page, header: Path, shared: list[str]) -> None:
         comment, group = comment_text(token["comment"] or ""), []
 
 
+def in_reading_order(folder: Path) -> Iterator[Path]:
+    """kerrnit.h, and then each of its parts after those that it includes."""
+    parts = {
+        path.name: re.findall(r"#include <kerrnit/(.+)>", path.read_text())
+        for path in sorted(folder.glob("kerrnit/*.h"))
+    }
+    yield folder / "kerrnit.h"
+    yield from (folder / "kerrnit" / name for name in TopologicalSorter(parts).static_order())
+
+
 def page(folder: Path = ROOT / "common" / "include") -> Page:
     result = Page()
     shared = re.findall(r"`(\w+)`", (folder / "kerrnit.h").read_text().split("*/")[0])
-    for header in sorted(folder.glob("*.h")):
+    for header in in_reading_order(folder):
         add_header(result, header, shared)
     return result

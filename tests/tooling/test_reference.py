@@ -71,7 +71,7 @@ def test_gaps_in_a_header_are_found(tmp_path):
         "KERRNIT_API void kerrnit_partly(double a, double p, double r, kerrnit_error *error);\n\n"
         "/* Has a time t. */\n"
         "typedef struct {\n    double t;\n    double e; /* its own */\n    int n; /* [1] */\n"
-        "    double x;\n    double reserved[2];\n} kerrnit_result;\n"
+        "    double x;\n} kerrnit_result;\n"
     )
     gaps = ["kerrnit_bare", "kerrnit_partly: a", "kerrnit_result: n", "kerrnit_result: x"]
     assert c_library.page(tmp_path).undescribed == gaps
