@@ -120,15 +120,16 @@ static const char *text_of(const option *one) {
     return *(const char *const *)((const char *)one->settings + one->field->offset);
 }
 
-/* Any option's text may name an input, so a new option is safe without a word. */
+/* Any option's text may name an input, so a new option is safe without a word. A folder is left
+   to its reader, as one may well be named after a method. */
 static kerrnit_status protect_inputs(const parser *self, kerrnit_error *error) {
     const option *end = self->options + self->count;
     for (const option *input = self->options; input < end; input++) {
         if (!input->field->is_output)
-            TRY(refuse_output_onto_input("-", text_of(input), error));
+            TRY(refuse_output_onto_file("-", text_of(input), error));
         for (const option *output = self->options; output < end; output++)
             if (output->field->is_output && output != input)
-                TRY(refuse_output_onto_input(text_of(output), text_of(input), error));
+                TRY(refuse_output_onto_file(text_of(output), text_of(input), error));
     }
     return KERRNIT_OK;
 }

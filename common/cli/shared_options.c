@@ -1,6 +1,8 @@
 #include "common/cli/shared_options.h"
 
 #include "common/force/force.h"
+#include "common/io/same_file.h"
+#include "common/sources/shipped_data.h"
 
 const char *const part_names[] = {"full", "dissipative", "conservative", NULL};
 
@@ -32,6 +34,15 @@ kerrnit_status refuse_outputs_onto_force(const char *output, const char *plot,
         return KERRNIT_OK;
     TRY(refuse_output_onto_force(output ? output : "-", force, error));
     return refuse_output_onto_force(plot, force, error);
+}
+
+kerrnit_status refuse_outputs_onto_data(const char *output, const char *plot, const char *path,
+                                        const char *name, kerrnit_error *error) {
+    char shipped[SHIPPED_PATH_SIZE];
+    if (!path && shipped_data_find(name, shipped, NULL) == KERRNIT_OK)
+        path = shipped;
+    TRY(refuse_output_onto_input(output ? output : "-", path, error));
+    return refuse_output_onto_input(plot, path, error);
 }
 
 const field sample_fields[] = {{"samples", .type = FIELD_INTEGER,

@@ -28,6 +28,10 @@ extern const field force_fields[];
 kerrnit_status refuse_outputs_onto_force(const char *output, const char *plot,
                                          const kerrnit_force *force, kerrnit_error *error);
 
+/* The same for the file or folder `path`, or if that is NULL for the one that ships as `name`. */
+kerrnit_status refuse_outputs_onto_data(const char *output, const char *plot, const char *path,
+                                        const char *name, kerrnit_error *error);
+
 /* --samples, into an int, and --qr, into a double. */
 extern const field sample_fields[], phase_fields[];
 

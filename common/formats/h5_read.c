@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "common/formats/h5_lock.h"
@@ -21,6 +22,21 @@ kerrnit_status h5_check_format(h5_file *file, const h5_format *format, kerrnit_e
                          file->path, file->version, kerrnit_version(), format->version,
                          file->version < 1 ? "" : "; use a newer kerrnit");
     return KERRNIT_OK;
+}
+
+/* The signature comes first, or after a user block of 512 bytes times a power of two. */
+bool is_hdf5_file(const char *path) {
+    struct stat kind;
+    FILE *file = stat(path, &kind) == 0 && S_ISREG(kind.st_mode) ? fopen(path, "rb") : NULL;
+    if (!file)
+        return false;
+    bool matches = false;
+    char start[8];
+    for (off_t at = 0; !matches && fseeko(file, at, SEEK_SET) == 0 && fread(start, 8, 1, file) == 1;
+         at = at ? 2 * at : 512)
+        matches = memcmp(start, "\211HDF\r\n\032\n", 8) == 0;
+    fclose(file);
+    return matches;
 }
 
 kerrnit_status h5_open(const char *path, const h5_format *format, h5_file *file,

@@ -3,7 +3,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "common/formats/h5_lock.h"
 #include "common/text/number.h"
@@ -19,18 +18,6 @@ typedef struct {
 
 void disable_hdf5_exit_handler(void) {
     H5dont_atexit();
-}
-
-bool is_hdf5_file(const char *path) {
-    struct stat kind;
-    FILE *file = stat(path, &kind) == 0 && S_ISREG(kind.st_mode) ? fopen(path, "rb") : NULL;
-    if (!file)
-        return false;
-    char start[8];
-    const bool matches =
-        fread(start, 8, 1, file) == 1 && memcmp(start, "\211HDF\r\n\032\n", 8) == 0;
-    fclose(file);
-    return matches;
 }
 
 static herr_t list_attribute(hid_t object, const char *name, const H5A_info_t *info, void *data) {

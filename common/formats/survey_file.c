@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "common/formats/h5.h"
-#include "common/formats/h5_folder.h"
+#include "common/io/h5_folder.h"
 #include "common/io/same_file.h"
 #include "common/solver_limits.h"
 

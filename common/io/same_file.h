@@ -7,6 +7,10 @@
 
 /* Bad input if both are one regular file. Either may be NULL or absent. The input "-" is standard
    input, and the output "-" standard output. */
+kerrnit_status refuse_output_onto_file(const char *output, const char *input, kerrnit_error *error);
+
+/* The same for an input that may be a folder of HDF5 files. A new one there is refused too, since
+   the next run would read it. */
 kerrnit_status refuse_output_onto_input(const char *output, const char *input,
                                         kerrnit_error *error);
 

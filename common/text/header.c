@@ -209,7 +209,7 @@ kerrnit_status header_read(char *const *names, int count, const wanted_column *c
             continue;
         TRY(check_spelling(names[place], columns, found, error));
         found->unknown++;
-        append(found->unknown_names, sizeof found->unknown_names, "%.30s\n", names[place]);
+        append(found->unknown_names, sizeof found->unknown_names, "%.60s\n", names[place]);
     }
     for (int i = 0; columns[i].name; i++)
         if (found->columns[i].place < 0 && !columns[i].optional &&

@@ -31,8 +31,9 @@ typedef struct {
 
 typedef struct {
     int count, unknown; /* of the file's names, and of those that no column took */
+    long line;          /* where it stands in a file of text */
     found_column columns[WANTED_COLUMN_LIMIT];
-    char unknown_names[256]; /* each ends with a newline */
+    char unknown_names[4096]; /* each ends with a newline */
 } header_map;
 
 static inline bool header_has_stand_in(const header_map *found, const wanted_column *wanted) {

@@ -117,7 +117,7 @@ kerrnit_status number_parse_among(const char *text, decimal_marks marks, double 
     if (!scan(text, &number))
         return bad_input(error, "'%.40s' is not a finite number, such as 7.1 or 1e-5", text);
     const bool by_commas = marks.commas > marks.points;
-    const bool by_points = marks.points > marks.commas || marks.commas == 0;
+    const bool by_points = !marks.may_group && (marks.points > marks.commas || marks.commas == 0);
     const bool is_decimal = number.mark == ',' ? by_commas : by_points;
     if (may_group_thousands(&number) && !is_decimal)
         return bad_input(error, "'%.40s' is ambiguous: write %.*s%.3s, or %.*s%c%.3s0", text,

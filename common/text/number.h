@@ -14,10 +14,15 @@ kerrnit_status number_parse(const char *text, double *value, kerrnit_error *erro
 /* How many numbers of one file have shown each decimal mark beyond doubt. */
 typedef struct {
     int points, commas;
+    bool may_group; /* a point may group thousands, whatever the others show */
 } decimal_marks;
 
 /* Says whether the text has the form of a number, and adds the mark that it shows. */
 bool number_inspect(const char *text, decimal_marks *marks);
+
+static inline bool is_number(const char *text) {
+    return number_inspect(text, &(decimal_marks){0});
+}
 
 /* As number_parse. Where commas outnumber points, 1,250 passes and 1.250 is refused. */
 kerrnit_status number_parse_among(const char *text, decimal_marks marks, double *value,

@@ -66,6 +66,7 @@ kerrnit_status table_read_header(const text_table *self, char separator, bool co
     if (self->row->filled > CELL_LIMIT)
         return bad_input(error, "the header is past the limit of %d columns", CELL_LIMIT);
     TRY(header_read(self->row->cell, self->row->filled, columns, &head->names, error));
+    head->names.line = self->line;
     for (int i = 0; separator == ' ' && columns[i].name; i++) {
         const int place = head->names.columns[i].place;
         unit_scale unused;

@@ -27,7 +27,7 @@ static char numbers_separator(text_table *self, const char *line) {
     for (const char *one = SEPARATORS; *one; one++) {
         table_split(self, line, *one);
         int numbers = 0;
-        while (number_inspect(cells_at(self->row, numbers), &(decimal_marks){0}))
+        while (is_number(cells_at(self->row, numbers)))
             numbers++;
         if (numbers >= least && numbers == self->row->filled)
             return *one;
@@ -227,7 +227,7 @@ static kerrnit_status read_units_row(text_table *self, line_mark *rows, kerrnit_
         const char *cell = text_table_cell(self, i);
         if (strcmp(cell, "1") == 0)
             continue;
-        if (number_inspect(cell, &(decimal_marks){0}))
+        if (is_number(cell))
             return KERRNIT_OK;
         found_column alone = {0};
         header_set_unit(&self->request->columns[i], cell, &alone, NULL);
@@ -253,7 +253,7 @@ static line_mark skip_prose(text_table *self) {
             return mark;
         table_split(self, line, self->separator);
         for (int i = 0; self->request->columns[i].name; i++)
-            if (number_inspect(text_table_cell(self, i), &(decimal_marks){0}))
+            if (is_number(text_table_cell(self, i)))
                 return mark;
     }
 }
@@ -270,7 +270,7 @@ static bool ahead_has_comma(text_table *self, size_t limit) {
 static void find_decimal_marks(text_table *self, line_mark rows) {
     const size_t limit = rows.offset + LOOK_AHEAD_BYTES;
     line_reader_return(self->reader, rows);
-    if (!ahead_has_comma(self, limit))
+    if (self->separator != ';' && !ahead_has_comma(self, limit))
         return;
     line_reader_return(self->reader, rows);
     const header_line head = self->head;

@@ -25,29 +25,6 @@ kerrnit_status text_table_open(const char *path, FILE *stream, const table_reque
     return status;
 }
 
-kerrnit_status text_table_blame(const text_table *table, kerrnit_error *error) {
-    error_add_context(error, "%s, line %ld", table->path, table->line);
-    return KERRNIT_BAD_INPUT;
-}
-
-const char *text_table_cell(const text_table *table, int column) {
-    return cells_at(table->row, table->head.names.columns[column].place);
-}
-
-int table_column_at(const text_table *self, int place) {
-    for (int column = 0; self->request->columns[column].name; column++)
-        if (self->head.names.columns[column].place == place)
-            return column;
-    return -1;
-}
-
-bool table_wants_cell_from(const text_table *self, int place) {
-    for (int column = 0; self->request->columns[column].name; column++)
-        if (self->head.names.columns[column].place >= place)
-            return true;
-    return false;
-}
-
 /* Spaces cannot show an empty cell, so a short row may lack any cell that need not be there. */
 static bool may_be_shifted(const text_table *self) {
     if (self->separator != ' ' || self->row->count >= self->head.names.count)
@@ -79,20 +56,30 @@ static kerrnit_status check_cell_count(const text_table *self, kerrnit_error *er
     return text_table_blame(self, error);
 }
 
+/* Semicolons are the sign of a locale whose points group thousands, unless other numbers show
+   decimal points. A mass such as 500.000 is more likely grouped even then. */
+static decimal_marks marks_for(const text_table *self, const wanted_column *wanted) {
+    decimal_marks marks = self->marks;
+    marks.may_group = wanted->kind == QUANTITY_MASS ? self->separator != ','
+                                                    : self->separator == ';' && marks.points == 0;
+    return marks;
+}
+
 static kerrnit_status read_cell(const text_table *self, int column, bool is_time, time_value *time,
                                 kerrnit_error *error) {
     const char *cell = text_table_cell(self, column);
     const wanted_column *wanted = &self->request->columns[column];
     const unit_scale bare = self->head.names.columns[column].unit;
-    *time = (time_value){NAN, false};
+    *time = (time_value){.value = NAN};
     TRY(check_cell_count(self, error));
     kerrnit_status status = KERRNIT_OK;
     if (!*cell && table_needs_cell(self, column)) {
         status = bad_input(error, "the value is missing");
     } else if (*cell && is_time) {
-        status = time_parse_among(cell, self->marks, bare, time, error);
+        status = time_parse_among(cell, marks_for(self, wanted), bare, time, error);
+        time->is_bare &= !self->head.names.columns[column].has_unit;
     } else if (*cell) {
-        status = number_parse_among(cell, self->marks, &time->value, error);
+        status = number_parse_among(cell, marks_for(self, wanted), &time->value, error);
         time->value *= bare.factor;
     }
     if (status == KERRNIT_OK)

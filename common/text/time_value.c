@@ -10,7 +10,7 @@
 static kerrnit_status parse_clock(const char *text, time_value *time, kerrnit_error *error) {
     static const char separators[] = "-::";
     static const double seconds[] = {86400, 3600, 60, 1};
-    *time = (time_value){0, true};
+    *time = (time_value){.in_seconds = true};
     const char *at = text;
     for (int part = strchr(text, '-') ? 0 : 1; part < 4; part++) {
         const size_t length = strspn(at, "0123456789");
@@ -44,6 +44,7 @@ kerrnit_status time_parse_among(const char *text, decimal_marks marks, unit_scal
                          "'%.40s' is not a time: give a finite number, bare or with one of the "
                          "units M, s, min, h, d, wk and yr",
                          text);
+    time->is_bare = !*name;
     *name = '\0';
     TRY(number_parse_among(number, marks, &time->value, error));
     time->in_seconds = used.in_seconds;
@@ -55,6 +56,15 @@ kerrnit_status time_parse_among(const char *text, decimal_marks marks, unit_scal
 
 kerrnit_status time_parse(const char *text, time_value *time, kerrnit_error *error) {
     return time_parse_among(text, (decimal_marks){0}, (unit_scale){1, false}, time, error);
+}
+
+kerrnit_status time_require_unit(time_value time, kerrnit_error *error) {
+    if (!time.is_bare || time.value == 0)
+        return KERRNIT_OK;
+    return bad_input(error,
+                     "beside results in seconds, a bare time is ambiguous: write '%.15gs' for "
+                     "seconds, or '%.15gM' for units of the primary's mass",
+                     time.value, time.value);
 }
 
 kerrnit_status time_in_M(time_value time, double mass, double *value, kerrnit_error *error) {

@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <pthread.h>
 
-#include "common/formats/h5_folder.h"
 #include "common/geodesic/equatorial.h"
+#include "common/io/h5_folder.h"
 #include "common/solver_limits.h"
 #include "common/sources/shipped_data.h"
 #include "common/text/words.h"

@@ -11,7 +11,7 @@ const field amplitude_fields[] = {
     {"amplitudes", OPTION(amplitudes), CHOICES("", "relativistic", "exact", "quadrupole"),
      .value_name = "KIND",
      .help = "Teukolsky amplitudes from a table, the same solved along the run, or the quadrupole "
-             "formula; the default is the first, but the last with --tables or --force"},
+             "formula; the default is the first"},
     {"amplitude-table", OPTION(table), .value_name = "FILE",
      .help = "relativistic amplitudes from this table, in place of the shipped one"},
     {"modes", OPTION(modes), .value_name = "L,M",

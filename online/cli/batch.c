@@ -25,6 +25,8 @@ typedef struct {
     size_t total, continued, ignored_ends, stops[KERRNIT_STOP_ERROR + 1];
     long first_ignored_end; /* its line */
     kerrnit_status gravest;
+    long header_line; /* of the last header whose columns were looked at */
+    char unread[3 * sizeof((header_map *)0)->unknown_names];
 
     size_t count;
     long lines[BLOCK];
@@ -34,6 +36,20 @@ typedef struct {
     bool unreadable[BLOCK];
     kerrnit_error read_errors[BLOCK], run_errors[BLOCK];
 } batch;
+
+/* Files that were joined have several headers. */
+static void warn_of_unread_columns(batch *self) {
+    const long line = text_table_header(self->table)->line;
+    if (line == self->header_line)
+        return;
+    self->header_line = line;
+    char unread[sizeof self->unread];
+    batch_columns_unread(&self->columns, self->table, unread, sizeof unread);
+    if (*unread && strcmp(unread, self->unread) != 0)
+        fprintf(stderr, "warning: the batch does not read the columns %s\n",
+                unread); /* any length */
+    memcpy(self->unread, unread, strlen(unread) + 1);
+}
 
 /* A column that cannot be honoured refuses the file while no work would be lost, and then its row.
  */
@@ -51,6 +67,8 @@ static kerrnit_status read_row(batch *self, size_t i, kerrnit_error *error) {
     self->rows[i] = self->given[i].run;
     if (self->unreadable[i])
         self->rows[i].mass_ratio = NAN; /* so that its run is refused */
+    else
+        warn_of_unread_columns(self);
     return KERRNIT_OK;
 }
 

@@ -235,6 +235,28 @@ echoed_columns batch_columns_echoed(const text_table *table) {
     return echoed;
 }
 
+static void list_name(char *text, size_t size, const char *name, size_t length) {
+    kerrnit_error printable;
+    error_write(&printable, "%.*s", (int)length, name);
+    if (length > 0)
+        append(text, size, "%s'%s'", *text ? ", " : "", printable.message);
+}
+
+void batch_columns_unread(const batch_columns *self, const text_table *table, char *text,
+                          size_t size) {
+    const header_map *names = text_table_header(table);
+    *text = '\0';
+    for (int column = ROW_COLUMNS; column < self->count; column++)
+        if (self->look_alikes[column] && has_column(table, column))
+            list_name(text, size, names->columns[column].name, strlen(names->columns[column].name));
+    int listed = 0;
+    for (const char *name = names->unknown_names, *end; (end = strchr(name, '\n'));
+         name = end + 1, listed++)
+        list_name(text, size, name, (size_t)(end - name));
+    if (listed < names->unknown)
+        append(text, size, " and %d more", names->unknown - listed);
+}
+
 static bool is_same_text(const char *cell, const char *own) {
     double given, used;
     return own && (same_name(cell, own) ||

@@ -54,6 +54,10 @@ kerrnit_status batch_columns_read(const batch_columns *self, const text_table *t
 kerrnit_status batch_columns_check(const batch_columns *self, const text_table *table,
                                    const batch_row *row, kerrnit_error *error);
 
+/* Lists the columns of the current header that no row reads, or gives "". */
+void batch_columns_unread(const batch_columns *self, const text_table *table, char *text,
+                          size_t size);
+
 echoed_columns batch_columns_echoed(const text_table *table);
 
 #endif

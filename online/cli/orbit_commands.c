@@ -107,7 +107,7 @@ static kerrnit_status write_from_tables(const settings *self, const kerrnit_tabl
     const kerrnit_term_choice choice = table_options_choice(&self->tables, tables);
     const kerrnit_orbit orbit = {choice.a, self->orbit.p, wants_rho ? 0 : self->orbit.e, 1};
     TRY(require_spin(tables, choice.a, error));
-    TRY(refuse_output_onto_tables(self->output, &self->tables, error));
+    TRY(refuse_outputs_onto_data(self->output, NULL, self->tables.path, "invariant.h5", error));
     kerrnit_coefficients coefficients;
     double rho;
     TRY(wants_rho ? kerrnit_tables_periapsis_for(tables, choice, orbit.p, &rho, error)

@@ -150,7 +150,6 @@ static kerrnit_status read_options(const run_options *options, kerrnit_inspiral_
         return bad_input(error, "give --Phi-r0 or --qr0, not both");
     if (!isnan(run->phi0 + run->Phi_phi0))
         return bad_input(error, "give --Phi-phi0 or --phi0, not both");
-    run->from_defaults = true;
     run->t_end = INFINITY;
     run->duration = NAN;
     run->qr0 = given_or(run->qr0, DEFAULT_ANGLE);
@@ -192,8 +191,7 @@ kerrnit_status refuse_outputs_onto_sources(const char *output, const char *plot,
                                            kerrnit_error *error) {
     if (setup->force)
         return refuse_outputs_onto_force(output, plot, setup->force, error);
-    TRY(refuse_output_onto_tables(output, &options->tables, error));
-    return plot ? refuse_output_onto_tables(plot, &options->tables, error) : KERRNIT_OK;
+    return refuse_outputs_onto_data(output, plot, options->tables.path, "invariant.h5", error);
 }
 
 void run_setup_close(run_setup *setup) {

@@ -4,8 +4,6 @@
 
 #include "common/cli/command.h"
 #include "common/defaults.h"
-#include "common/io/same_file.h"
-#include "common/sources/shipped_data.h"
 
 const field table_fields[] = {
     {"a", FIELD(table_options, a), .value_name = "A",
@@ -45,14 +43,6 @@ kerrnit_status require_spin(const kerrnit_tables *tables, double a, kerrnit_erro
     const kerrnit_tables_coverage covered = kerrnit_tables_cover(tables);
     return bad_input(error, "give the spin --a, from %g to %g, or else --tables FILE for one spin",
                      covered.a_min, covered.a_max);
-}
-
-kerrnit_status refuse_output_onto_tables(const char *output, const table_options *options,
-                                         kerrnit_error *error) {
-    char path[SHIPPED_PATH_SIZE];
-    if (options->path || shipped_data_find("invariant.h5", path, NULL) != KERRNIT_OK)
-        return KERRNIT_OK;
-    return refuse_output_onto_input(output ? output : "-", path, error);
 }
 
 void write_table_keys(result *out, const kerrnit_tables *tables) {

@@ -23,10 +23,6 @@ kerrnit_term_choice table_options_choice(const table_options *options,
 /* Refuses a choice without a spin. */
 kerrnit_status require_spin(const kerrnit_tables *tables, double a, kerrnit_error *error);
 
-/* Keeps an output, which may be NULL, off the shipped tables if those are in use. */
-kerrnit_status refuse_output_onto_tables(const char *output, const table_options *options,
-                                         kerrnit_error *error);
-
 /* The keys that say what the tables hold, and which of the invariant terms were taken. A NaN chi2
    is left out. */
 void write_table_keys(result *out, const kerrnit_tables *tables);

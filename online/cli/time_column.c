@@ -21,7 +21,7 @@ kerrnit_status time_column_read(const char *path, bool seconds, double mass, col
     kerrnit_status status = time_column_convert(file, file->keys[0], &seconds, error);
     double *t = file->values[0];
     for (size_t i = 0; status == KERRNIT_OK && i < file->rows; i++)
-        status = time_in_M((time_value){t[i], seconds}, mass, &t[i], error);
+        status = time_in_M((time_value){t[i], .in_seconds = seconds}, mass, &t[i], error);
     if (status != KERRNIT_OK)
         error_add_context(error, "%s", path);
     return status;

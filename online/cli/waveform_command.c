@@ -159,10 +159,22 @@ static kerrnit_status write_result(writer *self, kerrnit_error *error) {
     return KERRNIT_OK;
 }
 
+static kerrnit_status require_unit(const char *name, time_value time, kerrnit_error *error) {
+    const kerrnit_status status = time_require_unit(time, error);
+    if (status != KERRNIT_OK)
+        error_add_context(error, "--%s", name);
+    return status;
+}
+
 static kerrnit_status check_options(const settings *given, kerrnit_error *error) {
     if ((!isnan(given->distance) || given->seconds) && isnan(given->run.mass))
         return bad_input(error,
                          "--distance and --seconds need --mass, the primary's in solar masses");
+    if (given->seconds) {
+        TRY(require_unit("dt", given->dt, error));
+        TRY(require_unit("t-end", given->run.t_end, error));
+        TRY(require_unit("duration", given->run.duration, error));
+    }
     if (given->times && !isnan(given->dt.value))
         return bad_input(error, "give --dt or --times, not both");
     if (given->voices && given->polar_form)
@@ -238,6 +250,8 @@ static kerrnit_status check_and_write(writer *self, kerrnit_error *error) {
     TRY(run_setup_open(&given->run, &self->setup, error));
     TRY(run_setup_for_one(&given->run, "waveform", &self->setup, error));
     TRY(refuse_outputs_onto_sources(given->output, given->plot, &given->run, &self->setup, error));
+    TRY(refuse_outputs_onto_data(given->output, given->plot, given->amplitudes.table, "amplitudes",
+                                 error));
     TRY(check_options(given, error));
     return write_waveform(self, error);
 }
@@ -274,7 +288,8 @@ static const field fields[] = {
      .help = "give the (2,2) mode, as h22_re and h22_im; the three angles do not affect it"},
     {"amplitude-phase", FIELD(settings, polar_form),
      .help = "give the modulus and continuous argument of h_plus + i h_cross, or of the mode"},
-    {"seconds", FIELD(settings, seconds), .help = "give t in seconds, and not in M"},
+    {"seconds", FIELD(settings, seconds),
+     .help = "give t in seconds, and not in M; the options' times then need their units"},
     {"voices", FIELD(settings, voices), .range = "[1, 1000000]", .value_name = "N",
      .help = "in place of the samples, give the amplitude, frequency and phase of the N strongest "
              "voices (m, n), by default at 256 even times"},
@@ -285,9 +300,9 @@ const command waveform_command = {
     .summary = "an inspiral's gravitational waves",
     .description =
         "Gives the gravitational waves of an inspiral, at even times up to its end. The phases are "
-        "the inspiral's own. The amplitudes come from the Teukolsky equation, or with --tables or "
-        "--force from the quadrupole formula, which is approximate. The line '# amplitudes=' says "
-        "which.",
+        "the inspiral's own. The amplitudes come from the Teukolsky equation, unless --amplitudes "
+        "asks "
+        "for the quadrupole formula, which is approximate. The line '# amplitudes=' says which.",
     .examples = "kerrnit waveform --a 0.7 --p0 8 --e0 0.6 --mass-ratio 1e-5 --mass 1e6 --dt 5s "
                 "--theta 1 --phi 0 --distance 1 -o wave.h5\n"
                 "kerrnit waveform --a 0.7 --p0 8 --e0 0.6 --mass-ratio 1e-5 --theta 1 --voices 5\n"

@@ -1,4 +1,4 @@
-"""Stored files: every released format opens, and a damaged file gets one line."""
+"""A damaged file, or one that cannot be written, gets one line."""
 
 import shutil
 import subprocess
@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 import pytest
 
-from tests.programs import BUILD, DATA, OFFLINE, ONLINE, ROOT, execute, kerrnit, offline, refusal
+from tests.programs import BUILD, DATA, OFFLINE, ONLINE, ROOT, execute, refusal
 
 FORMATS = DATA / "formats"
 ORBIT = {"p": 21, "e": 0.07}
@@ -16,40 +16,6 @@ ORBIT = {"p": 21, "e": 0.07}
 @pytest.fixture
 def copy(tmp_path):
     return shutil.copy(FORMATS / "tables-1.h5", tmp_path / "table.h5")
-
-
-def test_tables_of_version_1():
-    stored = kerrnit("coefficients", tables=FORMATS / "tables-1.h5", **ORBIT).last
-    direct = offline("coefficients", force="analytic", a=0.5, **ORBIT).last
-    assert stored == pytest.approx(direct, rel=1e-4)
-
-
-def test_a_model_of_version_1():
-    stored = kerrnit("force", force=FORMATS / "model-1.h5", a=0.5, **ORBIT)
-    direct = offline("selfforce", a=0.5, **ORBIT)
-    np.testing.assert_allclose(stored.a_r, direct.a_r, rtol=1e-3)
-
-
-def test_a_result_of_version_1(tmp_path):
-    circular = {
-        "force": "analytic",
-        "a": 0,
-        "p0": 10,
-        "e0": 0,
-        "mass_ratio": 0,
-        "t_end": 400,
-        "dt": 10,
-    }
-    kerrnit("waveform", **circular, output=tmp_path / "new.csv")
-    assert kerrnit("mismatch", FORMATS / "result-1.h5", tmp_path / "new.csv").mismatch[0] < 1e-12
-
-
-def test_a_checkpoint_of_version_1(tmp_path):
-    shutil.copytree(FORMATS / "checkpoint-1", tmp_path / "model.h5.checkpoint")
-    done = offline("model", DATA / "small-model.ini", output=tmp_path / "model.h5")
-    assert "resuming from 4 finished" in done.stderr and "damaged" not in done.stderr
-    with h5py.File(tmp_path / "model.h5") as new, h5py.File(FORMATS / "model-1.h5") as old:
-        np.testing.assert_allclose(new["orbit_samples"], old["orbit_samples"], atol=1e-8)
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from tests.programs import ONLINE, command, execute, kerrnit, parse, refusal
 START = {"p0": 7.1, "e0": 0.48, "mass_ratio": 1e-5}
 HEAD, ROW = "p0,e0,mass_ratio", "7.1,0.48,1e-5"
 SPACED_HEAD, SPACED_ROW = HEAD.replace(",", " "), ROW.replace(",", " ")
+UNREAD = "does not read the columns"
 ECSV = "# %ECSV 1.0\n# ---\n# datatype:\n# - {name: t_end, unit: %s, datatype: float64}\n"
 
 
@@ -71,7 +72,8 @@ def test_a_row_keeps_its_end(text, batch, tables):
     alone = kerrnit("inspiral", tables=tables, **START, t_end=1000)
     found = kerrnit("inspiral", **batch(text))
     assert ends(found) == [pytest.approx(ends(alone)[-1], rel=1e-13)]
-    assert (found.t[0], found.stderr) == (1000, "")
+    assert found.t[0] == 1000
+    assert all(UNREAD in line for line in found.stderr.splitlines())
 
 
 @pytest.mark.parametrize(
@@ -253,3 +255,48 @@ def test_a_mode_on_standard_input(name, tables, tmp_path):
             command(ONLINE, "mismatch", path, "-"), stdin=file, text=True
         )
     assert piped == execute(ONLINE, "mismatch", path, path).stdout
+
+
+@pytest.mark.parametrize(
+    ("columns", "unread"),
+    [
+        (["a", "spin1", "\u03c72", "mass1", "e_plunge"], ["spin1", "\u03c72", "mass1", "e_plunge"]),
+        (["a", "chi"], ["chi"]),
+        (["a", "p", "name"], ["p", "name"]),
+        (["a", *(f"a_long_note_{i}" for i in range(99))], [f"a_long_note_{i}" for i in range(99)]),
+        (["a"], []),
+    ],
+)
+def test_one_line_names_every_unread_column(columns, unread, batch):
+    text = ",".join([HEAD, *columns]) + f"\n{ROW}{',0.9' * len(columns)}" * 2 + "\n"
+    said = kerrnit("inspiral", **batch(text * 2), t_end=10).stderr
+    assert said.count("\n") == bool(unread)
+    assert said.split("'")[1::2] == unread
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "p0;e0;mass_ratio;mass\n7;0;1e-5;500.000",
+        "p0;e0;mass_ratio;mass\n7.1;0.48;1e-5;500.000",
+        "p0\te0\tmass_ratio\tmass\n7\t0\t1e-5\t500.000",
+        "p0;e0;mass_ratio;t_end\n7;0;1e-5;500.000",
+    ],
+)
+def test_a_point_that_may_group_thousands(text, batch):
+    done = execute(ONLINE, "inspiral", **batch(text))
+    assert done.returncode == 2 and "'500.000' is ambiguous: write 500000" in done.stderr
+
+
+def test_semicolons_with_decimal_points(batch):
+    found = kerrnit("inspiral", **batch("p0;e0;mass_ratio;t_end\n7.125;0.48;1e-5;500.000"))
+    assert (found.p0[0], found.t[0]) == (7.125, 500)
+
+
+@pytest.mark.parametrize("name", ["dt", "t_end", "duration"])
+def test_a_bare_time_beside_seconds(name):
+    run = {"a": 0.9, "e0": 0.1, "mass_ratio": 1e-5, "mass": 1e6, "seconds": True}
+    run |= {"dt": "10M", "t_end": "1000M"} | ({} if name == "duration" else {"p0": 7})
+    said = refusal(ONLINE, "waveform", **run | {name: 864})
+    assert all(word in said for word in ("--" + name.replace("_", "-"), "'864s'", "'864M'"))
+    assert len(kerrnit("waveform", **run | {name: "864M"}).t) > 1

@@ -85,3 +85,23 @@ def test_a_plot_on_a_full_disk_leaves_the_earlier_one(t_end, words, tmp_path):
 
 def test_a_waveform_warns_of_a_spacing_that_aliases_it():
     assert "alias" in kerrnit("waveform", **CIRCULAR, t_end=4000, dt=80).stderr
+
+
+@pytest.mark.parametrize("shipped", [True, False])
+@pytest.mark.parametrize("output", ["amplitudes/slow.h5", "amplitudes/new.h5", "link.h5"])
+def test_an_output_inside_the_amplitude_table(shipped, output, inputs):
+    folder = inputs / "amplitudes"
+    folder.mkdir()
+    piece = shutil.copy(DATA / "formats" / "amplitudes-1.h5", folder / "slow.h5")
+    before = piece.read_bytes()
+    os.link(piece, "link.h5")
+    named = [] if shipped else ["--amplitude-table", "./amplitudes/"]
+    line = "waveform", "--tables", "t.h5", *START.split(), *named
+    assert "an input" in refusal(ONLINE, *line, output=output)
+    assert [file.read_bytes() for file in folder.iterdir()] == [before]
+
+
+def test_an_output_in_a_folder_that_is_named_like_a_method(inputs):
+    (inputs / "adiabatic").mkdir()
+    kerrnit("inspiral", *START.split(), tables="t.h5", method="adiabatic", output="adiabatic/a.h5")
+    assert (inputs / "adiabatic" / "a.h5").exists()

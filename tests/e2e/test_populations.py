@@ -71,7 +71,8 @@ def test_a_force_refuses_the_options_of_tables(option):
 def test_rows_that_start_from_their_plunge(batch):
     text = "e_final,duration [yr],name,mass,mass_ratio,a\n0.05,1,x,1e6,1e-5,0.9\n0,2,y,3e6,1e-5,\n"
     found = kerrnit("inspiral", **batch(text))
-    assert list(found.columns) == [*ENDS, "a", "mass", "duration", "e_final"] and not found.stderr
+    assert list(found.columns) == [*ENDS, "a", "mass", "duration", "e_final"]
+    assert found.stderr == "warning: the batch does not read the columns 'name'\n"
     assert found.t == pytest.approx([YEAR / 1e6, 2 * YEAR / 3e6], rel=1e-8)
     assert found.duration == pytest.approx(found.t, rel=1e-8)
     assert found.e == pytest.approx([0.05, 0], rel=1e-8)

@@ -38,6 +38,9 @@ KERRNIT_API const char *kerrnit_version(void);
 KERRNIT_API kerrnit_status kerrnit_time_parse(const char *text, double mass, double *time,
                                               kerrnit_error *error);
 
+/* Refuses such a text if it has no unit. Beside results in seconds, it could mean seconds or M. */
+KERRNIT_API kerrnit_status kerrnit_time_require_unit(const char *text, kerrnit_error *error);
+
 /* What the programs use where the user does not say how densely to sample. */
 typedef struct {
     double dt;         /* between a waveform's samples, in M [1] */

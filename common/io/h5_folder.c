@@ -1,4 +1,4 @@
-#include "common/formats/h5_folder.h"
+#include "common/io/h5_folder.h"
 
 #include <dirent.h>
 #include <stdio.h>
@@ -7,9 +7,12 @@
 #include "common/io/atomic_file.h"
 #include "common/text/words.h"
 
+bool is_h5_name(const char *name) {
+    return name[0] != '.' && (has_extension(name, ".h5") || has_extension(name, ".hdf5"));
+}
+
 static int is_hdf5(const struct dirent *entry) {
-    return entry->d_name[0] != '.' &&
-           (has_extension(entry->d_name, ".h5") || has_extension(entry->d_name, ".hdf5"));
+    return is_h5_name(entry->d_name);
 }
 
 kerrnit_status for_each_h5_file(const char *path, const char *kind, file_action act, void *context,

@@ -11,4 +11,7 @@ typedef kerrnit_status (*file_action)(const char *path, void *context, kerrnit_e
 kerrnit_status for_each_h5_file(const char *path, const char *kind, file_action act, void *context,
                                 kerrnit_error *error);
 
+/* Whether a file of this name, without its folder, would be one of those. */
+bool is_h5_name(const char *name);
+
 #endif
