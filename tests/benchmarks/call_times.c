@@ -34,9 +34,9 @@ static kerrnit_status at(setting *self) {
 }
 
 static kerrnit_status batch(setting *self) {
-    const kerrnit_batch_row row = {.p0 = 7.1, .e0 = 0.48, .mass_ratio = 1e-5, .t_end = INFINITY};
-    kerrnit_batch_result end;
-    return kerrnit_inspiral_batch(&self->start, 1, &row, 1, &end, NULL, &self->error);
+    const kerrnit_population_row row = kerrnit_population_defaults(&self->start);
+    kerrnit_population_result end;
+    return kerrnit_inspiral_population(&self->start, 1, &row, 1, &end, NULL, &self->error);
 }
 
 static kerrnit_status waveform(setting *self) {
