@@ -14,12 +14,13 @@ from numpy.typing import ArrayLike
 from kerrnit import _native
 from kerrnit._arrays import Array, Values, broadcast_shape
 from kerrnit._errors import BadInputError, WrongTypeError
-from kerrnit._native import SOLAR_MASS_SECONDS, new
+from kerrnit._native import SOLAR_MASS_SECONDS, YEAR_SECONDS, new
 
 Time = float | str | datetime.timedelta  # in M, or with a unit as in "1yr", which needs `mass`
 
 # What an astropy quantity is converted to. Any other argument is a pure number.
 _UNITS = {"mass": "solMass", "m1": "solMass", "m2": "solMass", "distance": "Gpc", "dist": "Gpc"}
+_UNITS |= {"f": "Hz", "f_min": "Hz", "f_max": "Hz", "fade": "s", "ramp": "s"}
 _UNITS |= dict.fromkeys(["qS", "phiS", "qK", "phiK", "Phi_theta0"], "rad")
 _UNITS |= dict.fromkeys(
     ["qr0", "qz0", "phi0", "Phi_r0", "Phi_phi0", "qr", "q_r", "q_z", "theta", "phi", "psi"], "rad"
@@ -222,6 +223,26 @@ def times(name: str, value: Any, mass: Any, bare_seconds: bool = False) -> Value
 def one_time(name: str, value: Any, mass: Any) -> float:
     found = times(name, value, mass)
     return found if type(found) is float else number(name, found)
+
+
+def _physical_time(name: str, value: Any, unit: float) -> float:
+    """In a unit of that many seconds, which a bare number is in already."""
+    if type(value) is float:
+        return value
+    found, in_seconds = _split_times(name, value, False)
+    if isinstance(value, str) and not in_seconds:
+        refuse(name, value, "needs a unit other than M, as in '5s' or '1yr'")
+    return number(name, found) / (unit if np.any(in_seconds) else 1)
+
+
+def seconds(name: str, value: Any) -> float:
+    """One time, for a call in which a bare one is in seconds."""
+    return _physical_time(name, value, 1.0)
+
+
+def years(name: str, value: Any) -> float:
+    """One time, for a call in which a bare one is in sidereal years."""
+    return _physical_time(name, value, YEAR_SECONDS)
 
 
 def time_in_m(time: Time | ArrayLike, mass: ArrayLike | None = None) -> Values:

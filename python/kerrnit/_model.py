@@ -60,6 +60,27 @@ _RUN_NAMES = MODEL_NAMES - SUM_NAMES - {"tables"}
 _NOT_OF_A_MODEL = {*RunOptions.__annotations__, *ARGUMENTS, "force", "part"} - MODEL_NAMES
 
 
+def source_arguments(
+    given: Sequence[Any], keywords: dict[str, Any], only: bool = False
+) -> Sequence[Any]:
+    """The arguments given by position, and then those that it takes out of a call's `keywords`.
+
+    With `only`, the call has no other keywords.
+    """
+    if not keywords:
+        return given
+    named = {name: keywords.pop(name) for name in ARGUMENTS if name in keywords}
+    if only and keywords:
+        raise WrongTypeError(f"{next(iter(keywords))} is not one of a source's arguments")
+    if not named:
+        return given
+    if twice := [name for name in ARGUMENTS[: len(given)] if name in named]:
+        raise WrongTypeError(f"{twice[0]} was given both by position and by name")
+    if missing := [name for name in ARGUMENTS[len(given) :] if name not in named]:
+        raise WrongTypeError(f"the source lacks {', '.join(missing)}")
+    return (*given, *named.values())
+
+
 class Model:
     """A kerrnit_model, and what it points to. It never changes, so threads may share it."""
 

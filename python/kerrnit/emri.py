@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kerrnit import _native
-from kerrnit._arguments import buffer, choice, flag, number
+from kerrnit._arguments import Time, buffer, choice, flag, seconds, years
 from kerrnit._errors import BadInputError, WrongTypeError, warn
 from kerrnit._few_keywords import KERR, accuracy_for, is_schwarzschild, plain_keywords
 from kerrnit._model import Model
@@ -58,14 +58,14 @@ class _Settings:
 class _Call:
     """One source's waveform. `samples` are those of the whole of T, and `dt` is in M."""
 
-    def __init__(self, settings: _Settings, source: Any, years: float, seconds: float) -> None:
+    def __init__(self, settings: _Settings, source: Any, T: float, dt: float) -> None:
         samples, unit = new("size_t *"), new("double *")
-        _native.source_samples(years, seconds, samples)
+        _native.source_samples(T, dt, samples)
         model = self.model = new("kerrnit_model *", settings.model.parameters[0])
         model.source_frame = settings.source_frame
-        _native.source_apply(source, years * YEAR_SECONDS, model, unit)
+        _native.source_apply(source, T * YEAR_SECONDS, model, unit)
         self.run, self.view = ffi.addressof(model, "inspiral"), ffi.addressof(model, "waveform")
-        self.settings, self.samples, self.dt = settings, samples[0], seconds / unit[0]
+        self.settings, self.samples, self.dt = settings, samples[0], dt / unit[0]
         # The last sample belongs to the run, however its time is rounded.
         model.inspiral.t_end = max(model.inspiral.t_end, (self.samples - 1) * self.dt)
 
@@ -169,16 +169,16 @@ class EMRIWaveform:
         Phi_r0: float,
         chi2: float | None = None,
         *,
-        T: float = 1.0,
-        dt: float = 10.0,
+        T: Time = 1.0,
+        dt: Time = 10.0,
         out: Any = None,
         **options: Any,
     ) -> Any:
         """The waveform of one source, at t = 0, dt, 2 dt, ... up to T or to a plunge.
 
         Args:
-            T: The duration, in sidereal years.
-            dt: The time between samples, in seconds.
+            T: The duration, in sidereal years, or with a unit as in "30d".
+            dt: The time between samples, in seconds, or with a unit.
             out: A complex128 vector to write into, or with `return_list` two float64 ones. It
                 needs room for every sample, and the result is a view of it.
             **options: Any keyword of the generator, to replace it for this call.
@@ -196,7 +196,7 @@ class EMRIWaveform:
         source = settings.model.source((*orbit, dist, qS, phiS, qK, phiK, *phases), chi2)
         if self._is_schwarzschild and source.a != 0:
             raise BadInputError(f"a = {source.a:g}, but a Schwarzschild model needs 0; see {KERR}")
-        call = _Call(settings, source, number("T", T), number("dt", dt))
+        call = _Call(settings, source, years("T", T), seconds("dt", dt))
         if settings.harmonics is None:
             rows = call.all_voices(out)
         else:

@@ -1,10 +1,12 @@
 """EMRIWaveform's arguments, units, frames, padding and buffers."""
 
+import datetime
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from astropy import units as u
 
 import kerrnit
 from tests.programs import BUILD, succeed
@@ -67,6 +69,18 @@ def test_a_wide_circular_orbit_has_the_size_and_ellipse_of_its_geometry(x0):
     assert np.sign(np.angle(h[1] / h[0])) == -np.sign(cosine)
 
 
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"T": 1e-3 * YEAR * u.s, "dt": u.min / 3},
+        {"T": "0.001yr", "dt": datetime.timedelta(seconds=20)},
+        {"m1": 1e6 * u.Msun, "dist": 2000 * u.Mpc, "qS": np.degrees(0.5) * u.deg},
+    ],
+)
+def test_arguments_with_units(changes):
+    assert error(strain(**changes), strain()) < 1e-5
+
+
 def test_the_polar_phase_has_no_effect():
     np.testing.assert_array_equal(strain(Phi_theta0=2), strain())
 
@@ -126,6 +140,8 @@ def test_a_buffer_is_filled_as_far_as_the_result_goes():
         ({"e0": 0.93, "p0": 12}, "exact"),
         ({"T": -1}, "years"),
         ({"dt": 0}, "seconds"),
+        ({"dt": "10M"}, "a unit other than M"),
+        ({"T": 1 * u.m}, "T has the unit m"),
         ({"T": 1e4, "dt": 1, "pad_output": True}, "limit"),
         ({"chi2": 0.5, "method": "adiabatic"}, "chi2"),
         ({"out": np.empty(SAMPLES - 1, complex)}, f"need {SAMPLES}"),
