@@ -68,6 +68,20 @@ static inline double slowing_margin(const averaged_rates *rates, double allowed)
     return slowest - fmax(1 - allowed, 0.05);
 }
 
+/* Turns the terms of u into those of p, at the distance exp(u) from the separatrix. */
+static inline void terms_to_rates_of_p(generic_dual p_sep, double distance, double e,
+                                       double terms[TERM_COUNT]) {
+    terms[F1_P] = p_rate_of(p_sep, distance, terms[F1_U], e * terms[F1_E_OVER_E], terms[F1_X]);
+    terms[F2_P] = p_rate_of(p_sep, distance, terms[F2_U], e * terms[F2_E_OVER_E], terms[F2_X]);
+}
+
+/* The reverse. */
+static inline void terms_to_rates_of_u(generic_dual p_sep, double distance, double e,
+                                       double terms[TERM_COUNT]) {
+    terms[F1_U] = u_rate_of(p_sep, distance, terms[F1_P], e * terms[F1_E_OVER_E], terms[F1_X]);
+    terms[F2_U] = u_rate_of(p_sep, distance, terms[F2_P], e * terms[F2_E_OVER_E], terms[F2_X]);
+}
+
 /* dp/dlambda from du/dlambda and de/dlambda / e, and the reverse. */
 static inline double rate_of_p(double rate_u, double rate_e_over_e, double u, double e,
                                dual p_sep) {

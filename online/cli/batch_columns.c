@@ -130,7 +130,7 @@ static run_options complete_options(const run_options *options, const run_setup 
             setup->force ? KERRNIT_INITIAL_OSCULATING : KERRNIT_INITIAL_AVERAGED;
     own.parameters.conservative_scale = setup->parameters.conservative_scale;
     if (isnan(own.tables.pn_order) && setup->parameters.method == KERRNIT_NIT &&
-        kerrnit_tables_cover(setup->tables).invariant)
+        kerrnit_tables_describe(setup->tables).invariant)
         own.tables.pn_order = DEFAULT_PN_ORDER;
     if (isnan(own.parameters.tolerance))
         own.parameters.tolerance = DEFAULT_TOLERANCE;
@@ -322,7 +322,7 @@ static kerrnit_status check_spins(const batch_columns *self, const text_table *t
             "a row cannot set a = %.15g on tables for a = %.15g; the shipped ones take any spin",
             row->a, own);
     else if (row->chi2 != shared->chi2 &&
-             !(shared->method == KERRNIT_NIT && kerrnit_tables_cover(shared->tables).invariant))
+             !(shared->method == KERRNIT_NIT && kerrnit_tables_describe(shared->tables).invariant))
         error_write(error,
                     "a row cannot set chi2, which needs the nit method on the invariant tables");
     else

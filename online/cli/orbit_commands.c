@@ -104,21 +104,23 @@ const command force_command = {
 /* Gives the coefficients at (p, e), or else rho at the radius p. */
 static kerrnit_status write_from_tables(const settings *self, const kerrnit_tables *tables,
                                         bool wants_rho, kerrnit_error *error) {
-    const kerrnit_term_choice choice = table_options_choice(&self->tables, tables);
-    const kerrnit_orbit orbit = {choice.a, self->orbit.p, wants_rho ? 0 : self->orbit.e, 1};
-    TRY(require_spin(tables, choice.a, error));
+    const kerrnit_term_choice choice = table_options_choice(&self->tables);
+    const kerrnit_orbit orbit = {table_options_spin(&self->tables, tables), self->orbit.p,
+                                 wants_rho ? 0 : self->orbit.e, 1};
+    TRY(require_spin(tables, orbit.a, error));
     TRY(refuse_outputs_onto_data(self->output, NULL, self->tables.path, "invariant.h5", error));
     kerrnit_coefficients coefficients;
     double rho;
-    TRY(wants_rho ? kerrnit_tables_periapsis_for(tables, choice, orbit.p, &rho, error)
-                  : kerrnit_tables_coefficients_for(tables, choice, orbit.p, orbit.e, self->q_r,
-                                                    &coefficients, error));
-    if (kerrnit_tables_continued(tables, orbit))
-        warn("the post-adiabatic terms have no data at this orbit, and are only continued");
+    TRY(wants_rho
+            ? kerrnit_tables_periapsis(tables, orbit, choice, &rho, error)
+            : kerrnit_tables_coefficients(tables, orbit, choice, self->q_r, &coefficients, error));
+    const char *caution = kerrnit_tables_caution(tables, orbit);
+    if (caution)
+        warn("at this orbit %s", caution);
     result *out;
     TRY(result_open(self->output, &out, error));
     write_table_keys(out, tables);
-    result_key_number(out, "a", choice.a);
+    result_key_number(out, "a", orbit.a);
     write_choice_keys(out, tables, choice.chi2, choice.pn_order);
     if (!wants_rho)
         return result_close(out, result_coefficients(out, &coefficients, error), error);

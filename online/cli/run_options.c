@@ -99,8 +99,7 @@ static kerrnit_status open_tables(const run_options *options, run_setup *setup,
                                 "--force, which is for the osculating method");
     TRY(table_options_open(&options->tables, &setup->tables, error));
     const kerrnit_tables_info info = kerrnit_tables_describe(setup->tables);
-    if (kerrnit_tables_cover(setup->tables).invariant &&
-        (options->part || !isnan(options->parameters.conservative_scale)))
+    if (info.invariant && (options->part || !isnan(options->parameters.conservative_scale)))
         return bad_input(error,
                          "the invariant tables take no --%s: a force's parts belong to a gauge, "
                          "and need --force or its --tables",
@@ -165,8 +164,8 @@ kerrnit_status run_setup_open(const run_options *options, run_setup *setup, kerr
     kerrnit_inspiral_parameters *run = &setup->parameters;
     TRY(read_options(options, run, error));
     TRY((run->method == KERRNIT_OSCULATING ? open_force : open_tables)(options, setup, error));
-    const kerrnit_term_choice choice = table_options_choice(&options->tables, setup->tables);
-    run->a = choice.a;
+    const kerrnit_term_choice choice = table_options_choice(&options->tables);
+    run->a = table_options_spin(&options->tables, setup->tables);
     run->chi2 = choice.chi2;
     run->pn_order = choice.pn_order;
     run->tables = setup->tables;
@@ -275,7 +274,7 @@ void describe_run(const run_setup *setup, const kerrnit_inspiral *run, char *tex
     const kerrnit_inspiral_info info = kerrnit_inspiral_describe(run);
     const kerrnit_force_info force = force_of(setup);
     char source[80] = "invariant model";
-    if (setup->force || !kerrnit_tables_cover(setup->tables).invariant)
+    if (setup->force || !kerrnit_tables_describe(setup->tables).invariant)
         snprintf(source, sizeof source, "force %.40s%s", force.spec,
                  force.is_self_force ? "" : " (not the self-force)");
     snprintf(text, size, "%s inspiral, %s: a = %g, p0 = %.6g, e0 = %.6g, mass ratio %g",

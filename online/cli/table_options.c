@@ -30,24 +30,26 @@ kerrnit_status table_options_open(const table_options *options, kerrnit_tables *
     return KERRNIT_OK;
 }
 
-kerrnit_term_choice table_options_choice(const table_options *options,
-                                         const kerrnit_tables *tables) {
+double table_options_spin(const table_options *options, const kerrnit_tables *tables) {
     const double own = tables ? kerrnit_tables_describe(tables).a : NAN;
-    return (kerrnit_term_choice){isnan(own) ? options->a : own, options->chi2,
-                                 isnan(options->pn_order) ? 0 : options->pn_order};
+    return isnan(own) ? options->a : own;
+}
+
+kerrnit_term_choice table_options_choice(const table_options *options) {
+    return (kerrnit_term_choice){options->chi2, isnan(options->pn_order) ? 0 : options->pn_order};
 }
 
 kerrnit_status require_spin(const kerrnit_tables *tables, double a, kerrnit_error *error) {
     if (!isnan(a))
         return KERRNIT_OK;
-    const kerrnit_tables_coverage covered = kerrnit_tables_cover(tables);
+    const kerrnit_tables_info covered = kerrnit_tables_describe(tables);
     return bad_input(error, "give the spin --a, from %g to %g, or else --tables FILE for one spin",
                      covered.a_min, covered.a_max);
 }
 
 void write_table_keys(result *out, const kerrnit_tables *tables) {
     const kerrnit_tables_info info = kerrnit_tables_describe(tables);
-    if (!kerrnit_tables_cover(tables).invariant) {
+    if (!info.invariant) {
         result_force_keys(out, info.force, info.description, info.part);
         return;
     }
@@ -56,7 +58,7 @@ void write_table_keys(result *out, const kerrnit_tables *tables) {
 }
 
 void write_choice_keys(result *out, const kerrnit_tables *tables, double chi2, double pn_order) {
-    if (!kerrnit_tables_cover(tables).invariant)
+    if (!kerrnit_tables_describe(tables).invariant)
         return;
     if (!isnan(chi2))
         result_key_number(out, "chi2", chi2);

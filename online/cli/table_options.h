@@ -16,9 +16,9 @@ extern const field table_fields[];
 kerrnit_status table_options_open(const table_options *options, kerrnit_tables **tables,
                                   kerrnit_error *error);
 
-/* Its a is NaN if the tables need one and the options have none. */
-kerrnit_term_choice table_options_choice(const table_options *options,
-                                         const kerrnit_tables *tables);
+/* NaN if the tables need one and the options have none. */
+double table_options_spin(const table_options *options, const kerrnit_tables *tables);
+kerrnit_term_choice table_options_choice(const table_options *options);
 
 /* Refuses a choice without a spin. */
 kerrnit_status require_spin(const kerrnit_tables *tables, double a, kerrnit_error *error);

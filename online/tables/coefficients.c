@@ -3,50 +3,113 @@
 #include "common/averaging/rates.h"
 #include "online/tables/tables.h"
 
-/* The terms in the file's form, with the rates of p. `series` may be NULL. */
-static kerrnit_status look_up(const kerrnit_tables *tables, term_choice choice, double p, double e,
-                              equatorial_orbit *orbit, double terms[PADDED_TERM_COUNT],
-                              transformation_series *series, kerrnit_error *error) {
-    TRY(tables_check_orbit(tables, choice.a, p, e, error));
-    equatorial_orbit_init(orbit, choice.a, p, e);
-    const double u = equatorial_orbit_u(orbit).v;
-    term_binding binding;
-    TRY(tables_bind(tables, choice, &binding, error));
-    term_source *source = binding.source;
-    kerrnit_status status = source->methods->terms(source, u, e, terms, error);
-    if (status == KERRNIT_OK && series)
-        status = source->methods->transformation(source, u, e, series, error);
-    term_binding_release(binding);
-    TRY(status);
-    const dual p_sep = equatorial_separatrix(choice.a, e);
-    terms[F1_P] = rate_of_p(terms[F1_U], terms[F1_E_OVER_E], u, e, p_sep);
-    terms[F2_P] = rate_of_p(terms[F2_U], terms[F2_E_OVER_E], u, e, p_sep);
+/* Turns a user's orbit into the one that the tables hold, and returns the factor of its phi. */
+static double to_stored_orbit(const kerrnit_tables *tables, kerrnit_orbit *orbit) {
+    orbit->a = isnan(orbit->a) ? tables->info.a : orbit->a;
+    return orbit_mirror(orbit);
+}
+
+static kerrnit_status find_domain(const kerrnit_tables *tables, kerrnit_orbit orbit,
+                                  kerrnit_domain *domain, kerrnit_error *error) {
+    TRY(tables_check_spin(tables, orbit.a, error));
+    if (orbit.x != 1)
+        return bad_input(error, "x = %.15g, but the table is for x = 1 or -1", orbit.x);
+    *domain = boxes_narrow(&tables->boxes, tables_domain(tables),
+                           (orbit_place){.a = orbit.a, .e = orbit.e, .x = orbit.x});
     return KERRNIT_OK;
 }
 
-kerrnit_status tables_coefficients(const kerrnit_tables *tables, term_choice choice, double p,
-                                   double e, double q_r, kerrnit_coefficients *coefficients,
-                                   kerrnit_error *error) {
+kerrnit_status kerrnit_tables_p_range(const kerrnit_tables *tables, kerrnit_orbit orbit,
+                                      double *least, double *largest, kerrnit_error *error) {
+    to_stored_orbit(tables, &orbit);
+    kerrnit_domain domain;
+    TRY(find_domain(tables, orbit, &domain, error));
+    const p_range range = domain_range(&domain, orbit);
+    *least = range.low;
+    *largest = orbit.p = range.high;
+    return domain_check(&domain, "the table", orbit, error);
+}
+
+static orbit_place stored_place(const kerrnit_tables *tables, kerrnit_orbit orbit) {
+    to_stored_orbit(tables, &orbit);
+    return place_of_orbit(orbit);
+}
+
+double kerrnit_tables_margin(const kerrnit_tables *tables, kerrnit_orbit orbit) {
+    orbit_place at = stored_place(tables, orbit);
+    at.u = fmax(at.u, u_of_y(tables->info.y_max));
+    return fmin(fmin(u_of_y(tables->info.y_min) - at.u, tables->info.e_max - at.e),
+                boxes_margin(&tables->boxes, BOX_LEFT_OUT, at));
+}
+
+static bool is_in_box(const kerrnit_tables *tables, unsigned meanings, kerrnit_orbit orbit) {
+    return boxes_find(&tables->boxes, meanings) &&
+           box_entered(&tables->boxes, meanings, stored_place(tables, orbit), 0);
+}
+
+bool kerrnit_tables_continued(const kerrnit_tables *tables, kerrnit_orbit orbit) {
+    return is_in_box(tables, BOX_UNCERTAIN, orbit);
+}
+
+const char *kerrnit_tables_caution(const kerrnit_tables *tables, kerrnit_orbit orbit) {
+    if (is_in_box(tables, BOX_UNCERTAIN, orbit))
+        return "the post-adiabatic terms have no data, and are only continued";
+    return NULL;
+}
+
+/* The terms with the rates of p, at an orbit that the tables hold. `series` may be NULL. */
+static kerrnit_status look_up(const kerrnit_tables *tables, kerrnit_orbit orbit,
+                              kerrnit_term_choice choice, double terms[PADDED_TERM_COUNT],
+                              transformation_series *series, kerrnit_error *error) {
+    kerrnit_domain domain;
+    TRY(find_domain(tables, orbit, &domain, error));
+    TRY(domain_check(&domain, "the table", orbit, error));
+    const orbit_place at = place_of_orbit(orbit);
+    term_source *source;
+    TRY(term_source_open(tables, orbit,
+                         (term_choice){.chi2 = choice.chi2, .pn_order = choice.pn_order}, &source,
+                         error));
+    kerrnit_status status = source_terms(source, at, terms, error);
+    if (status == KERRNIT_OK && series)
+        status = source_transformation(source, at, series, error);
+    free(source);
+    TRY(status);
+    terms_to_rates_of_p(orbit_separatrix_slopes(orbit), exp(at.u), at.e, terms);
+    return KERRNIT_OK;
+}
+
+kerrnit_status kerrnit_tables_coefficients(const kerrnit_tables *tables, kerrnit_orbit orbit,
+                                           kerrnit_term_choice choice, double q_r,
+                                           kerrnit_coefficients *coefficients,
+                                           kerrnit_error *error) {
     if (!isfinite(q_r))
         return bad_input(error, "q_r = %g is not a finite angle", q_r);
-    equatorial_orbit orbit;
+    const double sense = to_stored_orbit(tables, &orbit);
     double terms[PADDED_TERM_COUNT];
     transformation_series series;
-    TRY(look_up(tables, choice, p, e, &orbit, terms, &series, error));
-    *coefficients = coefficients_of(&orbit, terms, transformation_at(&series, q_r, 1));
+    TRY(look_up(tables, orbit, choice, terms, &series, error));
+    equatorial_orbit geodesic;
+    equatorial_orbit_of(orbit, &geodesic);
+    *coefficients = coefficients_of(&geodesic, terms, transformation_at(&series, q_r, 1));
+    coefficients->upsilon_phi *= sense;
+    coefficients->s1_phi *= sense;
+    coefficients->dL_dt *= sense;
     return KERRNIT_OK;
 }
 
 /* rho = delta W - (dW/d ln Omega_phi)(delta ln Omega_phi + 1), for W = (Omega_r / Omega_phi)^2.
    The 1 comes from holding (M + mu) Omega_phi fixed. */
-kerrnit_status tables_periapsis(const kerrnit_tables *tables, term_choice choice, double r,
-                                double *rho, kerrnit_error *error) {
+kerrnit_status kerrnit_tables_periapsis(const kerrnit_tables *tables, kerrnit_orbit orbit,
+                                        kerrnit_term_choice choice, double *rho,
+                                        kerrnit_error *error) {
+    if (orbit.e != 0)
+        return bad_input(error, "e = %.15g, but rho is for circular orbits", orbit.e);
     if (tables->info.part == KERRNIT_DISSIPATIVE)
         return bad_input(error, "rho needs the conservative force, and this table is dissipative");
-    equatorial_orbit orbit;
+    to_stored_orbit(tables, &orbit);
     double terms[PADDED_TERM_COUNT];
-    TRY(look_up(tables, choice, r, 0, &orbit, terms, NULL, error));
-    const double a = choice.a, spin_term = a / (r * sqrt(r));
+    TRY(look_up(tables, orbit, choice, terms, NULL, error));
+    const double a = orbit.a, r = orbit.p, spin_term = a / (r * sqrt(r));
     const double ratio = terms[UPSILON_R] / terms[UPSILON_PHI];
     const double phi_shift = terms[S1_PHI] / terms[UPSILON_PHI];
     const double delta_W = 2 * ratio * ratio * (terms[F1_R] / terms[UPSILON_R] - phi_shift);
@@ -54,24 +117,4 @@ kerrnit_status tables_periapsis(const kerrnit_tables *tables, term_choice choice
     const double slope = -4 * (1 / r - 2 * spin_term + a * a / (r * r)) * (1 + spin_term);
     *rho = delta_W - slope * (delta_ln_omega + 1);
     return KERRNIT_OK;
-}
-
-static kerrnit_status check_one_spin(const kerrnit_tables *tables, kerrnit_error *error) {
-    return tables_have_spin_axis(tables)
-               ? bad_input(error, "these tables cover a range of spins, and this call takes none")
-               : KERRNIT_OK;
-}
-
-kerrnit_status kerrnit_tables_coefficients(const kerrnit_tables *tables, double p, double e,
-                                           double q_r, kerrnit_coefficients *coefficients,
-                                           kerrnit_error *error) {
-    TRY(check_one_spin(tables, error));
-    return tables_coefficients(tables, (term_choice){.a = tables->info.a}, p, e, q_r, coefficients,
-                               error);
-}
-
-kerrnit_status kerrnit_tables_periapsis(const kerrnit_tables *tables, double r, double *rho,
-                                        kerrnit_error *error) {
-    TRY(check_one_spin(tables, error));
-    return tables_periapsis(tables, (term_choice){.a = tables->info.a}, r, rho, error);
 }

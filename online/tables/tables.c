@@ -39,6 +39,10 @@ kerrnit_status tables_open_shipped(kerrnit_tables **tables, kerrnit_error *error
     return KERRNIT_OK;
 }
 
+kerrnit_status kerrnit_tables_open_shipped(kerrnit_tables **tables, kerrnit_error *error) {
+    return tables_open_shipped(tables, error);
+}
+
 void kerrnit_tables_close(kerrnit_tables *tables) {
     if (tables)
         tables->methods->close(tables);
@@ -54,41 +58,6 @@ const char *kerrnit_tables_warning(const kerrnit_tables *tables, size_t index) {
 
 kerrnit_tables_info kerrnit_tables_describe(const kerrnit_tables *tables) {
     return tables->info;
-}
-
-static kerrnit_domain domain_at(const kerrnit_tables *tables, kerrnit_orbit orbit) {
-    return boxes_narrow(&tables->boxes, tables_domain(tables),
-                        (orbit_place){.a = orbit.a, .e = orbit.e, .x = orbit.x});
-}
-
-kerrnit_status kerrnit_tables_p_range(const kerrnit_tables *tables, kerrnit_orbit orbit,
-                                      double *least, double *largest, kerrnit_error *error) {
-    orbit_mirror(&orbit);
-    TRY(tables_check_spin(tables, orbit.a, error));
-    const kerrnit_domain domain = domain_at(tables, orbit);
-    const p_range range = domain_range(&domain, orbit);
-    *least = range.low;
-    *largest = orbit.p = range.high;
-    return domain_check(&domain, "the table", orbit, error);
-}
-
-double kerrnit_tables_margin(const kerrnit_tables *tables, kerrnit_orbit orbit) {
-    orbit_mirror(&orbit);
-    const kerrnit_domain domain = tables_domain(tables);
-    orbit_place at = place_of_orbit(orbit);
-    at.u = fmax(at.u, u_of_y(domain.y_max));
-    return fmin(fmin(u_of_y(domain.y_min) - at.u, domain.e_max - at.e),
-                boxes_margin(&tables->boxes, BOX_LEFT_OUT, at));
-}
-
-kerrnit_status tables_check_orbit(const kerrnit_tables *tables, double a, double p, double e,
-                                  kerrnit_error *error) {
-    TRY(grid_check_spin(tables->grid, "the table", a, error));
-    kerrnit_domain domain = grid_domain(tables->grid);
-    /* A run that stopped on the corner's edge may start there again. */
-    if (tables->left_out.e > 0 && e > tables->left_out.e * (1 + 1e-12))
-        domain.y_max = y_of_u(tables->left_out.u);
-    return check_in_domain(&domain, "the table", a, p, e, error);
 }
 
 static kerrnit_status check_choice(const kerrnit_tables *tables, term_choice choice,

@@ -92,18 +92,6 @@ static inline void tables_continued_at(const kerrnit_tables *tables, double a,
 /* The invariant tables that ship, for kerrnit_tables_close to close. */
 kerrnit_status tables_open_shipped(kerrnit_tables **tables, kerrnit_error *error);
 
-/* Refuses a spin or an orbit that the tables lack, and gives the valid range. */
-kerrnit_status tables_check_orbit(const kerrnit_tables *tables, double a, double p, double e,
-                                  kerrnit_error *error);
-
-/* kerrnit_tables_coefficients and kerrnit_tables_periapsis, for any choice. Those two refuse tables
-   with an axis in the spin. */
-kerrnit_status tables_coefficients(const kerrnit_tables *tables, term_choice choice, double p,
-                                   double e, double q_r, kerrnit_coefficients *coefficients,
-                                   kerrnit_error *error);
-kerrnit_status tables_periapsis(const kerrnit_tables *tables, term_choice choice, double r,
-                                double *rho, kerrnit_error *error);
-
 static inline kerrnit_domain tables_domain(const kerrnit_tables *tables) {
     return grid_domain(tables->grid);
 }

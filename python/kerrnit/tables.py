@@ -61,7 +61,6 @@ class Tables(Source):
         is_self_force: False for the analytic test force and for a user's function.
     """
 
-    _coefficients = staticmethod(_native.tables_coefficients)
     _is_tables = True
 
     def __init__(self, path: str | Path) -> None:
@@ -76,13 +75,13 @@ class Tables(Source):
         return _shipped()
 
     def _describe(self) -> None:
-        info, covered = _native.tables_describe(self._handle), _native.tables_cover(self._handle)
-        self.invariant: bool = covered.invariant
+        info = _native.tables_describe(self._handle)
+        self.invariant: bool = info.invariant
         self._is_invariant = self.invariant
-        self.a_min: float = covered.a_min
-        self.a_max: float = covered.a_max
-        self.corner_e: float = covered.corner_e
-        self.corner_y: float = covered.corner_y
+        self.a_min: float = info.a_min
+        self.a_max: float = info.a_max
+        self.corner_e: float = info.corner_e
+        self.corner_y: float = info.corner_y
         self.force: str = _native.text(info.force)
         self.description: str = _native.text(info.description)
         self.part: str = _native.names("part")[info.part]
@@ -176,23 +175,21 @@ class Tables(Source):
         chi2: Any,
         order: Any,
     ) -> Any:
-        """Applies call(tables, choice, *orbit, &result). An orbit is p, and then any e."""
+        """Applies call(tables, orbit, choice, *more, &result). `orbits` has p, e and the more."""
         order = 0.0 if order is None else checked_order(order)
-        continued = []
+        handle, cautions = self._handle, []
 
-        def at_one(spin: float, own_spin: float, *orbit: Any) -> None:
-            choice = new("kerrnit_term_choice *", {"a": spin, "chi2": own_spin, "pn_order": order})
-            call(self._handle, choice[0], *orbit)
-            where = (spin, orbit[0], orbit[1] if len(orbits) > 1 else 0, 1)
-            continued.append(_native.tables_continued(self._handle, where))
+        def at_one(spin: float, own_spin: float, p: float, e: float, *more: Any) -> None:
+            call(handle, (spin, p, e, 1), (own_spin, order), *more)
+            if self.invariant and (caution := _native.tables_caution(handle, (spin, p, e, 1))):
+                cautions.append(_native.text(caution))
 
         spins = {"a": self.a if a is None else a, "chi2": 0.0 if chi2 is None else chi2}
-        found = elementwise(at_one, named_values(**spins, **orbits), *result)
-        if any(continued):
-            warn(
-                f"at {sum(continued)} of {len(continued)} orbits the post-adiabatic terms have no "
-                "data, and are only continued"
-            )
+        given = named_values(**spins, **orbits)
+        found = elementwise(at_one, given, *result)
+        total = np.broadcast(*given.values()).size
+        for caution in dict.fromkeys(cautions):
+            warn(f"at {cautions.count(caution)} of {total} orbits {caution}")
         return found
 
     def coefficients(
@@ -206,9 +203,7 @@ class Tables(Source):
         pn_order: float | None = None,
     ) -> Coefficients:
         """The terms of the averaged equations. Arguments broadcast, but for `pn_order`."""
-        if a is chi2 is pn_order is None and not self.invariant:
-            return Source.coefficients(self, p, e, qr)
-        call, orbits = _native.tables_coefficients_for, {"p": p, "e": e, "qr": qr}
+        call, orbits = _native.tables_coefficients, {"p": p, "e": e, "qr": qr}
         result = "kerrnit_coefficients", *Coefficients._fields
         return Coefficients(*self._at_orbits(call, result, orbits, a, chi2, pn_order))
 
@@ -216,10 +211,8 @@ class Tables(Source):
         self, r: ArrayLike, *, a: ArrayLike | None = None, chi2: ArrayLike | None = None
     ) -> Values:
         """The correction rho to (Omega_r / Omega_phi)^2 on circular orbits, per unit mass ratio."""
-        if a is chi2 is None and not self.invariant:
-            function = partial(_native.tables_periapsis, self._handle)
-            return elementwise(function, named_values(r=r))
-        return self._at_orbits(_native.tables_periapsis_for, ("double",), {"r": r}, a, chi2, None)
+        orbits = {"r": r, "e": 0.0}
+        return self._at_orbits(_native.tables_periapsis, ("double",), orbits, a, chi2, None)
 
     def _fingerprint(self) -> Array:
         y, e = np.linspace(self.y_min, self.y_max, 7)[1::2], self.e_max * np.array([0.2, 0.9, 0.6])

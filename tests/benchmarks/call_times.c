@@ -61,7 +61,8 @@ static kerrnit_status waveform(setting *self) {
 
 static kerrnit_status coefficients(setting *self) {
     kerrnit_coefficients terms;
-    return kerrnit_tables_coefficients(self->start.tables, 8, 0.3, 0, &terms, &self->error);
+    return kerrnit_tables_coefficients(self->start.tables, (kerrnit_orbit){NAN, 8, 0.3, 1},
+                                       (kerrnit_term_choice){0}, 0, &terms, &self->error);
 }
 
 static kerrnit_status sample(setting *self) {

@@ -21,7 +21,7 @@ static void a_run_without_tables_owns_the_shipped_ones(void **state) {
     kerrnit_inspiral_close(opened);
     kerrnit_tables *tables;
     assert_ok(kerrnit_tables_open_shipped(&tables, &error), error);
-    assert_true(kerrnit_tables_cover(tables).invariant);
+    assert_true(kerrnit_tables_describe(tables).invariant);
     run.tables = tables;
     assert_ok(kerrnit_inspiral_final(&run, &shared, NULL, &error), error);
     assert_near(own.Phi_phi, shared.Phi_phi, 0);

@@ -41,7 +41,8 @@ static survey_orbit ringing_orbit(uint64_t *seed) {
 static kerrnit_coefficients coefficients_at(const kerrnit_tables *tables, survey_orbit at) {
     kerrnit_coefficients found;
     kerrnit_error error;
-    assert_ok(tables_coefficients(tables, (term_choice){.a = at.a}, at.p, at.e, 0, &found, &error),
+    assert_ok(kerrnit_tables_coefficients(tables, (kerrnit_orbit){at.a, at.p, at.e, 1},
+                                          (kerrnit_term_choice){0}, 0, &found, &error),
               error);
     return found;
 }

@@ -111,9 +111,12 @@ static void an_open_table_never_gives_another_tables_numbers(void **state) {
         else
             assert_int_equal(rename(files->paths[1], files->paths[0]), 0);
 
+        const kerrnit_orbit orbit = {0.9, 10, 0.3, 1};
+        const kerrnit_term_choice plain = {0};
         kerrnit_coefficients expected, found;
-        assert_ok(kerrnit_tables_coefficients(loaded, 10, 0.3, 0, &expected, &error), error);
-        const kerrnit_status status = kerrnit_tables_coefficients(lazy, 10, 0.3, 0, &found, &error);
+        assert_ok(kerrnit_tables_coefficients(loaded, orbit, plain, 0, &expected, &error), error);
+        const kerrnit_status status =
+            kerrnit_tables_coefficients(lazy, orbit, plain, 0, &found, &error);
         if (in_place && status != KERRNIT_OK) {
             assert_bad_input(status, error, "has changed since it was opened");
         } else { /* also where HDF5 is not thread-safe, and the table was read on opening */

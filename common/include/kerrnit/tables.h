@@ -68,6 +68,11 @@ KERRNIT_API kerrnit_status kerrnit_tables_open(const char *path, kerrnit_tables 
                                                kerrnit_error *error);
 KERRNIT_API void kerrnit_tables_close(kerrnit_tables *tables);
 
+/* The tables that ship, of the gauge-invariant model. Opening them once saves each later call from
+   doing so. */
+KERRNIT_API kerrnit_status kerrnit_tables_open_shipped(kerrnit_tables **tables,
+                                                       kerrnit_error *error);
+
 /* Reads every part now, and so finds any damage. The table then no longer depends on its file. */
 KERRNIT_API kerrnit_status kerrnit_tables_load(const kerrnit_tables *tables, kerrnit_error *error);
 
@@ -78,9 +83,34 @@ KERRNIT_API const char *kerrnit_tables_warning(const kerrnit_tables *tables, siz
 /* The strings live as long as the table. */
 KERRNIT_API kerrnit_tables_info kerrnit_tables_describe(const kerrnit_tables *tables);
 
-/* The terms at one orbit, from a force's tables. */
-KERRNIT_API kerrnit_status kerrnit_tables_coefficients(const kerrnit_tables *tables, double p,
-                                                       double e, double q_r,
+/* ---- At one orbit ----
+
+   Its x is 1 or -1. For tables of one spin, an `a` of NaN stands for that spin. */
+
+/* The least and the largest p that the tables cover at the orbit's a, e and x. */
+KERRNIT_API kerrnit_status kerrnit_tables_p_range(const kerrnit_tables *tables, kerrnit_orbit orbit,
+                                                  double *least, double *largest,
+                                                  kerrnit_error *error);
+
+/* How far the orbit is, in ln(p / p_sep - 1) or in e, from where a run would leave the tables
+   without plunging. It is negative beyond there. */
+KERRNIT_API double kerrnit_tables_margin(const kerrnit_tables *tables, kerrnit_orbit orbit);
+
+/* Whether a run warns here that the post-adiabatic terms have no data, and are continued. */
+KERRNIT_API bool kerrnit_tables_continued(const kerrnit_tables *tables, kerrnit_orbit orbit);
+
+/* Why the terms at this orbit are less accurate than elsewhere, or NULL if they are not. */
+KERRNIT_API const char *kerrnit_tables_caution(const kerrnit_tables *tables, kerrnit_orbit orbit);
+
+/* As in kerrnit_inspiral_parameters. Zeros serve tables of any kind. */
+typedef struct {
+    double chi2, pn_order;
+} kerrnit_term_choice;
+
+/* The terms at one orbit. */
+KERRNIT_API kerrnit_status kerrnit_tables_coefficients(const kerrnit_tables *tables,
+                                                       kerrnit_orbit orbit,
+                                                       kerrnit_term_choice choice, double q_r,
                                                        kerrnit_coefficients *coefficients,
                                                        kerrnit_error *error);
 
@@ -90,54 +120,10 @@ KERRNIT_API kerrnit_status kerrnit_force_coefficients(const kerrnit_force *force
                                                       kerrnit_coefficients *coefficients,
                                                       kerrnit_error *error);
 
-/* The self-force correction rho to (Omega_r / Omega_phi)^2 on the circular geodesic of radius r,
-   at fixed (M + mu) Omega_phi and in asymptotically flat time. */
-KERRNIT_API kerrnit_status kerrnit_tables_periapsis(const kerrnit_tables *tables, double r,
+/* The self-force correction rho to (Omega_r / Omega_phi)^2 on an orbit with e = 0, at fixed
+   (M + mu) Omega_phi and in asymptotically flat time. */
+KERRNIT_API kerrnit_status kerrnit_tables_periapsis(const kerrnit_tables *tables,
+                                                    kerrnit_orbit orbit, kerrnit_term_choice choice,
                                                     double *rho, kerrnit_error *error);
-
-/* ---- The gauge-invariant model, at any spin ---- */
-
-/* The tables that ship. Opening them once saves each later call from doing so. */
-KERRNIT_API kerrnit_status kerrnit_tables_open_shipped(kerrnit_tables **tables,
-                                                       kerrnit_error *error);
-
-/* What tables cover, beyond what kerrnit_tables_info says. */
-typedef struct {
-    bool invariant;      /* whether it is the gauge-invariant model, and not a force's averages */
-    double a_min, a_max; /* the range of the primary's spin */
-    double corner_e, corner_y; /* orbits with both e and y above these are left out */
-} kerrnit_tables_coverage;
-
-/* The coverage of tables of any kind. */
-KERRNIT_API kerrnit_tables_coverage kerrnit_tables_cover(const kerrnit_tables *tables);
-
-/* The least and the largest p that the tables cover at the orbit's a, e and x. */
-KERRNIT_API kerrnit_status kerrnit_tables_p_range(const kerrnit_tables *tables, kerrnit_orbit orbit,
-                                                  double *least, double *largest,
-                                                  kerrnit_error *error);
-
-/* How far the orbit is, in ln(p / p_sep - 1) or in e, from where a run would stop as
-   KERRNIT_STOP_DOMAIN. It is negative beyond there. The edge next to the separatrix does not count.
- */
-KERRNIT_API double kerrnit_tables_margin(const kerrnit_tables *tables, kerrnit_orbit orbit);
-
-/* Whether the post-adiabatic terms have no data at this equatorial orbit, and are continued. */
-KERRNIT_API bool kerrnit_tables_continued(const kerrnit_tables *tables, kerrnit_orbit orbit);
-
-/* The two spins `a` and chi2, and pn_order, as in kerrnit_inspiral_parameters. */
-typedef struct {
-    double a, chi2, pn_order;
-} kerrnit_term_choice;
-
-/* kerrnit_tables_coefficients and kerrnit_tables_periapsis, which gives rho at the radius r, for
-   tables of any kind. */
-KERRNIT_API kerrnit_status kerrnit_tables_coefficients_for(const kerrnit_tables *tables,
-                                                           kerrnit_term_choice choice, double p,
-                                                           double e, double q_r,
-                                                           kerrnit_coefficients *coefficients,
-                                                           kerrnit_error *error);
-KERRNIT_API kerrnit_status kerrnit_tables_periapsis_for(const kerrnit_tables *tables,
-                                                        kerrnit_term_choice choice, double r,
-                                                        double *rho, kerrnit_error *error);
 
 #endif
