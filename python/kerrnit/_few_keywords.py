@@ -9,13 +9,17 @@ from kerrnit._arguments import choice, number, refuse
 from kerrnit._errors import BadInputError
 from kerrnit._model import MODEL_NAMES
 
-KERR = "FastKerrEccentricEquatorialFlux"
-_SCHWARZSCHILD = (
-    "FastSchwarzschildEccentricFlux",
-    "FastSchwarzschildEccentricFluxBicubic",
-    "SlowSchwarzschildEccentricFlux",
-)
-_ADIABATIC_TRAJECTORIES = ("KerrEccEqFlux", "SchwarzEccFlux")
+# Its waveforms and trajectories that we stand in for. All are adiabatic.
+_MODELS = {
+    "waveform_class": (
+        "FastKerrEccentricEquatorialFlux",
+        "FastSchwarzschildEccentricFlux",
+        "FastSchwarzschildEccentricFluxBicubic",
+        "SlowSchwarzschildEccentricFlux",
+    ),
+    "func": ("KerrEccEqFlux", "SchwarzEccFlux"),
+}
+MODEL_KEYWORDS = tuple(_MODELS)
 
 # What each of its dictionaries may hold, besides the keywords of _MEMORY and _ONLY.
 _GROUPS = {
@@ -51,16 +55,6 @@ def _cannot(name: str, value: Any, cause: str) -> NoReturn:
     raise BadInputError(f"{name} = {reprlib.repr(value)} is not supported: {cause}")
 
 
-def is_schwarzschild(waveform_class: Any) -> bool:
-    name = getattr(waveform_class, "__name__", waveform_class)
-    if not isinstance(name, str) or name not in (KERR, *_SCHWARZSCHILD):
-        raise BadInputError(
-            f"waveform_class = {name!r} is not supported: kerrnit stands in for {KERR} and "
-            "the Schwarzschild models"
-        )
-    return name != KERR
-
-
 def _ungrouped(given: Mapping[str, Any]) -> list[tuple[str, Any]]:
     found = []
     for name, value in given.items():
@@ -76,10 +70,14 @@ def _ungrouped(given: Mapping[str, Any]) -> list[tuple[str, Any]]:
 
 
 def _as_ours(name: str, value: Any) -> tuple[str, Any]:
-    if name == "func":
-        if getattr(value, "__name__", value) not in _ADIABATIC_TRAJECTORIES:
-            _cannot(name, value, "the inspiral is kerrnit's own; see method= and extra_flux=")
-        return "method", "adiabatic"
+    if name in _MODELS:
+        value = getattr(value, "__name__", value)
+        if not isinstance(value, str) or value not in _MODELS[name]:
+            known = ", ".join(_MODELS[name])
+            raise BadInputError(
+                f"{name} = {value!r} is not supported: kerrnit's own model stands in for {known}; "
+                "see method= and extra_flux="
+            )
     return {"err": "tolerance", "eps": "mode_selection_threshold"}.get(name, name), value
 
 

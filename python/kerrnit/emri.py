@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from kerrnit import _native
 from kerrnit._arguments import Time, buffer, choice, flag, seconds, years
 from kerrnit._errors import BadInputError, WrongTypeError, warn
-from kerrnit._few_keywords import KERR, accuracy_for, is_schwarzschild, plain_keywords
+from kerrnit._few_keywords import MODEL_KEYWORDS, accuracy_for, plain_keywords
 from kerrnit._model import Model
 from kerrnit._native import YEAR_SECONDS, ffi, new
 from kerrnit._run import ROW_LIMIT
@@ -18,7 +18,7 @@ from kerrnit._wave import OpenWave
 
 _FLAGS = ("return_list", "flip_output", "pad_output", "odd_len")
 _SELECTING = ("mode_selection", "mode_selection_threshold", "include_minus_mkn")
-_OWN_NAMES = ("frame", *_FLAGS, *_SELECTING)
+_OWN_NAMES = ("frame", *MODEL_KEYWORDS, *_FLAGS, *_SELECTING)
 
 
 class _Settings:
@@ -31,6 +31,10 @@ class _Settings:
             flag(name, given.get(name)) for name in _FLAGS
         )
         options = {name: value for name, value in given.items() if name not in _OWN_NAMES}
+        named = [given[name] for name in MODEL_KEYWORDS if name in given]
+        if named:
+            options.setdefault("method", "adiabatic")
+        self.without_spin = next((name for name in named if "Schwarz" in name), None)
         self._select_modes(options)
         self.model = Model(options, ("T", "dt", "out", *_OWN_NAMES))
         given |= {name: one for name, one in self.model.options.items() if name != "accuracy"}
@@ -121,8 +125,8 @@ class _Call:
 class EMRIWaveform:
     """Stands in for FastEMRIWaveforms' (FEW's) GenerateEMRIWaveform, and needs no FEW.
 
-    The phases are post-adiabatic, unless `method="adiabatic"` asks for FEW's. A generator pickles,
-    and threads may share it.
+    Asked for a model of FEW's by name, it gives that model, which is adiabatic. Without a name, or
+    with `method="nit"`, it is post-adiabatic. A generator pickles, and threads may share it.
 
     Args:
         waveform_class: The FEW model to stand in for, or its name. The Schwarzschild ones need
@@ -139,7 +143,7 @@ class EMRIWaveform:
 
     def __init__(
         self,
-        waveform_class: str | type = KERR,
+        waveform_class: str | type | None = None,
         *,
         frame: Literal["detector", "source"] = "detector",
         return_list: bool = False,
@@ -147,9 +151,9 @@ class EMRIWaveform:
         pad_output: bool | None = None,
         **options: Any,
     ) -> None:
-        self._is_schwarzschild = is_schwarzschild(waveform_class)
+        options |= {"waveform_class": waveform_class, "pad_output": pad_output}
         options |= {"frame": frame, "return_list": return_list, "flip_output": flip_output}
-        self._settings = _Settings(plain_keywords(options | {"pad_output": pad_output}))
+        self._settings = _Settings(plain_keywords(options))
 
     def __call__(
         self,
@@ -194,8 +198,8 @@ class EMRIWaveform:
             settings = _Settings(settings.keywords | plain_keywords(options))
         orbit, phases = (m1, m2, a, p0, e0, x0), (Phi_phi0, Phi_theta0, Phi_r0)
         source = settings.model.source((*orbit, dist, qS, phiS, qK, phiK, *phases), chi2)
-        if self._is_schwarzschild and source.a != 0:
-            raise BadInputError(f"a = {source.a:g}, but a Schwarzschild model needs 0; see {KERR}")
+        if settings.without_spin and source.a != 0:
+            raise BadInputError(f"a = {source.a:g}, but {settings.without_spin} needs a = 0")
         call = _Call(settings, source, years("T", T), seconds("dt", dt))
         if settings.harmonics is None:
             rows = call.all_voices(out)

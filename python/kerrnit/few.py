@@ -1,9 +1,10 @@
 """Our averaged equations as a trajectory for FastEMRIWaveforms (FEW).
 
 >>> from few.trajectory.inspiral import EMRIInspiral
->>> t, p, e, x, Phi_phi, Phi_theta, Phi_r = EMRIInspiral(func=Trajectory)(1e6, 10, 0.9, 8, 0.4, 1)
+>>> inspiral = EMRIInspiral(func=InvariantTrajectory)
+>>> t, p, e, x, Phi_phi, Phi_theta, Phi_r = inspiral(1e6, 10, 0.9, 8, 0.4, 1)
 
-InvariantTrajectory is the gauge-invariant model, at any spin.
+InvariantTrajectory is the default model. ForceTrajectory is the paper's, which depends on a gauge.
 """
 
 import math
@@ -89,7 +90,7 @@ class _Plan:
     watches_continued: bool = False  # until it has warned of such terms
 
 
-class Trajectory(ODEBase):  # type: ignore[misc]
+class ForceTrajectory(ODEBase):  # type: ignore[misc]
     """Give this class as `func`, with `tables` and `method` beside it if you want them.
 
     Without tables it uses the shipped self-force for the spin a x. It also takes `flux_factor` and
@@ -271,7 +272,7 @@ class Trajectory(ODEBase):  # type: ignore[misc]
         return partial(type(self), tables=self.tables, method=self.method, **self.options), ()
 
 
-class InvariantTrajectory(Trajectory):
+class InvariantTrajectory(ForceTrajectory):
     """The gauge-invariant model, at any spin. A run's one argument after x0, if any, is chi2."""
 
     def __init__(

@@ -8,7 +8,7 @@ from few.trajectory.ode.base import ODEBase
 from few.waveform import GenerateEMRIWaveform
 
 import kerrnit
-from kerrnit.few import InvariantTrajectory, Trajectory
+from kerrnit.few import ForceTrajectory, InvariantTrajectory
 from tests.python.few_generator import L_MAX, Model
 
 SKY = (0.5, 1.2, 0.8, 0.2)
@@ -22,7 +22,7 @@ def source(a=0.9, x0=1, sky=SKY, m2=30):
 
 
 @functools.cache
-def few(func=Trajectory, **options):
+def few(func=ForceTrajectory, **options):
     return GenerateEMRIWaveform(Model, inspiral_kwargs={"func": func}, **options)
 
 

@@ -36,11 +36,34 @@ def direction(q, phi):
 
 
 def test_the_arguments_have_fews_order_and_defaults():
-    generate = kerrnit.EMRIWaveform("FastKerrEccentricEquatorialFlux")
+    generate = kerrnit.EMRIWaveform()
     np.testing.assert_array_equal(generate(*SOURCE.values(), **SPAN), strain())
     assert len(generate(*SOURCE.values(), T=1e-3)) == int(1e-3 * YEAR / 10) + 1
     with pytest.raises(kerrnit.BadInputError, match="need 3155815"):
         generate(*SOURCE.values(), out=np.empty(5, complex), pad_output=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "func", "a"),
+    [
+        ("FastKerrEccentricEquatorialFlux", None, 0.7),
+        ("FastKerrEccentricEquatorialFlux", "KerrEccEqFlux", 0.7),
+        (type("FastKerrEccentricEquatorialFlux", (), {}), None, 0.7),
+        (None, type("KerrEccEqFlux", (), {}), 0.7),
+        ("FastSchwarzschildEccentricFlux", None, 0),
+        ("FastSchwarzschildEccentricFluxBicubic", None, 0),
+        ("SlowSchwarzschildEccentricFlux", "SchwarzEccFlux", 0),
+    ],
+)
+def test_a_name_of_fews_gives_fews_model(name, func, a):
+    heavy = {"a": a, "m2": 1e3}
+    fews, ours = strain(**heavy, method="adiabatic"), strain(**heavy)
+    assert error(fews, ours) > 1e-3
+    named = kerrnit.EMRIWaveform(name, inspiral_kwargs={"func": func})
+    np.testing.assert_array_equal(strain(pickle.loads(pickle.dumps(named)), **heavy), fews)
+    np.testing.assert_array_equal(strain(named, **heavy, method="nit"), ours)
+    named = kerrnit.EMRIWaveform(name, inspiral_kwargs={"func": func}, method="nit")
+    np.testing.assert_array_equal(strain(named, **heavy), ours)
 
 
 @pytest.mark.parametrize("amplitudes", ["relativistic", "exact", "quadrupole"])
@@ -151,6 +174,10 @@ def test_a_buffer_is_filled_as_far_as_the_result_goes():
         ({"force_backend": "cuda12x"}, "runs on CPUs"),
         ({"sum_kwargs": {"output_type": "fd"}}, "numpy.fft"),
         ({"inspiral_kwargs": {"func": "PN5"}}, "kerrnit's own"),
+        ({"inspiral_kwargs": {"func": "SchwarzEccFlux"}}, "needs a = 0"),
+        ({"waveform_class": "FastSchwarzschildEccentricFlux"}, "needs a = 0"),
+        ({"waveform_class": "Pn5AAKWaveform"}, "not supported"),
+        ({"waveform_class": "FastKerrEccentricEquatorialFlux", "chi2": 0.5}, "chi2.*nit"),
         ({"mode_selection": [(2, 2, 1, 0)]}, "only k = 0"),
         ({"amplitude": "exact"}, "amplitudes"),
     ],

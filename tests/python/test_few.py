@@ -8,7 +8,7 @@ from few.utils.utility import get_m2_at_t, get_p_at_t
 from few.waveform import Pn5AAKWaveform
 
 import kerrnit
-from kerrnit.few import InvariantTrajectory, Trajectory
+from kerrnit.few import ForceTrajectory, InvariantTrajectory
 
 pytestmark = pytest.mark.filterwarnings("error::kerrnit.KerrnitWarning")
 
@@ -18,7 +18,9 @@ pytestmark = pytest.mark.filterwarnings("error::kerrnit.KerrnitWarning")
 )
 @pytest.mark.parametrize("years", [1, 10])
 def test_phases_agree_with_our_own_integrator(a, x, p0, years):
-    t, p, e, _, Phi_phi, _, Phi_r = EMRIInspiral(func=Trajectory)(1e6, 10, a, p0, 0.48, x, T=years)
+    t, p, e, _, Phi_phi, _, Phi_r = EMRIInspiral(func=ForceTrajectory)(
+        1e6, 10, a, p0, 0.48, x, T=years
+    )
     orbit = kerrnit.Tables.build("gsf", a * x).inspiral(p0=p0, e0=0.48, mass_ratio=1e-5)
     ours = orbit.at(t / (1e6 * MTSUN_SI))
     errors = abs(x * Phi_phi - ours.Phi_phi).max(), abs(Phi_r - ours.Phi_r).max()
@@ -33,15 +35,15 @@ def test_phases_agree_with_our_own_integrator(a, x, p0, years):
 )
 def test_a_backward_run_says_that_it_stopped_at_the_tables_edge(p0, e0, e_end):
     with pytest.warns(kerrnit.KerrnitWarning, match="table's edge"):
-        e = EMRIInspiral(func=Trajectory)(1e6, 10, 0.9, p0, e0, 1, T=50, integrate_backwards=True)[
-            2
-        ]
+        e = EMRIInspiral(func=ForceTrajectory)(
+            1e6, 10, 0.9, p0, e0, 1, T=50, integrate_backwards=True
+        )[2]
     assert e[-1] == pytest.approx(e_end)
 
 
 def test_a_run_that_lasts_does_not_warn():
     for backwards in (False, True):
-        run = EMRIInspiral(func=Trajectory)(
+        run = EMRIInspiral(func=ForceTrajectory)(
             1e6, 10, 0.9, 7, 0.4, 1, T=0.4, integrate_backwards=backwards
         )
         assert run[0][-1] == pytest.approx(0.4 * YRSID_SI)
@@ -52,7 +54,7 @@ def test_a_run_that_lasts_does_not_warn():
     [(10, 0.4999, 0.12, "table's edge"), (1e4, 0.3, 3, "breaks down")],
 )
 def test_a_forward_run_ends_where_ours_does_and_says_so(m2, e0, gap, words):
-    inspiral, p0 = EMRIInspiral(func=Trajectory), 6 + 2 * e0 + gap
+    inspiral, p0 = EMRIInspiral(func=ForceTrajectory), 6 + 2 * e0 + gap
     with pytest.warns(kerrnit.KerrnitWarning, match=words):
         t, p, e, *_ = inspiral(1e6, m2, 0, p0, e0, 1)
     with pytest.warns(kerrnit.KerrnitWarning):
@@ -64,7 +66,7 @@ def test_a_forward_run_ends_where_ours_does_and_says_so(m2, e0, gap, words):
 
 
 def test_fews_helpers_find_a_start_and_a_mass():
-    inspiral = EMRIInspiral(func=Trajectory)
+    inspiral = EMRIInspiral(func=ForceTrajectory)
     p0 = get_p_at_t(inspiral, 1.0, [1e6, 10, 0.9, 0.3, 1.0], xtol=1e-8)
     assert p0 == pytest.approx(7.1386393, abs=2e-7)
     with pytest.warns(kerrnit.KerrnitWarning):  # it tries m2 = m1
@@ -74,7 +76,7 @@ def test_fews_helpers_find_a_start_and_a_mass():
 
 @pytest.mark.parametrize(("a", "x"), [(0.9, 1), (0.9, -1), (0, 1)])
 def test_the_bounds_are_the_tables(a, x):
-    inspiral = EMRIInspiral(func=Trajectory)
+    inspiral = EMRIInspiral(func=ForceTrajectory)
     ode, p_sep = inspiral.func, kerrnit.separatrix(a * x, 0.3)
     least, most = ode.bounds_p(0.3, x, a)
     assert (least, most) == pytest.approx((p_sep + 0.05, p_sep / 0.2**2))
@@ -89,7 +91,7 @@ def test_the_bounds_are_the_tables(a, x):
 def test_own_tables_survive_pickling():
     tables = kerrnit.Tables.build("analytic", 0.5, n_e=200)
     copy = pickle.loads(
-        pickle.dumps(EMRIInspiral(func=Trajectory, tables=tables, method="adiabatic"))
+        pickle.dumps(EMRIInspiral(func=ForceTrajectory, tables=tables, method="adiabatic"))
     )
     t, *_, Phi_r = copy(1e6, 10, 0.5, 9, 0.3, 1, T=0.1)
     ours = tables.inspiral(p0=9, e0=0.3, mass_ratio=1e-5, method="adiabatic")
@@ -100,7 +102,7 @@ def test_own_tables_survive_pickling():
 
 @pytest.mark.parametrize("a", [0.9, -0.9])
 def test_the_aak_waveform_has_our_frequency(a):
-    generate = Pn5AAKWaveform(inspiral_kwargs={"func": Trajectory})
+    generate = Pn5AAKWaveform(inspiral_kwargs={"func": ForceTrajectory})
     h = generate(1e6, 10, a, 11.0, 0.1, 1.0, 1.0, 0.5, 0.2, 0.8, 0.8, T=0.02, dt=10.0)
     peak = np.fft.rfftfreq(len(h), 10)[abs(np.fft.rfft(h.real)).argmax()]
     orbit = kerrnit.Tables.build("gsf", a).inspiral(p0=11, e0=0.1, mass_ratio=1e-5)
