@@ -1,7 +1,6 @@
 """The results of a run. Their columns are arrays with the names of the command line's."""
 
 import threading
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -11,22 +10,25 @@ from kerrnit import _native
 from kerrnit._arguments import Time, array, flag, number, one_time, times
 from kerrnit._arrays import Array, Records, address, contiguous
 from kerrnit._errors import BadInputError, KerrnitError
-from kerrnit._native import MINO_TIME, NULL, TIME, Pointer, dtype, new
-from kerrnit._run import Run, Source, checked_options, open_kept_run, parameters_of
+from kerrnit._native import MINO_TIME, NULL, TIME, Pointer, dtype, ffi, new
+from kerrnit._run import Run, Source, open_kept_run, parameters_of
 
+# Rows are arrays of floats, with a struct along their last axis. Pickles hold them as they are.
 _STATE, _POINT = dtype("kerrnit_state"), dtype("kerrnit_point")
+_STATE_WIDTH, _POINT_WIDTH = len(_STATE), len(_POINT)
+_LAST_STATE = np.dtype((float, _STATE_WIDTH)), ffi.offsetof("kerrnit_population_result", "last")
 
 
 class _Column:
-    def __init__(self, member: str) -> None:
-        self.member = member
+    def __init__(self, index: int) -> None:
+        self.index = index
 
     def __get__(self, owner: Any, kind: type | None = None) -> Array:
-        return self if owner is None else owner._rows[self.member]  # type: ignore[return-value]
+        return self if owner is None else owner._rows[..., self.index]  # type: ignore[return-value]
 
 
-def _columns(members: str) -> list[_Column]:
-    return [_Column(member) for member in members.split()]
+def _columns(struct: Any, members: str) -> list[_Column]:
+    return [_Column(struct.names.index(member)) for member in members.split()]
 
 
 class States:
@@ -44,11 +46,11 @@ class States:
         q_r: The radial phase that grows evenly in Mino time on a geodesic, in radians.
     """
 
-    t, p, e, x, Phi_r, Phi_z, Phi_phi = _columns("t p e x Phi_r Phi_z Phi_phi")
-    omega_r, omega_z, omega_phi = _columns("omega_r omega_z omega_phi")
-    qr_drift, mino_time, q_r = _columns("qr_drift lambda q_r")
+    t, p, e, x, Phi_r, Phi_z, Phi_phi = _columns(_STATE, "t p e x Phi_r Phi_z Phi_phi")
+    omega_r, omega_z, omega_phi = _columns(_STATE, "omega_r omega_z omega_phi")
+    qr_drift, mino_time, q_r = _columns(_STATE, "qr_drift lambda q_r")
 
-    def __init__(self, rows: Records) -> None:
+    def __init__(self, rows: Array) -> None:
         self._rows = rows
 
 
@@ -66,17 +68,17 @@ class Worldline:
         q_r: The radial phase in Mino time, in radians.
     """
 
-    t, r, z, phi, dr_dt, dz_dt, dphi_dt = _columns("t r z phi dr_dt dz_dt dphi_dt")
-    p, e, x, E, L, Q, q_r = _columns("p e x E L Q q_r")
+    t, r, z, phi, dr_dt, dz_dt, dphi_dt = _columns(_POINT, "t r z phi dr_dt dz_dt dphi_dt")
+    p, e, x, E, L, Q, q_r = _columns(_POINT, "p e x E L Q q_r")
 
-    def __init__(self, rows: Records) -> None:
+    def __init__(self, rows: Array) -> None:
         self._rows = rows
 
 
-def _read_rows(run: Run, clock: int, spacing: float, capacity: int) -> Records:
+def _read_rows(run: Run, clock: int, spacing: float, capacity: int) -> Array:
     parts, count = [], new("size_t *")
     while True:
-        rows = np.empty(capacity, _STATE)
+        rows = np.empty((capacity, _STATE_WIDTH))
         _native.inspiral_read(run.handle, clock, spacing, capacity, address(rows), NULL, count)
         parts.append(rows[: count[0]])
         if count[0] < capacity:
@@ -123,7 +125,7 @@ class Inspiral(States):
             self._info = run.finish()
         finally:
             run.close()
-        self._end = self._rows[-1:].tobytes()  # the user may change the rows
+        self._end = self._rows[-1].tobytes()  # the user may change the rows
 
     @property
     def stop(self) -> str:
@@ -172,7 +174,7 @@ class Inspiral(States):
             t: The times, in M, or with a unit as in "30d", which needs the run's `mass`.
             mino_time: Take `t` as Mino times, in 1 / M.
         """
-        return States(self._evaluate(t, mino_time, _STATE))
+        return States(self._evaluate(t, mino_time, as_points=False))
 
     def worldline(self, t: Time | ArrayLike | None = None, *, mino_time: bool = False) -> Worldline:
         """The body's motion at any times within the run.
@@ -182,33 +184,35 @@ class Inspiral(States):
             mino_time: Take `t` as Mino times, in 1 / M.
         """
         own = self.mino_time if flag("mino_time", mino_time) else self.t
-        return Worldline(self._evaluate(own if t is None else t, mino_time, _POINT))
+        return Worldline(self._evaluate(own if t is None else t, mino_time, as_points=True))
 
     def _solve_again(self) -> Pointer:
         """Most callers never ask for the solution, so only a second run keeps it."""
         source = self._source = _opened(self._source)
         options = {name: _opened(value) for name, value in self._options.items()}
-        run = open_kept_run(source, checked_options(options))
+        run = open_kept_run(source, options)
         if source._is_function or self._was_pickled or "extra_flux" in options:
             # A finished run calls its force no more, so it cannot change after this check.
-            end = np.empty(1, _STATE)
+            end, first_end = np.empty(_STATE_WIDTH), np.frombuffer(self._end)[:_STATE_WIDTH]
             _native.inspiral_finish(run, address(end))
-            if not np.allclose(end.view(float), np.frombuffer(self._end), rtol=1e-12, atol=1e-12):
+            # Another processor, or another release, may take other steps.
+            allowed = max(self._info.tolerance, 1e-9) if self._was_pickled else 1e-12
+            if not np.allclose(end, first_end, rtol=allowed, atol=allowed):
                 raise KerrnitError(
                     "this run cannot be repeated, as its force, tables or extra flux now give "
                     "other values; make a new run"
                 )
         return run
 
-    def _evaluate(self, t: Any, mino_time: bool, struct: Any) -> Records:
+    def _evaluate(self, t: Any, mino_time: bool, as_points: bool) -> Array:
         if flag("mino_time", mino_time):
             clock, when = MINO_TIME, contiguous(array("Mino time", t))
         else:
             clock, when = TIME, contiguous(times("t", t, self._options.get("mass")))
         if self._dense is None:
             self._dense = self._solve_again(), threading.Lock()
-        rows = np.empty(when.shape, struct)
-        targets = (address(rows), NULL) if struct is _STATE else (NULL, address(rows))
+        rows = np.empty((*when.shape, _POINT_WIDTH if as_points else _STATE_WIDTH))
+        targets = (NULL, address(rows)) if as_points else (address(rows), NULL)
         run, lock = self._dense
         with lock:
             _native.inspiral_evaluate(run, clock, when.size, address(when), *targets, NULL)
@@ -217,8 +221,13 @@ class Inspiral(States):
     def __getstate__(self) -> dict[str, Any]:
         options = {name: _closed(value) for name, value in self._options.items()}
         closed = {"_source": _closed(self._source), "_options": options}
-        info = SimpleNamespace(**{name: getattr(self._info, name) for name in dir(self._info)})
-        return self.__dict__ | closed | {"_dense": None, "_info": info, "_was_pickled": True}
+        info = bytes(ffi.buffer(ffi.addressof(self._info)))
+        return self.__dict__ | closed | {"_dense": None, "_info": info}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        info = new("kerrnit_inspiral_info *")[0]
+        ffi.memmove(ffi.addressof(info), state["_info"], min(len(state["_info"]), ffi.sizeof(info)))
+        self.__dict__.update(state, _info=info, _was_pickled=True)
 
     def __repr__(self) -> str:
         return f"<Inspiral from ({self.p0:g}, {self.e0:g}): {self.stop} at t = {self.t[-1]:g}>"
@@ -235,7 +244,13 @@ class Batch(States):
     """
 
     def __init__(self, results: Records, stop: Any, errors: dict[tuple[int, ...], str]) -> None:
-        self._rows, self.stop, self.errors = results["last"], stop, errors
+        self._rows, self.stop, self.errors = results.getfield(*_LAST_STATE), stop, errors
         self.p0: Array = results["p0"]
         self.e0: Array = results["e0"]
         self.continued: Any = results["continued"]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if "p0" not in state:  # release 0.1 stored these three in the rows
+            self.p0, self.e0 = self._rows[..., 16], self._rows[..., 17]
+            self.continued = self._rows.view(np.bool_)[..., 18 * 8]
