@@ -23,7 +23,7 @@ static inline double voice_power(voice self) {
 }
 
 static inline int least_l(int m) {
-    return m > 2 ? m : 2;
+    return m > 2 ? m : m < -2 ? -m : 2;
 }
 
 /* Writes the factors of A_lmn in U and V, for `count` values of l from least_l(m), with m >= 0.

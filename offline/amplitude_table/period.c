@@ -138,14 +138,11 @@ static kerrnit_status prepare(workspace *work, period_request request, kerrnit_e
 }
 
 static kerrnit_status pass_rows(workspace *work, period_sink sink, kerrnit_error *error) {
-    const strain_request request = {.a = work->request.a,
-                                    .p = work->request.p,
-                                    .e = work->request.e,
-                                    .tolerance = work->request.tolerance,
-                                    .coarse = true};
+    const solver_request request = {{work->request.a, work->request.p, work->request.e, 1},
+                                    .tolerance = work->request.tolerance};
     kerrnit_amplitude *list = NULL;
     size_t count = 0;
-    kerrnit_status status = strain_amplitudes(&request, &list, &count, error);
+    kerrnit_status status = strain_amplitudes(&request, STRAIN_COARSE, &list, &count, error);
     for (size_t first = 0, end = 0; status == KERRNIT_OK && first < count; first = end) {
         while (end < count && list[end].m == list[first].m)
             end++;

@@ -69,7 +69,7 @@ static void correct_for_spin(const invariant_inputs *inputs, survey_orbit at,
     const spin_shifts shifts = spin_shifts_of(&means->orbit);
     const spin_frequencies frequencies = spin_frequencies_of(&means->orbit, &shifts);
     const drift flow = balance(means, fluxes, 1, 1);
-    const double d_J_rate = along(flow, at.e, shifts.d_J);
+    const double d_J_rate = along(flow, at.e, shifts.d_L_total);
     const double d_radial_rate = along(flow, at.e, shifts.d_E) - means->omega_phi.v * d_J_rate +
                                  frequencies.d_omega_phi * fluxes.Ldot;
     corrections[SPIN_L_DRIFT] = (d_fluxes.Ldot + d_J_rate) / fluxes.Ldot;

@@ -1,6 +1,5 @@
 /* The public calls of the Teukolsky solver. Each runs on a team of threads, of which rank 0 gives
    the caller its result. */
-#include <math.h>
 #include <stdlib.h>
 
 #include "common/defaults.h"
@@ -9,130 +8,88 @@
 #include "offline/selfforce/selfforce.h"
 #include "offline/strain/strain.h"
 
-typedef kerrnit_status (*call_work)(team members, void *context, kerrnit_error *error);
-
-typedef struct {
-    double a, p, e, tolerance; /* with L > 0, and the spin signed to match */
-    bool mirrored;             /* whether the caller's orbit has x = -1, and so the opposite phi */
-    void *result;
+typedef struct call {
+    /* Runs on every member, but only rank 0 writes to the call's results. */
+    kerrnit_status (*work)(const struct call *self, const solver_request *request,
+                           kerrnit_error *error);
+    double tolerance; /* the call's own default */
+    void *result, *extra;
     size_t count;
-    void *extra;
-    call_work work;
+
+    kerrnit_orbit orbit;
     kerrnit_status status;
     kerrnit_error *error;
 } call;
-
-static void take_part(team members, void *context) {
-    call *self = context;
-    const kerrnit_status status = self->work(members, self, members.rank == 0 ? self->error : NULL);
-    if (members.rank == 0)
-        self->status = status;
-}
 
 kerrnit_solver_options kerrnit_solver_defaults(void) {
     return (kerrnit_solver_options){.threads = 1};
 }
 
+static void take_part(team members, void *context) {
+    call *self = context;
+    const solver_request request = {self->orbit, self->tolerance, members};
+    if (members.rank == 0)
+        self->status = self->work(self, &request, self->error);
+    else
+        self->work(self, &request, NULL);
+}
+
 static kerrnit_status make_call(call self, kerrnit_orbit orbit, const kerrnit_solver_options *given,
-                                call_work work, kerrnit_error *error) {
+                                kerrnit_error *error) {
     const kerrnit_solver_options options = given ? *given : kerrnit_solver_defaults();
-    if (fabs(orbit.x) != 1)
-        return bad_input(error,
-                         "x = %g is out of range: the Teukolsky solver needs an equatorial orbit, "
-                         "with x = 1 or -1",
-                         orbit.x);
     if (!self.result)
         return bad_input(error, "there is no place for the result: it is NULL");
-    self.a = orbit.x * orbit.a;
-    self.p = orbit.p;
-    self.e = orbit.e;
-    self.mirrored = orbit.x < 0;
-    self.tolerance = options.tolerance == 0 ? self.tolerance : options.tolerance;
-    self.work = work;
-    self.error = error;
     int threads;
     TRY(threads_resolve(options.threads, &threads, error));
+    self.orbit = orbit;
+    self.tolerance = options.tolerance == 0 ? self.tolerance : options.tolerance;
+    self.error = error;
     stop_poll stop = {.should_stop = options.should_stop, .context = options.context};
     return team_run(threads, &stop, take_part, &self) ? self.status
                                                       : interrupted("the solver", error);
 }
 
-static void give_fluxes(const call *self, team members, flux_result found) {
-    const double sense = self->mirrored ? -1 : 1;
-    if (members.rank == 0)
-        *(kerrnit_fluxes *)self->result = (kerrnit_fluxes){.Edot_inf = found.Edot_inf,
-                                                           .Edot_H = found.Edot_H,
-                                                           .Ldot_inf = sense * found.Ldot_inf,
-                                                           .Ldot_H = sense * found.Ldot_H,
-                                                           .Edot_radial = found.Edot_radial,
-                                                           .error = found.error,
-                                                           .modes = (size_t)found.modes};
-}
-
-static kerrnit_status find_fluxes(team members, void *context, kerrnit_error *error) {
-    const call *self = context;
-    flux_result found;
-    TRY(flux_sum(&(flux_request){self->a, self->p, self->e, self->tolerance, .team = members},
-                 &found, error));
-    give_fluxes(self, members, found);
+static kerrnit_status find_fluxes(const call *self, const solver_request *request,
+                                  kerrnit_error *error) {
+    const bool *of_spin = self->extra;
+    flux_result f;
+    TRY((*of_spin ? spin_flux_sum : flux_sum)(request, (flux_options){0}, &f, error));
+    if (request->team.rank == 0)
+        *(kerrnit_fluxes *)self->result = (kerrnit_fluxes){
+            f.Edot_inf, f.Edot_H, f.Ldot_inf, f.Ldot_H, f.Edot_radial, f.error, (size_t)f.modes};
     return KERRNIT_OK;
 }
 
 kerrnit_status kerrnit_fluxes_solve(kerrnit_orbit orbit, const kerrnit_solver_options *options,
                                     kerrnit_fluxes *fluxes, kerrnit_error *error) {
-    return make_call((call){.tolerance = DEFAULT_FLUX_TOLERANCE, .result = fluxes}, orbit, options,
-                     find_fluxes, error);
-}
-
-static kerrnit_status find_spin_fluxes(team members, void *context, kerrnit_error *error) {
-    const call *self = context;
-    flux_result found;
-    TRY(spin_flux_sum(&(flux_request){self->a, self->p, self->e, self->tolerance, .team = members},
-                      &found, error));
-    give_fluxes(self, members, found);
-    return KERRNIT_OK;
+    const call self = {find_fluxes, DEFAULT_FLUX_TOLERANCE, fluxes, .extra = &(bool){false}};
+    return make_call(self, orbit, options, error);
 }
 
 kerrnit_status kerrnit_spin_fluxes_solve(kerrnit_orbit orbit, const kerrnit_solver_options *options,
                                          kerrnit_fluxes *fluxes, kerrnit_error *error) {
-    return make_call((call){.tolerance = DEFAULT_SPIN_FLUX_TOLERANCE, .result = fluxes}, orbit,
-                     options, find_spin_fluxes, error);
+    const call self = {find_fluxes, DEFAULT_SPIN_FLUX_TOLERANCE, fluxes, .extra = &(bool){true}};
+    return make_call(self, orbit, options, error);
 }
 
-static kerrnit_status refuse_mirrored(const call *self, kerrnit_error *error) {
-    if (!self->mirrored)
-        return KERRNIT_OK;
-    return bad_input(error,
-                     "x = -1 is out of range: amplitudes are in the frame in which the orbit has L "
-                     "> 0, so give x = 1 and a = %.15g",
-                     self->a);
-}
-
-static kerrnit_status find_amplitudes(team members, void *context, kerrnit_error *error) {
-    const call *self = context;
+static kerrnit_status find_amplitudes(const call *self, const solver_request *request,
+                                      kerrnit_error *error) {
+    if (request->team.rank == 0)
+        return strain_amplitudes(request, STRAIN_FINE, self->result, self->extra, error);
     kerrnit_amplitude *list;
-    size_t count;
-    TRY(refuse_mirrored(self, error));
-    TRY(strain_amplitudes(
-        &(strain_request){self->a, self->p, self->e, self->tolerance, .team = members}, &list,
-        &count, error));
-    if (members.rank == 0) {
-        *(kerrnit_amplitude **)self->result = list;
-        *(size_t *)self->extra = count;
-    } else {
-        free(list);
-    }
-    return KERRNIT_OK;
+    const kerrnit_status status =
+        strain_amplitudes(request, STRAIN_FINE, &list, &(size_t){0}, error);
+    free(list);
+    return status;
 }
 
 kerrnit_status kerrnit_amplitudes_solve(kerrnit_orbit orbit, const kerrnit_solver_options *options,
                                         kerrnit_amplitude **amplitudes, size_t *count,
                                         kerrnit_error *error) {
     kerrnit_amplitude *list = NULL;
-    const call self = {.tolerance = DEFAULT_AMPLITUDE_TOLERANCE,
-                       .result = amplitudes && count ? &list : NULL,
-                       .extra = count};
-    const kerrnit_status status = make_call(self, orbit, options, find_amplitudes, error);
+    const call self = {find_amplitudes, DEFAULT_AMPLITUDE_TOLERANCE,
+                       amplitudes && count ? &list : NULL, .extra = count};
+    const kerrnit_status status = make_call(self, orbit, options, error);
     if (status == KERRNIT_OK && amplitudes)
         *amplitudes = list;
     else
@@ -144,57 +101,47 @@ void kerrnit_amplitudes_free(kerrnit_amplitude *amplitudes) {
     free(amplitudes);
 }
 
-static kerrnit_status find_amplitude(team members, void *context, kerrnit_error *error) {
-    const call *self = context;
-    TRY(refuse_mirrored(self, error));
-    if (members.rank != 0)
-        return KERRNIT_OK;
-    return strain_amplitude(
-        &(strain_request){self->a, self->p, self->e, self->tolerance, .team = members},
-        self->result, error);
+static kerrnit_status find_amplitude(const call *self, const solver_request *request,
+                                     kerrnit_error *error) {
+    return request->team.rank == 0 ? strain_amplitude(request, self->result, error) : KERRNIT_OK;
 }
 
 kerrnit_status kerrnit_amplitude_solve(kerrnit_orbit orbit, const kerrnit_solver_options *options,
                                        kerrnit_amplitude *amplitude, kerrnit_error *error) {
-    return make_call((call){.tolerance = DEFAULT_AMPLITUDE_TOLERANCE, .result = amplitude}, orbit,
-                     options, find_amplitude, error);
+    const call self = {find_amplitude, DEFAULT_AMPLITUDE_TOLERANCE, .result = amplitude};
+    return make_call(self, orbit, options, error);
 }
 
-static kerrnit_status find_redshift(team members, void *context, kerrnit_error *error) {
-    const call *self = context;
+static kerrnit_status find_redshift(const call *self, const solver_request *request,
+                                    kerrnit_error *error) {
     redshift_result found;
-    TRY(redshift_converge(
-        &(redshift_request){self->a, self->p, self->e, self->tolerance, .team = members}, &found,
-        error));
-    if (members.rank == 0)
-        *(kerrnit_redshift *)self->result =
-            (kerrnit_redshift){.U1 = found.U1, .error = found.error};
+    TRY(redshift_converge(request, &found, error));
+    if (request->team.rank == 0)
+        *(kerrnit_redshift *)self->result = (kerrnit_redshift){found.U1, found.error};
     return KERRNIT_OK;
 }
 
 kerrnit_status kerrnit_redshift_solve(kerrnit_orbit orbit, const kerrnit_solver_options *options,
                                       kerrnit_redshift *redshift, kerrnit_error *error) {
-    return make_call((call){.tolerance = DEFAULT_REDSHIFT_TOLERANCE, .result = redshift}, orbit,
-                     options, find_redshift, error);
+    const call self = {find_redshift, DEFAULT_REDSHIFT_TOLERANCE, .result = redshift};
+    return make_call(self, orbit, options, error);
 }
 
-static kerrnit_status find_self_force(team members, void *context, kerrnit_error *error) {
-    const call *self = context;
+static kerrnit_status find_self_force(const call *self, const solver_request *request,
+                                      kerrnit_error *error) {
     if (self->count < 1 || self->count > 1000000)
         return bad_input(error, "count = %zu is out of range: need 1 to 1000000 values of q_r",
                          self->count);
     const int count = (int)self->count;
     self_force force;
-    TRY(self_force_converge(
-        &(self_force_request){self->a, self->p, self->e, self->tolerance, count, .team = members},
-        &force, error));
-    if (members.rank != 0)
+    TRY(self_force_converge(request, (self_force_options){.points = count}, &force, error));
+    if (request->team.rank != 0)
         return KERRNIT_OK;
     kerrnit_acceleration *acceleration = self->result;
-    for (int i = 0; i < count && !team_is_halted(members); i++) {
+    for (int i = 0; i < count && !team_is_halted(request->team); i++) {
         double a[4];
         self_force_at(&force, i, count, a);
-        acceleration[i] = (kerrnit_acceleration){a[0], a[1], self->mirrored ? -a[2] : a[2]};
+        acceleration[i] = (kerrnit_acceleration){a[0], a[1], request->orbit.x * a[2]};
     }
     if (self->extra)
         *(double *)self->extra = force.error;
@@ -204,9 +151,7 @@ static kerrnit_status find_self_force(team members, void *context, kerrnit_error
 kerrnit_status kerrnit_self_force_solve(kerrnit_orbit orbit, const kerrnit_solver_options *options,
                                         size_t count, kerrnit_acceleration *acceleration,
                                         double *estimate, kerrnit_error *error) {
-    const call self = {.tolerance = DEFAULT_SELF_FORCE_TOLERANCE,
-                       .result = acceleration,
-                       .count = count,
-                       .extra = estimate};
-    return make_call(self, orbit, options, find_self_force, error);
+    const call self = {find_self_force, DEFAULT_SELF_FORCE_TOLERANCE, acceleration, estimate,
+                       .count = count};
+    return make_call(self, orbit, options, error);
 }

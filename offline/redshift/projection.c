@@ -101,7 +101,7 @@ HOT_KERNEL static bool visit(void *context, const mode_batch *batch, batch_repor
 HOT_KERNEL static void keep(void *context, const mode_batch *batch, int count, l_modes *sums) {
     const projector *self = context;
     const line_solver *solver = self->solver;
-    const double images = batch->m == 0 && batch->n[0] == 0 ? 1 : 2;
+    const double images = batch->line.m == 0 && batch->n[0] == 0 ? 1 : 2;
     const lanes share =
         lanes_select((lane_mask)(lanes_counting_from(0) < count), lanes_of(images), lanes_of(0));
     for (int ranking = BETTER; ranking < RANKINGS; ranking++)

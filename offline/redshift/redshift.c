@@ -8,6 +8,9 @@
 
 enum { L_LEAST = 8, SAMPLES_LIMIT = 512, ATTEMPTS = 4 };
 
+static const solver_range range = {"the redshift", TEUKOLSKY_SPIN_LIMIT, REDSHIFT_E_LIMIT,
+                                   TIGHTEST_TOLERANCE};
+
 /* The tail's error falls about as this power of l_max. */
 static const double tail_power = 9;
 
@@ -35,17 +38,16 @@ static double seconds_for(const source_orbit *orbit, int l_max, double tolerance
            mixing * 4 / LANES;
 }
 
-static int limited_l_max(const redshift_request *request, const source_orbit *orbit,
+static int limited_l_max(const solver_request *request, double budget, const source_orbit *orbit,
                          double wanted) {
     int l_max = (int)fmax(L_LEAST, fmin(ceil(wanted), l_limit(orbit)));
-    while (request->seconds > 0 && l_max > L_LEAST &&
-           seconds_for(orbit, l_max, request->tolerance) > request->seconds)
+    while (budget > 0 && l_max > L_LEAST && seconds_for(orbit, l_max, request->tolerance) > budget)
         l_max--;
     return l_max;
 }
 
 /* Where l_max is too low for the tolerance, the sums need be no better than the tail. */
-static l_sum_request plan_for(const redshift_request *request, source_orbit *orbit, int l_max,
+static l_sum_request plan_for(const solver_request *request, source_orbit *orbit, int l_max,
                               double scale) {
     const double reachable = 1e-6 * pow(l_for_tolerance(orbit, 1e-6) / l_max, tail_power);
     const double tolerance = fmin(fmax(request->tolerance, reachable / 8), 1e-2);
@@ -71,12 +73,13 @@ static double time_dilation(const source_orbit *orbit) {
     return 1 - sum / grid->count / orbit->upsilon_t.hi[0];
 }
 
-static kerrnit_status converge(const redshift_request *request, source_orbit *orbit,
+static kerrnit_status converge(const solver_request *request, double budget, source_orbit *orbit,
                                redshift_result *result, kerrnit_error *error) {
     const double dilation = time_dilation(orbit);
-    l_sum_request plan = plan_for(
-        request, orbit, limited_l_max(request, orbit, l_for_tolerance(orbit, request->tolerance)),
-        0.6 * dilation);
+    l_sum_request plan =
+        plan_for(request, orbit,
+                 limited_l_max(request, budget, orbit, l_for_tolerance(orbit, request->tolerance)),
+                 0.6 * dilation);
     *result = (redshift_result){.error = INFINITY, .scale = dilation};
     double seconds = seconds_for(orbit, plan.l_max, request->tolerance);
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
@@ -92,11 +95,10 @@ static kerrnit_status converge(const redshift_request *request, source_orbit *or
         if (total <= allowed)
             break;
         const int l_max = limited_l_max(
-            request, orbit,
+            request, budget, orbit,
             plan.l_max * pow(fmax(1, 2.5 * sum.tail_error / allowed), 1 / tail_power));
         seconds += seconds_for(orbit, l_max, request->tolerance);
-        if ((l_max <= plan.l_max && sum.tail_error > allowed) ||
-            (request->seconds > 0 && seconds > request->seconds))
+        if ((l_max <= plan.l_max && sum.tail_error > allowed) || (budget > 0 && seconds > budget))
             break;
         const l_sum_request before = plan;
         plan = plan_for(request, orbit, l_max, scale / (2 + 2 * attempt));
@@ -106,27 +108,21 @@ static kerrnit_status converge(const redshift_request *request, source_orbit *or
     return KERRNIT_OK;
 }
 
-kerrnit_status redshift_compute(const redshift_request *request, redshift_result *result,
-                                kerrnit_error *error) {
-    if (!(request->tolerance >= 1e-12 && request->tolerance <= 0.1))
-        return bad_input(error, "tolerance = %g is out of range: need 1e-12 to 0.1",
-                         request->tolerance);
-    TRY(source_orbit_check(request->a, request->p, request->e, error));
-    if (request->e > REDSHIFT_E_LIMIT)
-        return bad_input(error, "e = %.15g is out of range: the redshift needs 0 <= e <= %g",
-                         request->e, REDSHIFT_E_LIMIT);
+kerrnit_status redshift_compute(const solver_request *request, double budget,
+                                redshift_result *result, kerrnit_error *error) {
+    TRY(solver_check(request, &range, error));
     source_orbit *orbit;
-    TRY(source_orbit_open(&(source_request){request->a, request->p, request->e, EXTENDED_EPSILON,
-                                            .is_warped = true, .members = request->team},
+    TRY(source_orbit_open(&(source_request){request->orbit, EXTENDED_EPSILON, .is_warped = true,
+                                            .members = request->team},
                           &orbit, error));
-    const kerrnit_status status = converge(request, orbit, result, error);
+    const kerrnit_status status = converge(request, budget, orbit, result, error);
     source_orbit_destroy(orbit);
     return status;
 }
 
-kerrnit_status redshift_converge(const redshift_request *request, redshift_result *result,
+kerrnit_status redshift_converge(const solver_request *request, redshift_result *result,
                                  kerrnit_error *error) {
-    TRY(redshift_compute(request, result, error));
+    TRY(redshift_compute(request, 0, result, error));
     if (result->error <= request->tolerance * result->scale)
         return KERRNIT_OK;
     if (isinf(result->error))
@@ -138,11 +134,13 @@ kerrnit_status redshift_converge(const redshift_request *request, redshift_resul
                    request->tolerance, result->error / result->scale, result->l_max);
 }
 
-double redshift_seconds(const redshift_request *request) {
+double redshift_seconds(const solver_request *request, double budget) {
     source_orbit *orbit;
-    if (source_orbit_create(request->a, request->p, request->e, 1e-8, &orbit, NULL) != KERRNIT_OK)
+    if (source_orbit_open(&(source_request){request->orbit, .epsilon = 1e-8}, &orbit, NULL) !=
+        KERRNIT_OK)
         return 0;
-    const int l_max = limited_l_max(request, orbit, l_for_tolerance(orbit, request->tolerance));
+    const int l_max =
+        limited_l_max(request, budget, orbit, l_for_tolerance(orbit, request->tolerance));
     const double seconds = seconds_for(orbit, l_max, request->tolerance);
     source_orbit_destroy(orbit);
     return seconds;

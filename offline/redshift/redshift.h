@@ -4,18 +4,9 @@
 #ifndef KERRNIT_OFFLINE_REDSHIFT_REDSHIFT_H
 #define KERRNIT_OFFLINE_REDSHIFT_REDSHIFT_H
 
-#include "common/threads/team.h"
+#include "offline/teukolsky/request.h"
 
 #define REDSHIFT_E_LIMIT 0.9
-
-typedef struct {
-    double a, p, e;
-    /* Relative to U1. That passes through zero at high spin, so it is held to a tenth of
-       1 - <dtau/dt> where that is larger. */
-    double tolerance;
-    double seconds; /* if not 0, l_max is kept so low that redshift_seconds stays under this */
-    team team;      /* shares the modes */
-} redshift_request;
 
 typedef struct {
     double U1, error; /* absolute */
@@ -24,16 +15,18 @@ typedef struct {
     long modes;
 } redshift_result;
 
-/* Gives the best result that it can, even if its error is above the tolerance, or infinite. The
-   bits are the same for a team of any size. */
-kerrnit_status redshift_compute(const redshift_request *request, redshift_result *result,
-                                kerrnit_error *error);
+/* The tolerance is relative to U1. That passes through zero at high spin, so it is held to a tenth
+   of 1 - <dtau/dt> where that is larger. This gives the best result that it can, even if its error
+   is above the tolerance, or infinite. Unless `budget` is 0, l_max is kept so low that
+   redshift_seconds stays under it. */
+kerrnit_status redshift_compute(const solver_request *request, double budget,
+                                redshift_result *result, kerrnit_error *error);
 
 /* The same, but it fails if the tolerance is not reached. */
-kerrnit_status redshift_converge(const redshift_request *request, redshift_result *result,
+kerrnit_status redshift_converge(const solver_request *request, redshift_result *result,
                                  kerrnit_error *error);
 
 /* Roughly, on one core of today. */
-double redshift_seconds(const redshift_request *request);
+double redshift_seconds(const solver_request *request, double budget);
 
 #endif

@@ -10,7 +10,7 @@ HOT_KERNEL void particle_at(const source_orbit *orbit, const source_grid *grid, 
     const int index = point < grid->half ? point : grid->count - point;
     const dd r = dd_lane(grid->r, index), w = dd_inverse(r), w2 = dd_square(w);
     const dd r_rate = dd_scale(index == point ? 1 : -1, dd_lane(grid->r_rate, index));
-    const dd Delta = delta_at(orbit->a, r), E = orbit->E, x = orbit->J, a = dd_of(orbit->a);
+    const dd Delta = delta_at(orbit->a, r), E = orbit->E, G = orbit->L_less_aE, a = dd_of(orbit->a);
     dd t_rate, phi_rate;
     source_orbit_rates(orbit, &r, &t_rate, &phi_rate);
     *at = (particle){.r = r,
@@ -18,8 +18,8 @@ HOT_KERNEL void particle_at(const source_orbit *orbit, const source_grid *grid, 
                      .u = {dd_mul(w2, t_rate), dd_mul(w2, r_rate), dd_mul(w2, phi_rate)},
                      .u_covariant = {dd_neg(E), dd_div(r_rate, Delta), orbit->L}};
 
-    /* Both rates hold P / Delta, with P = E r^2 - a x. */
-    const dd ratio = dd_div(dd_sub(dd_mul(E, dd_square(r)), dd_mul(a, x)), Delta);
+    /* Both rates hold P / Delta, with P = E r^2 - a G, and G = L - a E. */
+    const dd ratio = dd_div(dd_sub(dd_mul(E, dd_square(r)), dd_mul(a, G)), Delta);
     const dd ratio_slope =
         dd_div(dd_scale(2, dd_sub(dd_mul(E, r), dd_mul(ratio, dd_shift(-1, r)))), Delta);
     const dd two_r = dd_scale(2, r);
@@ -30,7 +30,7 @@ HOT_KERNEL void particle_at(const source_orbit *orbit, const source_grid *grid, 
     const dd centrifugal =
         dd_add(dd_square(orbit->L), dd_mul(dd_square(a), dd_sub(dd_of(1), dd_square(E))));
     at->u_rate[BY_R] = dd_mul(
-        w2, dd_shift(-1, dd_mul(w, dd_sub(centrifugal, dd_scale(3, dd_mul(w, dd_square(x)))))));
+        w2, dd_shift(-1, dd_mul(w, dd_sub(centrifugal, dd_scale(3, dd_mul(w, dd_square(G)))))));
 }
 
 /* h_ab v^b. */

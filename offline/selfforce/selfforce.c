@@ -7,15 +7,23 @@
 /* The plan's constants were calibrated by tests/validation/test_selfforce.py. */
 enum { L_LEAST = 12, POINTS_LEAST = 16, ATTEMPTS = 3 };
 
+static const solver_range range = {"the self-force", 0.99, 0.8, TIGHTEST_TOLERANCE};
+
+typedef struct {
+    double tolerance;
+    team team;
+    self_force_options options;
+} force_request;
+
 typedef struct {
     field_request fields;
     bool extended;
 } plan;
 
-static int choose_points(const self_force_request *request, const source_orbit *orbit) {
+static int choose_points(const force_request *request, const source_orbit *orbit) {
     if (orbit->e == 0)
         return 2;
-    const int even = request->points * (1 + request->points % 2);
+    const int even = request->options.points * (1 + request->options.points % 2);
     if (even > 0 && even <= SELF_FORCE_POINTS_LIMIT)
         return even * ((POINTS_LEAST + even - 1) / even);
     /* Interpolation needs twice the harmonics of the motion. So does an average, since the hole
@@ -27,7 +35,7 @@ static int choose_points(const self_force_request *request, const source_orbit *
 /* Rounding grows by the cancellation in the sum over n, which is R^l on the worse side and its root
    where the sides change over, and by the weights of the sum over l. At large p, a_t and a_phi are
    also small against their own l-modes. */
-static plan make_plan(const self_force_request *request, source_orbit *orbit, int l_max,
+static plan make_plan(const force_request *request, source_orbit *orbit, int l_max,
                       arithmetic precision) {
     const double cancelled = l_max * orbit->log_z_ratio / M_LN10;
     const double smallness = log10(1 + 1 / (pow(10 / orbit->p, 2.5) + orbit->e * 10 / orbit->p));
@@ -54,15 +62,15 @@ static plan make_plan(const self_force_request *request, source_orbit *orbit, in
 }
 
 /* Past this l, rounding in double-double grows faster than the tail of the sum falls. */
-static int l_limit(const self_force_request *request, const source_orbit *orbit) {
+static int l_limit(const force_request *request, const source_orbit *orbit) {
     const double gain = 1 / l_per_digit(orbit), loss = orbit->log_z_ratio / (2 * M_LN10) + 0.2;
-    return (int)fmin(request->l_limit ? request->l_limit : L_LIMIT,
+    return (int)fmin(request->options.l_limit ? request->options.l_limit : L_LIMIT,
                      (28.8 + 3 * gain) / (gain + loss));
 }
 
-static int first_l_max(const self_force_request *request, const source_orbit *orbit) {
-    if (request->l_max)
-        return request->l_max;
+static int first_l_max(const force_request *request, const source_orbit *orbit) {
+    if (request->options.l_max)
+        return request->options.l_max;
     return (int)fmin(
         l_limit(request, orbit),
         fmax(L_LEAST, ceil(l_per_digit(orbit) * (0.5 - log10(request->tolerance)) + 3)));
@@ -146,21 +154,23 @@ static kerrnit_status carry_out(const plan *self, team members, self_force *resu
     return status;
 }
 
-static kerrnit_status converge(const self_force_request *request, source_orbit *orbit,
+static kerrnit_status converge(const force_request *request, source_orbit *orbit,
                                self_force *result, kerrnit_error *error) {
-    plan next = make_plan(request, orbit, first_l_max(request, orbit), request->precision);
+    plan next = make_plan(request, orbit, first_l_max(request, orbit), request->options.precision);
     TRY(carry_out(&next, request->team, result, error));
     for (int attempt = 1; attempt < ATTEMPTS && !(result->error <= request->tolerance); attempt++) {
-        const bool can_extend = !next.extended && request->precision == ARITHMETIC_AUTOMATIC;
+        const bool can_extend =
+            !next.extended && request->options.precision == ARITHMETIC_AUTOMATIC;
         const double more =
             l_per_digit(orbit) * fmin(2, log10(2 * result->error / request->tolerance)) + 2;
-        const int l_max = request->l_max
-                              ? request->l_max
+        const int l_max = request->options.l_max
+                              ? request->options.l_max
                               : (int)fmin(l_limit(request, orbit), next.fields.l_max + more);
         if (l_max == next.fields.l_max && !can_extend)
             break;
         next = make_plan(request, orbit, l_max,
-                         request->precision ? request->precision : ARITHMETIC_EXTENDED);
+                         request->options.precision ? request->options.precision
+                                                    : ARITHMETIC_EXTENDED);
         self_force better;
         if (carry_out(&next, request->team, &better, NULL) != KERRNIT_OK ||
             !(better.error < result->error))
@@ -171,38 +181,26 @@ static kerrnit_status converge(const self_force_request *request, source_orbit *
     return KERRNIT_OK;
 }
 
-kerrnit_status self_force_check(const self_force_request *request, kerrnit_error *error) {
-    if (!(request->tolerance >= 1e-12 && request->tolerance <= 0.1))
-        return bad_input(error, "tolerance = %g is out of range: need 1e-12 to 0.1",
-                         request->tolerance);
-    if (request->l_max != 0 && (request->l_max < L_LEAST || request->l_max > L_LIMIT))
-        return bad_input(error, "l_max = %d is out of range: need %d to %d", request->l_max,
-                         L_LEAST, L_LIMIT);
-    if (!(fabs(request->a) <= SELF_FORCE_SPIN_LIMIT))
-        return bad_input(error, "a = %.15g is out of range: need |a| <= %g", request->a,
-                         SELF_FORCE_SPIN_LIMIT);
-    if (!(request->e >= 0 && request->e <= SELF_FORCE_E_LIMIT))
-        return bad_input(error, "e = %.15g is out of range: need 0 <= e <= %g", request->e,
-                         SELF_FORCE_E_LIMIT);
-    return source_orbit_check(request->a, request->p, request->e, error);
-}
-
-kerrnit_status self_force_compute(const self_force_request *request, self_force *result,
-                                  kerrnit_error *error) {
-    TRY(self_force_check(request, error));
+kerrnit_status self_force_compute(const solver_request *request, self_force_options options,
+                                  self_force *result, kerrnit_error *error) {
+    TRY(solver_check(request, &range, error));
+    if (options.l_max != 0 && (options.l_max < L_LEAST || options.l_max > L_LIMIT))
+        return bad_input(error, "l_max = %d is out of range: need %d to %d", options.l_max, L_LEAST,
+                         L_LIMIT);
     source_orbit *orbit;
-    TRY(source_orbit_open(&(source_request){request->a, request->p, request->e, EXTENDED_EPSILON,
-                                            .members = request->team},
-                          &orbit, error));
-    const kerrnit_status status = converge(request, orbit, result, error);
+    TRY(source_orbit_open(
+        &(source_request){request->orbit, EXTENDED_EPSILON, .members = request->team}, &orbit,
+        error));
+    const kerrnit_status status = converge(
+        &(force_request){request->tolerance, request->team, options}, orbit, result, error);
     source_orbit_destroy(orbit);
     return status;
 }
 
-kerrnit_status self_force_converge(const self_force_request *request, self_force *result,
-                                   kerrnit_error *error) {
-    TRY(self_force_compute(request, result, error));
-    if (request->points > 0 && result->points % request->points != 0 && request->e > 0)
+kerrnit_status self_force_converge(const solver_request *request, self_force_options options,
+                                   self_force *result, kerrnit_error *error) {
+    TRY(self_force_compute(request, options, result, error));
+    if (options.points > 0 && result->points % options.points != 0 && request->orbit.e > 0)
         result->error += result->interpolation_error;
     if (result->error <= request->tolerance)
         return KERRNIT_OK;
@@ -212,11 +210,13 @@ kerrnit_status self_force_converge(const self_force_request *request, self_force
                    result->error, result->l_max, request->tolerance);
 }
 
-double self_force_seconds(const self_force_request *request) {
+double self_force_seconds(const solver_request *request, self_force_options options) {
     source_orbit *orbit;
-    if (source_orbit_create(request->a, request->p, request->e, 1e-8, &orbit, NULL) != KERRNIT_OK)
+    if (source_orbit_open(&(source_request){request->orbit, .epsilon = 1e-8}, &orbit, NULL) !=
+        KERRNIT_OK)
         return 0;
-    const plan first = make_plan(request, orbit, first_l_max(request, orbit), request->precision);
+    const force_request asked = {.tolerance = request->tolerance, .options = options};
+    const plan first = make_plan(&asked, orbit, first_l_max(&asked, orbit), options.precision);
     const double l = first.fields.l_max, harmonics = 3 + (30 + 3 * l) / orbit->decay;
     const double seconds = (first.extended ? 8 : 1) * 8e-9 * l * (l + 8 + 30 * fabs(orbit->a)) *
                            harmonics * (150 + harmonics) * (8.0 / LANES);

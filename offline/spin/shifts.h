@@ -7,11 +7,12 @@
 #include "common/geodesic/equatorial.h"
 
 typedef struct {
-    dual u3;            /* 1 / r at the geodesic's third root */
-    dual beta;          /* the turning points are at p (1 + sigma beta) / (1 +- e) */
-    dual zeta;          /* the same for p u3 */
-    dual gamma;         /* the same for the square of the radial rate */
-    dual d_E, d_x, d_J; /* J = L + sigma is the total angular momentum, and x = L - (a + sigma) E */
+    dual u3;             /* 1 / r at the geodesic's third root */
+    dual beta;           /* the turning points are at p (1 + sigma beta) / (1 +- e) */
+    dual zeta;           /* the same for p u3 */
+    dual gamma;          /* the same for the square of the radial rate */
+    dual d_E, d_L_total; /* the total angular momentum is L + sigma */
+    dual d_L_less_aE;    /* of G = L - (a + sigma) E */
 } spin_shifts;
 
 spin_shifts spin_shifts_of(const equatorial_orbit *orbit);

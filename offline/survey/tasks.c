@@ -66,9 +66,9 @@ static const survey_record *reusable(const survey_tasks *self, const survey_task
                : NULL;
 }
 
-static redshift_request redshift_request_of(const survey_task *task) {
-    return (redshift_request){task->orbit.a, task->orbit.p, task->orbit.e, task->tolerance,
-                              .seconds = task->seconds};
+static solver_request request_of(const survey_task *task) {
+    return (solver_request){{task->orbit.a, task->orbit.p, task->orbit.e, 1},
+                            .tolerance = task->tolerance};
 }
 
 /* The error of a U1 of which nothing is known. A file holds only finite numbers. */
@@ -76,9 +76,9 @@ static const double unknown_redshift = 100;
 
 static kerrnit_status compute_redshift(const survey_task *task, survey_record *record,
                                        kerrnit_error *error) {
-    const redshift_request request = redshift_request_of(task);
+    const solver_request request = request_of(task);
     redshift_result found;
-    TRY(redshift_compute(&request, &found, error));
+    TRY(redshift_compute(&request, task->seconds, &found, error));
     record->redshift.U1 = found.U1;
     found.error = fmin(found.error, unknown_redshift);
     record->redshift.error = found.error;
@@ -88,16 +88,12 @@ static kerrnit_status compute_redshift(const survey_task *task, survey_record *r
     return KERRNIT_OK;
 }
 
-static flux_request flux_request_of(const survey_task *task) {
-    return (flux_request){task->orbit.a,   task->orbit.p,        task->orbit.e,
-                          task->tolerance, .holds_radial = true, .holds_totals = true};
-}
-
 static kerrnit_status compute_fluxes(const survey_task *task, bool of_spin, survey_record *record,
                                      kerrnit_error *error) {
-    const flux_request request = flux_request_of(task);
+    const solver_request request = request_of(task);
     flux_result found;
-    TRY(of_spin ? spin_flux_sum(&request, &found, error) : flux_sum(&request, &found, error));
+    const flux_options held = {.holds_radial = true, .holds_totals = true};
+    TRY((of_spin ? spin_flux_sum : flux_sum)(&request, held, &found, error));
     record->flux.Edot_inf = found.Edot_inf;
     record->flux.Edot_H = found.Edot_H;
     record->flux.Ldot_inf = found.Ldot_inf;
@@ -152,12 +148,11 @@ static double seconds_of(const survey_tasks *self, const survey_task *task) {
     if (reusable(self, task))
         return 1e-5;
     if (self->quantity == SURVEY_REDSHIFT) {
-        const redshift_request request = redshift_request_of(task);
-        return redshift_seconds(&request);
+        const solver_request request = request_of(task);
+        return redshift_seconds(&request, task->seconds);
     }
-    const flux_request request = flux_request_of(task);
-    return self->quantity == SURVEY_FLUXES ? flux_seconds(request.p, request.e, request.tolerance)
-                                           : spin_flux_seconds(&request);
+    const solver_request request = request_of(task);
+    return self->quantity == SURVEY_FLUXES ? flux_seconds(&request) : spin_flux_seconds(&request);
 }
 
 double survey_group_seconds(const void *tasks, size_t group) {

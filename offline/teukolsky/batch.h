@@ -1,5 +1,4 @@
-/* A batch of Teukolsky modes, for callers that know nothing of the working precision. A mode is
-   (j, m, n), with m >= 0 and omega = m Omega_phi + n Omega_r. A line is all n of one j and m. */
+/* A batch of Teukolsky modes, for callers that know nothing of the working precision. */
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_BATCH_H
 #define KERRNIT_OFFLINE_TEUKOLSKY_BATCH_H
 
@@ -13,12 +12,19 @@ enum { INNER, OUTER, SIDES };
 
 /* Modes of one line, one in each lane. */
 typedef struct {
-    int j, m;
+    mode_line line;
     int n[LANES];       /* in order, with omega of one sign; the last may repeat */
     double epsilon;     /* the working precision */
     double accuracy;    /* by this share of itself each C may also err, beyond its doubt */
     bool skips_horizon; /* which is then given as 0, and saves half the time */
 } mode_batch;
+
+static inline lanes batch_n(const mode_batch *batch) {
+    lanes n;
+    for (int lane = 0; lane < LANES; lane++)
+        n[lane] = batch->n[lane];
+    return n;
+}
 
 /* What the modes carry to the horizon (INNER) and to infinity (OUTER). */
 typedef struct {

@@ -5,8 +5,8 @@
        h_ab = Re [k_a k_b A + (k_a v_b + v_a k_b) B + v_a v_b C],
        k_a = (1, r^2 / Delta, -a),   v_a = (a, 0, -(r^2 + a^2)),   over (t, r, phi),
 
-       r^2 A = -(S2 - 2 i a S1 / r) P0,   r^2 B = i S1 (P1 - 2 P0 / r),   r^2 C = S0 (P2 - 2 P1 /
-   r),
+       r^2 A = -(S2 - 2 i a S1 / r) P0,   r^2 B = i S1 (P1 - 2 P0 / r),
+       r^2 C = S0 (P2 - 2 P1 / r),
 
    where P_k = D^k P and D = d/dr + i K / Delta. The same operator, contracted with u^a u^b, is the
    source. These are the formulas that both solvers of modes share. */
@@ -33,10 +33,12 @@ static inline void radial_equation_init(radial_equation *equation, const source_
     }
 }
 
-/* omega = m Omega_phi + n Omega_r, and K(r+) = 2 r+ omega - a m. Both may cancel. */
-static inline void radial_equation_tune(radial_equation *equation, const source_orbit *orbit, int m,
-                                        lanes n) {
-    const dd omega = dd_add(dd_scale(m, orbit->omega_phi), dd_times(n, orbit->omega_r));
+/* omega, and K(r+) = 2 r+ omega - a m. Both may cancel. */
+static inline void radial_equation_tune(radial_equation *equation, const source_orbit *orbit,
+                                        mode_line line, lanes n) {
+    const int m = line.m;
+    const dd omega = dd_add(dd_add(dd_scale(m, orbit->omega_phi), dd_scale(line.k, orbit->omega_z)),
+                            dd_times(n, orbit->omega_r));
     equation->m = m;
     equation->omega = r_round(omega);
     equation->K_horizon =
@@ -47,12 +49,11 @@ typedef struct {
     real r, Delta, Delta_slope, K;
 } radial_point;
 
-/* At x = r - r+. */
-static inline radial_point radial_point_at(const radial_equation *equation, real x) {
-    const real r = r_add(x, equation->r_plus), far = r_add(x, equation->gap);
+static inline radial_point radial_point_at(const radial_equation *equation, real height) {
+    const real r = r_add(height, equation->r_plus), far = r_add(height, equation->gap);
     return (radial_point){
-        r, r_mul(x, far), r_add(x, far),
-        r_fma(equation->omega, r_mul(x, r_add(r, equation->r_plus)), equation->K_horizon)};
+        r, r_mul(height, far), r_add(height, far),
+        r_fma(equation->omega, r_mul(height, r_add(r, equation->r_plus)), equation->K_horizon)};
 }
 
 /* P0 and P1, without the radial phase. */
@@ -100,11 +101,11 @@ static inline cplx drop_noise(cplx integral, lanes *doubt) {
 }
 
 /* C is this times the other side's source, summed over the grid: -8 pi / [W (D - 12 i omega)] over
-   Upsilon_t and the number of points. W is the Wronskian, from both sides' values at x. */
+   Upsilon_t and the number of points. W is the Wronskian, from both sides' values at one height. */
 static inline cplx green_factor(const source_orbit *orbit, const source_grid *grid,
                                 const radial_equation *equation, const spheroidal_batch *harmonics,
-                                real x, const radial_value values[SIDES]) {
-    const radial_point at = radial_point_at(equation, x);
+                                real height, const radial_value values[SIDES]) {
+    const radial_point at = radial_point_at(equation, height);
     cplx in[2], up[2];
     first_two(at, INNER, values[INNER], in);
     first_two(at, OUTER, values[OUTER], up);

@@ -39,14 +39,14 @@ static bool reserve_points(line_solver *self, int count) {
     free(self->points);
     const size_t capacity = (size_t)count + (size_t)count / 2 + LANES;
     self->points = lanes_calloc(capacity * (sizeof *self->points + SIDES * sizeof(radial_value) +
-                                            sizeof *self->x + sizeof *self->weights));
+                                            sizeof *self->height + sizeof *self->weights));
     self->capacity = self->points ? (int)capacity - LANES : 0;
     if (!self->points)
         return false;
     self->values[INNER] = (radial_value *)(self->points + capacity);
     self->values[OUTER] = self->values[INNER] + capacity;
-    self->x = (real *)(self->values[OUTER] + capacity);
-    self->weights = (double *)(self->x + capacity);
+    self->height = (real *)(self->values[OUTER] + capacity);
+    self->weights = (double *)(self->height + capacity);
     return true;
 }
 
@@ -59,9 +59,9 @@ typedef struct {
 static path choose_path(line_solver *self, const mode_batch *batch) {
     const source_orbit *orbit = self->orbit;
     const int first = batch->n[0], last = batch->n[LANES - 1];
-    const double zero = static_n(orbit, batch->m);
+    const double zero = static_n(orbit, batch->line);
     const bool speeds_up = fabs(first - zero) < fabs(last - zero);
-    const mode_band band = {batch->j, batch->m, speeds_up ? first : last, speeds_up ? last : first};
+    const mode_band band = {batch->line, speeds_up ? first : last, speeds_up ? last : first};
     /* A window's weights are only doubles. */
     const int unit = self->samples ? self->samples : orbit->e == 0 ? 2 : 4;
     const quadrature rule = self->samples || batch->epsilon < 1e-14
@@ -95,10 +95,10 @@ static void climb_phases(line_solver *self, path along, const mode_batch *batch,
         struct line_point *points = &self->points[block * LANES];
         const real weight =
             r_times(lanes_load(&self->weights[block * LANES]), r_round(grid->q_rate[block]));
-        points[0].orbital_phase = c_mul_real(
-            weight, c_circle(batch->m, grid->orbital_m[block], first_n, grid->orbital_n[block]));
+        points[0].orbital_phase = c_mul_real(weight, c_circle(batch->line.m, grid->orbital_m[block],
+                                                              first_n, grid->orbital_n[block]));
         points[0].radial_phase =
-            c_circle(batch->m, grid->radial_m[block], first_n, grid->radial_n[block]);
+            c_circle(batch->line.m, grid->radial_m[block], first_n, grid->radial_n[block]);
     }
     for (int block = 0; block * LANES < along.count; block++) {
         struct line_point *points = &self->points[block * LANES], of_n[LANES] = {points[0]};
@@ -129,10 +129,10 @@ static bool can_climb(const mode_batch *batch, int rise) {
 }
 
 static void prepare_points(line_solver *self, path along, const mode_batch *batch, lanes n) {
-    const int m = batch->m, rise = batch->n[1] - batch->n[0];
+    const int m = batch->line.m, rise = batch->n[1] - batch->n[0];
     const source_grid *grid = along.grid;
     for (int block = 0; block * LANES < along.count; block++)
-        self->x[block] = r_round(grid->height[block]);
+        self->height[block] = r_round(grid->height[block]);
     if (can_climb(batch, rise)) {
         climb_phases(self, along, batch, rise);
         return;
@@ -181,12 +181,12 @@ typedef struct {
 
 static void sum_sources(const line_solver *self, path along, int sides, source_sum sums[SIDES]) {
     const angular_triple S = self->harmonics.triple;
-    const real x = r_round(self->orbit->J);
+    const real L_less_aE = r_round(self->orbit->L_less_aE);
     source_sum found[SIDES] = {0};
     for (unsigned i = 0; i < (unsigned)along.count; i++) {
         const source_point point = point_at(self, along.grid, i);
         cplx w[SOURCE_WEIGHTS], P[2];
-        source_weights(&point, &self->equation, x, w);
+        source_weights(&point, &self->equation, L_less_aE, w);
         const cplx of_P0 = combine_parts(S, (source_parts){{with_Lambda(self, w), w[1], w[0]}});
         const cplx of_P1 = c_settle(c_gather_real(c_mul_real(S.S0, w[4]), S.S1, w[2]));
 #pragma GCC unroll 2
@@ -211,7 +211,7 @@ static void keep_samples(line_solver *self, const source_grid *grid) {
         const unsigned i = (unsigned)(sample * (grid->count / self->samples));
         const source_point point = point_at(self, grid, i);
         cplx w[SOURCE_WEIGHTS], P[2];
-        source_weights(&point, &self->equation, r_round(self->orbit->J), w);
+        source_weights(&point, &self->equation, r_round(self->orbit->L_less_aE), w);
         for (int side = INNER; side < SIDES; side++) {
             solution_at(self, &point, side, i, P);
             self->sampled[side][sample] = monopole_parts(self, w, P);
@@ -229,7 +229,8 @@ static void add_dipoles(const line_solver *self, path along, int sides, source_s
             solution_at(self, &point, side, i, P);
             P[2] = second_image(equation, point.at, point.inverse_Delta, P);
             P[3] = third_image(equation, point.at, point.inverse_Delta, P);
-            const source_parts dipole = dipole_parts(&point, equation, r_round(self->orbit->J), P);
+            const source_parts dipole =
+                dipole_parts(&point, equation, r_round(self->orbit->L_less_aE), P);
             sums[side].value = c_gather_real(sums[side].value, r_of(self->orbit->sigma),
                                              combine_parts(self->harmonics.triple, dipole));
         }
@@ -250,7 +251,7 @@ static void find_factors(line_solver *self, path along, const mode_batch *batch,
         add_dipoles(self, along, batch->skips_horizon ? 1 : SIDES, sums);
 #endif
     const lanes per_size =
-        batch->epsilon * angular_size(self->orbit, self->harmonics.triple, lanes_of(batch->j));
+        batch->epsilon * angular_size(self->orbit, self->harmonics.triple, lanes_of(batch->line.j));
     for (int side = INNER; side < SIDES; side++) {
         lanes doubt = per_size * sums[1 - side].size;
         self->C[side] = c_mul(green, drop_noise(sums[1 - side].value, &doubt));
@@ -270,20 +271,18 @@ static void set_precision(radial_equation *equation, const mode_batch *batch, do
 }
 
 HOT_KERNEL bool line_solver_solve(line_solver *solver, const mode_batch *batch) {
-    if (batch->j > J_LIMIT || abs(batch->n[0]) > N_LIMIT || abs(batch->n[LANES - 1]) > N_LIMIT)
+    if (batch->line.j > J_LIMIT || abs(batch->n[0]) > N_LIMIT || abs(batch->n[LANES - 1]) > N_LIMIT)
         return false;
-    lanes n;
-    for (int lane = 0; lane < LANES; lane++)
-        n[lane] = batch->n[lane];
+    const lanes n = batch_n(batch);
     radial_equation *equation = &solver->equation;
     set_precision(equation, batch, solver->leeway);
-    radial_equation_tune(equation, solver->orbit, batch->m, n);
+    radial_equation_tune(equation, solver->orbit, batch->line, n);
     const real c = r_mul(equation->a, equation->omega);
     const path along = choose_path(solver, batch);
     /* The weights of a sum over l magnify the far end of a harmonic's series. */
     const double angular_epsilon = solver->samples ? 1e-8 * batch->epsilon : equation->epsilon;
     if (!along.grid ||
-        !spheroidal_solve(&solver->basis, batch->m, (spheroidal_indices){batch->j, 0}, &c,
+        !spheroidal_solve(&solver->basis, batch->line.m, (spheroidal_indices){batch->line.j, 0}, &c,
                           angular_epsilon, &solver->harmonics))
         return false;
     equation->Lambda = solver->harmonics.Lambda;
@@ -291,15 +290,16 @@ HOT_KERNEL bool line_solver_solve(line_solver *solver, const mode_batch *batch) 
 
     /* Without the horizon, the outer side is needed only for the Wronskian. */
     const int meeting = batch->skips_horizon ? along.count - 1 : along.count / 2;
-    const real x = r_lane(solver->x, meeting);
+    const real height = r_lane(solver->height, meeting);
     double growth = 0;
     for (int side = INNER; side < SIDES; side++) {
         const int first = side == OUTER && batch->skips_horizon ? meeting : 0;
-        growth += radial_solve(equation, side, along.count - first, first ? &x : solver->x,
-                               solver->values[side] + first, &solver->exponent[side]);
+        growth +=
+            radial_solve(equation, side, along.count - first, first ? &height : solver->height,
+                         solver->values[side] + first, &solver->exponent[side]);
     }
     const cplx green = green_factor(
-        solver->orbit, along.grid, equation, &solver->harmonics, x,
+        solver->orbit, along.grid, equation, &solver->harmonics, height,
         (radial_value[]){solver->values[INNER][meeting], solver->values[OUTER][meeting]});
     find_factors(solver, along, batch, green);
     if (solver->samples)

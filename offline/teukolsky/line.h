@@ -24,7 +24,7 @@ typedef struct {
     int capacity; /* in points */
     struct line_point *points;
     radial_value *values[SIDES];
-    real *x;
+    real *height;
     double *weights;
 } line_solver;
 

@@ -14,7 +14,7 @@ HOT_KERNEL mode_solver *mode_solver_create(source_orbit *orbit, double epsilon) 
 
 static void free_points(mode_solver *self) {
     free(self->values[INNER]);
-    free(self->x);
+    free(self->height);
     free(self->points);
 }
 
@@ -30,9 +30,9 @@ static bool reserve_points(mode_solver *self, int count) {
     free_points(self);
     const size_t capacity = (size_t)count + (size_t)count / 2, blocks = capacity / LANES + 1;
     self->values[INNER] = lanes_calloc(SIDES * capacity * sizeof(radial_value));
-    self->x = lanes_calloc(blocks * sizeof *self->x);
+    self->height = lanes_calloc(blocks * sizeof *self->height);
     self->points = lanes_calloc(blocks * sizeof *self->points);
-    self->capacity = self->values[INNER] && self->x && self->points ? (int)capacity : 0;
+    self->capacity = self->values[INNER] && self->height && self->points ? (int)capacity : 0;
     if (self->capacity)
         self->values[OUTER] = self->values[INNER] + capacity;
     return self->capacity > 0;
@@ -50,13 +50,13 @@ static void prepare_phases(mode_solver *self, int block) {
 static void prepare_weights(mode_solver *self, int block) {
     const source_grid *grid = self->grid;
     source_points *points = &self->points[block];
-    self->x[block] = r_round(grid->height[block]);
-    const radial_point at = radial_point_at(&self->equation, self->x[block]);
+    self->height[block] = r_round(grid->height[block]);
+    const radial_point at = radial_point_at(&self->equation, self->height[block]);
     cplx w[SOURCE_WEIGHTS];
     const source_point point = source_point_of(
         at, r_round(grid->inverse_r[block]), r_round(grid->inverse_Delta[block]),
         r_round(grid->k_even[block]), r_round(grid->k_odd[block]), points->orbital_phase);
-    source_weights(&point, &self->equation, r_round(self->orbit->J), w);
+    source_weights(&point, &self->equation, r_round(self->orbit->L_less_aE), w);
 
     /* The turning points are their own mirror images. */
     const lanes index = lanes_counting_from(block * LANES);
@@ -77,7 +77,7 @@ static void prepare_weights(mode_solver *self, int block) {
 
 static bool prepare_frequency(mode_solver *self, int first_j, int m, int n) {
     const int j = first_j + LANES - 1 > self->expected_j ? first_j + LANES - 1 : self->expected_j;
-    const int count = quadrature_of_orbit(self->orbit, (mode_band){j, m, n, n},
+    const int count = quadrature_of_orbit(self->orbit, (mode_band){{j, m, 0}, n, n},
                                           self->equation.epsilon, self->grid_unit)
                           .count;
     if (self->grid && self->m == m && self->n == n && self->grid->count == count)
@@ -89,7 +89,7 @@ static bool prepare_frequency(mode_solver *self, int first_j, int m, int n) {
     }
     self->m = m;
     self->n = n;
-    radial_equation_tune(&self->equation, self->orbit, m, lanes_of(n));
+    radial_equation_tune(&self->equation, self->orbit, (mode_line){j, m, 0}, lanes_of(n));
     for (int block = 0; block * LANES < self->grid->half; block++)
         prepare_phases(self, block);
     for (int block = 0; block * LANES < self->grid->half; block++)
@@ -125,7 +125,7 @@ static cplx source_integral(const mode_solver *self, int side, int first_j) {
 static void find_factors(mode_solver *self, int first_j) {
     const int point = self->grid->half / 2;
     const cplx factor = green_factor(
-        self->orbit, self->grid, &self->equation, &self->harmonics, r_lane(self->x, point),
+        self->orbit, self->grid, &self->equation, &self->harmonics, r_lane(self->height, point),
         (radial_value[]){self->values[INNER][point], self->values[OUTER][point]});
     for (int side = INNER; side < SIDES; side++)
         self->C[side] = c_mul(factor, source_integral(self, 1 - side, first_j));
@@ -140,8 +140,8 @@ HOT_KERNEL bool mode_solver_solve(mode_solver *solver, int first_j, int m, int n
         return false;
     solver->equation.Lambda = solver->harmonics.Lambda;
     for (int side = INNER; side < SIDES; side++)
-        radial_solve(&solver->equation, side, solver->grid->half, solver->x, solver->values[side],
-                     &solver->exponent[side]);
+        radial_solve(&solver->equation, side, solver->grid->half, solver->height,
+                     solver->values[side], &solver->exponent[side]);
     find_factors(solver, first_j);
     return isfinite(lanes_sum(c_size(solver->C[INNER]) + c_size(solver->C[OUTER])));
 }
@@ -149,7 +149,7 @@ HOT_KERNEL bool mode_solver_solve(mode_solver *solver, int first_j, int m, int n
 HOT_KERNEL void mode_solver_jet(const mode_solver *solver, int side, int point, const cplx *factor,
                                 radial_jet *jet) {
     const radial_equation *equation = &solver->equation;
-    const radial_point at = radial_point_at(equation, r_lane(solver->x, point));
+    const radial_point at = radial_point_at(equation, r_lane(solver->height, point));
     const cplx phase = c_lane(&solver->points[point / LANES].radial_phase, point % LANES);
     const cplx scale = c_mul(*factor, side == INNER ? c_conj(phase) : phase);
     const radial_value value = solver->values[side][point];

@@ -29,7 +29,7 @@ typedef struct {
     cplx C[SIDES]; /* of those values; 0 where it is lost in rounding */
 
     int capacity; /* in points */
-    real *x;
+    real *height;
     source_points *points;
 } mode_solver;
 

@@ -1,6 +1,5 @@
 #include "offline/teukolsky/orbit.h"
 
-#include "common/force/force.h"
 #include "offline/spin/shifts.h"
 
 enum { HARMONICS_LIMIT = 2048 };
@@ -8,18 +7,8 @@ enum { HARMONICS_LIMIT = 2048 };
 /* The flux sums from e = 0.1 to 0.96 take the fewest points with about this. */
 static const double warp_per_e = 0.92;
 
-kerrnit_status source_orbit_check(double a, double p, double e, kerrnit_error *error) {
-    if (!(fabs(a) <= TEUKOLSKY_SPIN_LIMIT))
-        return bad_input(error, "a = %.15g is out of range: need |a| <= %g", a,
-                         TEUKOLSKY_SPIN_LIMIT);
-    if (!(e >= 0 && e <= TEUKOLSKY_E_LIMIT))
-        return bad_input(error, "e = %.15g is out of range: need 0 <= e <= %g", e,
-                         TEUKOLSKY_E_LIMIT);
-    if (!(p <= TEUKOLSKY_P_LIMIT))
-        return bad_input(error, "p = %.15g is out of range: need %.10g < p <= %g", p,
-                         equatorial_separatrix(a, e).v, TEUKOLSKY_P_LIMIT);
-    return check_equatorial_orbit(a, p, e, error);
-}
+static const solver_range whole_range = {"the Teukolsky solver", TEUKOLSKY_SPIN_LIMIT,
+                                         TEUKOLSKY_E_LIMIT, 0};
 
 /* The same forms as in common/geodesic/equatorial.c. */
 HOT_KERNEL static void find_constants(source_orbit *self) {
@@ -32,13 +21,13 @@ HOT_KERNEL static void find_constants(source_orbit *self) {
     }
     const dd even_in_a = dd_add(dd_add(dd_shift(-3, a2), dd_sub(p, e2)),
                                 dd_mul(a2, dd_mul(dd_shift(1, dd_scale(3, e2)), w)));
-    self->J =
+    self->L_less_aE =
         dd_div(dd_sub(p, a2), dd_sqrt(dd_add(even_in_a, dd_scale(2 * self->a, dd_sqrt(product)))));
-    const dd Y = dd_mul(dd_square(self->J), w), eta_w = dd_mul(dd_sub(dd_of(1), e2), w);
+    const dd Y = dd_mul(dd_square(self->L_less_aE), w), eta_w = dd_mul(dd_sub(dd_of(1), e2), w);
     self->A = dd_sub(p, dd_mul(Y, dd_sub(dd_of(3), e2)));
     self->B = dd_scale(2 * self->e, Y);
     self->E = dd_sqrt(dd_shift(1, dd_mul(eta_w, dd_shift(-1, dd_mul(Y, eta_w)))));
-    self->L = dd_add(self->J, dd_mul(a, self->E));
+    self->L = dd_add(self->L_less_aE, dd_mul(a, self->E));
     self->horizon_gap = dd_scale(2, dd_sqrt(dd_sub(dd_of(1), a2)));
     self->r_plus = dd_shift(1, dd_scale(0.5, self->horizon_gap));
 }
@@ -46,15 +35,15 @@ HOT_KERNEL static void find_constants(source_orbit *self) {
 /* The spin keeps the geodesic's form, with other constants. */
 static void add_spin(source_orbit *self) {
     equatorial_orbit geodesic;
-    equatorial_orbit_init(&geodesic, self->a, self->p, self->e);
+    equatorial_orbit_of((kerrnit_orbit){self->a, self->p, self->e, 1}, &geodesic);
     const spin_shifts shifts = spin_shifts_of(&geodesic);
-    const double sigma = self->sigma, x = geodesic.J.v, u3 = shifts.u3.v;
+    const double sigma = self->sigma, G = geodesic.L_less_aE.v, u3 = shifts.u3.v;
     const double stretch = (1 + sigma * shifts.gamma.v) / (1 + sigma * shifts.beta.v);
     self->u_sum = 2 / self->p + u3;
     self->p *= 1 + sigma * shifts.beta.v;
     self->E = dd_shift(sigma * shifts.d_E.v, self->E);
-    self->J = dd_shift(sigma * shifts.d_x.v, self->J);
-    self->A = dd_scale(stretch, dd_shift(2 * sigma * shifts.zeta.v * x * x * u3, self->A));
+    self->L_less_aE = dd_shift(sigma * shifts.d_L_less_aE.v, self->L_less_aE);
+    self->A = dd_scale(stretch, dd_shift(2 * sigma * shifts.zeta.v * G * G * u3, self->A));
     self->B = dd_scale(stretch, self->B);
 }
 
@@ -107,19 +96,19 @@ HOT_KERNEL static void locate(const source_orbit *self, const dd *turns, dd *r, 
     *r_rate = dd_div(dd_mul(dd_mul(dd_square(*r), e_sin_chi), chi_rate), dd_of(self->p));
 }
 
-/* E r^2 - (a + sigma / r) x. */
+/* E r^2 - (a + sigma / r) (L - a E). */
 static dd momentum_at(const source_orbit *orbit, dd r, dd inverse_r) {
     const dd lever = dd_shift(orbit->a, dd_scale(orbit->sigma, inverse_r));
-    return dd_sub(dd_mul(orbit->E, dd_square(r)), dd_mul(lever, orbit->J));
+    return dd_sub(dd_mul(orbit->E, dd_square(r)), dd_mul(lever, orbit->L_less_aE));
 }
 
 HOT_KERNEL void source_orbit_rates(const source_orbit *orbit, const dd *r, dd *t_rate,
                                    dd *phi_rate) {
-    const dd ax = dd_scale(orbit->a, orbit->J), Delta = delta_at(orbit->a, *r);
+    const dd drag = dd_scale(orbit->a, orbit->L_less_aE), Delta = delta_at(orbit->a, *r);
     const dd inverse_r = dd_inverse(*r), rho = proper_factor(orbit, inverse_r);
     const dd P_over_Delta = dd_div(momentum_at(orbit, *r, inverse_r), Delta);
-    *t_rate = dd_mul(rho, dd_add(dd_mul(dd_add(Delta, dd_scale(2, *r)), P_over_Delta), ax));
-    *phi_rate = dd_mul(rho, dd_add(dd_scale(orbit->a, P_over_Delta), orbit->J));
+    *t_rate = dd_mul(rho, dd_add(dd_mul(dd_add(Delta, dd_scale(2, *r)), P_over_Delta), drag));
+    *phi_rate = dd_mul(rho, dd_add(dd_scale(orbit->a, P_over_Delta), orbit->L_less_aE));
 }
 
 /* Im q_r of the nearest point at which r is infinite (sign = 1) or at the horizon (sign = -1). */
@@ -141,22 +130,25 @@ HOT_KERNEL static void find_series(source_orbit *self) {
         source_orbit_rates(self, &r, &t_rate, &phi_rate);
         dd_circle(&turns, &cos_q, &sin_q);
         dd wave = dd_of(1), before = cos_q;
-        for (int k = 0; k < count; k++) {
-            self->delta_t[k] = dd_add(self->delta_t[k], dd_mul(wave, t_rate));
-            self->delta_phi[k] = dd_add(self->delta_phi[k], dd_mul(wave, phi_rate));
+        for (int n = 0; n < count; n++) {
+            self->delta_t[n] = dd_add(self->delta_t[n], dd_mul(wave, t_rate));
+            self->delta_phi[n] = dd_add(self->delta_phi[n], dd_mul(wave, phi_rate));
             const dd next = dd_sub(dd_scale(2, dd_mul(cos_q, wave)), before);
             before = wave, wave = next;
         }
     }
-    for (int k = 0; k < count; k++) {
-        const dd divisor = k ? dd_scale(k * count / 2.0, self->upsilon_r) : dd_of(count);
-        dd_total(&self->delta_t[k]);
-        dd_total(&self->delta_phi[k]);
-        self->delta_t[k] = dd_div(self->delta_t[k], divisor);
-        self->delta_phi[k] = dd_div(self->delta_phi[k], divisor);
+    for (int n = 0; n < count; n++) {
+        const dd divisor = n ? dd_scale(n * count / 2.0, self->upsilon_r) : dd_of(count);
+        dd_total(&self->delta_t[n]);
+        dd_total(&self->delta_phi[n]);
+        self->delta_t[n] = dd_div(self->delta_t[n], divisor);
+        self->delta_phi[n] = dd_div(self->delta_phi[n], divisor);
     }
     self->upsilon_t = self->delta_t[0];
     self->omega_r = dd_div(self->upsilon_r, self->upsilon_t);
+    const dd beta = dd_mul(dd_square(dd_of(self->a)), dd_sub(dd_of(1), dd_square(self->E)));
+    self->upsilon_z = dd_sqrt(dd_add(dd_square(self->L), beta));
+    self->omega_z = dd_div(self->upsilon_z, self->upsilon_t);
     self->omega_phi = dd_div(self->delta_phi[0], self->upsilon_t);
 }
 
@@ -175,14 +167,14 @@ static void describe_turning_points(source_orbit *self) {
 
 static kerrnit_status build_orbit(const source_request *request, source_orbit **orbit,
                                   kerrnit_error *error) {
-    const double a = request->a, p = request->p, e = request->e;
-    TRY(source_orbit_check(a, p, e, error));
+    kerrnit_orbit given = request->orbit;
+    TRY(solver_check(&(solver_request){.orbit = given}, &whole_range, error));
     source_orbit *self = lanes_calloc(sizeof *self);
     if (!self)
         return out_of_memory(error);
-    self->a = a;
-    self->p = p;
-    self->e = e;
+    self->sense = orbit_mirror(&given);
+    self->a = given.a;
+    const double p = self->p = given.p, e = self->e = given.e;
     self->sigma = request->sigma;
     self->warp = request->is_warped ? warp_per_e * e : 0;
     find_constants(self);
@@ -227,11 +219,6 @@ kerrnit_status source_orbit_open(const source_request *request, source_orbit **o
     return status == KERRNIT_OK ? out_of_memory(error) : status;
 }
 
-kerrnit_status source_orbit_create(double a, double p, double e, double epsilon,
-                                   source_orbit **orbit, kerrnit_error *error) {
-    return source_orbit_open(&(source_request){a, p, e, .epsilon = epsilon}, orbit, error);
-}
-
 void source_orbit_destroy(source_orbit *orbit) {
     if (!orbit)
         return;
@@ -265,9 +252,9 @@ HOT_KERNEL static void fill_points(const source_orbit *self, source_grid *grid, 
     dd cos_q, sin_q, delta_t = dd_of(0), delta_phi = delta_t, before = delta_t;
     dd_circle(&turns, &cos_q, &sin_q);
     dd wave = sin_q;
-    for (int k = 1; k < self->harmonics; k++) {
-        delta_t = dd_add(delta_t, dd_mul(wave, self->delta_t[k]));
-        delta_phi = dd_add(delta_phi, dd_mul(wave, self->delta_phi[k]));
+    for (int n = 1; n < self->harmonics; n++) {
+        delta_t = dd_add(delta_t, dd_mul(wave, self->delta_t[n]));
+        delta_phi = dd_add(delta_phi, dd_mul(wave, self->delta_phi[n]));
         const dd next = dd_sub(dd_scale(2, dd_mul(cos_q, wave)), before);
         before = wave, wave = next;
     }

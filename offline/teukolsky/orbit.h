@@ -5,13 +5,17 @@
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_ORBIT_H
 #define KERRNIT_OFFLINE_TEUKOLSKY_ORBIT_H
 
-#include "common/error.h"
-#include "common/solver_limits.h"
-#include "common/threads/team.h"
 #include "offline/precision/dd.h"
+#include "offline/teukolsky/request.h"
 
 enum { J_LIMIT = 400, N_LIMIT = 60000, GRID_POINTS_LIMIT = 65536 };
 enum { STRIP_LEVELS = 8, STRIP_POINTS = 32, GRID_CACHE = 128 };
+
+/* A mode has the spheroidal index j, and omega = m Omega_phi + k Omega_z + n Omega_r. A line is all
+   n of one j, m and k. */
+typedef struct {
+    int j, m, k;
+} mode_line;
 
 /* The points s = 2 pi i / count, from periapsis (i = 0) to apoapsis, one in each lane. The other
    half of the orbit mirrors them. The Mino phase is q_r = s + warp sin(s). */
@@ -37,29 +41,27 @@ typedef struct {
 } strip_level;
 
 typedef struct {
-    dd E, L, J; /* J = L - a E, which the literature and the formulas here call x */
-    dd upsilon_r, upsilon_t, omega_r, omega_phi;
+    dd E, L, L_less_aE;
+    dd upsilon_r, upsilon_z, upsilon_t, omega_r, omega_z, omega_phi;
     dd r_plus, horizon_gap; /* r+, and r+ - r- */
     dd A, B, nome;          /* (d chi / d lambda)^2 = A - B cos(chi) */
     double a, p, e;         /* the turning points are at p / (1 +- e) */
+    double sense;        /* -1 if this is the mirror image of the orbit that was asked for, or 1 */
     double sigma, u_sum; /* the secondary's spin over mu M, and what it needs: see proper_factor */
     double warp;         /* see source_grid */
-    double decay;        /* harmonic k of the motion falls like exp(-k decay) */
+    double decay;        /* harmonic n of the motion falls like exp(-n decay) */
     double log_z_ratio;  /* ln(z at apoapsis / z at periapsis) */
     double periapsis_omega, apoapsis_omega; /* dphi/dt there */
     double periapsis_u_t;                   /* dt/dtau */
     int harmonics;
-    dd *delta_t, *delta_phi; /* sine series, from k = 0 */
+    dd *delta_t, *delta_phi; /* sine series, from n = 0 */
     strip_level strip[STRIP_LEVELS];
     const source_grid *profile; /* a coarse grid, on which windows and strides are planned */
     source_grid *grids[GRID_CACHE];
 } source_orbit;
 
-/* Refuses an orbit outside the solver's range. */
-kerrnit_status source_orbit_check(double a, double p, double e, kerrnit_error *error);
-
 typedef struct {
-    double a, p, e;
+    kerrnit_orbit orbit;
     double epsilon; /* the precision that its phases need */
     double sigma;   /* the secondary's spin, to first order in which the orbit is right */
     /* Whether its grids crowd towards apoapsis, where the modes turn fastest in q_r. A source
@@ -68,13 +70,9 @@ typedef struct {
     team members;
 } source_request;
 
-/* Collective. Each member gets its own orbit, or all fail. */
+/* Collective. Each member gets its own orbit, or all fail. One out of range is refused. */
 kerrnit_status source_orbit_open(const source_request *request, source_orbit **orbit,
                                  kerrnit_error *error);
-
-/* A geodesic whose grids are even in q_r, for a team of one. */
-kerrnit_status source_orbit_create(double a, double p, double e, double epsilon,
-                                   source_orbit **orbit, kerrnit_error *error);
 void source_orbit_destroy(source_orbit *orbit);
 
 /* The grid of an even `count` of points, kept for later calls. NULL if it is too large. */
@@ -106,8 +104,9 @@ static inline double whirl_of(const source_orbit *orbit) {
 }
 
 /* The n at which omega would vanish. */
-static inline double static_n(const source_orbit *orbit, int m) {
-    return -m * orbit->omega_phi.hi[0] / orbit->omega_r.hi[0];
+static inline double static_n(const source_orbit *orbit, mode_line line) {
+    return -(line.m * orbit->omega_phi.hi[0] + line.k * orbit->omega_z.hi[0]) /
+           orbit->omega_r.hi[0];
 }
 
 static inline dd delta_at(double a, dd r) {

@@ -31,7 +31,7 @@ static int round_count(double needed, int unit) {
 
 /* For the part of the orbit that holds the first `reach` points of the strip. */
 static double points_needed(const source_orbit *orbit, mode_band band, double digits, int reach) {
-    const int m = band.m, ends[] = {band.slow_n, band.fast_n};
+    const int m = band.line.m, ends[] = {band.slow_n, band.fast_n};
     double needed = 2 * GRID_POINTS_LIMIT;
     /* The bound has one minimum, which is mostly at one of the highest levels. */
     for (int index = STRIP_LEVELS - 1; index >= 0; index--) {
@@ -43,7 +43,7 @@ static double points_needed(const source_orbit *orbit, mode_band band, double di
             for (int i = 0; i < STRIP_POINTS; i++) {
                 const double here = fabs(m * level->orbital_m[i] + n * level->orbital_n[i]) +
                                     fabs(m * level->radial_m[i] + n * level->radial_n[i]) +
-                                    (band.j + 4) * level->growth[i];
+                                    (band.line.j + 4) * level->growth[i];
                 exponent = i < reach && here > exponent ? here : exponent;
             }
         }
@@ -70,9 +70,10 @@ typedef struct {
     double source, wave;
 } phases;
 
-static phases phases_at(const source_orbit *orbit, const source_grid *grid, int m, int n,
+static phases phases_at(const source_orbit *orbit, const source_grid *grid, mode_line line, int n,
                         int point) {
-    const double sign = n > static_n(orbit, m) ? 1 : -1;
+    const int m = line.m;
+    const double sign = n > static_n(orbit, line) ? 1 : -1;
     return (phases){
         -sign * (m * point_of(grid->orbital_m, point) + n * point_of(grid->orbital_n, point)),
         sign * (m * point_of(grid->radial_m, point) + n * point_of(grid->radial_n, point))};
@@ -80,7 +81,7 @@ static phases phases_at(const source_orbit *orbit, const source_grid *grid, int 
 
 static double slow_phase(const source_orbit *orbit, const source_grid *grid, mode_band band,
                          int point) {
-    const phases at = phases_at(orbit, grid, band.m, band.slow_n, point);
+    const phases at = phases_at(orbit, grid, band.line, band.slow_n, point);
     return at.source - at.wave;
 }
 
@@ -88,7 +89,7 @@ static double slow_phase(const source_orbit *orbit, const source_grid *grid, mod
    complex q_r, where the end of a whirl has its stationary points. */
 static int last_slow_point(const source_orbit *orbit, mode_band band) {
     const source_grid *profile = orbit->profile;
-    const double turns = least_phase_rate * fabs(band.slow_n - static_n(orbit, band.m));
+    const double turns = least_phase_rate * fabs(band.slow_n - static_n(orbit, band.line));
     double after = slow_phase(orbit, profile, band, profile->half - 1);
     for (int point = profile->half - 1; point > 0; point--) {
         const double before = slow_phase(orbit, profile, band, point - 1);
@@ -117,12 +118,12 @@ HOT_KERNEL quadrature quadrature_with_window(const source_orbit *orbit, mode_ban
     /* The grid must resolve the fastest wave, widened by the window's own spectrum. */
     double slow = rule.window_start, turns = 0, spread = 0;
     int end = start;
-    phases fast = phases_at(orbit, profile, band.m, band.fast_n, start);
+    phases fast = phases_at(orbit, profile, band.line, band.fast_n, start);
     for (int point = start + 1; slow < rule.window_end; point++) {
         if (point >= profile->half)
             return whole;
         const double rise = slow_phase(orbit, profile, band, point) - slow;
-        const phases next = phases_at(orbit, profile, band.m, band.fast_n, point);
+        const phases next = phases_at(orbit, profile, band.line, band.fast_n, point);
         turns = fmax(turns, fabs(next.source - fast.source) + fabs(next.wave - fast.wave) + rise);
         spread = fmax(spread, rise);
         end = point;

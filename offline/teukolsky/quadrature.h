@@ -4,9 +4,10 @@
 
 #include "offline/teukolsky/orbit.h"
 
-/* The modes up to j, whose |omega| grows from n = slow_n to n = fast_n. */
+/* The modes of a line, or of a lower j, whose |omega| grows from n = slow_n to n = fast_n. */
 typedef struct {
-    int j, m, slow_n, fast_n;
+    mode_line line;
+    int slow_n, fast_n;
 } mode_band;
 
 typedef struct {

@@ -4,9 +4,9 @@
        P = exp(-i theta) y           on the inner side, which is regular on the horizon,
        P = exp(+i theta) Delta^2 y   on the outer side, which is outgoing at infinity,
 
-   and on each, Delta y'' + (g Delta' + 2 i sigma K) y' + (i h omega r - nu) y = 0. Positions are
-   x = r - r+. The lanes share m. They differ in Lambda, and may differ in omega, if it has one sign
-   and runs in order from the first lane to the last. */
+   and on each, Delta y'' + (g Delta' + 2 i sigma K) y' + (i h omega r - nu) y = 0. A position is
+   its height, r - r+. The lanes share m. They differ in Lambda, and may differ in omega, if it has
+   one sign and runs in order from the first lane to the last. */
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_RADIAL_H
 #define KERRNIT_OFFLINE_TEUKOLSKY_RADIAL_H
 
@@ -41,7 +41,7 @@ typedef struct {
    2^exponent, y tends to K_horizon on the horizon, or to r^-5 at infinity. That factor of K
    keeps the solution finite at the superradiant bound and for static modes. For omega = 0 the outer
    side's scale is arbitrary. Returns about by what factor rounding grew in that scale, or 0. */
-double radial_solve(const radial_equation *equation, int side, int count, const real *x,
+double radial_solve(const radial_equation *equation, int side, int count, const real *height,
                     radial_value *values, lane_mask *exponent);
 
 #endif

@@ -1,6 +1,6 @@
 /* The source's integrand at one point of the orbit, averaged with its mirror image, as a header so
    that each solver stays one kernel. It is h_ab u^a u^b r^2 exp(i m phi - i omega t), with the
-   operators of hertz.h: r^2 (k^2 A - 2 x k B + x^2 C), where k = k.u and x = L - a E. */
+   operators of hertz.h: r^2 (k^2 A - 2 G k B + G^2 C), where k = k.u and G = L - a E. */
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_SOURCE_H
 #define KERRNIT_OFFLINE_TEUKOLSKY_SOURCE_H
 
@@ -31,40 +31,40 @@ static inline source_point source_point_of(radial_point at, real inverse_r, real
 /* The integrand is S2 P0 w[0] + S1 (P0 w[1] + P1 w[2]) + S0 (P0 w[3] + P1 w[4] + Lambda P0 w[5]),
    once the radial equation has replaced P2. */
 static inline void source_weights(const source_point *point, const radial_equation *equation,
-                                  real x, cplx w[SOURCE_WEIGHTS]) {
+                                  real G, cplx w[SOURCE_WEIGHTS]) {
     const real two_over_r = r_scale(2, point->inverse_r);
-    const real x2 = r_mul(r_square(x), point->k[0].re),
-               x2_over_Delta = r_mul(x2, point->inverse_Delta);
-    const cplx from_B = c_times_i(c_mul_real(r_scale(-2, x), point->k[1]));
+    const real G2 = r_mul(r_square(G), point->k[0].re),
+               G2_over_Delta = r_mul(G2, point->inverse_Delta);
+    const cplx from_B = c_times_i(c_mul_real(r_scale(-2, G), point->k[1]));
     w[0] = c_mul_double(-1, point->k[2]);
     w[1] = c_mul_real(two_over_r, c_sub(c_times_i(c_mul_real(equation->a, point->k[2])), from_B));
     w[2] = from_B;
-    w[3] = (cplx){r_of(0), r_mul(r_scale(-6, x2_over_Delta), r_mul(equation->omega, point->at.r))};
-    w[4] = c_plus(c_mul_real(x2_over_Delta, (cplx){point->at.Delta_slope, r_scale(2, point->at.K)}),
-                  r_neg(r_mul(x2, two_over_r)));
-    w[5] = c_real(x2_over_Delta);
+    w[3] = (cplx){r_of(0), r_mul(r_scale(-6, G2_over_Delta), r_mul(equation->omega, point->at.r))};
+    w[4] = c_plus(c_mul_real(G2_over_Delta, (cplx){point->at.Delta_slope, r_scale(2, point->at.K)}),
+                  r_neg(r_mul(G2, two_over_r)));
+    w[5] = c_real(G2_over_Delta);
 }
 
 #if !EXTENDED
 /* What a spin adds, over sigma: S^ca u^b grad_c h_ab. With Q = k_even Delta and n = m - a omega,
 
-       r (k x DA - (k Q + x^2) DB + x Q DC) - k (a k + x + i r k n) A
-       + [k^2 (r - a^2 - Delta + i r K) + k (i r x n - 4 a x - Q) - x^2] B
-       + [a (r^2 + 3 x^2) + 3 x Q - i r k x K] C. */
+       r (k G DA - (k Q + G^2) DB + G Q DC) - k (a k + G + i r k n) A
+       + [k^2 (r - a^2 - Delta + i r K) + k (i r G n - 4 a G - Q) - G^2] B
+       + [a (r^2 + 3 G^2) + 3 G Q - i r k G K] C. */
 static inline source_parts dipole_parts(const source_point *point, const radial_equation *equation,
-                                        real x, const cplx *P) {
+                                        real G, const cplx *P) {
     const real a = equation->a, r = point->at.r, w = point->inverse_r, K = point->at.K;
     const real Q = point->k_even * point->at.Delta, n = (double)equation->m - a * equation->omega;
     const real k0 = point->k[0].re;
     const cplx k1 = point->k[1], k2 = point->k[2];
-    const cplx of_A = c_sub(c_mul((cplx){-a, -r * n}, k2), c_mul_real(x, k1));
+    const cplx of_A = c_sub(c_mul((cplx){-a, -r * n}, k2), c_mul_real(G, k1));
     const cplx of_B = c_plus(c_add(c_mul((cplx){r - a * a - point->at.Delta, r * K}, k2),
-                                   c_mul((cplx){-4 * a * x - Q, r * x * n}, k1)),
-                             -x * x * k0);
+                                   c_mul((cplx){-4 * a * G - Q, r * G * n}, k1)),
+                             -G * G * k0);
     const cplx of_C =
-        c_plus(c_times_i(c_mul_real(-r * x * K, k1)), (a * (r * r + 3 * x * x) + 3 * x * Q) * k0);
-    const cplx of_DA = c_mul_real(r * x, k1),
-               of_DB = c_plus(c_mul_real(-r * Q, k1), -r * x * x * k0);
+        c_plus(c_times_i(c_mul_real(-r * G * K, k1)), (a * (r * r + 3 * G * G) + 3 * G * Q) * k0);
+    const cplx of_DA = c_mul_real(r * G, k1),
+               of_DB = c_plus(c_mul_real(-r * Q, k1), -r * G * G * k0);
 
     cplx once[2], twice[2]; /* r^2 D (P_k / r^2), and r^2 D^2 (P_k / r^2) */
     for (int k = 0; k < 2; k++) {
@@ -73,7 +73,7 @@ static inline source_parts dipole_parts(const source_point *point, const radial_
     }
     const cplx by_A = c_gather(c_mul(of_A, P[0]), of_DA, once[0]);
     const cplx by_B = c_gather(c_mul(of_B, once[0]), of_DB, twice[0]);
-    const cplx by_C = c_gather_real(c_mul(of_C, once[1]), r * x * Q * k0, twice[1]);
+    const cplx by_C = c_gather_real(c_mul(of_C, once[1]), r * G * Q * k0, twice[1]);
     const cplx twisted = c_gather_real(by_A, -w, c_mul(of_DA, P[0]));
     return (source_parts){{c_mul_real(w * w, by_C),
                            c_times_i(c_mul_real(w * w, c_gather_real(by_B, 2 * a * w, twisted))),

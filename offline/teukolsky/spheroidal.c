@@ -1,5 +1,7 @@
 #include "offline/teukolsky/spheroidal.h"
 
+#include "common/voices/voices.h"
+
 /* The scalar harmonic Y(l, m) on the equator. */
 static real scalar_harmonic(const spherical_basis *basis, int l, int m) {
     if ((l + m) % 2 || m > l)
@@ -35,7 +37,7 @@ HOT_KERNEL void spherical_basis_prepare(spherical_basis *basis, int m, int count
     }
     if (basis->first_l == 0 || basis->m != m) {
         basis->m = m;
-        basis->first_l = m > 2 ? m : 2;
+        basis->first_l = least_l(m);
         basis->count = 0;
     }
     while (basis->count < count)
@@ -168,8 +170,8 @@ HOT_KERNEL bool spheroidal_solve(spherical_basis *basis, int m, spheroidal_indic
     const lanes j = (double)indices.first + (double)indices.step * lanes_counting_from(0);
     const double size_of_c = fmax(fabs(r_high(*c)[0]), fabs(r_high(*c)[LANES - 1]));
     batch->size =
-        (int)j[LANES - 1] + 1 - (m > 2 ? m : 2) + basis_reach(indices.first, m, size_of_c, epsilon);
-    if (batch->size + m / 2 >= BAND_LIMIT - m / 2)
+        (int)j[LANES - 1] + 1 - least_l(m) + basis_reach(indices.first, abs(m), size_of_c, epsilon);
+    if (batch->size + abs(m) >= BAND_LIMIT)
         return false;
     spherical_basis_prepare(basis, m, batch->size + 1);
     const real eigenvalue = find_eigenpairs(basis, j, *c, epsilon, batch);

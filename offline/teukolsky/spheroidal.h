@@ -1,6 +1,6 @@
 /* Spin-weight +2 spheroidal harmonics on the equator, as sums of spherical ones (Hughes,
    arXiv:gr-qc/9910091, appendix A). The spheroidal index is j and the spherical one l. Both start
-   at max(2, m), and m >= 0. */
+   at max(2, |m|). */
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_SPHEROIDAL_H
 #define KERRNIT_OFFLINE_TEUKOLSKY_SPHEROIDAL_H
 

@@ -30,11 +30,11 @@ static void map_point(const source_orbit *orbit, strip_level *level, int i) {
     const double complex q = s + orbit->warp * csin(s), turn = cexp(I * q), back = 1 / turn;
     double complex up = 1, down = 1;
     double delta_t = 0, delta_phi = 0;
-    for (int k = 1; k < orbit->harmonics && k * orbit->decay < 36; k++) {
+    for (int n = 1; n < orbit->harmonics && n * orbit->decay < 36; n++) {
         up *= turn;
         down *= back;
-        delta_t += orbit->delta_t[k].hi[0] * creal(down - up) / 2;
-        delta_phi += orbit->delta_phi[k].hi[0] * creal(down - up) / 2;
+        delta_t += orbit->delta_t[n].hi[0] * creal(down - up) / 2;
+        delta_phi += orbit->delta_phi[n].hi[0] * creal(down - up) / 2;
     }
     const double omega_r = orbit->omega_r.hi[0], omega_phi = orbit->omega_phi.hi[0];
     const double r_plus = orbit->r_plus.hi[0], gap = orbit->horizon_gap.hi[0];

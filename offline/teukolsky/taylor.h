@@ -10,7 +10,7 @@ typedef struct {
     int sigma, g, h, nu_shift; /* nu = Lambda + nu_shift */
 } side_constants;
 
-/* The solution on its way: at x, and divided by 2^exponent. */
+/* The solution on its way: at a height, and divided by 2^exponent. */
 typedef struct {
     const radial_equation *equation;
     side_constants side;
@@ -21,14 +21,14 @@ typedef struct {
         double omega, K_horizon;
     } slow, fast;
 
-    double complex x;
+    double complex height;
     radial_value value;
     lane_mask exponent;
     double step_epsilon;
     double error_growth; /* on the way from the horizon */
 } walker;
 
-/* y(x + u step) is the sum of term[k] u^k. Terms from `precise` on need only doubles. */
+/* y(height + u step) is the sum of term[k] u^k. Terms from `precise` on need only doubles. */
 typedef struct {
     int count, precise;
     cplx term[TAYLOR_LIMIT];
@@ -55,15 +55,16 @@ typedef struct {
 static inline recurrence recurrence_at(const walker *self, cplx step, bool on_axis) {
     const radial_equation *equation = self->equation;
     const side_constants side = self->side;
-    const cplx x = c_of(self->x), r = c_plus(x, equation->r_plus), far = c_plus(x, equation->gap);
-    const cplx Delta = c_mul(x, far);
-    const cplx K = c_plus(c_mul_real(equation->omega, c_mul(x, c_plus(r, equation->r_plus))),
+    const cplx height = c_of(self->height), r = c_plus(height, equation->r_plus),
+               far = c_plus(height, equation->gap);
+    const cplx Delta = c_mul(height, far);
+    const cplx K = c_plus(c_mul_real(equation->omega, c_mul(height, c_plus(r, equation->r_plus))),
                           equation->K_horizon);
     const cplx once = on_axis ? c_real(r_div(r_neg(step.re), Delta.re))
                               : c_mul_double(-1, c_mul(step, c_inverse(Delta)));
     const cplx twice = c_mul(once, step),
                i_omega_twice = c_times_i(c_mul_real(equation->omega, twice));
-    const cplx by_slope = c_mul(c_add(x, far), once), by_r = c_mul(i_omega_twice, r);
+    const cplx by_slope = c_mul(c_add(height, far), once), by_r = c_mul(i_omega_twice, r);
     const cplx by_step = c_mul(i_omega_twice, step);
     return (recurrence){
         .one = c_add(c_mul_double(side.g, by_slope),
@@ -212,12 +213,12 @@ static inline void finish_step(walker *self, const taylor_series *series, cplx i
         slope = c_add(slope, series->weighted[k]);
     }
     self->value = (radial_value){y, c_mul(slope, inverse_step)};
-    self->x = end;
+    self->height = end;
 }
 
 static inline void step_to(walker *self, double complex end, bool on_axis) {
     taylor_series series;
-    const cplx step = c_sub(c_of(end), c_of(self->x));
+    const cplx step = c_sub(c_of(end), c_of(self->height));
     const cplx inverse_step = on_axis ? c_real(r_inverse(step.re)) : c_inverse(step);
     expand(self, step, on_axis, &series);
     finish_step(self, &series, inverse_step, end);
@@ -252,7 +253,7 @@ static inline void sum_rounded(const taylor_series *series, int first, const lan
 /* evaluate gives the positions from `first` to before `end`, in a step from `start`. */
 #if EXTENDED
 /* The powers of one block of positions are found together, one position in each lane. */
-static inline void evaluate(const taylor_series *series, const real *x, int first, int end,
+static inline void evaluate(const taylor_series *series, const real *height, int first, int end,
                             double start, real inverse_step, radial_value *values) {
     const int precise = series->precise;
     real powers[TAYLOR_LIMIT + 1];
@@ -260,7 +261,7 @@ static inline void evaluate(const taylor_series *series, const real *x, int firs
         const int lane = i % LANES;
         if (i == first || lane == 0) {
             powers[0] = r_of(1);
-            powers[1] = r_mul(r_shift(-start, x[i / LANES]), inverse_step);
+            powers[1] = r_mul(r_shift(-start, height[i / LANES]), inverse_step);
             for (int k = 2; k <= precise; k++)
                 powers[k] = r_mul(powers[k / 2], powers[k - k / 2]);
         }
@@ -281,7 +282,7 @@ static inline void evaluate(const taylor_series *series, const real *x, int firs
     }
 }
 #else
-static inline void evaluate(const taylor_series *series, const real *x, int first, int end,
+static inline void evaluate(const taylor_series *series, const real *height, int first, int end,
                             double start, real inverse_step, radial_value *values) {
     for (int i = first; i < end; i += GROUP) {
         int points[GROUP];
@@ -290,7 +291,7 @@ static inline void evaluate(const taylor_series *series, const real *x, int firs
 #pragma GCC unroll 3
         for (int member = 0; member < GROUP; member++) {
             points[member] = i + member < end ? i + member : i;
-            u[member] = (r_lane(x, points[member]) - start) * inverse_step;
+            u[member] = (r_lane(height, points[member]) - start) * inverse_step;
         }
         sum_rounded(series, 0, u, sums, slopes);
 #pragma GCC unroll 3

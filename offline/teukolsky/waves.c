@@ -28,10 +28,10 @@ HOT_KERNEL static bool solve(void *solver, const mode_batch *batch, mode_waves *
     if (!line_solver_solve(self, batch))
         return false;
     const lanes omega = r_high(self->equation.omega), r_plus = r_high(self->equation.r_plus);
-    const lanes k = r_high(self->equation.K_horizon) / (2 * r_plus);
+    const lanes relative = r_high(self->equation.K_horizon) / (2 * r_plus); /* to the horizon */
     const lanes kappa = (r_plus - 1) / (4 * r_plus), D = r_high(self->harmonics.starobinsky);
-    const lanes absorbed =
-        (D * D + 144 * omega * omega) * k / (512 * M_PI * r_plus * (k * k + 4 * kappa * kappa));
+    const lanes absorbed = (D * D + 144 * omega * omega) * relative /
+                           (512 * M_PI * r_plus * (relative * relative + 4 * kappa * kappa));
     const lanes emitted = omega / (16 * M_PI);
     const scaled_factor inner = on_boundary(self, INNER, lanes_of(1)),
                         outer = on_boundary(self, OUTER, 4 * omega * omega);

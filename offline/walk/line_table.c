@@ -61,10 +61,11 @@ static double recorded_epsilon(const line_table *self, const mode_batch *batch, 
     for (int lane = 0; lane < LANES; lane++)
         for (int side = -1; side <= 1; side++) {
             const line_entry *entry = entry_near(self, batch->n[lane] + side * stride);
-            const bool earlier = entry->row == self->row && entry->line < self->line && side == 0;
+            const bool earlier =
+                entry->row == self->row && entry->serial < self->serial && side == 0;
             if (earlier)
                 finest = fmin(finest, entry->epsilon * self->drift);
-            else if (entry->line == self->line && lane > 0 && lane < LANES - 1)
+            else if (entry->serial == self->serial && lane > 0 && lane < LANES - 1)
                 finest = fmin(finest, entry->epsilon);
         }
     return finest;
@@ -77,7 +78,7 @@ static double expected_size(const line_table *self, const mode_batch *batch, int
     for (int lane = 0; lane < LANES; lane++)
         for (int side = -1; side <= 1; side++) {
             const line_entry *entry = entry_near(self, batch->n[lane] + side * stride);
-            if (entry->line == self->line)
+            if (entry->serial == self->serial)
                 beside = entry->size > beside ? entry->size : beside;
             else if (entry->row == self->row)
                 earlier = entry->size > earlier ? entry->size : earlier;
@@ -134,9 +135,11 @@ static void solve_batch(line_table *self, mode_batch *batch, int count, int stri
     self->horizon_size += stride * sum_of_first(report.horizon_size, count);
     for (int lane = 0; lane < count; lane++) {
         line_entry *entry = &self->storage[self->n_limit + batch->n[lane]];
-        *entry = (line_entry){
-            .size = report.size[lane], .epsilon = suitable, .line = self->line, .row = self->row};
-        for (int i = 0; i < WALK_TERMS; i++)
+        *entry = (line_entry){.size = report.size[lane],
+                              .epsilon = suitable,
+                              .serial = self->serial,
+                              .row = self->row};
+        for (int i = 0; i < FLUXES; i++)
             entry->terms[i] = report.terms[i][lane];
     }
     const mode_visitor *visitor = &self->plan->visitor;
@@ -145,7 +148,8 @@ static void solve_batch(line_table *self, mode_batch *batch, int count, int stri
 }
 
 static bool can_share_batch(const line_table *self, int first_n, int n) {
-    const double zero = static_n(self->plan->orbit, self->m), ratio = (n - zero) / (first_n - zero);
+    const double zero = static_n(self->plan->orbit, self->line),
+                 ratio = (n - zero) / (first_n - zero);
     return ratio > 1 / frequency_ratio_limit && ratio < frequency_ratio_limit;
 }
 
@@ -157,8 +161,8 @@ int line_table_batch_length(const line_table *table, int first, int step) {
 }
 
 void line_table_solve(line_table *table, int first, int step, int count, int stride) {
-    mode_batch batch = {.j = table->j, .m = table->m, .skips_horizon = table->skips_horizon};
-    const int least_n = table->m > 0 ? -table->n_limit : table->plan->l_max ? 0 : 1;
+    mode_batch batch = {table->line, .skips_horizon = table->skips_horizon};
+    const int least_n = table->line.m > 0 ? -table->n_limit : table->plan->l_max ? 0 : 1;
     int filled = 0;
     for (int i = 0, n = first; i < count && !table->totals.failures; i++, n += step) {
         table->totals.failures += abs(n) > table->n_limit;
@@ -175,7 +179,7 @@ void line_table_solve(line_table *table, int first, int step, int count, int str
 }
 
 double line_table_probe(line_table *table, const int *n, int count) {
-    mode_batch batch = {table->j, table->m, .epsilon = 1e-7, .skips_horizon = table->skips_horizon};
+    mode_batch batch = {table->line, .epsilon = 1e-7, .skips_horizon = table->skips_horizon};
     for (int lane = 0; lane < LANES; lane++)
         batch.n[lane] = n[lane < count ? lane : count - 1];
     batch.accuracy = table->plan->modes_cancel ? 0 : loosest_accuracy;

@@ -5,16 +5,16 @@
 #include "offline/walk/walk.h"
 
 typedef struct {
-    double terms[WALK_TERMS], size;
+    double terms[FLUXES], size;
     double epsilon; /* the precision that would have suited this n, in the latest line to take it */
-    int line, row;  /* those serial numbers; the terms count only in that line */
+    int serial, row; /* of that line and its row; the terms count only in that line */
 } line_entry;
 
 typedef struct {
     const walk_plan *plan;
     walk_totals totals; /* of the row */
-    int line, row;      /* serial numbers, from 1 */
-    int j, m;
+    int serial, row;    /* count the lines and the rows, from 1 */
+    mode_line line;
     bool skips_horizon;
     double horizon_size; /* of the modes solved so far, each times its stride */
     double epsilon;      /* for an n that no line of this row has taken */
@@ -41,7 +41,7 @@ static inline const line_entry *line_table_find(const line_table *table, int n) 
     if (abs(n) > table->n_limit)
         return NULL;
     const line_entry *entry = &table->storage[table->n_limit + n];
-    return entry->line == table->line ? entry : NULL;
+    return entry->serial == table->serial ? entry : NULL;
 }
 
 static inline double line_table_size(const line_table *table, int n) {

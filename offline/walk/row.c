@@ -2,6 +2,7 @@
    tests/validation/test_fluxes.py. */
 #include "offline/walk/row.h"
 
+#include "common/voices/voices.h"
 #include "offline/walk/strides.h"
 
 enum { GROUP_LIMIT = 64 };
@@ -24,9 +25,11 @@ typedef struct {
    range of n, from `end` downwards, that shows both a whole lobe and that fall. */
 static double span_of_lobes(const line_table *table, int end) {
     const source_orbit *orbit = table->plan->orbit;
-    const double to_static = end - static_n(orbit, table->m),
-                 to_last_lobe = to_static - table->m * orbit->apoapsis_omega / orbit->omega_r.hi[0];
-    return fmax(0.8 * cbrt(table->j) * whirl_of(orbit), fmin(to_static / table->j, to_last_lobe));
+    const double to_static = end - static_n(orbit, table->line),
+                 to_last_lobe =
+                     to_static - table->line.m * orbit->apoapsis_omega / orbit->omega_r.hi[0];
+    return fmax(0.8 * cbrt(table->line.j) * whirl_of(orbit),
+                fmin(to_static / table->line.j, to_last_lobe));
 }
 
 /* A tail is judged from two groups of terms, so that a dip cannot end it. */
@@ -47,7 +50,8 @@ static double tail_beyond(const line_table *table, lattice known, int direction)
 
 /* Towards omega = 0 the terms plunge, and a whole group of small ones need not be waited for. */
 static double tail_into_dip(const line_table *table, lattice known) {
-    const double steps_left = (known.low - static_n(table->plan->orbit, table->m)) / known.stride;
+    const double steps_left =
+        (known.low - static_n(table->plan->orbit, table->line)) / known.stride;
     const double last = line_table_size(table, known.low),
                  before = line_table_size(table, known.low + known.stride);
     if (steps_left <= 0 || steps_left >= 3 || known.high == known.low || table->plan->modes_cancel)
@@ -59,7 +63,7 @@ static double tail_into_dip(const line_table *table, lattice known) {
 static void extend(line_table *table, lattice *known, int direction, int least_end) {
     const int step = direction * known->stride;
     int *end = direction > 0 ? &known->high : &known->low;
-    while (!table->totals.failures && (table->m > 0 || direction > 0 || *end > 0)) {
+    while (!table->totals.failures && (table->line.m > 0 || direction > 0 || *end > 0)) {
         const double tail = fmin(tail_beyond(table, *known, direction),
                                  direction < 0 ? tail_into_dip(table, *known) : INFINITY);
         if (direction * (*end + step - least_end) > 0 && tail < table->plan->allowance) {
@@ -76,16 +80,17 @@ static void extend(line_table *table, lattice *known, int direction, int least_e
    its size if the lattice has not reached it, and the n at which it was looked for. */
 static double probe_negative_frequencies(line_table *table, lattice known, int *where) {
     const source_orbit *orbit = table->plan->orbit;
-    const double zero = static_n(orbit, table->m);
-    const double width = fmax(1, orbit->periapsis_omega / orbit->omega_r.hi[0] *
-                                     (1 + (table->j - table->m) / 4.0) * fmin(1, 2 * orbit->e));
+    const double zero = static_n(orbit, table->line);
+    const double width =
+        fmax(1, orbit->periapsis_omega / orbit->omega_r.hi[0] *
+                    (1 + (table->line.j - table->line.m) / 4.0) * fmin(1, 2 * orbit->e));
     static const double places[] = {0.6, 1.2, 2, 3.2};
     int n[LANES], count = 0;
     for (size_t i = 0; i < sizeof places / sizeof *places; i++) {
         const int here = (int)floor(zero - places[i] * width);
         /* Harmonics fall at least as fast as those of the motion. */
         const bool can_matter =
-            (-here - table->j) * orbit->decay < 40 + table->j * orbit->log_z_ratio;
+            (-here - table->line.j) * orbit->decay < 40 + table->line.j * orbit->log_z_ratio;
         if (here < known.low && here >= -N_LIMIT && can_matter &&
             (count == 0 || here < n[count - 1]))
             n[count++] = here;
@@ -96,9 +101,9 @@ static double probe_negative_frequencies(line_table *table, lattice known, int *
 
 /* The ratio of that peak to the main one falls with m, most of all where j is near m. */
 static bool needs_probe(const line_table *table, double size, const line_summary *earlier) {
-    const double ratio = fmax(1e-5, pow(10, -1.2 * table->m * table->m / table->j));
+    const double ratio = fmax(1e-5, pow(10, -1.2 * table->line.m * table->line.m / table->line.j));
     const double negligible = table->plan->allowance / 30;
-    return table->m > 0 && size * ratio > negligible &&
+    return table->line.m > 0 && size * ratio > negligible &&
            !(earlier[0].probed < negligible / 10 && earlier[1].probed < negligible / 10);
 }
 
@@ -134,13 +139,13 @@ static line_summary walk_line(line_table *table, const line_summary *earlier) {
     const int stride = strides_choose(table, fmin(earlier[0].size, earlier[1].size / 30));
     const int centre = (int)floor((double)earlier[0].peak / stride) * stride;
     lattice known = {circular ? 0 : centre - (LANES / 2 - 1) * stride, 0, stride};
-    if (table->m == 0 && known.low < 0)
+    if (table->line.m == 0 && known.low < 0)
         known.low = 0;
     known.high = known.low + (circular ? 0 : (LANES - 1) * stride);
     line_table_solve(table, known.low, stride, circular ? 1 : LANES, stride);
     double probed = 0;
     if (!circular) {
-        weigh_horizon(table, table->m > 0 ? 40 * table->horizon_size : INFINITY);
+        weigh_horizon(table, table->line.m > 0 ? 40 * table->horizon_size : INFINITY);
         extend(table, &known, 1,
                earlier[0].high > earlier[1].high ? earlier[0].high : earlier[1].high);
         extend(table, &known, -1,
@@ -154,7 +159,7 @@ static line_summary walk_line(line_table *table, const line_summary *earlier) {
             line_table_omit(table, probed);
         table->totals.failures += isnan(probed);
         /* A line that went there says nothing of the next one's probes. */
-        probed = known.low < static_n(table->plan->orbit, table->m) ? INFINITY : probed;
+        probed = known.low < static_n(table->plan->orbit, table->line) ? INFINITY : probed;
     }
     line_summary line = summarise(table, known);
     line.probed = probed;
@@ -178,18 +183,17 @@ walk_totals walk_row(line_table *table, int m, bool first_line_only) {
     const walk_plan *plan = table->plan;
     /* Where lines so far past l_max still matter, they cancel more digits than there are. */
     const int last_j = plan->l_max ? 3 * plan->l_max + 16 : J_LIMIT;
-    const int first_j = m > 2 ? m : 2, peak = (int)(first_j * whirl_of(plan->orbit));
+    const int first_j = least_l(m), peak = (int)(first_j * whirl_of(plan->orbit));
     const line_summary guess = {INFINITY, INFINITY, INFINITY, m > 0 ? m * peak / first_j : peak / 2,
                                 N_LIMIT,  peak};
     line_summary earlier[2] = {guess, guess};
     double sizes[4] = {0};
     table->totals = (walk_totals){.rows = 1};
     table->row++;
-    table->m = m;
     table->epsilon = fmin(1e-8, 0.03 * plan->allowance * pow(1.7, first_j - 2));
     for (int j = first_j; j <= last_j && !table->totals.failures; j++) {
-        table->line++;
-        table->j = j;
+        table->serial++;
+        table->line = (mode_line){j, m, 0};
         table->drift = 1;
         table->horizon_size = 0;
         table->skips_horizon = plan->horizon == HORIZON_NEVER;

@@ -16,8 +16,8 @@ int strides_choose(const line_table *table, double expected_size) {
         return 1;
     const double edge = isinf(expected_size) ? 1
                                              : pow(fmax(expected_size / table->plan->allowance, 1),
-                                                   1.0 / (table->j + 3));
-    const double share = fmax(2 * share_near_periapsis(orbit, 1 + 1.2 / table->j),
+                                                   1.0 / (table->line.j + 3));
+    const double share = fmax(2 * share_near_periapsis(orbit, 1 + 1.2 / table->line.j),
                               share_near_periapsis(orbit, edge));
     int stride = 1;
     while (2 * stride * share < 1 && stride < STRIDE_LIMIT)
@@ -28,13 +28,13 @@ int strides_choose(const line_table *table, double expected_size) {
 /* What the terms around n gain, per unit n, when the points of its own parity replace the others.
  */
 static void alternating_part(const line_table *table, const double *filter, lattice line, int n,
-                             double part[WALK_TERMS]) {
-    double sums[WALK_TERMS] = {0};
+                             double part[FLUXES]) {
+    double sums[FLUXES] = {0};
     const int below = (line.low - n) / line.stride, above = (line.high - n) / line.stride;
-    for (int k = below > -REACH ? below : -REACH; k <= REACH && k <= above; k++) {
-        const line_entry *entry = line_table_find(table, n + k * line.stride);
-        for (int i = 0; entry && i < WALK_TERMS; i++)
-            sums[i] += filter[abs(k)] * entry->terms[i];
+    for (int lag = below > -REACH ? below : -REACH; lag <= REACH && lag <= above; lag++) {
+        const line_entry *entry = line_table_find(table, n + lag * line.stride);
+        for (int i = 0; entry && i < FLUXES; i++)
+            sums[i] += filter[abs(lag)] * entry->terms[i];
     }
     memcpy(part, sums, sizeof sums);
 }
@@ -44,13 +44,13 @@ static void alternating_part(const line_table *table, const double *filter, latt
 static lattice examine(line_table *table, const double *filter, lattice line, lattice box,
                        bool corrects) {
     lattice unresolved = {box.high + 1, box.low - 1, box.stride};
-    const double zero = static_n(table->plan->orbit, table->m);
+    const double zero = static_n(table->plan->orbit, table->line);
     double ignored = 0;
     for (int n = box.high; n >= box.low; n -= box.stride) {
-        double part[WALK_TERMS], size = 0;
+        double part[FLUXES], size = 0;
         alternating_part(table, filter, line, n, part);
         const int sign = (n - line.low) / box.stride % 2 ? 1 : -1;
-        for (int i = 0; i < WALK_TERMS; i++) {
+        for (int i = 0; i < FLUXES; i++) {
             table->totals.sums[i] += corrects ? sign * box.stride * part[i] : 0;
             size = box.stride * fabs(part[i]) > size ? box.stride * fabs(part[i]) : size;
         }
@@ -98,7 +98,7 @@ static void solve_midpoints(line_table *table, lattice line, lattice box) {
 void strides_sum(line_table *table, lattice known) {
     for (int n = known.low; n <= known.high; n += known.stride) {
         const line_entry *entry = line_table_find(table, n);
-        for (int i = 0; entry && i < WALK_TERMS; i++) {
+        for (int i = 0; entry && i < FLUXES; i++) {
             table->totals.sums[i] += known.stride * entry->terms[i];
             table->totals.moduli[i] += known.stride * fabs(entry->terms[i]);
         }
@@ -106,8 +106,8 @@ void strides_sum(line_table *table, lattice known) {
     if (known.stride == 1)
         return;
     double filter[REACH + 1] = {[REACH] = ldexp(REACH % 2 ? -1 : 1, -2 * REACH)};
-    for (int k = REACH; k > 0; k--)
-        filter[k - 1] = -filter[k] * (REACH + k) / (REACH - k + 1);
+    for (int lag = REACH; lag > 0; lag--)
+        filter[lag - 1] = -filter[lag] * (REACH + lag) / (REACH - lag + 1);
     const int margin = REACH * known.stride;
     lattice box = examine(table, filter, known,
                           (lattice){known.low - margin, known.high + margin, known.stride}, false);

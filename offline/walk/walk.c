@@ -5,7 +5,7 @@
 enum { ROW_VALUES = sizeof(walk_totals) / sizeof(double) };
 
 static void add_row(walk_totals *total, const walk_totals *row) {
-    for (int i = 0; i < WALK_TERMS; i++) {
+    for (int i = 0; i < FLUXES; i++) {
         total->sums[i] += row->sums[i];
         total->moduli[i] += row->moduli[i];
     }
@@ -61,6 +61,12 @@ walk_totals walk_modes(const walk_plan *plan) {
     const walk_totals total = sum_rows(plan, table);
     free(table);
     return total;
+}
+
+kerrnit_status walk_failure(const char *subject, double tolerance, kerrnit_error *error) {
+    return failure(
+        error, "%s have not converged to %g within the limits of the modes, l <= %d and |n| <= %d",
+        subject, tolerance, J_LIMIT, N_LIMIT);
 }
 
 walk_totals walk_first_line(const walk_plan *plan, int m) {

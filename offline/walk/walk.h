@@ -1,19 +1,19 @@
 /* The one walk over an orbit's modes. It decides which modes matter and how precisely, and a
    visitor turns them into fluxes, strain amplitudes or the redshift.
 
-   It takes one m at a time (a row), and in that one j at a time (a line). Only m >= 0 is walked,
-   and for m = 0 only n >= 0: the visitor accounts for the mirror images (j, -m, -n). */
+   It takes one m at a time (a row), and in that one line at a time. Only m >= 0 is walked,
+   and for m = 0 only n >= 0: the visitor accounts for the mirror images (j, -m, -k, -n). */
 #ifndef KERRNIT_OFFLINE_WALK_WALK_H
 #define KERRNIT_OFFLINE_WALK_WALK_H
 
-#include "common/threads/team.h"
 #include "offline/teukolsky/batch.h"
 
-enum { WALK_TERMS = 5 };
+/* What the walk can sum. Edot_radial is Omega_r times the flux of radial action. */
+enum { EDOT_INF, EDOT_H, LDOT_INF, LDOT_H, QDOT_INF, QDOT_H, EDOT_RADIAL, FLUXES };
 
 /* What a visitor says of a batch, in the unit in which its errors are measured. */
 typedef struct {
-    lanes terms[WALK_TERMS]; /* what the walk should sum, if anything */
+    lanes terms[FLUXES]; /* what the walk should sum, if anything */
     lanes size, horizon_size;
     lanes rounding; /* the error from the working precision */
     lanes lost;     /* the same, of what is taken as 0 because that error hides it */
@@ -48,7 +48,7 @@ typedef struct {
 
 /* All doubles, so that a team can sum it. */
 typedef struct {
-    double sums[WALK_TERMS], moduli[WALK_TERMS];
+    double sums[FLUXES], moduli[FLUXES];
     double size;
     double omitted, omitted_squared; /* estimates of what was left out, summed in two ways */
     double rounding_squared;
@@ -58,6 +58,9 @@ typedef struct {
 
 /* Collective. The bits are the same for a team of any size. */
 walk_totals walk_modes(const walk_plan *plan);
+
+/* The error of a walk that failed. `subject` is a plural, such as "the fluxes". */
+kerrnit_status walk_failure(const char *subject, double tolerance, kerrnit_error *error);
 
 /* One line alone, on one member. */
 walk_totals walk_first_line(const walk_plan *plan, int m);

@@ -1,7 +1,7 @@
 """The Teukolsky solver, on equatorial orbits. A negative spin, or x = -1, is retrograde.
 
 Each call has its own default tolerance, and raises KerrnitError if it cannot meet it. threads=0
-uses every core, and any number gives the same bits.
+uses every core that the job may, and any number gives the same bits.
 
 Args:
     x: 1, or -1 for an orbit against the spin's direction.

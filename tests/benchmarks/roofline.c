@@ -81,7 +81,7 @@ static bool osculating_orbit(fixture *self) {
 }
 
 static mode_batch batch_from(int j, int n, double epsilon) {
-    mode_batch batch = {j, j, .epsilon = epsilon};
+    mode_batch batch = {{j, j, 0}, .epsilon = epsilon};
     for (int lane = 0; lane < LANES; lane++)
         batch.n[lane] = n + lane;
     return batch;
@@ -227,7 +227,7 @@ static kerrnit_status run(const char *path, kerrnit_error *error) {
     TRY(kerrnit_tables_open(path, &tables, error));
     TRY(kerrnit_force_open("gsf", 0.9, KERRNIT_FULL, &force, error));
     TRY(spectral_analyser_create(force, &self.analyser, error));
-    TRY(source_orbit_create(0.9, 7.1, 0.48, 1e-31, &orbit, error));
+    TRY(source_orbit_open(&(source_request){{0.9, 7.1, 0.48, 1}, .epsilon = 1e-31}, &orbit, error));
     self.solver = wave_kernel_double.create(orbit);
     self.extended_solver = wave_kernel_extended.create(orbit);
     self.averaged.p0 = 7.1;

@@ -92,13 +92,8 @@ static fitted_fluxes solved_fluxes(const void *context, survey_quantity quantity
     const double e = fmax(at.e, 1e-4);
     flux_result found;
     kerrnit_error error;
-    assert_ok(flux_sum(&(flux_request){.a = at.a,
-                                       .p = at.p,
-                                       .e = e,
-                                       .tolerance = 1e-8,
-                                       .holds_radial = true,
-                                       .holds_totals = true},
-                       &found, &error),
+    assert_ok(flux_sum(&(solver_request){{at.a, at.p, e, 1}, .tolerance = 1e-8},
+                       (flux_options){.holds_radial = true, .holds_totals = true}, &found, &error),
               error);
     return (fitted_fluxes){found.Ldot_inf + found.Ldot_H, found.Edot_radial / (e * e)};
 }

@@ -8,13 +8,13 @@
 static source_orbit *orbit_at(double a, double p, double e) {
     source_orbit *orbit;
     kerrnit_error error;
-    const source_request request = {a, p, e, .epsilon = 1e-20, .is_warped = true};
+    const source_request request = {{a, p, e, 1}, .epsilon = 1e-20, .is_warped = true};
     assert_ok(source_orbit_open(&request, &orbit, &error), error);
     return orbit;
 }
 
 static mode_batch batch_of(int j, int m, int n, int step, double epsilon) {
-    mode_batch batch = {j, m, .epsilon = epsilon};
+    mode_batch batch = {{j, m, 0}, .epsilon = epsilon};
     for (int lane = 0; lane < LANES; lane++)
         batch.n[lane] = n + lane * step;
     return batch;
@@ -25,7 +25,9 @@ static mode_batch batch_of(int j, int m, int n, int step, double epsilon) {
 static void the_two_solvers_agree(void **state) {
     (void)state;
     source_orbit *orbit = orbit_at(0.9, 3.375, 0.5), *even;
-    assert_int_equal(source_orbit_create(0.9, 3.375, 0.5, 1e-20, &even, NULL), KERRNIT_OK);
+    assert_int_equal(
+        source_orbit_open(&(source_request){{0.9, 3.375, 0.5, 1}, .epsilon = 1e-20}, &even, NULL),
+        KERRNIT_OK);
     line_solver *line = line_solver_create(orbit, 0, 1);
     mode_solver *other = mode_solver_create(even, DOUBLE_EPSILON);
     const mode_batch batches[] = {
@@ -34,7 +36,7 @@ static void the_two_solvers_agree(void **state) {
     for (const mode_batch *batch = batches; batch < batches + COUNT(batches); batch++) {
         assert_true(line_solver_solve(line, batch));
         for (int lane = 0; lane < 4; lane++) {
-            assert_true(mode_solver_solve(other, batch->j, batch->m, batch->n[lane]));
+            assert_true(mode_solver_solve(other, batch->line.j, batch->line.m, batch->n[lane]));
             for (int side = INNER; side < SIDES; side++) {
                 const double factor =
                     ldexp(1, (int)(other->exponent[side][0] - line->exponent[side][lane]));
@@ -65,7 +67,7 @@ static void a_window_changes_no_mode(void **state) {
             const int j = 2 + trial, n = (int)((j + random_between(&seed, 0, 8)) * whirl_of(orbit));
             mode_batch batch =
                 batch_of(j, j - trial % 2, n, 1, pow(10, random_between(&seed, -12, -6)));
-            const mode_band band = {j, batch.m, n, batch.n[LANES - 1]};
+            const mode_band band = {batch.line, n, batch.n[LANES - 1]};
             windows += quadrature_with_window(orbit, band, batch.epsilon, 4).window_end != 0;
             mode_waves found, whole;
             assert_true(wave_kernel_double.solve(solver, &batch, &found));
@@ -118,7 +120,7 @@ static bool visit_made_up(void *orbit, const mode_batch *batch, batch_report *re
     *report = (batch_report){0};
     for (int lane = 0; lane < LANES; lane++)
         report->size[lane] = report->terms[0][lane] =
-            made_up_term(orbit, batch->j, batch->m, batch->n[lane]);
+            made_up_term(orbit, batch->line.j, batch->line.m, batch->n[lane]);
     return true;
 }
 

@@ -14,7 +14,10 @@ typedef struct {
 static mode_solver *solve(mode wanted) {
     kerrnit_error error;
     source_orbit *orbit;
-    assert_ok(source_orbit_create(wanted.a, wanted.p, wanted.e, 1e-31, &orbit, &error), error);
+    assert_ok(
+        source_orbit_open(&(source_request){{wanted.a, wanted.p, wanted.e, 1}, .epsilon = 1e-31},
+                          &orbit, &error),
+        error);
     mode_solver *solver = mode_solver_create(orbit, EPSILON);
     assert_true(mode_solver_solve(solver, wanted.j, wanted.m, wanted.n));
     return solver;
@@ -41,7 +44,7 @@ static radial_jet jet_at(const mode_solver *solver, int side, int point) {
 }
 
 static real delta_of(const mode_solver *solver, int point) {
-    const real x = r_lane(solver->x, point);
+    const real x = r_lane(solver->height, point);
     return r_mul(x, r_add(x, solver->equation.gap));
 }
 
@@ -190,12 +193,14 @@ static void the_horizon_flux_passes_through_zero_at_the_superradiant_bound(void 
     double action[3];
     for (int i = 0; i < 3; i++) {
         source_orbit *orbit;
-        assert_int_equal(source_orbit_create(a, r + 1e-5 * (i - 1), 0, 1e-31, &orbit, NULL),
-                         KERRNIT_OK);
+        assert_int_equal(
+            source_orbit_open(&(source_request){{a, r + 1e-5 * (i - 1), 0, 1}, .epsilon = 1e-31},
+                              &orbit, NULL),
+            KERRNIT_OK);
         void *solver = PRECISE(wave_kernel).create(orbit);
         mode_waves waves;
-        assert_true(
-            PRECISE(wave_kernel).solve(solver, &(mode_batch){2, 2, .epsilon = EPSILON}, &waves));
+        assert_true(PRECISE(wave_kernel)
+                        .solve(solver, &(mode_batch){{2, 2, 0}, .epsilon = EPSILON}, &waves));
         action[i] = waves.action[INNER][0];
         PRECISE(wave_kernel).destroy(solver);
         source_orbit_destroy(orbit);

@@ -19,7 +19,9 @@ static int sum_the_fields(void **state) {
     field_request *request = &self->request;
     *request = (field_request){
         .l_max = 10, .l_both = 10, .points = 4, .epsilon = 2e-16, .negligible = 1e-14};
-    assert_int_equal(source_orbit_create(0.9, 7.1, 0.48, 1e-31, &request->orbit, NULL), KERRNIT_OK);
+    assert_int_equal(source_orbit_open(&(source_request){{0.9, 7.1, 0.48, 1}, .epsilon = 1e-31},
+                                       &request->orbit, NULL),
+                     KERRNIT_OK);
     const size_t count = field_index(request, 2, 0, 0);
     self->modes = lanes_calloc(2 * count * sizeof *self->modes);
     field_modes *row = self->modes + count;

@@ -12,7 +12,7 @@
 /* Start from kerrnit_solver_defaults(). A NULL in its place stands for those defaults. */
 typedef struct {
     double tolerance; /* relative [0: the call's own, given with each] */
-    int threads;      /* any number gives the same bits [1; 0: one for each core] */
+    int threads; /* any number gives the same bits [1; 0: one for each core that the job may use] */
 
     /* Asked every few milliseconds, on the calling thread. True gives KERRNIT_INTERRUPTED. */
     bool (*should_stop)(void *context);
@@ -44,7 +44,8 @@ KERRNIT_API kerrnit_status kerrnit_spin_fluxes_solve(kerrnit_orbit orbit,
 /* h_plus - i h_cross = (mu / D) times the sum of A_lmn Y_lm exp(-i (m Phi_phi + n Phi_r)), with
    spherical harmonics of spin weight -2. A_lmn is re + i im. */
 typedef struct {
-    int l, m, n; /* the harmonic's degree, and its azimuthal and radial numbers */
+    int l, m, n,
+        k; /* the degree, and the azimuthal, radial and polar indices; k = 0 on the equator */
     double re, im;
 } kerrnit_amplitude;
 
