@@ -1,14 +1,14 @@
 #include "common/math/fftw_lock.h"
 
-#include <pthread.h>
+#include "common/threads/lock.h"
 
 /* It guards FFTW's global state, and holds none of ours. */
 static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
 
 void fftw_planner_lock(void) {
-    pthread_mutex_lock(&planner);
+    lock_take(&planner);
 }
 
 void fftw_planner_unlock(void) {
-    pthread_mutex_unlock(&planner);
+    lock_release(&planner);
 }
