@@ -45,10 +45,6 @@ antenna_pose antenna_at(const antenna *self, double t) {
     return pose;
 }
 
-static double complex turned(double turns) {
-    return cos(2 * M_PI * turns) + I * sin(2 * M_PI * turns);
-}
-
 void antenna_response(const antenna_pose *pose, double f, voice amplitudes, double complex XYZ[3]) {
     double complex P[3], D[3], outward[3], inward[3]; /* the last two are R_ij and R_ji */
     for (int i = 0; i < 3; i++) {

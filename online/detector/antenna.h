@@ -94,10 +94,6 @@ static inline voice_floats group_slope(const voice_group *group, float x) {
                        voices_plus(group->cubic[2], 1.5f * x, group->cubic[3]));
 }
 
-typedef struct {
-    complex_floats A, E;
-} channel_floats;
-
 /* The a of A and E. */
 static inline channel_floats group_response(const pose_floats *pose, floats f,
                                             voice_floats amplitudes) {

@@ -15,12 +15,6 @@ const char *kerrnit_channel_name(kerrnit_channel channel) {
     return (size_t)channel < sizeof names / sizeof *names ? names[channel] : NULL;
 }
 
-kerrnit_status check_channel(kerrnit_channel channel, kerrnit_error *error) {
-    return kerrnit_channel_name(channel)
-               ? KERRNIT_OK
-               : bad_input(error, "%d is not a channel: need A, E, T, X, Y or Z", (int)channel);
-}
-
 kerrnit_status check_series(const kerrnit_series *series, size_t samples, kerrnit_error *error) {
     bool any = false;
     for (int channel = 0; channel < KERRNIT_CHANNELS; channel++)

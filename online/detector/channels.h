@@ -3,7 +3,13 @@
 #define KERRNIT_ONLINE_DETECTOR_CHANNELS_H
 
 #include "common/error.h"
+#include "common/math/floats.h"
 #include "kerrnit.h"
+
+/* Eight voices in the channels that inner products take. */
+typedef struct {
+    complex_floats A, E;
+} channel_floats;
 
 /* Each channel's weights of X, Y and Z. */
 extern const double CHANNEL_WEIGHTS[6][3];
@@ -13,8 +19,6 @@ static inline double channel_part(kerrnit_channel channel, kerrnit_channel part)
     return channel <= KERRNIT_CHANNEL_T ? channel == part
                                         : CHANNEL_WEIGHTS[part][channel - KERRNIT_CHANNEL_X];
 }
-
-kerrnit_status check_channel(kerrnit_channel channel, kerrnit_error *error);
 
 /* Refuses a request without channels or buffers, or with less room than `samples`. */
 kerrnit_status check_series(const kerrnit_series *series, size_t samples, kerrnit_error *error);

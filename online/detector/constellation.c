@@ -1,9 +1,10 @@
 #include "online/detector/constellation.h"
 
-#include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/error.h"
+#include "online/detector/cubic.h"
 
 /* The astronomical unit, and the angular frequency of the orbits of the LISA Data Challenges. */
 #define ORBIT_RADIUS 499.004783836
@@ -14,8 +15,6 @@
 
 /* Real orbits stay within a second of the ecliptic, and equatorial ones rise 200 s above it. */
 #define HIGHEST_CENTRE 10.0
-
-enum { CUBIC_ROWS = 4 };
 
 /* To first order in the eccentricity: Rubbo, Cornish and Poujade, gr-qc/0311069, equation 1. */
 static formation equal_arms(double t, double velocity[3]) {
@@ -36,36 +35,14 @@ static formation equal_arms(double t, double velocity[3]) {
     return now;
 }
 
-/* The first of the four rows around t. */
-static size_t first_row(const constellation *self, double t) {
-    size_t low = 1, high = self->rows - 2;
-    while (high - low > 1) {
-        const size_t middle = (low + high) / 2;
-        if (self->times[middle] <= t)
-            low = middle;
-        else
-            high = middle;
-    }
-    return low - 1;
-}
-
 static formation interpolated(const constellation *self, double t, double velocity[3]) {
     const double within = fmin(fmax(t, self->times[0]), self->times[self->rows - 1]);
-    const size_t first = first_row(self, within);
-    const double *times = self->times + first;
+    const cubic_weights near = cubic_weights_at(self->rows, self->times, within);
     formation now = {0};
     velocity[0] = velocity[1] = velocity[2] = 0;
-    for (int j = 0; j < CUBIC_ROWS; j++) {
-        double value = 1, slope = 0, norm = 1; /* of Lagrange's polynomial */
-        for (int other = 0; other < CUBIC_ROWS; other++)
-            if (other != j) {
-                slope = slope * (within - times[other]) + value;
-                value *= within - times[other];
-                norm *= times[j] - times[other];
-            }
-        value /= norm;
-        slope /= norm;
-        const formation *row = &self->row[first + (size_t)j];
+    for (size_t j = 0; j < CUBIC_ROWS; j++) {
+        const double value = near.value[j], slope = near.slope[j];
+        const formation *row = &self->row[near.first + j];
         for (int i = 0; i < 3; i++) {
             now.centre[i] += (value + slope * (t - within)) * row->centre[i];
             velocity[i] += slope * row->centre[i];
@@ -177,4 +154,32 @@ kerrnit_status constellation_check_span(const constellation *self, double durati
         return bad_input(error, "the orbits end too soon: at t = %.9g s, and the data at %.9g s",
                          self->times[self->rows - 1], duration);
     return KERRNIT_OK;
+}
+
+/* The row that goes furthest in a direction, whose digits in base 3 are its components plus 1. */
+static const double *furthest_arms(const constellation *self, int direction) {
+    const int along[3] = {direction % 3 - 1, direction / 3 % 3 - 1, direction / 9 - 1};
+    const double *best = self->row[0].arm;
+    for (size_t row = 1; row < self->rows; row++) {
+        double gain = 0;
+        for (int i = 0; i < 3; i++)
+            gain += along[i] * (self->row[row].arm[i] - best[i]);
+        best = gain > 0 ? self->row[row].arm : best;
+    }
+    return best;
+}
+
+arm_range constellation_arms(const constellation *self) {
+    if (!self->rows)
+        return (arm_range){{ARM_LENGTH, ARM_LENGTH, ARM_LENGTH}, .length = ARM_LENGTH};
+    arm_range range = {0};
+    for (size_t row = 0; row < self->rows; row++)
+        for (int i = 0; i < 3; i++)
+            range.mean[i] += self->row[row].arm[i] / (double)self->rows;
+    range.length = (range.mean[0] + range.mean[1] + range.mean[2]) / 3;
+    for (int direction = 0; direction <= EXTREME_SHAPES; direction++)
+        if (direction != EXTREME_SHAPES / 2)
+            memcpy(range.extreme[range.extremes++], furthest_arms(self, direction),
+                   sizeof *range.extreme);
+    return range;
 }

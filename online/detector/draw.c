@@ -22,7 +22,7 @@ static double random_fraction(uint64_t start, uint64_t place) {
 }
 
 typedef struct {
-    const kerrnit_lisa_parameters *parameters;
+    const kerrnit_lisa *lisa;
     uint64_t seed;
     size_t samples;
     double dt;
@@ -38,8 +38,9 @@ static kerrnit_status draw(noise_work *self, kerrnit_channel part, kerrnit_error
     self->spectrum[0] = 0;
     for (size_t k = 1; 2 * k <= self->samples; k++) {
         const double f = (double)k / duration;
-        const double density = part == KERRNIT_CHANNEL_T ? noise_of_T(self->parameters, f)
-                                                         : noise_of_A(self->parameters, f);
+        const noise_parts parts = noise_at(&self->lisa->noise, f);
+        const double density = part == KERRNIT_CHANNEL_T ? parts.q_squared * parts.T
+                                                         : lisa_noise_of_A(self->lisa, f, parts);
         const double size = sqrt(-log(random_fraction(start, 2 * k)) * density / (2 * duration));
         const double angle = 2 * M_PI * random_fraction(start, 2 * k + 1);
         self->spectrum[k] =
@@ -78,8 +79,8 @@ kerrnit_status kerrnit_lisa_add_noise(const kerrnit_lisa *lisa, uint64_t seed, s
     TRY(check_series(series, samples, error));
     for (kerrnit_channel channel = 0; channel <= KERRNIT_CHANNEL_Z; channel++)
         if (series->channel[channel])
-            TRY(noise_check_channel(&lisa->parameters, channel, error));
-    noise_work self = {&lisa->parameters,
+            TRY(lisa_check_noise(lisa, channel, error));
+    noise_work self = {lisa,
                        seed,
                        samples,
                        dt,

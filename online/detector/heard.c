@@ -1,7 +1,5 @@
 #include "online/detector/heard.h"
 
-#include <stdio.h>
-
 #include "common/math/hot_kernel.h"
 #include "online/detector/noise.h"
 #include "online/waveform/waveform.h"
@@ -15,6 +13,11 @@ enum { LONGEST_YEARS = 100 };
 /* Parts of the SNR^2 above the Nyquist frequency. */
 #define ALIASED_TO_WARN 1e-4
 #define ALIASED_TO_REFUSE 0.05
+
+/* The part of the SNR^2 that a source's own band leaves out, and the factor to which its top is
+   found. */
+#define ABOVE_THE_TOP 1e-6
+#define TOP_STEP 1.2
 
 kerrnit_status heard_duration(const kerrnit_lisa *lisa, double T, double *duration,
                               kerrnit_error *error) {
@@ -125,28 +128,51 @@ static double fine_spacing(const voiced_source *source, double dt) {
         }
 }
 
+double heard_top(const heard_source *self) {
+    double low = self->ear.lisa->filter.foot, high = self->ear.lisa->filter.top;
+    while (high > TOP_STEP * low) {
+        const double middle = sqrt(low * high);
+        if (part_above(&self->source, middle) > ABOVE_THE_TOP)
+            low = middle;
+        else
+            high = middle;
+    }
+    return fmin(TOP_RATIO * high, self->ear.lisa->filter.top);
+}
+
+static void describe_coarse(const heard_source *self, double dt, double aliased,
+                            kerrnit_error *message) {
+    error_write(message,
+                "dt = %g s is %s for this source: %.3g%% of its SNR^2 is above the Nyquist "
+                "frequency, and is left out. Use dt = %g s",
+                dt, aliased > ALIASED_TO_REFUSE ? "too coarse" : "coarse", 100 * aliased,
+                fine_spacing(&self->source, dt));
+}
+
+void heard_outcome(const heard_source *self, double dt, kerrnit_source_outcome *outcome) {
+    if (!outcome)
+        return;
+    outcome_of_run(outcome, &self->source.path, self->source.time_unit);
+    outcome_warn(outcome, *self->source.voices.warning ? self->source.voices.warning : NULL);
+    if (outcome->stop == KERRNIT_STOP_T_END)
+        outcome->t_last = self->duration;
+    if (dt > 0 && self->last >= self->first)
+        outcome->samples = (size_t)(self->last / dt + 1e-9) + 1;
+    const double aliased = dt > 0 ? part_above(&self->source, 0.5 / dt) : 0;
+    if (aliased > ALIASED_TO_WARN) {
+        kerrnit_error warning;
+        describe_coarse(self, dt, aliased, &warning);
+        outcome_warn(outcome, warning.message);
+    }
+}
+
 kerrnit_status heard_source_check(const heard_source *self, double dt,
                                   kerrnit_source_outcome *outcome, kerrnit_error *error) {
-    if (outcome) {
-        outcome_of_run(outcome, &self->source.path, self->source.time_unit);
-        outcome_warn(outcome, *self->source.voices.warning ? self->source.voices.warning : NULL);
-        if (outcome->stop == KERRNIT_STOP_T_END)
-            outcome->t_last = self->duration;
-        if (dt > 0 && self->last >= self->first)
-            outcome->samples = (size_t)(self->last / dt + 1e-9) + 1;
-    }
     const double aliased = dt > 0 ? part_above(&self->source, 0.5 / dt) : 0;
-    if (!(aliased > ALIASED_TO_REFUSE || (aliased > ALIASED_TO_WARN && outcome)))
-        return KERRNIT_OK;
-    const bool refused = aliased > ALIASED_TO_REFUSE;
-    char message[200];
-    (void)snprintf(message, sizeof message,
-                   "dt = %g s is %s for this source: %.3g%% of its SNR^2 is above the Nyquist "
-                   "frequency. Use dt = %g s",
-                   dt, refused ? "too coarse" : "coarse", 100 * aliased,
-                   fine_spacing(&self->source, dt));
-    if (refused)
-        return bad_input(error, "%s", message);
-    outcome_warn(outcome, message);
+    if (aliased > ALIASED_TO_REFUSE) {
+        describe_coarse(self, dt, aliased, error);
+        return KERRNIT_BAD_INPUT;
+    }
+    heard_outcome(self, dt, outcome);
     return KERRNIT_OK;
 }

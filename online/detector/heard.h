@@ -41,8 +41,14 @@ kerrnit_status heard_source_follow(const kerrnit_lisa *lisa, const kerrnit_sourc
                                    chorus_density density, heard_source *self,
                                    kerrnit_error *error);
 
-/* Refuses a spacing dt that puts much of the source's SNR above the Nyquist frequency, and warns if
-   it puts a little there. Starts the outcome, unless that is NULL. A dt of 0 is not checked. */
+/* The top of a band that holds all of the source's SNR, in Hz. */
+double heard_top(const heard_source *self);
+
+/* Starts the outcome, unless that is NULL. It warns if a spacing dt, which may be 0, puts some of
+   the SNR above the Nyquist frequency. */
+void heard_outcome(const heard_source *self, double dt, kerrnit_source_outcome *outcome);
+
+/* The same, but it refuses a spacing that puts much there. */
 kerrnit_status heard_source_check(const heard_source *self, double dt,
                                   kerrnit_source_outcome *outcome, kerrnit_error *error);
 

@@ -2,24 +2,24 @@
 #ifndef KERRNIT_ONLINE_DETECTOR_LISA_H
 #define KERRNIT_ONLINE_DETECTOR_LISA_H
 
-#include "online/detector/channels.h"
-#include "online/detector/constellation.h"
 #include "online/detector/whitening.h"
 
 struct kerrnit_lisa {
-    kerrnit_lisa_parameters parameters; /* whose noise curve is a copy, and orbits are NULL */
-    double *noise_curve;
+    kerrnit_lisa_parameters parameters; /* without their arrays */
     constellation orbits;
+    noise_model noise;
+    noise_curve curve;
     whitening filter; /* of the whole band */
 };
 
-/* 0 up to x = 0, then sin^2, and 1 from x = length. */
-static inline double smooth_rise(double x, double length) {
-    if (x >= length || x <= 0)
-        return x >= length;
-    const double sine = sin(M_PI_2 * x / length);
-    return sine * sine;
+/* The density of the noise in A and in E. */
+static inline double lisa_noise_of_A(const kerrnit_lisa *self, double f, noise_parts parts) {
+    return curve_density(&self->curve, curve_ratio(&self->curve, f), parts);
 }
+
+/* Refuses what is no channel, and all but A and E with the user's curve. */
+kerrnit_status lisa_check_noise(const kerrnit_lisa *self, kerrnit_channel channel,
+                                kerrnit_error *error);
 
 /* For data from t = 0 to `duration`, the time of the last sample. */
 static inline double lisa_window(const kerrnit_lisa *self, double duration, double t) {

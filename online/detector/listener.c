@@ -12,10 +12,11 @@
 #define LEAST_SPLIT 3e-4
 #define SPLIT_PART 0.02
 
-/* Voices fade out between these values of f dt. One that aliased to a low frequency, where the
-   noise and the response are far smaller, would be magnified up to a millionfold in power. */
+/* Voices fade out between these values of f dt. So they alias only to where the band has all but
+   ended. At a low frequency or in a notch, the filter would magnify them up to a millionfold in
+   power. */
 #define NYQUIST 0.5f
-#define SILENT 0.6f
+#define SILENT 0.52f
 
 static double source_time(const void *context, double t) {
     const heard_source *heard = ((const channel_ear *)context)->heard;

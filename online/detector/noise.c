@@ -1,11 +1,27 @@
-/* The levels are those of LISA's Science Requirements Document, ESA-L3-EST-SCI-RS-001, and the
-   densities those of Babak, Hewitson and Petiteau, arXiv:2108.01167. */
+/* The densities are those of Babak, Hewitson and Petiteau, arXiv:2108.01167. */
 #include "online/detector/noise.h"
 
-#include "common/error.h"
-#include "online/detector/lisa.h"
+#include "online/detector/channels.h"
 
 #define LIGHT_SPEED 299792458.0
+
+/* A displacement in pm / sqrt(Hz): white noise, and a part that also reddens under 2 mHz. */
+typedef struct {
+    double white, reddened;
+} readout;
+
+/* The models of lisaanalysistools 1.2.7. The first is that of LISA's Science Requirements Document,
+   ESA-L3-EST-SCI-RS-001. */
+static const struct {
+    const char *name;
+    readout optics;
+    double acceleration, knee; /* of a test mass, in fm / s^2 / sqrt(Hz); it rises above the knee */
+    readout mass;
+} INSTRUMENTS[] = {{"scirdv1", {0, 15}, 3, 8e-3, {0, 0}},
+                   {"proposal", {0, 10}, 3, 8e-3, {0, 0}},
+                   {"mrdv1", {0, 10}, 2.4, 8e-3, {0, 0}},
+                   {"sangria", {0, 7.9}, 2.4, 8e-3, {0, 0}},
+                   {"sangria_v2", {7.165535569655627, 3}, 2.4, INFINITY, {0.71, 1.5}}};
 
 /* The galactic binaries that are unresolved after each time: the fit that lisaanalysistools 1.2.7
    has as FittedHyperbolicTangentGalacticForeground. It is linear between these rows. */
@@ -20,20 +36,39 @@ static const galaxy_fit GALAXY[] = {
     {3652.5, 1.57362626e-3, 3749.70124, 3151.99454}};
 #define GALAXY_AMPLITUDE 3.26651613e-44
 #define GALAXY_POWER 1.18300266
-#define GALAXY_YEARS 10
+#define GALAXY_REACH 19 /* beyond this argument, tanh rounds to -1 */
 
-static double square(double x) {
-    return x * x;
+const char *kerrnit_instrument_name(kerrnit_instrument instrument) {
+    return (size_t)instrument < sizeof INSTRUMENTS / sizeof *INSTRUMENTS
+               ? INSTRUMENTS[instrument].name
+               : NULL;
 }
 
-/* In fractional frequency. */
-static double optics(double f) {
-    return square(15e-12 * 2 * M_PI * f / LIGHT_SPEED) * (1 + square(square(2e-3 / f)));
+static double square(double value) {
+    return value * value;
 }
 
-static double test_mass(double f) {
-    return square(3e-15 / (2 * M_PI * f * LIGHT_SPEED)) * (1 + square(4e-4 / f)) *
-           (1 + square(square(f / 8e-3)));
+static double readout_noise(readout level, double f) {
+    return square(1e-12 * 2 * M_PI * f / LIGHT_SPEED) *
+           (square(level.white) + square(level.reddened) * (1 + square(square(2e-3 / f))));
+}
+
+link_noise noise_of_link(kerrnit_instrument instrument, double f) {
+    const double forces =
+        square(1e-15 * INSTRUMENTS[instrument].acceleration / (2 * M_PI * f * LIGHT_SPEED)) *
+        (1 + square(4e-4 / f)) * (1 + square(square(f / INSTRUMENTS[instrument].knee)));
+    return (link_noise){readout_noise(INSTRUMENTS[instrument].optics, f),
+                        forces + readout_noise(INSTRUMENTS[instrument].mass, f)};
+}
+
+/* Of light that has gone along an arm and back, for the cosine of the arm's phase. */
+static double round_trip_noise(link_noise link, double cosine) {
+    return 2 * link.optics + 4 * (1 + square(cosine)) * link.mass;
+}
+
+double noise_as_strain(kerrnit_instrument instrument, double f) {
+    return 12 * round_trip_noise(noise_of_link(instrument, f), cos(arm_phase(f))) /
+           mean_response(f);
 }
 
 static double between(double from, double to, double fraction) {
@@ -50,109 +85,52 @@ static double galaxy(double years, double f) {
     const double knee = between(from[0].knee, from[1].knee, part);
     const double lower = between(from[0].lower_slope, from[1].lower_slope, part);
     const double upper = between(from[0].upper_slope, from[1].upper_slope, part);
+    if (upper * (f - knee) > GALAXY_REACH)
+        return 0;
     return GALAXY_AMPLITUDE * pow(f, -7.0 / 3) * exp(-lower * pow(f, GALAXY_POWER)) *
            (1 + tanh(upper * (knee - f))) / 2;
 }
 
-static double users_curve(const kerrnit_lisa_parameters *parameters, double f) {
-    const double *frequency = parameters->noise_frequencies, *density = parameters->noise_densities;
-    size_t low = 0, high = parameters->noise_rows - 1;
-    if (f < frequency[low] || f > frequency[high])
-        return 0;
-    while (high - low > 1) {
-        const size_t middle = (low + high) / 2;
-        if (frequency[middle] <= f)
-            low = middle;
-        else
-            high = middle;
+noise_parts noise_at(const noise_model *self, double f) {
+    const link_noise link = noise_of_link(self->instrument, f);
+    const double phase = 2 * M_PI * f * self->arm, s = sin(phase), c = cos(phase);
+    const double versine = c > 0 ? s * s / (1 + c) : 1 - c;
+    const double onset = square(fmin(phase / M_PI_2, 1));
+    return (noise_parts){
+        .q_squared = square(self->generation == 1 ? s : 4 * s * s * c),
+        .A = 8 * ((2 + c) * link.optics + 4 * (1 + c + c * c) * link.mass),
+        .T = 16 * versine * (link.optics + 2 * versine * link.mass),
+        .galaxy = self->foreground > 0 ? 6 * square(phase) * galaxy(self->foreground, f) : 0,
+        .floor = 64 * link.optics * onset * onset * onset};
+}
+
+/* Michelson's channel at spacecraft i is ahead[i] times the round trip along arm i, less behind[i]
+   times that along arm i - 1. Only the two round trips along one arm are correlated. */
+noise_covariance noise_of_arms(int generation, link_noise link, const double arm[3], double f) {
+    double complex D[3], ahead[3], behind[3];
+    for (int i = 0; i < 3; i++)
+        D[i] = turned(f * arm[i]);
+    for (int i = 0; i < 3; i++) {
+        const double complex own = D[i] * D[i], other = D[(i + 2) % 3] * D[(i + 2) % 3];
+        const double complex second = generation == 2 ? 1 - own * other : 1;
+        ahead[i] = second * (1 - other);
+        behind[i] = second * (1 - own);
     }
-    const double part = log(f / frequency[low]) / log(frequency[high] / frequency[low]);
-    return density[low] * pow(density[high] / density[low], part);
-}
-
-double transfer_factor(int generation, double f) {
-    const double x = arm_phase(f);
-    return generation == 1 ? sin(x) : 2 * sin(x) * sin(2 * x);
-}
-
-double noise_of_A(const kerrnit_lisa_parameters *parameters, double f) {
-    const double x = arm_phase(f), c = cos(x), q = transfer_factor(parameters->generation, f);
-    const double instrument =
-        parameters->noise_rows
-            ? users_curve(parameters, f)
-            : 8 * q * q * ((2 + c) * optics(f) + 4 * (1 + c + c * c) * test_mass(f));
-    if (parameters->foreground > 0 && instrument > 0)
-        return instrument + 6 * square(x * q) * galaxy(parameters->foreground, f);
-    return instrument;
-}
-
-double noise_of_T(const kerrnit_lisa_parameters *parameters, double f) {
-    const double versine = 2 * square(sin(arm_phase(f) / 2)); /* 1 - cos x */
-    return 16 * square(transfer_factor(parameters->generation, f)) * versine *
-           (optics(f) + 2 * versine * test_mass(f));
-}
-
-static kerrnit_status check_curve(const kerrnit_lisa_parameters *parameters, kerrnit_error *error) {
-    const double *frequency = parameters->noise_frequencies, *density = parameters->noise_densities;
-    const size_t rows = parameters->noise_rows;
-    if (rows < 2 || !frequency || !density)
-        return bad_input(error,
-                         "a noise curve needs at least two frequencies, with their densities");
-    for (size_t i = 0; i < rows; i++) {
-        if (!(frequency[i] > (i ? frequency[i - 1] : 0) && isfinite(frequency[i])))
-            return bad_input(error,
-                             "the noise curve's frequency %zu is %g Hz: they must be positive, and "
-                             "ascend",
-                             i, frequency[i]);
-        if (!(density[i] > 0 && isfinite(density[i])))
-            return bad_input(error,
-                             "the noise curve is %g at %g Hz: need a positive, finite density",
-                             density[i], frequency[i]);
+    const double *of_A = CHANNEL_WEIGHTS[KERRNIT_CHANNEL_A];
+    const double *of_E = CHANNEL_WEIGHTS[KERRNIT_CHANNEL_E];
+    noise_covariance sum = {0};
+    for (int i = 0; i < 3; i++) {
+        const int j = (i + 1) % 3;
+        const double own = round_trip_noise(link, creal(D[i]));
+        const double shared = 2 * creal(D[i]) * (link.optics + 4 * link.mass);
+        for (int side = -1; side <= 1; side += 2) { /* their sum and difference are independent */
+            const double complex A = of_A[i] * ahead[i] - side * of_A[j] * behind[j];
+            const double complex E = of_E[i] * ahead[i] - side * of_E[j] * behind[j];
+            const double density = (own + side * shared) / 2;
+            sum.AA += density * creal(A * conj(A));
+            sum.EE += density * creal(E * conj(E));
+            sum.AE += density * A * conj(E);
+        }
     }
-    if (frequency[0] > parameters->f_min || frequency[rows - 1] < parameters->f_max)
-        return bad_input(error,
-                         "the noise curve runs from %g to %g Hz, and does not cover the band from "
-                         "f_min = %g to f_max = %g Hz",
-                         frequency[0], frequency[rows - 1], parameters->f_min, parameters->f_max);
-    return KERRNIT_OK;
-}
-
-kerrnit_status noise_check(const kerrnit_lisa_parameters *parameters, kerrnit_error *error) {
-    if (!(parameters->foreground >= 0 && parameters->foreground <= GALAXY_YEARS))
-        return bad_input(error, "foreground = %g is out of range: need 0 to %d years",
-                         parameters->foreground, GALAXY_YEARS);
-    if (parameters->noise_rows || parameters->noise_frequencies || parameters->noise_densities)
-        return check_curve(parameters, error);
-    return KERRNIT_OK;
-}
-
-kerrnit_status noise_check_channel(const kerrnit_lisa_parameters *parameters,
-                                   kerrnit_channel channel, kerrnit_error *error) {
-    TRY(check_channel(channel, error));
-    if (parameters->noise_rows && channel != KERRNIT_CHANNEL_A && channel != KERRNIT_CHANNEL_E)
-        return bad_input(error, "a noise curve of your own is that of A and E, and not of %s",
-                         kerrnit_channel_name(channel));
-    return KERRNIT_OK;
-}
-
-kerrnit_status kerrnit_lisa_density(const kerrnit_lisa *lisa, kerrnit_channel first,
-                                    kerrnit_channel second, size_t count, const double *frequencies,
-                                    double *densities, kerrnit_error *error) {
-    const kerrnit_lisa_parameters *parameters = &lisa->parameters;
-    TRY(noise_check_channel(parameters, first, error));
-    TRY(noise_check_channel(parameters, second, error));
-    double shared[3]; /* A, E and T are independent, and the others are made of them */
-    for (kerrnit_channel part = KERRNIT_CHANNEL_A; part <= KERRNIT_CHANNEL_T; part++)
-        shared[part] = channel_part(first, part) * channel_part(second, part);
-    for (size_t i = 0; i < count; i++) {
-        const double f = fabs(frequencies[i]);
-        if (!isfinite(f))
-            return bad_input(error, "frequency %zu is %g: need a finite one", i, frequencies[i]);
-        densities[i] = f == 0 ? INFINITY
-                              : (shared[0] + shared[1]) * noise_of_A(parameters, f) +
-                                    shared[2] * noise_of_T(parameters, f);
-        if (f > 0 && parameters->noise_rows && users_curve(parameters, f) == 0)
-            return bad_input(error, "%g Hz is outside the noise curve", f);
-    }
-    return KERRNIT_OK;
+    return sum;
 }

@@ -2,74 +2,134 @@
 
 #include <stdlib.h>
 
-#include "online/detector/lisa.h"
-#include "online/detector/noise.h"
+/* Arms that flex move the notches, and the filter stays as it is. So its floor is raised until the
+   noise is never more than this times what the filter assumes, at any time and in any mixture of A
+   and E. That bounds the variance of <n|h> over <h|h> too. */
+#define MOST_EXCESS 1.04
 
-/* The band starts to fall at its top over this. */
-#define TOP_RATIO 1.1
+typedef struct {
+    const kerrnit_lisa_parameters *parameters;
+    const noise_model *model;
+    const noise_curve *curve;
+    const arm_range *arms;
+} filter_recipe;
 
-/* G. Both generations have the same gaps, and so the same SNR. */
-static double gaps(double width, double f) {
-    const double x = arm_phase(f), nearest = fmax(round(x / M_PI_2), 1);
-    const double distance = (x - nearest * M_PI_2) / width;
-    return -expm1(-distance * distance);
+static double band_fall(double top, double f) {
+    return smooth_rise(top - f, top - top / TOP_RATIO);
 }
 
-static double band(double f_min, double top, double f) {
-    return smooth_rise(f - f_min, f_min) * smooth_rise(top - f, top - top / TOP_RATIO);
+/* The least floor that the noise `now` needs: an eigenvalue of its excess. */
+static double floor_for(noise_covariance now, noise_covariance assumed) {
+    const double AA = now.AA / MOST_EXCESS - assumed.AA, EE = now.EE / MOST_EXCESS - assumed.EE;
+    const double complex AE = now.AE / MOST_EXCESS - creal(assumed.AE);
+    return (AA + EE) / 2 + sqrt((AA - EE) * (AA - EE) / 4 + creal(AE * conj(AE)));
 }
 
-/* Of the band's frequencies. The user's curve need have no zeros, and if it has, its interpolation
-   blurs them. So near a zero this takes the edge of its gap. */
-static double audibility(const kerrnit_lisa_parameters *parameters, double f) {
-    const double spacing = M_PI_2 / arm_phase(1), zero = fmax(round(f / spacing), 1) * spacing;
-    const double margin = parameters->gap_width / arm_phase(1);
-    const double clear = fabs(f - zero) > margin ? f : fmax(zero - margin, parameters->f_min);
-    const double q = transfer_factor(parameters->generation, clear);
-    return 2 * q * q * mean_response(clear) / noise_of_A(parameters, clear);
+/* C + phi I. The instrument's C is that of each arm's mean length, and the user's is diagonal. */
+static noise_covariance floored_noise(const filter_recipe *self, double f, noise_parts parts,
+                                      double ratio) {
+    const double instrument = parts.q_squared * parts.A, width = self->parameters->gap_width;
+    const noise_covariance equal = {instrument, instrument, 0};
+    noise_covariance assumed = equal;
+    double floor = width * width * parts.floor;
+    if (self->arms->extremes) {
+        const link_noise link = noise_of_link(self->model->instrument, f);
+        const int generation = self->model->generation;
+        if (!self->curve->rows)
+            assumed = noise_of_arms(generation, link, self->arms->mean, f);
+        floor = fmax(floor, floor_for(equal, assumed)); /* drawn noise has equal arms */
+        for (int i = 0; i < self->arms->extremes; i++)
+            floor =
+                fmax(floor, floor_for(noise_of_arms(generation, link, self->arms->extreme[i], f),
+                                      assumed));
+    }
+    const double rest = curve_density(self->curve, ratio, parts) + self->curve->level * floor;
+    return (noise_covariance){assumed.AA - instrument + rest, assumed.EE - instrument + rest,
+                              assumed.AE};
 }
 
-kerrnit_status whitening_make(const kerrnit_lisa_parameters *parameters, double top,
-                              whitening *self, kerrnit_error *error) {
-    *self = (whitening){.top = top, .steps_per_hz = WHITENING_STEPS / top};
-    self->table = self->owned = calloc(1, sizeof *self->owned);
-    double *filter = calloc(WHITENING_STEPS + 1, sizeof *filter);
-    if (!self->owned || !filter) {
-        free(filter);
-        return out_of_memory(error);
+/* Without the unit. The audibility is kept as its root, which a float can hold. */
+static whitening_row raw_row(const filter_recipe *self, double f) {
+    const double foot = self->parameters->f_min;
+    const double band = smooth_rise(f - foot, foot) * band_fall(self->parameters->f_max, f);
+    const noise_parts parts = noise_at(self->model, f);
+    const double ratio = curve_ratio(self->curve, f);
+    const noise_covariance M = floored_noise(self, f, parts, ratio);
+
+    /* A 2 x 2 matrix has the root (M + s I) / t, where s^2 is its determinant and t^2 the trace of
+       M + s I. */
+    const double s = sqrt(M.AA * M.EE - creal(M.AE) * creal(M.AE)), t_squared = M.AA + M.EE + 2 * s;
+    const double scale = M_SQRT2 * band / (s * sqrt(t_squared));
+    return (whitening_row){
+        (float)(scale * t_squared / 2), (float)(scale * (M.EE - M.AA) / 2),
+        (float)(-scale * creal(M.AE)),
+        (float)(band * sqrt(2 * mean_response(f) / (ratio * parts.A + parts.galaxy)))};
+}
+
+static whitening_row row_times(whitening_row row, float factor) {
+    return (whitening_row){factor * row.mean, factor * row.split, factor * row.cross,
+                           factor * factor * row.audibility};
+}
+
+static kerrnit_status start_table(double top, whitening *self, kerrnit_error *error) {
+    self->top = top;
+    self->steps = (int)ceil(whitening_place(top));
+    self->steps_per_hz = WHITENING_STEPS / top; /* OLD */
+    self->row = self->owned = calloc((size_t)self->steps + 2, sizeof *self->owned);
+    return self->row ? KERRNIT_OK : out_of_memory(error);
+}
+
+kerrnit_status whitening_make(const kerrnit_lisa_parameters *parameters, const noise_model *model,
+                              const noise_curve *curve, const arm_range *arms, whitening *self,
+                              kerrnit_error *error) {
+    *self = (whitening){.foot = parameters->f_min};
+    TRY(start_table(parameters->f_max, self, error));
+    const filter_recipe recipe = {parameters, model, curve, arms};
+    const int first = (int)whitening_place(self->foot) + 1;
+    whitening_row *row = self->owned;
+    for (int i = first; i < self->steps; i++) {
+        row[i] = raw_row(&recipe, whitening_frequency(i));
+        self->unit = fmax(self->unit, row[i].mean);
     }
-    const int first = (int)(parameters->f_min * self->steps_per_hz) + 1;
-    for (int i = first; i < WHITENING_STEPS; i++) {
-        const double f = i / self->steps_per_hz, noise = noise_of_A(parameters, f);
-        const double kept = band(parameters->f_min, top, f) * gaps(parameters->gap_width, f);
-        if (noise > 0)
-            filter[i] =
-                copysign(kept * M_SQRT2 / sqrt(noise), transfer_factor(parameters->generation, f));
-        self->unit = fmax(self->unit, fabs(filter[i]));
+    const float per_unit = (float)(1 / self->unit);
+    float before = 0;
+    for (int i = first; i < self->steps; i++) {
+        /* With this, the lines between the rows miss the curve by nothing on average. */
+        const float bend = before - 2 * row[i].mean + row[i + 1].mean;
+        const float root = per_unit * row[i].audibility;
+        before = row[i].mean;
+        row[i] = (whitening_row){per_unit * (row[i].mean - bend / 12), per_unit * row[i].split,
+                                 per_unit * row[i].cross, root * root};
     }
-    for (int i = first; i < WHITENING_STEPS; i++) {
-        const double f = i / self->steps_per_hz,
-                     kept = band(parameters->f_min, top, f) / self->unit;
-        /* With this, the lines between the steps miss the curve by nothing on average. */
-        const double bend = filter[i - 1] - 2 * filter[i] + filter[i + 1];
-        self->owned->filter[i] = (float)((filter[i] - bend / 12) / self->unit);
-        self->owned->audibility[i] = (float)(kept * kept * audibility(parameters, f));
-    }
-    free(filter);
     return KERRNIT_OK;
 }
 
-kerrnit_status whitening_open(const kerrnit_lisa *lisa, double dt, whitening *self,
-                              kerrnit_error *error) {
-    *self = lisa->filter;
+kerrnit_status whitening_narrow(const whitening *whole, double top, whitening *self,
+                                kerrnit_error *error) {
+    *self = *whole;
     self->owned = NULL;
-    if (2 * dt * self->top <= 1)
+    top = fmax(top, NARROWEST_BAND * whole->foot);
+    if (top >= whole->top)
         return KERRNIT_OK;
-    const double nyquist = 0.5 / dt;
-    if (!(nyquist >= NARROWEST_BAND * lisa->parameters.f_min))
+    TRY(start_table(top, self, error));
+    memcpy(self->owned, whole->row, (size_t)self->steps * sizeof *self->owned);
+    for (int i = (int)whitening_place(top / TOP_RATIO); i < self->steps; i++) {
+        const double f = whitening_frequency(i);
+        self->owned[i] =
+            row_times(self->row[i], (float)(band_fall(top, f) / band_fall(whole->top, f)));
+    }
+    return KERRNIT_OK;
+}
+
+kerrnit_status whitening_for_spacing(const whitening *whole, double dt, whitening *self,
+                                     kerrnit_error *error) {
+    *self = (whitening){0};
+    if (!(dt >= 0))
+        return bad_input(error, "dt = %g is out of range: need 0 or more seconds", dt);
+    if (2 * dt * NARROWEST_BAND * whole->foot > 1)
         return bad_input(error, "dt = %g s is too coarse for a band that starts at %g Hz", dt,
-                         lisa->parameters.f_min);
-    return whitening_make(&lisa->parameters, nyquist, self, error);
+                         whole->foot);
+    return whitening_narrow(whole, dt > 0 ? 0.5 / dt : INFINITY, self, error);
 }
 
 void whitening_close(whitening *self) {

@@ -77,7 +77,6 @@ kerrnit_status kerrnit_source_apply(const kerrnit_source *source, double duratio
     const double mass = adiabatic ? self.m1 + self.m2 : self.m1;
     *time_unit = mass * KERRNIT_SOLAR_MASS_SECONDS;
     run->mass_ratio = adiabatic ? self.m1 * self.m2 / (mass * mass) : self.m2 / self.m1;
-    run->from_defaults = true;
     run->a = self.a;
     run->chi2 = self.chi2;
     run->p0 = self.p0;

@@ -116,27 +116,34 @@ def transfer(f, generation):
     return np.sin(x) if generation == 1 else 2 * np.sin(x) * np.sin(2 * x)
 
 
-def noise_of_A(f, generation=2):
+def link_noise(f):
+    """Of the optics, and of a test mass."""
     omega = 2 * np.pi * f
     optics = (15e-12 * omega / LIGHT_SPEED) ** 2 * (1 + (2e-3 / f) ** 4)
     masses = (3e-15 / omega / LIGHT_SPEED) ** 2 * (1 + (4e-4 / f) ** 2) * (1 + (f / 8e-3) ** 4)
-    cos = np.cos(omega * ARM)
-    return 8 * transfer(f, generation) ** 2 * ((2 + cos) * optics + 4 * (1 + cos + cos**2) * masses)
+    return optics, masses
 
 
-def whitening(f, generation=2, top=0.055):
-    x = 2 * np.pi * ARM * f
-    kept = rise(f - 1e-4, 1e-4) * rise(top - f, top / 11)
-    for zero in np.pi / 2 * np.arange(1, 5):
-        kept *= -np.expm1(-(((x - zero) / 0.05) ** 2))
-    return np.sign(transfer(f, generation)) * np.sqrt(2 / noise_of_A(f, generation)) * kept
+def noise_of_A(f, generation=2, foreground=True):
+    """The foreground is lisaanalysistools' fit at four years."""
+    (optics, masses), phase = link_noise(f), 2 * np.pi * f * ARM
+    cos, knee = np.cos(phase), 1 + np.tanh(2957.74596 * (2.09278117e-3 - f))
+    galaxy = 3.26651613e-44 * f ** (-7 / 3) * np.exp(-3014.30978 * f**1.18300266) * knee / 2
+    instrument = 8 * ((2 + cos) * optics + 4 * (1 + cos + cos**2) * masses)
+    return transfer(f, generation) ** 2 * (instrument + foreground * 6 * phase**2 * galaxy)
+
+
+def whitening(f, generation=2, top=1.0, foreground=True):
+    floor = 0.16 * link_noise(f)[0] * np.minimum(1, 4 * f * ARM) ** 6
+    band = rise(f - 1e-4, 1e-4) * rise(top - f, top / 11)
+    return band * np.sqrt(2 / (noise_of_A(f, generation, foreground) + floor))
 
 
 @functools.lru_cache(1)
 def _weights(samples, dt, generation):
     t, size = np.arange(samples) * dt, fft.next_fast_len(samples, real=True)
     f = fft.rfftfreq(size, dt)[1:]
-    weight = np.sqrt(2 * dt / size) * whitening(f, generation, min(0.055, 0.5 / dt))
+    weight = np.sqrt(2 * dt / size) * whitening(f, generation, min(1, 0.5 / dt))
     return rise(t, 1e5) * rise(t[-1] - t, 1e5), size, weight
 
 

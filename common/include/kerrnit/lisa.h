@@ -21,11 +21,26 @@ typedef enum {
 /* "A", "E", "T", "X", "Y" or "Z", and NULL past the last. */
 KERRNIT_API const char *kerrnit_channel_name(kerrnit_channel channel);
 
+/* The levels of the instrument's noise, as lisaanalysistools names them. */
+typedef enum {
+    KERRNIT_INSTRUMENT_SCIRDV1,   /* the Science Requirements Document: 15 pm and 3 fm / s^2 */
+    KERRNIT_INSTRUMENT_PROPOSAL,  /* 10 pm and 3 fm / s^2 */
+    KERRNIT_INSTRUMENT_MRDV1,     /* 10 pm and 2.4 fm / s^2 */
+    KERRNIT_INSTRUMENT_SANGRIA,   /* 7.9 pm and 2.4 fm / s^2 */
+    KERRNIT_INSTRUMENT_SANGRIA_V2 /* much the same, by interferometer and backlink */
+} kerrnit_instrument;
+
+/* "scirdv1", "proposal", "mrdv1", "sangria" or "sangria_v2", and NULL past the last. */
+KERRNIT_API const char *kerrnit_instrument_name(kerrnit_instrument instrument);
+
 /* Start from kerrnit_lisa_defaults(), whose values are in brackets. The arrays are copied. */
 typedef struct {
     int generation; /* of TDI: 1 or 2 [2] */
-    int sign;       /* -1 as fastlisaresponse 1.1, or 1 for the true shift in frequency [-1] */
-    double fade;    /* a source's last seconds are multiplied by a falling sin^2 [2000; 0: none] */
+    int sign;       /* 1 for the true shift in frequency, or -1 as fastlisaresponse 1.1 [1] */
+
+    /* A source's last seconds are multiplied by a falling sin^2. Under 100 is taken as 100. [2000]
+     */
+    double fade;
 
     /* Numerical orbits, at ascending times that are at most a week apart. [0 rows: equal arms] */
     size_t orbit_rows;
@@ -35,26 +50,30 @@ typedef struct {
     /* [row][link], for the links 12, 23, 31, 13, 32 and 21. [NULL: the spacecraft's distances] */
     const double *light_times;
 
+    kerrnit_instrument instrument; /* whose noise it has [scirdv1] */
+
     /* Adds the noise of the galactic binaries that are unresolved after this many years, up to 10.
-       [0: none] */
+       0 adds none. [NaN: 4 to the instrument's noise, and none to the user's] */
     double foreground;
 
-    /* The user's one-sided density of A and E, in 1 / Hz, in place of the instrument's. It must
-       cover the band, and is interpolated linearly in its logarithm and the frequency's. [0 rows]
-     */
+    /* The user's one-sided density of A and E, in 1 / Hz, in place of the instrument's. It must be
+       smooth, and reach from f_min to 25 mHz or f_max. Its ratio to the instrument's is
+       interpolated, and is constant beyond its ends. [0 rows] */
     size_t noise_rows;
     const double *noise_frequencies, *noise_densities;
+    bool noise_is_sensitivity; /* it is a sky-averaged sensitivity to strain instead [false] */
 
     /* Inner products take the band between these. It rises as sin^2 up to 2 f_min, and falls from
-       f_max / 1.1. A Nyquist frequency below f_max takes its place. [1e-4, 0.055] */
+       f_max / 1.1. A Nyquist frequency below f_max takes its place. [1e-4, 1] */
     double f_min, f_max;
 
-    /* They leave out a Gaussian gap at each multiple of 30 mHz, where the noise has its zeros. This
-       is its width, in radians of 2 pi f times the arm's length. [0.05, which is 0.95 mHz] */
+    /* They add a floor to the noise, which fills its zeros at the multiples of 30 mHz. That cuts
+       notches in a signal. This is the first one's width at half its depth, in radians of 2 pi f
+       times the arm's length. [0.05, which is 0.95 mHz] */
     double gap_width;
 
     /* They multiply both signals by a window, which rises and falls as sin^2 over this many
-       seconds. [1e5; 0: none] */
+       seconds. [1000] */
     double ramp;
 } kerrnit_lisa_parameters;
 
@@ -68,6 +87,9 @@ typedef struct kerrnit_lisa kerrnit_lisa;
 KERRNIT_API kerrnit_status kerrnit_lisa_open(const kerrnit_lisa_parameters *parameters,
                                              kerrnit_lisa **lisa, kerrnit_error *error);
 KERRNIT_API void kerrnit_lisa_close(kerrnit_lisa *lisa);
+
+/* What the user should be told of the parameters, counted from 0, and NULL past the last. */
+KERRNIT_API const char *kerrnit_lisa_warning(const kerrnit_lisa *lisa, size_t index);
 
 /* The number of channels. */
 enum { KERRNIT_CHANNELS = 6 };
@@ -87,9 +109,8 @@ KERRNIT_API kerrnit_status kerrnit_lisa_tdi(const kerrnit_lisa *lisa, const kerr
                                             kerrnit_source_outcome *outcome, kerrnit_error *error);
 
 /* The one-sided cross-spectral densities of the noise in the channels `first` and `second`, in 1 /
-   Hz, at `count` frequencies. They are those of equal arms whatever the orbits, and infinite at 0
-   Hz.
- */
+   Hz, at `count` frequencies. They are those of equal arms, of the orbits' mean length, and are
+   infinite at 0 Hz. */
 KERRNIT_API kerrnit_status kerrnit_lisa_density(const kerrnit_lisa *lisa, kerrnit_channel first,
                                                 kerrnit_channel second, size_t count,
                                                 const double *frequencies, double *densities,
@@ -104,12 +125,14 @@ KERRNIT_API kerrnit_status kerrnit_lisa_add_noise(const kerrnit_lisa *lisa, uint
                                                   bool (*should_stop)(void *context), void *context,
                                                   kerrnit_error *error);
 
-/* The inner product of two signals is the sum over A and E of the integral of (F w a)(F w b) dt.
-   This gives the filter F, in sqrt(Hz), at `count` frequencies, for samples dt seconds apart or for
-   the whole band if dt is 0. Away from the band's edges and the gaps, |F| = sqrt(2 / S_A). */
-KERRNIT_API kerrnit_status kerrnit_lisa_filter(const kerrnit_lisa *lisa, double dt, size_t count,
-                                               const double *frequencies, double *filter,
-                                               kerrnit_error *error);
+/* The inner product of two signals is the integral of (F w a).(F w b) dt, where the filter F is a
+   symmetric matrix over A and E. This gives one entry, in sqrt(Hz), at `count` frequencies, for
+   samples dt seconds apart or for the whole band if dt is 0. With equal arms F is diagonal, and is
+   sqrt(2 / S_A) away from the band's edges and the notches. */
+KERRNIT_API kerrnit_status kerrnit_lisa_filter(const kerrnit_lisa *lisa, double dt,
+                                               kerrnit_channel first, kerrnit_channel second,
+                                               size_t count, const double *frequencies,
+                                               double *filter, kerrnit_error *error);
 
 /* The window w, for `samples` samples that are dt seconds apart. */
 KERRNIT_API void kerrnit_lisa_window(const kerrnit_lisa *lisa, size_t samples, double dt,

@@ -1,14 +1,14 @@
 """Channels by name, and the arrays that hold their samples."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from kerrnit import _native
-from kerrnit._arguments import buffer, choice, number, refuse
-from kerrnit._arrays import Array, address
+from kerrnit._arguments import array, buffer, choice, number, refuse
+from kerrnit._arrays import Array, Values, address, contiguous
 from kerrnit._errors import BadInputError, WrongTypeError
 from kerrnit._native import new
 from kerrnit._run import ROW_LIMIT
@@ -26,6 +26,22 @@ def different_channels(names: Any) -> list[int]:
     if not channels or len(set(channels)) < len(channels):
         raise BadInputError(f"channels = {names!r}: need at least one, and none twice")
     return channels
+
+
+def channel_pair(names: Any) -> tuple[int, int]:
+    """The row and the column of a matrix. One channel names an entry on the diagonal."""
+    channels = channels_of(names)
+    if len(channels) not in (1, 2):
+        raise BadInputError(f"channel = {names!r}: need one channel, or two")
+    return channels[0], channels[-1]
+
+
+def at_frequencies(f: Any, function: Callable[..., None], *arguments: Any) -> Values:
+    """Calls a function of the library that ends with a count, frequencies and its results."""
+    frequencies = contiguous(array("f", f))
+    found = np.empty(frequencies.shape)
+    function(*arguments, frequencies.size, address(frequencies), address(found))
+    return found if found.ndim else found.item()
 
 
 def samples_in(years: Any, seconds: Any) -> int:

@@ -1,7 +1,9 @@
 """LISA: its orbits, its kind of TDI, its noise and its inner product."""
 
 import functools
+import os
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
@@ -11,11 +13,15 @@ from kerrnit import _native
 from kerrnit._arguments import array, assign, integer, number, refuse
 from kerrnit._arrays import Array, Values, address, contiguous
 from kerrnit._errors import BadInputError, WrongTypeError
+from kerrnit.lisa import _series
 from kerrnit.lisa.orbits import orbits_of
 
 _LIGHT_SPEED = 299792458.0
 _MISSION_YEARS = 4.0
-_FILTER_STEPS = 16384  # the library's filter is a table at these even steps up to f_max
+_CURVES = ("noise", "sensitivity")
+_CURVE_ROWS = 16384  # at which a function is sampled
+
+Curve = Callable[[Array], ArrayLike] | tuple[ArrayLike, ArrayLike] | Array | str | os.PathLike[str]
 
 
 class DetectorOptions(TypedDict, total=False):
@@ -24,21 +30,26 @@ class DetectorOptions(TypedDict, total=False):
     Attributes:
         detector: A Detector, whose settings the other keywords replace.
         generation: Of time-delay interferometry: 1 or, by default, 2.
-        sign: -1, the default, is that of fastlisaresponse 1.1. 1 is the true shift in frequency,
-            as in lisagwresponse. The wrong one negates every channel.
+        sign: 1, the default, is the true shift in frequency, as in lisagwresponse. -1 is for data
+            of fastlisaresponse 1.1, which negates every channel.
         fade: The strain's last seconds before a plunge are multiplied by a falling sin^2. The
-            default is 2000, and 0 ends it abruptly.
+            default is 2000, and less than 100 is taken as 100.
         orbits: Orbits, the arrays or the source that make them, or by default equal arms.
-        foreground: Adds the noise of the galactic binaries that are unresolved after this many
-            years, up to 10. True is 4 years. The default is none.
-        noise: Your own one-sided density of A and E, in 1 / Hz: a function of an array of
-            frequencies in Hz, or a pair of arrays (frequencies, densities) that covers the band.
-        f_min, f_max: The band of inner products, in Hz: by default 1e-4 to 0.055, or to the
-            Nyquist frequency if that is lower.
-        gap_width: Inner products leave out a gap at each multiple of 30 mHz, where the noise
-            vanishes. The default, 0.05, gives it a width of 0.95 mHz.
+        foreground: The years, up to 10, for which galactic binaries have been resolved; the rest
+            add to the noise. True is 4 years, and False adds nothing. The default is True for a
+            named noise, and False for your own.
+        noise: "scirdv1", the default, "proposal", "mrdv1", "sangria" or "sangria_v2". Or your own
+            one-sided density of A and E, in fractional frequency and 1 / Hz: a function of an array
+            of frequencies in Hz, a table of frequencies and densities, or the path of one. It must
+            be smooth, and a table must reach from f_min to 25 mHz.
+        sensitivity: In place of `noise`, a sky-averaged sensitivity to strain in 1 / Hz, as a
+            function, a table or a path.
+        f_min, f_max: The band of inner products, in Hz: by default 1e-4 to 1, or to the Nyquist
+            frequency if that is lower.
+        gap_width: Inner products fill the noise's zeros with a floor, which cuts a notch in a
+            signal at each multiple of 30 mHz. The default, 0.05, makes the first 0.95 mHz wide.
         ramp: Inner products have a window that rises and falls over this many seconds. The default
-            is 1e5, and 0 is none.
+            is 1000.
     """
 
     detector: "Detector"
@@ -47,7 +58,8 @@ class DetectorOptions(TypedDict, total=False):
     fade: float
     orbits: Any
     foreground: float | bool
-    noise: Callable[[Array], ArrayLike] | tuple[ArrayLike, ArrayLike]
+    noise: Curve
+    sensitivity: Curve
     f_min: float
     f_max: float
     gap_width: float
@@ -57,24 +69,54 @@ class DetectorOptions(TypedDict, total=False):
 DETECTOR_NAMES = frozenset(DetectorOptions.__annotations__)
 
 
-def _noise_curve(noise: Any, f_min: float, f_max: float) -> tuple[Array, Array]:
-    if callable(noise):
-        steps = np.linspace(0, f_max, _FILTER_STEPS + 1)
-        frequencies = np.append(f_min, steps[steps > f_min])
-        densities = array("noise", noise(frequencies.copy()))
-        noise = (
-            frequencies,
-            np.full_like(frequencies, densities) if not densities.ndim else densities,
-        )
-    elif not isinstance(noise, tuple | list | np.ndarray) or len(noise) != 2:
-        refuse("noise", noise, "is not a function, or a pair of frequencies and densities")
-    frequencies, densities = (array("noise", part) for part in noise)
+def _read_table(name: str, path: str) -> Any:
+    """A NumPy file, or text whose first line may name the columns."""
+    try:
+        if path.endswith(".npy"):
+            return np.load(path)
+        lines = Path(path).read_text().replace(",", " ").splitlines()
+        return np.loadtxt(lines, skiprows=int(lines[0].lstrip()[:1].isalpha()))
+    except (OSError, ValueError, IndexError, EOFError) as error:
+        models = f" one of {', '.join(_native.names('instrument'))}, or" * (name == "noise")
+        raise BadInputError(f"{name} = {path!r} is not{models} a table's path: {error}") from None
+
+
+def _curve_of(name: str, curve: Any, f_min: float, f_max: float) -> tuple[Array, Array]:
+    """Its frequencies and densities. A table may be two rows or two columns."""
+    if callable(curve):
+        frequencies = np.linspace(abs(f_min) ** 0.5, abs(f_max) ** 0.5, _CURVE_ROWS) ** 2
+        frequencies[[0, -1]] = f_min, f_max
+        densities = array(name, curve(frequencies.copy()))
+        curve = frequencies, densities if densities.ndim else np.full(_CURVE_ROWS, densities)
+    elif isinstance(curve, str | os.PathLike):
+        curve = _read_table(name, os.fsdecode(curve))
+    if not isinstance(curve, tuple | list) or len(curve) != 2:
+        table = array(name, curve)
+        if table.ndim != 2 or 2 not in table.shape:
+            refuse(name, curve, "is not a function, or a table of frequencies and densities")
+        curve = table if len(table) == 2 else table.T
+    frequencies, densities = array("f", curve[0]), array(name, curve[1])
     if frequencies.ndim != 1 or densities.shape != frequencies.shape:
         raise BadInputError(
-            f"the noise's frequencies have the shape {frequencies.shape} and its densities "
+            f"the {name}'s frequencies have the shape {frequencies.shape} and its densities "
             f"{densities.shape}: need two vectors of one length"
         )
     return frequencies[frequencies != 0], densities[frequencies != 0]
+
+
+def _set_noise(parameters: Any, given: dict[str, Any]) -> None:
+    """A curve is replaced in `given` by its arrays, which pickle, and which must stay alive."""
+    names, instruments = given.keys() & _CURVES, _native.names("instrument")
+    if len(names) > 1:
+        raise WrongTypeError("give noise or sensitivity, but not both")
+    for name in names:
+        if name == "noise" and isinstance(given[name], str) and given[name] in instruments:
+            parameters.instrument = instruments.index(given[name])
+        else:
+            curve = given[name] = _curve_of(name, given[name], parameters.f_min, parameters.f_max)
+            parameters.noise_rows = len(curve[0])
+            parameters.noise_frequencies, parameters.noise_densities = map(address, curve)
+            parameters.noise_is_sensitivity = name == "sensitivity"
 
 
 class Detector:
@@ -95,12 +137,13 @@ class Detector:
         base = options.pop("detector", None)
         if base is not None and not isinstance(base, Detector):
             refuse("detector", base, "is not a kerrnit.lisa.Detector")
-        merged: dict[str, Any] = (base.options if base else {}) | dict(options)
+        replaced = dict.fromkeys(_CURVES) if options.keys() & _CURVES else {}
+        merged: dict[str, Any] = (base.options if base else {}) | replaced | dict(options)
         given = {name: one for name, one in merged.items() if one is not None}
         self.options: dict[str, Any] = given
         if isinstance(given.get("foreground"), bool | np.bool_):
             given["foreground"] = _MISSION_YEARS * given["foreground"]
-        numbers = {name: given[name] for name in given.keys() - {"orbits", "noise"}}
+        numbers = {name: given[name] for name in given.keys() - {"orbits", *_CURVES}}
         parameters = assign(_native.defaults("lisa"), **numbers)
         if "orbits" in given:
             orbits = given["orbits"] = orbits_of(given["orbits"])
@@ -109,26 +152,21 @@ class Detector:
             parameters.positions = address(positions)
             if orbits.light_times is not None:
                 parameters.light_times = address(orbits.light_times)
-        if "noise" in given:
-            curve = given["noise"] = _noise_curve(
-                given["noise"], parameters.f_min, parameters.f_max
-            )
-            parameters.noise_rows = len(curve[0])
-            parameters.noise_frequencies, parameters.noise_densities = map(address, curve)
+        _set_noise(parameters, given)
         self._handle = _native.opened("lisa", _native.lisa_open, parameters)
+        _native.give_warnings(_native.lisa_warning, self._handle)
 
-    def filter(self, f: ArrayLike, dt: float = 0.0) -> Values:
+    def filter(self, f: ArrayLike, dt: float = 0.0, channel: str = "A") -> Values:
         """The whitening filter F of inner products, in sqrt(Hz).
 
         Args:
             f: Frequencies, in Hz.
             dt: The time between samples, in seconds, if its Nyquist frequency is to cut the band.
+            channel: F is a matrix, whose entries are "A", "E" and "AE". With equal arms, the first
+                two are the same and the third is 0.
         """
-        frequencies = contiguous(array("f", f))
-        found = np.empty(frequencies.shape)
-        where = frequencies.size, address(frequencies), address(found)
-        _native.lisa_filter(self._handle, number("dt", dt), *where)
-        return found if found.ndim else found.item()
+        entry = number("dt", dt), *_series.channel_pair(channel)
+        return _series.at_frequencies(f, _native.lisa_filter, self._handle, *entry)
 
     def window(self, samples: int, dt: float) -> Array:
         """The window of inner products.
@@ -147,7 +185,9 @@ class Detector:
         return functools.partial(Detector, **self.options), ()
 
     def __repr__(self) -> str:
-        shown = self.options | ({"noise": ...} if "noise" in self.options else {})
+        shown = self.options | {
+            name: ... for name in _CURVES if type(self.options.get(name)) is tuple
+        }
         return f"Detector({', '.join(f'{name}={one!r}' for name, one in shown.items())})"
 
 

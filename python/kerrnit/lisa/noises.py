@@ -7,29 +7,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kerrnit import _native
-from kerrnit._arguments import array, integer, number, refuse
-from kerrnit._arrays import Array, Values, address, contiguous
-from kerrnit._errors import BadInputError, WrongTypeError
+from kerrnit._arguments import integer, number, refuse
+from kerrnit._arrays import Array, Values
+from kerrnit._errors import WrongTypeError
 from kerrnit._native import CHECK_SIGNALS, NULL
 from kerrnit.lisa import _series
 from kerrnit.lisa.detector import DetectorOptions, detector_of
 
 
 def psd(f: ArrayLike, channel: str = "A", **options: Unpack[DetectorOptions]) -> Values:
-    """The one-sided density of the noise, in 1 / Hz. It is that of equal arms, whatever the orbits.
+    """The one-sided density of the noise, in 1 / Hz. It is that of equal arms of the mean length.
 
     Args:
         f: Frequencies, in Hz. The density at 0 is infinite.
         channel: One of A, E, T, X, Y and Z, or two of them, as in "XY", for their cross-density.
     """
-    pair = _series.channels_of(channel)
-    if len(pair) not in (1, 2):
-        raise BadInputError(f"channel = {channel!r}: need one channel, or two")
-    detector, frequencies = detector_of(options), contiguous(array("f", f))
-    found = np.empty(frequencies.shape)
-    where = frequencies.size, address(frequencies), address(found)
-    _native.lisa_density(detector._handle, pair[0], pair[-1], *where)
-    return found if found.ndim else found.item()
+    pair, detector = _series.channel_pair(channel), detector_of(options)
+    return _series.at_frequencies(f, _native.lisa_density, detector._handle, *pair)
 
 
 def noise(
