@@ -17,8 +17,8 @@ LAYERS = {
     "formats sources cli",
     "offline": ". precision spin teukolsky walk fluxes strain selfforce redshift model survey "
     "invariant nit library driver/parallel driver",
-    "online": "ode tables plan motion inspiral amplitudes voices waveform source mismatch "
-    "detector products inference cli",
+    "online": "ode tables plan motion inspiral amplitudes voices waveform source "
+    "detector mismatch products inference cli",
 }
 
 # What only the programs may include.
