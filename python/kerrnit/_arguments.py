@@ -26,6 +26,8 @@ _UNITS |= dict.fromkeys(
     ["qr0", "qz0", "phi0", "Phi_r0", "Phi_phi0", "qr", "q_r", "q_z", "theta", "phi", "psi"], "rad"
 )
 
+_BARE, _IN_M, _IN_SECONDS = range(3)  # how a time was written
+
 # These carry no unit.
 _PLAIN = frozenset({float, int, np.float64})
 
@@ -174,8 +176,8 @@ def masses(mass: Any, needed_by: str) -> Values:
 
 
 @functools.lru_cache
-def _parse(name: str, text: str) -> tuple[float, bool]:
-    """For the first mass, M is one second. Only a time with a unit differs for the second."""
+def _parse(name: str, text: str) -> tuple[float, int]:
+    """For the first mass, M is one second. Only a time in seconds differs for the second."""
     encoded = text.replace("\0", "?").encode(errors="replace")
     time, other = new("double *"), new("double *")
     try:
@@ -183,36 +185,56 @@ def _parse(name: str, text: str) -> tuple[float, bool]:
         _native.time_parse(encoded, 2 / SOLAR_MASS_SECONDS, other)
     except BadInputError as error:
         raise BadInputError(f"{name}: {error}") from None
-    return time[0], time[0] != other[0]
+    try:
+        _native.time_require_unit(encoded)
+    except BadInputError:
+        return time[0], _BARE
+    return time[0], _IN_M if time[0] == other[0] else _IN_SECONDS
 
 
-def _split_times(name: str, value: Any, bare_seconds: bool) -> tuple[Any, Any]:
-    """The numbers, and for each whether it is in seconds rather than in M."""
+def _split_times(name: str, value: Any) -> tuple[Any, Any]:
+    """The numbers, and the unit of all or of each."""
     if isinstance(value, str):
         return _parse(name, value)
     if isinstance(value, datetime.timedelta):
-        return value.total_seconds(), True
+        return value.total_seconds(), _IN_SECONDS
     if getattr(value, "unit", None) is not None and value.unit != "":
-        return values(name, _in_unit(name, value, "s")), True
+        return values(name, _in_unit(name, value, "s")), _IN_SECONDS
     kind = getattr(getattr(value, "dtype", None), "kind", "")
     if kind == "m":
         if np.datetime_data(value.dtype)[0] in ("Y", "M", "generic"):
             refuse(name, value, "has a unit of no fixed length")
-        return values(name, np.asarray(value) / np.timedelta64(1, "s")), True
+        return values(name, np.asarray(value) / np.timedelta64(1, "s")), _IN_SECONDS
     if kind in ("O", "U"):
-        return _split_times(name, value.tolist(), bare_seconds)
+        return _split_times(name, value.tolist())
     if _is_mixed(value):
-        pairs = [_split_times(name, item, bare_seconds) for item in value]
+        pairs = [_split_times(name, item) for item in value]
         numbers = array(name, [found for found, _ in pairs])
         return numbers, np.array([np.broadcast_to(unit, np.shape(found)) for found, unit in pairs])
-    return values(name, value), bare_seconds
+    return values(name, value), _BARE
+
+
+def has_unit(name: str, value: Any) -> Any:
+    """Whether all the times have one, if only M, or else whether each has."""
+    return _split_times(name, value)[1] != _BARE
+
+
+def require_unit(name: str, value: Any) -> None:
+    """For one time, beside results in seconds."""
+    found, unit = _split_times(name, value)
+    if np.all(unit == _BARE) and math.isfinite(found := number(name, found)):
+        try:
+            _native.time_require_unit(repr(found).encode())
+        except BadInputError as error:
+            raise BadInputError(f"{name}: {error}") from None
 
 
 def times(name: str, value: Any, mass: Any, bare_seconds: bool = False) -> Values:
     """In M. The times and the masses broadcast. A bare number is in M, or else in seconds."""
     if type(value) is float and not bare_seconds:
         return value
-    numbers, in_seconds = _split_times(name, value, bare_seconds)
+    numbers, units = _split_times(name, value)
+    in_seconds = units != _IN_M if bare_seconds else units == _IN_SECONDS
     if in_seconds is False or (in_seconds is not True and not in_seconds.any()):
         return numbers
     unit = masses(mass, f"{name}, as a time with a unit,") * SOLAR_MASS_SECONDS
@@ -225,14 +247,15 @@ def one_time(name: str, value: Any, mass: Any) -> float:
     return found if type(found) is float else number(name, found)
 
 
-def _physical_time(name: str, value: Any, unit: float) -> float:
+def _physical_time(name: str, value: Any, own_unit: float) -> float:
     """In a unit of that many seconds, which a bare number is in already."""
     if type(value) is float:
         return value
-    found, in_seconds = _split_times(name, value, False)
-    if isinstance(value, str) and not in_seconds:
+    found, unit = _split_times(name, value)
+    found = number(name, found)
+    if found and unit == _IN_M:
         refuse(name, value, "needs a unit other than M, as in '5s' or '1yr'")
-    return number(name, found) / (unit if np.any(in_seconds) else 1)
+    return found / own_unit if unit == _IN_SECONDS else found
 
 
 def seconds(name: str, value: Any) -> float:

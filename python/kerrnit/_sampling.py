@@ -19,6 +19,7 @@ from kerrnit._arguments import (
     number,
     one_time,
     refuse,
+    require_unit,
     times,
 )
 from kerrnit._arrays import Array
@@ -35,7 +36,7 @@ class WaveOptions(RunOptions, SumOptions, total=False):
 
     Attributes:
         dt: The time between samples, which lie at 0, dt, 2 dt, ... up to the run's end, negated in
-            a backward run. A bare number is in M, even with `seconds`.
+            a backward run. A bare number is in M.
         times: In place of `dt`, a vector of any times within the run, in the unit of the result's
             t unless they carry their own. Without `t_end`, the run ends at the last of them. An
             osculating run needs them in order.
@@ -45,7 +46,8 @@ class WaveOptions(RunOptions, SumOptions, total=False):
         distance: The luminosity distance in Gpc, which needs `mass`, and makes h a strain. Without
             it, h is in units of mu / D.
         mode22: Give the (2,2) mode in place of what one observer sees. The angles do not affect it.
-        seconds: Give t in seconds, which needs `mass`, and not in M.
+        seconds: Give t in seconds, which needs `mass`, and not in M. `dt`, `t_end` and `duration`
+            then need a unit, as in "10s" or "10M".
     """
 
     dt: Time
@@ -60,6 +62,7 @@ class WaveOptions(RunOptions, SumOptions, total=False):
 
 _OWN_NAMES = WaveOptions.__annotations__.keys() - RunOptions.__annotations__.keys()
 _WAVEFORM_NAMES, _VOICES_NAMES = (*_OWN_NAMES, "out"), (*_OWN_NAMES, "voices")
+_OF_THE_VIEW = frozenset({"theta", "phi", "psi", "mode22", "distance"})
 _VOICE_TIMES = 256  # where the caller gives none; the program has as many
 _STATE_LIMIT = 24 * ROW_LIMIT / dtype("kerrnit_voice_state").itemsize  # as a waveform's bytes
 _DT = _native.defaults("sampling").dt
@@ -69,25 +72,35 @@ Buffers = Array | Sequence[Array] | Waveform
 class _Request:
     """Checked WaveOptions. `unit` is M in the unit of the result's t."""
 
-    def __init__(self, source: Source, given: Any, keywords: Collection[str]) -> None:
-        of_run, given = dict(given), {}
-        for name in _OWN_NAMES.intersection(of_run):
-            given[name] = of_run.pop(name)
-        run = self.run = checked_options(of_run, keywords)
-        self.source, self.mass = source, run.get("mass")
-        self.seconds = flag("seconds", given.get("seconds"))
-        self.unit = masses(self.mass, "seconds") * SOLAR_MASS_SECONDS if self.seconds else 1.0
-        self.dt = None if given.get("dt") is None else one_time("dt", given["dt"], self.mass)
-        self.times = None if given.get("times") is None else self._times_in_m(given["times"])
+    seconds, unit = False, 1.0
+    dt: float | None = None
+    times: Array | None = None
+
+    def __init__(self, source: Source, options: Any, keywords: Collection[str]) -> None:
+        of_run, given = dict(options), {}
+        for name in _OWN_NAMES.intersection(options):
+            if (value := of_run.pop(name)) is not None:
+                given[name] = value
+        self.source, self.run = source, checked_options(of_run, keywords)
+        self.mass = self.run.get("mass")
         self.sum = Sum(given, source._is_shipped)
         self.view = self.sum.parameters
-        if given:
+        if "seconds" in given and flag("seconds", given["seconds"]):
+            self.seconds, self.unit = True, masses(self.mass, "seconds") * SOLAR_MASS_SECONDS
+            for name in ("dt", "t_end", "duration"):
+                if options.get(name) is not None:
+                    require_unit(name, options[name])
+        if "dt" in given:
+            self.dt = one_time("dt", given["dt"], self.mass)
+        if "times" in given:
+            self.times = self._times_in_m(given["times"])
+        if not _OF_THE_VIEW.isdisjoint(given):
             self._aim(given)
 
     def _aim(self, given: Any) -> None:
         assign(self.view, theta=given.get("theta"), phi=given.get("phi"), psi=given.get("psi"))
         self.view.mode_22 = flag("mode22", given.get("mode22"))
-        if given.get("distance") is not None:
+        if "distance" in given:
             if not (distance := number("distance", given["distance"])) > 0:
                 raise BadInputError(f"distance = {distance:g} is out of range: need one above 0")
             secondary = masses(self.mass, "distance") * self.run.get("mass_ratio", math.nan)

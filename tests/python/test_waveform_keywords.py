@@ -46,10 +46,29 @@ def test_times_are_in_the_unit_of_the_result_unless_they_have_their_own():
     rows = [180, 3, 30]
     for options in (
         {"times": [3600, 60, 600], "seconds": True},
+        {"times": ["3600", "1min", 600], "seconds": True},
         {"times": ["1h", "1min", "600s"]},
         {"times": kerrnit.time_in_m("1s", 1e6) * np.array([3600, 60, 600])},
     ):
         np.testing.assert_allclose(kerrnit.waveform(**run, **options).h, even.h[rows], atol=1e-3)
+
+
+@pytest.mark.parametrize("call", [kerrnit.waveform, kerrnit.voices])
+@pytest.mark.parametrize("name", ["dt", "t_end", "duration"])
+@pytest.mark.parametrize("bare", [86400, 86400.0, "86400", np.array([86400])], ids=repr)
+def test_a_bare_time_beside_seconds_is_refused(call, name, bare):
+    with pytest.raises(kerrnit.BadInputError, match=f"{name}: .*'86400s'.*'86400M'"):
+        call(**RUN | {name: bare}, seconds=True)
+
+
+def test_a_time_in_m_may_say_so():
+    bare = kerrnit.waveform(**RUN | {"t_end": 100, "dt": 10})
+    for options in ({"mass": None}, {}, {"seconds": True}):
+        wave = kerrnit.waveform(**RUN | {"t_end": "100M", "dt": "10M"} | options)
+        np.testing.assert_array_equal(wave.h, bare.h)
+    assert wave.t[-1] == pytest.approx(492.5491)
+    assert len(kerrnit.waveform(**RUN | {"t_end": 0}, seconds=True).t) == 1
+    assert kerrnit.waveform(**RUN | {"t_end": np.inf}, seconds=True).stop == "separatrix"
 
 
 def test_an_earlier_waveform_serves_as_the_buffer():
