@@ -10,7 +10,7 @@ from kerrnit._arguments import integer, times, values
 from kerrnit._arrays import address, broadcast_shape
 from kerrnit._errors import BadInputError, warn
 from kerrnit._native import dtype, new
-from kerrnit._run import Source, check_phases, checked_options, parameters_of
+from kerrnit._run import Equations, check_phases, checked_options, parameters_of
 from kerrnit.inspirals import Batch
 
 _COLUMNS = frozenset(dtype("kerrnit_population_row").names or ())
@@ -29,14 +29,14 @@ def _warn_of(flag: str, results: Any) -> None:
         warn(f"{count} of {results.size} runs {_WARNINGS[flag]}")
 
 
-def run_batch(source: Source, given: dict[str, Any], options: Any, threads: int) -> Batch:
+def run_batch(equations: Equations, given: dict[str, Any], options: Any, threads: int) -> Batch:
     """`given` has mass and some of a row's columns, with None for a default; `options` the rest."""
     if options:
         given |= {name: options.pop(name) for name in _COLUMNS & options.keys()}
         check_phases(given)
         options = checked_options(options, ("threads",))
-    parameters = parameters_of(source, options)
-    threads = source._threads(integer("threads", threads))
+    parameters = parameters_of(equations, options)
+    threads = equations._threads(integer("threads", threads))
     if "extra_flux" in options:
         threads = min(threads, 1) or 1  # as for a force's function
     row, arrays = new("kerrnit_population_row *", _DEFAULT_ROW), {}
@@ -53,7 +53,7 @@ def run_batch(source: Source, given: dict[str, Any], options: Any, threads: int)
     for name in ("a", "chi2"):
         if given.get(name) is not None and name not in arrays:
             setattr(parameters, name, getattr(row, name))
-    if source._is_invariant and given.get("a") is None:
+    if equations._is_invariant and given.get("a") is None:
         raise BadInputError("give the spin a")
     shape = broadcast_shape(arrays) if arrays else ()
     count, errors = math.prod(shape), {}
@@ -75,8 +75,8 @@ def run_batch(source: Source, given: dict[str, Any], options: Any, threads: int)
         for index in part["status"].nonzero()[0].tolist():
             place = tuple(map(int, np.unravel_index(first + index, shape)))
             errors[place] = _native.text(messages[index].message)
-    source._warn()
-    if source._is_invariant:
+    equations._warn()
+    if equations._is_invariant:
         _warn_of("continued", results)
     if "duration" in given or "e_final" in given:
         _warn_of("end_was_ignored", results)

@@ -3,27 +3,39 @@
 import difflib
 import math
 from collections.abc import Collection
-from typing import Any, Literal, Protocol, TypedDict
+from typing import Any, Literal, TypedDict
 
 from kerrnit import _native
 from kerrnit._arguments import Time, choice, flag, number, one_time, refuse
+from kerrnit._arrays import Array
 from kerrnit._errors import BadInputError
 from kerrnit._fluxes import ExtraFlux, FluxFunction, flux_factor
 from kerrnit._native import Pointer, new
 
 
-class Source(Protocol):
-    """Tables or a force."""
+class Equations:
+    """Tables or a force, as a run needs them."""
 
     _handle: Pointer
-    _parameters: Pointer  # the defaults, with this source in them
-    _is_function: bool  # and so may give other values on another call
-    _is_invariant: bool
-    _is_shipped: bool
+    _parameters: Pointer  # the defaults, with these equations in them
+    _is_function = False  # and so may give other values on another call
+    _is_invariant = _is_shipped = False
 
-    def _threads(self, wanted: int) -> int: ...
+    def _set_defaults(self, **members: object) -> None:
+        self._parameters = _native.defaults("inspiral")
+        for name, value in members.items():
+            setattr(self._parameters, name, value)
 
-    def _warn(self) -> None: ...
+    def _threads(self, wanted: int) -> int:
+        """A Python function holds the GIL, and its exceptions must reach the calling thread."""
+        return 1 if self._is_function and wanted >= 0 else wanted
+
+    def _warn(self) -> None:
+        """Gives the warnings that its use so far has earned."""
+
+    def _fingerprint(self) -> Array:
+        """Values that tell it from others of the same name."""
+        raise NotImplementedError
 
 
 class RunOptions(TypedDict, total=False):
@@ -182,9 +194,9 @@ def checked_options(given: Any, keywords: Collection[str] = ()) -> dict[str, Any
     return options
 
 
-def parameters_of(source: Source, options: dict[str, Any]) -> Any:
+def parameters_of(equations: Equations, options: dict[str, Any]) -> Any:
     """The options are checked ones, and must outlive the run."""
-    parameters = new("kerrnit_inspiral_parameters *", source._parameters[0])
+    parameters = new("kerrnit_inspiral_parameters *", equations._parameters[0])
     for name, value in options.items():
         if name in _PLAIN_MEMBERS:
             setattr(parameters, name, value)
@@ -200,12 +212,11 @@ def parameters_of(source: Source, options: dict[str, Any]) -> Any:
     return parameters
 
 
-def open_kept_run(source: Source, options: dict[str, Any]) -> Pointer:
+def open_kept_run(equations: Equations, options: dict[str, Any]) -> Pointer:
     """A run that keeps its steps, and stays open for as long as the handle lives."""
-    sources = [source, options.get("adiabatic_tables", source)]
-    parameters = parameters_of(source, options)
+    parameters = parameters_of(equations, options)
     parameters.keep_steps = True
-    needs = [one._handle for one in sources]
+    needs = [equations._handle, options.get("adiabatic_tables", equations)._handle]
     return _native.opened("inspiral", _native.inspiral_open, parameters, needs=needs)
 
 

@@ -25,7 +25,7 @@ from kerrnit._arguments import (
 from kerrnit._arrays import Array
 from kerrnit._errors import BadInputError
 from kerrnit._native import SOLAR_MASS_SECONDS, TIME, dtype
-from kerrnit._run import ROW_LIMIT, RunOptions, Source, checked_options, parameters_of
+from kerrnit._run import ROW_LIMIT, Equations, RunOptions, checked_options, parameters_of
 from kerrnit._sum import Sum, SumOptions
 from kerrnit._wave import OpenWave, complex_amplitudes, voice_records
 from kerrnit.waveforms import Voices, Waveform
@@ -76,14 +76,14 @@ class _Request:
     dt: float | None = None
     times: Array | None = None
 
-    def __init__(self, source: Source, options: Any, keywords: Collection[str]) -> None:
+    def __init__(self, equations: Equations, options: Any, keywords: Collection[str]) -> None:
         of_run, given = dict(options), {}
         for name in _OWN_NAMES.intersection(options):
             if (value := of_run.pop(name)) is not None:
                 given[name] = value
-        self.source, self.run = source, checked_options(of_run, keywords)
+        self.equations, self.run = equations, checked_options(of_run, keywords)
         self.mass = self.run.get("mass")
-        self.sum = Sum(given, source._is_shipped)
+        self.sum = Sum(given, equations._is_shipped)
         self.view = self.sum.parameters
         if "seconds" in given and flag("seconds", given["seconds"]):
             self.seconds, self.unit = True, masses(self.mass, "seconds") * SOLAR_MASS_SECONDS
@@ -116,7 +116,7 @@ class _Request:
         return found
 
     def open(self) -> OpenWave:
-        return OpenWave(parameters_of(self.source, self.run))
+        return OpenWave(parameters_of(self.equations, self.run))
 
 
 def _rows_of(out: Buffers | None, count: int) -> list[Array]:
@@ -160,8 +160,8 @@ def _read_evenly(wave: OpenWave, request: _Request, out: Buffers | None) -> list
     return rows
 
 
-def sample_waveform(source: Source, options: Any, out: Buffers | None) -> Waveform:
-    request = _Request(source, options, _WAVEFORM_NAMES)
+def sample_waveform(equations: Equations, options: Any, out: Buffers | None) -> Waveform:
+    request = _Request(equations, options, _WAVEFORM_NAMES)
     with request.open() as wave:
         if request.times is None:
             t, h_plus, h_cross = _read_evenly(wave, request, out)
@@ -198,8 +198,8 @@ def _voice_times(wave: OpenWave, request: _Request) -> Array:
     return even if end >= 0 else -even
 
 
-def follow_voices(source: Source, options: Any, voices: Any) -> Voices:
-    request = _Request(source, options, _VOICES_NAMES)
+def follow_voices(equations: Equations, options: Any, voices: Any) -> Voices:
+    request = _Request(equations, options, _VOICES_NAMES)
     with request.open() as wave:
         if request.dt is not None:
             wave.run.expected_rows(TIME, request.dt)

@@ -22,10 +22,11 @@ from kerrnit._arguments import (
     refuse,
     values,
 )
-from kerrnit._arrays import Array, Values, along_orbits, columns, spread
+from kerrnit._arrays import Array, Values, along_orbits, columns, elementwise, spread
+from kerrnit._dynamics import Dynamics
 from kerrnit._errors import BadInputError
 from kerrnit._native import dtype, ffi
-from kerrnit._source import Source, reopen
+from kerrnit._source import Coefficients, reopen
 from kerrnit.geodesics import separatrix
 
 Part = Literal["full", "dissipative", "conservative"]
@@ -74,7 +75,7 @@ def _call_function(function: ForceFunction, a: float, p: float, e: float, phases
     return rows.tobytes()
 
 
-class Force(Source):
+class Force(Dynamics):
     """A force for one spin. Its inspirals follow every orbit; Tables.build averages it.
 
     Forces of one spin can be added, and a force can be multiplied by a number.
@@ -97,7 +98,6 @@ class Force(Source):
         domain: The orbits that it covers, as a dict of y_min, y_max, p_max and e_max.
     """
 
-    _coefficients = staticmethod(_native.force_coefficients)
     _terms: tuple["Force", ...] = ()  # of a sum or a multiple
     _factor: float | None = None
     __array_ufunc__ = None  # so that a NumPy number leaves the product to this class
@@ -148,6 +148,14 @@ class Force(Source):
 
     def __neg__(self) -> "Force":
         return self * -1
+
+    def coefficients(self, p: ArrayLike, e: ArrayLike, qr: ArrayLike = 0.0) -> Coefficients:
+        """The terms of the averaged equations. Arguments broadcast."""
+        function = partial(_native.force_coefficients, self._handle)
+        orbits = named_values(p=p, e=e, qr=qr)
+        terms = elementwise(function, orbits, "kerrnit_coefficients", *Coefficients._fields)
+        self._warn()
+        return Coefficients(*terms)
 
     def sample(
         self,

@@ -11,11 +11,11 @@ from kerrnit._arguments import Time, array, flag, number, one_time, times
 from kerrnit._arrays import Array, Records, address, contiguous
 from kerrnit._errors import BadInputError, KerrnitError
 from kerrnit._native import MINO_TIME, NULL, TIME, Pointer, dtype, ffi, new
-from kerrnit._run import Run, Source, open_kept_run, parameters_of
+from kerrnit._run import Equations, Run, open_kept_run, parameters_of
 
 # Rows are arrays of floats, with a struct along their last axis. Pickles hold them as they are.
 _STATE, _POINT = dtype("kerrnit_state"), dtype("kerrnit_point")
-_STATE_WIDTH, _POINT_WIDTH = len(_STATE), len(_POINT)
+_STATE_WIDTH, _POINT_WIDTH = (struct.itemsize // 8 for struct in (_STATE, _POINT))
 _LAST_STATE = np.dtype((float, _STATE_WIDTH)), ffi.offsetof("kerrnit_population_result", "last")
 
 
@@ -87,10 +87,10 @@ def _read_rows(run: Run, clock: int, spacing: float, capacity: int) -> Array:
 
 
 class _Unopened:
-    """A source in a pickle. Its run's rows are of use even if its file has gone or changed."""
+    """Tables or a force in a pickle. A run's rows are of use even if that file has gone."""
 
-    def __init__(self, source: Any) -> None:
-        self.function, self.arguments = source.__reduce__()
+    def __init__(self, equations: Any) -> None:
+        self.function, self.arguments = equations.__reduce__()
 
 
 def _closed(value: Any) -> Any:
@@ -108,9 +108,9 @@ class Inspiral(States):
     _was_pickled = False
 
     def __init__(
-        self, source: Source, options: dict[str, Any], dt: Time | None, dlambda: float | None
+        self, equations: Equations, options: dict[str, Any], dt: Time | None, dlambda: float | None
     ) -> None:
-        self._source, self._options = source, options
+        self._source, self._options = equations, options  # by these names in pickles
         if dt is not None and dlambda is not None:
             raise BadInputError("give dt or dlambda, not both")
         clock, spacing = TIME, None
@@ -118,7 +118,7 @@ class Inspiral(States):
             spacing = one_time("dt", dt, options.get("mass"))
         elif dlambda is not None:
             clock, spacing = MINO_TIME, number("dlambda", dlambda)
-        run = Run(parameters_of(source, options))
+        run = Run(parameters_of(equations, options))
         try:
             capacity = 48 if spacing is None else run.expected_rows(clock, spacing)
             self._rows = _read_rows(run, clock, spacing or 0.0, capacity)
@@ -188,10 +188,10 @@ class Inspiral(States):
 
     def _solve_again(self) -> Pointer:
         """Most callers never ask for the solution, so only a second run keeps it."""
-        source = self._source = _opened(self._source)
+        equations = self._source = _opened(self._source)
         options = {name: _opened(value) for name, value in self._options.items()}
-        run = open_kept_run(source, options)
-        if source._is_function or self._was_pickled or "extra_flux" in options:
+        run = open_kept_run(equations, options)
+        if equations._is_function or self._was_pickled or "extra_flux" in options:
             # A finished run calls its force no more, so it cannot change after this check.
             end, first_end = np.empty(_STATE_WIDTH), np.frombuffer(self._end)[:_STATE_WIDTH]
             _native.inspiral_finish(run, address(end))

@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from kerrnit._arguments import Time, number
 from kerrnit._arrays import Values
+from kerrnit._dynamics import Dynamics
 from kerrnit._errors import BadInputError
 from kerrnit._run import RunOptions
 from kerrnit._sampling import Buffers, WaveOptions
-from kerrnit._source import Coefficients, Source
+from kerrnit._source import Coefficients
 from kerrnit.forces import Force, ForceFunction, Part
 from kerrnit.inspirals import Batch, Inspiral
 from kerrnit.tables import Tables
@@ -27,23 +28,23 @@ def tables_of(tables: TablesOption) -> Tables:
     return tables if isinstance(tables, Tables) else Tables(tables)
 
 
-def _source_of(tables: TablesOption, force: ForceOption, part: Part | None, a: Any) -> Source:
-    source: Tables | Force
+def _dynamics_of(tables: TablesOption, force: ForceOption, part: Part | None, a: Any) -> Dynamics:
+    dynamics: Tables | Force
     if force is None:
-        source = tables_of(tables)
+        dynamics = tables_of(tables)
     elif tables is not None:
         raise BadInputError("give tables or force, not both")
     elif isinstance(force, Force):
-        source = force
+        dynamics = force
     elif a is None:
         raise BadInputError("force needs the spin a")
     else:
-        source = Force(force, number("a", a), part or "full")
-    if part is not None and source._is_invariant:
+        dynamics = Force(force, number("a", a), part or "full")
+    if part is not None and dynamics._is_invariant:
         raise BadInputError("the invariant tables take no part: a force's parts belong to a gauge")
-    if part not in (None, source.part):
-        raise BadInputError(f"part = {part!r}, but the tables or the force hold {source.part!r}")
-    return source
+    if part not in (None, dynamics.part):
+        raise BadInputError(f"part = {part!r}, but the tables or the force hold {dynamics.part!r}")
+    return dynamics
 
 
 def inspiral(
@@ -56,8 +57,8 @@ def inspiral(
     **options: Unpack[RunOptions],
 ) -> Inspiral:
     """A whole run. Rows are the solver's steps, or lie `dt` apart, or `dlambda` in Mino time."""
-    source = _source_of(tables, force, part, options.get("a"))
-    return source.inspiral(dt=dt, dlambda=dlambda, **options)
+    dynamics = _dynamics_of(tables, force, part, options.get("a"))
+    return dynamics.inspiral(dt=dt, dlambda=dlambda, **options)
 
 
 def batch(
@@ -74,7 +75,7 @@ def batch(
     Args:
         **options: Those of RunOptions, and `threads`.
     """
-    return _source_of(tables, force, part, options.get("a")).batch(**options)
+    return _dynamics_of(tables, force, part, options.get("a")).batch(**options)
 
 
 def waveform(
@@ -86,7 +87,7 @@ def waveform(
     **options: Unpack[WaveOptions],
 ) -> Waveform:
     """The gravitational waves of a run, by default every 1 M."""
-    return _source_of(tables, force, part, options.get("a")).waveform(out=out, **options)
+    return _dynamics_of(tables, force, part, options.get("a")).waveform(out=out, **options)
 
 
 def voices(

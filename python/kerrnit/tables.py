@@ -17,10 +17,11 @@ from kerrnit import _native
 from kerrnit._arguments import assign, named_values, number, path_bytes
 from kerrnit._arrays import Array, Values, elementwise
 from kerrnit._cache import cache_path
+from kerrnit._dynamics import Dynamics
 from kerrnit._errors import BadInputError, KerrnitError, warn
 from kerrnit._native import new
 from kerrnit._run import pn_order as checked_order
-from kerrnit._source import Coefficients, Source, reopen
+from kerrnit._source import Coefficients, reopen
 from kerrnit.forces import Force, ForceFunction, Part
 from kerrnit.geodesics import separatrix
 
@@ -40,7 +41,7 @@ def _write(force: Force, parameters: Any, path: str | Path) -> None:
     force._warn()
 
 
-class Tables(Source):
+class Tables(Dynamics):
     """The terms of the averaged equations, on a grid of orbits. They pickle as their path.
 
     Args:
@@ -77,7 +78,7 @@ class Tables(Source):
     def _describe(self) -> None:
         info = _native.tables_describe(self._handle)
         self.invariant: bool = info.invariant
-        self._is_invariant = self.invariant
+        self._is_invariant = info.invariant
         self.a_min: float = info.a_min
         self.a_max: float = info.a_max
         self.corner_e: float = info.corner_e
@@ -187,8 +188,8 @@ class Tables(Source):
         spins = {"a": self.a if a is None else a, "chi2": 0.0 if chi2 is None else chi2}
         given = named_values(**spins, **orbits)
         found = elementwise(at_one, given, *result)
-        total = np.broadcast(*given.values()).size
         for caution in dict.fromkeys(cautions):
+            total = np.broadcast(*given.values()).size
             warn(f"at {cautions.count(caution)} of {total} orbits {caution}")
         return found
 
