@@ -220,6 +220,13 @@ def open_kept_run(equations: Equations, options: dict[str, Any]) -> Pointer:
     return _native.opened("inspiral", _native.inspiral_open, parameters, needs=needs)
 
 
+def check_rows(rows: float, spacing: float) -> None:
+    if rows > ROW_LIMIT:
+        raise BadInputError(
+            f"a spacing of {spacing:g} M gives {rows:.2g} rows, and the limit is {ROW_LIMIT:g}"
+        )
+
+
 class Run:
     """A run that is read once. Its user must close it."""
 
@@ -238,11 +245,7 @@ class Run:
             raise BadInputError(f"the spacing {spacing} is out of range: need a finite one above 0")
         span = new("double *")
         _native.inspiral_span(self.handle, clock, span)
-        rows = abs(span[0]) / spacing
-        if rows > ROW_LIMIT:
-            raise BadInputError(
-                f"a spacing of {spacing:g} gives {rows:.2g} rows, and the limit is {ROW_LIMIT:g}"
-            )
+        check_rows(rows := abs(span[0]) / spacing, spacing)
         return int(rows) + 3
 
     def finish(self) -> Any:

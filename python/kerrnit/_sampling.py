@@ -25,7 +25,14 @@ from kerrnit._arguments import (
 from kerrnit._arrays import Array
 from kerrnit._errors import BadInputError
 from kerrnit._native import SOLAR_MASS_SECONDS, TIME, dtype
-from kerrnit._run import ROW_LIMIT, Equations, RunOptions, checked_options, parameters_of
+from kerrnit._run import (
+    ROW_LIMIT,
+    Equations,
+    RunOptions,
+    check_rows,
+    checked_options,
+    parameters_of,
+)
 from kerrnit._sum import Sum, SumOptions
 from kerrnit._wave import OpenWave, complex_amplitudes, voice_records
 from kerrnit.waveforms import Voices, Waveform
@@ -149,10 +156,10 @@ def _read_to_unknown_end(wave: OpenWave, expected: int, out: Buffers | None) -> 
 
 def _read_evenly(wave: OpenWave, request: _Request, out: Buffers | None) -> list[Array]:
     dt = _DT if request.dt is None else request.dt
-    expected = wave.run.expected_rows(TIME, dt)
     wave.start(request.view, dt)
     if not (count := wave.info.samples):
-        return _read_to_unknown_end(wave, expected, out)
+        return _read_to_unknown_end(wave, wave.run.expected_rows(TIME, dt), out)
+    check_rows(count, dt)
     rows = _rows_of(out, count)
     if out is not None:
         rows = [row[:count] for row in rows]
@@ -194,6 +201,7 @@ def _voice_times(wave: OpenWave, request: _Request) -> Array:
     end = wave.info.t_last
     if request.dt is None:
         return np.linspace(0, end, _VOICE_TIMES)
+    check_rows(wave.info.samples, request.dt)
     even: Array = np.minimum(np.arange(wave.info.samples) * request.dt, abs(end))
     return even if end >= 0 else -even
 
@@ -201,8 +209,6 @@ def _voice_times(wave: OpenWave, request: _Request) -> Array:
 def follow_voices(equations: Equations, options: Any, voices: Any) -> Voices:
     request = _Request(equations, options, _VOICES_NAMES)
     with request.open() as wave:
-        if request.dt is not None:
-            wave.run.expected_rows(TIME, request.dt)
         wave.start(request.view, _DT if request.dt is None else request.dt)
         chosen, t = _chosen_voices(wave.voices(), voices), _voice_times(wave, request)
         if len(chosen) * len(t) > _STATE_LIMIT:

@@ -41,15 +41,14 @@ static kerrnit_status batch(setting *self) {
 
 static kerrnit_status waveform(setting *self) {
     kerrnit_inspiral_parameters start = self->start;
-    start.t_end = 0; /* more work would hide the difference in its noise */
-    const kerrnit_waveform_parameters view = kerrnit_waveform_defaults();
+    start.t_end = 0; /* more samples, or Teukolsky's, would hide the difference in their noise */
+    kerrnit_waveform_parameters view = kerrnit_waveform_defaults();
+    view.amplitudes = KERRNIT_QUADRUPOLE;
     kerrnit_inspiral *run;
     kerrnit_waveform *wave = NULL;
-    double t[ROWS], h_plus[ROWS], h_cross[ROWS], span;
+    double t[ROWS], h_plus[ROWS], h_cross[ROWS];
     size_t count;
     kerrnit_status status = kerrnit_inspiral_open(&start, &run, &self->error);
-    if (status == KERRNIT_OK)
-        status = kerrnit_inspiral_span(run, KERRNIT_TIME, &span, &self->error);
     if (status == KERRNIT_OK)
         status = kerrnit_waveform_open(run, &view, 1, &wave, &self->error);
     if (status == KERRNIT_OK)

@@ -25,7 +25,9 @@ def python():
         "inspiral": lambda: tables.inspiral(p0=7.1, e0=0.48, mass_ratio=1e-5),
         "at": lambda: orbit.at(1e5),
         "batch": lambda: tables.batch(7.1, 0.48, 1e-5),
-        "waveform": lambda: tables.waveform(p0=7.1, e0=0.48, mass_ratio=1e-5, t_end=0.0),
+        "waveform": lambda: tables.waveform(
+            p0=7.1, e0=0.48, mass_ratio=1e-5, t_end=0.0, amplitudes="quadrupole"
+        ),
         "coefficients": lambda: tables.coefficients(8.0, 0.3),
         "sample": lambda: force.sample(8.0, 0.3, q_r),
         "geodesic": lambda: kerrnit.geodesic(0.9, 8.0, 0.3),
