@@ -113,9 +113,10 @@ static kerrnit_status sample_in_lanes(const kerrnit_force *force, const equatori
 kerrnit_status kerrnit_force_sample(const kerrnit_force *force, double p, double e, size_t count,
                                     const double *q_r, kerrnit_acceleration *acceleration,
                                     kerrnit_error *error) {
-    TRY(check_in_domain(&force->info.domain, "the force's domain", force->info.a, p, e, error));
+    const kerrnit_orbit elements = {force->info.a, p, e, 1};
+    TRY(domain_check(&force->info.domain, "the force's domain", elements, error));
     equatorial_orbit orbit;
-    equatorial_orbit_init(&orbit, force->info.a, p, e);
+    equatorial_orbit_of(elements, &orbit);
     void *workspace = force_workspace(force);
     if (!workspace)
         return out_of_memory(error);

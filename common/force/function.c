@@ -43,7 +43,7 @@ static bool call_projected(const kerrnit_force *force, const equatorial_orbit *o
     kerrnit_acceleration given[LANES] = {0};
     for (int lane = 0; lane < LANES; lane++)
         q_r[lane] = atan2(sin_q[lane], cos_q[lane]);
-    const kerrnit_orbit where = {.a = orbit->a, .p = orbit->p.v, .e = orbit->e.v, .x = 1};
+    const kerrnit_orbit where = equatorial_elements(orbit);
     if (user->function(user->context, where, LANES, q_r, given) != 0)
         return false;
 
@@ -76,25 +76,18 @@ static bool call_projected(const kerrnit_force *force, const equatorial_orbit *o
 
 /* ---- The domain ---- */
 
-typedef struct {
-    double p, e;
-} elements;
-
 /* The nearest orbit of the domain, with room for the rounding of the function's own check. */
-static elements confine(const kerrnit_force *force, elements orbit) {
+static kerrnit_orbit confine(const kerrnit_force *force, kerrnit_orbit orbit) {
     const kerrnit_domain *domain = &force->info.domain;
     orbit.e = fmin(fmax(orbit.e, 0), domain->e_max);
-    if (domain->y_min > 0 || domain->y_max < 1) {
-        const double p_sep = equatorial_separatrix(force->info.a, orbit.e).v, room = 1e-13;
-        orbit.p = fmin(orbit.p, (1 - room) * p_sep / (domain->y_min * domain->y_min));
-        orbit.p = fmax(orbit.p, (1 + room) * p_sep / (domain->y_max * domain->y_max));
-    }
-    orbit.p = fmin(orbit.p, domain->p_max);
+    const p_range range = domain_range(domain, orbit);
+    const double room = 1e-13;
+    orbit.p = fmin(fmax(orbit.p, (1 + room) * range.low), (1 - room) * range.high);
     return orbit;
 }
 
-static bool is_inside(const kerrnit_force *force, elements orbit) {
-    const elements nearest = confine(force, orbit);
+static bool is_inside(const kerrnit_force *force, kerrnit_orbit orbit) {
+    const kerrnit_orbit nearest = confine(force, orbit);
     return nearest.e == orbit.e && fabs(nearest.p - orbit.p) <= 1e-14 * orbit.p;
 }
 
@@ -102,12 +95,12 @@ static bool is_inside(const kerrnit_force *force, elements orbit) {
 
 /* The part that was asked for, or NaN. Under q_r -> -q_r the conservative a_r and the dissipative
    a_phi are even, and the other two are odd. */
-static components evaluate(const kerrnit_force *force, elements at,
+static components evaluate(const kerrnit_force *force, kerrnit_orbit at,
                            const equatorial_points *points) {
     const components failed = {lanes_of(NAN), lanes_of(NAN)};
     equatorial_orbit orbit;
     components ahead, mirrored;
-    if (!equatorial_orbit_init(&orbit, force->info.a, at.p, at.e) ||
+    if (!equatorial_orbit_of(at, &orbit) ||
         !call_projected(force, &orbit, points->cos_q, points->sin_q, &ahead))
         return failed;
     if (force->info.part == KERRNIT_FULL)
@@ -121,18 +114,16 @@ static components evaluate(const kerrnit_force *force, elements at,
 
 /* A short line through the domain, along which a derivative is taken. */
 typedef struct {
-    elements from;
+    kerrnit_orbit from;
     double dp, de; /* of one step */
     bool keeps_y;  /* p then follows the separatrix, and dp is its linear part */
 } line;
 
-static elements along(const kerrnit_force *force, const line *path, int steps) {
-    const double a = force->info.a, e = path->from.e + steps * path->de;
-    if (!path->keeps_y)
-        return (elements){path->from.p + steps * path->dp, e};
-    return (elements){
-        path->from.p * (equatorial_separatrix(a, e).v / equatorial_separatrix(a, path->from.e).v),
-        e};
+static kerrnit_orbit along(const line *path, int steps) {
+    kerrnit_orbit orbit = path->from;
+    orbit.p += steps * path->dp;
+    orbit.e += steps * path->de;
+    return path->keeps_y ? orbit_at_y(orbit, orbit_y(path->from)) : orbit;
 }
 
 /* Differences of second order, in steps from the orbit: central, forward and backward. */
@@ -147,8 +138,8 @@ static const difference_rule rules[] = {
 /* The first that stays inside the domain, or NULL. */
 static const difference_rule *rule_for(const kerrnit_force *force, const line *path) {
     for (const difference_rule *rule = rules; rule < rules + sizeof rules / sizeof *rules; rule++)
-        if (is_inside(force, along(force, path, rule->steps[0])) &&
-            is_inside(force, along(force, path, rule->steps[1])))
+        if (is_inside(force, along(path, rule->steps[0])) &&
+            is_inside(force, along(path, rule->steps[1])))
             return rule;
     return NULL;
 }
@@ -161,27 +152,27 @@ static components difference(const kerrnit_force *force, const line *path,
         return (components){lanes_of(NAN), lanes_of(NAN)};
     components sum = {rule->own_weight * own.a_r, rule->own_weight * own.a_phi};
     for (int i = 0; i < 2; i++) {
-        const components there = evaluate(force, along(force, path, rule->steps[i]), points);
+        const components there = evaluate(force, along(path, rule->steps[i]), points);
         sum.a_r += rule->weights[i] * there.a_r;
         sum.a_phi += rule->weights[i] * there.a_phi;
     }
     return sum;
 }
 
-static components slope_in_p(const kerrnit_force *force, elements at, double step, components own,
-                             const equatorial_points *points) {
+static components slope_in_p(const kerrnit_force *force, kerrnit_orbit at, double step,
+                             components own, const equatorial_points *points) {
     const line path = {at, .dp = step * at.p};
     const components change = difference(force, &path, rule_for(force, &path), own, points);
     return (components){change.a_r / path.dp, change.a_phi / path.dp};
 }
 
 /* In a corner of the domain, every change of e at fixed p leaves it. One at fixed y does not. */
-static components slope_in_e(const kerrnit_force *force, elements at, double step, components own,
-                             components by_p, const equatorial_points *points) {
+static components slope_in_e(const kerrnit_force *force, kerrnit_orbit at, double step,
+                             components own, components by_p, const equatorial_points *points) {
     line path = {at, .de = step};
     const difference_rule *rule = rule_for(force, &path);
     if (!rule) {
-        const dual p_sep = equatorial_separatrix(force->info.a, at.e);
+        const generic_dual p_sep = orbit_separatrix_slopes(at);
         path = (line){at, step * at.p * p_sep.de / p_sep.v, step, true};
         rule = rule_for(force, &path);
     }
@@ -193,7 +184,7 @@ static components slope_in_e(const kerrnit_force *force, elements at, double ste
 static void sample(const kerrnit_force *force, const equatorial_orbit *orbit, const void *workspace,
                    const equatorial_points *points, force_samples *samples) {
     (void)workspace;
-    const elements at = confine(force, (elements){orbit->p.v, orbit->e.v});
+    const kerrnit_orbit at = confine(force, equatorial_elements(orbit));
     const components value = evaluate(force, at, points);
     components by_p = {0}, by_e = {0};
     if (orbit->needs_force_derivatives) {

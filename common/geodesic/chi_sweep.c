@@ -10,17 +10,18 @@ void sweep_grid_init(sweep_grid *grid, int steps) {
 
 HOT_KERNEL void chi_sweep_find(const equatorial_orbit *orbit, const sweep_grid *grid,
                                chi_sweep *sweep) {
-    const double a = orbit->a, p = orbit->p.v, e = orbit->e.v, E = orbit->E.v, J = orbit->J.v;
+    const double a = orbit->a, p = orbit->p.v, e = orbit->e.v, E = orbit->E.v,
+                 L_less_aE = orbit->L_less_aE.v;
     const double A = orbit->A.v, B = orbit->B.v;
     const int steps = grid->steps;
     double t_rate[2 * SWEEP_STEPS_LIMIT + 1], phi_rate[2 * SWEEP_STEPS_LIMIT + 1];
 #pragma omp simd
     for (int i = 0; i <= 2 * steps; i++) {
         const double r = p / (1 + e * grid->cos_chi[i]);
-        const double P_over_Delta = (E * r * r - a * J) / (r * (r - 2) + a * a);
+        const double P_over_Delta = (E * r * r - a * L_less_aE) / (r * (r - 2) + a * a);
         const double lambda_rate = 1 / sqrt(A - B * grid->cos_chi[i]);
-        t_rate[i] = ((r * r + a * a) * P_over_Delta + a * J) * lambda_rate;
-        phi_rate[i] = (a * P_over_Delta + J) * lambda_rate;
+        t_rate[i] = ((r * r + a * a) * P_over_Delta + a * L_less_aE) * lambda_rate;
+        phi_rate[i] = (a * P_over_Delta + L_less_aE) * lambda_rate;
     }
     const double weight = M_PI / steps / 6;
     double t = 0, phi = 0;

@@ -4,6 +4,7 @@
 #define KERRNIT_COMMON_GEODESIC_EQUATORIAL_H
 
 #include "common/geodesic/orbit.h"
+#include "common/math/dual.h"
 
 /* Enough for the largest nome that double precision can tell from the separatrix. */
 enum { THETA_TERMS_MAX = 16 };

@@ -4,7 +4,7 @@
 #define KERRNIT_COMMON_GEODESIC_ORBIT_H
 
 #include "common/error.h"
-#include "common/math/dual.h"
+#include "common/math/dual_types.h"
 
 /* Beyond this, the strong-field terms of a geodesic are lost in rounding. */
 #define P_LIMIT 1e12

@@ -1,26 +1,20 @@
-/* Dual numbers: a value with its exact derivatives in the elements. `generic_dual` has those in p,
-   e and x. The equatorial kernels hold x fixed, and do not pay for its slope: they use `dual`, and
-   `dual_lanes`, which holds one for each lane. The operations take two of the same kind; `spread`
-   turns a `dual` into lanes. */
+/* The operations on dual numbers. They take two of the same kind; `spread` turns a `dual` into
+   lanes. */
 #ifndef KERRNIT_COMMON_MATH_DUAL_H
 #define KERRNIT_COMMON_MATH_DUAL_H
 
-#include "common/math/lanes.h"
+#include "common/math/dual_types.h"
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types and members */
 #define AT_FIXED_X(slope) slope(dp), slope(de)
 #define IN_ALL_ELEMENTS(slope) AT_FIXED_X(slope), slope(dx)
 
-#define SLOPE_MEMBER(d) d
 #define SLOPE_OF_SUM(d) a.d + b.d
 #define SLOPE_OF_DIFFERENCE(d) a.d - b.d
 #define SLOPE_OF_PRODUCT(d) (a.d * b.v + a.v * b.d)
 #define SLOPE_TIMES_K(d) (k * a.d)
 
 #define DEFINE_DUAL(type, real, square_root, each)                                                 \
-    typedef struct {                                                                               \
-        real v, each(SLOPE_MEMBER);                                                                \
-    } type;                                                                                        \
     static inline type type##_add(type a, type b) {                                                \
         return (type){a.v + b.v, each(SLOPE_OF_SUM)};                                              \
     }                                                                                              \

@@ -3,29 +3,30 @@
    points nor at e = 0:
 
        r = p / (1 + alpha) stays,
-       J = L - a E changes by r^2 (a_phi + a a_t),
+       L_aE = L - a E changes by r^2 (a_phi + a a_t),
        dr/dtau = beta chi_rate / p changes by Delta a_r.
 
-   The first removes alpha', which leaves a 2 J 2 system for p' and beta'. */
+   The first removes alpha', which leaves a 2 by 2 system for p' and beta'. */
 #include "common/osculating/equatorial_forcing.h"
 
 /* Differentiates the two turning-point conditions,
-       E^2 = 1 - eta / p + J^2 eta^2 / p^3, with eta = 1 - e^2, and
-       J^2 + a^2 + 2 a E J = p + J^2 (3 + e^2) / p. */
-static void find_slopes_of_J(equatorial_forcing *forcing) {
+       E^2 = 1 - eta / p + L_aE^2 eta^2 / p^3, with eta = 1 - e^2, and
+       L_aE^2 + a^2 + 2 a E L_aE = p + L_aE^2 (3 + e^2) / p. */
+static void find_slopes_of_L_aE(equatorial_forcing *forcing) {
     const equatorial_orbit *orbit = forcing->orbit;
-    const dual J = orbit->J, w = forcing->inverse_p, Y = forcing->Y, e2 = square(orbit->e);
+    const dual L_aE = orbit->L_less_aE, w = forcing->inverse_p, Y = forcing->Y,
+               e2 = square(orbit->e);
     const dual eta_w = mul(complement(1, e2), w), eta_Y_w = mul(eta_w, Y);
     const dual c = mul(shift(3, e2), w);
-    const dual b_w = scale(orbit->a, mul(quotient(J, orbit->E), w));
+    const dual b_w = scale(orbit->a, mul(quotient(L_aE, orbit->E), w));
 
-    const dual by_J = scale(
-        2, add(mul(J, add(complement(1, c), mul(b_w, square(eta_w)))), scale(orbit->a, orbit->E)));
+    const dual by_L_aE = scale(2, add(mul(L_aE, add(complement(1, c), mul(b_w, square(eta_w)))),
+                                      scale(orbit->a, orbit->E)));
     const dual by_p = add(shift(-1, mul(Y, c)), mul(mul(b_w, eta_w), shift(1, scale(-3, eta_Y_w))));
     const dual by_e2 = sub(mul(b_w, shift(1, scale(-2, eta_Y_w))), Y);
-    const dual factor = scale(-1, inverse(by_J));
-    forcing->J_by_p = mul(factor, by_p);
-    forcing->J_by_e2 = mul(factor, by_e2);
+    const dual factor = scale(-1, inverse(by_L_aE));
+    forcing->L_aE_by_p = mul(factor, by_p);
+    forcing->L_aE_by_e2 = mul(factor, by_e2);
 }
 
 HOT_KERNEL void equatorial_forcing_prepare(equatorial_forcing *forcing, const kerrnit_force *force,
@@ -34,8 +35,8 @@ HOT_KERNEL void equatorial_forcing_prepare(equatorial_forcing *forcing, const ke
     forcing->orbit = orbit;
     forcing->workspace = workspace;
     forcing->inverse_p = inverse(orbit->p);
-    forcing->Y = mul(square(orbit->J), forcing->inverse_p);
-    find_slopes_of_J(forcing);
+    forcing->Y = mul(square(orbit->L_less_aE), forcing->inverse_p);
+    find_slopes_of_L_aE(forcing);
     force_prepare(force, orbit, workspace);
 }
 
@@ -51,26 +52,28 @@ HOT_KERNEL void equatorial_forcing_sample(const equatorial_forcing *forcing,
     const dual_lanes alpha = mul(e, cos_chi), beta = mul(e, sin_chi);
     const dual_lanes chi_rate2 = square(points->chi_rate);
 
-    const dual_lanes J_source =
+    const dual_lanes L_aE_source =
         mul(square(points->r), add(force.a_phi, scale(orbit->a, force_a_t(points, &force))));
-    const dual_lanes J_by_e2 = spread(scale(2, forcing->J_by_e2));
-    const dual_lanes J_p =
-        add(spread(forcing->J_by_p), mul(J_by_e2, mul(alpha, points->inverse_r)));
-    const dual_lanes J_beta = mul(J_by_e2, beta);
+    const dual_lanes L_aE_by_e2 = spread(scale(2, forcing->L_aE_by_e2));
+    const dual_lanes L_aE_p =
+        add(spread(forcing->L_aE_by_p), mul(L_aE_by_e2, mul(alpha, points->inverse_r)));
+    const dual_lanes L_aE_beta = mul(L_aE_by_e2, beta);
 
-    /* chi_rate^2 = p - Y D depends on J too, which puts the change of J on the right. */
+    /* chi_rate^2 = p - Y D depends on L_aE too, which puts the change of L_aE on the right. */
     const dual_lanes D = add(spread(complement(3, square(orbit->e))), scale(2, alpha));
     const dual_lanes radial_source =
         add(mul(mul(spread(orbit->p), points->chi_rate), mul(points->Delta, force.a_r)),
-            mul(mul(beta, D), mul(spread(mul(orbit->J, forcing->inverse_p)), J_source)));
+            mul(mul(beta, D), mul(spread(mul(orbit->L_less_aE, forcing->inverse_p)), L_aE_source)));
     const dual_lanes radial_p = mul(
         beta,
         complement(1, mul(w, add(scale(1.5, chi_rate2), mul(Y, complement(1, square(alpha)))))));
     const dual_lanes radial_beta = add(chi_rate2, mul(Y, square(beta)));
 
-    const dual_lanes norm = inverse(sub(mul(J_p, radial_beta), mul(J_beta, radial_p)));
-    const dual_lanes F_p = mul(norm, sub(mul(radial_beta, J_source), mul(J_beta, radial_source)));
-    const dual_lanes F_beta = mul(norm, sub(mul(J_p, radial_source), mul(radial_p, J_source)));
+    const dual_lanes norm = inverse(sub(mul(L_aE_p, radial_beta), mul(L_aE_beta, radial_p)));
+    const dual_lanes F_p =
+        mul(norm, sub(mul(radial_beta, L_aE_source), mul(L_aE_beta, radial_source)));
+    const dual_lanes F_beta =
+        mul(norm, sub(mul(L_aE_p, radial_source), mul(radial_p, L_aE_source)));
     const dual_lanes F_alpha = mul(points->inverse_r, F_p);
     const dual_lanes F_e = add(mul(cos_chi, F_alpha), mul(sin_chi, F_beta));
 

@@ -14,8 +14,8 @@ typedef struct {
     const kerrnit_force *force;
     const equatorial_orbit *orbit;
     const void *workspace;
-    dual J_by_p, J_by_e2; /* the derivatives of J = L - a E in p and in e^2 */
-    dual inverse_p, Y;    /* Y = J^2 / p */
+    dual L_aE_by_p, L_aE_by_e2; /* the derivatives of L_aE = L - a E in p and in e^2 */
+    dual inverse_p, Y;          /* Y = L_aE^2 / p */
 } equatorial_forcing;
 
 /* s_t and s_phi are in equatorial_points. */

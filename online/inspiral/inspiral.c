@@ -3,36 +3,21 @@
 
 #include "online/inspiral/matching.h"
 #include "online/inspiral/run.h"
+#include "online/motion/averaged_flow.h"
 
 /* Close the plan after a failure too. */
-static kerrnit_status open_plan(const kerrnit_inspiral_parameters *parameters, bool needs_end,
-                                kerrnit_inspiral_parameters *complete, run_plan *plan,
-                                kerrnit_error *error) {
-    *plan = (run_plan){0};
-    TRY(parameters_complete(parameters, complete, &plan->shipped, error));
-    TRY(parameters_check_shared(complete, error));
-    if (needs_end)
-        TRY(parameters_check_run(complete, error));
-    kerrnit_tables *shipped = plan->shipped;
-    const kerrnit_status status = plan_open(complete, plan, error);
-    plan->shipped = shipped;
-    return status;
-}
-
-static kerrnit_status resolve(const kerrnit_inspiral_parameters *parameters, run_plan *plan,
+static kerrnit_status resolve(const kerrnit_inspiral_parameters *given, run_plan *plan,
                               kerrnit_error *error) {
-    kerrnit_inspiral_parameters complete;
-    const kerrnit_inspiral_parameters *given = &complete;
-    TRY(open_plan(parameters, true, &complete, plan, error));
+    TRY(plan_open(given, true, plan, error));
     if (!isnan(given->e_final))
         TRY(match_plunge(plan, given->e_final, given->duration, error));
     else if (!isnan(given->duration))
         TRY(match_duration(plan, given->duration, error));
     if (!isnan(given->omega_r0))
         TRY(match_frequencies(plan, given->omega_r0, given->omega_phi0, error));
-    if (plan->p_end > 0 && plan->direction * (plan->p_end - plan->p0) > 0)
+    if (plan->p_end > 0 && plan->direction * (plan->p_end - plan->start.p) > 0)
         return bad_input(error, "p_end = %.15g is behind the start: need p_end %s p0 = %.15g",
-                         plan->p_end, plan->direction < 0 ? ">=" : "<=", plan->p0);
+                         plan->p_end, plan->direction < 0 ? ">=" : "<=", plan->start.p);
     return KERRNIT_OK;
 }
 
@@ -60,9 +45,9 @@ void kerrnit_inspiral_close(kerrnit_inspiral *run) {
     free(run);
 }
 
-static kerrnit_status whole(const kerrnit_inspiral_parameters *parameters, bool needs_frequencies,
-                            kerrnit_state *last, kerrnit_inspiral_info *info,
-                            kerrnit_error *error) {
+kerrnit_status inspiral_whole(const kerrnit_inspiral_parameters *parameters, bool needs_frequencies,
+                              kerrnit_state *last, kerrnit_inspiral_info *info,
+                              kerrnit_error *error) {
     run_plan plan;
     kerrnit_status status = resolve(parameters, &plan, error);
     if (status == KERRNIT_OK)
@@ -71,21 +56,15 @@ static kerrnit_status whole(const kerrnit_inspiral_parameters *parameters, bool 
     return status;
 }
 
-kerrnit_status inspiral_whole(const kerrnit_inspiral_parameters *parameters, kerrnit_state *last,
-                              kerrnit_inspiral_info *info, kerrnit_error *error) {
-    return whole(parameters, false, last, info, error);
-}
-
 kerrnit_status kerrnit_inspiral_final(const kerrnit_inspiral_parameters *parameters,
                                       kerrnit_state *last, kerrnit_inspiral_info *info,
                                       kerrnit_error *error) {
-    return whole(parameters, info != NULL, last, info, error);
+    return inspiral_whole(parameters, info != NULL, last, info, error);
 }
 
 kerrnit_status kerrnit_inspiral_span(const kerrnit_inspiral *run, kerrnit_clock clock, double *span,
                                      kerrnit_error *error) {
-    if (!run->motion)
-        return failure(error, "the run has failed, and gives no more results");
+    TRY(run_check_usable(run, error));
     *span = run->motion->expected_span[clock != KERRNIT_TIME];
     if (!isnan(*span))
         return KERRNIT_OK;
@@ -97,14 +76,14 @@ kerrnit_status kerrnit_inspiral_span(const kerrnit_inspiral *run, kerrnit_clock 
 
 kerrnit_status kerrnit_inspiral_rates(const kerrnit_inspiral_parameters *parameters,
                                       kerrnit_rates *rates, kerrnit_error *error) {
-    kerrnit_inspiral_parameters given = *parameters, complete;
+    kerrnit_inspiral_parameters given = *parameters;
     if (given.method == KERRNIT_OSCULATING || !(given.mass_ratio >= 0 && given.mass_ratio <= 0.1))
         return bad_input(error, "the rates need tables, and a mass_ratio from 0 to 0.1");
     given.initial = KERRNIT_INITIAL_AVERAGED;
     given.qr0 = 0;
     given.Phi_r0 = NAN;
     run_plan plan;
-    kerrnit_status status = open_plan(&given, false, &complete, &plan, error);
+    kerrnit_status status = plan_open(&given, false, &plan, error);
     if (status == KERRNIT_OK)
         status = averaged_time_rates(&plan, rates, error);
     plan_close(&plan);

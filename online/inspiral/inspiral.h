@@ -3,8 +3,10 @@
 
 #include "common/error.h"
 
-/* kerrnit_inspiral_final, without the cost of the start's frequencies in `info`. */
-kerrnit_status inspiral_whole(const kerrnit_inspiral_parameters *parameters, kerrnit_state *last,
-                              kerrnit_inspiral_info *info, kerrnit_error *error);
+/* kerrnit_inspiral_final, where the start's frequencies in `info` are optional, as they cost extra.
+ */
+kerrnit_status inspiral_whole(const kerrnit_inspiral_parameters *parameters, bool needs_frequencies,
+                              kerrnit_state *last, kerrnit_inspiral_info *info,
+                              kerrnit_error *error);
 
 #endif

@@ -13,7 +13,7 @@ typedef struct {
 static double duration_excess(void *context, double p0) {
     search *self = context;
     const double wanted = self->wanted;
-    self->trial.p0 = p0;
+    self->trial.start.p = p0;
     kerrnit_state last;
     self->status = run_whole(&self->trial, false, &last, NULL, self->error);
     if (self->status != KERRNIT_OK)
@@ -33,7 +33,7 @@ kerrnit_status check_duration(const run_plan *plan, double duration, kerrnit_err
 }
 
 kerrnit_status match_duration(run_plan *plan, double duration, kerrnit_error *error) {
-    const double e0 = plan->e0, e_max = plan->domain.e_max;
+    const double e0 = plan->start.e, e_max = plan->domain.e_max;
     TRY(check_duration(plan, duration, error));
     if (!(e0 >= 0 && e0 <= e_max && e0 < 1))
         return bad_input(error, "e0 = %.15g is out of range: need 0 <= e0 <= %g", e0, e_max);
@@ -62,6 +62,6 @@ kerrnit_status match_duration(run_plan *plan, double duration, kerrnit_error *er
                          "no run from e0 = %g takes duration = %.10g: the nearest, from "
                          "p0 = %.10g, takes %.10g",
                          e0, duration, found.x, duration * (1 + found.f) * (1 + found.f));
-    plan->p0 = found.x;
+    plan->start.p = found.x;
     return KERRNIT_OK;
 }

@@ -1,5 +1,6 @@
 /* Next to the separatrix the map from orbits to frequencies folds over, once for geodesics and more
-   often with a force. So the search covers the whole domain, in u = ln(p / p_sep - 1) and e. */
+   often with a force. So the search covers the whole domain, in u = ln(p / p_sep - 1) and e. It
+   holds x at x0, which the frequencies fix poorly, and at a = 0 not at all. */
 #include "common/math/plane_roots.h"
 #include "common/math/root.h"
 #include "online/inspiral/matching.h"
@@ -36,12 +37,13 @@ static bool try_start(search *self, const double at[2]) {
     if (self->status != KERRNIT_OK || range.high < range.low)
         return false;
     const double near = range.low - range.p_sep, far = range.high - range.p_sep;
-    self->trial.p0 = range.p_sep + near * pow(far / near, at[0]);
-    self->trial.e0 = at[1];
+    self->trial.start.p = range.p_sep + near * pow(far / near, at[0]);
+    self->trial.start.e = at[1];
     self->status = check_stop(&self->trial.interruption, "the run", self->error);
     if (self->status != KERRNIT_OK)
         return false;
-    const kerrnit_status status = motion_start_rates(&self->trial, &self->rates, self->error);
+    const kerrnit_status status =
+        motion_methods_of(&self->trial)->start_rates(&self->trial, &self->rates, self->error);
     if (!self->forgiving)
         self->status = status;
     return status == KERRNIT_OK;
@@ -56,7 +58,7 @@ static void sample_frequencies(void *context, plane_sample *sample) {
     if (!try_start(self, sample->at))
         return;
     const phase_rates *rates = &self->rates;
-    const double phi = self->trial.mirror * rates->phi, t = self->omega_phi * rates->t;
+    const double phi = rates->phi, t = self->omega_phi * rates->t;
     const double ratio = self->omega_r / self->omega_phi;
     sample->f[0] = atan2(phi - t, phi + t);
     sample->f[1] = atan2(rates->q_r - ratio * phi, phi + ratio * rates->q_r);
@@ -86,7 +88,7 @@ static void offer(search *self, plane_sample sample, double allowed) {
     sample_frequencies(self, &sample);
     if (!sample.wanted || self->rates.outside || !(fabs(sample.f[0]) + fabs(sample.f[1]) < allowed))
         return;
-    const match found = {sample, self->trial.p0, self->rates.broken_down};
+    const match found = {sample, self->trial.start.p, self->rates.broken_down};
     const bool first = !self->matched || (self->best.broken_down && !found.broken_down);
     self->twin = !first && (self->twin || !are_one_orbit(&sample, &self->best.sample));
     if (first || is_better(self, &sample, &self->best.sample))
@@ -147,7 +149,8 @@ static void search_small_e(search *self) {
 
 kerrnit_status match_frequencies(run_plan *plan, double omega_r, double omega_phi,
                                  kerrnit_error *error) {
-    if (!(omega_r > 0 && omega_r < 1 && omega_phi * plan->x0 > 0 && fabs(omega_phi) < 1))
+    if (!(omega_r > 0 && omega_r < 1 && omega_phi * plan->sense * plan->start.x > 0 &&
+          fabs(omega_phi) < 1))
         return bad_input(error,
                          "omega_r0 = %g and omega_phi0 = %g are out of range: need sizes between 0 "
                          "and 1, with omega_r0 > 0 and omega_phi0 of the sign of x0",
@@ -178,7 +181,7 @@ kerrnit_status match_frequencies(run_plan *plan, double omega_r, double omega_ph
                          "omega_phi0 = %.15g",
                          e_max, omega_r, omega_phi);
     plan->twin_orbit = self.twin;
-    plan->p0 = self.best.p;
-    plan->e0 = self.best.sample.at[1];
+    plan->start.p = self.best.p;
+    plan->start.e = self.best.sample.at[1];
     return KERRNIT_OK;
 }

@@ -3,7 +3,6 @@
 #ifndef KERRNIT_ONLINE_INSPIRAL_MATCHING_H
 #define KERRNIT_ONLINE_INSPIRAL_MATCHING_H
 
-#include "common/geodesic/generic.h"
 #include "online/plan/plan.h"
 
 kerrnit_status match_duration(run_plan *plan, double duration, kerrnit_error *error);
@@ -15,10 +14,9 @@ kerrnit_status check_duration(const run_plan *plan, double duration, kerrnit_err
 
 /* Where a search looks, at one e. */
 static inline p_range search_range(const run_plan *plan, kerrnit_domain domain, double e) {
-    const double p_sep = orbit_separatrix((kerrnit_orbit){.a = plan->a, .e = e, .x = plan->x0}),
-                 furthest = 1e6;
-    return (p_range){p_sep, p_sep / (domain.y_max * domain.y_max),
-                     fmin(fmin(domain.p_max, furthest), p_sep / (domain.y_min * domain.y_min))};
+    const double furthest = 1e6;
+    domain.p_max = fmin(domain.p_max, furthest);
+    return domain_range(&domain, plan_orbit(plan, NAN, e));
 }
 
 #endif

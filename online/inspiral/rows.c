@@ -6,34 +6,17 @@
 
 static kerrnit_status check_usable(const kerrnit_inspiral *run, kerrnit_clock clock,
                                    kerrnit_error *error) {
-    if (run->info.stop == KERRNIT_STOP_ERROR)
-        return failure(error, "the run has failed, and gives no more results");
+    TRY(run_check_usable(run, error));
     if (clock != KERRNIT_TIME && clock != KERRNIT_MINO_TIME)
         return bad_input(error, "clock = %d is not a kerrnit_clock", (int)clock);
     return KERRNIT_OK;
 }
 
-/* At the run's end, p is the p_end that stopped it, not its rounding. */
-static void last_results(kerrnit_inspiral *run, kerrnit_clock clock, kerrnit_state *state,
-                         kerrnit_point *point) {
-    run_results(run, run->latest.end, clock, state, point);
-    if (state && run->info.stop == KERRNIT_STOP_P_END && run->segments > 0)
-        state->p = run->plan.p_end;
-}
-
-kerrnit_status kerrnit_inspiral_finish(kerrnit_inspiral *run, kerrnit_state *last,
-                                       kerrnit_error *error) {
-    TRY(check_usable(run, KERRNIT_TIME, error));
-    while (!run->info.stop)
-        TRY(run_advance(run, NULL, error));
-    last_results(run, KERRNIT_TIME, last, NULL);
-    return run_fault(run, error);
-}
-
-/* The step that holds `time`, which is not past the latest step's end, or NULL if it is gone. */
+/* The step that holds `time`, which is not past the latest step's end, or NULL if it is gone. Of
+   two that are kept and meet there, it is the earlier. */
 static const segment *segment_at(const kerrnit_inspiral *run, int clock, double time) {
-    if (run->latest_is_dense &&
-        run->plan.direction * (time - run->latest.dense.term[0][clock]) >= 0)
+    const double into_latest = run->plan.direction * (time - run->latest.dense.term[0][clock]);
+    if (run->latest_is_dense && (run->kept ? into_latest > 0 : into_latest >= 0))
         return &run->latest;
     if (!run->kept)
         return NULL;
@@ -62,7 +45,7 @@ static kerrnit_status results_at(kerrnit_inspiral *run, kerrnit_clock clock, dou
     if (*past_end)
         return KERRNIT_OK;
     if (run->info.stop && time == run->latest.end[index]) {
-        last_results(run, clock, state, point);
+        run_last_results(run, clock, state, point);
         return KERRNIT_OK;
     }
     double y[ODE_MAX_SIZE];
@@ -111,7 +94,7 @@ static kerrnit_status next_step_row(kerrnit_inspiral *run, kerrnit_clock clock,
         return bad_input(error, "step %zu has passed: read a run first, or keep its steps", row);
     run->read_to_end = run->info.stop && row == run->segments;
     if (run->read_to_end)
-        last_results(run, clock, state, point);
+        run_last_results(run, clock, state, point);
     else
         run_results(run,
                     row == 0               ? run->motion->start
@@ -131,7 +114,7 @@ static kerrnit_status next_grid_row(kerrnit_inspiral *run, kerrnit_clock clock, 
     const double end = fabs(run->latest.end[run->motion->clock_index[clock]]);
     run->read_to_end = run->info.stop && distance >= end * (1 - 4e-16);
     if (run->read_to_end)
-        last_results(run, clock, state, point);
+        run_last_results(run, clock, state, point);
     return KERRNIT_OK;
 }
 

@@ -10,15 +10,21 @@
 
 enum { KEPT_STEP_LIMIT = 4000000 };
 
-/* Each stop's margin, which is negative past it. */
+/* The events are the stops, and the jump, which is no stop. */
+enum { JUMP = KERRNIT_STOP_NONE, EVENT_COUNT = KERRNIT_STOP_ERROR };
+
+static const char singular[] = "its equations are singular or not finite there";
+
+/* Each event's margin, which is negative past it. */
 static void find_margins(const kerrnit_inspiral *run, const double *y,
-                         double margins[KERRNIT_STOP_ERROR]) {
+                         double margins[EVENT_COUNT]) {
     const run_plan *plan = &run->plan;
     const motion_margins edges = run->motion->methods->margins(run->motion, y);
+    margins[JUMP] = edges.jump;
     margins[KERRNIT_STOP_T_END] =
-        run->plan.direction * (plan->t_end - y[run->motion->clock_index[KERRNIT_TIME]]);
+        plan->direction * (plan->t_end - y[run->motion->clock_index[KERRNIT_TIME]]);
     margins[KERRNIT_STOP_P_END] =
-        plan->p_end > 0 ? run->plan.direction * (edges.p - plan->p_end) : INFINITY;
+        plan->p_end > 0 ? plan->direction * (edges.p - plan->p_end) : INFINITY;
     margins[KERRNIT_STOP_SEPARATRIX] = edges.separatrix;
     margins[KERRNIT_STOP_DOMAIN] = edges.domain;
     margins[KERRNIT_STOP_BREAKDOWN] = edges.breakdown;
@@ -33,17 +39,16 @@ static void warn_of_stop(kerrnit_inspiral *run) {
     const char *owner = run->plan.force ? "force" : "table";
     kerrnit_state last;
     run_results(run, run->latest.end, KERRNIT_TIME, &last, NULL);
+    const orbit_place place = place_of_orbit((kerrnit_orbit){run->info.a, last.p, last.e, last.x});
+    const orbit_box *left_out = box_entered(&run->plan.boxes, BOX_LEFT_OUT, place, 1e-9);
     char *warning = new_warning(run);
     snprintf(warning, size, "the run stopped early, at p = %.8g and e = %.6g: ", last.p, last.e);
     if (run->info.stop == KERRNIT_STOP_BREAKDOWN)
         append(warning, size,
                "averaging breaks down, as the second-order terms are no longer a correction");
-    else if (run->plan.left_out.e > 0 && last.e > run->plan.left_out.e - 1e-9 &&
-             last.e < run->plan.domain.e_max - 1e-9 &&
-             last.p <
-                 2 * equatorial_separatrix(run->plan.a, last.e).v * (1 + exp(run->plan.left_out.u)))
+    else if (left_out)
         append(warning, size, "past e = %g, the table ends this far from the separatrix",
-               run->plan.left_out.e);
+               left_out->least.e);
     else
         append(warning, size, "it reached the edge of the %s's domain, at its largest %s", owner,
                last.e > fmin(run->plan.domain.e_max, 0.999) - 1e-9 ? "e" : "p");
@@ -68,37 +73,48 @@ static void stop_run(kerrnit_inspiral *run, kerrnit_stop stop) {
         warn_of_stop(run);
 }
 
+/* The first stop that y is past, or KERRNIT_STOP_NONE. On an edge, give or take rounding, a run may
+   still move inwards. */
+static kerrnit_stop stop_at(const kerrnit_inspiral *run, const double *y) {
+    double margins[EVENT_COUNT];
+    find_margins(run, y, margins);
+    for (kerrnit_stop stop = KERRNIT_STOP_T_END; stop < KERRNIT_STOP_ERROR; stop++)
+        if (margins[stop] <= (stop <= KERRNIT_STOP_P_END ? 0 : -1e-9))
+            return stop;
+    return KERRNIT_STOP_NONE;
+}
+
 typedef struct {
     const kerrnit_inspiral *run;
-    kerrnit_stop stop;
+    int event;
 } crossing;
 
 static double margin_along_step(void *context, double fraction) {
     const crossing *self = context;
-    double y[ODE_MAX_SIZE], margins[KERRNIT_STOP_ERROR];
+    double y[ODE_MAX_SIZE], margins[EVENT_COUNT];
     ode_dense_state(&self->run->latest.dense, fraction, y);
     find_margins(self->run, y, margins);
-    return margins[self->stop];
+    return margins[self->event];
 }
 
-/* Cuts the latest step at the first of the stops that it crossed. */
-static void stop_within_step(kerrnit_inspiral *run, const double margins[KERRNIT_STOP_ERROR]) {
+/* Cuts the latest step at the first of the events that it crossed, and gives that event. */
+static int cut_step(kerrnit_inspiral *run, const double margins[EVENT_COUNT]) {
     double earliest = INFINITY;
-    kerrnit_stop first = KERRNIT_STOP_NONE;
-    for (kerrnit_stop stop = KERRNIT_STOP_T_END; stop < KERRNIT_STOP_ERROR; stop++) {
-        if (!(margins[stop] < 0))
+    int first = JUMP;
+    for (int event = 0; event < EVENT_COUNT; event++) {
+        if (!(margins[event] < 0))
             continue;
-        crossing edge = {run, stop};
-        const root_point before = {0, margin_along_step(&edge, 0)}, after = {1, margins[stop]};
+        crossing edge = {run, event};
+        const root_point before = {0, margin_along_step(&edge, 0)}, after = {1, margins[event]};
         const double fraction =
             before.f > 0 ? find_root(margin_along_step, &edge, before, after, 2e-15).x : 0;
         if (fraction < earliest) {
             earliest = fraction;
-            first = stop;
+            first = event;
         }
     }
     ode_dense_state(&run->latest.dense, earliest, run->latest.end);
-    stop_run(run, first);
+    return first;
 }
 
 kerrnit_status run_fault(kerrnit_inspiral *run, kerrnit_error *error) {
@@ -136,10 +152,19 @@ static kerrnit_status take_step(kerrnit_inspiral *run, kerrnit_error *error) {
     const ode_status status = ode_step(solver);
     if (status == ODE_OK && fabs(solver->step) > 1e-13 * method->first_step)
         return KERRNIT_OK;
-    return report_stuck(run,
-                        status == ODE_STALLED ? "no step meets the tolerance"
-                                              : "its equations are singular or not finite there",
+    return report_stuck(run, status == ODE_STALLED ? "no step meets the tolerance" : singular,
                         error);
+}
+
+/* A jump that would land past a stop is not made, and the run ends before it. */
+static kerrnit_status take_jump(kerrnit_inspiral *run, kerrnit_error *error) {
+    double after[ODE_MAX_SIZE];
+    memcpy(after, run->latest.end, sizeof after);
+    run->motion->methods->jump(run->motion, after);
+    stop_run(run, stop_at(run, after));
+    run->latest.ends_in_jump = !run->info.stop;
+    return run->info.stop || ode_restart(&run->solver, after) ? KERRNIT_OK
+                                                              : report_stuck(run, singular, error);
 }
 
 static kerrnit_status keep_latest(kerrnit_inspiral *run, kerrnit_error *error) {
@@ -160,22 +185,26 @@ static kerrnit_status keep_latest(kerrnit_inspiral *run, kerrnit_error *error) {
 
 static kerrnit_status advance(kerrnit_inspiral *run, const run_moment *wanted,
                               kerrnit_error *error) {
-    double margins[KERRNIT_STOP_ERROR];
+    double margins[EVENT_COUNT];
     bool crossed = false;
     do {
         TRY(take_step(run, error));
         find_margins(run, run->solver.y, margins);
         crossed = false;
-        for (kerrnit_stop stop = KERRNIT_STOP_T_END; stop < KERRNIT_STOP_ERROR; stop++)
-            crossed = crossed || margins[stop] < 0;
+        for (int event = 0; event < EVENT_COUNT; event++)
+            crossed = crossed || margins[event] < 0;
         const bool reached =
             wanted &&
             run->plan.direction * (run->solver.y[wanted->clock_index] - wanted->time) >= 0;
         run->latest_is_dense = crossed || reached || run->keep_steps;
     } while (run->latest_is_dense && !ode_interpolate(&run->solver, &run->latest.dense));
     memcpy(run->latest.end, run->solver.y, sizeof run->latest.end);
-    if (crossed)
-        stop_within_step(run, margins);
+    run->latest.ends_in_jump = false;
+    if (crossed) {
+        stop_run(run, (kerrnit_stop)cut_step(run, margins));
+        if (!run->info.stop)
+            TRY(take_jump(run, error));
+    }
     warn_if_continued(run);
     if (run->keep_steps)
         TRY(keep_latest(run, error));
@@ -190,6 +219,23 @@ kerrnit_status run_advance(kerrnit_inspiral *run, const run_moment *wanted, kerr
     return status;
 }
 
+void run_mirror(const kerrnit_inspiral *run, size_t count, kerrnit_state *states,
+                kerrnit_point *points) {
+    if (run->plan.sense > 0)
+        return;
+    for (kerrnit_state *state = states; states && state < states + count; state++) {
+        state->x = -state->x;
+        state->Phi_phi = -state->Phi_phi;
+        state->omega_phi = -state->omega_phi;
+    }
+    for (kerrnit_point *point = points; points && point < points + count; point++) {
+        point->x = -point->x;
+        point->L = -point->L;
+        point->phi = -point->phi;
+        point->dphi_dt = -point->dphi_dt;
+    }
+}
+
 void run_results(kerrnit_inspiral *run, const double *y, kerrnit_clock clock, kerrnit_state *state,
                  kerrnit_point *point) {
     motion *method = run->motion;
@@ -202,23 +248,38 @@ void run_results(kerrnit_inspiral *run, const double *y, kerrnit_clock clock, ke
         *point = (kerrnit_point){.t = t};
         method->methods->point(method, y, clock, point);
     }
+    run_mirror(run, 1, state, point);
 }
 
-/* A start on an edge, give or take rounding, may still move inwards. */
-static void stop_if_at_end(kerrnit_inspiral *run) {
-    double margins[KERRNIT_STOP_ERROR];
-    find_margins(run, run->latest.end, margins);
-    for (kerrnit_stop stop = KERRNIT_STOP_T_END; !run->info.stop && stop < KERRNIT_STOP_ERROR;
-         stop++)
-        if (margins[stop] <= (stop <= KERRNIT_STOP_P_END ? 0 : -1e-9))
-            stop_run(run, stop);
+/* p is the p_end that stopped the run, and not its rounding. */
+void run_last_results(kerrnit_inspiral *run, kerrnit_clock clock, kerrnit_state *state,
+                      kerrnit_point *point) {
+    run_results(run, run->latest.end, clock, state, point);
+    if (state && run->info.stop == KERRNIT_STOP_P_END &&
+        fabs(state->p / run->plan.p_end - 1) < 1e-12)
+        state->p = run->plan.p_end;
+}
+
+kerrnit_status run_check_usable(const kerrnit_inspiral *run, kerrnit_error *error) {
+    if (run->info.stop == KERRNIT_STOP_ERROR)
+        return failure(error, "the run has failed, and gives no more results");
+    return KERRNIT_OK;
+}
+
+kerrnit_status kerrnit_inspiral_finish(kerrnit_inspiral *run, kerrnit_state *last,
+                                       kerrnit_error *error) {
+    TRY(run_check_usable(run, error));
+    while (!run->info.stop)
+        TRY(run_advance(run, NULL, error));
+    run_last_results(run, KERRNIT_TIME, last, NULL);
+    return run_fault(run, error);
 }
 
 static kerrnit_status find_frequencies(kerrnit_inspiral *run, kerrnit_error *error) {
     phase_rates rates;
-    TRY(motion_start_rates(&run->plan, &rates, error));
+    TRY(run->motion->methods->start_rates(&run->plan, &rates, error));
     run->info.omega_r0 = rates.q_r / rates.t;
-    run->info.omega_phi0 = rates.phi / rates.t;
+    run->info.omega_phi0 = run->plan.sense * rates.phi / rates.t;
     if (run->plan.method != KERRNIT_OSCULATING && rates.broken_down) {
         kerrnit_state first; /* whose frequencies are never negative */
         run_results(run, run->motion->start, KERRNIT_TIME, &first, NULL);
@@ -240,39 +301,43 @@ kerrnit_status run_begin(kerrnit_inspiral *run, bool needs_frequencies, kerrnit_
                                         .initial = plan->initial,
                                         .formulation = plan->formulation,
                                         .tolerance = plan->tolerance,
-                                        .inclined = fabs(plan->x0) < 1,
-                                        .a = plan->a,
-                                        .p0 = plan->p0,
-                                        .e0 = plan->e0,
-                                        .x0 = plan->x0,
+                                        .inclined = plan_is_inclined(plan),
+                                        .a = plan->sense * plan->start.a + 0.0 /* never -0 */,
+                                        .p0 = plan->start.p,
+                                        .e0 = plan->start.e,
+                                        .x0 = plan->sense * plan->start.x,
                                         .omega_r0 = NAN,
                                         .omega_phi0 = NAN,
                                         .twin_orbit = plan->twin_orbit};
-    motion *opened;
-    TRY(motion_open(plan, &opened, error));
-    run->motion = opened;
+    const motion_methods *methods = motion_methods_of(plan);
+    run->motion = calloc(1, methods->size);
+    if (!run->motion)
+        return out_of_memory(error);
+    run->motion->methods = methods;
+    TRY(methods->start(run->motion, plan, error));
     if (plan->twin_orbit)
         snprintf(new_warning(run), sizeof *run->warnings,
                  "two orbits have these frequencies; the run starts from p0 = %.8g and e0 = %.6g, "
                  "on the branch that reaches large p",
-                 plan->p0, plan->e0);
+                 plan->start.p, plan->start.e);
     if (needs_frequencies)
         TRY(find_frequencies(run, error));
     if (run->motion->start_warning)
         snprintf(new_warning(run), sizeof *run->warnings, "%s", run->motion->start_warning);
     memcpy(run->latest.end, run->motion->start, sizeof run->latest.end);
     warn_if_continued(run);
-    stop_if_at_end(run);
+    stop_run(run, stop_at(run, run->latest.end));
     if (!ode_start(&run->solver, &run->motion->system, run->motion->start, plan->tolerance,
                    plan->direction * run->motion->first_step) &&
         !run->info.stop)
-        return report_stuck(run, "its equations are singular or not finite there", error);
+        return report_stuck(run, singular, error);
     return run_fault(run, error);
 }
 
 void run_end(kerrnit_inspiral *run) {
     if (run->motion)
-        run->motion->methods->close(run->motion);
+        free(run->motion->workspace);
+    free(run->motion);
     free(run->kept);
 }
 

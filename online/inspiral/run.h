@@ -1,13 +1,15 @@
-/* A run: a method's equations, advanced step by step up to the first stop. */
+/* A run: a method's equations, advanced step by step up to the first stop. On the way it may jump:
+   a step is then cut short, and the next starts from the changed state. */
 #ifndef KERRNIT_ONLINE_INSPIRAL_RUN_H
 #define KERRNIT_ONLINE_INSPIRAL_RUN_H
 
 #include "online/motion/motion.h"
 
-/* One step of the solver, cut short if the run stops in it. */
+/* One step of the solver, cut short if the run stops or jumps in it. */
 typedef struct {
-    ode_dense dense; /* only if it was asked for, or the run stops here */
+    ode_dense dense; /* only if it was asked for, or the step is cut short */
     double end[ODE_MAX_SIZE];
+    bool ends_in_jump;
 } segment;
 
 /* A twin orbit, the start's frequencies, the motion's own, continued terms, and the stop. */
@@ -56,9 +58,20 @@ kerrnit_status run_advance(kerrnit_inspiral *run, const run_moment *wanted, kerr
 kerrnit_status run_whole(const run_plan *plan, bool needs_frequencies, kerrnit_state *last,
                          kerrnit_inspiral_info *info, kerrnit_error *error);
 
-/* The results at y. Either may be NULL. */
+/* Turns results for the plan's orbit into those for the user's, or back. Either may be NULL. */
+void run_mirror(const kerrnit_inspiral *run, size_t count, kerrnit_state *states,
+                kerrnit_point *points);
+
+/* The results at y, for the user's orbit and not its mirror image. Either may be NULL. */
 void run_results(kerrnit_inspiral *run, const double *y, kerrnit_clock clock, kerrnit_state *state,
                  kerrnit_point *point);
+
+/* The same at the end of a run that has stopped. */
+void run_last_results(kerrnit_inspiral *run, kerrnit_clock clock, kerrnit_state *state,
+                      kerrnit_point *point);
+
+/* Refuses a run that has failed. */
+kerrnit_status run_check_usable(const kerrnit_inspiral *run, kerrnit_error *error);
 
 /* Reports a failure of the method since the last call, such as a damaged table, and takes note of
    the force's warning. */

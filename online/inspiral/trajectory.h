@@ -4,13 +4,17 @@
 #ifndef KERRNIT_ONLINE_INSPIRAL_TRAJECTORY_H
 #define KERRNIT_ONLINE_INSPIRAL_TRAJECTORY_H
 
+#include "common/geodesic/orbit.h"
 #include "common/threads/stop_poll.h"
+#include "common/voices/harmonic.h"
 
 typedef struct {
     double a;
+    double sense;     /* -1 if all here is the mirror image of the user's run: see orbit_mirror */
     double direction; /* of time: 1 or -1 */
     double t_end;     /* as the user gave it */
     size_t steps;     /* of the solver, and at least 1; or 0 if it is not finished */
+    size_t breaks;    /* of a finished one */
     stop_poll interruption;
     kerrnit_inspiral *run; /* for the functions below alone */
 } trajectory;
@@ -25,25 +29,50 @@ kerrnit_status trajectory_open(kerrnit_inspiral *run, trajectory *path, kerrnit_
 /* The time after `steps` steps. Within a step, the states are smooth. */
 double trajectory_time_after(const trajectory *path, size_t steps);
 
-/* One step, as polynomials in a variable that goes from 0 to 1. u is ln(p / p_sep - 1). */
+/* One step, as polynomials in a variable that goes from 0 to 1. Its elements are u, e and x. */
 enum { STEP_POWERS = 8 };
 typedef struct {
-    double t[STEP_POWERS], u[STEP_POWERS], e[STEP_POWERS];
-    double Phi_r[STEP_POWERS], Phi_phi[STEP_POWERS];
+    double t[STEP_POWERS];
+    union {
+        double elements[ELEMENT_COUNT][STEP_POWERS];
+        struct {
+            double u[STEP_POWERS], e[STEP_POWERS];
+        }; /* an old form */
+    };
+    triple phases[STEP_POWERS];
+    double Phi_r[STEP_POWERS], Phi_phi[STEP_POWERS]; /* an old form */
 } trajectory_step;
 
 /* The step must take some time. */
 void trajectory_step_at(const trajectory *path, size_t index, trajectory_step *step);
 
-/* At times within the run, in any order. */
+/* A jump of the elements, and so of the frequencies. The phases are continuous. `before` and
+   `after` follow the run's direction, and have the same t. */
+typedef struct {
+    size_t steps; /* that come before it. The next one starts from `after` */
+    kerrnit_state before, after;
+} trajectory_break;
+
+/* They are in the run's order. */
+trajectory_break trajectory_break_at(const trajectory *path, size_t index);
+
+/* At times within the run, in any order. At a break's own time, it gives `before`. */
 kerrnit_status trajectory_states(const trajectory *path, size_t count, const double *times,
                                  kerrnit_state *states, kerrnit_error *error);
 
 /* ---- Of any ---- */
 
-/* At times that follow the run, also from call to call. Lowers *count to those before its end. */
-kerrnit_status trajectory_points(const trajectory *path, size_t *count, const double *times,
-                                 kerrnit_point *points, kerrnit_error *error);
+/* At times that follow the run, also from call to call. Lowers *count to those before its end.
+   Either of `states` and `points` may be NULL. */
+kerrnit_status trajectory_next(const trajectory *path, size_t *count, const double *times,
+                               kerrnit_state *states, kerrnit_point *points, kerrnit_error *error);
+
+/* An old form. */
+static inline kerrnit_status trajectory_points(const trajectory *path, size_t *count,
+                                               const double *times, kerrnit_point *points,
+                                               kerrnit_error *error) {
+    return trajectory_next(path, count, times, NULL, points, error);
+}
 
 /* The orbit as far as the run has come. */
 kerrnit_orbit trajectory_latest_orbit(const trajectory *path);

@@ -1,25 +1,14 @@
 /* NIT and adiabatic inspirals. The averaged equations are divided by the speed of the elements, so
    that the independent variable is close to -u. In it the solution is smooth up to the separatrix,
    and the steps do not depend on the mass ratio. */
-#include "common/geodesic/equatorial.h"
 #include "online/motion/averaged_flow.h"
 
-enum {
-    U = AVERAGED_U,
-    ECCENTRICITY = AVERAGED_E,
-    TIME = AVERAGED_TIME,
-    LAMBDA,
-    PHI_R = AVERAGED_PHI_R,
-    PHI_PHI = AVERAGED_PHI_PHI,
-    QR_DRIFT,
-    SIZE
-};
-
 /* The rates are written as one vector, since the solver loads them as one. */
-enum { VECTOR_SIZE = SIZE <= 8 ? 8 : 16 };
-typedef double all_rates __attribute__((vector_size(VECTOR_SIZE * sizeof(double))));
-_Static_assert((int)SIZE <= VECTOR_SIZE && (int)VECTOR_SIZE <= ODE_MAX_SIZE,
-               "the solver must have room for every variable");
+typedef double all_rates __attribute__((vector_size(ODE_MAX_SIZE * sizeof(double))));
+_Static_assert((int)AVERAGED_SIZE <= ODE_MAX_SIZE, "the solver must have room for every variable");
+
+/* Each round gains a factor of the jump's size. */
+enum { CENTRING_ROUNDS = 4 };
 
 typedef struct {
     motion base;
@@ -27,71 +16,118 @@ typedef struct {
     averaged_start start;
     double inverse_duration; /* keeps the speed above 0 where nothing evolves */
     double e_max, u_slack, e_slack;
-    bool escaping; /* it began past the breakdown, and has yet to leave that behind */
+    bool escaping;               /* it began past the breakdown, and has yet to leave that behind */
+    bool pending[SURFACE_LIMIT]; /* the tables' surfaces that lie ahead */
 } averaged_motion;
 
+static orbit_place place_of(const averaged_motion *self, const double *y) {
+    return (orbit_place){self->flow.plan->start.a, y[ELEMENT_U], y[ELEMENT_E], y[ELEMENT_X]};
+}
+
 static bool look_up(averaged_motion *self, const double *y) {
-    return flow_look_up(&self->flow, y[U], y[ECCENTRICITY]);
+    return flow_look_up(&self->flow, place_of(self, y));
 }
 
 static bool evaluate_rates(void *context, const double *y, double *dy) {
     averaged_motion *self = context;
     const averaged_flow *flow = &self->flow;
-    const double u = y[U], e = y[ECCENTRICITY];
+    const averaged_rates *r = &flow->rates;
+    const double u = y[ELEMENT_U], e = y[ELEMENT_E];
     if (!(u >= flow->u_min - self->u_slack && u <= flow->u_max + self->u_slack && e >= 0 &&
-          e <= self->e_max + self->e_slack && look_up(self, y) && flow->rates.t > 0))
+          e <= self->e_max + self->e_slack && look_up(self, y) && r->total[RATE_T] > 0))
         return false;
-    const averaged_rates r = flow->rates;
-    const double least = r.t * self->inverse_duration, sideways = 0.1 * r.e_over_e_first_order;
+    const double first = r->first_order[ELEMENT_U], second = r->second_order[ELEMENT_U];
+    const double least = r->total[RATE_T] * self->inverse_duration;
+    const double sideways = 0.1 * r->first_order[ELEMENT_E];
     const double lambda_rate =
-        1 / sqrt(r.radial_first_order * r.radial_first_order + least * least +
-                 (r.radial_second_order * r.radial_second_order + sideways * sideways));
-    const all_rates scaled = lambda_rate * (all_rates){r.radial_first_order + r.radial_second_order,
-                                                       e * r.e_over_e,
-                                                       r.t,
+        1 / sqrt(first * first + least * least + (second * second + sideways * sideways));
+    const all_rates scaled = lambda_rate * (all_rates){first + second,
+                                                       e * element_rate(r, ELEMENT_E),
+                                                       element_rate(r, ELEMENT_X),
+                                                       r->total[RATE_T],
                                                        1,
-                                                       r.q_r,
-                                                       r.phi,
-                                                       r.qr_drift};
+                                                       r->forced[RATE_R],
+                                                       r->total[RATE_R],
+                                                       r->total[RATE_PHI],
+                                                       r->total[RATE_Z]};
     memcpy(dy, &scaled, sizeof scaled);
     return true;
 }
 
-/* One step across both edges of the corner that is left out might pass through its tip unseen. So
-   it goes at most halfway to the further edge. */
-static double reach_by_corner(orbit_corner corner, const double *y, double u_rate, double e_rate) {
-    const double u_gap = corner.u - y[U], e_gap = corner.e - y[ECCENTRICITY], least = 1e-9;
-    if (!(corner.e > 0 && u_gap * e_gap > 0 && u_gap * u_rate > 0 && e_gap * e_rate > 0))
-        return INFINITY;
-    return fmax(fmax(u_gap / u_rate, e_gap / e_rate) / 2, least);
-}
-
 static double reach(motion *base, const double *y, const double *dy, double direction) {
     const averaged_motion *self = (averaged_motion *)base;
-    const double u_rate = direction * dy[U], e_rate = direction * dy[ECCENTRICITY];
-    const double u_room = u_rate < 0 ? y[U] - self->flow.u_min : self->flow.u_max - y[U];
-    const double by_u = fmin((u_room + self->u_slack / 4) / fabs(u_rate),
-                             reach_by_corner(self->flow.plan->left_out, y, u_rate, e_rate));
-    const double e_room = self->e_max - y[ECCENTRICITY] + self->e_slack / 4;
-    return e_rate > 0 ? fmin(by_u, e_room / e_rate) : by_u;
+    const orbit_place at = place_of(self, y);
+    const orbit_place rate = {0, direction * dy[ELEMENT_U], direction * dy[ELEMENT_E],
+                              direction * dy[ELEMENT_X]};
+    const double u_room = rate.u < 0 ? at.u - self->flow.u_min : self->flow.u_max - at.u;
+    const double by_u = fmin((u_room + self->u_slack / 4) / fabs(rate.u),
+                             boxes_reach(&self->flow.plan->boxes, at, rate));
+    const double e_room = self->e_max - at.e + self->e_slack / 4;
+    return rate.e > 0 ? fmin(by_u, e_room / rate.e) : by_u;
 }
 
-static double p_of(const averaged_motion *self, const double *y) {
-    if (y[U] == self->base.start[U] && y[ECCENTRICITY] == self->base.start[ECCENTRICITY])
-        return self->start.elements.p;
-    return equatorial_separatrix(self->flow.plan->a, y[ECCENTRICITY]).v * (1 + exp(y[U]));
+/* The start keeps the bits of its p. */
+static kerrnit_orbit orbit_of(const averaged_motion *self, const double *y) {
+    const orbit_place at = place_of(self, y);
+    return is_same_place(at, place_of(self, self->base.start)) ? self->start.orbit
+                                                               : orbit_at_place(at);
 }
+
+/* ---- Jumps ---- */
+
+typedef struct {
+    int surface;
+    double margin;                /* positive while it lies ahead */
+    double change[ELEMENT_COUNT]; /* in the run's direction */
+} crossing;
+
+/* A jump is centred on its surface, so that a run in the other direction undoes it. */
+static crossing crossing_of(const averaged_motion *self, int surface, const double *y) {
+    const run_plan *plan = self->flow.plan;
+    const triple phases = {y[AVERAGED_PHI_PHI], y[AVERAGED_PHI_Z], y[AVERAGED_PHI_R]};
+    crossing found = {surface, 0, {0}};
+    for (int round = 0; round < CENTRING_ROUNDS; round++) {
+        double centre[ELEMENT_COUNT];
+        for (int i = 0; i < ELEMENT_COUNT; i++)
+            centre[i] = y[i] + found.change[i] / 2;
+        found.margin = -plan->direction *
+                       plan->terms->methods->surface(plan->terms, surface, place_of(self, centre),
+                                                     phases, plan->mass_ratio, found.change);
+        for (int i = 0; i < ELEMENT_COUNT; i++)
+            found.change[i] *= plan->direction;
+    }
+    return found;
+}
+
+static crossing next_crossing(const averaged_motion *self, const double *y) {
+    crossing nearest = {.margin = INFINITY};
+    for (int surface = 0; surface < self->flow.plan->terms->surfaces; surface++) {
+        const crossing found = self->pending[surface] ? crossing_of(self, surface, y) : nearest;
+        nearest = found.margin < nearest.margin ? found : nearest;
+    }
+    return nearest;
+}
+
+static void jump(motion *base, double *y) {
+    averaged_motion *self = (averaged_motion *)base;
+    const crossing next = next_crossing(self, y);
+    self->pending[next.surface] = false;
+    for (int i = 0; i < ELEMENT_COUNT; i++)
+        y[i] += next.change[i];
+}
+
+/* ---- Edges and results ---- */
 
 static motion_margins margins(motion *base, const double *y) {
     averaged_motion *self = (averaged_motion *)base;
     const averaged_flow *flow = &self->flow;
-    motion_margins result = {.separatrix = y[U] - flow->u_min,
-                             .domain = fmin(flow->u_max - y[U], self->e_max - y[ECCENTRICITY]),
+    const orbit_place at = place_of(self, y);
+    motion_margins result = {.separatrix = at.u - flow->u_min,
+                             .domain = fmin(fmin(flow->u_max - at.u, self->e_max - at.e),
+                                            boxes_margin(&flow->plan->boxes, BOX_LEFT_OUT, at)),
                              .breakdown = INFINITY,
-                             .p = flow->plan->p_end > 0 ? p_of(self, y) : NAN};
-    if (flow->plan->left_out.e > 0)
-        result.domain =
-            fmin(result.domain, corner_margin(flow->plan->left_out, y[U], y[ECCENTRICITY]));
+                             .jump = next_crossing(self, y).margin,
+                             .p = flow->plan->p_end > 0 ? orbit_of(self, y).p : NAN};
     if (flow->plan->factors.post_adiabatic != 0 && look_up(self, y))
         result.breakdown = self->escaping ? flow_escape_margin(flow) : flow_breakdown_margin(flow);
     return result;
@@ -106,23 +142,28 @@ static bool rebase(motion *base, double *y) {
 
 /* Only a start can be so far past the breakdown. Its run ends there. */
 static bool has_reversed_phase(const averaged_rates *r) {
-    return r->t <= 0 || r->q_r <= 0 || r->phi <= 0;
+    bool reversed = false;
+    for (int rate = 0; rate < MINO_RATES; rate++)
+        reversed |= r->total[rate] * r->geodesic[rate] < 0;
+    return reversed;
 }
 
 static void state(motion *base, const double *y, kerrnit_state *row) {
     averaged_motion *self = (averaged_motion *)base;
     look_up(self, y);
     const averaged_rates *r = &self->flow.rates;
-    row->p = p_of(self, y);
-    row->e = y[ECCENTRICITY];
-    row->x = 1;
-    row->Phi_r = y[PHI_R];
-    row->q_r = y[PHI_R] - r->q_r * self->start.lambda;
-    row->Phi_phi = y[PHI_PHI];
-    const bool reversed = has_reversed_phase(r);
-    row->omega_r = reversed ? r->geodesic_q_r / r->geodesic_t : r->q_r / r->t;
-    row->omega_phi = reversed ? r->geodesic_phi / r->geodesic_t : r->phi / r->t;
-    row->qr_drift = y[QR_DRIFT];
+    const double *rates = has_reversed_phase(r) ? r->geodesic : r->total;
+    row->p = orbit_of(self, y).p;
+    row->e = y[ELEMENT_E];
+    row->x = y[ELEMENT_X];
+    row->Phi_r = y[AVERAGED_PHI_R];
+    row->Phi_z = y[AVERAGED_PHI_Z];
+    row->Phi_phi = y[AVERAGED_PHI_PHI];
+    row->omega_r = rates[RATE_R] / rates[RATE_T];
+    row->omega_z = rates[RATE_Z] / rates[RATE_T];
+    row->omega_phi = rates[RATE_PHI] / rates[RATE_T];
+    row->q_r = y[AVERAGED_PHI_R] - r->total[RATE_R] * self->start.lambda;
+    row->qr_drift = y[AVERAGED_QR_DRIFT];
 }
 
 /* The averaged variables belong to the time t~ = t - delta_t. */
@@ -132,24 +173,23 @@ static void point(motion *base, const double *y, kerrnit_clock clock, kerrnit_po
     transformation_series series;
     if (!look_up(self, y) || !flow_transformation(&self->flow, &series))
         return;
-    const radial_elements averaged = {p_of(self, y), y[ECCENTRICITY], y[PHI_R]};
-    radial_elements elements = averaged;
-    const averaged_rates r = self->flow.rates;
-    elements.q_r = clock == KERRNIT_TIME
-                       ? transformation_solve_phase(&series, r.q_r / r.t, y[PHI_R])
-                       : y[PHI_R] - r.q_r * self->start.lambda;
-    const transformation_value at =
-        transformation_at(&series, elements.q_r, plan->conservative_scale);
-    const double earlier = clock == KERRNIT_TIME ? at.delta_t : r.t * self->start.lambda;
-    elements = flow_drift(&self->flow, elements, -earlier);
+    const kerrnit_orbit averaged = orbit_of(self, y);
+    const double *rates = self->flow.rates.total, Phi_r = y[AVERAGED_PHI_R];
+    const double q_r =
+        clock == KERRNIT_TIME
+            ? transformation_solve_phase(&series, flow_omega(&self->flow, RATE_R), Phi_r)
+            : Phi_r - rates[RATE_R] * self->start.lambda;
+    const transformation_value at = transformation_at(&series, q_r, plan->conservative_scale);
+    const double earlier = clock == KERRNIT_TIME ? at.delta_t : rates[RATE_T] * self->start.lambda;
+    radial_elements elements =
+        flow_drift(&self->flow, (radial_elements){averaged.p, averaged.e, q_r}, -earlier);
     where->t += at.delta_t - earlier;
-    where->phi = y[PHI_PHI] + at.delta_phi - r.phi / r.t * earlier;
-    const double q_averaged = elements.q_r;
+    where->phi = y[AVERAGED_PHI_PHI] + at.delta_phi - flow_omega(&self->flow, RATE_PHI) * earlier;
     if (plan->method == KERRNIT_NIT)
         elements = transform_elements(elements, at, -plan->mass_ratio);
     /* Where the transformation leads past the separatrix, no geodesic has those elements. */
-    if (!equatorial_point(plan->a, elements, where))
-        equatorial_point(plan->a, (radial_elements){averaged.p, averaged.e, q_averaged}, where);
+    if (!equatorial_point(plan_orbit(plan, elements.p, elements.e), elements.q_r, where))
+        equatorial_point(averaged, q_r, where);
 }
 
 static kerrnit_status fault(motion *base, kerrnit_error *error) {
@@ -157,14 +197,11 @@ static kerrnit_status fault(motion *base, kerrnit_error *error) {
 }
 
 static bool is_continued(const motion *base, const double *y) {
-    const orbit_corner *corners = ((const averaged_motion *)base)->flow.plan->continued;
-    return corner_margin(corners[0], y[U], y[ECCENTRICITY]) < 0 ||
-           corner_margin(corners[1], y[U], y[ECCENTRICITY]) < 0;
+    const averaged_motion *self = (const averaged_motion *)base;
+    return boxes_margin(&self->flow.plan->boxes, BOX_UNCERTAIN, place_of(self, y)) < 0;
 }
 
-static void release(motion *self) {
-    free(self);
-}
+/* ---- The start ---- */
 
 /* The phases are of order 1 / eps, and an error in the elements changes all that is left of them.
    With these weights, the phases err by about tolerance / eps. */
@@ -172,70 +209,69 @@ static void set_error_weights(averaged_motion *self) {
     ode_system *system = &self->base.system;
     const averaged_rates *r = &self->flow.rates;
     const double eps = self->flow.plan->mass_ratio, phase = 1 / fmax(eps, 1e-30);
-    const double phase_left = fmax(1, eps * r->phi / fabs(r->radial_first_order));
+    const double phase_left = fmax(1, fabs(eps * r->total[RATE_PHI] / r->first_order[ELEMENT_U]));
     const double element = isfinite(phase_left) ? 1 / fmin(phase_left, 1e3) : 1;
     system->rounds_steps = self->flow.plan->invariant; /* whose splines have seams */
-    system->absolute[U] = element;
-    system->relative[ECCENTRICITY] = element;
-    system->absolute[ECCENTRICITY] = 1e-100; /* so that the weight of a tiny e cannot overflow */
-    system->absolute[TIME] = phase / fabs(r->phi / r->t);
-    system->absolute[PHI_R] = system->absolute[PHI_PHI] = phase;
-    system->absolute[QR_DRIFT] = 1e3;
+    system->absolute[ELEMENT_U] = system->absolute[ELEMENT_X] = element;
+    system->relative[ELEMENT_E] = element;
+    system->absolute[ELEMENT_E] = 1e-100; /* so that the weight of a tiny e cannot overflow */
+    system->absolute[AVERAGED_TIME] = phase / fabs(flow_omega(&self->flow, RATE_PHI));
+    system->absolute[AVERAGED_QR_DRIFT] = 1e3;
+    for (int variable = AVERAGED_PHI_R; variable < AVERAGED_SIZE; variable++)
+        system->absolute[variable] = phase;
 }
 
-static kerrnit_status start(averaged_motion *self, const run_plan *plan, kerrnit_error *error) {
+static kerrnit_status start(motion *base, const run_plan *plan, kerrnit_error *error) {
+    averaged_motion *self = (averaged_motion *)base;
     averaged_flow *flow = &self->flow;
+    base->system = (ode_system){.size = plan_is_inclined(plan) ? AVERAGED_SIZE : AVERAGED_PHI_Z,
+                                .rates = evaluate_rates,
+                                .context = self,
+                                .max_step = 1};
+    base->first_step = 0.15;
+    base->step_limit = 1e5;
+    base->clock_index[KERRNIT_TIME] = AVERAGED_TIME;
+    base->clock_index[KERRNIT_MINO_TIME] = AVERAGED_LAMBDA;
+    base->expected_span[KERRNIT_TIME] = base->expected_span[KERRNIT_MINO_TIME] = NAN;
     flow_init(flow, plan);
     TRY(flow_start(flow, &self->start, error));
     self->inverse_duration = plan->t_end == 0 ? 1 : 1 / plan->t_end;
     self->e_max = plan->domain.e_max;
-    self->u_slack = plan->terms.source->u_slack;
-    self->e_slack = plan->terms.source->e_slack;
-    double *y = self->base.start;
-    y[U] = flow->u;
-    y[ECCENTRICITY] = flow->e;
-    y[PHI_R] = self->start.Phi_r;
-    y[PHI_PHI] = self->start.Phi_phi;
+    self->u_slack = plan->terms->u_slack;
+    self->e_slack = plan->terms->e_slack;
+    double *y = base->start;
+    y[ELEMENT_U] = flow->place.u;
+    y[ELEMENT_E] = flow->place.e;
+    y[ELEMENT_X] = flow->place.x;
+    y[AVERAGED_PHI_R] = self->start.Phi_r;
+    y[AVERAGED_PHI_PHI] = self->start.Phi_phi;
     set_error_weights(self);
+    for (int surface = 0; surface < plan->terms->surfaces; surface++)
+        self->pending[surface] = crossing_of(self, surface, y).margin > 0;
 
     /* A start that is the rounded end of another run gives no cause for a warning. */
     const double margin = flow_breakdown_margin(flow), rounding = 0.01;
     self->escaping = margin <= 0 && flow_escape_margin(flow) > 0;
     if (self->escaping && margin < -rounding)
-        self->base.start_warning = "the run starts where averaging has broken down, and is "
-                                   "unreliable until it has left the separatrix behind";
+        base->start_warning = "the run starts where averaging has broken down, and is "
+                              "unreliable until it has left the separatrix behind";
     if (self->start.unreliable)
-        self->base.start_warning = "averaging breaks down at the start: the change from osculating "
-                                   "to averaged elements is no small correction there";
+        base->start_warning = "averaging breaks down at the start: the change from osculating "
+                              "to averaged elements is no small correction there";
     if (has_reversed_phase(&flow->rates))
-        self->base.start_warning = "the post-adiabatic terms would make a frequency negative at "
-                                   "the start, so the frequencies given are the geodesic's";
+        base->start_warning = "the post-adiabatic terms would make a frequency negative at "
+                              "the start, so the frequencies given are the geodesic's";
     return KERRNIT_OK;
 }
 
-kerrnit_status averaged_motion_open(const run_plan *plan, motion **opened, kerrnit_error *error) {
-    static const motion_methods methods = {.margins = margins,
-                                           .state = state,
-                                           .point = point,
-                                           .rebase = rebase,
-                                           .reach = reach,
-                                           .fault = fault,
-                                           .is_continued = is_continued,
-                                           .close = release};
-    averaged_motion *self = calloc(1, sizeof *self);
-    if (!self)
-        return out_of_memory(error);
-    self->base =
-        (motion){.methods = &methods,
-                 .system = {.size = SIZE, .rates = evaluate_rates, .context = self, .max_step = 1},
-                 .first_step = 0.15,
-                 .step_limit = 1e5,
-                 .clock_index = {TIME, LAMBDA},
-                 .expected_span = {NAN, NAN}};
-    const kerrnit_status status = start(self, plan, error);
-    if (status == KERRNIT_OK)
-        *opened = &self->base;
-    else
-        free(self);
-    return status;
-}
+const motion_methods averaged_methods = {.size = sizeof(averaged_motion),
+                                         .start_rates = averaged_start_rates,
+                                         .start = start,
+                                         .margins = margins,
+                                         .jump = jump,
+                                         .state = state,
+                                         .point = point,
+                                         .rebase = rebase,
+                                         .reach = reach,
+                                         .fault = fault,
+                                         .is_continued = is_continued};

@@ -1,35 +1,43 @@
 #include "online/motion/averaged_flow.h"
 
-#include "common/force/force.h"
-
 void flow_init(averaged_flow *flow, const run_plan *plan) {
     flow->plan = plan;
     flow->u_min = u_of_y(plan->domain.y_max);
     flow->u_max = u_of_y(plan->domain.y_min);
-    flow->u = flow->e = NAN;
+    flow->place.u = NAN;
     flow->rates = (averaged_rates){0};
     flow->status = KERRNIT_OK;
 }
 
 bool flow_transformation(averaged_flow *flow, transformation_series *series) {
-    term_source *source = flow->plan->terms.source;
     const kerrnit_status status =
-        source->methods->transformation(source, flow->u, flow->e, series, &flow->error);
+        source_transformation(flow->plan->terms, flow->place, series, &flow->error);
     if (status != KERRNIT_OK)
         flow->status = status;
     return status == KERRNIT_OK;
 }
 
-double flow_p_rate(const averaged_flow *flow) {
-    const averaged_rates *r = &flow->rates;
-    return rate_of_p(r->radial_first_order + r->radial_second_order, r->e_over_e, flow->u, flow->e,
-                     equatorial_separatrix(flow->plan->a, flow->e));
+/* The rate in t of u, ln e or x. */
+static double time_rate(const averaged_flow *flow, int element) {
+    return element_rate(&flow->rates, element) / flow->rates.total[RATE_T];
+}
+
+static double p_time_rate(const averaged_flow *flow) {
+    const orbit_place at = flow->place;
+    const generic_dual p_sep =
+        orbit_separatrix_slopes((kerrnit_orbit){.a = at.a, .e = at.e, .x = at.x});
+    return p_rate_of(p_sep, exp(at.u), time_rate(flow, ELEMENT_U),
+                     at.e * time_rate(flow, ELEMENT_E), time_rate(flow, ELEMENT_X));
 }
 
 radial_elements flow_drift(const averaged_flow *flow, radial_elements from, double duration) {
-    const averaged_rates *r = &flow->rates;
-    return (radial_elements){from.p + flow_p_rate(flow) * duration / r->t,
-                             from.e * exp(r->e_over_e * duration / r->t), from.q_r};
+    return (radial_elements){from.p + p_time_rate(flow) * duration,
+                             from.e * exp(time_rate(flow, ELEMENT_E) * duration), from.q_r};
+}
+
+/* By how much the second-order terms change the rate of u. */
+static double correction(const averaged_rates *rates) {
+    return rates->second_order[ELEMENT_U] / rates->first_order[ELEMENT_U];
 }
 
 double flow_breakdown_margin(const averaged_flow *flow) {
@@ -40,14 +48,14 @@ double flow_breakdown_margin(const averaged_flow *flow) {
     const double slowing = slowing_margin(r, plan->breakdown);
     if (plan->part == KERRNIT_CONSERVATIVE)
         return slowing;
-    return fmin(slowing, plan->breakdown - fabs(r->radial_second_order / r->radial_first_order));
+    return fmin(slowing, plan->breakdown - fabs(correction(r)));
 }
 
 double flow_escape_margin(const averaged_flow *flow) {
     const averaged_rates *r = &flow->rates;
-    if (!(flow->plan->direction * r->radial_first_order > 0))
+    if (!(flow->plan->direction * r->first_order[ELEMENT_U] > 0))
         return -1;
-    return fmin(slowing_margin(r, INFINITY), 1 + r->radial_second_order / r->radial_first_order);
+    return fmin(slowing_margin(r, INFINITY), 1 + correction(r));
 }
 
 kerrnit_status flow_fault(const averaged_flow *flow, kerrnit_error *error) {
@@ -59,71 +67,73 @@ kerrnit_status flow_fault(const averaged_flow *flow, kerrnit_error *error) {
 /* ---- The start ---- */
 
 /* The nearest point of the table. fmax turns the NaN of an orbit past the separatrix into u_min. */
-static bool look_up_nearest(averaged_flow *flow, radial_elements elements) {
-    const double p_sep = equatorial_separatrix(flow->plan->a, elements.e).v;
-    const double u = log((elements.p - p_sep) / p_sep);
-    return flow_look_up(flow, fmin(fmax(u, flow->u_min), flow->u_max),
-                        fmin(elements.e, flow->plan->domain.e_max));
+static bool look_up_nearest(averaged_flow *flow, kerrnit_orbit orbit) {
+    orbit_place place = place_of_orbit(orbit);
+    place.u = fmin(fmax(place.u, flow->u_min), flow->u_max);
+    place.e = fmin(place.e, flow->plan->domain.e_max);
+    return flow_look_up(flow, place);
 }
 
 kerrnit_status flow_find_start(averaged_flow *flow, averaged_start *start, kerrnit_error *error) {
     const run_plan *plan = flow->plan;
-    const averaged_rates *r = &flow->rates;
     const bool osculating = plan->initial == KERRNIT_INITIAL_OSCULATING;
     const bool has_Phi_r = !osculating && !isnan(plan->Phi_r0);
     const bool has_Phi_phi = !osculating && !isnan(plan->Phi_phi0);
     start_angles angles = {has_Phi_r ? plan->Phi_r0 : plan->qr0, plan->phi0};
     if (osculating)
         TRY(find_start_angles(plan, &angles, error));
-    radial_elements elements = {plan->p0, plan->e0, angles.q_r};
-    *start = (averaged_start){.elements = elements};
+    radial_elements elements = {plan->start.p, plan->start.e, angles.q_r};
+    *start = (averaged_start){.orbit = plan->start};
     transformation_value at = {0};
-    if (!look_up_nearest(flow, elements))
+    if (!look_up_nearest(flow, plan->start))
         return flow_fault(flow, error);
     if (osculating || elements.q_r != 0) {
         transformation_series series;
         if (!flow_transformation(flow, &series))
             return flow_fault(flow, error);
         if (has_Phi_r)
-            start->elements.q_r = elements.q_r =
-                transformation_solve_phase(&series, r->q_r / r->t, plan->Phi_r0);
+            elements.q_r =
+                transformation_solve_phase(&series, flow_omega(flow, RATE_R), plan->Phi_r0);
         at = transformation_at(&series, elements.q_r, plan->conservative_scale);
     }
     if (osculating) {
-        start->elements = elements =
-            flow_drift(flow, transform_elements(elements, at, plan->mass_ratio), at.delta_t);
-        start->unreliable =
-            change_is_too_large(plan->a, (radial_elements){plan->p0, plan->e0, 0}, elements);
-        if (!(elements.e < 1) || !look_up_nearest(flow, elements))
+        elements = flow_drift(flow, transform_elements(elements, at, plan->mass_ratio), at.delta_t);
+        start->orbit = plan_orbit(plan, elements.p, elements.e);
+        start->unreliable = change_is_too_large(plan->start, start->orbit);
+        if (!(elements.e < 1) || !look_up_nearest(flow, start->orbit))
             return flow_fault(flow, error);
     }
-    start->lambda = at.delta_t / r->t;
-    start->Phi_r = has_Phi_r ? plan->Phi_r0 : elements.q_r + r->q_r / r->t * at.delta_t;
-    start->Phi_phi =
-        has_Phi_phi ? plan->Phi_phi0 : angles.phi - at.delta_phi + r->phi / r->t * at.delta_t;
+    start->lambda = at.delta_t / flow->rates.total[RATE_T];
+    start->Phi_r = has_Phi_r ? plan->Phi_r0 : elements.q_r + flow_omega(flow, RATE_R) * at.delta_t;
+    start->Phi_phi = has_Phi_phi
+                         ? plan->Phi_phi0
+                         : angles.phi - at.delta_phi + flow_omega(flow, RATE_PHI) * at.delta_t;
     return KERRNIT_OK;
 }
 
-static kerrnit_status check_in_table(const run_plan *plan, double p, double e,
+static kerrnit_status check_in_table(const run_plan *plan, kerrnit_orbit orbit,
                                      kerrnit_error *error) {
-    const kerrnit_domain domain = plan_domain_at(plan, e);
-    return check_in_domain(&domain, "the table", plan->a, p, e, error);
+    const kerrnit_domain domain = plan_domain_at(plan, orbit.e);
+    return domain_check(&domain, "the table", orbit, error);
 }
 
-static kerrnit_status check_transformed(const run_plan *plan, radial_elements elements,
+static kerrnit_status check_transformed(const run_plan *plan, kerrnit_orbit orbit,
                                         kerrnit_error *error) {
     if (plan->initial != KERRNIT_INITIAL_OSCULATING ||
-        check_in_table(plan, elements.p, elements.e, error) == KERRNIT_OK)
+        check_in_table(plan, orbit, error) == KERRNIT_OK)
         return KERRNIT_OK;
     error_add_context(error, "the start's averaged elements");
     return KERRNIT_BAD_INPUT;
 }
 
 kerrnit_status flow_start(averaged_flow *flow, averaged_start *start, kerrnit_error *error) {
-    const run_plan *plan = flow->plan;
-    TRY(check_in_table(plan, plan->p0, plan->e0, error));
+    TRY(check_in_table(flow->plan, flow->plan->start, error));
     TRY(flow_find_start(flow, start, error));
-    return check_transformed(plan, start->elements, error);
+    return check_transformed(flow->plan, start->orbit, error);
+}
+
+static bool can_run(const averaged_flow *flow) {
+    return flow_breakdown_margin(flow) >= 0 || flow_escape_margin(flow) > 0;
 }
 
 kerrnit_status averaged_start_rates(const run_plan *plan, phase_rates *rates,
@@ -132,13 +142,13 @@ kerrnit_status averaged_start_rates(const run_plan *plan, phase_rates *rates,
     averaged_start start;
     flow_init(&flow, plan);
     TRY(flow_find_start(&flow, &start, error));
-    const bool runs = flow_breakdown_margin(&flow) >= 0 || flow_escape_margin(&flow) > 0;
-    *rates = (phase_rates){.t = flow.rates.t,
-                           .q_r = flow.rates.q_r,
-                           .phi = flow.rates.phi,
-                           .broken_down = !runs || start.unreliable,
-                           .outside = corner_margin(plan->left_out, flow.u, flow.e) < -1e-12 ||
-                                      check_transformed(plan, start.elements, NULL) != KERRNIT_OK};
+    *rates =
+        (phase_rates){.t = flow.rates.total[RATE_T],
+                      .q_r = flow.rates.total[RATE_R],
+                      .phi = flow.rates.total[RATE_PHI],
+                      .broken_down = !can_run(&flow) || start.unreliable,
+                      .outside = boxes_margin(&plan->boxes, BOX_LEFT_OUT, flow.place) < -1e-12 ||
+                                 check_transformed(plan, start.orbit, NULL) != KERRNIT_OK};
     return KERRNIT_OK;
 }
 
@@ -148,12 +158,11 @@ kerrnit_status averaged_time_rates(const run_plan *plan, kerrnit_rates *rates,
     averaged_start start;
     flow_init(&flow, plan);
     TRY(flow_start(&flow, &start, error));
-    if (flow_breakdown_margin(&flow) < 0 && !(flow_escape_margin(&flow) > 0))
+    if (!can_run(&flow))
         return bad_input(error,
                          "averaging has broken down at p = %.8g and e = %.6g, for mass_ratio = %g",
-                         plan->p0, plan->e0, plan->mass_ratio);
-    const averaged_rates *r = &flow.rates;
-    *rates = (kerrnit_rates){flow_p_rate(&flow) / r->t, flow.e * r->e_over_e / r->t, r->q_r / r->t,
-                             r->phi / r->t};
+                         plan->start.p, plan->start.e, plan->mass_ratio);
+    *rates = (kerrnit_rates){p_time_rate(&flow), flow.place.e * time_rate(&flow, ELEMENT_E),
+                             flow_omega(&flow, RATE_R), plan->sense * flow_omega(&flow, RATE_PHI)};
     return KERRNIT_OK;
 }

@@ -1,14 +1,27 @@
-/* The averaged equations of one plan, as a function of u = ln(p / p_sep - 1) and e. */
+/* The averaged equations of one plan, as a function of the orbit's place. */
 #ifndef KERRNIT_ONLINE_MOTION_AVERAGED_FLOW_H
 #define KERRNIT_ONLINE_MOTION_AVERAGED_FLOW_H
 
+#include "online/motion/elements.h"
 #include "online/motion/motion.h"
+
+/* An averaged run's variables, after its elements u, e and x. An equatorial run leaves out the
+   last, as the solver is quickest with eight. */
+enum {
+    AVERAGED_TIME = ELEMENT_COUNT,
+    AVERAGED_LAMBDA,
+    AVERAGED_QR_DRIFT,
+    AVERAGED_PHI_R,
+    AVERAGED_PHI_PHI,
+    AVERAGED_PHI_Z,
+    AVERAGED_SIZE
+};
 
 typedef struct {
     const run_plan *plan;
     double u_min, u_max;
 
-    double u, e; /* of the latest look-up */
+    orbit_place place; /* of the latest look-up */
     averaged_rates rates;
 
     kerrnit_status status; /* of a look-up that has failed */
@@ -20,24 +33,27 @@ void flow_init(averaged_flow *flow, const run_plan *plan);
 /* Applies the plan's flux_changes to the latest look-up. */
 bool flow_change_fluxes(averaged_flow *flow);
 
+static inline bool is_same_place(orbit_place one, orbit_place other) {
+    return one.u == other.u && one.e == other.e && one.x == other.x;
+}
+
 /* The one place where a run's terms are put together. */
-static inline bool flow_look_up(averaged_flow *flow, double u, double e) {
-    if (u == flow->u && e == flow->e)
+static inline bool flow_look_up(averaged_flow *flow, orbit_place place) {
+    if (is_same_place(place, flow->place))
         return true;
-    term_source *source = flow->plan->terms.source, *adiabatic = flow->plan->adiabatic_terms.source;
     double terms[PADDED_TERM_COUNT], leading[PADDED_TERM_COUNT];
-    kerrnit_status status = source->methods->terms(source, u, e, terms, &flow->error);
-    if (status == KERRNIT_OK && adiabatic) {
-        status = adiabatic->methods->terms(adiabatic, u, e, leading, &flow->error);
+    kerrnit_status status = source_terms(flow->plan->terms, place, terms, &flow->error);
+    if (status == KERRNIT_OK && flow->plan->adiabatic_terms) {
+        status = source_terms(flow->plan->adiabatic_terms, place, leading, &flow->error);
         terms[F1_U] = leading[F1_U];
         terms[F1_E_OVER_E] = leading[F1_E_OVER_E];
+        terms[F1_X] = leading[F1_X];
     }
     if (status != KERRNIT_OK) {
         flow->status = status;
         return false;
     }
-    flow->u = u;
-    flow->e = e;
+    flow->place = place;
     flow->rates = averaged_rates_of(terms, flow->plan->factors);
     return !flow->plan->fluxes.any || flow_change_fluxes(flow);
 }
@@ -46,8 +62,10 @@ static inline bool flow_look_up(averaged_flow *flow, double u, double e) {
 
 bool flow_transformation(averaged_flow *flow, transformation_series *series);
 
-/* dp/dlambda. */
-double flow_p_rate(const averaged_flow *flow);
+/* The frequency in t of one of the phases. */
+static inline double flow_omega(const averaged_flow *flow, int phase) {
+    return flow->rates.total[phase] / flow->rates.total[RATE_T];
+}
 
 /* Moves the elements along the flow. */
 radial_elements flow_drift(const averaged_flow *flow, radial_elements from, double duration);
@@ -64,7 +82,7 @@ kerrnit_status flow_fault(const averaged_flow *flow, kerrnit_error *error);
 
 /* The averaged elements and the phases at t = 0. */
 typedef struct {
-    radial_elements elements;
+    kerrnit_orbit orbit;
     double Phi_r, Phi_phi;
     double lambda;   /* the true Mino time at t~ = 0, which is delta_t after the start */
     bool unreliable; /* the change from osculating elements was too large */
@@ -75,5 +93,10 @@ kerrnit_status flow_find_start(averaged_flow *flow, averaged_start *start, kerrn
 
 /* Refuses a start outside the domain. The latest look-up is then at the start. */
 kerrnit_status flow_start(averaged_flow *flow, averaged_start *start, kerrnit_error *error);
+
+/* At the plan's start: the motion's start_rates, and the averaged equations in t. */
+kerrnit_status averaged_start_rates(const run_plan *plan, phase_rates *rates, kerrnit_error *error);
+kerrnit_status averaged_time_rates(const run_plan *plan, kerrnit_rates *rates,
+                                   kerrnit_error *error);
 
 #endif

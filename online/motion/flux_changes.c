@@ -1,4 +1,5 @@
 /* A user's own physics on top of the tables: a factor on the mean losses, and further losses. */
+#include "common/geodesic/equatorial.h"
 #include "online/motion/averaged_flow.h"
 
 /* The rate of ln e is a difference of order e^2, over e^2. Rounding in it would shorten the
@@ -12,18 +13,19 @@ typedef struct {
     double across; /* L_p Edot - E_p Ldot, which moves e, and at e = 0 is L_p (Edot - Omega Ldot) */
 } extra_losses;
 
-static kerrnit_status ask(const run_plan *plan, double u, double e, dual p_sep, extra_losses *found,
+static kerrnit_status ask(const run_plan *plan, orbit_place place, extra_losses *found,
                           kerrnit_error *error) {
     equatorial_orbit *orbit = &found->orbit;
-    if (!equatorial_orbit_init_at_u(orbit, plan->a, u, e, p_sep))
-        return failure(error, "no geodesic has u = %.15g and e = %.15g", u, e);
+    if (!equatorial_orbit_at(place, orbit))
+        return failure(error, "no equatorial geodesic has u = %.15g and e = %.15g", place.u,
+                       place.e);
     found->Edot = found->Ldot = NAN;
-    const kerrnit_orbit where = {plan->a, orbit->p.v, e, 1};
+    const kerrnit_orbit where = equatorial_elements(orbit);
     if (plan->fluxes.extra(plan->fluxes.context, where, &found->Edot, &found->Ldot) != 0 ||
         !isfinite(found->Edot + found->Ldot))
         return failure(error,
                        "the extra flux has failed, or is not finite, at p = %.15g, e = %.15g",
-                       where.p, e);
+                       where.p, where.e);
     found->across = orbit->L.dp * found->Edot - orbit->E.dp * found->Ldot;
     return KERRNIT_OK;
 }
@@ -42,44 +44,40 @@ static kerrnit_status check_circular_limit(const extra_losses *own, const extra_
 }
 
 /* Solves dE = E_p dp + E_e de, and the same for L, on the geodesic. */
-static kerrnit_status add_extra(averaged_flow *flow, dual p_sep, kerrnit_error *error) {
+static kerrnit_status add_extra(averaged_flow *flow, kerrnit_error *error) {
     const run_plan *plan = flow->plan;
-    const double e = flow->e;
+    const orbit_place at = flow->place;
     extra_losses own, outer;
     const extra_losses *for_e = &own;
-    TRY(ask(plan, flow->u, e, p_sep, &own, error));
-    if (e < least_e) {
-        TRY(ask(plan, flow->u, least_e, equatorial_separatrix(plan->a, least_e), &outer, error));
+    TRY(ask(plan, at, &own, error));
+    if (at.e < least_e) {
+        TRY(ask(plan, (orbit_place){at.a, at.u, least_e, at.x}, &outer, error));
         TRY(check_circular_limit(&own, &outer, error));
         for_e = &outer;
     }
-    const dual E = for_e->orbit.E, L = for_e->orbit.L;
-    averaged_rates *r = &flow->rates;
-    const double per_lambda = -plan->mass_ratio * r->t;
+    const dual E = for_e->orbit.E, L = for_e->orbit.L, u = equatorial_orbit_u(&own.orbit);
+    const double per_lambda = -plan->mass_ratio * flow->rates.total[RATE_T];
     const double e_over_e =
         per_lambda * for_e->across / ((L.dp * E.de - E.dp * L.de) * for_e->orbit.e.v);
-    const double p_rate = (per_lambda * own.Ldot - own.orbit.L.de * e * e_over_e) / own.orbit.L.dp;
-    r->radial_first_order += rate_of_u(p_rate, e_over_e, exp(flow->u), e, p_sep);
-    r->e_over_e_first_order += e_over_e;
-    r->e_over_e += e_over_e;
+    const double p_rate =
+        (per_lambda * own.Ldot - own.orbit.L.de * at.e * e_over_e) / own.orbit.L.dp;
+    flow->rates.first_order[ELEMENT_U] += u.dp * p_rate + u.de * at.e * e_over_e;
+    flow->rates.first_order[ELEMENT_E] += e_over_e;
     return KERRNIT_OK;
 }
 
 bool flow_change_fluxes(averaged_flow *flow) {
     const flux_changes *changes = &flow->plan->fluxes;
-    const dual p_sep = equatorial_separatrix(flow->plan->a, flow->e);
-    const double p = p_sep.v * (1 + exp(flow->u));
-    const double factor = 1 + changes->amplitude * pow(p / 10, changes->power);
-    averaged_rates *r = &flow->rates;
-    r->radial_first_order *= factor;
-    r->radial_second_order *= factor;
-    r->e_over_e_first_order *= factor;
-    r->e_over_e *= factor;
-    const kerrnit_status status =
-        changes->extra ? add_extra(flow, p_sep, &flow->error) : KERRNIT_OK;
+    const double factor =
+        1 + changes->amplitude * pow(orbit_at_place(flow->place).p / 10, changes->power);
+    for (int element = 0; element < ELEMENT_COUNT; element++) {
+        flow->rates.first_order[element] *= factor;
+        flow->rates.second_order[element] *= factor;
+    }
+    const kerrnit_status status = changes->extra ? add_extra(flow, &flow->error) : KERRNIT_OK;
     if (status == KERRNIT_OK)
         return true;
     flow->status = status;
-    flow->u = NAN;
+    flow->place.u = NAN;
     return false;
 }

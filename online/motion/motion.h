@@ -11,14 +11,35 @@
 /* Each edge is positive inside and continuous across 0, and INFINITY where it does not apply. */
 typedef struct {
     double separatrix, domain, breakdown;
-    double p; /* as the states report it; needed only with a p_end */
+    double jump; /* of the next one */
+    double p;    /* as the states report it; needed only with a p_end */
 } motion_margins;
+
+/* The mean rates in Mino time with which a run starts, self-force included. */
+typedef struct {
+    double t, q_r, phi;
+    bool broken_down; /* averaging has, so that they mean little */
+    bool outside;     /* the change of elements leaves the domain, so no run starts there */
+} phase_rates;
 
 typedef struct motion motion;
 
 typedef struct {
+    size_t size; /* of the method's own struct */
+
+    /* Frequency matching calls this up to the very edges of the domain, give or take rounding and
+       the change of elements, so it does not refuse a point just outside. */
+    kerrnit_status (*start_rates)(const run_plan *plan, phase_rates *rates, kerrnit_error *error);
+
+    /* Fills in a motion that is zeros but for its methods. The plan must have its start, and
+       outlive the motion. A start outside the domain is refused. */
+    kerrnit_status (*start)(motion *self, const run_plan *plan, kerrnit_error *error);
+
     /* Called after every step, just after the rates at the same y, and along the last step. */
     motion_margins (*margins)(motion *self, const double *y);
+
+    /* Takes y across the jump whose margin has come to 0, which is then behind the run. */
+    void (*jump)(motion *self, double *y);
 
     /* Fills all but t and lambda, which the driver has set. */
     void (*state)(motion *self, const double *y, kerrnit_state *state);
@@ -42,8 +63,6 @@ typedef struct {
 
     /* Optional. Whether the equations have no data at y, and are only continued there. */
     bool (*is_continued)(const motion *self, const double *y);
-
-    void (*close)(motion *self);
 } motion_methods;
 
 struct motion {
@@ -53,51 +72,17 @@ struct motion {
     double first_step; /* a positive guess, in s */
     double step_limit;
     const char *start_warning; /* or NULL */
+    void *workspace;           /* or NULL; the driver frees it */
 
     /* The clocks, by kerrnit_clock, read y[clock_index], and start at 0. */
     int clock_index[2];
     double expected_span[2]; /* roughly where they will end; NaN if a run is quick enough to try */
 };
 
-/* The plan must have its start, and outlive the motion. A start outside the domain is refused. */
-kerrnit_status motion_open(const run_plan *plan, motion **opened, kerrnit_error *error);
+extern const motion_methods averaged_methods, osculating_methods;
 
-/* The mean rates in Mino time with which a run starts, self-force included. */
-typedef struct {
-    double t, q_r, phi;
-    bool broken_down; /* averaging has, so that they mean little */
-    bool outside;     /* the change of elements leaves the domain, so no run starts there */
-} phase_rates;
-
-/* Frequency matching calls this up to the very edges of the domain, give or take rounding and the
-   change of elements, so it does not refuse a point just outside. */
-kerrnit_status motion_start_rates(const run_plan *plan, phase_rates *rates, kerrnit_error *error);
-
-/* Where an averaged run's y holds u = ln(p / p_sep - 1), e, t and the phases. */
-enum { AVERAGED_U, AVERAGED_E, AVERAGED_TIME, AVERAGED_PHI_R = 4, AVERAGED_PHI_PHI };
-
-/* The same two, for each method. */
-kerrnit_status averaged_motion_open(const run_plan *plan, motion **opened, kerrnit_error *error);
-kerrnit_status osculating_motion_open(const run_plan *plan, motion **opened, kerrnit_error *error);
-kerrnit_status averaged_start_rates(const run_plan *plan, phase_rates *rates, kerrnit_error *error);
-kerrnit_status osculating_start_rates(const run_plan *plan, phase_rates *rates,
-                                      kerrnit_error *error);
-
-typedef struct {
-    double q_r, phi;
-} start_angles;
-
-/* The plan's qr0 and phi0, or those that give its Phi_r0 and Phi_phi0 on the geodesic (p0, e0). */
-kerrnit_status find_start_angles(const run_plan *plan, start_angles *angles, kerrnit_error *error);
-
-/* The averaged equations in t, at the plan's start. */
-kerrnit_status averaged_time_rates(const run_plan *plan, kerrnit_rates *rates,
-                                   kerrnit_error *error);
-
-/* Whether a change of elements is no correction: it halves or doubles p - p_sep, or more. */
-bool change_is_too_large(double a, radial_elements from, radial_elements to);
-
-/* Fills all of `point` but t and phi, or is false if no stable geodesic has these elements. */
-bool equatorial_point(double a, radial_elements elements, kerrnit_point *point);
+static inline const motion_methods *motion_methods_of(const run_plan *plan) {
+    return plan->method == KERRNIT_OSCULATING ? &osculating_methods : &averaged_methods;
+}
 
 #endif

@@ -40,18 +40,15 @@ static located locate(const osculating_motion *self, const double *y, bool needs
 static motion_margins margins(motion *base, const double *y) {
     const osculating_motion *self = (osculating_motion *)base;
     const kerrnit_domain domain = self->domain;
-    const double p = y[SEMI_LATUS], e = eccentricity_of(y);
+    const kerrnit_orbit orbit = elements_of(self, y);
     /* No orbit's separatrix lies beyond p = 12, and an inclined one is slow to find. */
-    const double p_sep = self->inclined && p > 12
-                             ? 11.7
-                             : orbit_separatrix((kerrnit_orbit){
-                                   .a = self->a, .e = e, .x = self->inclined ? cos(y[IOTA]) : 1});
-    const double y_now = sqrt(p_sep / p);
+    const double y_now = self->inclined && orbit.p > 12 ? sqrt(11.7 / orbit.p) : orbit_y(orbit);
     return (motion_margins){
         .separatrix = domain.y_max - y_now,
-        .domain = fmin(fmin(domain.e_max - e, domain.p_max - p), y_now - domain.y_min),
+        .domain = fmin(fmin(domain.e_max - orbit.e, domain.p_max - orbit.p), y_now - domain.y_min),
         .breakdown = INFINITY,
-        .p = p};
+        .jump = INFINITY,
+        .p = orbit.p};
 }
 
 static void state(motion *base, const double *y, kerrnit_state *row) {
@@ -62,13 +59,13 @@ static void state(motion *base, const double *y, kerrnit_state *row) {
     generic_orbit_solve(&at.orbit, at.q_r, at.q_z, &geodesic, &wobble);
     row->p = at.orbit.p;
     row->e = at.orbit.e;
-    row->x = self->mirror * at.orbit.x;
+    row->x = at.orbit.x;
     row->q_r = y[WHOLE_TURNS] + at.q_r;
     row->qr_drift = row->q_r - self->q_r0 - y[GEODESIC_Q_R];
     row->Phi_r = row->q_r + geodesic.omega_r * wobble.delta_t;
-    row->Phi_phi = self->mirror * (at.phi - wobble.delta_phi + geodesic.omega_phi * wobble.delta_t);
+    row->Phi_phi = at.phi - wobble.delta_phi + geodesic.omega_phi * wobble.delta_t;
     row->omega_r = geodesic.omega_r;
-    row->omega_phi = self->mirror * geodesic.omega_phi;
+    row->omega_phi = geodesic.omega_phi;
     if (self->inclined) {
         row->Phi_z = y[POLAR_TURNS] + at.q_z + geodesic.omega_z * wobble.delta_t;
         row->omega_z = geodesic.omega_z;
@@ -105,15 +102,8 @@ static void point(motion *base, const double *y, kerrnit_clock clock, kerrnit_po
     if (self->generic)
         generic_position(self, y, where);
     else
-        equatorial_point(self->a,
-                         (radial_elements){y[SEMI_LATUS], eccentricity_of(y),
-                                           y[PHASE] + atan2(y[BETA], y[ALPHA])},
-                         where);
+        equatorial_point(elements_of(self, y), y[PHASE] + atan2(y[BETA], y[ALPHA]), where);
     where->q_r += y[WHOLE_TURNS];
-    where->phi *= self->mirror;
-    where->dphi_dt *= self->mirror;
-    where->x *= self->mirror;
-    where->L *= self->mirror;
 }
 
 static double take_out_turns(double *phase) {
@@ -147,35 +137,32 @@ static bool rebase(motion *base, double *y) {
     return turned;
 }
 
-static void release(motion *base) {
-    osculating_motion *self = (osculating_motion *)base;
-    free(self->workspace);
-    free(self);
-}
-
 /* A backward run may start past the usual stop, which then lies halfway to the separatrix. */
 static double largest_y(const run_plan *plan) {
     if (plan->direction > 0 || plan->force->info.domain.y_max <= OSCULATING_Y_MAX)
         return plan->domain.y_max;
-    const double y0 = sqrt(
-        orbit_separatrix((kerrnit_orbit){.a = plan->a, .e = plan->e0, .x = plan->x0}) / plan->p0);
-    return fmin(fmax((1 + y0) / 2, OSCULATING_Y_MAX), plan->force->info.domain.y_max);
+    return fmin(fmax((1 + orbit_y(plan->start)) / 2, OSCULATING_Y_MAX),
+                plan->force->info.domain.y_max);
 }
 
 static kerrnit_status prepare(osculating_motion *self, const run_plan *plan, kerrnit_error *error) {
     self->plan = plan;
     self->force = plan->force;
     self->eps = plan->mass_ratio;
-    self->inclined = fabs(plan->x0) < 1;
+    self->inclined = plan_is_inclined(plan);
     self->tetrad = plan->formulation == KERRNIT_NULL_TETRAD;
     self->generic = self->inclined || self->tetrad;
-    self->mirror = plan->mirror;
-    self->a = plan->mirror * plan->a + 0.0; /* never -0 */
+    self->base.system = (ode_system){.size = self->generic ? GENERIC_SIZE : EQUATORIAL_SIZE,
+                                     .rates = self->generic ? generic_rates : equatorial_rates,
+                                     .context = self};
+    self->base.step_limit = 1e10;
+    self->base.clock_index[KERRNIT_TIME] = TIME;
+    self->base.clock_index[KERRNIT_MINO_TIME] = LAMBDA;
     self->domain = plan->domain;
-    self->domain.e_max = fmin(self->domain.e_max, fmax(0.999, plan->e0));
+    self->domain.e_max = fmin(self->domain.e_max, fmax(0.999, plan->start.e));
     self->domain.p_max = fmin(self->domain.p_max, P_LIMIT);
-    self->workspace = force_workspace(self->force);
-    return self->workspace ? KERRNIT_OK : out_of_memory(error);
+    self->base.workspace = force_workspace(self->force);
+    return self->base.workspace ? KERRNIT_OK : out_of_memory(error);
 }
 
 static void place_start(osculating_motion *self, radial_elements elements, double phi) {
@@ -184,10 +171,10 @@ static void place_start(osculating_motion *self, radial_elements elements, doubl
     y[SEMI_LATUS] = elements.p;
     y[ALPHA] = elements.e;
     y[PHASE] = self->q_r0 = elements.q_r;
-    y[PHI] = self->mirror * phi;
+    y[PHI] = phi;
     if (!self->generic)
         return;
-    y[IOTA] = self->inclined ? acos(plan->x0) : 0;
+    y[IOTA] = acos(plan->start.x);
     y[POLAR_PHASE] = plan->qz0;
     y[SWING_SIGN] = cos(y[IOTA]) < 0 ? -1 : 1;
     if (self->tetrad) {
@@ -215,11 +202,10 @@ static kerrnit_status survey(osculating_motion *self, kerrnit_error *error) {
             mean[i] += dy[i] / 16;
     }
     const double p = y[SEMI_LATUS], eps = self->eps;
-    const double p_sep = orbit_separatrix(
-        (kerrnit_orbit){.a = self->a, .e = y[ALPHA], .x = self->inclined ? plan->x0 : 1});
-    const double p_far =
-        fmin(self->domain.p_max, p_sep / (self->domain.y_min * self->domain.y_min));
-    const double p_last = plan->p_end > 0 ? plan->p_end : plan->t_end < 0 ? p_far : p_sep;
+    const p_range range = domain_range(&self->domain, elements_of(self, y));
+    const double p_last = plan->p_end > 0   ? plan->p_end
+                          : plan->t_end < 0 ? range.high
+                                            : range.p_sep;
     const double to_last = fabs((p_last - p) / (3 * mean[SEMI_LATUS])) * mean[TIME];
     base->expected_span[KERRNIT_TIME] = copysign(fmin(fabs(plan->t_end), to_last), plan->t_end);
     base->expected_span[KERRNIT_MINO_TIME] = base->expected_span[KERRNIT_TIME] / mean[TIME];
@@ -241,23 +227,17 @@ static kerrnit_status survey(osculating_motion *self, kerrnit_error *error) {
     return KERRNIT_OK;
 }
 
-static kerrnit_status check_start(const osculating_motion *self, radial_elements elements,
+static kerrnit_status check_start(const run_plan *plan, radial_elements elements,
                                   kerrnit_error *error) {
-    generic_orbit orbit;
-    if (!self->inclined)
-        TRY(check_in_domain(&self->force->info.domain, "the force's domain", self->a, elements.p,
-                            elements.e, error));
-    return generic_orbit_check(
-        (kerrnit_orbit){self->a, elements.p, elements.e, self->inclined ? self->plan->x0 : 1},
-        &orbit, error);
+    return domain_check(&plan->force->info.domain, "the force's domain",
+                        plan_orbit(plan, elements.p, elements.e), error);
 }
 
-static kerrnit_status start(osculating_motion *self, const run_plan *plan, kerrnit_error *error) {
+static kerrnit_status start(motion *base, const run_plan *plan, kerrnit_error *error) {
+    osculating_motion *self = (osculating_motion *)base;
     TRY(prepare(self, plan, error));
-    self->base.system.size = self->generic ? GENERIC_SIZE : EQUATORIAL_SIZE;
-    self->base.system.rates = self->generic ? generic_rates : equatorial_rates;
-    radial_elements elements = {plan->p0, plan->e0, plan->qr0};
-    TRY(check_start(self, elements, error));
+    radial_elements elements = {plan->start.p, plan->start.e, plan->qr0};
+    TRY(check_start(plan, elements, error));
     start_angles angles;
     TRY(find_start_angles(plan, &angles, error));
     elements.q_r = angles.q_r;
@@ -265,7 +245,7 @@ static kerrnit_status start(osculating_motion *self, const run_plan *plan, kerrn
     if (plan->initial == KERRNIT_INITIAL_AVERAGED) {
         phase_rates unused;
         TRY(osculating_start_elements(plan, &elements, &unused, error));
-        if (check_start(self, elements, error) != KERRNIT_OK) {
+        if (check_start(plan, elements, error) != KERRNIT_OK) {
             error_add_context(error, "the start's osculating elements");
             return KERRNIT_BAD_INPUT;
         }
@@ -274,20 +254,10 @@ static kerrnit_status start(osculating_motion *self, const run_plan *plan, kerrn
     return survey(self, error);
 }
 
-kerrnit_status osculating_motion_open(const run_plan *plan, motion **opened, kerrnit_error *error) {
-    static const motion_methods methods = {
-        .margins = margins, .state = state, .point = point, .rebase = rebase, .close = release};
-    osculating_motion *self = calloc(1, sizeof *self);
-    if (!self)
-        return out_of_memory(error);
-    self->base = (motion){.methods = &methods,
-                          .system.context = self,
-                          .step_limit = 1e10,
-                          .clock_index = {TIME, LAMBDA}};
-    const kerrnit_status status = start(self, plan, error);
-    if (status == KERRNIT_OK)
-        *opened = &self->base;
-    else
-        release(&self->base);
-    return status;
-}
+const motion_methods osculating_methods = {.size = sizeof(osculating_motion),
+                                           .start_rates = osculating_start_rates,
+                                           .start = start,
+                                           .margins = margins,
+                                           .state = state,
+                                           .point = point,
+                                           .rebase = rebase};

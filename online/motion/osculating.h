@@ -7,6 +7,7 @@
 #define KERRNIT_ONLINE_MOTION_OSCULATING_H
 
 #include "common/osculating/generic_forcing.h"
+#include "online/motion/elements.h"
 #include "online/motion/motion.h"
 
 enum {
@@ -32,10 +33,8 @@ typedef struct {
     motion base;
     const run_plan *plan;
     const kerrnit_force *force;
-    void *workspace;
     kerrnit_domain domain;
-    double a, eps; /* a is that of the mirror image, where that is followed */
-    double mirror;
+    double eps;
     bool inclined, generic, tetrad;
     double q_r0;
 } osculating_motion;
@@ -56,11 +55,18 @@ static inline double eccentricity_of(const double *y) {
     return sqrt(y[ALPHA] * y[ALPHA] + y[BETA] * y[BETA]);
 }
 
+static inline kerrnit_orbit elements_of(const osculating_motion *self, const double *y) {
+    return (kerrnit_orbit){self->plan->start.a, y[SEMI_LATUS], eccentricity_of(y),
+                           self->inclined ? cos(y[IOTA]) : 1};
+}
+
 bool osculating_orbit_of(const osculating_motion *self, const double *y, generic_orbit *orbit);
 
 /* The osculating elements of an equatorial start, and the rates of its averaged motion: straight
    from the force. */
 kerrnit_status osculating_start_elements(const run_plan *plan, radial_elements *osculating,
                                          phase_rates *rates, kerrnit_error *error);
+kerrnit_status osculating_start_rates(const run_plan *plan, phase_rates *rates,
+                                      kerrnit_error *error);
 
 #endif

@@ -22,7 +22,7 @@ HOT_KERNEL bool equatorial_rates(void *context, const double *y, double *dy) {
     const osculating_motion *self = context;
     const double e = eccentricity_of(y);
     equatorial_orbit orbit;
-    if (!equatorial_orbit_init(&orbit, self->a, y[SEMI_LATUS], e))
+    if (!equatorial_orbit_of(plan_orbit(self->plan, y[SEMI_LATUS], e), &orbit))
         return false;
     const double along = e > 0 ? y[ALPHA] / e : 1, across = e > 0 ? y[BETA] / e : 0;
     const double c = cos(y[PHASE]), s = sin(y[PHASE]);
@@ -31,7 +31,7 @@ HOT_KERNEL bool equatorial_rates(void *context, const double *y, double *dy) {
     points.sin_q = (s * along + c * across) * (lanes){1, -1};
     equatorial_forcing forcing;
     forcing_terms terms;
-    equatorial_forcing_prepare(&forcing, self->force, &orbit, self->workspace);
+    equatorial_forcing_prepare(&forcing, self->force, &orbit, self->base.workspace);
     equatorial_forcing_sample(&forcing, &points, &terms);
 
     dy[SEMI_LATUS] = with_scaled_conservative_part(self, terms.F_p.v, -1);
@@ -45,25 +45,23 @@ HOT_KERNEL bool equatorial_rates(void *context, const double *y, double *dy) {
 }
 
 bool osculating_orbit_of(const osculating_motion *self, const double *y, generic_orbit *orbit) {
-    const kerrnit_orbit elements = {self->a, y[SEMI_LATUS], eccentricity_of(y),
-                                    self->inclined ? cos(y[IOTA]) : 1};
-    return generic_orbit_of(elements, self->inclined ? sin(y[IOTA]) : 0, orbit);
+    return generic_orbit_of(elements_of(self, y), self->inclined ? sin(y[IOTA]) : 0, orbit);
 }
 
 /* For the null-tetrad equations on an equatorial orbit, where any force will do. */
-HOT_KERNEL static bool sample_equatorial_force(const osculating_motion *self, double p, double e,
-                                               double q_r, point_acceleration *force,
-                                               double *flat_time) {
+HOT_KERNEL static bool sample_equatorial_force(const osculating_motion *self,
+                                               kerrnit_orbit elements, double q_r,
+                                               point_acceleration *force, double *flat_time) {
     equatorial_orbit orbit;
-    if (!equatorial_orbit_init(&orbit, self->a, p, e))
+    if (!equatorial_orbit_of(elements, &orbit))
         return false;
     equatorial_points points;
     points.cos_q = lanes_of(cos(q_r));
     points.sin_q = lanes_of(sin(q_r));
     equatorial_points_locate(&orbit, &points);
     force_samples samples;
-    force_prepare(self->force, &orbit, self->workspace);
-    self->force->methods->sample(self->force, &orbit, self->workspace, &points, &samples);
+    force_prepare(self->force, &orbit, self->base.workspace);
+    self->force->methods->sample(self->force, &orbit, self->base.workspace, &points, &samples);
     *force = (point_acceleration){.a_t = force_a_t(&points, &samples).v[0],
                                   .a_r = samples.a_r.v[0],
                                   .a_phi = samples.a_phi.v[0]};
@@ -106,7 +104,7 @@ bool generic_rates(void *context, const double *y, double *dy) {
     if (self->inclined)
         force = self->force->methods->at_point(self->force, &at.point);
     else if (!sample_equatorial_force(
-                 self, orbit.p, orbit.e,
+                 self, elements_of(self, y),
                  2 * jacobi_angle_inverse(maps[0].functions, maps[0].kappa, psi_r / 2), &force,
                  &flat_time))
         return false;

@@ -2,22 +2,16 @@
 #include "common/averaging/averaged_terms.h"
 #include "online/motion/osculating.h"
 
-static kerrnit_status orbit_of(double a, radial_elements elements, equatorial_orbit *orbit,
-                               kerrnit_error *error) {
-    if (equatorial_orbit_init(orbit, a, elements.p, elements.e))
-        return KERRNIT_OK;
-    return check_equatorial_orbit(a, elements.p, elements.e, error);
-}
-
 static kerrnit_status transform(spectral_analyser *analyser, const run_plan *plan,
                                 radial_elements *osculating, phase_rates *rates,
                                 kerrnit_error *error) {
-    const double a = plan->mirror * plan->a + 0.0, eps = plan->mass_ratio;
+    const double eps = plan->mass_ratio;
     start_angles angles;
     TRY(find_start_angles(plan, &angles, error));
-    const radial_elements start = {plan->p0, plan->e0, angles.q_r};
+    const radial_elements start = {plan->start.p, plan->start.e, angles.q_r};
     equatorial_orbit orbit;
-    TRY(orbit_of(a, start, &orbit, error));
+    if (!equatorial_orbit_of(plan->start, &orbit))
+        return orbit_check(plan->start, error);
     double terms[TERM_COUNT];
     transformation_series series = {.count = HARMONIC_LIMIT};
     TRY(averaged_terms_compute(analyser, &orbit, terms, error));
@@ -33,17 +27,18 @@ static kerrnit_status transform(spectral_analyser *analyser, const run_plan *pla
     other.e *= exp(drift * terms[F1_E_OVER_E]);
     *osculating = sign > 0 ? start : other;
     /* Next to the separatrix the averaged elements may be no orbit, and the start must serve. */
-    if (sign > 0 && equatorial_orbit_init(&orbit, a, other.p, other.e) &&
-        equatorial_orbit_u(&orbit).v > u_of_y(OSCULATING_Y_MAX))
+    const kerrnit_orbit changed = plan_orbit(plan, other.p, other.e);
+    if (sign > 0 && equatorial_orbit_of(changed, &orbit) && orbit_y(changed) < OSCULATING_Y_MAX)
         TRY(averaged_terms_compute(analyser, &orbit, terms, error));
     const averaged_rates mean = averaged_rates_of(terms, plan->factors);
-    *rates = (phase_rates){
-        .t = mean.t,
-        .q_r = mean.q_r,
-        .phi = plan->mirror * mean.phi,
-        .broken_down = slowing_margin(&mean, INFINITY) < 0 || change_is_too_large(a, start, other),
-        .outside = check_in_domain(&plan->force->info.domain, "", a, osculating->p, osculating->e,
-                                   NULL) != KERRNIT_OK};
+    *rates = (phase_rates){.t = mean.total[RATE_T],
+                           .q_r = mean.total[RATE_R],
+                           .phi = mean.total[RATE_PHI],
+                           .broken_down = slowing_margin(&mean, INFINITY) < 0 ||
+                                          change_is_too_large(plan->start, changed),
+                           .outside =
+                               domain_check(&plan->force->info.domain, "",
+                                            sign > 0 ? plan->start : changed, NULL) != KERRNIT_OK};
     return KERRNIT_OK;
 }
 
@@ -58,13 +53,12 @@ kerrnit_status osculating_start_elements(const run_plan *plan, radial_elements *
 
 kerrnit_status osculating_start_rates(const run_plan *plan, phase_rates *rates,
                                       kerrnit_error *error) {
-    if (fabs(plan->x0) == 1) {
+    if (!plan_is_inclined(plan)) {
         radial_elements unused;
         return osculating_start_elements(plan, &unused, rates, error);
     }
     kerrnit_geodesic geodesic;
-    TRY(kerrnit_geodesic_solve((kerrnit_orbit){plan->a, plan->p0, plan->e0, plan->x0}, &geodesic,
-                               error));
+    TRY(kerrnit_geodesic_solve(plan->start, &geodesic, error));
     *rates = (phase_rates){
         .t = geodesic.upsilon_t, .q_r = geodesic.upsilon_r, .phi = geodesic.upsilon_phi};
     return KERRNIT_OK;

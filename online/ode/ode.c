@@ -34,7 +34,12 @@ static inline bool evaluate_stage(ode_solver *solver, const double *from, int st
 bool ode_start(ode_solver *solver, const ode_system *system, const double *y, double tolerance,
                double first_step) {
     *solver = (ode_solver){.system = system, .tolerance = tolerance, .next_step = first_step};
+    return ode_restart(solver, y);
+}
+
+bool ode_restart(ode_solver *solver, const double *y) {
     memcpy(solver->y, y, sizeof solver->y);
+    memset(solver->carry, 0, sizeof solver->carry);
     return ode_refresh(solver);
 }
 

@@ -1,8 +1,10 @@
 /* The parameters of a run, as a user gives them: their names, defaults and checks. */
+#include "online/plan/parameters.h"
+
 #include "common/defaults.h"
 #include "common/force/force.h"
 #include "online/plan/names.h"
-#include "online/plan/plan.h"
+#include "online/tables/tables.h"
 
 static const double angle_limit = 1e12;
 
@@ -36,41 +38,11 @@ kerrnit_inspiral_parameters kerrnit_inspiral_defaults(void) {
                                          .t_end = INFINITY,
                                          .breakdown = DEFAULT_BREAKDOWN,
                                          .conservative_scale = DEFAULT_CONSERVATIVE_SCALE,
-                                         .from_defaults = true,
                                          .a = NAN,
                                          .e_final = NAN,
                                          .Phi_r0 = NAN,
                                          .Phi_phi0 = NAN,
                                          .chi2 = DEFAULT_CHI2};
-}
-
-/* A program of the first release may have zeros where these fields now are. */
-static kerrnit_inspiral_parameters without_stray_zeros(kerrnit_inspiral_parameters self) {
-    double *const later[] = {&self.a, &self.e_final, &self.Phi_r0, &self.Phi_phi0};
-    for (size_t i = 0; !self.from_defaults && i < sizeof later / sizeof *later; i++)
-        if (*later[i] == 0)
-            *later[i] = NAN;
-    self.from_defaults = true;
-    return self;
-}
-
-kerrnit_status parameters_complete(const kerrnit_inspiral_parameters *given,
-                                   kerrnit_inspiral_parameters *complete, kerrnit_tables **shipped,
-                                   kerrnit_error *error) {
-    *complete = without_stray_zeros(*given);
-    *shipped = NULL;
-    if (given->tables || given->force || given->method == KERRNIT_OSCULATING)
-        return KERRNIT_OK;
-    TRY(tables_open_shipped(shipped, error));
-    complete->tables = *shipped;
-    return KERRNIT_OK;
-}
-
-kerrnit_population_row kerrnit_population_defaults(const kerrnit_inspiral_parameters *shared) {
-    const kerrnit_inspiral_parameters own = without_stray_zeros(*shared);
-#define COPY(name) .name = own.name,
-    return (kerrnit_population_row){ROW_FIELDS(COPY)};
-#undef COPY
 }
 
 static kerrnit_status check_invariant(const kerrnit_inspiral_parameters *self,
@@ -87,7 +59,7 @@ static kerrnit_status check_invariant(const kerrnit_inspiral_parameters *self,
 static kerrnit_status check_invariant_terms(const kerrnit_inspiral_parameters *self,
                                             kerrnit_error *error) {
     if ((self->chi2 == 0 && self->pn_order == 0) ||
-        (self->method == KERRNIT_NIT && self->tables->invariant))
+        (self->method == KERRNIT_NIT && self->tables->info.invariant))
         return KERRNIT_OK;
     return bad_input(error, "%s needs the nit method on the invariant tables: %s has no such terms",
                      self->chi2 != 0 ? "chi2" : "pn_order",
@@ -101,11 +73,6 @@ static kerrnit_status check_averaged(const kerrnit_inspiral_parameters *self,
     if (!self->tables || self->force)
         return bad_input(error, "the %s method takes tables, and no force",
                          kerrnit_method_name(self->method));
-    if (self->x0 != 1)
-        return bad_input(error,
-                         "x0 = %g, but tables are for x = 1: a retrograde orbit takes a "
-                         "negative spin, and an inclined one the osculating method",
-                         self->x0);
     if (self->formulation != KERRNIT_FORMULATION_DEFAULT)
         return bad_input(error, "only the osculating method has a choice of formulation");
     const kerrnit_tables_info *own = &self->tables->info;
@@ -115,7 +82,7 @@ static kerrnit_status check_averaged(const kerrnit_inspiral_parameters *self,
                          other->a, own->a);
     if (fmax(own->y_min, other->y_min) >= fmin(own->y_max, other->y_max))
         return bad_input(error, "the two tables have no range of y in common");
-    if (self->tables->invariant)
+    if (self->tables->info.invariant)
         TRY(check_invariant(self, error));
     if (own->has_second_order && self->conservative_scale != 1)
         return bad_input(error, "conservative_scale must be 1 on a table with a second-order "
@@ -125,8 +92,11 @@ static kerrnit_status check_averaged(const kerrnit_inspiral_parameters *self,
                          "the flux factor's A = %g and N = %g are out of range: need sizes of at "
                          "most 1e6 and 100",
                          self->flux_amplitude, self->flux_power);
-    if (!isnan(self->a))
-        TRY(grid_check_spin(self->tables->grid, "the table", self->a, error));
+    if (fabs(self->x0) < 1 && !tables_domain(self->tables).inclined)
+        return bad_input(error,
+                         "x0 = %.15g is inclined, and tables are for x = 1 or -1: an inclined "
+                         "orbit takes the osculating method",
+                         self->x0);
     return KERRNIT_OK;
 }
 
@@ -143,8 +113,6 @@ static kerrnit_status check_osculating(const kerrnit_inspiral_parameters *self,
     if (!isnan(self->e_final))
         return bad_input(error, "e_final needs the nit or adiabatic method, as an osculating run's "
                                 "last e depends on its phase");
-    if (!(fabs(self->x0) <= 1))
-        return bad_input(error, "x0 = %.15g is out of range: need -1 <= x0 <= 1", self->x0);
     const bool inclined = fabs(self->x0) < 1;
     if (inclined && !self->force->info.domain.inclined)
         return bad_input(error,
@@ -160,9 +128,13 @@ static kerrnit_status check_osculating(const kerrnit_inspiral_parameters *self,
     return KERRNIT_OK;
 }
 
-kerrnit_status parameters_check_shared(const kerrnit_inspiral_parameters *parameters,
-                                       kerrnit_error *error) {
-    const kerrnit_inspiral_parameters *self = parameters;
+kerrnit_status parameters_prepare(kerrnit_inspiral_parameters *self, kerrnit_tables **shipped,
+                                  kerrnit_error *error) {
+    *shipped = NULL;
+    if (!self->tables && !self->force && self->method != KERRNIT_OSCULATING) {
+        TRY(kerrnit_tables_open_shipped(shipped, error));
+        self->tables = *shipped;
+    }
     if (!kerrnit_method_name(self->method) || !kerrnit_initial_name(self->initial) ||
         !kerrnit_formulation_name(self->formulation))
         return bad_input(error, "method, initial or formulation is not a value of its enum");
@@ -178,6 +150,8 @@ kerrnit_status parameters_check_shared(const kerrnit_inspiral_parameters *parame
     if (!(self->p_end >= 0 && self->p_end <= P_LIMIT))
         return bad_input(error, "p_end = %g is out of range: need 0 < p_end <= %g", self->p_end,
                          P_LIMIT);
+    if (!(fabs(self->x0) <= 1))
+        return bad_input(error, "x0 = %.15g is out of range: need -1 <= x0 <= 1", self->x0);
     TRY((self->method == KERRNIT_OSCULATING ? check_osculating : check_averaged)(self, error));
     return check_invariant_terms(self, error);
 }
@@ -217,9 +191,7 @@ static kerrnit_status check_ranges(const kerrnit_inspiral_parameters *self, kerr
     return KERRNIT_OK;
 }
 
-kerrnit_status parameters_check_run(const kerrnit_inspiral_parameters *parameters,
-                                    kerrnit_error *error) {
-    const kerrnit_inspiral_parameters *self = parameters;
+kerrnit_status parameters_check_run(const kerrnit_inspiral_parameters *self, kerrnit_error *error) {
     TRY(check_ranges(self, error));
     const int outer = !isnan(self->p0) + !isnan(self->duration);
     const int eccentricities = !isnan(self->e0) + !isnan(self->e_final);

@@ -61,11 +61,12 @@ static void an_osculating_run_and_a_batch_of_them(void **state) {
 
     /* Whichever thread gets the short row must go on asking. */
     for (int long_row = 0; long_row < 2; long_row++) {
-        kerrnit_batch_row rows[2] = {{10, 0.4, 1e-7, .t_end = 1e3}, {10, 0.4, 1e-7, .t_end = 1e3}};
-        kerrnit_batch_result results[2];
-        rows[long_row].t_end = INFINITY;
+        kerrnit_population_row rows[2] = {kerrnit_population_defaults(&run),
+                                          kerrnit_population_defaults(&run)};
+        kerrnit_population_result results[2];
+        rows[1 - long_row].t_end = 1e3;
         calls = 0;
-        assert_int_equal(kerrnit_inspiral_batch(&run, 2, rows, 2, results, NULL, NULL),
+        assert_int_equal(kerrnit_inspiral_population(&run, 2, rows, 2, results, NULL, NULL),
                          KERRNIT_INTERRUPTED);
     }
     kerrnit_force_close(force);

@@ -7,15 +7,15 @@ enum { THREADS = 8, ROWS = 40 };
 
 typedef struct {
     kerrnit_inspiral_parameters shared;
-    kerrnit_batch_row rows[ROWS];
-    kerrnit_batch_result results[ROWS];
+    kerrnit_population_row rows[ROWS];
+    kerrnit_population_result results[ROWS];
     kerrnit_status status;
 } work;
 
 static void *run_batch(void *argument) {
     work *self = argument;
     self->status =
-        kerrnit_inspiral_batch(&self->shared, ROWS, self->rows, 2, self->results, NULL, NULL);
+        kerrnit_inspiral_population(&self->shared, ROWS, self->rows, 2, self->results, NULL, NULL);
     return NULL;
 }
 
@@ -25,20 +25,23 @@ static void assert_threads_agree(kerrnit_inspiral_parameters shared, double t_en
     uint64_t seed = 1;
     for (int i = 0; i < THREADS; i++) {
         works[i].shared = shared;
-        for (int row = 0; row < ROWS; row++)
-            works[i].rows[row] =
-                (kerrnit_batch_row){.p0 = random_between(&seed, shared.x0 < 0 ? 11 : 4, 40),
-                                    .e0 = random_between(&seed, 0, 0.49),
-                                    .mass_ratio = 1e-5,
-                                    .qr0 = row,
-                                    .t_end = t_end};
+        for (int row = 0; row < ROWS; row++) {
+            kerrnit_inspiral_parameters run = shared;
+            run.p0 = random_between(&seed, shared.x0 < 0 ? 11 : 4, 40);
+            run.e0 = random_between(&seed, 0, 0.49);
+            run.mass_ratio = 1e-5;
+            run.qr0 = row;
+            run.t_end = t_end;
+            works[i].rows[row] = kerrnit_population_defaults(&run);
+        }
         assert_int_equal(pthread_create(&threads[i], NULL, run_batch, &works[i]), 0);
     }
     for (int i = 0; i < THREADS; i++) {
         pthread_join(threads[i], NULL);
-        kerrnit_batch_result alone[ROWS];
-        assert_int_equal(kerrnit_inspiral_batch(&shared, ROWS, works[i].rows, 1, alone, NULL, NULL),
-                         KERRNIT_OK);
+        kerrnit_population_result alone[ROWS];
+        assert_int_equal(
+            kerrnit_inspiral_population(&shared, ROWS, works[i].rows, 1, alone, NULL, NULL),
+            KERRNIT_OK);
         assert_int_equal(works[i].status, KERRNIT_OK);
         for (int row = 0; row < ROWS; row++)
             assert_near(works[i].results[row].last.Phi_phi, alone[row].last.Phi_phi, 0);

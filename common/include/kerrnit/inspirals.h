@@ -88,8 +88,7 @@ typedef struct {
     bool (*should_stop)(void *context);
     void *context;
 
-    /* Without this, a 0 in any of the next four fields counts as NaN. [true] */
-    bool from_defaults;
+    bool from_defaults; /* unused */
 
     double a;                /* the primary's spin [NaN: that of the tables or the force] */
     double e_final;          /* where an averaged run ends, after `duration` [NaN] */
@@ -207,26 +206,6 @@ typedef struct {
 KERRNIT_API kerrnit_status kerrnit_inspiral_rates(const kerrnit_inspiral_parameters *parameters,
                                                   kerrnit_rates *rates, kerrnit_error *error);
 
-/* What differs between the runs of a batch. Every field is used: t_end = INFINITY is no limit. */
-typedef struct {
-    double p0, e0, mass_ratio, qr0, phi0, t_end; /* as in kerrnit_inspiral_parameters */
-} kerrnit_batch_row;
-
-/* One row's status, and the end of its run. */
-typedef struct {
-    kerrnit_status status;
-    kerrnit_stop stop;  /* KERRNIT_STOP_ERROR unless the status is KERRNIT_OK */
-    kerrnit_state last; /* NaN after an error */
-} kerrnit_batch_result;
-
-/* Runs each row with the other parameters of `shared`, on `threads` threads (0: one for each
-   core). A row that fails has its own status, and its message in row_errors[i] unless that is
-   NULL. The call itself fails only if `shared` is wrong, or it is interrupted. */
-KERRNIT_API kerrnit_status kerrnit_inspiral_batch(const kerrnit_inspiral_parameters *shared,
-                                                  size_t count, const kerrnit_batch_row *rows,
-                                                  int threads, kerrnit_batch_result *results,
-                                                  kerrnit_error *row_errors, kerrnit_error *error);
-
 /* One source of a population. Every field is used, as in kerrnit_inspiral_parameters, except that a
    row with both p0 and e0 starts there whatever its duration and e_final. */
 typedef struct {
@@ -250,7 +229,9 @@ typedef struct {
     bool end_was_ignored; /* the row had p0 and e0, and also a duration or an e_final */
 } kerrnit_population_result;
 
-/* As kerrnit_inspiral_batch, on as many threads, for rows that set more. */
+/* Runs each row with the other parameters of `shared`, on `threads` threads (0: one for each
+   core). A row that fails has its own status, and its message in row_errors[i] unless that is
+   NULL. The call itself fails only if `shared` is wrong, or it is interrupted. */
 KERRNIT_API kerrnit_status kerrnit_inspiral_population(
     const kerrnit_inspiral_parameters *shared, size_t count, const kerrnit_population_row *rows,
     int threads, kerrnit_population_result *results, kerrnit_error *row_errors,

@@ -1,17 +1,8 @@
-#include "online/motion/motion.h"
+#include "online/motion/elements.h"
 
+#include "common/geodesic/equatorial.h"
 #include "common/geodesic/generic.h"
 #include "common/math/root.h"
-
-kerrnit_status motion_open(const run_plan *plan, motion **opened, kerrnit_error *error) {
-    return plan->method == KERRNIT_OSCULATING ? osculating_motion_open(plan, opened, error)
-                                              : averaged_motion_open(plan, opened, error);
-}
-
-kerrnit_status motion_start_rates(const run_plan *plan, phase_rates *rates, kerrnit_error *error) {
-    return plan->method == KERRNIT_OSCULATING ? osculating_start_rates(plan, rates, error)
-                                              : averaged_start_rates(plan, rates, error);
-}
 
 typedef struct {
     generic_orbit orbit;
@@ -31,8 +22,7 @@ kerrnit_status find_start_angles(const run_plan *plan, start_angles *angles, ker
     if (isnan(plan->Phi_r0) && isnan(plan->Phi_phi0))
         return KERRNIT_OK;
     kepler_equation kepler = {.q_z = plan->qz0, .Phi_r = plan->Phi_r0};
-    TRY(generic_orbit_check((kerrnit_orbit){plan->a, plan->p0, plan->e0, plan->x0}, &kepler.orbit,
-                            error));
+    TRY(generic_orbit_check(plan->start, &kepler.orbit, error));
     if (!isnan(plan->Phi_r0)) {
         const double low = plan->Phi_r0 - 2 * M_PI, high = plan->Phi_r0 + 2 * M_PI;
         angles->q_r =
@@ -48,19 +38,18 @@ kerrnit_status find_start_angles(const run_plan *plan, start_angles *angles, ker
     return KERRNIT_OK;
 }
 
-bool change_is_too_large(double a, radial_elements from, radial_elements to) {
-    const double ratio =
-        (to.p - equatorial_separatrix(a, to.e).v) / (from.p - equatorial_separatrix(a, from.e).v);
+bool change_is_too_large(kerrnit_orbit from, kerrnit_orbit to) {
+    const double ratio = (to.p - orbit_separatrix(to)) / (from.p - orbit_separatrix(from));
     return !(ratio > 0.5 && ratio < 2);
 }
 
-HOT_KERNEL bool equatorial_point(double a, radial_elements elements, kerrnit_point *point) {
+HOT_KERNEL bool equatorial_point(kerrnit_orbit elements, double q_r, kerrnit_point *point) {
     equatorial_orbit orbit;
-    if (!equatorial_orbit_init(&orbit, a, elements.p, elements.e))
+    if (!equatorial_orbit_of(elements, &orbit))
         return false;
     equatorial_points at;
-    at.cos_q = lanes_of(cos(elements.q_r));
-    at.sin_q = lanes_of(sin(elements.q_r));
+    at.cos_q = lanes_of(cos(q_r));
+    at.sin_q = lanes_of(sin(q_r));
     equatorial_points_locate(&orbit, &at);
     *point = (kerrnit_point){.t = point->t,
                              .r = at.r.v[0],
@@ -73,6 +62,6 @@ HOT_KERNEL bool equatorial_point(double a, radial_elements elements, kerrnit_poi
                              .E = orbit.E.v,
                              .L = orbit.L.v,
                              .sin_theta = 1,
-                             .q_r = elements.q_r};
+                             .q_r = q_r};
     return true;
 }
