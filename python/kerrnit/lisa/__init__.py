@@ -9,8 +9,9 @@ other times in seconds, and frequencies in Hz.
 
 from kerrnit.lisa.detector import Detector, DetectorOptions
 from kerrnit.lisa.forecasts import Fisher, fisher
-from kerrnit.lisa.likelihood import Evaluation, Likelihood, NearLikelihood
+from kerrnit.lisa.likelihood import Evaluation, Likelihood
 from kerrnit.lisa.loudness import snr
+from kerrnit.lisa.near import NearLikelihood
 from kerrnit.lisa.noises import noise, psd
 from kerrnit.lisa.orbits import Orbits
 from kerrnit.lisa.tdi import TDI

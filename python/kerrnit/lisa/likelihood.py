@@ -10,9 +10,10 @@ from kerrnit import _native
 from kerrnit._arguments import array, choice, number, refuse
 from kerrnit._arrays import Array, address, contiguous
 from kerrnit._errors import BadInputError
-from kerrnit._model import ARGUMENTS, Model, give_warnings
+from kerrnit._model import ARGUMENTS, Model, give_warnings, source_arguments
 from kerrnit._native import CHECK_SIGNALS, new
 from kerrnit.lisa.detector import DETECTOR_NAMES, split_options
+from kerrnit.lisa.near import NearLikelihood
 
 
 class Evaluation(NamedTuple):
@@ -46,18 +47,6 @@ def _channels(data: Any) -> list[Array]:
             f"A has the shape {A.shape} and E {E.shape}: need two vectors of equal length"
         )
     return [contiguous(A), contiguous(E)]
-
-
-def _evaluate(function: Callable[..., None], forgives: bool, *arguments: Any) -> Evaluation:
-    value, outcome = new("kerrnit_likelihood_value *"), new("kerrnit_source_outcome *")
-    try:
-        function(*arguments, value, outcome)
-    except BadInputError:
-        if not (forgives and value.is_outside):
-            raise
-    else:
-        give_warnings(outcome)
-    return Evaluation(value.log_likelihood, value.d_h, value.h_h, value.is_near, value.near_error)
 
 
 class Likelihood:
@@ -130,9 +119,21 @@ class Likelihood:
         """
         model = self._model.replace(options)
         arguments = self._handle, model.source(source, chi2), model.parameters
-        return _evaluate(_native.likelihood_evaluate, self.outside == "-inf", *arguments)
+        return self._evaluate(_native.likelihood_evaluate, *arguments)
 
-    def near(self, *source: float, chi2: float | None = None, **options: Any) -> "NearLikelihood":
+    def _evaluate(self, function: Callable[..., None], *arguments: Any) -> Evaluation:
+        value, outcome = new("kerrnit_likelihood_value *"), new("kerrnit_source_outcome *")
+        try:
+            function(*arguments, value, outcome)
+        except BadInputError:
+            if not (self.outside == "-inf" and value.is_outside):
+                raise
+        else:
+            give_warnings(outcome)
+        near = value.is_near, value.near_error
+        return Evaluation(value.log_likelihood, value.d_h, value.h_h, *near)
+
+    def near(self, *source: float, chi2: float | None = None, **options: Any) -> NearLikelihood:
         """The same likelihood, prepared to be quick for sources near this one.
 
         Args:
@@ -142,6 +143,7 @@ class Likelihood:
         Raises:
             BadInputError: For a reference outside the model's range, whatever `outside` is.
         """
+        source = source_arguments(source, options)
         model = self._model.replace(options)
         checked = model.source(source, chi2)
         reference = tuple(getattr(checked, name) for name in (*ARGUMENTS, "chi2"))
@@ -165,44 +167,3 @@ class Likelihood:
         chosen = "".join(f", {name}={one!r}" for name, one in self._model.options.items())
         data = f"<2 x {self.samples} samples>, dt={self.dt!r}, outside={self.outside!r}"
         return f"Likelihood({data}, detector={self.detector!r}{chosen})"
-
-
-class NearLikelihood:
-    """What `Likelihood.near` gives. It pickles, and threads may share it.
-
-    It estimates its own error for each source, and falls back on the whole likelihood if that is
-    too large. So it may be called anywhere.
-
-    Attributes:
-        likelihood: The Likelihood that it came from.
-        reference: The fourteen arguments of the reference, and its chi2.
-    """
-
-    def __init__(self, likelihood: Likelihood, model: Model, reference: tuple[float, ...]) -> None:
-        self.likelihood, self._model, self.reference = likelihood, model, reference
-        whole, outcome = likelihood._handle, new("kerrnit_source_outcome *")
-        given = whole, model.source(reference), model.parameters
-        self._handle = _native.opened(
-            "near", _native.near_open, *given, after=[outcome], needs=whole
-        )
-        give_warnings(outcome)
-
-    def __call__(self, *source: float, chi2: float | None = None) -> float:
-        """<d|h> - <h|h> / 2 for one source, as the Likelihood gives it.
-
-        Args:
-            *source: FastEMRIWaveforms' fourteen arguments, from m1 to Phi_r0, and perhaps chi2.
-        """
-        return self.evaluate(*source, chi2=chi2).log_likelihood
-
-    def evaluate(self, *source: float, chi2: float | None = None) -> Evaluation:
-        """The same as a call, with whether the source was near enough for the quick way.
-
-        Args:
-            *source: FastEMRIWaveforms' fourteen arguments, from m1 to Phi_r0, and perhaps chi2.
-        """
-        arguments = self._handle, self._model.source(source, chi2)
-        return _evaluate(_native.near_evaluate, self.likelihood.outside == "-inf", *arguments)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return NearLikelihood, (self.likelihood, self._model, self.reference)
