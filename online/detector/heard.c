@@ -154,6 +154,7 @@ void heard_outcome(const heard_source *self, double dt, kerrnit_source_outcome *
         return;
     outcome_of_run(outcome, &self->source.path, self->source.time_unit);
     outcome_warn(outcome, *self->source.voices.warning ? self->source.voices.warning : NULL);
+    outcome_warn(outcome, self->source.warning);
     if (outcome->stop == KERRNIT_STOP_T_END)
         outcome->t_last = self->duration;
     if (dt > 0 && self->last >= self->first)

@@ -10,22 +10,62 @@ kerrnit_model kerrnit_model_defaults(void) {
                            .waveform = kerrnit_waveform_defaults()};
 }
 
-static kerrnit_status check_source(const kerrnit_source *self, kerrnit_error *error) {
+/* Angles may stray past their usual range, as a sampler's do. Far past it they are in degrees. */
+#define LARGEST_COLATITUDE (2 * M_PI)
+#define LARGEST_LONGITUDE (4 * M_PI)
+
+/* In solar masses: above any black hole, and below any in kilograms. */
+#define LARGEST_MASS 1e15
+
+/* In Gpc. It is a redshift of about 40. */
+#define FURTHEST_LIKELY 500.0
+
+static kerrnit_status check_numbers(const kerrnit_source *self, kerrnit_error *error) {
+    static const char *const kilograms = "solar masses, not kilograms";
+    static const char *const degrees = "radians, not degrees";
     const struct {
         const char *name;
         double value;
         bool positive;
+        double largest; /* beyond which it must be in the wrong unit */
+        const char *unit;
     } fields[] = {
-#define FIELD(name, positive) {#name, self->name, positive}
-        FIELD(m1, true),          FIELD(m2, true),      FIELD(a, false),    FIELD(p0, true),
-        FIELD(e0, false),         FIELD(x0, false),     FIELD(dist, true),  FIELD(qS, false),
-        FIELD(phiS, false),       FIELD(qK, false),     FIELD(phiK, false), FIELD(Phi_phi0, false),
-        FIELD(Phi_theta0, false), FIELD(Phi_r0, false), FIELD(chi2, false)};
+#define FIELD(field, ...) {#field, self->field, __VA_ARGS__}
+        FIELD(m1, true, LARGEST_MASS, kilograms),
+        FIELD(m2, true, LARGEST_MASS, kilograms),
+        FIELD(a, .positive = false),
+        FIELD(p0, .positive = true),
+        FIELD(e0, .positive = false),
+        FIELD(x0, false, 1, "the cosine of the inclination, not an angle"),
+        FIELD(dist, .positive = true),
+        FIELD(qS, false, LARGEST_COLATITUDE, degrees),
+        FIELD(phiS, false, LARGEST_LONGITUDE, degrees),
+        FIELD(qK, false, LARGEST_COLATITUDE, degrees),
+        FIELD(phiK, false, LARGEST_LONGITUDE, degrees),
+        FIELD(Phi_phi0, .positive = false),
+        FIELD(Phi_theta0, .positive = false),
+        FIELD(Phi_r0, .positive = false),
+        FIELD(chi2, .positive = false)};
 #undef FIELD
-    for (size_t i = 0; i < sizeof fields / sizeof *fields; i++)
+    for (size_t i = 0; i < sizeof fields / sizeof *fields; i++) {
         if (!isfinite(fields[i].value) || (fields[i].positive && !(fields[i].value > 0)))
             return bad_input(error, "%s = %g is out of range: need a finite number%s",
                              fields[i].name, fields[i].value, fields[i].positive ? " above 0" : "");
+        if (fields[i].unit && fabs(fields[i].value) > fields[i].largest)
+            return bad_input(error, "%s = %.15g is out of range: need %s", fields[i].name,
+                             fields[i].value, fields[i].unit);
+    }
+    return KERRNIT_OK;
+}
+
+const char *kerrnit_source_warning(const kerrnit_source *source, size_t index) {
+    return index == 0 && source->dist >= FURTHEST_LIKELY
+               ? "dist is further than the first stars: it is in Gpc, not Mpc"
+               : NULL;
+}
+
+static kerrnit_status check_source(const kerrnit_source *self, kerrnit_error *error) {
+    TRY(check_numbers(self, error));
     if (fabs(self->x0) != 1)
         return bad_input(
             error,
@@ -111,6 +151,7 @@ kerrnit_status voiced_source_open(const kerrnit_source *source, const kerrnit_mo
     kerrnit_model own = model ? *model : kerrnit_model_defaults();
     TRY(kerrnit_source_apply(source, duration, &own, &self->time_unit, error));
     self->scale = own.waveform.scale;
+    self->warning = kerrnit_source_warning(source, 0);
     TRY(kerrnit_inspiral_open(&own.inspiral, &self->run, error));
     TRY(trajectory_open(self->run, &self->path, error));
     return chorus_open(&self->path, &own.waveform, density, &self->voices, error);

@@ -6,8 +6,9 @@
 
 /* It must stay where it was opened. */
 typedef struct {
-    double time_unit; /* M, in seconds */
-    double scale;     /* mu / D, which the voices leave out */
+    double time_unit;    /* M, in seconds */
+    double scale;        /* mu / D, which the voices leave out */
+    const char *warning; /* of the source's own numbers, or NULL */
     kerrnit_inspiral *run;
     trajectory path;
     chorus voices; /* of the strain at the barycentre, with the polarisation angle included */

@@ -21,6 +21,10 @@ typedef struct {
     double chi2;       /* the secondary's spin along the orbit's angular momentum, from -1 to 1 */
 } kerrnit_source;
 
+/* What the user should be told of a source's numbers, counted from 0, and NULL past the last. An
+   outcome has these too. */
+KERRNIT_API const char *kerrnit_source_warning(const kerrnit_source *source, size_t index);
+
 /* How a source is modelled. Start from kerrnit_model_defaults(). The source replaces the run's
    spins, start, mass ratio and t_end, and the waveform's angles and scale. The NIT method takes the
    mass m1 and the ratio m2 / m1. The adiabatic one takes m1 + m2 and the symmetric ratio, as
