@@ -5,6 +5,8 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "common/geodesic/orbit.h"
+
 kerrnit_model kerrnit_model_defaults(void) {
     return (kerrnit_model){.inspiral = kerrnit_inspiral_defaults(),
                            .waveform = kerrnit_waveform_defaults()};
@@ -81,14 +83,16 @@ static kerrnit_status check_source(const kerrnit_source *self, kerrnit_error *er
     return KERRNIT_OK;
 }
 
-/* The same source, described with x0 = 1. */
+/* The same source, described with x0 = 1: its orbit is mirrored, and so is the spin's axis. */
 static kerrnit_source turned_prograde(kerrnit_source self) {
-    if (self.x0 < 0) {
-        self.a = -self.a;
+    kerrnit_orbit orbit = {.a = self.a, .x = self.x0};
+    if (orbit_mirror(&orbit) < 0) {
         self.qK = M_PI - self.qK;
         self.phiK += M_PI;
         self.Phi_phi0 += M_PI;
     }
+    self.a = orbit.a;
+    self.x0 = orbit.x;
     return self;
 }
 
@@ -121,7 +125,7 @@ kerrnit_status kerrnit_source_apply(const kerrnit_source *source, double duratio
     run->chi2 = self.chi2;
     run->p0 = self.p0;
     run->e0 = self.e0;
-    run->x0 = 1;
+    run->x0 = self.x0;
     run->Phi_r0 = self.Phi_r0;
     run->Phi_phi0 = self.Phi_phi0;
     run->qr0 = run->phi0 = 0;

@@ -16,44 +16,50 @@ kerrnit_status kerrnit_source_samples(double T, double dt, size_t *samples, kerr
     return KERRNIT_OK;
 }
 
-static kerrnit_status write_strain(kerrnit_inspiral *run, const kerrnit_model *model, double dt,
-                                   double time_unit, size_t samples, double *h,
-                                   kerrnit_source_outcome *outcome, kerrnit_error *error) {
-    kerrnit_waveform *waveform;
-    TRY(kerrnit_waveform_open(run, &model->waveform, dt / time_unit, &waveform, error));
-    size_t count;
-    const kerrnit_status status =
-        kerrnit_waveform_read_complex(waveform, samples, h, &count, error);
-    outcome_of_run(outcome, &waveform->path, time_unit);
-    outcome->samples = count;
-    for (size_t i = 0; i < KERRNIT_WARNING_LIMIT; i++)
-        outcome_warn(outcome, kerrnit_waveform_warning(waveform, i));
-    kerrnit_waveform_close(waveform);
-    return status;
+kerrnit_status kerrnit_source_open(const kerrnit_source *source, const kerrnit_model *model,
+                                   double T, double dt, kerrnit_inspiral **run,
+                                   kerrnit_waveform **waveform, size_t *samples,
+                                   kerrnit_error *error) {
+    *run = NULL;
+    *waveform = NULL;
+    TRY(kerrnit_source_samples(T, dt, samples, error));
+    kerrnit_model own = model ? *model : kerrnit_model_defaults();
+    double time_unit;
+    TRY(kerrnit_source_apply(source, T * KERRNIT_YEAR_SECONDS, &own, &time_unit, error));
+    /* The last sample belongs to the run, however its time is rounded. */
+    own.inspiral.t_end = fmax(own.inspiral.t_end, (double)(*samples - 1) * (dt / time_unit));
+    TRY(kerrnit_inspiral_open(&own.inspiral, run, error));
+    TRY(kerrnit_waveform_open(*run, &own.waveform, dt / time_unit, waveform, error));
+    const size_t own_samples = kerrnit_waveform_describe(*waveform).samples;
+    *samples = own_samples < *samples ? own_samples : *samples;
+    return KERRNIT_OK;
 }
 
 kerrnit_status kerrnit_source_waveform(const kerrnit_source *source, const kerrnit_model *model,
                                        double T, double dt, bool pad, size_t capacity, double *h,
                                        kerrnit_source_outcome *outcome, kerrnit_error *error) {
-    size_t samples;
+    size_t samples, count;
     TRY(kerrnit_source_samples(T, dt, &samples, error));
     if (!h || capacity < samples)
         return bad_input(error,
                          "the buffer holds %zu samples, and T = %g years at dt = %g s needs %zu",
                          h ? capacity : 0, T, dt, samples);
-    kerrnit_model own = model ? *model : kerrnit_model_defaults();
-    double time_unit;
-    TRY(kerrnit_source_apply(source, T * KERRNIT_YEAR_SECONDS, &own, &time_unit, error));
-    /* The last sample belongs to the run, however its time is rounded. */
-    own.inspiral.t_end = fmax(own.inspiral.t_end, (double)(samples - 1) * (dt / time_unit));
     kerrnit_inspiral *run;
-    TRY(kerrnit_inspiral_open(&own.inspiral, &run, error));
-    kerrnit_source_outcome unwanted;
-    outcome = outcome ? outcome : &unwanted;
-    const kerrnit_status status =
-        write_strain(run, &own, dt, time_unit, samples, h, outcome, error);
-    kerrnit_inspiral_close(run);
+    kerrnit_waveform *waveform;
+    kerrnit_status status =
+        kerrnit_source_open(source, model, T, dt, &run, &waveform, &count, error);
+    if (status == KERRNIT_OK)
+        status = kerrnit_waveform_read_complex(waveform, count, h, &count, error);
     if (status == KERRNIT_OK && pad)
-        memset(h + 2 * outcome->samples, 0, 2 * (samples - outcome->samples) * sizeof *h);
+        memset(h + 2 * count, 0, 2 * (samples - count) * sizeof *h);
+    if (status == KERRNIT_OK && outcome) {
+        outcome_of_run(outcome, &waveform->path, dt / waveform->step);
+        outcome->samples = count;
+        outcome_warn(outcome, kerrnit_source_warning(source, 0));
+        for (size_t i = 0; i < KERRNIT_WARNING_LIMIT; i++)
+            outcome_warn(outcome, kerrnit_waveform_warning(waveform, i));
+    }
+    kerrnit_waveform_close(waveform);
+    kerrnit_inspiral_close(run);
     return status;
 }
