@@ -8,6 +8,7 @@ InvariantTrajectory is the default model. ForceTrajectory is the paper's, which 
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -22,7 +23,7 @@ from kerrnit import _native
 from kerrnit._arguments import choice, number
 from kerrnit._arrays import Array, Values
 from kerrnit._errors import BadInputError, warn
-from kerrnit._native import new
+from kerrnit._native import ffi, new
 from kerrnit._run import checked_options, parameters_of
 from kerrnit.geodesics import geodesic, separatrix
 from kerrnit.tables import Tables
@@ -34,7 +35,7 @@ _OPTIONS = ("chi2", "pn_order", "flux_factor", "extra_flux")
 
 
 @cache
-def _shipped_tables(a: float) -> Tables:
+def _force_tables(a: float) -> Tables:
     return Tables.build("gsf", a)
 
 
@@ -48,33 +49,41 @@ def _buffer_of(tables: Tables | None) -> float:
     return max(_FEW_BUFFER, float(widest) + 2 * _MARGIN)
 
 
-class _AtSpin(NamedTuple):
-    """Tables, and the spin a x of a run on them."""
+class _Orbits(NamedTuple):
+    """Those that the tables hold for a run's a and x."""
 
     tables: Tables
     a: float
+    x: float
 
-    def distance_to_edge(self, p: float, e: float) -> float:
-        tables, p_sep = self.tables, separatrix(self.a, e)
-        distance = min(1 - p * tables.y_min**2 / p_sep, tables.e_max - e)
-        if tables.corner_e < tables.e_max:
-            distance = min(distance, max(tables.corner_e - e, p * tables.corner_y**2 / p_sep - 1))
-        return float(distance)
+    def p_range(self, e: ArrayLike) -> tuple[Values, Values]:
+        """It lies a little inside, so that rounding leaves its ends in the tables."""
+        ends = np.empty((*np.shape(e), 2))
+        for place, one in np.ndenumerate(np.asarray(e, float)):
+            least = ffi.from_buffer("double *", ends[place])
+            _native.tables_p_range(self.tables._handle, (self.a, 0, one, self.x), least, least + 1)
+        return ends[..., 0] * (1 + 1e-12), ends[..., 1] * (1 - 1e-12)
+
+    def ask(self, question: Callable[..., Any], p: float, e: float) -> Any:
+        return question(self.tables._handle, (self.a, p, e, self.x))
+
+    def gap(self, p: float, e: float) -> float:
+        return float(p - separatrix(self.a, e, self.x))
 
     def parameters(self, p: float, e: float, options: dict[str, Any]) -> Any:
-        return parameters_of(self.tables, {"a": self.a, "p0": p, "e0": e} | options)
+        return parameters_of(self.tables, {"a": self.a, "p0": p, "e0": e, "x0": self.x} | options)
 
     def rates(self, p: float, e: float, options: dict[str, Any]) -> Any:
         rates = new("kerrnit_rates *")
         _native.inspiral_rates(self.parameters(p, e, options), rates)
         return rates
 
-    def eccentricity(self, p_sep: Any) -> Values:
-        """The e whose separatrix is at p_sep, or the nearer end of the table's range."""
-        low, high = np.zeros_like(p_sep), np.full_like(p_sep, self.tables.e_max)
+    def eccentricity(self, bound: Callable[[Array], Values], p: ArrayLike) -> Values:
+        """The e at which a bound on p, which grows with e, passes p, or the nearer end."""
+        low, high = np.zeros(np.shape(p)), np.full(np.shape(p), self.tables.e_max)
         for _ in range(60):
             middle = (low + high) / 2
-            below = separatrix(self.a, middle) < p_sep
+            below = np.less(bound(middle), p)
             low, high = np.where(below, middle, low), np.where(below, high, middle)
         return low[()]
 
@@ -90,13 +99,7 @@ class _Plan:
     watches_continued: bool = False  # until it has warned of such terms
 
 
-class ForceTrajectory(ODEBase):  # type: ignore[misc]
-    """Give this class as `func`, with `tables` and `method` beside it if you want them.
-
-    Without tables it uses the shipped self-force for the spin a x. It also takes `flux_factor` and
-    `extra_flux`, and on the invariant tables `chi2` and `pn_order`.
-    """
-
+class _Trajectory(ODEBase):  # type: ignore[misc]
     # FEW 2.0 reads the properties from the class.
     _buffer = _FEW_BUFFER
     _plan: _Plan | None = None
@@ -124,17 +127,8 @@ class ForceTrajectory(ODEBase):  # type: ignore[misc]
         """FEW's only way to stop a forward run, so it grows for one that must end early."""
         return max(self._buffer, self._plan.buffer) if self._plan else self._buffer
 
-    def _tables_for(self, a: float, x: float) -> _AtSpin:
-        spin = float(a * x)
-        if abs(x) != 1:
-            raise BadInputError(f"x = {x} is inclined, and the tables need x = 1 or -1")
-        if self.tables is None:
-            return _AtSpin(_shipped_tables(spin + 0.0), spin)
-        least, most = self.tables.a_min, self.tables.a_max
-        if not least <= spin <= most:
-            covered = f"a = {least}" if least == most else f"a from {least} to {most}"
-            raise BadInputError(f"a x = {spin}, but the tables are for {covered}")
-        return _AtSpin(self.tables, spin)
+    def _orbits(self, a: float, x: float) -> _Orbits:
+        return _Orbits(self.tables or _force_tables(a * np.sign(x) + 0.0), float(a), float(x))
 
     def _own_buffer(self, given: float | None) -> float:
         """FEW adds its margin to separatrix_buffer_dist, which may still be the last run's."""
@@ -147,29 +141,22 @@ class ForceTrajectory(ODEBase):  # type: ignore[misc]
     ) -> Values:
         buffer = self._buffer if separatrix_buffer is None else separatrix_buffer
         least = super().min_p(e, x, a) - self.separatrix_buffer_dist + buffer
-        if self.tables is None or np.max(e) <= self.tables.corner_e:
-            return least
-        corner = separatrix(self._tables_for(a, x).a, e) / self.tables.corner_y**2 * (1 + 1e-12)
-        return np.where(np.greater(e, self.tables.corner_e), np.maximum(least, corner), least)[()]
+        return np.maximum(least, self._orbits(a, x).p_range(e)[0])
 
     def max_p(self, e: ArrayLike, x: float = 1, a: float = 0) -> Values:
-        tables, spin = self._tables_for(a, x)
-        return separatrix(spin, e) / tables.y_min**2 * (1 - 1e-12)
+        return self._orbits(a, x).p_range(e)[1]
 
     def min_e(self, p: ArrayLike, x: float = 1, a: float = 0) -> Values:
-        source = self._tables_for(a, x)
-        return source.eccentricity(np.multiply(p, source.tables.y_min**2 * (1 + 2e-12)))
+        orbits = self._orbits(a, x)
+        return orbits.eccentricity(lambda e: orbits.p_range(e)[1] * (1 - 1e-12), p)
 
     def max_e(
         self, p: ArrayLike, x: float = 1, a: float = 0, separatrix_buffer: float | None = None
     ) -> Values:
-        buffer = self._own_buffer(separatrix_buffer) + 1e-9
-        source = self._tables_for(a, x)
-        most, tables = source.eccentricity(np.subtract(p, buffer)), source.tables
-        if tables.corner_e >= tables.e_max:
-            return most
-        corner = source.eccentricity(np.multiply(p, tables.corner_y**2 * (1 - 2e-12)))
-        return np.minimum(most, np.maximum(corner, tables.corner_e))
+        orbits, buffer = self._orbits(a, x), self._own_buffer(separatrix_buffer) + 1e-9
+        return orbits.eccentricity(
+            lambda e: np.maximum(separatrix(a, e, x) + buffer, orbits.p_range(e)[0]), p
+        )
 
     def bounds_p(
         self,
@@ -180,11 +167,6 @@ class ForceTrajectory(ODEBase):  # type: ignore[misc]
         separatrix_buffer: float | None = None,
         **_: Any,
     ) -> list[Values]:
-        e_max = self._tables_for(a, x).tables.e_max
-        if not 0 <= np.min(e) <= np.max(e) <= e_max:
-            raise BadInputError(
-                f"e = {np.asarray(e)} is outside the tables: need 0 <= e <= {e_max:g}"
-            )
         least = self.min_p(e, x, a, self._own_buffer(separatrix_buffer))
         return [least + p_buffer[0], self.max_p(e, x, a) - p_buffer[1]]
 
@@ -213,24 +195,24 @@ class ForceTrajectory(ODEBase):  # type: ignore[misc]
         if self.tables and self.tables.invariant and np.any(additional_args):
             self._run["chi2"] = number("chi2, the one argument after x0,", additional_args)
 
-    def _make_plan(self, source: _AtSpin, p: float, e: float) -> _Plan:
+    def _make_plan(self, orbits: _Orbits, p: float, e: float) -> _Plan:
         """Our own integrator, at a hundredth of FEW's cost, finds where the run must end."""
-        plan = _Plan(self._run, watches_continued=source.tables.invariant and self.method == "nit")
+        plan = _Plan(self._run, watches_continued=self.method == "nit")
         # This refuses a start outside the tables, and options that they lack.
-        source.rates(p, e, plan.options | {"mass_ratio": 0.0})
+        orbits.rates(p, e, plan.options | {"mass_ratio": 0.0})
         if self.integrate_backwards:
-            plan.margin = min(_MARGIN, max(source.distance_to_edge(p, e) / 2, 1e-6))
+            plan.margin = min(_MARGIN, max(orbits.ask(_native.tables_margin, p, e) / 2, 1e-6))
             return plan
-        gap = p - separatrix(source.a, e)
+        gap = orbits.gap(p, e)
         try:
-            source.rates(p, e, plan.options)
+            orbits.rates(p, e, plan.options)
         except BadInputError as error:
             # FEW's get_m2_at_t needs a run for m2 = m1 too. It gets one of next to no length.
             warn(f"the run ends where it starts: {error}")
             return _Plan({"method": "adiabatic", "mass_ratio": 1e-9}, buffer=gap * (1 - 1e-9))
         end, info = new("kerrnit_state *"), new("kerrnit_inspiral_info *")
-        _native.inspiral_final(source.parameters(p, e, plan.options), end, info)
-        last_gap, stop = end.p - separatrix(source.a, end.e), _native.names("stop")[info.stop]
+        _native.inspiral_final(orbits.parameters(p, e, plan.options), end, info)
+        last_gap, stop = orbits.gap(end.p, end.e), _native.names("stop")[info.stop]
         buffer = last_gap + min(_MARGIN, (gap - last_gap) / 100)
         if stop != "separatrix" and buffer > self._buffer:
             cause = "averaging breaks down" if stop == "breakdown" else "it meets the table's edge"
@@ -244,24 +226,22 @@ class ForceTrajectory(ODEBase):  # type: ignore[misc]
     def evaluate_rhs(self, y: Array, **_: Any) -> list[float]:
         """FEW's unit of time is m1 + m2, and its elements evolve in the symmetric mass ratio."""
         p, e, x = map(float, y[:3])
-        source, total = self._tables_for(self.a, x), 1 + self._mass_ratio
-        plan = self._plan = self._plan or self._make_plan(source, p, e)
+        orbits, total = self._orbits(self.a, x), 1 + self._mass_ratio
+        plan = self._plan = self._plan or self._make_plan(orbits, p, e)
         if plan.warning and p - self.p_sep_cache < plan.buffer:
             message, plan.warning = plan.warning, ""
             warn(message)
-        rates, drift = source.rates(p, e, plan.options), total**3 / plan.options["mass_ratio"]
-        if plan.watches_continued and _native.tables_continued(
-            source.tables._handle, (source.a, p, e, 1)
-        ):
+        rates, drift = orbits.rates(p, e, plan.options), total**3 / plan.options["mass_ratio"]
+        if plan.watches_continued and orbits.ask(_native.tables_continued, p, e):
             plan.watches_continued = False
-            warn("the run goes where the post-adiabatic terms have no data and are only continued")
-        frequencies = x * rates.omega_phi, geodesic(source.a, p, e).omega_z, rates.omega_r
+            warn(f"the run goes where {_native.text(orbits.ask(_native.tables_caution, p, e))}")
+        frequencies = rates.omega_phi, geodesic(orbits.a, p, e, x).omega_z, rates.omega_r
         return [drift * rates.dp_dt, drift * rates.de_dt, 0.0, *(total * f for f in frequencies)]
 
     def distance_to_outer_boundary(self, y: Array) -> float:
         p, e, x = y[:3]
         margin = self._plan.margin if self._plan else _MARGIN
-        distance = self._tables_for(self.a, x).distance_to_edge(p, e) - margin
+        distance: float = self._orbits(self.a, x).ask(_native.tables_margin, p, e) - margin
         if self._plan and not self._plan.warning and math.isclose(distance, 0, abs_tol=1e-10):
             # Only FEW's search for the run's last point comes this close.
             self._plan.warning = f"the run stopped at the table's edge: p = {p:.6g}, e = {e:.6g}"
@@ -272,10 +252,22 @@ class ForceTrajectory(ODEBase):  # type: ignore[misc]
         return partial(type(self), tables=self.tables, method=self.method, **self.options), ()
 
 
-class InvariantTrajectory(ForceTrajectory):
-    """The gauge-invariant model, at any spin. A run's one argument after x0, if any, is chi2."""
+class InvariantTrajectory(_Trajectory):
+    """The gauge-invariant model, at any spin. Give this class as `func`.
+
+    Beside it go any of `tables`, `method`, `chi2`, `pn_order`, `flux_factor` and `extra_flux`. A
+    run's one argument after x0, if any, is chi2.
+    """
 
     def __init__(
         self, *args: Any, tables: Tables | str | Path | None = None, **kwargs: Any
     ) -> None:
         super().__init__(*args, tables=tables or Tables.shipped(), **kwargs)
+
+
+class ForceTrajectory(_Trajectory):
+    """The paper's self-force, whose phases depend on its gauge. Give this class as `func`.
+
+    Beside it go any of `tables`, `method`, `flux_factor` and `extra_flux`. Without tables it builds
+    and caches those of the shipped force, for the spin a x.
+    """

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("error::kerrnit.KerrnitWarning")
 
 
 @pytest.mark.parametrize(
-    ("a", "x", "p0"), [(0.9, 1, 7.1), (-0.9, 1, 12.5), (0.9, -1, 12.5), (0, 1, 10)]
+    ("a", "x", "p0"), [(0.9, 1, 7.1), (-0.9, 1, 12.5), (0.9, -1, 12.5), (-0.9, -1, 7.1), (0, 1, 10)]
 )
 @pytest.mark.parametrize("years", [1, 10])
 def test_phases_agree_with_our_own_integrator(a, x, p0, years):
@@ -96,7 +96,7 @@ def test_own_tables_survive_pickling():
     t, *_, Phi_r = copy(1e6, 10, 0.5, 9, 0.3, 1, T=0.1)
     ours = tables.inspiral(p0=9, e0=0.3, mass_ratio=1e-5, method="adiabatic")
     assert Phi_r[-1] == pytest.approx(ours.at(t[-1] / (1e6 * MTSUN_SI)).Phi_r, abs=1e-3)
-    with pytest.raises(ValueError, match=r"tables are for a = 0\.5"):
+    with pytest.raises(ValueError, match=r"is for a = 0\.5"):
         copy(1e6, 10, 0.9, 9, 0.3, 1)
 
 
