@@ -7,8 +7,9 @@
 InvariantTrajectory is the default model. ForceTrajectory is the paper's, which depends on a gauge.
 """
 
+import difflib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -22,16 +23,17 @@ from numpy.typing import ArrayLike
 from kerrnit import _native
 from kerrnit._arguments import choice, number
 from kerrnit._arrays import Array, Values
-from kerrnit._errors import BadInputError, warn
+from kerrnit._errors import BadInputError, WrongTypeError, warn
 from kerrnit._native import ffi, new
-from kerrnit._run import checked_options, parameters_of
+from kerrnit._run import RunOptions, checked_options, parameters_of
 from kerrnit.geodesics import geodesic, separatrix
 from kerrnit.tables import Tables
 
 # FEW finds an edge only by stepping over it, so its edges lie up to this far inside ours.
 _MARGIN = 2e-3
 _FEW_BUFFER = 0.05
-_OPTIONS = ("chi2", "pn_order", "flux_factor", "extra_flux")
+_FORCE_OPTIONS = ("adiabatic_tables", "conservative_scale", "flat_time")
+_OPTIONS = ("chi2", "pn_order", "flux_factor", "extra_flux", "breakdown", *_FORCE_OPTIONS)
 
 
 @cache
@@ -47,6 +49,14 @@ def _buffer_of(tables: Tables | None) -> float:
         tables.y_max**-2 - 1
     )
     return max(_FEW_BUFFER, float(widest) + 2 * _MARGIN)
+
+
+def _refuse_ours(keywords: Iterable[str]) -> None:
+    """FEW drops the keywords that it does not know, so none may have been meant for us."""
+    known = ("tables", "method", *_OPTIONS)
+    for name in keywords:
+        if name in RunOptions.__annotations__ or difflib.get_close_matches(name, known, cutoff=0.8):
+            raise WrongTypeError(f"{name} is not one of a trajectory's options: {', '.join(known)}")
 
 
 class _Orbits(NamedTuple):
@@ -113,6 +123,7 @@ class _Trajectory(ODEBase):  # type: ignore[misc]
     ) -> None:
         self.options = {name: kwargs.pop(name) for name in _OPTIONS if name in kwargs}
         self._options = checked_options(self.options)
+        _refuse_ours(kwargs)
         super().__init__(*args, **kwargs)
         choice("method", method, ["nit", "adiabatic"])
         self.tables = tables if tables is None or isinstance(tables, Tables) else Tables(tables)
@@ -192,7 +203,7 @@ class _Trajectory(ODEBase):  # type: ignore[misc]
         self._mass_ratio, self._year, self._plan = m2 / m1, YRSID_SI / (m1 * MTSUN_SI), None
         self._run = self._options | {"method": self.method, "mass_ratio": self._mass_ratio}
         # FEW gives one zero where the user gave no more arguments.
-        if self.tables and self.tables.invariant and np.any(additional_args):
+        if np.any(additional_args):
             self._run["chi2"] = number("chi2, the one argument after x0,", additional_args)
 
     def _make_plan(self, orbits: _Orbits, p: float, e: float) -> _Plan:
@@ -255,8 +266,8 @@ class _Trajectory(ODEBase):  # type: ignore[misc]
 class InvariantTrajectory(_Trajectory):
     """The gauge-invariant model, at any spin. Give this class as `func`.
 
-    Beside it go any of `tables`, `method`, `chi2`, `pn_order`, `flux_factor` and `extra_flux`. A
-    run's one argument after x0, if any, is chi2.
+    Beside it go any of `tables`, `method`, `chi2`, `pn_order`, `flux_factor`, `extra_flux` and
+    `breakdown`. A run's one argument after x0, if any, is chi2.
     """
 
     def __init__(
@@ -268,6 +279,7 @@ class InvariantTrajectory(_Trajectory):
 class ForceTrajectory(_Trajectory):
     """The paper's self-force, whose phases depend on its gauge. Give this class as `func`.
 
-    Beside it go any of `tables`, `method`, `flux_factor` and `extra_flux`. Without tables it builds
-    and caches those of the shipped force, for the spin a x.
+    Beside it go any of `tables`, `method`, `flux_factor`, `extra_flux`, `breakdown`,
+    `adiabatic_tables`, `conservative_scale` and `flat_time`. Without tables it builds and caches
+    those of the shipped force, for the spin a x.
     """

@@ -88,6 +88,21 @@ def test_the_bounds_are_the_tables(a, x):
             inspiral(1e6, 10, a, p0, e0, x)
 
 
+def test_no_option_is_dropped(tables):
+    start = {"p0": 7.1, "e0": 0.48, "mass_ratio": 1e-5}
+    inspiral = EMRIInspiral(func=ForceTrajectory, conservative_scale=3)
+    t, *_, Phi_r = inspiral(1e6, 10, 0.9, 7.1, 0.48, 1, T=0.1)
+    ours = tables.inspiral(**start, conservative_scale=3).at(t / (1e6 * MTSUN_SI))
+    np.testing.assert_allclose(Phi_r, ours.Phi_r, atol=1e-4)
+    with pytest.raises(kerrnit.BadInputError, match="chi2"):
+        inspiral(1e6, 10, 0.9, 7.1, 0.48, 1, 0.5)
+    with pytest.raises(ValueError):
+        inspiral(1e6, 10, 0.9, 7.1, 0.48, 0.5)
+    for name in ("chi_2", "p_end", "initial", "flux_factors"):
+        with pytest.raises(TypeError, match=f"{name} is not one of"):
+            EMRIInspiral(func=InvariantTrajectory, **{name: 1})
+
+
 def test_own_tables_survive_pickling():
     tables = kerrnit.Tables.build("analytic", 0.5, n_e=200)
     copy = pickle.loads(
