@@ -59,11 +59,11 @@ bool voice_factors(const kerrnit_waveform_parameters *view, int m, int count, vo
     return any;
 }
 
-double chosen_harmonics_power(const kerrnit_waveform_parameters *view) {
+double harmonics_power(double theta, size_t count, const kerrnit_mode *modes) {
     double power = 0;
-    for (const kerrnit_mode *mode = view->modes; mode < view->modes + view->mode_count; mode++) {
-        spherical_walk Y = first_spherical(mode->m, view->theta);
-        while (Y.l < mode->l)
+    for (size_t i = 0; i < count; i++) {
+        spherical_walk Y = first_spherical(modes[i].m, theta);
+        while (Y.l < modes[i].l)
             next_spherical(&Y);
         power += Y.value * Y.value;
     }
@@ -86,6 +86,38 @@ voice *spectrum_add_row(voice_spectrum *self, harmonic first, int count) {
     row->number = self->harmonics.count;
     self->harmonics.count = total;
     return memset(self->voices + row->number, 0, (size_t)count * sizeof(voice));
+}
+
+node_totals spectrum_totals(const voice_spectrum *self, triple omega) {
+    node_totals totals = {0};
+    for (harmonic_cursor row = cursor_over(&self->harmonics); next_row(&row);) {
+        const double first = harmonic_dot(row.index, omega);
+        for (int i = 0; i < row.left; i++) {
+            const double power = voice_power(self->voices[row.number + (size_t)i]),
+                         own = first + i * omega.r;
+            totals.power += power;
+            totals.flux += power * own * own;
+        }
+    }
+    return totals;
+}
+
+double spectrum_highest_frequency(const voice_spectrum *self, triple omega) {
+    enum { BINS = 512 };
+    const node_totals totals = spectrum_totals(self, omega);
+    if (!(totals.flux > 0))
+        return 0;
+    /* By Markov's inequality, it is below the last bin. */
+    const double allowed = 1e-3, width = sqrt(totals.flux / totals.power / allowed) / (BINS - 1);
+    double power[BINS] = {0};
+    for (harmonic_cursor at = cursor_over(&self->harmonics); next_harmonic(&at);) {
+        const double bin = fabs(harmonic_dot(at.index, omega)) / width;
+        power[bin < BINS - 1 ? (int)bin : BINS - 1] += voice_power(self->voices[at.number]);
+    }
+    int bin = BINS - 1;
+    for (double above = 0; bin > 0 && (above += power[bin]) < allowed * totals.power;)
+        bin--;
+    return (bin + 1) * width;
 }
 
 bool spectra_union(const voice_spectrum *spectra, size_t count, harmonic_set *all) {

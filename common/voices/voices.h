@@ -31,8 +31,8 @@ static inline int least_l(int m) {
  */
 bool voice_factors(const kerrnit_waveform_parameters *view, int m, int count, voice *factors);
 
-/* The sum of |Y_lm|^2 over the view's chosen modes. */
-double chosen_harmonics_power(const kerrnit_waveform_parameters *view);
+/* The sum of |Y_lm|^2 over some harmonics. */
+double harmonics_power(double theta, size_t count, const kerrnit_mode *modes);
 
 /* One geodesic's voices. All zeros is an empty one. */
 typedef struct {
@@ -50,6 +50,32 @@ void spectrum_free(voice_spectrum *self);
 static inline voice spectrum_voice(const voice_spectrum *self, harmonic index) {
     const size_t number = harmonic_set_find(&self->harmonics, index);
     return number == SIZE_MAX ? (voice){0} : self->voices[number];
+}
+
+/* Of |U|^2 + |V|^2 over a spectrum's voices: as it is, and times omega^2. */
+typedef struct {
+    double power, flux;
+} node_totals;
+
+node_totals spectrum_totals(const voice_spectrum *self, triple omega);
+
+/* A voice's share of a spectrum, as in spectra_request, from its power. */
+static inline double voice_share(node_totals totals, double power, double omega) {
+    return totals.flux > 0 ? power * (1 / totals.power + omega * omega / totals.flux) : 0;
+}
+
+/* The angular frequency that has under a thousandth of the power above it. */
+double spectrum_highest_frequency(const voice_spectrum *self, triple omega);
+
+static inline voice weighted_voice(const voice_spectrum *spectra, size_t count,
+                                   const double *weights, harmonic index) {
+    voice sum = {0};
+    for (size_t j = 0; j < count; j++) {
+        const voice one = spectrum_voice(&spectra[j], index);
+        sum.U += weights[j] * one.U;
+        sum.V += weights[j] * one.V;
+    }
+    return sum;
 }
 
 /* Makes `all` the set of the harmonics that any of `count` spectra has. False if memory has run

@@ -43,6 +43,12 @@ typedef struct {
     double y[FLOATS], e[FLOATS], weights[PIECES_LIMIT][FLOATS];
 } group_places;
 
+kerrnit_status amplitude_table_check(const kerrnit_amplitude_table *table, kerrnit_orbit orbit,
+                                     kerrnit_error *error) {
+    double weights[PIECES_LIMIT];
+    return table_weights(table, (double[]){orbit.a, orbit_y(orbit), orbit.e}, weights, error);
+}
+
 static kerrnit_status locate(const look_up *whole, kerrnit_orbit shape, int lane,
                              orbit_group *group, group_places *places, kerrnit_error *error) {
     const double a = shape.a;

@@ -5,6 +5,10 @@
 
 #include "common/voices/voices.h"
 
+/* The look-up's own refusal of an orbit that is outside the table, for far less. */
+kerrnit_status amplitude_table_check(const kerrnit_amplitude_table *table, kerrnit_orbit orbit,
+                                     kerrnit_error *error);
+
 /* Fills one empty spectrum for each of the request's orbits, which the caller frees, after a
    failure too. An orbit outside the table is bad input, and the message gives the orbit and the
    range. */

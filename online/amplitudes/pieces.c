@@ -5,7 +5,7 @@
 
 #include "common/geodesic/equatorial.h"
 #include "common/io/h5_folder.h"
-#include "common/solver_limits.h"
+
 #include "common/sources/shipped_data.h"
 #include "common/text/words.h"
 
@@ -201,11 +201,9 @@ static kerrnit_status refuse_orbit(const kerrnit_amplitude_table *table,
                p_sep / (y.largest * y.largest), p_sep / (y.least * y.least));
     if (y.least <= y.largest && e.least <= e.largest)
         append(range, sizeof range, ", and e from %g to %g at this p/p_sep", e.least, e.largest);
-    return bad_input(error,
-                     "a = %g, p = %.6g, e = %.6g is outside the amplitude table, which covers %s; "
-                     "stay within that, or use %s amplitudes",
-                     place[PIECE_A], p_sep / (place[PIECE_Y] * place[PIECE_Y]), place[PIECE_E],
-                     range, place[PIECE_E] > TEUKOLSKY_E_LIMIT ? "quadrupole" : "exact");
+    return bad_input(
+        error, "a = %g, p = %.6g, e = %.6g is outside the amplitude table, which covers %s",
+        place[PIECE_A], p_sep / (place[PIECE_Y] * place[PIECE_Y]), place[PIECE_E], range);
 }
 
 kerrnit_status table_weights(const kerrnit_amplitude_table *table, const double place[PIECE_AXES],

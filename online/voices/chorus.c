@@ -4,37 +4,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "common/text/words.h"
-#include "common/threads/loop.h"
-#include "online/amplitudes/amplitude_table.h"
-#include "online/voices/exact_spectra.h"
-
 /* Five nodes give a fourth difference, and so an estimate of the cubics' error. */
 enum { LEAST_NODES = 5, NODE_LIMIT = 4000, REFINEMENT_LIMIT = 3 };
 
-/* Chosen modes warn from this relative error on. */
-#define WEAK_MODE_ERROR 0.005
-
-static node_totals add_up(const voice_spectrum *spectrum, const chorus_moment *moment) {
-    node_totals totals = {0};
-    for (harmonic_cursor at = cursor_over(&spectrum->harmonics); next_harmonic(&at);) {
-        const double power = voice_power(spectrum->voices[at.number]);
-        const double omega = harmonic_dot(at.index, moment->omega);
-        totals.power += power;
-        totals.flux += power * omega * omega;
-    }
-    return totals;
-}
-
-static inline voice weighted_voice(const voice_spectrum *spectra, size_t count,
-                                   const double *weights, harmonic index) {
-    voice sum = {0};
-    for (size_t j = 0; j < count; j++) {
-        const voice one = spectrum_voice(&spectra[j], index);
-        sum.U += weights[j] * one.U;
-        sum.V += weights[j] * one.V;
-    }
-    return sum;
+static const chorus_piece *piece_at(const chorus *self, double place) {
+    const chorus_piece *piece = self->piece + self->pieces - 1;
+    while (piece > self->piece && place < (double)piece->first_node)
+        piece--;
+    return piece;
 }
 
 /* Halfway between nodes, a cubic errs by 3/128 of the fourth difference. This is its rms by share,
@@ -59,17 +36,18 @@ static double error_around(const chorus *self, size_t middle, const harmonic_set
 /* False if memory has run out. */
 static bool estimate_error(chorus *self) {
     for (size_t j = 0; j < self->nodes; j++)
-        self->totals[j] = add_up(&self->spectrum[j], &self->node[j]);
+        self->totals[j] = spectrum_totals(&self->spectrum[j], self->node[j].omega);
     self->interpolation_error = 0;
     bool fits = true;
-    for (size_t next = 2; fits && next + 1 < self->nodes; next += 2) {
-        const size_t middle = next + 2 < self->nodes ? next : next - 1;
-        harmonic_set all;
-        fits = spectra_union(self->spectrum + middle - 2, LEAST_NODES, &all);
-        self->interpolation_error =
-            fmax(self->interpolation_error, error_around(self, middle, &all));
-        harmonic_set_free(&all);
-    }
+    for (const chorus_piece *piece = self->piece; piece < self->piece + self->pieces; piece++)
+        for (size_t next = 2; fits && next + 1 < piece->nodes; next += 2) {
+            const size_t middle = piece->first_node + (next + 2 < piece->nodes ? next : next - 1);
+            harmonic_set all;
+            fits = spectra_union(self->spectrum + middle - 2, LEAST_NODES, &all);
+            self->interpolation_error =
+                fmax(self->interpolation_error, error_around(self, middle, &all));
+            harmonic_set_free(&all);
+        }
     return fits;
 }
 
@@ -82,6 +60,14 @@ static void drop_nodes(chorus *self) {
     free(self->totals);
 }
 
+static double length_before(const chorus *self, size_t piece) {
+    double length = 0;
+    for (size_t i = 0; i < piece; i++)
+        length += ruler_length(self->piece[i].ruler);
+    return length;
+}
+
+/* Each piece has its least nodes, and they share the rest by length. */
 static kerrnit_status place_nodes(chorus *self, size_t nodes, kerrnit_error *error) {
     drop_nodes(self);
     self->nodes = nodes;
@@ -91,88 +77,80 @@ static kerrnit_status place_nodes(chorus *self, size_t nodes, kerrnit_error *err
     self->totals = calloc(nodes, sizeof *self->totals);
     if (!self->node || !self->orbit || !self->spectrum || !self->totals)
         return out_of_memory(error);
-    const double length = ruler_length(self->ruler), last = (double)(nodes - 1);
-    self->places_per_length = length > 0 ? last / length : 0;
-    for (size_t j = 0; j < nodes; j++) {
-        self->node[j] = ruler_at_place(self->ruler, length * ((double)j / last), &self->orbit[j]);
-        self->node[j].place = (double)j;
+    const double spare = (double)(nodes - LEAST_NODES * self->pieces),
+                 whole = length_before(self, self->pieces);
+    for (size_t i = 0, j = 0; i < self->pieces; i++) {
+        chorus_piece *piece = &self->piece[i];
+        const double shared =
+            whole > 0 ? round(spare * (length_before(self, i + 1) / whole)) : spare;
+        piece->first_node = j;
+        piece->nodes = LEAST_NODES * (i + 1) + (size_t)shared - j;
+        const double length = ruler_length(piece->ruler), last = (double)(piece->nodes - 1);
+        piece->places_per_length = length > 0 ? last / length : 0;
+        for (size_t own = 0; own < piece->nodes; own++, j++) {
+            self->node[j] =
+                ruler_at_place(piece->ruler, length * ((double)own / last), &self->orbit[j]);
+            self->node[j].place = (double)j;
+        }
     }
     return KERRNIT_OK;
 }
 
-kerrnit_status chorus_spectra(const spectra_request *request, voice_spectrum *spectra,
-                              kerrnit_error *error) {
-    if (request->view->amplitudes == KERRNIT_EXACT)
-        return exact_spectra(request, spectra, error);
-    if (request->view->table)
-        return amplitude_table_spectra(request->view->table, request, spectra, error);
-    kerrnit_amplitude_table *shipped;
-    TRY(kerrnit_amplitude_table_open(NULL, &shipped, error));
-    const kerrnit_status status = amplitude_table_spectra(shipped, request, spectra, error);
-    kerrnit_amplitude_table_close(shipped);
-    return status;
-}
-
-/* Adds to a refusal where the run leaves the table, if it starts inside. */
-static void add_way_out(const chorus *self, spectra_request request, kerrnit_error *error) {
-    kerrnit_orbit orbit;
-    request.count = 1;
-    request.orbits = &orbit;
-    double inside = 0, outside = ruler_length(self->ruler), t = NAN;
-    for (int halving = -1; halving < 12; halving++) {
-        const double place = halving < 0 ? 0 : (inside + outside) / 2;
-        const ruler_mark mark = ruler_at_place(self->ruler, place, &orbit);
-        voice_spectrum spectrum = {0};
-        const bool covered = chorus_spectra(&request, &spectrum, NULL) == KERRNIT_OK;
-        spectrum_free(&spectrum);
-        if (!covered && halving < 0)
-            return;
-        *(covered ? &inside : &outside) = place;
-        t = covered ? mark.t : t;
+/* Refuses a run that leaves the amplitudes' range, and says when, if it starts inside. */
+static kerrnit_status check_range(const chorus *self, const spectra_source *source,
+                                  kerrnit_error *error) {
+    size_t node = 0;
+    while (node < self->nodes && spectra_check(source, self->orbit[node], error) == KERRNIT_OK)
+        node++;
+    if (node == self->nodes)
+        return KERRNIT_OK;
+    if (node == 0)
+        return KERRNIT_BAD_INPUT;
+    const chorus_piece *piece = piece_at(self, (double)(node - 1));
+    double place = (double)(node - 1 - piece->first_node), t = self->node[node - 1].t;
+    for (int halving = 1; halving < 12; halving++) {
+        kerrnit_orbit orbit;
+        const double trial = place + ldexp(1, -halving);
+        const ruler_mark mark =
+            ruler_at_place(piece->ruler, trial / piece->places_per_length, &orbit);
+        if (spectra_check(source, orbit, NULL) == KERRNIT_OK)
+            place = trial, t = mark.t;
     }
-    append(error->message, sizeof error->message, ". The run is inside the table up to t = %.5g M",
-           t * (1 - 1e-4));
+    spectra_add_limit(source, t, error);
+    return KERRNIT_BAD_INPUT;
 }
 
-static kerrnit_status find_voices(chorus *self, spectra_request request, kerrnit_error *error) {
-    request.count = self->nodes;
-    request.orbits = self->orbit;
-    const kerrnit_status status = chorus_spectra(&request, self->spectrum, error);
-    if (status == KERRNIT_OK && !estimate_error(self))
-        return out_of_memory(error);
-    if (status == KERRNIT_BAD_INPUT && error && request.view->amplitudes != KERRNIT_EXACT)
-        add_way_out(self, request, error);
-    return status;
-}
-
-/* A table's error does not shrink with the mode, so it can swamp weak ones that are chosen. */
-static void warn_of_weak_modes(chorus *self, const kerrnit_waveform_parameters *view) {
-    const double seen = chosen_harmonics_power(view);
+static void write_warning(chorus *self, const spectra_source *source, chorus_density density) {
+    if (self->interpolation_error > fmax(2 * density.interpolation_error, 4e-3))
+        snprintf(self->warning, sizeof self->warning,
+                 "the amplitudes vary too roughly along the run for %zu nodes: between those they "
+                 "may err by %.1g of their size",
+                 self->nodes, self->interpolation_error);
     double error = 0, power = 0;
     for (size_t j = 0; j < self->nodes; j++) {
-        const double span =
-            fabs(self->node[j + (j + 1 < self->nodes)].t - self->node[j - (j > 0)].t) + 1e-9;
-        error += span * seen * self->spectrum[j].mode_error * self->spectrum[j].mode_error;
-        power += span * self->totals[j].power;
+        const double weight = chorus_node_weight(self, j);
+        error += weight * self->spectrum[j].mode_error * self->spectrum[j].mode_error;
+        power += weight * self->totals[j].power;
     }
-    if (error > WEAK_MODE_ERROR * WEAK_MODE_ERROR * power)
-        snprintf(self->warning, sizeof self->warning,
-                 "the chosen modes are too weak for the amplitude table, and may err by %.2g%%: "
-                 "use exact amplitudes",
-                 100 * sqrt(error / fmax(power, error)));
+    warn_of_weak_modes(source, error, power, self->warning);
 }
 
-static kerrnit_status fill(chorus *self, spectra_request request, chorus_density density,
+static kerrnit_status fill(chorus *self, spectra_source *source, chorus_density density,
                            kerrnit_error *error) {
-    double nodes =
-        density.nodes ? (double)density.nodes : ceil(ruler_length(self->ruler) / density.step) + 1;
+    const double least = (double)(LEAST_NODES * self->pieces);
+    double nodes = density.nodes ? (double)density.nodes
+                                 : ceil(length_before(self, self->pieces) / density.step) + 1 +
+                                       (least - LEAST_NODES);
     /* Where the orbit hardly moves, nothing else limits a direct sum. */
-    if (request.view->accuracy == KERRNIT_ACCURACY_DIRECT && nodes <= LEAST_NODES)
-        request.floor = 1e-21;
+    if (source->view.accuracy == KERRNIT_ACCURACY_DIRECT && nodes <= least)
+        source->floor = 1e-21;
     for (int round = 0;; round++) {
         const double earlier_error = round ? self->interpolation_error : INFINITY;
-        TRY(place_nodes(self, (size_t)fmin(fmax(nodes, LEAST_NODES), NODE_LIMIT), error));
-        TRY(find_voices(self, request, error));
+        TRY(place_nodes(self, (size_t)fmax(fmin(nodes, NODE_LIMIT), least), error));
+        TRY(check_range(self, source, error));
+        TRY(spectra_find(source, self->nodes, self->orbit, self->spectrum, error));
+        if (!estimate_error(self))
+            return out_of_memory(error);
         const double excess = self->interpolation_error / density.interpolation_error;
         /* An estimate that does not fall is the amplitudes' own noise. */
         if (density.nodes || !(excess > 1) || round == REFINEMENT_LIMIT ||
@@ -180,13 +158,7 @@ static kerrnit_status fill(chorus *self, spectra_request request, chorus_density
             break;
         nodes = ceil((double)(self->nodes - 1) * 1.15 * sqrt(sqrt(excess))) + 1;
     }
-    if (self->interpolation_error > fmax(2 * density.interpolation_error, 4e-3))
-        snprintf(self->warning, sizeof self->warning,
-                 "the amplitudes vary too roughly along the run for %zu nodes: between those they "
-                 "may err by %.1g of their size",
-                 self->nodes, self->interpolation_error);
-    if (request.view->mode_count > 0)
-        warn_of_weak_modes(self, request.view);
+    write_warning(self, source, density);
     return KERRNIT_OK;
 }
 
@@ -194,29 +166,71 @@ kerrnit_status chorus_open(const trajectory *path, const kerrnit_waveform_parame
                            chorus_density density, chorus *self, kerrnit_error *error) {
     *self = (chorus){0};
     if (path->steps == 0)
-        return bad_input(error, "Teukolsky amplitudes need an averaged run, by the method nit or "
-                                "adiabatic; an osculating run has the quadrupole ones alone");
-    stop_poll stop = path->interruption;
-    spectra_request request = {.view = view, .floor = density.floor, .stop = &stop};
-    /* The floor is relative to all modes, and those that are chosen may be far weaker. */
-    if (view->mode_count > 0)
-        request.floor = fmin(request.floor, 1e-16);
-    TRY(threads_resolve(view->threads, &request.threads, error));
+        return bad_input(error, "voices need an averaged run, by the method nit or adiabatic");
     self->end = trajectory_time_after(path, path->steps);
-    TRY(ruler_open(path, &self->ruler, error));
-    return fill(self, request, density, error);
+    self->piece = calloc(path->breaks + 1, sizeof *self->piece);
+    if (!self->piece)
+        return out_of_memory(error);
+    for (; self->pieces <= path->breaks; self->pieces++)
+        TRY(ruler_open(path, self->pieces, &self->piece[self->pieces].ruler, error));
+    spectra_source source;
+    kerrnit_status status = spectra_open(view, density.floor, path->interruption, &source, error);
+    if (status == KERRNIT_OK)
+        status = fill(self, &source, density, error);
+    spectra_close(&source);
+    return status;
+}
+
+/* An old form. */
+kerrnit_status chorus_spectra(const spectra_request *request, voice_spectrum *spectra,
+                              kerrnit_error *error) {
+    spectra_source source;
+    kerrnit_status status =
+        spectra_open(request->view, request->floor, *request->stop, &source, error);
+    if (status == KERRNIT_OK)
+        status = spectra_find(&source, request->count, request->orbits, spectra, error);
+    spectra_close(&source);
+    return status;
 }
 
 void chorus_close(chorus *self) {
     drop_nodes(self);
-    free(self->ruler);
+    for (size_t i = 0; i < self->pieces; i++)
+        free(self->piece[i].ruler);
+    free(self->piece);
     *self = (chorus){0};
 }
 
 chorus_moment chorus_at(const chorus *self, double t) {
-    chorus_moment moment = ruler_at_time(self->ruler, t);
-    moment.place *= self->places_per_length;
+    const chorus_piece *piece = self->piece;
+    while (piece + 1 < self->piece + self->pieces &&
+           (t - self->node[piece[1].first_node].t) * self->end > 0)
+        piece++;
+    chorus_moment moment = ruler_at_time(piece->ruler, t);
+    moment.place = (double)piece->first_node + moment.place * piece->places_per_length;
     return moment;
+}
+
+/* The first of `count` nodes of a piece, as near to `first` as its ends allow. */
+static size_t within_piece(const chorus_piece *piece, double first, size_t count) {
+    const size_t whole = first > (double)piece->first_node ? (size_t)first : piece->first_node;
+    const size_t last = piece->first_node + piece->nodes - count;
+    return whole < last ? whole : last;
+}
+
+size_t chorus_interval(const chorus *self, double place) {
+    return within_piece(piece_at(self, place), place, 2);
+}
+
+size_t chorus_first_node(const chorus *self, size_t interval) {
+    return within_piece(piece_at(self, (double)interval), (double)interval - 1, 4);
+}
+
+/* In a run that takes no time, the nodes count alike. */
+double chorus_node_weight(const chorus *self, size_t node) {
+    const double span =
+        self->node[node + (node + 1 < self->nodes)].t - self->node[node - (node > 0)].t;
+    return self->end == 0 ? 1 / (double)self->nodes : span / (2 * self->end);
 }
 
 size_t chorus_weights(const chorus *self, double place, double weights[4]) {

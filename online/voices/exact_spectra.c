@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/solver_limits.h"
 #include "common/threads/loop.h"
 
 /* The amplitudes of one m, in the order of n. False if memory has run out. */
@@ -79,13 +78,6 @@ static bool copy_spectrum(const voice_spectrum *from, voice_spectrum *to) {
 
 kerrnit_status exact_spectra(const spectra_request *request, voice_spectrum *spectra,
                              kerrnit_error *error) {
-    /* The solver's own refusal might come after minutes of other orbits. */
-    for (size_t i = 0; i < request->count; i++)
-        if (request->orbits[i].e > TEUKOLSKY_E_LIMIT)
-            return bad_input(error,
-                             "the run reaches e = %.6g, and exact amplitudes need e <= %g; the "
-                             "quadrupole ones have no limit",
-                             request->orbits[i].e, TEUKOLSKY_E_LIMIT);
     exact_job job = {request, spectra};
     TRY(shared_loop_run((shared_loop){"the waveform", request->count, solve_orbit, &job},
                         request->threads, request->stop, error));

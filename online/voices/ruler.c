@@ -3,8 +3,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "common/geodesic/equatorial.h"
-
 typedef struct {
     trajectory_step run;
     double place[STEP_POWERS];
@@ -12,7 +10,7 @@ typedef struct {
 } ruler_step;
 
 struct run_ruler {
-    double a, direction;
+    double direction;
     ruler_mark first, last;
     kerrnit_orbit first_orbit;
     size_t steps;
@@ -44,15 +42,16 @@ static double solve(const double powers[STEP_POWERS], double last, double value)
     return fmin(fmax(x, 0), 1);
 }
 
-/* The length is an arc in u and ln(1 - e). At high e, and more so at high spin, the spectrum slides
-   across many n while p hardly moves. A trace of time keeps the length growing where neither
-   changes. tests/validation/test_waveforms.py calibrated the weights. */
+double places_per_e(double a, double e) {
+    return (10 + 20 * pow(fmax(a, 0), 8)) / (1 - e);
+}
+
+/* A trace of time keeps the length growing where the orbit does not change. */
 static double speed(const trajectory_step *step, double x, double a, double duration) {
-    const double per_u = 5, per_e = 10 + 20 * pow(fmax(a, 0), 8), per_duration = 0.1;
-    const sloped e = evaluate(step->e, x);
-    const double along_u = per_u * evaluate(step->u, x).slope,
-                 along_e = per_e * e.slope / (1 - e.value),
-                 along_t = per_duration * evaluate(step->t, x).slope / duration;
+    const sloped e = evaluate(step->elements[ELEMENT_E], x);
+    const double along_u = PLACES_PER_U * evaluate(step->elements[ELEMENT_U], x).slope,
+                 along_e = places_per_e(a, e.value) * e.slope,
+                 along_t = 0.1 * evaluate(step->t, x).slope / duration;
     return sqrt(along_u * along_u + along_e * along_e + along_t * along_t);
 }
 
@@ -75,32 +74,38 @@ static void measure(ruler_step *step, double start, double a, double duration) {
 }
 
 static ruler_mark mark_within(const ruler_step *step, double x) {
-    const sloped t = evaluate(step->run.t, x), r = evaluate(step->run.Phi_r, x),
-                 phi = evaluate(step->run.Phi_phi, x);
-    return (ruler_mark){t.value,
-                        {phi.value, 0, r.value},
-                        {phi.slope / t.slope, 0, r.slope / t.slope},
+    const sloped t = evaluate(step->run.t, x);
+    triple Phi = step->run.phases[STEP_POWERS - 1], slope = {0};
+    for (int k = STEP_POWERS - 2; k >= 0; k--) {
+        slope = triple_plus(Phi, x, slope);
+        Phi = triple_plus(step->run.phases[k], x, Phi);
+    }
+    return (ruler_mark){t.value, Phi, triple_times(1 / t.slope, slope),
                         evaluate(step->place, x).value};
 }
 
-kerrnit_status ruler_open(const trajectory *path, run_ruler **opened, kerrnit_error *error) {
-    kerrnit_state start;
-    TRY(trajectory_states(path, 1, (double[]){0}, &start, error));
-    run_ruler *self = *opened = calloc(1, sizeof *self + path->steps * sizeof *self->step);
+kerrnit_status ruler_open(const trajectory *path, size_t piece, run_ruler **opened,
+                          kerrnit_error *error) {
+    trajectory_break start = {0};
+    if (piece > 0)
+        start = trajectory_break_at(path, piece - 1);
+    else
+        TRY(trajectory_states(path, 1, (double[]){0}, &start.after, error));
+    const size_t past = piece < path->breaks ? trajectory_break_at(path, piece).steps : path->steps;
+    run_ruler *self = *opened = calloc(1, sizeof *self + (past - start.steps) * sizeof *self->step);
     if (!self)
         return out_of_memory(error);
-    self->a = path->a;
     self->direction = path->direction;
-    self->first = self->last = mark_of_state(&start);
-    self->first_orbit = (kerrnit_orbit){path->a, start.p, start.e, start.x};
+    self->first = self->last = mark_of_state(&start.after);
+    self->first_orbit = (kerrnit_orbit){path->a, start.after.p, start.after.e, start.after.x};
     const double duration = trajectory_time_after(path, path->steps);
-    for (size_t i = 0; i < path->steps; i++) {
+    for (size_t i = start.steps; i < past; i++) {
         ruler_step *step = &self->step[self->steps];
         step->t_last = trajectory_time_after(path, i + 1);
         if (!(self->direction * (step->t_last - self->last.t) > 0))
             continue;
         trajectory_step_at(path, i, &step->run);
-        measure(step, self->last.place, self->a, duration);
+        measure(step, self->last.place, path->a, duration);
         self->last = mark_within(step, 1);
         self->last.t = step->t_last;
         self->steps++;
@@ -119,7 +124,7 @@ static ruler_mark coast(ruler_mark from, double t) {
 }
 
 ruler_mark ruler_at_time(const run_ruler *self, double t) {
-    if (!(self->direction * t > 0))
+    if (!(self->direction * (t - self->first.t) > 0))
         return coast(self->first, t);
     if (self->direction * (t - self->last.t) >= 0)
         return coast(self->last, t);
@@ -144,10 +149,15 @@ ruler_mark ruler_at_place(const run_ruler *self, double place, kerrnit_orbit *or
         step++;
     const bool at_end = place >= self->last.place;
     const double x = at_end ? 1 : solve(step->place, step->place_last, place);
-    const double u = evaluate(step->run.u, x).value, e = evaluate(step->run.e, x).value;
+    double at[ELEMENT_COUNT];
+    bool has_moved = false;
+    for (int i = 0; i < ELEMENT_COUNT; i++) {
+        at[i] = evaluate(step->run.elements[i], x).value;
+        has_moved = has_moved || at[i] != self->step->run.elements[i][0];
+    }
     /* A geodesic keeps its bits, so that its amplitudes are found once. */
-    if (u != self->step->run.u[0] || e != orbit->e)
-        *orbit = (kerrnit_orbit){self->a, equatorial_separatrix(self->a, e).v * (1 + exp(u)), e,
-                                 orbit->x};
+    if (has_moved)
+        *orbit =
+            orbit_at_place((orbit_place){orbit->a, at[ELEMENT_U], at[ELEMENT_E], at[ELEMENT_X]});
     return at_end ? self->last : mark_within(step, x);
 }

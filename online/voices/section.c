@@ -58,15 +58,16 @@ static bool make_room(section *self, size_t interval, size_t voices) {
 }
 
 /* Until find_cubics, a group's `cubic` holds the values at the four nodes. */
-static void put_voice(section *self, const chorus *voices, size_t i, harmonic index, float share) {
+static inline void put_voice(section *self, const voice_spectrum *nodes, size_t i, harmonic index,
+                             float share) {
     voice_group *group = &self->group[i / FLOATS];
-    const size_t lane = i % FLOATS, first = chorus_first_node(voices, self->interval);
+    const size_t lane = i % FLOATS;
     ((int32_t *)&group->index.m)[lane] = index.m;
     ((int32_t *)&group->index.k)[lane] = index.k;
     ((int32_t *)&group->index.n)[lane] = index.n;
     ((float *)&group->share)[lane] = share;
     for (size_t j = 0; j < 4; j++) {
-        const voice one = spectrum_voice(&voices->spectrum[first + j], index);
+        const voice one = spectrum_voice(&nodes[j], index);
         voice_floats *to = &group->cubic[j];
         ((float *)&to->U.re)[lane] = (float)creal(one.U);
         ((float *)&to->U.im)[lane] = (float)cimag(one.U);
@@ -115,10 +116,6 @@ HOT_KERNEL static void find_cubics(section *self, float shift) {
     self->curvature = floats_sum(curvature);
 }
 
-static void finish(section *self, const chorus *voices) {
-    find_cubics(self, (float)(self->interval - chorus_first_node(voices, self->interval)));
-}
-
 static bool keep_strongest(section *self, const chorus *voices, size_t interval,
                            const section_rule *rule, const harmonic_set *all, float *shares) {
     add_shares(voices, interval, rule, all, shares);
@@ -142,12 +139,13 @@ static bool keep_strongest(section *self, const chorus *voices, size_t interval,
     }
     if (!make_room(self, interval, kept))
         return false;
+    const size_t first = chorus_first_node(voices, interval);
     for (harmonic_cursor at = cursor_over(all); next_harmonic(&at);) {
         const int rank = rank_of(shares[at.number], rule);
         if (rank >= lowest)
-            put_voice(self, voices, places[rank]++, at.index, shares[at.number]);
+            put_voice(self, voices->spectrum + first, places[rank]++, at.index, shares[at.number]);
     }
-    finish(self, voices);
+    find_cubics(self, (float)(interval - first));
     return true;
 }
 
@@ -167,9 +165,10 @@ bool section_list(section *self, const chorus *voices, size_t interval, size_t c
                   const harmonic *listed) {
     if (!make_room(self, interval, count))
         return false;
+    const size_t first = chorus_first_node(voices, interval);
     for (size_t i = 0; i < count; i++)
-        put_voice(self, voices, i, listed[i], 0);
-    finish(self, voices);
+        put_voice(self, voices->spectrum + first, i, listed[i], 0);
+    find_cubics(self, (float)(interval - first));
     return true;
 }
 

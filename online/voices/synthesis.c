@@ -1,13 +1,9 @@
 #include "online/voices/synthesis.h"
 
 #include "common/threads/loop.h"
-#include "online/voices/block.h"
 
 /* What one thread takes at a time: some of the longest blocks, or of the uneven times. */
 enum { BLOCKS_PER_ITEM = 16, TIMES_PER_ITEM = 512 };
-
-/* A block that chirps by more than this, in the rms of b, costs more than its two halves. */
-static const double widest_chirp = 25;
 
 synthesis_precision synthesis_precision_for(const chorus *voices, kerrnit_accuracy accuracy,
                                             double slow) {
@@ -15,12 +11,6 @@ synthesis_precision synthesis_precision_for(const chorus *voices, kerrnit_accura
         fmax(voices->node[0].omega.phi, voices->node[voices->nodes - 1].omega.phi);
     return fastest < slow ? accuracy_of(accuracy)->slow_samples : accuracy_of(accuracy)->samples;
 }
-
-/* A time, as it is heard. */
-typedef struct {
-    double t;
-    chorus_moment source;
-} heard_moment;
 
 /* A section's amplitudes at one time. */
 typedef struct {
@@ -59,18 +49,6 @@ static size_t samples_in_block(const synthesis_plan *plan, int level) {
     return ((size_t)LEAST_BLOCK_POINTS << level) / 16 * (size_t)plan->precision.sixteenths;
 }
 
-static heard_moment hear(const synthesis_plan *plan, double t) {
-    const listener *through = plan->through;
-    return (heard_moment){
-        t, chorus_at(plan->voices, through ? through->source_time(through->context, t) : t)};
-}
-
-/* -1 before the run, 1 after it, and 0 within it, or past its end by rounding alone. */
-static int side_of_run(const synthesis_plan *plan, const heard_moment *at) {
-    const double end = plan->voices->end, t = plan->step < 0 ? -at->source.t : at->source.t;
-    return t < 0 ? -1 : t > fabs(end) * (1 + 1e-15);
-}
-
 /* These two give NULL if memory has run out. */
 static const section *section_at(synthesis_worker *self, double place) {
     const synthesis_plan *plan = self->plan;
@@ -86,19 +64,8 @@ static const section *section_at(synthesis_worker *self, double place) {
     return *has ? kept : NULL;
 }
 
-HOT_KERNEL static void find_amplitudes(const synthesis_plan *plan, const section *voices,
-                                       size_t groups, const heard_moment *at,
-                                       voice_floats *amplitudes) {
-    const float x = (float)(at->source.place - (double)voices->interval);
-    for (size_t i = 0; i < groups; i++)
-        amplitudes[i] = group_amplitudes(&voices->group[i], x);
-    if (plan->through)
-        plan->through->respond(plan->through->context, at->t, &at->source, groups, voices->group,
-                               amplitudes);
-}
-
 static const voice_floats *amplitudes_of(synthesis_worker *self, amplitudes_at *kept,
-                                         const section *voices, const heard_moment *at) {
+                                         const section *voices, const block_moment *at) {
     if (kept->known && kept->t == at->t && kept->interval == voices->interval)
         return kept->of_group;
     if (voices->groups >= kept->capacity) {
@@ -109,7 +76,7 @@ static const voice_floats *amplitudes_of(synthesis_worker *self, amplitudes_at *
     *kept =
         (amplitudes_at){at->t, voices->interval, kept->of_group, kept->of_group, kept->capacity};
     if (kept->known)
-        find_amplitudes(self->plan, voices, voices->groups, at, kept->of_group);
+        section_amplitudes(self->plan, voices, voices->groups, at, kept->of_group);
     return kept->of_group;
 }
 
@@ -129,7 +96,7 @@ HOT_KERNEL static void add_voices(const section *voices, const voice_floats *amp
 /* This and the next ones are false if memory has run out. */
 static bool sum_one_sample(synthesis_worker *self, double t, const sample_sink *sink,
                            size_t index) {
-    const heard_moment at = hear(self->plan, t);
+    const block_moment at = moment_at(self->plan, t);
     if (side_of_run(self->plan, &at) != 0) {
         sink_put(sink, index, 0, 0);
         return true;
@@ -141,83 +108,16 @@ static bool sum_one_sample(synthesis_worker *self, double t, const sample_sink *
     return amplitudes;
 }
 
-/* A block is judged at its ends, its middle and its quarters. */
-enum { MOMENTS = 5 };
-
-static double worse(double a, double b) {
-    return fabs(a) > fabs(b) ? a : b;
-}
-
-/* The error of each phase's quadratic, at the worse quarter point. */
-static triple phase_errors(const heard_moment at[MOMENTS]) {
-    triple miss[2];
-    for (int late = 0; late < 2; late++) {
-        const triple middle = at[2].source.Phi;
-        const triple near = triple_minus(at[late ? 4 : 0].source.Phi, middle),
-                     far = triple_minus(at[late ? 0 : 4].source.Phi, middle),
-                     quarter = triple_minus(at[late ? 3 : 1].source.Phi, middle);
-        miss[late] = triple_plus(triple_plus(quarter, -3.0 / 8, near), 1.0 / 8, far);
-    }
-    return (triple){worse(miss[0].phi, miss[1].phi), worse(miss[0].z, miss[1].z),
-                    worse(miss[0].r, miss[1].r)};
-}
-
-/* The square of how far the strongest group's amplitudes, as heard, are from a line. */
-HOT_KERNEL static double heard_bend(const synthesis_plan *plan, const section *voices,
-                                    const heard_moment at[MOMENTS]) {
-    voice_floats heard[MOMENTS];
-    float power = 0, worst = 0;
-    for (int i = 0; i < MOMENTS; i++) {
-        find_amplitudes(plan, voices, 1, &at[i], &heard[i]);
-        power = fmaxf(power, floats_sum(group_power(heard[i])));
-    }
-    const voice_floats change = voices_plus(heard[MOMENTS - 1], -1, heard[0]);
-    for (int i = 1; i < MOMENTS - 1; i++) {
-        const voice_floats line = voices_plus(heard[0], (float)i / (MOMENTS - 1), change);
-        worst = fmaxf(worst, floats_sum(group_power(voices_plus(heard[i], -1, line))));
-    }
-    return power > 0 ? worst / power : 0;
-}
-
-/* Fills in the model's phases, and says whether it meets the tolerance. */
-static bool model_fits(const synthesis_plan *plan, const heard_moment at[MOMENTS],
-                       block_model *model) {
-    const section *voices = model->voices;
-    const double widening = 16.0 / plan->precision.sixteenths;
-    model->phases = block_phases_of(at[0].source.Phi, at[2].source.Phi, at[4].source.Phi, widening);
-    if (voices->voices == 0)
-        return true;
-    /* A line misses a voice's cubic because that is curved in place, and place in time. */
-    const double first = at[0].source.place, last = at[4].source.place;
-    const double sag = (last - first) * (last - first) / 4,
-                 skew = at[2].source.place - (first + last) / 2;
-    const double square = (section_square(voices, phase_errors(at)) +
-                           voices->curvature * sag * sag + voices->steepness * skew * skew) /
-                          voices->total;
-    const triple_floats b = model->phases.b;
-    const double allowed = model->tolerance * model->tolerance;
-    return square < allowed &&
-           section_square(voices, (triple){b.phi, b.z, b.r}) <
-               voices->total * widest_chirp * widest_chirp &&
-           (!plan->through || square + heard_bend(plan, voices, at) < allowed);
-}
-
-static bool sum_block(synthesis_worker *self, block_model *model, const heard_moment at[MOMENTS]) {
+static bool sum_block(synthesis_worker *self, block_model *model,
+                      const block_moment at[BLOCK_MOMENTS]) {
     const amplitudes_at earlier_end = self->ends[1]; /* which is usually this one's start */
     self->ends[1] = self->ends[0];
     self->ends[0] = earlier_end;
     model->start = amplitudes_of(self, &self->ends[0], model->voices, &at[0]);
-    model->end = amplitudes_of(self, &self->ends[1], model->voices, &at[MOMENTS - 1]);
+    model->end = amplitudes_of(self, &self->ends[1], model->voices, &at[BLOCK_MOMENTS - 1]);
     if (model->start && model->end)
         block_sum(self->room, self->transforms, model);
     return model->start && model->end;
-}
-
-/* Whether one section's cubics can serve all of a block. */
-static bool is_within_section(const synthesis_plan *plan, const heard_moment at[MOMENTS]) {
-    const double interval = (double)chorus_interval(plan->voices, at[2].source.place);
-    return side_of_run(plan, &at[0]) == 0 && side_of_run(plan, &at[MOMENTS - 1]) == 0 &&
-           at[0].source.place > interval - 0.25 && at[MOMENTS - 1].source.place < interval + 1.25;
 }
 
 static size_t larger(size_t a, size_t b) {
@@ -231,7 +131,7 @@ static size_t smaller(size_t a, size_t b) {
 /* Gives the wanted samples of one block: by its FFT if its model fits, and otherwise by halves. */
 /* NOLINTNEXTLINE(misc-no-recursion): the levels bound it */
 static bool fill_block(synthesis_worker *self, const sample_range *range, size_t start, int level,
-                       const heard_moment known[3]) {
+                       const block_moment known[3]) {
     const synthesis_plan *plan = self->plan;
     const size_t samples = samples_in_block(plan, level);
     const size_t first = larger(start, range->first), past = smaller(start + samples, range->past);
@@ -243,9 +143,9 @@ static bool fill_block(synthesis_worker *self, const sample_range *range, size_t
             sink_put(&sink, i - first, 0, 0);
         return true;
     }
-    const heard_moment at[MOMENTS] = {
-        known[0], hear(plan, ((double)start + 0.25 * (double)samples) * plan->step), known[1],
-        hear(plan, ((double)start + 0.75 * (double)samples) * plan->step), known[2]};
+    const block_moment at[BLOCK_MOMENTS] = {
+        known[0], moment_at(plan, ((double)start + 0.25 * (double)samples) * plan->step), known[1],
+        moment_at(plan, ((double)start + 0.75 * (double)samples) * plan->step), known[2]};
     if (is_within_section(plan, at)) {
         block_model model = {.level = level,
                              .voices = section_at(self, at[2].source.place),
@@ -280,9 +180,9 @@ static kerrnit_status fill_evenly(void *context, loop_item item, kerrnit_error *
     size_t start = (range->first / samples + item.index * BLOCKS_PER_ITEM) * samples;
     for (int i = 0; i < BLOCKS_PER_ITEM && start < range->past; i++, start += samples) {
         TRY(check_stop(&item.stop, "the waveform", error));
-        heard_moment known[3];
+        block_moment known[3];
         for (int j = 0; j < 3; j++)
-            known[j] = hear(plan, ((double)start + 0.5 * j * (double)samples) * plan->step);
+            known[j] = moment_at(plan, ((double)start + 0.5 * j * (double)samples) * plan->step);
         if (!fill_block(self, range, start, BLOCK_LEVELS - 1, known))
             return out_of_memory(error);
     }

@@ -73,8 +73,9 @@ static kerrnit_status find_highest_frequency(const trajectory *path, double *hig
 }
 
 kerrnit_status averaged_quadrupole_open(const trajectory *path,
-                                        const kerrnit_waveform_parameters *parameters,
+                                        const kerrnit_waveform_parameters *parameters, double step,
                                         waves **opened, kerrnit_error *error) {
+    (void)step;
     static const wave_methods methods = {.compute = compute, .close = release};
     double highest;
     TRY(find_highest_frequency(path, &highest, error));

@@ -21,8 +21,7 @@ observer observer_of(double a, const kerrnit_waveform_parameters *given) {
    spectra of geodesics with |a| <= 0.99 and e <= 0.9, which tests/e2e/test_waveforms.py samples. */
 double quadrupole_highest_frequency(kerrnit_orbit orbit) {
     generic_orbit geodesic;
-    if (!generic_orbit_init(&geodesic, orbit.a, orbit.p, orbit.e, orbit.x,
-                            sqrt((1 - orbit.x) * (1 + orbit.x))))
+    if (generic_orbit_check(orbit, &geodesic, NULL) != KERRNIT_OK)
         return 0;
     const double a = orbit.a, r = geodesic.r2, E = geodesic.E, L = geodesic.L;
     const double varpi2 = r * r + a * a, P_over_Delta = (E * varpi2 - a * L) / (varpi2 - 2 * r);

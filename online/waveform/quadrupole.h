@@ -46,11 +46,12 @@ static inline complex_lanes quadrupole_strain(const observer *view, const source
                 inverse_Delta = 1 / Delta;
     const lanes ratio = P * inverse_Delta,
                 ratio_rate = 2 * (E * r - ratio * (r - 1)) * inverse_Delta * body->r_rate;
-    const lanes z_rate = -s * body->theta_rate, tilt = a * a * (1 - E * E), J = L - a * E;
+    const lanes z_rate = -s * body->theta_rate, tilt = a * a * (1 - E * E), L_less_aE = L - a * E;
     const lanes inverse_t_rate = 1 / (varpi2 * ratio + a * (L - a * E * s * s));
     const lanes t_acceleration =
         2 * r * ratio * body->r_rate + varpi2 * ratio_rate + 2 * a * a * E * z * z_rate;
-    const lanes r_acceleration = 2 * E * r * P - (r - 1) * (r * r + body->Q + J * J) - r * Delta;
+    const lanes r_acceleration =
+        2 * E * r * P - (r - 1) * (r * r + body->Q + L_less_aE * L_less_aE) - r * Delta;
 
     /* The unit vector. Frame dragging turns it at omega, and the rest is regular at the poles. */
     const lanes omega = a * (ratio - E), sideways = L / s, outwards = z * body->theta_rate;

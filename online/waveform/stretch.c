@@ -1,38 +1,20 @@
 #include "online/waveform/stretch.h"
 
-#include "common/geodesic/equatorial.h"
-
 /* Chebyshev points of [-1, 1], ends included, so that neighbouring stretches agree. */
 static const double places[STRETCH_KNOTS] = {
     -1, -0.8090169943749475, -0.3090169943749475, 0.3090169943749475, 0.8090169943749475, 1};
 
-/* Cosine series by the midpoint rule. The rates' are then integrated term by term. */
-HOT_KERNEL static void expand_orbit(const equatorial_orbit *orbit, int knot,
-                                    orbit_stretch *stretch) {
-    const int count = stretch->harmonics;
-    lanes sums[STRETCH_HARMONIC_LIMIT][3];
-    memset(sums, 0, (size_t)count * sizeof *sums);
-    for (int first = 0; first < count; first += LANES) {
-        const complex_lanes q = lanes_circle(lanes_counting_from(first + 0.5) / (2.0 * count));
-        equatorial_points at = {.cos_q = q.re, .sin_q = q.im};
-        equatorial_points_locate(orbit, &at);
-        lanes wave = lanes_of(1), before = q.re;
-        for (int k = 0; k < count; k++) {
-            sums[k][0] += wave * at.r.v;
-            sums[k][1] += wave * at.s_t.v;
-            sums[k][2] += wave * at.s_phi.v;
-            const lanes next = 2 * q.re * wave - before;
-            before = wave, wave = next;
-        }
-    }
-    const double t_total = lanes_sum(sums[0][1]), omega_phi = lanes_sum(sums[0][2]) / t_total;
-    stretch->r[0].knots[knot] = lanes_sum(sums[0][0]) / count;
-    for (int k = 1; k < count; k++) {
-        const double t_part = lanes_sum(sums[k][1]);
-        stretch->r[k].knots[knot] = 2 * lanes_sum(sums[k][0]) / count;
-        stretch->lag[k].knots[knot] = t_part / (M_PI * k * t_total);
-        stretch->swing[k].knots[knot] =
-            (lanes_sum(sums[k][2]) - omega_phi * t_part) / (M_PI * k * count * orbit->upsilon_r.v);
+/* The series of the rates are integrated term by term. */
+static void expand_orbit(const equatorial_orbit *orbit, int knot, orbit_stretch *stretch) {
+    radial_term series[RADIAL_SERIES_LIMIT];
+    radial_series_find(orbit, stretch->harmonics, series);
+    const double omega_phi = series[0].phi / series[0].t;
+    stretch->r[0].knots[knot] = series[0].r;
+    for (int n = 1; n < stretch->harmonics; n++) {
+        stretch->r[n].knots[knot] = series[n].r;
+        stretch->lag[n].knots[knot] = series[n].t / (2 * M_PI * n * series[0].t);
+        stretch->swing[n].knots[knot] =
+            (series[n].phi - omega_phi * series[n].t) / (2 * M_PI * n * orbit->upsilon_r.v);
     }
     stretch->E.knots[knot] = orbit->E.v;
     stretch->L.knots[knot] = orbit->L.v;
@@ -45,8 +27,8 @@ HOT_KERNEL static void tabulate_guesses(orbit_stretch *stretch) {
         lanes sum = lanes_counting_from(first) / (2.0 * STRETCH_GUESSES), before = {0};
         const complex_lanes q = lanes_circle(sum);
         lanes wave = q.im;
-        for (int k = 1; k < stretch->harmonics; k++) {
-            sum += stretch->lag[k].knots[STRETCH_KNOTS / 2] * wave;
+        for (int n = 1; n < stretch->harmonics; n++) {
+            sum += stretch->lag[n].knots[STRETCH_KNOTS / 2] * wave;
             const lanes next = 2 * q.re * wave - before;
             before = wave, wave = next;
         }
@@ -67,6 +49,7 @@ kerrnit_status stretch_prepare(orbit_stretch *stretch, const trajectory *path, d
     for (int knot = 0; knot < STRETCH_KNOTS; knot++)
         times[knot] =
             knot == STRETCH_KNOTS - 1 ? end : start + (end - start) * (1 + places[knot]) / 2;
+    times[0] = nextafter(start, end); /* past a break, if there is one */
     kerrnit_state states[STRETCH_KNOTS];
     TRY(trajectory_states(path, STRETCH_KNOTS, times, states, error));
     stretch->start = start;
@@ -76,10 +59,10 @@ kerrnit_status stretch_prepare(orbit_stretch *stretch, const trajectory *path, d
     for (int knot = 0; knot < STRETCH_KNOTS; knot++) {
         const kerrnit_state *state = &states[knot];
         equatorial_orbit orbit;
-        if (!equatorial_orbit_init(&orbit, path->a, state->p, state->e))
+        if (!equatorial_orbit_of((kerrnit_orbit){path->a, state->p, state->e, state->x}, &orbit))
             return failure(error, "p = %.15g, e = %.15g is no stable orbit", state->p, state->e);
         if (knot == 0)
-            stretch->harmonics = 8 * (int)fmin(STRETCH_HARMONIC_LIMIT / 8.0,
+            stretch->harmonics = 8 * (int)fmin(RADIAL_SERIES_LIMIT / 8.0,
                                                1.3 + 23 / equatorial_harmonic_decay(&orbit) / 8);
         stretch->Phi_r_change.knots[knot] = (state->Phi_r - states[0].Phi_r) / (2 * M_PI);
         stretch->Phi_phi_change.knots[knot] = (state->Phi_phi - states[0].Phi_phi) / (2 * M_PI);
@@ -116,9 +99,9 @@ static lanes interpolate(const stretch_value *value, const lanes *weights) {
 
 /* Kepler's equation, by Halley's method. The last step's cube is the error. */
 static lanes solve_phase(const orbit_stretch *stretch, const lanes *weights, lanes Phi_r) {
-    lanes lag[STRETCH_HARMONIC_LIMIT], q;
-    for (int k = 1; k < stretch->harmonics; k++)
-        lag[k] = interpolate(&stretch->lag[k], weights);
+    lanes lag[RADIAL_SERIES_LIMIT], q;
+    for (int n = 1; n < stretch->harmonics; n++)
+        lag[n] = interpolate(&stretch->lag[n], weights);
     for (int lane = 0; lane < LANES; lane++) {
         const double place = fabs(Phi_r[lane]) * (2 * STRETCH_GUESSES),
                      *near = stretch->guesses + (int)place;
@@ -128,10 +111,10 @@ static lanes solve_phase(const orbit_stretch *stretch, const lanes *weights, lan
         const complex_lanes turn = lanes_circle(q);
         complex_lanes wave = turn, before = {lanes_of(1), lanes_of(0)};
         lanes miss = q - Phi_r, slope = {0}, bend = {0};
-        for (int k = 1; k < stretch->harmonics; k++) {
-            miss += lag[k] * wave.im;
-            slope += (double)k * lag[k] * wave.re;
-            bend += (double)(k * k) * lag[k] * wave.im;
+        for (int n = 1; n < stretch->harmonics; n++) {
+            miss += lag[n] * wave.im;
+            slope += (double)n * lag[n] * wave.re;
+            bend += (double)(n * n) * lag[n] * wave.im;
             const complex_lanes next = {2 * turn.re * wave.re - before.re,
                                         2 * turn.re * wave.im - before.im};
             before = wave, wave = next;
@@ -162,11 +145,11 @@ HOT_KERNEL void stretch_strain(const orbit_stretch *stretch, const observer *vie
                              .E = interpolate(&stretch->E, weights),
                              .L = interpolate(&stretch->L, weights)};
         complex_lanes wave = turn, before = {lanes_of(1), lanes_of(0)};
-        for (int k = 1; k < stretch->harmonics; k++) {
-            const lanes r_k = interpolate(&stretch->r[k], weights);
-            body.r += r_k * wave.re;
-            body.r_rate -= (double)k * r_k * wave.im;
-            body.phi += interpolate(&stretch->swing[k], weights) * wave.im;
+        for (int n = 1; n < stretch->harmonics; n++) {
+            const lanes r_n = interpolate(&stretch->r[n], weights);
+            body.r += r_n * wave.re;
+            body.r_rate -= (double)n * r_n * wave.im;
+            body.phi += interpolate(&stretch->swing[n], weights) * wave.im;
             const complex_lanes next = {2 * turn.re * wave.re - before.re,
                                         2 * turn.re * wave.im - before.im};
             before = wave, wave = next;

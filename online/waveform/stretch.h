@@ -4,10 +4,11 @@
 #ifndef KERRNIT_ONLINE_WAVEFORM_STRETCH_H
 #define KERRNIT_ONLINE_WAVEFORM_STRETCH_H
 
+#include "common/geodesic/radial_series.h"
 #include "online/inspiral/trajectory.h"
 #include "online/waveform/quadrupole.h"
 
-enum { STRETCH_KNOTS = 6, STRETCH_HARMONIC_LIMIT = 512, STRETCH_GUESSES = 128 };
+enum { STRETCH_KNOTS = 6, STRETCH_GUESSES = 128 };
 
 typedef struct {
     double knots[STRETCH_KNOTS];
@@ -19,8 +20,7 @@ typedef struct {
     stretch_value Phi_r_change, Phi_phi_change, E, L, upsilon_r;
     int harmonics;
     /* r is a cosine series. Phi_r - q_r and phi - Phi_phi are sine series, in turns. */
-    stretch_value r[STRETCH_HARMONIC_LIMIT], lag[STRETCH_HARMONIC_LIMIT],
-        swing[STRETCH_HARMONIC_LIMIT];
+    stretch_value r[RADIAL_SERIES_LIMIT], lag[RADIAL_SERIES_LIMIT], swing[RADIAL_SERIES_LIMIT];
     double guesses[STRETCH_GUESSES + 2]; /* q_r at even Phi_r from 0 to half a turn */
 } orbit_stretch;
 

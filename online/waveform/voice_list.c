@@ -4,19 +4,33 @@
 static kerrnit_status check_has_voices(const kerrnit_waveform *self, kerrnit_error *error) {
     if (self->source->voices)
         return KERRNIT_OK;
+    if (self->info.amplitudes != KERRNIT_QUADRUPOLE)
+        return bad_input(error, "voices need an averaged run, by the method nit or adiabatic: an "
+                                "osculating one's amplitudes are not slow");
     return bad_input(error, "voices need relativistic or exact amplitudes: the quadrupole formula "
                             "is no sum of modes");
 }
 
-/* By the trapezoid rule in time. In a run that takes none, the nodes count alike. */
+/* Whether a voice is the opposite of the upright run's: where x = -1, Phi_phi has the other sign.
+ */
+static bool is_opposite(const kerrnit_waveform *self, harmonic index) {
+    return self->path.sense < 0 && index.m > 0;
+}
+
+/* From the upright run's harmonic to the user's, or back. */
+static harmonic relabelled(const kerrnit_waveform *self, harmonic index) {
+    return is_opposite(self, index) ? (harmonic){index.m, -index.k, -index.n} : index;
+}
+
+static harmonic harmonic_of(const kerrnit_voice *listed) {
+    return (harmonic){listed->m, listed->k, listed->n};
+}
+
 static double mean_power(const chorus *voices, harmonic index) {
     double sum = 0;
-    for (size_t j = 0; j < voices->nodes; j++) {
-        const double span =
-            voices->node[j + (j + 1 < voices->nodes)].t - voices->node[j - (j > 0)].t;
-        sum += (voices->end == 0 ? 1 : span / voices->end) *
+    for (size_t j = 0; j < voices->nodes; j++)
+        sum += chorus_node_weight(voices, j) *
                voice_power(spectrum_voice(&voices->spectrum[j], index));
-    }
     return sum;
 }
 
@@ -24,7 +38,7 @@ static int stronger_first(const void *left, const void *right) {
     const kerrnit_voice *a = left, *b = right;
     if (a->share != b->share)
         return a->share > b->share ? -1 : 1;
-    return a->m != b->m ? a->m - b->m : a->n - b->n;
+    return harmonic_sign(harmonic_minus(harmonic_of(a), harmonic_of(b)));
 }
 
 static kerrnit_status list_voices(kerrnit_waveform *self, kerrnit_error *error) {
@@ -36,9 +50,10 @@ static kerrnit_status list_voices(kerrnit_waveform *self, kerrnit_error *error) 
     double total = 0;
     for (harmonic_cursor at = cursor_over(&all); list && next_harmonic(&at);) {
         const double power = mean_power(voices, at.index);
+        const harmonic index = relabelled(self, at.index);
         total += power;
         if (power > 0)
-            list[self->voice_count++] = (kerrnit_voice){at.index.m, at.index.n, power};
+            list[self->voice_count++] = (kerrnit_voice){index.m, index.n, index.k, power};
     }
     harmonic_set_free(&all);
     if (!list)
@@ -59,6 +74,24 @@ kerrnit_status kerrnit_waveform_voices(kerrnit_waveform *waveform, const kerrnit
     return KERRNIT_OK;
 }
 
+static kerrnit_voice_state state_of(const kerrnit_waveform *self, harmonic index,
+                                    const chorus_moment *at) {
+    const harmonic upright = relabelled(self, index);
+    voice found = chorus_voice(self->source->voices, at->place, upright);
+    if (self->view.mode_22 && self->path.sense < 0) /* the mirror image's h_22 is the conjugate */
+        found = (voice){found.V, found.U};
+    const double sign = is_opposite(self, index) ? -1 : 1;
+    if (sign < 0)
+        found = (voice){conj(found.V), conj(found.U)};
+    const double complex U = self->view.scale * found.U, V = self->view.scale * found.V;
+    return (kerrnit_voice_state){creal(U),
+                                 cimag(U),
+                                 creal(V),
+                                 cimag(V),
+                                 sign * harmonic_dot(upright, at->Phi),
+                                 sign * harmonic_dot(upright, at->omega)};
+}
+
 kerrnit_status kerrnit_waveform_follow(const kerrnit_waveform *waveform, size_t voice_count,
                                        const kerrnit_voice *voices, size_t count,
                                        const double *times, kerrnit_voice_state *states,
@@ -66,26 +99,18 @@ kerrnit_status kerrnit_waveform_follow(const kerrnit_waveform *waveform, size_t 
     TRY(check_has_voices(waveform, error));
     TRY(waveform_check_times(waveform, count, times, error));
     for (size_t i = 0; i < voice_count; i++)
-        if (voices[i].m < 0 || (voices[i].m == 0 && voices[i].n <= 0))
+        if (harmonic_sign(harmonic_of(&voices[i])) <= 0)
             return bad_input(error,
-                             "there is no voice (m, n) = (%d, %d): need m > 0, or m = 0 and n > 0; "
-                             "its waves are the V of (-m, -n)",
-                             voices[i].m, voices[i].n);
+                             "there is no voice (m, k, n) = (%d, %d, %d): the first index that is "
+                             "not 0 must be positive; "
+                             "its waves are the V of (-m, -k, -n)",
+                             voices[i].m, voices[i].k, voices[i].n);
     stop_poll stop = waveform->path.interruption;
     for (size_t j = 0; j < count; j++) {
         TRY(check_stop(&stop, "the waveform", error));
         const chorus_moment at = chorus_at(waveform->source->voices, times[j]);
-        for (size_t i = 0; i < voice_count; i++) {
-            const harmonic index = {voices[i].m, 0, voices[i].n};
-            const voice found = chorus_voice(waveform->source->voices, at.place, index);
-            const double complex U = waveform->scale * found.U, V = waveform->scale * found.V;
-            states[i * count + j] = (kerrnit_voice_state){creal(U),
-                                                          cimag(U),
-                                                          creal(V),
-                                                          cimag(V),
-                                                          harmonic_dot(index, at.Phi),
-                                                          harmonic_dot(index, at.omega)};
-        }
+        for (size_t i = 0; i < voice_count; i++)
+            states[i * count + j] = state_of(waveform, harmonic_of(&voices[i]), &at);
     }
     return KERRNIT_OK;
 }

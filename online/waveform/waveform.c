@@ -10,27 +10,28 @@ static void warn_of_aliasing(kerrnit_waveform *self) {
     if (highest * dt <= M_PI || highest == self->warned_frequency)
         return;
     self->warned_frequency = highest;
+    const spoken_time given = time_for(&self->view, dt);
+    const double per_unit = dt / given.value, part = 0.9 * M_PI / highest / dt;
     snprintf(self->aliasing, sizeof self->aliasing,
-             "the waveform is aliased: its angular frequencies reach %.3g / M, and dt = %.4g M "
-             "resolves only %.3g / M; need dt <= %.3g M, which is %.2g of this one",
-             highest, dt, M_PI / dt, 0.9 * M_PI / highest, 0.9 * M_PI / highest / dt);
+             "the waveform is aliased: its frequencies reach %.3g %s, and dt = %.4g %s "
+             "resolves only %.3g; need dt <= %.3g %s, which is %.2g of this one",
+             highest / (2 * M_PI) * per_unit, self->view.seconds ? "Hz" : "cycles per M",
+             given.value, given.unit, 0.5 / given.value, part * given.value, given.unit, part);
 }
 
 const char *kerrnit_waveform_warning(const kerrnit_waveform *waveform, size_t index) {
-    const chorus *voices = waveform->source->voices;
+    const char *own = waveform->source->warning;
     if (*waveform->aliasing && index-- == 0)
         return waveform->aliasing;
-    return index == 0 && voices && *voices->warning ? voices->warning : NULL;
+    return index == 0 && own && *own ? own : NULL;
 }
 
 kerrnit_waveform_info kerrnit_waveform_describe(const kerrnit_waveform *waveform) {
     return waveform->info;
 }
 
-/* A sample that only rounding puts past t_end still belongs to the run. */
 static double time_of(const kerrnit_waveform *self, size_t sample) {
-    const double time = (double)(long long)sample * self->step, t_end = self->path.t_end;
-    return fabs(time - t_end) <= 4e-16 * fabs(time) ? t_end : time;
+    return sample_time(&self->path, self->step, sample);
 }
 
 /* Gives h_plus - i h_cross at `times`, or if that is NULL at the next samples. *done is under the
@@ -39,10 +40,10 @@ static kerrnit_status give(kerrnit_waveform *self, size_t count, const double *t
                            sample_sink sink, size_t *done, kerrnit_error *error) {
     const wave_methods *methods = self->source->methods;
     *done = 0;
-    if (methods->give) {
-        TRY(methods->give(self->source, self->samples_given, count, times, sink, error));
-        *done = count;
-    }
+    if (self->view.mode_22) /* the mirror image's h_22 is the conjugate */
+        sink.im_scale *= self->path.sense;
+    if (methods->give)
+        return methods->give(self->source, self->samples_given, count, times, sink, done, error);
     for (wave_block *block = &self->block; *done < count; *done += block->count) {
         TRY(check_stop(&self->path.interruption, "the waveform", error));
         block->count = count - *done < WAVE_BLOCK ? count - *done : WAVE_BLOCK;
@@ -86,15 +87,17 @@ kerrnit_status kerrnit_waveform_read(kerrnit_waveform *waveform, size_t capacity
 
 kerrnit_status kerrnit_waveform_read_complex(kerrnit_waveform *waveform, size_t capacity, double *h,
                                              size_t *count, kerrnit_error *error) {
-    return read_next(waveform, capacity, (sample_sink){h, h + 1, 2, 1, waveform->mode_22 ? -1 : 1},
-                     count, error);
+    return read_next(waveform, capacity,
+                     (sample_sink){h, h + 1, 2, 1, waveform->view.mode_22 ? -1 : 1}, count, error);
 }
 
-static kerrnit_status refuse_time(double t, double t_last, kerrnit_error *error) {
-    if (isnan(t_last))
-        return bad_input(error, "t = %.15g M is past the run's end", t);
-    return bad_input(error, "t = %.15g M is outside the run, which goes from 0 to %.15g M", t,
-                     t_last);
+static kerrnit_status refuse_time(const kerrnit_waveform *self, double t, kerrnit_error *error) {
+    const spoken_time given = time_for(&self->view, t),
+                      last = time_for(&self->view, self->info.t_last);
+    if (isnan(last.value))
+        return bad_input(error, "t = %.15g %s is past the run's end", given.value, given.unit);
+    return bad_input(error, "t = %.15g %s is outside the run, which goes from 0 to %.15g %s",
+                     given.value, given.unit, last.value, last.unit);
 }
 
 kerrnit_status waveform_check_times(const kerrnit_waveform *self, size_t count, const double *times,
@@ -102,7 +105,7 @@ kerrnit_status waveform_check_times(const kerrnit_waveform *self, size_t count, 
     const double t_last = self->info.t_last;
     for (size_t i = 0; i < count; i++)
         if (!(self->path.direction * times[i] >= 0 && fabs(times[i]) <= fabs(t_last) * (1 + 1e-15)))
-            return refuse_time(times[i], t_last, error);
+            return refuse_time(self, times[i], error);
     return KERRNIT_OK;
 }
 
@@ -113,7 +116,7 @@ kerrnit_status kerrnit_waveform_evaluate(kerrnit_waveform *waveform, size_t coun
         TRY(waveform_check_times(waveform, count, times, error));
     size_t given;
     TRY(give(waveform, count, times, (sample_sink){h_plus, h_cross, 1, 1, -1}, &given, error));
-    return given < count ? refuse_time(times[given], waveform->info.t_last, error) : KERRNIT_OK;
+    return given < count ? refuse_time(waveform, times[given], error) : KERRNIT_OK;
 }
 
 static size_t count_samples(const kerrnit_waveform *self) {
@@ -124,28 +127,53 @@ static size_t count_samples(const kerrnit_waveform *self) {
     return last + 1;
 }
 
+/* A run with x = -1 is the upright one, turned by pi about the x axis. So its observer turns too,
+   and m changes sign. False if memory has run out. */
+static bool take_view(kerrnit_waveform *self, const kerrnit_waveform_parameters *given) {
+    const int sense = (int)self->path.sense;
+    kerrnit_waveform_parameters *view = &self->view;
+    *view = *given;
+    view->theta = sense > 0 ? given->theta : M_PI - given->theta;
+    view->phi *= sense;
+    view->modes = self->modes = calloc(given->mode_count + 1, sizeof *self->modes);
+    view->single_modes = self->single_modes =
+        calloc(given->single_mode_count + 1, sizeof *self->single_modes);
+    if (!self->modes || !self->single_modes)
+        return false;
+    for (size_t i = 0; i < given->mode_count; i++)
+        self->modes[i] = (kerrnit_mode){given->modes[i].l, sense * given->modes[i].m};
+    for (size_t i = 0; i < given->single_mode_count; i++) {
+        self->single_modes[i] = given->single_modes[i];
+        self->single_modes[i].m *= sense;
+    }
+    return true;
+}
+
 static kerrnit_status open_source(kerrnit_waveform *self, kerrnit_inspiral *run,
-                                  kerrnit_waveform_parameters parameters, double dt,
+                                  const kerrnit_waveform_parameters *parameters, double dt,
                                   kerrnit_error *error) {
-    if (parameters.amplitudes == KERRNIT_AMPLITUDES_DEFAULT)
-        parameters.amplitudes =
-            run_is_on_shipped_tables(run) ? KERRNIT_RELATIVISTIC : KERRNIT_QUADRUPOLE;
-    TRY(waveform_check(&parameters, error));
+    kerrnit_waveform_parameters chosen = *parameters;
+    if (!chosen.amplitudes && !run_is_on_shipped_tables(run))
+        chosen.amplitudes = KERRNIT_QUADRUPOLE;
+    parameters = &chosen;
+    TRY(waveform_check(parameters, error));
     trajectory *path = &self->path;
     TRY(trajectory_open(run, path, error));
+    if (!take_view(self, parameters))
+        return out_of_memory(error);
     self->step = path->direction * dt;
-    self->scale = parameters.scale;
-    self->mode_22 = parameters.mode_22;
-    self->info = (kerrnit_waveform_info){.amplitudes = parameters.amplitudes, .t_last = NAN};
+    self->info = (kerrnit_waveform_info){
+        .amplitudes = parameters->amplitudes ? parameters->amplitudes : KERRNIT_RELATIVISTIC,
+        .t_last = NAN};
+    const bool is_quadrupole = parameters->amplitudes == KERRNIT_QUADRUPOLE;
+    waves_opener *open = is_quadrupole ? worldline_quadrupole_open : averaged_waves_open;
     if (path->steps > 0) {
         self->info.t_last = trajectory_time_after(path, path->steps);
         self->info.samples = count_samples(self);
+        open = is_quadrupole ? averaged_quadrupole_open : averaged_waves_open;
     }
-    if (parameters.amplitudes == KERRNIT_QUADRUPOLE)
-        return (path->steps > 0 ? averaged_quadrupole_open : worldline_quadrupole_open)(
-            path, &parameters, &self->source, error);
-    TRY(teukolsky_waves_open(path, &parameters, self->step, &self->source, error));
-    self->info.nodes = self->source->voices->nodes;
+    TRY(open(path, &self->view, self->step, &self->source, error));
+    self->info.nodes = self->source->voices ? self->source->voices->nodes : 0;
     return KERRNIT_OK;
 }
 
@@ -158,7 +186,7 @@ kerrnit_status kerrnit_waveform_open(kerrnit_inspiral *run,
     kerrnit_waveform *self = calloc(1, sizeof *self);
     if (!self)
         return out_of_memory(error);
-    const kerrnit_status status = open_source(self, run, *parameters, dt, error);
+    const kerrnit_status status = open_source(self, run, parameters, dt, error);
     if (status == KERRNIT_OK)
         *waveform = self;
     else
@@ -172,5 +200,7 @@ void kerrnit_waveform_close(kerrnit_waveform *waveform) {
     if (waveform->source)
         waveform->source->methods->close(waveform->source);
     free(waveform->voices);
+    free(waveform->modes);
+    free(waveform->single_modes);
     free(waveform);
 }

@@ -8,8 +8,11 @@ struct kerrnit_waveform {
     waves *source;
     kerrnit_waveform_info info;
     double step; /* signed */
-    double scale;
-    bool mode_22;
+
+    /* As the upright trajectory is seen, with its own copies of the modes. */
+    kerrnit_waveform_parameters view;
+    kerrnit_mode *modes;
+    kerrnit_single_mode *single_modes;
 
     size_t samples_given;
     bool ended;
@@ -23,8 +26,11 @@ struct kerrnit_waveform {
     wave_block block;
 };
 
-/* Refuses parameters that are out of range, or that the amplitudes would ignore. The default
-   amplitudes must have been resolved. */
+/* Angles may stray past their usual range, as a sampler's do. Far past it they are in degrees. */
+#define LARGEST_COLATITUDE (2 * M_PI)
+#define LARGEST_LONGITUDE (4 * M_PI)
+
+/* Refuses parameters that are out of range, or that the amplitudes would ignore. */
 kerrnit_status waveform_check(const kerrnit_waveform_parameters *self, kerrnit_error *error);
 
 /* Refuses a time outside a finished run. */

@@ -24,10 +24,10 @@ typedef struct {
        ended. */
     kerrnit_status (*compute)(waves *self, wave_block *block, kerrnit_error *error);
 
-    /* Gives h_plus - i h_cross within a finished run: at `times`, or if that is NULL at the even
-       samples from `first`. */
+    /* Gives h_plus - i h_cross at `times`, or if that is NULL at the even samples from `first`.
+     *done is under the count if the run ends first. */
     kerrnit_status (*give)(waves *self, size_t first, size_t count, const double *times,
-                           sample_sink sink, kerrnit_error *error);
+                           sample_sink sink, size_t *done, kerrnit_error *error);
 
     void (*close)(waves *self);
 } wave_methods;
@@ -36,20 +36,23 @@ struct waves {
     const wave_methods *methods;
     double highest_frequency; /* angular, that carries power in the run so far */
     const chorus *voices;     /* or NULL */
+    const char *warning;      /* or NULL, or empty */
 };
 
-/* The quadrupole waveform, of a finished trajectory and of any other. The trajectory must outlive
-   the waves. */
-kerrnit_status averaged_quadrupole_open(const trajectory *path,
-                                        const kerrnit_waveform_parameters *parameters,
-                                        waves **opened, kerrnit_error *error);
-kerrnit_status worldline_quadrupole_open(const trajectory *path,
-                                         const kerrnit_waveform_parameters *parameters,
-                                         waves **opened, kerrnit_error *error);
+/* A sample that only rounding puts past t_end still belongs to the run. */
+static inline double sample_time(const trajectory *path, double step, size_t sample) {
+    const double time = (double)(long long)sample * step;
+    return fabs(time - path->t_end) <= 4e-16 * fabs(time) ? path->t_end : time;
+}
 
-/* Sample i is at t = i step. Close the waves after a failure too. */
-kerrnit_status teukolsky_waves_open(const trajectory *path,
+/* Opens the waves of a trajectory, whose sample i is at t = i step. The trajectory, and what the
+   parameters point to, must outlive them. Close them after a failure too. */
+typedef kerrnit_status waves_opener(const trajectory *path,
                                     const kerrnit_waveform_parameters *parameters, double step,
                                     waves **opened, kerrnit_error *error);
+
+/* Of a finished trajectory, and of any other. */
+waves_opener averaged_waves_open, averaged_quadrupole_open;
+waves_opener worldline_quadrupole_open;
 
 #endif

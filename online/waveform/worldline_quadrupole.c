@@ -42,7 +42,7 @@ static void note_frequency(worldline_quadrupole *self) {
 
 static kerrnit_status compute(waves *base, wave_block *block, kerrnit_error *error) {
     worldline_quadrupole *self = (worldline_quadrupole *)base;
-    TRY(trajectory_points(self->path, &block->count, block->t, self->points, error));
+    TRY(trajectory_next(self->path, &block->count, block->t, NULL, self->points, error));
     note_frequency(self);
     strain_of_points(self, block);
     return KERRNIT_OK;
@@ -53,8 +53,9 @@ static void release(waves *self) {
 }
 
 kerrnit_status worldline_quadrupole_open(const trajectory *path,
-                                         const kerrnit_waveform_parameters *parameters,
+                                         const kerrnit_waveform_parameters *parameters, double step,
                                          waves **opened, kerrnit_error *error) {
+    (void)step;
     static const wave_methods methods = {.compute = compute, .close = release};
     worldline_quadrupole *self = calloc(1, sizeof *self);
     if (!self)

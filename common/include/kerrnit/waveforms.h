@@ -6,9 +6,10 @@
 
 /* ---- Waveforms ---- */
 
-/* Where a waveform's amplitudes come from. All but the quadrupole formula need an averaged run. */
+/* Where a waveform's amplitudes come from. All but the quadrupole formula need an equatorial run.
+ */
 typedef enum {
-    KERRNIT_AMPLITUDES_DEFAULT, /* relativistic on the shipped tables, and otherwise quadrupole */
+    KERRNIT_AMPLITUDES_DEFAULT, /* the relativistic ones */
     KERRNIT_RELATIVISTIC,       /* Teukolsky amplitudes, from a table */
     KERRNIT_EXACT,              /* the same, solved along the run, which takes seconds */
     KERRNIT_QUADRUPOLE          /* the quadrupole formula of flat space */
@@ -19,7 +20,7 @@ typedef enum {
     KERRNIT_ACCURACY_DEFAULT, /* 1e-3 */
     KERRNIT_ACCURACY_LOOSE,   /* 1e-2 */
     KERRNIT_ACCURACY_TIGHT,   /* 1e-4, and steady enough for finite differences */
-    KERRNIT_ACCURACY_DIRECT   /* every voice at every sample, in doubles: a thousand times slower */
+    KERRNIT_ACCURACY_DIRECT   /* every voice at every sample, in doubles: a hundred times slower */
 } kerrnit_accuracy;
 
 /* The names that the programs use, such as "exact" and "tight", and NULL past the last. */
@@ -41,6 +42,11 @@ typedef struct {
     int l, m;
 } kerrnit_mode;
 
+/* One term A_lmkn Y_lm of the strain, without its mirror image (l, -m, -k, -n). */
+typedef struct {
+    int l, m, n, k;
+} kerrnit_single_mode;
+
 /* Start from kerrnit_waveform_defaults(), whose values are in brackets. */
 typedef struct {
     double theta, phi; /* the direction to the observer, in radians [0, 0] */
@@ -54,9 +60,17 @@ typedef struct {
     const kerrnit_mode *modes;
     size_t mode_count;
 
+    /* Or only these terms. [none] */
+    const kerrnit_single_mode *single_modes;
+    size_t single_mode_count;
+
     kerrnit_amplitude_model amplitudes; /* where they come from [the default] */
     kerrnit_accuracy accuracy;          /* of their sum [the default] */
     int threads; /* any number gives the same bits [1; 0: one for each core] */
+
+    /* M in seconds, which lets the default accuracy follow LISA's band. [0: not known] */
+    double time_unit;
+    bool seconds; /* messages give their times in seconds, which needs time_unit [false] */
 } kerrnit_waveform_parameters;
 
 /* The parameters to start from. */
@@ -69,7 +83,8 @@ KERRNIT_API double kerrnit_strain_scale(double mass, double distance);
 typedef struct kerrnit_waveform kerrnit_waveform;
 
 /* The waveform of a run that has not been read yet, at t = 0, dt, 2 dt, ... (negated in a backward
-   run), up to the run's end. It advances the run, which must outlive it. */
+   run), up to the run's end. It advances the run, which must outlive it, as must the parameters'
+   table. */
 KERRNIT_API kerrnit_status kerrnit_waveform_open(kerrnit_inspiral *run,
                                                  const kerrnit_waveform_parameters *parameters,
                                                  double dt, kerrnit_waveform **waveform,
@@ -80,7 +95,7 @@ typedef struct {
     kerrnit_amplitude_model amplitudes; /* with the default resolved */
     size_t samples; /* in all; 0 for an osculating run, whose end is not known */
     double t_last;  /* the run's end, in M; NaN for an osculating run */
-    size_t nodes;   /* orbits at which Teukolsky amplitudes were found */
+    size_t nodes;   /* orbits at which voices were found; 0 if it has no voices */
 } kerrnit_waveform_info;
 
 /* It may be asked before the first sample is read. */
@@ -104,10 +119,11 @@ KERRNIT_API kerrnit_status kerrnit_waveform_evaluate(kerrnit_waveform *waveform,
                                                      const double *times, double *h_plus,
                                                      double *h_cross, kerrnit_error *error);
 
-/* With Teukolsky amplitudes, h_plus - i h_cross is the sum of U exp(-i Phi) + conj(V exp(-i Phi))
-   over *voices*, with Phi = m Phi_phi + n Phi_r. They have m > 0, or m = 0 and n > 0. */
+/* An averaged run's Teukolsky waves, h_plus - i h_cross, are the sum of U exp(-i Phi) + conj(V
+   exp(-i Phi)) over *voices*, with Phi = m Phi_phi + k Phi_z + n Phi_r. The first of m, k and n
+   that is not 0 is positive. */
 typedef struct {
-    int m, n;
+    int m, n, k;
     double share; /* its part of |U|^2 + |V|^2, summed over the voices and over the run's time */
 } kerrnit_voice;
 
