@@ -3,7 +3,7 @@
 import warnings
 
 import numpy as np
-from scipy.signal.windows import tukey
+from scipy.signal.windows import kaiser, tukey
 
 import kerrnit
 
@@ -35,6 +35,16 @@ def seeded_run(seed, samples=3e4, e_range=(0.0, 0.8)):
 
 def rms_error(wave, reference):
     return np.linalg.norm(wave.h - reference.h) / np.linalg.norm(reference.h)
+
+
+def lisa_error(wave, reference):
+    """The same in LISA's noise, roughly, under a window that leaks nothing into its band."""
+    seconds = (wave.t[1] - wave.t[0]) * wave.mass * 4.92549e-6
+    f = np.maximum(abs(np.fft.fftfreq(len(wave.t), seconds)), 1e-9)
+    test_masses = 4 * 3e-15**2 * (1 + (4e-4 / f) ** 2) / (2 * np.pi * f) ** 4
+    weight, window = (1.5e-11**2 + test_masses) ** -0.5, kaiser(len(f), 30)
+    error, whole = (weight * np.fft.fft(window * h) for h in (wave.h - reference.h, reference.h))
+    return np.linalg.norm(error) / np.linalg.norm(whole)
 
 
 def mismatches(wave, reference):

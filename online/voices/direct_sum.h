@@ -13,7 +13,14 @@ typedef struct {
     size_t first;
     double step;
     sample_sink sink;
+
+    /* If not 0, each span of this many even samples is summed at a few points, and interpolated.
+       That is quicker for waves that are far slower than the sampling, and leaves no seams. */
+    size_t span;
 } direct_request;
+
+/* The longest such span, and at least 1. */
+size_t seamless_span(const chorus *voices, double step);
 
 kerrnit_status direct_sum(direct_request request, int threads, stop_poll *stop,
                           kerrnit_error *error);

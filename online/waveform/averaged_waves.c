@@ -8,6 +8,7 @@ typedef struct {
     waves base;
     chorus voices;
     synthesis *sum; /* NULL for a direct sum */
+    size_t span;    /* of even samples that need a seamless sum, or 0 */
     double step, scale;
     int threads;
     stop_poll stop;
@@ -18,10 +19,11 @@ static kerrnit_status give(waves *base, size_t first, size_t count, const double
     averaged_waves *self = (averaged_waves *)base;
     sink.re_scale *= self->scale;
     sink.im_scale *= self->scale;
-    const direct_request direct = {&self->voices, count, times, first, self->step, sink};
-    TRY(!self->sum ? direct_sum(direct, self->threads, &self->stop, error)
-        : times    ? synthesis_at(self->sum, count, times, sink, &self->stop, error)
-                   : synthesis_write(self->sum, first, count, sink, &self->stop, error));
+    const direct_request direct = {&self->voices,         count, times, first, self->step, sink,
+                                   times ? 0 : self->span};
+    TRY(!self->sum || direct.span ? direct_sum(direct, self->threads, &self->stop, error)
+        : times                   ? synthesis_at(self->sum, count, times, sink, &self->stop, error)
+                : synthesis_write(self->sum, first, count, sink, &self->stop, error));
     *done = count;
     return KERRNIT_OK;
 }
@@ -33,15 +35,12 @@ static void release(waves *base) {
     free(self);
 }
 
-/* In 1 / M. The mass is not known here, and a heavy source this slow is below LISA's band. */
-#define SLOW_ORBIT 0.02
-
 static kerrnit_status prepare(averaged_waves *self, const trajectory *path,
                               const kerrnit_waveform_parameters *parameters, kerrnit_error *error) {
     const chorus *voices = &self->voices;
+    const accuracy_row *accuracy = accuracy_of(parameters->accuracy);
     TRY(threads_resolve(parameters->threads, &self->threads, error));
-    TRY(chorus_open(path, parameters, accuracy_of(parameters->accuracy)->density, &self->voices,
-                    error));
+    TRY(chorus_open(path, parameters, accuracy->density, &self->voices, error));
     /* It changes slowly, so a few nodes show it. */
     for (size_t part = 0, parts = 4; part <= parts; part++) {
         const size_t j = (voices->nodes - 1) * part / parts;
@@ -51,12 +50,14 @@ static kerrnit_status prepare(averaged_waves *self, const trajectory *path,
     }
     if (parameters->accuracy == KERRNIT_ACCURACY_DIRECT)
         return KERRNIT_OK;
-    return synthesis_open(&(synthesis_plan){.voices = voices,
-                                            .step = self->step,
-                                            .precision = synthesis_precision_for(
-                                                voices, parameters->accuracy, SLOW_ORBIT),
-                                            .threads = self->threads},
-                          &self->sum, error);
+    const double ratio = band_over_waves(parameters, self->step, self->base.highest_frequency);
+    self->span = ratio > SLOWEST_WAVES ? seamless_span(voices, self->step) : 0;
+    const synthesis_plan plan = {.voices = voices,
+                                 .step = self->step,
+                                 .precision = ratio > SLOW_WAVES ? accuracy->slow_samples
+                                                                 : accuracy->samples,
+                                 .threads = self->threads};
+    return synthesis_open(&plan, &self->sum, error);
 }
 
 kerrnit_status averaged_waves_open(const trajectory *path,

@@ -152,10 +152,6 @@ static bool take_view(kerrnit_waveform *self, const kerrnit_waveform_parameters 
 static kerrnit_status open_source(kerrnit_waveform *self, kerrnit_inspiral *run,
                                   const kerrnit_waveform_parameters *parameters, double dt,
                                   kerrnit_error *error) {
-    kerrnit_waveform_parameters chosen = *parameters;
-    if (!chosen.amplitudes && !run_is_on_shipped_tables(run))
-        chosen.amplitudes = KERRNIT_QUADRUPOLE;
-    parameters = &chosen;
     TRY(waveform_check(parameters, error));
     trajectory *path = &self->path;
     TRY(trajectory_open(run, path, error));
@@ -166,7 +162,7 @@ static kerrnit_status open_source(kerrnit_waveform *self, kerrnit_inspiral *run,
         .amplitudes = parameters->amplitudes ? parameters->amplitudes : KERRNIT_RELATIVISTIC,
         .t_last = NAN};
     const bool is_quadrupole = parameters->amplitudes == KERRNIT_QUADRUPOLE;
-    waves_opener *open = is_quadrupole ? worldline_quadrupole_open : averaged_waves_open;
+    waves_opener *open = is_quadrupole ? worldline_quadrupole_open : osculating_waves_open;
     if (path->steps > 0) {
         self->info.t_last = trajectory_time_after(path, path->steps);
         self->info.samples = count_samples(self);

@@ -45,6 +45,20 @@ static inline double sample_time(const trajectory *path, double step, size_t sam
     return fabs(time - path->t_end) <= 4e-16 * fabs(time) ? path->t_end : time;
 }
 
+/* Below its band, LISA's noise falls as the cube of the frequency, so it magnifies a sum's errors
+   at higher frequencies than the waves'. This is the ratio of the band's foot, at 3 mHz, to the
+   waves' highest frequency. Where M is not known, it is taken as 20 s. */
+static inline double band_over_waves(const kerrnit_waveform_parameters *view, double step,
+                                     double highest) {
+    const double foot = 2 * M_PI * 3e-3 * (view->time_unit > 0 ? view->time_unit : 20);
+    return fmin(foot, M_PI / fabs(step)) / highest;
+}
+
+/* Above these ratios a sum needs the accuracy's slow_samples, and then no seams at all.
+   tests/validation/test_waveforms.py checks them. */
+#define SLOW_WAVES 3.0
+#define SLOWEST_WAVES 20.0
+
 /* Opens the waves of a trajectory, whose sample i is at t = i step. The trajectory, and what the
    parameters point to, must outlive them. Close them after a failure too. */
 typedef kerrnit_status waves_opener(const trajectory *path,
@@ -53,6 +67,6 @@ typedef kerrnit_status waves_opener(const trajectory *path,
 
 /* Of a finished trajectory, and of any other. */
 waves_opener averaged_waves_open, averaged_quadrupole_open;
-waves_opener worldline_quadrupole_open;
+waves_opener osculating_waves_open, worldline_quadrupole_open;
 
 #endif

@@ -201,7 +201,6 @@ static kerrnit_status survey(fixture *self, kerrnit_error *error) {
 static kerrnit_status open_voices(fixture *self, kerrnit_error *error) {
     static double silence[DATA_SAMPLES];
     kerrnit_waveform_parameters view = kerrnit_waveform_defaults();
-    view.amplitudes = KERRNIT_RELATIVISTIC;
     view.theta = 1;
     kerrnit_inspiral *inspiral;
     kerrnit_lisa *lisa;
@@ -238,7 +237,8 @@ static kerrnit_status run(const char *path, kerrnit_error *error) {
     self.osculating.method = KERRNIT_OSCULATING;
     self.osculating.force = force;
     self.osculating.t_end = 250;
-    const kerrnit_waveform_parameters view = kerrnit_waveform_defaults();
+    kerrnit_waveform_parameters view = kerrnit_waveform_defaults();
+    view.amplitudes = KERRNIT_QUADRUPOLE;
     TRY(kerrnit_inspiral_open(&self.averaged, &inspiral, error));
     TRY(kerrnit_waveform_open(inspiral, &view, 1, &self.waveform, error));
     TRY(open_voices(&self, error));

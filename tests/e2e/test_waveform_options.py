@@ -43,11 +43,10 @@ def plain(run):
     return kerrnit("waveform", **run)
 
 
-def test_the_default_amplitudes_go_with_the_tables(tables):
+def test_the_default_amplitudes_are_relativistic_on_any_tables(tables):
     default = kerrnit("waveform", **RUN, **tables)
-    name = "quadrupole" if tables else "relativistic"
-    assert name in default.keys["amplitudes"]
-    named = kerrnit("waveform", **RUN, **tables, amplitudes=name)
+    assert default.keys["amplitudes"] == "relativistic"
+    named = kerrnit("waveform", **RUN, **tables, amplitudes="relativistic")
     np.testing.assert_array_equal(strain(default), strain(named))
 
 
@@ -166,7 +165,7 @@ def test_threads_give_the_same_bytes(tmp_path):
             np.testing.assert_array_equal(one[name], three[name])
 
 
-def test_a_named_amplitude_table_makes_the_waveform_relativistic(table):
+def test_a_named_amplitude_table_is_the_one_that_is_used(table):
     piece, run = ROOT / "data" / "amplitudes" / "fast.h5", RUN | {"tables": table("prograde")}
     wave = kerrnit("waveform", **run | {"p0": 6}, amplitude_table=piece)
     shipped = kerrnit("waveform", **run | {"p0": 6}, amplitudes="relativistic")
@@ -218,7 +217,7 @@ def test_bad_times_are_refused(text, words, tmp_path):
         ({"voices": 3, "amplitude_phase": True}, "--amplitude-phase"),
         ({"amplitude_table": "table.h5", "amplitudes": "exact"}, "is for relativistic"),
         ({"amplitude_table": ROOT / "data" / "invariant.h5"}, "'kerrnit amplitudes' file"),
-        ({"amplitudes": "relativistic", "force": "gsf"}, "averaged run"),
+        ({"voices": 3, "force": "gsf"}, "averaged run"),
         ({"times": "times.csv"}, "--dt or --times"),
         ({"seconds": True}, "--mass"),
     ],

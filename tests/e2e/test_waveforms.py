@@ -7,7 +7,8 @@ from scipy.special import jv
 
 from tests.programs import ONLINE, kerrnit, refusal
 
-GEODESIC = {"force": "analytic", "mass_ratio": 0}
+QUADRUPOLE = {"amplitudes": "quadrupole"}
+GEODESIC = {"force": "analytic", "mass_ratio": 0} | QUADRUPOLE
 START = {"p0": 7.1, "e0": 0.48}
 
 
@@ -31,14 +32,14 @@ def test_physical_units_and_the_polarisation_angle():
 
 @pytest.mark.parametrize("x0", [1, -1, 0.6, -0.3, 0])
 def test_against_differences_of_the_quadrupole(x0):
-    orbit = GEODESIC | {"a": 0.9, "p0": 11, "e0": 0.4, "x0": x0, "qz0": 0.3, "tolerance": 1e-13}
-    orbit |= {"t_end": 400, "dt": 0.5}
+    orbit = {"force": "analytic", "mass_ratio": 0, "a": 0.9, "p0": 11, "e0": 0.4, "x0": x0}
+    orbit |= {"qz0": 0.3, "tolerance": 1e-13, "t_end": 400, "dt": 0.5}
     path = kerrnit("inspiral", worldline=True, **orbit)
     theta, phi = 1.1, 2.3
     w = path.r * np.sqrt(1 - path.z**2) * np.exp(1j * (path.phi - phi))
     moment = (np.cos(theta) * w.real - np.sin(theta) * path.r * path.z + 1j * w.imag) ** 2
     expected = np.convolve(moment, np.array([-1, 16, -30, 16, -1]) / (12 * 0.5**2), "valid")
-    found = strain(kerrnit("waveform", theta=theta, phi=phi, **orbit))
+    found = strain(kerrnit("waveform", theta=theta, phi=phi, **orbit, **QUADRUPOLE))
     np.testing.assert_allclose(found[2:-2], expected, atol=2e-6)
 
 
@@ -65,14 +66,17 @@ def test_harmonics_follow_peters_and_mathews():
 @pytest.mark.parametrize("t_end", [3000, -3000])
 def test_without_a_force_the_averaged_waveform_is_the_geodesics(p0, e0, t_end, table):
     run = {"p0": p0, "e0": e0, "mass_ratio": 0, "t_end": t_end, "dt": 3, "theta": 1, "qr0": 2}
+    run |= QUADRUPOLE
     averaged = kerrnit("waveform", tables=table(force_a=0.9), **run)
     direct = kerrnit("waveform", force="analytic", a=0.9, tolerance=1e-12, **run)
     np.testing.assert_array_equal(averaged.t, direct.t)
     np.testing.assert_allclose(strain(averaged), strain(direct), atol=2e-6)
 
 
-def test_nit_and_osculating_waveforms_match_and_adiabatic_ones_do_not(table, tmp_path):
+@pytest.mark.parametrize("amplitudes", ["relativistic", "quadrupole"])
+def test_nit_and_osculating_waveforms_match_and_adiabatic_ones_do_not(amplitudes, table, tmp_path):
     run = START | {"mass_ratio": 1e-4, "t_end": 4e5, "dt": 4, "theta": 1, "initial": "osculating"}
+    run["amplitudes"] = amplitudes
     kerrnit("waveform", force="analytic", a=0.9, **run, output=tmp_path / "osculating.h5")
     for method, low, high in [("nit", 0, 3e-6), ("adiabatic", 1e-2, 1)]:
         path = tmp_path / f"{method}.h5"
@@ -98,11 +102,12 @@ def spacing_that_would_do(wave):
     return float(re.search(r"need dt <= (\S+) M", wave.stderr)[1])
 
 
+@pytest.mark.parametrize("amplitudes", ["relativistic", "quadrupole"])
 @pytest.mark.parametrize("method", ["nit", "osculating"])
-def test_aliasing_warns_with_a_spacing_that_does(method, table):
+def test_aliasing_warns_with_a_spacing_that_does(method, amplitudes, table):
     source = {"tables": table(force_a=0.9)} if method == "nit" else {"force": "analytic", "a": 0.9}
-    run = source | {"p0": 5, "e0": 0.3, "mass_ratio": 1e-3, "mass": 1e5}
-    dt = spacing_that_would_do(kerrnit("waveform", **run, dt="10s"))
+    run = source | {"p0": 5, "e0": 0.3, "mass_ratio": 1e-3, "amplitudes": amplitudes}
+    dt = spacing_that_would_do(kerrnit("waveform", **run, dt=20))
     assert "aliased" not in kerrnit("waveform", **run, dt=dt).stderr
     assert "aliased" in kerrnit("waveform", **run, dt=1.3 * dt).stderr
 

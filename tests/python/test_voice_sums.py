@@ -8,12 +8,13 @@ import numpy as np
 import pytest
 
 import kerrnit
-from tests.inspiral_samples import mismatches, rms_error, seeded_run
+from tests.inspiral_samples import lisa_error, mismatches, rms_error, seeded_run
 from tests.programs import DATA, read
 
 pytestmark = pytest.mark.filterwarnings("ignore::kerrnit.KerrnitWarning")
 
 STRAIN = read(DATA / "strain.csv")
+BARS = {"loose": 1e-2, "default": 1e-3, "tight": 1e-4}
 RUN = {"a": 0.7, "p0": 6.5, "e0": 0.35, "mass_ratio": 1e-3, "theta": 1.1, "phi": 0.4, "dt": 3.0}
 
 
@@ -54,9 +55,9 @@ def harmonic(ell, m, theta):
     return math.sqrt(norm * (2 * ell + 1) / (4 * math.pi)) * sum(terms)
 
 
-def strain_from_modes(states, index, theta, phi, modes=None):
+def strain_from_modes(states, index, theta, phi, modes=None, a=RUN["a"]):
     """h_plus - i h_cross, from amplitudes that are solved at that very moment."""
-    found = kerrnit.amplitudes(RUN["a"], states.p[index], states.e[index], tolerance=1e-6)
+    found = kerrnit.amplitudes(a, states.p[index], states.e[index], tolerance=1e-6)
     phases = found.m * (states.Phi_phi[index] - phi) + found.n * states.Phi_r[index]
     waves, total = found.A * np.exp(-1j * phases), 0
     for ell, m in set(zip(found.l.tolist(), found.m.tolist(), strict=True)):
@@ -78,11 +79,101 @@ def test_an_inspiral_against_amplitudes_solved_at_each_sample(modes):
     assert abs(found - expected).max() < 4e-3 * np.sqrt(np.mean(abs(wave.h) ** 2))
 
 
+OSCULATING = {"p0": 6.0, "e0": 0.3, "mass_ratio": 1e-2, "qr0": 1.0, "phi0": 0.5}
+VIEW = {"theta": RUN["theta"], "phi": RUN["phi"], "dt": 0.5}
+
+
+@pytest.fixture(scope="module")
+def force():
+    return kerrnit.Force("gsf", 0.9)
+
+
+def test_an_osculating_run_has_the_amplitudes_of_its_own_geodesics(force):
+    """Its elements wobble by a percent, and it ends at the separatrix."""
+    chosen = np.array([1, 1003, 4010, -300, -1])
+    waves = {name: force.waveform(**OSCULATING, **VIEW, accuracy=name) for name in BARS}
+    states = force.inspiral(**OSCULATING).at(waves["tight"].t[chosen])
+    expected = [strain_from_modes(states, i, RUN["theta"], RUN["phi"], a=0.9) for i in range(5)]
+    rms = np.sqrt(np.mean(abs(waves["tight"].h) ** 2))
+    assert waves["default"].amplitudes == "relativistic"
+    assert abs(waves["tight"].h[chosen].conj() - expected).max() < 2e-3 * rms  # the table's error
+    for name in ("loose", "default"):
+        assert rms_error(waves[name], waves["tight"]) < BARS[name]
+
+
+@pytest.mark.parametrize(
+    "choice", [{}, {"modes": [(3, -3), (2, 1)]}, {"mode22": True}, {"amplitudes": "exact"}]
+)
+def test_an_osculating_waveform_is_the_averaged_one_but_for_the_mass_ratio(choice, force, table):
+    run = OSCULATING | VIEW | choice | {"mass_ratio": 1e-5, "t_end": 6000.0, "dt": 1.0}
+    averaged = kerrnit.Tables(table("prograde")).waveform(**run, initial="osculating")
+    wave = force.waveform(**run)
+    assert rms_error(wave, averaged) < 2e-3
+    given = force.waveform(**run | {"dt": None}, times=wave.t[5::97])
+    assert np.linalg.norm(given.h - wave.h[5::97]) < 1e-3 * np.linalg.norm(given.h)
+
+
+@pytest.mark.parametrize(
+    ("start", "way_out"),
+    [
+        ({"x0": 0.5}, "quadrupole"),
+        ({"e0": 0.92}, "exact"),
+        ({"e0": 0.97}, "quadrupole"),
+        ({"p0": 3e3}, "exact"),
+        ({"p0": 2e4}, "quadrupole"),
+    ],
+)
+def test_an_osculating_run_outside_the_table_is_refused_with_what_works(start, way_out):
+    force = kerrnit.Force("analytic", 0.5)
+    run = {"p0": 100.0, "e0": 0.0, "mass_ratio": 0, "t_end": 1.0, "accuracy": None} | start
+    with pytest.raises(kerrnit.BadInputError, match=f"use {way_out} amplitudes"):
+        force.waveform(**run)
+    cheap = {"accuracy": "loose"} if way_out == "exact" else {}
+    assert force.waveform(**run | cheap, amplitudes=way_out).amplitudes == way_out
+
+
+def test_an_osculating_run_that_leaves_the_table_is_told_when():
+    force, run = kerrnit.Force("analytic", 0.5), {"p0": 12.0, "e0": 0.89, "mass_ratio": 1e-2}
+    with pytest.raises(kerrnit.BadInputError, match="inside the table up to t") as refusal:
+        force.waveform(**run, t_end=-1e6, dt=20.0)
+    force.waveform(**run, t_end=float(str(refusal.value).split()[-2]), dt=20.0)
+
+
+@pytest.mark.parametrize("name", [None, "analytic"])
+def test_a_retrograde_orbit_has_the_modes_and_voices_of_its_own_frame(name):
+    """Far out, the waves tend to the quadrupole formula's, and turn with the orbit."""
+    source = kerrnit.Force(name, 0.5) if name else kerrnit
+    run = {"p0": 400.0, "e0": 0.3, "x0": -1, "mass_ratio": 0, "dt": 400.0, "t_end": 2e5}
+    run |= {"theta": 0.7, "phi": 0.4, "Phi_phi0": 1.0} | ({} if name else {"a": 0.5})
+    for choice in ({}, {"mode22": True}):
+        wave = source.waveform(**run, **choice)
+        assert rms_error(wave, source.waveform(**run, **choice, amplitudes="quadrupole")) < 0.1
+        if not name:
+            voices = kerrnit.voices(**run | {"dt": None}, **choice, times=wave.t, voices=500)
+            turned = np.exp(-1j * voices.Phi)
+            total = (voices.U * turned + (voices.V * turned).conj()).sum(axis=0)
+            assert np.linalg.norm(total.conj() - wave.h) < 1e-3 * np.linalg.norm(wave.h)
+            orbit = kerrnit.geodesic(0.5, 400.0, 0.3, -1)
+            expected = voices.m * orbit.omega_phi + voices.n * orbit.omega_r
+            np.testing.assert_allclose(voices.omega[:, 0], expected, atol=1e-12)
+    assert (np.diff(wave.phase) > 0).all()
+    alone = source.waveform(**run, modes=[(2, 2)]).h
+    seen = wave.h * harmonic(2, 2, 0.7) * np.exp(0.8j)
+    assert np.linalg.norm(alone.conj() - seen) < 1e-3 * np.linalg.norm(seen)
+
+
+@pytest.mark.parametrize(("mass", "p0", "e0"), [(1e7, 10, 0.0), (3e7, 8, 0.3), (1e8, 20, 0.1)])
+def test_the_default_serves_far_below_lisas_band(mass, p0, e0):
+    run = RUN | {"p0": p0, "e0": e0, "mass": mass, "mass_ratio": 1e-4, "dt": "40s", "t_end": "30d"}
+    reference = kerrnit.waveform(**run, accuracy="direct")
+    assert lisa_error(kerrnit.waveform(**run), reference) < 3e-3
+
+
 @pytest.mark.parametrize("seed", [11, 13, 15, 16, 17, 22, 24])
 def test_each_accuracy_against_a_direct_sum(seed):
     run = seeded_run(seed, 4e3)
     reference = kerrnit.waveform(**run, accuracy="direct")
-    for accuracy, bar in {"loose": 1e-2, "default": 1e-3, "tight": 1e-4}.items():
+    for accuracy, bar in BARS.items():
         assert rms_error(kerrnit.waveform(**run, accuracy=accuracy), reference) < bar
 
 

@@ -95,7 +95,7 @@ def first_samples(wave, count):
 
 def waveform():
     """The (2,2) mode of that inspiral, and its mismatch over time."""
-    tables, view = shipped_tables(), {"mode22": True, "dt": 1}
+    tables, view = shipped_tables(), {"amplitudes": "quadrupole", "mode22": True, "dt": 1}
     full = kerrnit.Force("gsf", 0.9).waveform(**PAPER, **view)
     matched = frequencies_of(tables.inspiral(**PAPER, **OSCULATING))
     others = {
@@ -162,7 +162,8 @@ def overlap():
         for e0 in starts:
             run = {"e0": e0, "mass_ratio": eps} | OSCULATING
             run["p0"] = tables.inspiral(**run, duration="1yr", mass=MASS).p0
-            waves = [source.waveform(**run, mode22=True, dt=4) for source in (tables, force)]
+            view = {"amplitudes": "quadrupole", "mode22": True, "dt": 4}
+            waves = [source.waveform(**run, **view) for source in (tables, force)]
             overlaps.append(1 - kerrnit.mismatch(*waves).mismatch)
         print(f"eps = {eps:g}: from {min(overlaps):.4f} to {max(overlaps):.4f}", flush=True)
         if eps <= 3e-3:

@@ -93,7 +93,8 @@ def matching():
 def gauges():
     """The Lorenz gauge against the radiation gauge, with matched frequencies."""
     lorenz, radiation, axes = lorenz_tables(), shipped_tables(0), panels(height=4)
-    view, flat = {"theta": np.pi / 4, "dt": 4}, {"flat_time": True, "tolerance": 1e-13}
+    view = {"amplitudes": "quadrupole", "theta": np.pi / 4, "dt": 4}
+    flat = {"flat_time": True, "tolerance": 1e-13}
     orbit = lorenz.inspiral(**LORENZ_START, **flat)
     wave = lorenz.waveform(**LORENZ_START, **flat, **view)
     print(f"the Lorenz-gauge inspiral lasts {orbit.t[-1] / YEAR:.2f} yr")
