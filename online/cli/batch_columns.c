@@ -193,9 +193,8 @@ static kerrnit_status read_cell(const batch_columns *self, const text_table *tab
     if (column > MASS_RATIO && is_empty(table, column))
         return KERRNIT_OK;
     TRY(text_table_number(table, column, value, error));
-    if (column != MASS || (*value >= 1e-10 && *value <= 1e20))
+    if (column != MASS || kerrnit_mass_check("mass", *value, error) == KERRNIT_OK)
         return KERRNIT_OK;
-    error_write(error, "mass = %g is out of range: need 1e-10 to 1e20", *value);
     return text_table_blame(table, error);
 }
 

@@ -20,7 +20,7 @@ const field run_source_fields[] = {
      .help = "of --force: full, dissipative or conservative"},
     {"mass-ratio", OPTION(parameters.mass_ratio), .range = "[0, 0.1]", .value_name = "EPS",
      .help = "mu / M"},
-    {"mass", OPTION(mass), .range = "[1e-10, 1e20]", .value_name = "M",
+    {"mass", OPTION(mass), .value_name = "M",
      .help = "the primary's redshifted mass in solar masses, so that times can carry a unit"},
     {"formulation", OPTION(parameters.formulation), CHOICES("", "action-angle", "null-tetrad"),
      .value_name = "NAME", .help = "of an osculating run; the default is the faster"},
@@ -163,6 +163,8 @@ kerrnit_status run_setup_open(const run_options *options, run_setup *setup, kerr
     *setup = (run_setup){.parameters = options->parameters, .mass = options->mass};
     kerrnit_inspiral_parameters *run = &setup->parameters;
     TRY(read_options(options, run, error));
+    if (!isnan(options->mass))
+        TRY(kerrnit_mass_check("--mass", options->mass, error));
     TRY((run->method == KERRNIT_OSCULATING ? open_force : open_tables)(options, setup, error));
     const kerrnit_term_choice choice = table_options_choice(&options->tables);
     run->a = table_options_spin(&options->tables, setup->tables);

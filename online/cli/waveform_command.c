@@ -170,6 +170,9 @@ static kerrnit_status check_options(const settings *given, kerrnit_error *error)
     if ((!isnan(given->distance) || given->seconds) && isnan(given->run.mass))
         return bad_input(error,
                          "--distance and --seconds need --mass, the primary's in solar masses");
+    const char *too_far = kerrnit_source_warning(&(kerrnit_source){.dist = given->distance}, 0);
+    if (too_far)
+        warn("%s", too_far);
     if (given->seconds) {
         TRY(require_unit("dt", given->dt, error));
         TRY(require_unit("t-end", given->run.t_end, error));

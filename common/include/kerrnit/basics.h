@@ -41,6 +41,9 @@ KERRNIT_API kerrnit_status kerrnit_time_parse(const char *text, double mass, dou
 /* Refuses such a text if it has no unit. Beside results in seconds, it could mean seconds or M. */
 KERRNIT_API kerrnit_status kerrnit_time_require_unit(const char *text, kerrnit_error *error);
 
+/* Refuses a `mass` that cannot be a body's in solar masses. The message calls it `name`. */
+KERRNIT_API kerrnit_status kerrnit_mass_check(const char *name, double mass, kerrnit_error *error);
+
 /* What the programs use where the user does not say how densely to sample. */
 typedef struct {
     double dt;         /* between a waveform's samples, in M [1] */
