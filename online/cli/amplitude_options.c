@@ -20,7 +20,7 @@ const field amplitude_fields[] = {
     {"accuracy", OPTION(accuracy), CHOICES("default", "loose", "tight", "direct"),
      .value_name = "LEVEL",
      .help = "of the sum of Teukolsky amplitudes, over the waveform's rms: 1e-3 by default, 1e-2 "
-             "if loose, and 1e-4 if tight; a direct sum is a thousand times slower"},
+             "if loose, and 1e-4 if tight; a direct sum is a hundred times slower"},
     {"threads", OPTION(threads), .preset = "1", .range = "[0, 1024]", .value_name = "N",
      .help = "for Teukolsky amplitudes; 0 uses every core, and any number gives the same bits"},
     {0}};

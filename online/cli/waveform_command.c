@@ -202,11 +202,10 @@ static kerrnit_status read_times(writer *self, kerrnit_error *error) {
 static kerrnit_status choose_voices(writer *self, kerrnit_error *error) {
     const settings *given = self->settings;
     voice_choice *choice = &self->voices;
-    *choice = (voice_choice){
-        .waveform = self->waveform,
-        .is_strain = !isnan(given->distance),
-        .time_unit = given->seconds ? self->setup.mass * KERRNIT_SOLAR_MASS_SECONDS : 1};
-    if (given->voices || (given->plot && self->view.amplitudes != KERRNIT_QUADRUPOLE))
+    *choice = (voice_choice){.waveform = self->waveform,
+                             .is_strain = !isnan(given->distance),
+                             .time_unit = given->seconds ? self->view.time_unit : 1};
+    if (given->voices || (given->plot && kerrnit_waveform_describe(self->waveform).nodes > 0))
         TRY(kerrnit_waveform_voices(self->waveform, &choice->voices, &choice->count, error));
     if (given->voices && choice->count > (size_t)given->voices)
         choice->count = (size_t)given->voices;
@@ -219,6 +218,8 @@ static kerrnit_status open_waveform(writer *self, kerrnit_error *error) {
     self->view = given->view;
     self->view.scale =
         isnan(given->distance) ? 1 : kerrnit_strain_scale(eps * mass, given->distance);
+    self->view.time_unit = isnan(mass) ? 0 : mass * KERRNIT_SOLAR_MASS_SECONDS;
+    self->view.seconds = !isnan(mass) && (given->seconds || given->dt.in_seconds);
     TRY(amplitude_setup_open(&given->amplitudes, &self->amplitudes, &self->view, error));
     TRY(time_in_M(given->dt, mass, &self->dt, error));
     const bool even = !isnan(self->dt) || !(given->times || given->voices);

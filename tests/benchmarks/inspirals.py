@@ -150,6 +150,7 @@ def waveform():
 
     def used(name, t_end):
         run = STARTS[name] | view | {"tables": table(name), "t_end": t_end}
+        run["amplitudes"] = "quadrupole"  # as the peer's
         return least_usage(5, command(ONLINE, "waveform", **run, output=path))
 
     month, kerr, lorenz = used("lorenz", "30d"), used("prograde", "0.9yr"), used("lorenz", "1yr")
