@@ -17,7 +17,7 @@ CLEAN = {key: value for key, value in os.environ.items() if key[:8] not in ("KER
 WAVE = {"a": 0.7, "p0": 8, "e0": 0.6, "mass_ratio": 1e-5, "t_end": 100.0, "dt": 5.0}
 CONSUMER = """cmake_minimum_required(VERSION 3.18)
 project(consumer C)
-find_package(kerrnit 0.1 REQUIRED)
+find_package(kerrnit 0.2 REQUIRED)
 add_executable(first first_inspiral.c)
 target_link_libraries(first kerrnit::kerrnit)
 """
