@@ -105,11 +105,15 @@ class Mismatch(NamedTuple):
 Samples = Waveform | tuple[ArrayLike, ArrayLike, ArrayLike]
 
 
-def _arrays_of(name: str, wave: Any, mass: float | None) -> list[Array]:
+def _is_in_seconds(wave: Any, seconds: bool) -> bool:
+    return wave.seconds if isinstance(wave, Waveform) else seconds
+
+
+def _arrays_of(name: str, wave: Any, mass: float | None, seconds: bool) -> list[Array]:
     given = (wave.t, wave.h_plus, wave.h_cross) if isinstance(wave, Waveform) else wave
     if not np.iterable(given) or len(given := tuple(given)) != 3:
         refuse(name, wave, "is not a Waveform, or (t, h_plus, h_cross)")
-    t = contiguous(times("t", given[0], mass, isinstance(wave, Waveform) and wave.seconds))
+    t = contiguous(times("t", given[0], mass, _is_in_seconds(wave, seconds)))
     found = [t, array("h_plus", given[1]), array("h_cross", given[2])]
     if any(column.shape != (found[0].size,) for column in found):
         raise BadInputError("a waveform is t, h_plus and h_cross: three vectors of one length")
@@ -133,6 +137,7 @@ def mismatch(
     noise: Literal["flat", "lisa", "lisa-galaxy"] | None = None,
     *,
     mass: float | None = None,
+    seconds: bool = False,
     common_span: bool = False,
 ) -> Mismatch:
     """One less the overlap of two waveforms, which must have the same even sampling.
@@ -140,10 +145,11 @@ def mismatch(
     Waveforms of two masses are compared in seconds.
 
     Args:
-        a, b: Each is a Waveform, or a tuple (t, h_plus, h_cross) with t in M.
+        a, b: Each is a Waveform, or a tuple (t, h_plus, h_cross).
         noise: What weights the frequencies: "flat", the default, LISA's own noise, or that with
-            the galactic binaries. LISA's needs a mass, from here or from the waveforms.
-        mass: The primary's redshifted mass, in solar masses.
+            the galactic binaries. LISA's needs times in seconds, or else a mass.
+        mass: The primary's redshifted mass, in solar masses, if the waveforms have none.
+        seconds: The t of a tuple is in seconds, as with EMRIWaveform, and not in M.
         common_span: Cut both to the times that they share. Otherwise the shorter is padded with
             zeros.
     """
@@ -154,13 +160,19 @@ def mismatch(
     if noise is not None:
         options.noise = choice("noise", noise, _native.names("noise"))
     mass_a, mass_b = _masses_of((a, b), mass)
-    waves = [_arrays_of("a", a, mass_a), _arrays_of("b", b, mass_b)]
+    seconds = flag("seconds", seconds)
+    if mass_a is None and _is_in_seconds(a, seconds) and _is_in_seconds(b, seconds):
+        mass_a = mass_b = 1 / SOLAR_MASS_SECONDS  # any will do, and this keeps the times
+    waves = [_arrays_of("a", a, mass_a, seconds), _arrays_of("b", b, mass_b, seconds)]
     if mass_a and mass_b:
         options.time_unit = mass_a * SOLAR_MASS_SECONDS
         if mass_b != mass_a:
             waves[1][0] = waves[1][0] * (mass_b / mass_a)
     elif _native.names("noise")[options.noise] != "flat":
-        raise BadInputError("LISA's noise needs mass, the primary's in solar masses")
+        raise BadInputError(
+            "LISA's noise needs seconds=True if t is in seconds, or else mass, the primary's in "
+            "solar masses, for t in M"
+        )
     signals = [new("kerrnit_signal *", [wave[0].size, *map(address, wave)])[0] for wave in waves]
     result = new("kerrnit_mismatch_result *")
     _native.mismatch(*signals, options[0], result)

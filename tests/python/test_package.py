@@ -181,6 +181,17 @@ def test_mismatch(tables):
     )
 
 
+def test_arrays_in_seconds_need_no_mass(tables):
+    run = START | {"t_end": "1d", "dt": "10s", "mass": 3e5, "seconds": True}
+    waves = [tables.waveform(**run, amplitudes=kind) for kind in ("relativistic", "quadrupole")]
+    arrays = [(wave.t, wave.h_plus, wave.h_cross) for wave in waves]
+    expected = pytest.approx(kerrnit.mismatch(*waves, "lisa"), rel=1e-6)
+    assert kerrnit.mismatch(*arrays, "lisa", seconds=True) == expected
+    assert kerrnit.mismatch(arrays[0], waves[1], "lisa", seconds=True) == expected
+    with pytest.raises(kerrnit.BadInputError, match="seconds=True"):
+        kerrnit.mismatch(*arrays, "lisa")
+
+
 def test_two_masses_are_compared_in_seconds(tables, tmp_path):
     runs = [START | {"t_end": "3h", "dt": "10s", "mass": mass} for mass in (1e6, 1.01e6)]
     for index, run in enumerate(runs):
