@@ -9,7 +9,7 @@ from kerrnit._arguments import number
 from kerrnit._errors import BadInputError, WrongTypeError, warn
 from kerrnit._fluxes import FluxFunction
 from kerrnit._native import dtype, new
-from kerrnit._run import RunOptions, checked_options, parameters_of
+from kerrnit._run import RunOptions, checked_options, parameters_of, unknown_option
 from kerrnit._sum import SUM_NAMES, Sum, SumOptions
 from kerrnit.shortcuts import tables_of
 from kerrnit.tables import Tables
@@ -94,8 +94,9 @@ class Model:
                 f"{foreign[0]} is not an option here: the run is an averaged one, which the "
                 "source's fourteen arguments start"
             )
-        run = {name: one for name, one in given.items() if name not in MODEL_NAMES - _RUN_NAMES}
-        self._run = checked_options(run, [*MODEL_NAMES, *keywords])
+        for name in given.keys() - MODEL_NAMES:
+            raise unknown_option(name, {*MODEL_NAMES, *keywords} - {name})
+        self._run = checked_options({name: given[name] for name in given if name in _RUN_NAMES})
         if self._run.get("method") == "osculating":
             raise BadInputError("method = 'osculating' is only for kerrnit.waveform")
         self.chi2: float = self._run.pop("chi2", 0.0)

@@ -133,11 +133,11 @@ _MEANT = {
 ROW_LIMIT = 2e8
 
 
-def _unknown(name: str, keywords: Collection[str]) -> TypeError:
+def unknown_option(name: str, known: Collection[str]) -> TypeError:
     if name == "part":
         return TypeError(f"{name} is not an option of a run: give it to Tables.build or Force")
-    close = difflib.get_close_matches(name, [*_NAMES, *keywords], 1)
-    meant = _MEANT.get(name) or next(iter(close), None)
+    close = difflib.get_close_matches(name, known, 1)
+    meant = _MEANT[name] if _MEANT.get(name) in known else next(iter(close), None)
     return TypeError(f"unknown option {name}" + (f"; did you mean {meant}?" if meant else ""))
 
 
@@ -190,7 +190,7 @@ def checked_options(given: Any, keywords: Collection[str] = ()) -> dict[str, Any
         elif name in _NAMES:
             options[name] = _convert(name, value, given)
         else:
-            raise _unknown(name, keywords)
+            raise unknown_option(name, [*_NAMES, *keywords])
     return options
 
 
