@@ -219,6 +219,12 @@ def has_unit(name: str, value: Any) -> Any:
     return _split_times(name, value)[1] != _BARE
 
 
+def is_in_seconds(name: str, value: Any) -> bool:
+    """Whether any of the times has a unit other than M."""
+    units = _BARE if type(value) is float else _split_times(name, value)[1]
+    return units == _IN_SECONDS if type(units) is int else _IN_SECONDS in units
+
+
 def require_unit(name: str, value: Any) -> None:
     """For one time, beside results in seconds."""
     found, unit = _split_times(name, value)

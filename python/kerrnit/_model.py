@@ -101,7 +101,7 @@ class Model:
             raise BadInputError("method = 'osculating' is only for kerrnit.waveform")
         self.chi2: float = self._run.pop("chi2", 0.0)
         self._tables = tables_of(given.get("tables"))
-        self._sum = Sum(given, self._tables._is_shipped)
+        self._sum = Sum(given)
         if "tables" in given:
             given["tables"] = self._tables
         if "amplitude_table" in given:

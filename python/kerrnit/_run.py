@@ -19,7 +19,7 @@ class Equations:
     _handle: Pointer
     _parameters: Pointer  # the defaults, with these equations in them
     _is_function = False  # and so may give other values on another call
-    _is_invariant = _is_shipped = False
+    _is_invariant = False
 
     def _set_defaults(self, **members: object) -> None:
         self._parameters = _native.defaults("inspiral")

@@ -15,6 +15,7 @@ from kerrnit._arguments import (
     flag,
     index_pairs,
     integer,
+    is_in_seconds,
     masses,
     number,
     one_time,
@@ -90,8 +91,10 @@ class _Request:
                 given[name] = value
         self.equations, self.run = equations, checked_options(of_run, keywords)
         self.mass = self.run.get("mass")
-        self.sum = Sum(given, equations._is_shipped)
+        self.sum = Sum(given)
         self.view = self.sum.parameters
+        if self.mass is not None:
+            self.view.time_unit = masses(self.mass, "") * SOLAR_MASS_SECONDS
         if "seconds" in given and flag("seconds", given["seconds"]):
             self.seconds, self.unit = True, masses(self.mass, "seconds") * SOLAR_MASS_SECONDS
             for name in ("dt", "t_end", "duration"):
@@ -101,6 +104,9 @@ class _Request:
             self.dt = one_time("dt", given["dt"], self.mass)
         if "times" in given:
             self.times = self._times_in_m(given["times"])
+        if self.mass is not None:
+            when = given.get("dt", given.get("times", 0.0))
+            self.view.seconds = self.seconds or is_in_seconds("dt", when)
         if not _OF_THE_VIEW.isdisjoint(given):
             self._aim(given)
 

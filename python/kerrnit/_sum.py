@@ -15,13 +15,12 @@ class SumOptions(TypedDict, total=False):
     """Which amplitudes a waveform has, and how they are summed.
 
     Attributes:
-        amplitudes: "relativistic" for Teukolsky amplitudes from a table, "exact" to solve them
-            along the run, which takes seconds, or "quadrupole" for the formula of flat space. The
-            default is "relativistic" on the shipped tables or with an `amplitude_table`, and
-            otherwise "quadrupole".
+        amplitudes: "relativistic", the default, for Teukolsky amplitudes from a table, "exact" to
+            solve them along the run, which takes seconds, or "quadrupole" for the formula of flat
+            space.
         accuracy: The error of the sum of Teukolsky amplitudes, over the waveform's rms: 1e-2 for
             "loose", 1e-3 for "default" and 1e-4 for "tight", which finite differences need.
-            "direct" adds every voice at every sample, and is a thousand times slower.
+            "direct" adds every voice at every sample, and is a hundred times slower.
         modes: The pairs (l, m) to keep, where (l, -m) counts apart from (l, m). The default is all.
             One under a thousandth of the whole wave needs exact amplitudes.
         amplitude_table: A table of your own in place of the shipped one, or its path.
@@ -37,6 +36,7 @@ class SumOptions(TypedDict, total=False):
 
 
 SUM_NAMES = frozenset(SumOptions.__annotations__)
+_AMPLITUDES = _native.names("amplitude_model")[1:]  # the first is "default"
 
 
 class Sum:
@@ -44,15 +44,12 @@ class Sum:
 
     __slots__ = ("modes", "parameters", "table")
 
-    def __init__(self, given: Mapping[str, Any], on_shipped_tables: bool) -> None:
+    def __init__(self, given: Mapping[str, Any]) -> None:
         """It reads the SumOptions among the keywords `given`."""
         parameters = self.parameters = _native.defaults("waveform")
         amplitudes, table = given.get("amplitudes"), given.get("amplitude_table")
-        if amplitudes is None and (on_shipped_tables or table is not None):
-            amplitudes = "relativistic"
         if amplitudes is not None:
-            models = _native.names("amplitude_model")[1:]
-            parameters.amplitudes = 1 + choice("amplitudes", amplitudes, models)
+            parameters.amplitudes = 1 + choice("amplitudes", amplitudes, _AMPLITUDES)
         if (accuracy := given.get("accuracy")) is not None:
             parameters.accuracy = choice("accuracy", accuracy, _native.names("accuracy"))
         if (threads := given.get("threads")) is not None:
@@ -61,7 +58,7 @@ class Sum:
             pairs = index_pairs("modes", modes, "(l, m), such as [(2, 2), (2, -2)]")
             self.modes = new("kerrnit_mode[]", pairs)
             parameters.modes, parameters.mode_count = self.modes, len(self.modes)
-        if amplitudes == "relativistic":
+        if amplitudes in (None, "relativistic"):
             self.table = table_of(table)
             parameters.table = self.table._handle
         elif table is not None:

@@ -200,6 +200,7 @@ class EMRIWaveform:
         source = settings.model.source((*orbit, dist, qS, phiS, qK, phiK, *phases), chi2)
         if settings.without_spin and source.a != 0:
             raise BadInputError(f"a = {source.a:g}, but {settings.without_spin} needs a = 0")
+        _native.give_warnings(_native.source_warning, source)
         call = _Call(settings, source, years("T", T), seconds("dt", dt))
         if settings.harmonics is None:
             rows = call.all_voices(out)

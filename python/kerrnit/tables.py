@@ -238,6 +238,6 @@ class Tables(Dynamics):
 def _shipped() -> Tables:
     tables = Tables.__new__(Tables)
     tables._handle = _native.opened("tables", _native.tables_open_shipped)
-    tables.path, tables._is_shipped = None, True
+    tables.path = None
     tables._describe()
     return tables

@@ -37,7 +37,7 @@ class Waveform:
     mass: float | None = None
     mode22: bool = False
     seconds: bool = False
-    amplitudes: str = "quadrupole"
+    amplitudes: str = "relativistic"
 
     @property
     def h(self) -> NDArray[np.complex128]:

@@ -9,7 +9,7 @@ import pytest
 from astropy import units as u
 
 import kerrnit
-from tests.programs import BUILD, succeed
+from tests.programs import BUILD, ROOT, succeed
 
 pytestmark = pytest.mark.filterwarnings("error::kerrnit.KerrnitWarning")
 
@@ -158,6 +158,7 @@ def test_a_buffer_is_filled_as_far_as_the_result_goes():
         ({"m1": 30, "m2": 1e6}, "too heavy"),
         ({"dist": 0}, "dist = 0"),
         ({"qS": np.nan}, "qS"),
+        ({"qS": 29, "phiS": 69}, "degrees"),
         ({"a": 0.999}, "0.99"),
         ({"p0": 3}, "separatrix"),
         ({"e0": 0.93, "p0": 12}, "exact"),
@@ -196,8 +197,18 @@ def test_fews_own_keywords_are_met():
     np.testing.assert_array_equal(strain(generate), strain(method="adiabatic", accuracy="tight"))
 
 
+def test_tables_of_ones_own_keep_the_amplitudes():
+    generate = kerrnit.EMRIWaveform(tables=ROOT / "data" / "invariant.h5")
+    np.testing.assert_array_equal(strain(generate), strain())
+
+
+def test_a_distance_in_mpc_warns():
+    with pytest.warns(kerrnit.KerrnitWarning, match="Gpc"):
+        strain(dist=2000)
+
+
 def test_too_coarse_a_dt_warns():
-    with pytest.warns(kerrnit.KerrnitWarning, match="aliased"):
+    with pytest.warns(kerrnit.KerrnitWarning, match="aliased.* dt = 200 s"):
         strain(dt=200.0)
 
 

@@ -71,6 +71,28 @@ def test_a_time_in_m_may_say_so():
     assert kerrnit.waveform(**RUN | {"t_end": np.inf}, seconds=True).stop == "separatrix"
 
 
+@pytest.mark.parametrize(
+    ("dt", "words"), [("200s", "dt = 200 s"), ("40M", "dt = 40 M"), (40, "dt = 40 M")]
+)
+def test_aliasing_is_reported_in_the_unit_of_dt(dt, words):
+    with pytest.warns(kerrnit.KerrnitWarning, match=words):
+        kerrnit.waveform(**RUN | {"dt": dt})
+
+
+@pytest.mark.parametrize("angle", ["theta", "phi", "psi"])
+def test_an_angle_in_degrees_is_refused(angle):
+    with pytest.raises(kerrnit.BadInputError, match=f"{angle} = 45.*degrees"):
+        kerrnit.waveform(**RUN, **{angle: 45})
+
+
+def test_the_amplitudes_are_relativistic_whatever_drives_the_run():
+    run = RUN | {"t_end": "10min"}
+    expected = kerrnit.waveform(**run)
+    own = programs.ROOT / "data" / "invariant.h5"
+    np.testing.assert_array_equal(kerrnit.waveform(**run, tables=own).h, expected.h)
+    assert kerrnit.waveform(**run, force="gsf").amplitudes == expected.amplitudes == "relativistic"
+
+
 def test_an_earlier_waveform_serves_as_the_buffer():
     earlier, shorter = kerrnit.waveform(**RUN), RUN | {"t_end": "30min", "theta": 1}
     wave = kerrnit.waveform(**shorter, out=earlier)
