@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NoReturn
 
 from kerrnit import _native
-from kerrnit._arguments import choice, number, refuse
+from kerrnit._arguments import choice, integer, number, refuse
 from kerrnit._errors import BadInputError
 from kerrnit._model import MODEL_NAMES
 
@@ -95,6 +95,24 @@ def plain_keywords(given: Mapping[str, Any]) -> dict[str, Any]:
         if found.setdefault(name, value) is not value and repr(found[name]) != repr(value):
             raise BadInputError(f"{name} is set twice: to {found[name]!r}, and to {value!r}")
     return found
+
+
+def single_modes(selection: Any, with_mirrors: bool) -> list[dict[str, int]]:
+    """Those of a list of (l, m, k, n) or (l, m, n). A mode with m = 0 gets no mirror image."""
+    try:
+        listed = [[integer("mode_selection", index) for index in mode] for mode in selection]
+    except TypeError:
+        listed = []
+    if not listed or any(len(mode) not in (3, 4) for mode in listed):
+        refuse("mode_selection", selection, "is not 'all', 'threshold' or a list of (l, m, k, n)")
+    modes = []
+    for mode in listed:
+        degree, m, k, n = mode if len(mode) == 4 else (*mode[:2], 0, mode[2])
+        if m < 0 and with_mirrors:
+            raise BadInputError(f"mode_selection has m = {m}, which needs include_minus_mkn=False")
+        for sign in (1, -1) if with_mirrors and m else (1,):
+            modes.append({"l": degree, "m": sign * m, "k": sign * k, "n": sign * n})
+    return modes
 
 
 def accuracy_for(threshold: Any, accuracy: Any) -> str:

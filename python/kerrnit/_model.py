@@ -132,6 +132,13 @@ class Model:
         return Model, (self.options,)
 
 
+def samples_in(T: float, dt: float) -> int:
+    """How many there are in T years, if they are dt seconds apart."""
+    samples = new("size_t *")
+    _native.source_samples(T, dt, samples)
+    return int(samples[0])
+
+
 def give_warnings(outcome: Any) -> None:
     """Those of a kerrnit_source_outcome."""
     for line in outcome.warnings[0 : outcome.warning_count]:

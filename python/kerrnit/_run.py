@@ -3,7 +3,7 @@
 import difflib
 import math
 from collections.abc import Collection
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, Self, TypedDict
 
 from kerrnit import _native
 from kerrnit._arguments import Time, choice, flag, number, one_time, refuse
@@ -228,27 +228,28 @@ def check_rows(rows: float, spacing: float) -> None:
 
 
 class Run:
-    """A run that is read once. Its user must close it."""
+    """A context in which a run can be opened, and read once."""
 
-    __slots__ = ("handle",)
+    __slots__ = ("run",)
 
-    def __init__(self, parameters: Any) -> None:
-        place = new("kerrnit_inspiral **")
-        _native.inspiral_open(parameters, place)
-        self.handle = place[0]
+    def __init__(self) -> None:
+        self.run = new("kerrnit_inspiral **")
 
-    def close(self) -> None:
-        _native.inspiral_close(self.handle)
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _native.inspiral_close(self.run[0])
 
     def expected_rows(self, clock: int, spacing: float) -> int:
         if not 0 < spacing < math.inf:
             raise BadInputError(f"the spacing {spacing} is out of range: need a finite one above 0")
         span = new("double *")
-        _native.inspiral_span(self.handle, clock, span)
+        _native.inspiral_span(self.run[0], clock, span)
         check_rows(rows := abs(span[0]) / spacing, spacing)
         return int(rows) + 3
 
     def finish(self) -> Any:
         """Gives the run's warnings, and describes it."""
-        _native.give_warnings(_native.inspiral_warning, self.handle)
-        return _native.inspiral_describe(self.handle)
+        _native.give_warnings(_native.inspiral_warning, self.run[0])
+        return _native.inspiral_describe(self.run[0])

@@ -82,6 +82,7 @@ class _Request:
 
     seconds, unit = False, 1.0
     dt: float | None = None
+    step = _DT  # dt, or its default
     times: Array | None = None
 
     def __init__(self, equations: Equations, options: Any, keywords: Collection[str]) -> None:
@@ -101,7 +102,7 @@ class _Request:
                 if options.get(name) is not None:
                     require_unit(name, options[name])
         if "dt" in given:
-            self.dt = one_time("dt", given["dt"], self.mass)
+            self.dt = self.step = one_time("dt", given["dt"], self.mass)
         if "times" in given:
             self.times = self._times_in_m(given["times"])
         if self.mass is not None:
@@ -128,8 +129,8 @@ class _Request:
         self.run.setdefault("t_end", float(found[abs(found).argmax()]))
         return found
 
-    def open(self) -> OpenWave:
-        return OpenWave(parameters_of(self.equations, self.run))
+    def open(self, wave: OpenWave) -> None:
+        wave.open(parameters_of(self.equations, self.run), self.view, self.step)
 
 
 def _rows_of(out: Buffers | None, count: int) -> list[Array]:
@@ -160,11 +161,9 @@ def _read_to_unknown_end(wave: OpenWave, expected: int, out: Buffers | None) -> 
     return list(parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1))
 
 
-def _read_evenly(wave: OpenWave, request: _Request, out: Buffers | None) -> list[Array]:
-    dt = _DT if request.dt is None else request.dt
-    wave.start(request.view, dt)
+def _read_evenly(wave: OpenWave, dt: float, out: Buffers | None) -> list[Array]:
     if not (count := wave.info.samples):
-        return _read_to_unknown_end(wave, wave.run.expected_rows(TIME, dt), out)
+        return _read_to_unknown_end(wave, wave.expected_rows(TIME, dt), out)
     check_rows(count, dt)
     rows = _rows_of(out, count)
     if out is not None:
@@ -175,16 +174,16 @@ def _read_evenly(wave: OpenWave, request: _Request, out: Buffers | None) -> list
 
 def sample_waveform(equations: Equations, options: Any, out: Buffers | None) -> Waveform:
     request = _Request(equations, options, _WAVEFORM_NAMES)
-    with request.open() as wave:
+    with OpenWave() as wave:
+        request.open(wave)
         if request.times is None:
-            t, h_plus, h_cross = _read_evenly(wave, request, out)
+            t, h_plus, h_cross = _read_evenly(wave, request.step, out)
         else:
             count = len(request.times)
             t, h_plus, h_cross = (row[:count] for row in _rows_of(out, count))
-            wave.start(request.view, _DT)
             wave.evaluate(request.times, h_plus, h_cross)
             t[:] = request.times
-        stop, amplitudes = wave.finish(), _native.names("amplitude_model")[wave.info.amplitudes]
+        stop, amplitudes = wave.stop(), _native.names("amplitude_model")[wave.info.amplitudes]
     if request.seconds:
         t *= request.unit
     mode22 = request.view.mode_22
@@ -214,15 +213,16 @@ def _voice_times(wave: OpenWave, request: _Request) -> Array:
 
 def follow_voices(equations: Equations, options: Any, voices: Any) -> Voices:
     request = _Request(equations, options, _VOICES_NAMES)
-    with request.open() as wave:
-        wave.start(request.view, _DT if request.dt is None else request.dt)
+    with OpenWave() as wave:
+        request.open(wave)
         chosen, t = _chosen_voices(wave.voices(), voices), _voice_times(wave, request)
         if len(chosen) * len(t) > _STATE_LIMIT:
             raise BadInputError(
                 f"{len(chosen)} voices at {len(t)} times are past the limit of "
                 f"{_STATE_LIMIT:g} in all: ask for fewer of either"
             )
-        states, stop = wave.follow(chosen, t), wave.finish()
+        states, stop = wave.follow(chosen, t), wave.stop()
     states["omega"] /= request.unit
     columns = *complex_amplitudes(states), states["Phi"], states["omega"]
-    return Voices(chosen["m"], chosen["n"], chosen["share"], t * request.unit, *columns, stop)
+    m, n, k, share = (chosen[name] for name in ("m", "n", "k", "share"))
+    return Voices(m, n, k, share, t * request.unit, *columns, stop)

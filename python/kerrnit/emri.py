@@ -6,14 +6,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from kerrnit import _native
 from kerrnit._arguments import Time, buffer, choice, flag, seconds, years
-from kerrnit._errors import BadInputError, WrongTypeError, warn
-from kerrnit._few_keywords import MODEL_KEYWORDS, accuracy_for, plain_keywords
-from kerrnit._model import Model
-from kerrnit._native import YEAR_SECONDS, ffi, new
+from kerrnit._errors import BadInputError, WrongTypeError
+from kerrnit._few_keywords import MODEL_KEYWORDS, accuracy_for, plain_keywords, single_modes
+from kerrnit._model import Model, samples_in
+from kerrnit._native import new
 from kerrnit._run import ROW_LIMIT
-from kerrnit._single_modes import add_modes, harmonics_of
 from kerrnit._wave import OpenWave
 
 _FLAGS = ("return_list", "flip_output", "pad_output", "odd_len")
@@ -26,7 +24,6 @@ class _Settings:
 
     def __init__(self, keywords: Mapping[str, Any]) -> None:
         given = self.keywords = dict(keywords)
-        self.source_frame = choice("frame", given["frame"], ["detector", "source"]) == 1
         self.as_list, self.flipped, self.padded, self.odd = (
             flag(name, given.get(name)) for name in _FLAGS
         )
@@ -35,91 +32,60 @@ class _Settings:
         if named:
             options.setdefault("method", "adiabatic")
         self.without_spin = next((name for name in named if "Schwarz" in name), None)
-        self._select_modes(options)
+        self.single_modes = self._select_modes(options)
         self.model = Model(options, ("T", "dt", "out", *_OWN_NAMES))
         given |= {name: one for name, one in self.model.options.items() if name != "accuracy"}
+        self.parameters = new("kerrnit_model *", self.model.parameters[0])
+        self.parameters.source_frame = choice("frame", given["frame"], ["detector", "source"]) == 1
+        if self.single_modes:
+            view = self.parameters.waveform
+            view.single_modes, view.single_mode_count = self.single_modes, len(self.single_modes)
 
-    def _select_modes(self, options: dict[str, Any]) -> None:
+    def _select_modes(self, options: dict[str, Any]) -> Any:
+        """Sets the accuracy, and gives the single modes if they are listed."""
         selection, threshold, mirrors = map(self.keywords.get, _SELECTING)
-        with_mirrors = mirrors is None or flag("include_minus_mkn", mirrors)
-        self.harmonics = None
+        with_mirrors, listed = mirrors is None or flag("include_minus_mkn", mirrors), None
         if selection is None or isinstance(selection, str):
             if not with_mirrors:
                 raise BadInputError("include_minus_mkn=False needs a list as mode_selection")
             if selection and choice("mode_selection", selection, ["threshold", "all"]):
                 threshold = 0.0
-        elif "modes" in options or options.get("amplitudes") == "quadrupole":
-            raise BadInputError("a list as mode_selection needs Teukolsky amplitudes, and no modes")
         else:
-            self.harmonics, threshold = harmonics_of(selection, with_mirrors), 0.0
+            listed = new("kerrnit_single_mode[]", single_modes(selection, with_mirrors))
+            threshold = 0.0
         if threshold is not None:
             options["accuracy"] = accuracy_for(threshold, options.get("accuracy"))
+        return listed
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _Settings, (self.keywords,)
-
-
-class _Call:
-    """One source's waveform. `samples` are those of the whole of T, and `dt` is in M."""
-
-    def __init__(self, settings: _Settings, source: Any, T: float, dt: float) -> None:
-        samples, unit = new("size_t *"), new("double *")
-        _native.source_samples(T, dt, samples)
-        model = self.model = new("kerrnit_model *", settings.model.parameters[0])
-        model.source_frame = settings.source_frame
-        _native.source_apply(source, T * YEAR_SECONDS, model, unit)
-        self.run, self.view = ffi.addressof(model, "inspiral"), ffi.addressof(model, "waveform")
-        self.settings, self.samples, self.dt = settings, samples[0], dt / unit[0]
-        # The last sample belongs to the run, however its time is rounded.
-        model.inspiral.t_end = max(model.inspiral.t_end, (self.samples - 1) * self.dt)
-
-    def _room(self, out: Any, count: int, as_list: bool) -> list[NDArray[Any]]:
-        """One complex vector or two real ones, which hold zeros after the run's `count` samples."""
-        length = (self.samples if self.settings.padded else count) | self.settings.odd
+    def _room(self, out: Any, length: int) -> list[NDArray[Any]]:
+        """One complex vector, or two real ones."""
         if out is None:
             if length > ROW_LIMIT:
                 raise BadInputError(f"T and dt give {length} samples: the limit is {ROW_LIMIT:g}")
-            out = np.empty((2, length)) if as_list else np.empty(length, np.complex128)
-        if not as_list:
-            rows = [buffer("out", out, np.complex128, length)[:length]]
-        elif not np.iterable(out) or len(out := tuple(out)) != 2 or np.may_share_memory(*out):
+            out = np.empty((2, length)) if self.as_list else np.empty(length, np.complex128)
+        if not self.as_list:
+            return [buffer("out", out, np.complex128, length)[:length]]
+        if not np.iterable(out) or len(out := tuple(out)) != 2 or np.may_share_memory(*out):
             raise WrongTypeError("with return_list, out is two separate real vectors")
-        else:
-            rows = [buffer("out", row, np.float64, length)[:length] for row in out]
-        for row in rows:
-            row[count:] = 0
-        return rows
+        return [buffer("out", row, np.float64, length)[:length] for row in out]
 
-    def all_voices(self, out: Any) -> list[NDArray[Any]]:
-        with OpenWave(self.run) as wave:
-            wave.start(self.view, self.dt)
-            count = min(wave.info.samples, self.samples)
-            rows = self._room(out, count, self.settings.as_list)
-            if self.settings.as_list:
+    def strain(self, source: Any, T: float, dt: float, out: Any) -> Any:
+        with OpenWave() as wave:
+            count = wave.open_source(source, self.parameters, T, dt)
+            rows = self._room(out, (samples_in(T, dt) if self.padded else count) | self.odd)
+            if self.as_list:
                 wave.read(None, rows[0][:count], rows[1][:count])
             else:
                 wave.read_complex(rows[0][:count])
-            wave.finish()
-        return rows
+            wave.stop()
+        for row in rows:
+            row[count:] = 0
+            if self.flipped:
+                row[:] = row[::-1]
+        return rows if self.as_list else rows[0]
 
-    def listed_modes(self, out: Any, harmonics: Any) -> list[NDArray[Any]]:
-        view, h, turn = self.view, None, 0.0
-        for (degree, m), ns in harmonics.items():
-            mode = new("kerrnit_mode *", (degree, m))
-            view.modes, view.mode_count = mode, 1
-            with OpenWave(self.run) as wave:
-                wave.start(view, self.dt)
-                if h is None:
-                    h = np.zeros(min(wave.info.samples, self.samples), np.complex128)
-                    rows = self._room(out, len(h), self.settings.as_list)
-                    wave.finish()
-                turn = max(turn, add_modes(wave, m, ns, self.dt, h) * self.dt)
-        if turn > np.pi:
-            warn(f"the waveform is aliased: need a dt under {np.pi / turn:.2g} of this one")
-        assert h is not None
-        for row, part in zip(rows, (h.real, -h.imag) if len(rows) == 2 else (h,), strict=True):
-            row[: len(h)] = part
-        return rows
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Settings, (self.keywords,)
 
 
 class EMRIWaveform:
@@ -200,15 +166,7 @@ class EMRIWaveform:
         source = settings.model.source((*orbit, dist, qS, phiS, qK, phiK, *phases), chi2)
         if settings.without_spin and source.a != 0:
             raise BadInputError(f"a = {source.a:g}, but {settings.without_spin} needs a = 0")
-        _native.give_warnings(_native.source_warning, source)
-        call = _Call(settings, source, years("T", T), seconds("dt", dt))
-        if settings.harmonics is None:
-            rows = call.all_voices(out)
-        else:
-            rows = call.listed_modes(out, settings.harmonics)
-        for row in rows if settings.flipped else ():
-            row[:] = row[::-1]
-        return rows if settings.as_list else rows[0]
+        return settings.strain(source, years("T", T), seconds("dt", dt), out)
 
     def __repr__(self) -> str:
         chosen = (f"{name}={one!r}" for name, one in self._settings.keywords.items())

@@ -75,11 +75,11 @@ class Worldline:
         self._rows = rows
 
 
-def _read_rows(run: Run, clock: int, spacing: float, capacity: int) -> Array:
+def _read_rows(run: Pointer, clock: int, spacing: float, capacity: int) -> Array:
     parts, count = [], new("size_t *")
     while True:
         rows = np.empty((capacity, _STATE_WIDTH))
-        _native.inspiral_read(run.handle, clock, spacing, capacity, address(rows), NULL, count)
+        _native.inspiral_read(run, clock, spacing, capacity, address(rows), NULL, count)
         parts.append(rows[: count[0]])
         if count[0] < capacity:
             return parts[0] if len(parts) == 1 else np.concatenate(parts)
@@ -118,13 +118,11 @@ class Inspiral(States):
             spacing = one_time("dt", dt, options.get("mass"))
         elif dlambda is not None:
             clock, spacing = MINO_TIME, number("dlambda", dlambda)
-        run = Run(parameters_of(equations, options))
-        try:
+        with Run() as run:
+            _native.inspiral_open(parameters_of(equations, options), run.run)
             capacity = 48 if spacing is None else run.expected_rows(clock, spacing)
-            self._rows = _read_rows(run, clock, spacing or 0.0, capacity)
+            self._rows = _read_rows(run.run[0], clock, spacing or 0.0, capacity)
             self._info = run.finish()
-        finally:
-            run.close()
         self._end = self._rows[-1].tobytes()  # the user may change the rows
 
     @property

@@ -59,12 +59,13 @@ class Waveform:
 class Voices:
     """The chirps that a waveform is the sum of. Those along the run are indexed [voice, time].
 
-    A voice (m, n) holds every harmonic l that has the phase Phi = m Phi_phi + n Phi_r or -Phi. It
-    adds U exp(-i Phi) + conj(V exp(-i Phi)) to h_plus - i h_cross.
+    A voice holds every harmonic l that has the phase Phi = m Phi_phi + k Phi_z + n Phi_r or -Phi.
+    It adds U exp(-i Phi) + conj(V exp(-i Phi)) to h_plus - i h_cross.
 
     Attributes:
         m: Each voice's azimuthal number, which is 0 or more.
         n: Each voice's radial number, which is above 0 where m = 0.
+        k: Each voice's polar number, which is 0 on an equatorial orbit.
         share: Each voice's part of the waveform's power, over the whole run.
         t: The times, in M, or in seconds if the call asked for that.
         U: The complex amplitude of exp(-i Phi), in the waveform's units.
@@ -76,6 +77,7 @@ class Voices:
 
     m: NDArray[np.intc]
     n: NDArray[np.intc]
+    k: NDArray[np.intc]
     share: Array
     t: Array
     U: NDArray[np.complex128]
@@ -93,6 +95,9 @@ class Voices:
     def frequency(self) -> Array:
         """|omega| / 2 pi, in cycles per unit of t, which is Hz if t is in seconds."""
         return abs(self.omega) / (2 * np.pi)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update({"k": np.zeros_like(state["m"])} | state)  # release 0.1 stored no k
 
 
 class Mismatch(NamedTuple):

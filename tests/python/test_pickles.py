@@ -25,6 +25,10 @@ def test_every_attribute_has_its_stored_value(stored):
                     np.testing.assert_array_equal(found, value, f"{kind}.{name}")
 
 
+def test_stored_voices_are_equatorial(stored):
+    assert stored["voices"][0].k.tolist() == [0, 0]
+
+
 def test_a_stored_run_is_still_solved_at_any_time(stored):
     orbit, states, path = (stored[kind][0] for kind in ("inspiral", "states", "worldline"))
     np.testing.assert_allclose(orbit.at(states.t).Phi_phi, states.Phi_phi, rtol=0, atol=1e-4)
