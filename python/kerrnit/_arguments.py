@@ -170,8 +170,7 @@ def masses(mass: Any, needed_by: str) -> Values:
         raise BadInputError(f"{needed_by} needs mass, the primary's in solar masses")
     found = values("mass", mass)
     for one in (found,) if type(found) is float else (found.min(initial=1), found.max(initial=1)):
-        if not 0 < one < math.inf:
-            raise BadInputError(f"mass = {one:g} is out of range: need a finite one above 0")
+        _native.mass_check(b"mass", one)
     return found
 
 

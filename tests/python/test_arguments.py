@@ -77,6 +77,7 @@ class OtherQuantity(float):
         ({"t_end": "1 parsec"}, "t_end: '1 parsec' is not a time"),
         ({"t_end": "1d\0 or so", "mass": 1e6}, "is not a time"),
         ({"t_end": "1d", "mass": -1}, "mass = -1 is out of range"),
+        ({"t_end": "1d", "mass": 2e36}, "not kilograms"),
         ({"t_end": np.timedelta64(1, "M"), "mass": 1e6}, "no fixed length"),
         ({"p0": [7, 8]}, r"p0 = \[7, 8\] is not one number"),
         ({"p0": "7.1"}, "p0 = '7.1' is not a number"),
