@@ -143,8 +143,3 @@ kerrnit_status kerrnit_lisa_filter(const kerrnit_lisa *lisa, double dt, kerrnit_
     whitening_close(&table);
     return status;
 }
-
-void kerrnit_lisa_window(const kerrnit_lisa *lisa, size_t samples, double dt, double *window) {
-    for (size_t i = 0; i < samples; i++)
-        window[i] = lisa_window(lisa, (double)(samples - 1) * dt, (double)i * dt);
-}

@@ -6,7 +6,7 @@
 #include "common/text/words.h"
 #include "online/inference/gradient.h"
 #include "online/inference/triangle.h"
-#include "online/products/resonances.h"
+#include "online/products/beats.h"
 
 /* tests/validation/test_lisa.py calibrated these. A panel lies
    between two nodes, and on one side of each end of the window's ramps and of the fade. */
@@ -20,7 +20,9 @@ typedef struct {
     neighbourhood runs;
     shared_voices voices;
     double *block;
-    resonant_pairs resonant;
+    window window;
+    beat_finder finder;
+    beat_list beats;
     parameter_matrix cross; /* the resonances' terms, along the axes that the voices alone give */
     stop_poll stop;
     double omitted;
@@ -31,11 +33,11 @@ typedef kerrnit_status panel_job(fisher_work *self, double from, double to, kerr
 
 /* Returns the point's weight, in seconds. The block's rows hold the root of half of it. */
 static double fill_block(fisher_work *self, double from, double to, int point) {
-    const heard_source *centre = &self->runs.centre;
-    const double t = panel_time(from, to, point), weight = (to - from) * GAUSS_WEIGHTS[point];
-    const double window = lisa_window(centre->ear.lisa, centre->duration, t);
-    gradient_at(&self->runs, &self->voices, t, window * sqrt(weight / 2), self->block);
-    return weight;
+    double weight[PANEL_POINTS];
+    panel_weights(&self->window, from, to, weight);
+    gradient_at(&self->runs, &self->voices, panel_time(from, to, point), sqrt(weight[point] / 2),
+                self->block);
+    return weight[point];
 }
 
 static kerrnit_status add_voices(fisher_work *self, double from, double to, kerrnit_fisher *fisher,
@@ -50,8 +52,10 @@ static kerrnit_status add_voices(fisher_work *self, double from, double to, kerr
 
 HOT_KERNEL static void add_pairs(fisher_work *self, int point, double weight) {
     const size_t count = self->runs.count, rows = gradient_rows(&self->voices);
-    for (size_t k = 0; k < 2 * self->resonant.count; k++) {
-        const resonant_pair *pair = &self->resonant.pair[k / 2];
+    const beat *one = self->beats.beat;
+    for (size_t k = 0; weight > 0 && k < 2 * self->beats.pair_count; k++) {
+        const voice_pair *pair = &self->beats.pair[k / 2];
+        one += k / 2 == one->first_pair + one->pairs;
         const double *channel = self->block + k % 2 * 2 * FLOATS;
         const double *first = channel + gradient_row(pair->first),
                      *second = channel + gradient_row(pair->second);
@@ -62,7 +66,7 @@ HOT_KERNEL static void add_pairs(fisher_work *self, int point, double weight) {
         }
         for (size_t i = 0; i < count; i++) {
             const double complex term =
-                2 / weight * pair->weight[point] * CMPLX(first[i * rows], first[i * rows + FLOATS]);
+                2 / weight * one->weight[point] * CMPLX(first[i * rows], first[i * rows + FLOATS]);
             for (size_t j = 0; j < KERRNIT_PARAMETERS; j++)
                 self->cross[i][j] += creal(term) * re[j] + cimag(term) * im[j];
         }
@@ -71,10 +75,11 @@ HOT_KERNEL static void add_pairs(fisher_work *self, int point, double weight) {
 
 static kerrnit_status add_resonances(fisher_work *self, double from, double to,
                                      kerrnit_fisher *fisher, kerrnit_error *error) {
-    if (!resonant_pairs_find(&self->resonant, &self->runs.centre, &self->voices.centre, from, to,
-                             self->omitted))
+    if (!beats_among(&self->finder, &self->voices.centre, (from + to) / 2) ||
+        !beats_find(&self->finder, from, to, self->voices.centre.voices,
+                    self->omitted * (to - from), &self->beats))
         return out_of_memory(error);
-    for (int point = 0; point < PANEL_POINTS && self->resonant.count > 0; point++) {
+    for (int point = 0; point < PANEL_POINTS && self->beats.count > 0; point++) {
         const double weight = fill_block(self, from, to, point);
         triangle_along_axes(fisher, self->runs.count, gradient_rows(&self->voices), self->block);
         add_pairs(self, point, weight);
@@ -82,18 +87,11 @@ static kerrnit_status add_resonances(fisher_work *self, double from, double to,
     return KERRNIT_OK;
 }
 
-/* Where the panel from t must stop, if not sooner. The ramps and the fade are cut in halves. */
-static double next_break(const heard_source *centre, double t) {
-    const kerrnit_lisa_parameters *lisa = &centre->ear.lisa->parameters;
-    double next = t + fmin(LONGEST_PANEL, (centre->last - centre->first) / LEAST_PANELS);
-    for (int halves = 1; halves <= 2; halves++) {
-        const double ramp = halves * lisa->ramp / 2, fade = halves * lisa->fade / 2;
-        const double breaks[] = {ramp, centre->duration - ramp,
-                                 antenna_arrival_time(&centre->ear, centre->end - fade)};
-        for (int i = 0; i < 3; i++)
-            next = breaks[i] > t ? fmin(next, breaks[i]) : next;
-    }
-    return next;
+/* Where the panel from t must stop, if not sooner. */
+static double next_break(const fisher_work *self, double t) {
+    const heard_source *centre = &self->runs.centre;
+    return fmin(t + fmin(LONGEST_PANEL, (centre->last - centre->first) / LEAST_PANELS),
+                panel_next_break(centre, &self->window, t));
 }
 
 static kerrnit_status add_interval(fisher_work *self, size_t interval, panel_job *job,
@@ -113,7 +111,7 @@ static kerrnit_status add_interval(fisher_work *self, size_t interval, panel_job
         return out_of_memory(error);
     while (t < last) {
         TRY(check_stop(&self->stop, "the Fisher matrix", error));
-        const double next = fmin(next_break(centre, t), last);
+        const double next = fmin(next_break(self, t), last);
         TRY(job(self, t, next > t ? next : last, fisher, error));
         t = next > t ? next : last;
     }
@@ -170,6 +168,9 @@ static kerrnit_status integrate(fisher_work *self, kerrnit_fisher *fisher, kerrn
         return bad_input(
             error, "the source is heard for %.3g orbits, and a Fisher matrix needs at least %g",
             fmax(heard_orbits(centre), 0), LEAST_ORBITS);
+    TRY(window_open(centre->ear.lisa, centre->duration, 0, NULL, &self->window, error));
+    self->finder = (beat_finder){
+        centre, {&self->window, NULL}, .missed = 1e-6 * (centre->last - centre->first)};
     for (size_t interval = 0; interval + 1 < centre->source.voices.nodes; interval++)
         TRY(add_interval(self, interval, add_voices, fisher, error));
     /* Cross terms are no sum of squares. Along the axes of the rest, they lose no digits either. */
@@ -205,7 +206,9 @@ kerrnit_status kerrnit_lisa_fisher(const kerrnit_lisa *lisa, const kerrnit_sourc
         warn_of_degeneracy(fisher, count, parameters, outcome);
     }
     free(self->block);
-    free(self->resonant.pair);
+    beat_list_free(&self->beats);
+    beat_finder_free(&self->finder);
+    window_close(&self->window);
     shared_voices_free(&self->voices);
     neighbourhood_close(&self->runs);
     free(self);

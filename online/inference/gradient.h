@@ -1,6 +1,6 @@
 /* The derivatives g = da - i a dPhi of each whitened voice at one time, along every parameter. The
    Fisher matrix is half the sum over voices, A and E of the integral of Re(g_i conj(g_j)) dt, plus
-   the cross terms of resonances.h. */
+   the cross terms of beats.h. */
 #ifndef KERRNIT_ONLINE_INFERENCE_GRADIENT_H
 #define KERRNIT_ONLINE_INFERENCE_GRADIENT_H
 

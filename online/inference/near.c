@@ -38,7 +38,7 @@ static void model_point(const kerrnit_near *self, const source_track *track, siz
     const double x = GAUSS_POINTS[j];
     *model = (point_model){.ear = track_hearing(self, track, index, j),
                            .lag = phase_residues(triple_minus(reference->Phi, point->Phi)),
-                           .weight = (float)(GAUSS_WEIGHTS[j] * segment_seconds(self, segment)),
+                           .weight = (float)segment->weight[j],
                            .cubic = (float)(3.5 * GAUSS_WEIGHTS[j] * x * (5 * x * x - 3))};
     sums->error +=
         GAUSS_WEIGHTS[j] * segment->power *
@@ -48,14 +48,16 @@ static void model_point(const kerrnit_near *self, const source_track *track, siz
 /* The b of one group, at each point. */
 typedef channel_floats group_changes[PANEL_POINTS];
 
-static inline float cross_terms(const resonant_pairs *resonant, group_changes *b) {
+static inline float cross_terms(const beat_list *beats, group_changes *b) {
     float sum = 0;
-    for (const resonant_pair *pair = resonant->pair; pair < resonant->pair + resonant->count;
-         pair++)
-        for (int j = 0; j < PANEL_POINTS; j++)
-            sum += crealf(pair->weight[j] *
-                          lanes_product(&b[pair->first / FLOATS][j], pair->first % FLOATS,
-                                        &b[pair->second / FLOATS][j], pair->second % FLOATS));
+    for (const beat *one = beats->beat; one < beats->beat + beats->count; one++)
+        for (size_t i = 0; i < one->pairs; i++) {
+            const voice_pair pair = beats->pair[one->first_pair + i];
+            for (int j = 0; j < PANEL_POINTS; j++)
+                sum += crealf(one->weight[j] *
+                              lanes_product(&b[pair.first / FLOATS][j], pair.first % FLOATS,
+                                            &b[pair.second / FLOATS][j], pair.second % FLOATS));
+        }
     return sum;
 }
 
@@ -85,7 +87,7 @@ HOT_KERNEL static void add_segment(const near_segment *segment,
         cubics += channels_dot(cubic, cubic);
     }
     const double here = floats_sum(distance) / 2;
-    sums->change += floats_sum(overlap) - (here + cross_terms(&segment->resonant, changes)) / 2;
+    sums->change += floats_sum(overlap) - (here + cross_terms(&segment->beats, changes)) / 2;
     sums->distance += here;
     sums->error += segment->doubt * here + OMITTED_GROUPS * floats_sum(latest) / 2 +
                    MISSED_BY_A_CUBIC * MISSED_BY_A_CUBIC * seconds * floats_sum(cubics) / 14;
@@ -94,8 +96,7 @@ HOT_KERNEL static void add_segment(const near_segment *segment,
 /* The SNR^2 of a later end than the reference's, which no point sees. */
 static double unseen_ending(const kerrnit_near *self, const source_track *track) {
     const observation *seen = &self->likelihood->seen;
-    const double left =
-        seen->duration - (double)self->segment[self->segments - 1].stop * seen->spacing;
+    const double left = seen->duration - self->segment[self->segments - 1].part.to - seen->spacing;
     const double shift = fabs(track->end - self->reference.end), fade = seen->lisa->parameters.fade;
     if (left <= 0 || shift == 0 || (track->end < self->reference.end && shift < fade))
         return 0;

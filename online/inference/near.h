@@ -9,14 +9,14 @@
 
        lnL - lnL_ref = the sum of Re(b_j M_j) - weight_j |b_j|^2 / 4,
 
-   and the cross terms of resonances.h. */
+   and the cross terms of beats.h. */
 #ifndef KERRNIT_ONLINE_INFERENCE_NEAR_H
 #define KERRNIT_ONLINE_INFERENCE_NEAR_H
 
 #include "online/inference/variations.h"
-#include "online/products/hearing.h"
+#include "online/products/beats.h"
 #include "online/products/likelihood.h"
-#include "online/products/resonances.h"
+#include "online/products/segments.h"
 
 /* A source where it is heard at one point. */
 typedef struct {
@@ -43,14 +43,14 @@ typedef struct {
 } near_group;
 
 typedef struct {
-    size_t start, stop; /* in samples */
-    int level;          /* the highest of its blocks */
+    time_segment part;
+    double weight[PANEL_POINTS];
 
     double power; /* of the reference: its SNR^2 here */
     double doubt; /* the square of the relative error of a, where the filter is no mere factor */
     size_t groups;
     near_group *group;
-    resonant_pairs resonant;
+    beat_list beats;
 } near_segment;
 
 struct kerrnit_near {
@@ -65,12 +65,13 @@ struct kerrnit_near {
 };
 
 static inline double segment_seconds(const kerrnit_near *self, const near_segment *segment) {
-    return (double)(segment->stop - segment->start) * self->likelihood->seen.spacing;
+    (void)self;
+    return segment->part.to - segment->part.from;
 }
 
 static inline double point_time(const kerrnit_near *self, const near_segment *segment, int j) {
-    return panel_time((double)segment->start, (double)segment->stop, j) *
-           self->likelihood->seen.spacing;
+    (void)self;
+    return panel_time(segment->part.from, segment->part.to, j);
 }
 
 /* Runs the inspiral, without its voices. Free the points after a failure too. The outcome may be

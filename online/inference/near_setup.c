@@ -1,7 +1,7 @@
 /* Prepares a reference: its segments, their voices, and the residual's moments. */
 #include "common/math/hot_kernel.h"
 #include "online/inference/near.h"
-#include "online/products/bins.h"
+#include "online/products/segments.h"
 
 /* In seconds. A cubic follows the antenna's turning for this long. */
 #define LONGEST_SEGMENT (18 * 86400.0)
@@ -9,8 +9,7 @@
 /* A segment spans at most this many of the chorus's intervals. */
 #define SEGMENT_INTERVALS 1.0
 
-/* Each cubic l_j is taken as linear in a block. */
-enum { LEAST_SEGMENTS = 8, LEAST_BLOCKS = 8 };
+enum { LEAST_SEGMENTS = 8 };
 
 /* A voice is kept in a segment if it has this many times what a block asks for, in norm. */
 #define VOICE_FLOOR_RATIO 8.0
@@ -24,52 +23,30 @@ typedef struct {
     signal_template h;
     varied_chorus varied;
     template_sampler sampler;
-    block_walk walk;
-    spectra_reader reader;
+    segment_sums sums;
+    beat_finder finder;
     section voices; /* of the latest segment */
 
     float *residual; /* its pairs */
     size_t residual_start;
 } near_setup;
 
-static double fade_start(const signal_template *h) {
-    return antenna_arrival_time(&h->heard.ear, h->heard.end - h->seen->lisa->parameters.fade);
-}
-
-/* A cubic follows half of a sin^2. */
 static double segment_length(const signal_template *h, double t) {
-    const observation *seen = h->seen;
-    const double rise = observation_rise(seen), fade = seen->lisa->parameters.fade;
     const node_loudness *ends =
         h->node + chorus_interval(&h->heard.source.voices, heard_moment(&h->heard, t).place);
-    const double limits[] = {LONGEST_SEGMENT,
-                             seen->duration / LEAST_SEGMENTS,
-                             SEGMENT_INTERVALS * (ends[1].t - ends[0].t),
-                             t < 0.95 * rise ? rise / 2 : INFINITY,
-                             fmax(seen->duration - rise - t, rise / 2),
-                             fmax(fade_start(h) - t, fade / 2)};
-    double length = INFINITY;
-    for (size_t i = 0; i < sizeof limits / sizeof *limits; i++)
-        length = fmin(length, limits[i]);
-    return length;
+    return fmin(fmin(LONGEST_SEGMENT, h->seen->duration / LEAST_SEGMENTS),
+                SEGMENT_INTERVALS * (ends[1].t - ends[0].t));
 }
 
 /* Counts the segments, and writes them unless `segments` is NULL. */
 static size_t plan_segments(const signal_template *h, near_segment *segments) {
-    const double last = h->heard.last / h->seen->spacing;
     size_t count = 0;
-    for (size_t start = 0, stop; (double)start < last; start = stop, count++) {
-        const double wanted =
-            segment_length(h, (double)start * h->seen->spacing) / h->seen->spacing;
-        const double length =
-            fmax(fmin(wanted, last - (double)start), (double)(LEAST_BLOCKS * level_samples(0)));
-        const int level = level_within(length / LEAST_BLOCKS);
-        const size_t block = level_samples(level);
-        stop = (size_t)((double)start + length) / block * block;
-        stop += (double)(stop + block) >= last && (double)stop < last ? block : 0;
-        if (segments)
-            segments[count] = (near_segment){start, stop, .level = level};
-    }
+    for (time_segment part = {0}; segment_from(h, part.to, segment_length(h, part.to), &part);
+         count++)
+        if (segments) {
+            segments[count] = (near_segment){.part = part};
+            panel_weights(&h->seen->window, part.from, part.to, segments[count].weight);
+        }
     return count;
 }
 
@@ -81,8 +58,7 @@ HOT_KERNEL static void hear_reference(const kerrnit_near *near, size_t index) {
              group++) {
             const channel_floats a = hear_group(&ear, &group->index, group->at[j].voices.reference);
             group->at[j].reference = a;
-            segment->power += GAUSS_WEIGHTS[j] * segment_seconds(near, segment) / 2 *
-                              floats_sum(channels_dot(a, a));
+            segment->power += segment->weight[j] / 2 * floats_sum(channels_dot(a, a));
         }
     }
 }
@@ -114,9 +90,10 @@ static bool choose_voices(near_setup *self, size_t index) {
     if (segment->groups > self->near->most_groups)
         self->near->most_groups = segment->groups;
     const double loudness = segment->power * (double)self->near->segments / (h->norm * h->norm);
-    return resonant_pairs_find(
-        &segment->resonant, &h->heard, &self->voices, (double)segment->start * h->seen->spacing,
-        (double)segment->stop * h->seen->spacing, LEAST_PAIR / sqrt(loudness));
+    const double from = segment->part.from, to = segment->part.to;
+    return beats_among(&self->finder, &self->voices, (from + to) / 2) &&
+           beats_find(&self->finder, from, to, self->voices.voices,
+                      LEAST_PAIR * (to - from) / sqrt(loudness), &segment->beats);
 }
 
 static void subtract_reference(void *context, size_t first, size_t count,
@@ -126,74 +103,46 @@ static void subtract_reference(void *context, size_t first, size_t count,
     const double root = sqrt(self->h.seen->spacing), *parts = (const double *)values;
     float *residual = self->residual + 2 * (first - self->residual_start);
     for (size_t i = 0; i < 2 * count; i++)
-        residual[i] = (float)(data[i] - root * parts[i]);
-}
-
-/* l_j at a sample, times the root of the spacing. */
-static float basis_at(const near_setup *self, const near_segment *segment, int j, size_t sample) {
-    const double x =
-        2 * (double)(sample - segment->start) / (double)(segment->stop - segment->start) - 1;
-    return (float)(sqrt(self->h.seen->spacing) * panel_basis(j, x));
-}
-
-HOT_KERNEL static void add_moments(const near_setup *self, const near_segment *segment,
-                                   block_spectrum residual) {
-    float early[PANEL_POINTS], late[PANEL_POINTS];
-    for (int j = 0; j < PANEL_POINTS; j++) {
-        early[j] = basis_at(self, segment, j, self->walk.block.start);
-        late[j] = basis_at(self, segment, j, self->walk.next);
-    }
-    for (size_t i = 0; i < segment->groups; i++) {
-        channel_floats falling, rising;
-        block_moments(&self->walk, &self->voices.group[i], residual, &falling, &rising);
-        for (int j = 0; j < PANEL_POINTS; j++) {
-            channel_floats *moment = &segment->group[i].at[j].moment;
-            *moment = channels_add(channels_add(*moment, early[j], falling), late[j], rising);
-        }
-    }
+        residual[i] = (float)((data[i] - root * parts[i]) *
+                              window_at(&self->h.seen->window,
+                                        observation_time(self->h.seen, first + i / 2)));
 }
 
 /* The square of the relative error of taking the filter and the response as factors. */
-static double doubt_in(const near_setup *self, const near_segment *segment) {
+static double doubt_in(const near_setup *self, const time_segment *part) {
     const signal_template *h = &self->h;
     const node_loudness *ends = h->node + self->voices.interval;
-    const double start = (double)segment->start * h->seen->spacing,
-                 stop = (double)segment->stop * h->seen->spacing;
-    const double power = ends[0].power + ends[1].power, rise = observation_rise(h->seen);
+    const double power = ends[0].power + ends[1].power;
     double doubt = (ends[0].chirp_2 + ends[1].chirp_2) / (4 * power);
-    if (start < rise || stop > h->seen->duration - rise)
-        doubt += (ends[0].roughness + ends[1].roughness) / power * rise_curvature(rise) /
-                 fmax(rise, stop - start);
-    if (fmin(stop, h->seen->duration) > fade_start(h)) {
-        const double cycles = heard_at(&h->heard, start).f.phi * h->seen->lisa->parameters.fade;
+    if (!window_is_flat(&h->seen->window, part->from, part->to))
+        doubt += sqrt((ends[0].roughness + ends[1].roughness) / power) /
+                 (h->seen->lisa->parameters.ramp * (part->to - part->from));
+    if (part->to > fade_start(&h->heard)) {
+        const double cycles =
+            heard_at(&h->heard, part->from).f.phi * h->seen->lisa->parameters.fade;
         doubt += 1 / (16 * cycles * cycles); /* (pi / fade)^2 over (2 Omega_phi)^2 */
     }
     return doubt;
 }
 
 static kerrnit_status fill_segment(near_setup *self, size_t index, kerrnit_error *error) {
-    near_segment *segment = &self->near->segment[index];
-    const size_t count = self->h.seen->count, stop = segment->stop < count ? segment->stop : count;
+    near_segment *filled = &self->near->segment[index];
+    const time_segment *part = &filled->part;
     if (!choose_voices(self, index))
         return out_of_memory(error);
-    self->residual_start = segment->start;
-    TRY(sampler_run(&self->sampler, segment->start, stop - segment->start, subtract_reference, self,
+    self->residual_start = part->start;
+    TRY(sampler_run(&self->sampler, part->start, part->stop - part->start, subtract_reference, self,
                     error));
     double strain = 0;
-    while (self->walk.next < stop) {
-        const size_t start = self->walk.next;
-        if (!walk_on(&self->walk, segment->level, segment->stop))
-            return out_of_memory(error);
-        const block_spectrum residual =
-            reader_transform(&self->reader, self->walk.block.level,
-                             self->residual + 2 * (start - segment->start), stop - start);
-        if (!residual.rows)
-            return out_of_memory(error);
-        add_moments(self, segment, residual);
-        strain += self->walk.error * self->h.norm * self->h.norm;
-    }
-    segment->doubt = fmin(doubt_in(self, segment) + strain / segment->power, 1);
-    return KERRNIT_OK;
+    group_moments *moments = lanes_calloc(filled->groups * sizeof *moments);
+    const bool fits = moments && segment_sums_in(&self->sums, part, &self->voices, self->residual,
+                                                 moments, &strain);
+    for (size_t i = 0; fits && i < filled->groups; i++)
+        for (int j = 0; j < PANEL_POINTS; j++)
+            filled->group[i].at[j].moment = moments[i].at[j];
+    free(moments);
+    filled->doubt = fmin(doubt_in(self, part) + strain / filled->power, 1);
+    return fits ? KERRNIT_OK : out_of_memory(error);
 }
 
 static kerrnit_status open_workers(near_setup *self, const kerrnit_source *reference,
@@ -209,11 +158,12 @@ static kerrnit_status open_workers(near_setup *self, const kerrnit_source *refer
                      &self->sampler, error));
     size_t longest = 1;
     for (size_t i = 0; i < near->segments; i++)
-        if (near->segment[i].stop - near->segment[i].start > longest)
-            longest = near->segment[i].stop - near->segment[i].start;
+        if (near->segment[i].part.stop - near->segment[i].part.start > longest)
+            longest = near->segment[i].part.stop - near->segment[i].part.start;
     self->residual = malloc(2 * longest * sizeof *self->residual);
-    walk_start(&self->walk, &self->h, false);
-    return self->residual && reader_open(&self->reader, near->likelihood->store)
+    self->finder = (beat_finder){
+        &self->h.heard, {&self->h.seen->window, NULL}, .missed = template_missed(&self->h)};
+    return self->residual && segment_sums_open(&self->sums, &self->h, near->likelihood->store)
                ? KERRNIT_OK
                : out_of_memory(error);
 }
@@ -252,8 +202,8 @@ kerrnit_status kerrnit_near_open(const kerrnit_likelihood *likelihood,
     const kerrnit_status status = prepare(&self, reference, outcome, error);
     free(self.residual);
     section_free(&self.voices);
-    reader_close(&self.reader);
-    walk_free(&self.walk);
+    segment_sums_close(&self.sums);
+    beat_finder_free(&self.finder);
     sampler_close(&self.sampler);
     varied_chorus_close(&self.varied);
     template_close(&self.h);
@@ -269,7 +219,7 @@ void kerrnit_near_close(kerrnit_near *near) {
         return;
     for (size_t i = 0; i < near->segments; i++) {
         free(near->segment[i].group);
-        free(near->segment[i].resonant.pair);
+        beat_list_free(&near->segment[i].beats);
     }
     free(near->segment);
     free(near->reference.point);

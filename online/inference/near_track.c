@@ -77,6 +77,6 @@ hearing track_hearing(const kerrnit_near *self, const source_track *track, size_
     antenna_pose pose = point->pose;
     for (int arm = 0; arm < 3; arm++)
         pose.zeta[arm] *= turn;
-    return hearing_at(seen, &pose, point_time(self, &self->segment[segment], j), track->end,
-                      point->f, track->scale * seen->filter->unit);
+    const double fade = pose.tau > 0 ? lisa_fade(seen->lisa, track->end, pose.tau) : 0;
+    return hearing_at(seen->filter, &pose, point->f, fade * track->scale * seen->filter->unit);
 }

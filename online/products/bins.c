@@ -99,8 +99,8 @@ static inline bool list_runs(bin_work *self, size_t group, const bin_ranges *ran
 
 static inline channel_floats load_bins(block_spectrum d, int bin) {
     const float *row = d.rows + bin;
-    return (channel_floats){{floats_load(row), floats_load(row + d.bins)},
-                            {floats_load(row + 2 * d.bins), floats_load(row + 3 * d.bins)}};
+    return (channel_floats){{floats_load(row), floats_load(row + d.stride)},
+                            {floats_load(row + 2 * d.stride), floats_load(row + 3 * d.stride)}};
 }
 
 /* One voice's value of a field of group_weights, in every lane. */

@@ -2,9 +2,6 @@
 
 #include "common/math/hot_kernel.h"
 
-/* The test of a block's amplitudes looks only at its middle, and would pass a whole sin^2. */
-enum { BLOCKS_IN_A_RISE = 4 };
-
 /* Doubling a block multiplies the square of its error by at least this. */
 #define LEAST_GROWTH 24.0
 
@@ -18,7 +15,7 @@ static inline complex_floats conjugate_where(integers where, complex_floats yes,
                             floats_select(where, -yes.im, no.im)};
 }
 
-HOT_KERNEL static void turn_round(section *voices, const chorus_moment *moment) {
+HOT_KERNEL void section_turn_round(section *voices, const chorus_moment *moment) {
     for (size_t i = 0; i < voices->groups; i++) {
         voice_group *group = &voices->group[i];
         const integers turns = group_frequencies(group, moment) < 0;
@@ -41,22 +38,19 @@ bool select_voices(const signal_template *h, size_t interval, double least_share
         return false;
     const chorus_moment *ends = source->voices.node + interval;
     const chorus_moment middle = chorus_at(&source->voices, (ends[0].t + ends[1].t) / 2);
-    turn_round(voices, &middle);
+    section_turn_round(voices, &middle);
     return true;
 }
 
 static void find_point(const block_walk *self, size_t sample, block_point *point) {
     const signal_template *h = self->h;
-    const double t = (double)sample * h->seen->spacing;
-    const double part = self->hands_over ? 1 - template_ending_part(h, (double)sample) : 1;
-    point->heard = heard_at(&h->heard, t);
-    point->ear = hearing_at(h->seen, &point->heard.pose, t, h->heard.end, point->heard.f,
-                            part / sqrt(h->power));
+    point->heard = heard_at(&h->heard, observation_time(h->seen, sample));
+    point->ear = hearing_at(h->seen->filter, &point->heard.pose, point->heard.f, template_gain(h));
 }
 
-void walk_start(block_walk *self, const signal_template *h, bool hands_over) {
-    *self = (block_walk){.h = h, .hands_over = hands_over, .block.level = LEVELS - 1};
-    find_point(self, 0, &self->stop);
+void walk_from(block_walk *self, const signal_template *h, size_t sample) {
+    *self = (block_walk){h, .block = {sample, LEVELS - 1}, .next = sample, .voices = self->voices};
+    find_point(self, sample, &self->stop);
 }
 
 void walk_free(block_walk *self) {
@@ -67,26 +61,13 @@ static bool follow_voices(block_walk *self) {
     const signal_template *h = self->h;
     const size_t interval =
         chorus_interval(&h->heard.source.voices, self->start.heard.moment.place);
-    self->new_voices = self->next == 0 || interval != self->voices.interval;
+    self->new_voices = self->next == self->block.start || interval != self->voices.interval;
     if (!self->new_voices)
         return true;
     const double longest = fmin((h->node[interval + 1].t - h->node[interval].t) / 2,
                                 (double)level_samples(LEVELS - 1) * h->seen->spacing);
     return select_voices(h, interval, h->precision.voice * h->precision.voice / longest,
                          &self->voices);
-}
-
-/* Whether the grid has a block of that level here, and the window and the handover allow it. */
-static bool is_allowed(const block_walk *self, int level, size_t limit) {
-    const signal_template *h = self->h;
-    const size_t samples = level_samples(level), stop = self->next + samples;
-    const double spacing = h->seen->spacing, rise = observation_rise(h->seen);
-    const bool in_ramp =
-        (double)self->next * spacing < rise || (double)stop * spacing > h->seen->duration - rise;
-    const bool in_handover = self->hands_over && h->has_ending && stop > h->ending.start;
-    return self->next % samples == 0 && stop <= limit &&
-           !(in_ramp && (double)(BLOCKS_IN_A_RISE * samples) * spacing > rise) &&
-           !(in_handover && level > h->ending.level);
 }
 
 /* The coefficient of x^3 in each phase, where x goes from -1 to 1, from its three frequencies. */
@@ -107,7 +88,7 @@ static double spectrum_error(const block_walk *self) {
     return PARABOLA_SQUARE * self->voices.curvature * places * places * places * places / 16;
 }
 
-/* Of voices that cross a gap or an edge of the band, however weak they are. */
+/* Of voices that cross a notch or an edge of the band, however weak they are. */
 static double filter_error(const block_walk *self) {
     const node_loudness *ends = self->h->node + self->voices.interval;
     const double square = walk_seconds(self) * walk_seconds(self);
@@ -130,10 +111,8 @@ HOT_KERNEL static double amplitude_error(const block_walk *self) {
 static bool is_accurate(block_walk *self) {
     const signal_template *h = self->h;
     const double allowance = h->precision.block * h->precision.block;
-    const double gain =
-        fmaxf(fmaxf(self->start.ear.gain, self->stop.ear.gain), self->middle.ear.gain);
-    self->error = walk_seconds(self) * gain * gain * h->power *
-                  (phase_error(self) + spectrum_error(self) + filter_error(self));
+    self->error =
+        walk_seconds(self) * (phase_error(self) + spectrum_error(self) + filter_error(self));
     if (self->error <= allowance)
         self->error += walk_seconds(self) * amplitude_error(self);
     return self->error <= allowance &&
@@ -160,7 +139,8 @@ bool walk_on(block_walk *self, int highest_level, size_t limit) {
         return false;
     int level = self->block.level + (self->error * LEAST_GROWTH <= allowance);
     level = level < highest_level ? level : highest_level;
-    while (level > 0 && !is_allowed(self, level, limit))
+    while (level > 0 &&
+           (self->next % level_samples(level) || self->next + level_samples(level) > limit))
         level--;
     self->block = (grid_block){self->next, level};
     find_point(self, self->next + level_samples(level), &self->stop);
@@ -172,4 +152,15 @@ bool walk_on(block_walk *self, int highest_level, size_t limit) {
     }
     finish_block(self);
     return true;
+}
+
+HOT_KERNEL double walk_top(const block_walk *self) {
+    floats top = {0};
+    for (const voice_group *one = self->voices.group; one < self->voices.group + self->groups;
+         one++)
+        top = floats_max(top, floats_max(harmonics_dot(&one->index, self->start.ear.f),
+                                         harmonics_dot(&one->index, self->stop.ear.f)));
+    for (int lane = 1; lane < FLOATS; lane++)
+        top[0] = fmaxf(top[0], top[lane]);
+    return top[0];
 }

@@ -4,6 +4,7 @@
 #ifndef KERRNIT_ONLINE_PRODUCTS_BLOCKS_H
 #define KERRNIT_ONLINE_PRODUCTS_BLOCKS_H
 
+#include "online/products/grid.h"
 #include "online/products/hearing.h"
 #include "online/products/template.h"
 #include "online/voices/chirp.h"
@@ -13,10 +14,8 @@ typedef struct {
     hearing ear; /* whose a are over the template's norm, in 1 / sqrt(s) */
 } block_point;
 
-/* It must stay where it was started. */
 typedef struct {
     const signal_template *h;
-    bool hands_over; /* whether the blocks give way to the ending */
 
     /* The latest block. */
     grid_block block;
@@ -29,8 +28,8 @@ typedef struct {
     size_t groups; /* of those that matter in it */
 } block_walk;
 
-/* All zeros may be freed too. */
-void walk_start(block_walk *self, const signal_template *h, bool hands_over);
+/* Starts or resumes a walk, which is all zeros at first, at the start of a block. */
+void walk_from(block_walk *self, const signal_template *h, size_t sample);
 void walk_free(block_walk *self);
 
 /* Takes the next block. It has at most that level, and stops by the sample `limit`, unless it is of
@@ -41,6 +40,9 @@ static inline double walk_seconds(const block_walk *self) {
     return (double)level_samples(self->block.level) * self->h->seen->spacing;
 }
 
+/* The highest frequency of the block's voices, in Hz. */
+double walk_top(const block_walk *self);
+
 /* The a of one of the walk's groups. */
 static inline channel_floats walk_hear(const block_walk *self, const block_point *at, size_t i) {
     const voice_group *group = &self->voices.group[i];
@@ -48,10 +50,12 @@ static inline channel_floats walk_hear(const block_walk *self, const block_point
     return hear_group(&at->ear, &group->index, group_amplitudes(group, x));
 }
 
-/* The voices of an interval that matter in so many seconds. Those of negative frequency are turned
-   round: each harmonic becomes its opposite, and (U, V) the conjugate of (V, U). False if memory
-   has run out.
- */
+/* Turns round the voices whose frequency is negative at the moment: each harmonic becomes its
+   opposite, and (U, V) the conjugate of (V, U). */
+void section_turn_round(section *voices, const chorus_moment *moment);
+
+/* The voices of an interval with at least that share, turned round for its middle. False if memory
+   has run out. */
 bool select_voices(const signal_template *h, size_t interval, double least_share, section *voices);
 
 #endif

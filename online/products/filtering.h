@@ -1,4 +1,9 @@
-/* The whitening filter, applied to samples by FFTs of overlapping stretches. */
+/* Whitens samples, by FFTs of overlapping stretches. Channels x become
+
+       F w (x - K(w x) / K(w)) / (1 - K),      K = exp(-(2 f / f_min)^2).
+
+   That is F x away from the window's ramps. At a ramp it takes out the drift under the band, which
+   would otherwise leak into it. */
 #ifndef KERRNIT_ONLINE_PRODUCTS_FILTERING_H
 #define KERRNIT_ONLINE_PRODUCTS_FILTERING_H
 
@@ -7,21 +12,26 @@
 #include "common/threads/stop_poll.h"
 #include "online/products/observation.h"
 
-/* A + iE at t = 0, dt, 2 dt, ..., and 0 outside `samples`. */
+/* A + iE at t = 0, dt, 2 dt, ..., up to the observation's end. */
 typedef struct {
-    size_t samples;
-    double dt;
+    size_t stride; /* so many of them to a whitened sample */
     double margin; /* how many seconds to read on each side of those that are wanted */
 
+    /* Applies the transpose, to whitened samples by their own numbers. The sum of the result times
+       any x is that of those samples times the whitened x. The stride must be 1. */
+    bool is_transposed;
+
     void *context;
+
+    /* What it gives outside the window's live intervals is ignored, and may be NaN. */
     kerrnit_status (*read)(void *context, size_t first, size_t count, double complex *values,
                            kerrnit_error *error);
 
-    /* Takes them, in order, once they are windowed and filtered, in units of 1 / sqrt(s). */
+    /* Takes whitened samples in order, but for a factor of the root of their spacing. */
     void (*take)(void *context, size_t first, size_t count, const double complex *values);
 } channel_stream;
 
-/* Passes the samples first ... first + count - 1 to the stream's `take`. */
+/* Passes the whitened samples first ... first + count - 1 to the stream's `take`. */
 kerrnit_status filter_stream(const observation *seen, const channel_stream *stream, size_t first,
                              size_t count, stop_poll *stop, kerrnit_error *error);
 

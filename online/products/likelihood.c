@@ -31,12 +31,9 @@ static kerrnit_status read_data(void *context, size_t first, size_t count, doubl
 
 static void take_data(void *context, size_t first, size_t count, const double complex *values) {
     const kerrnit_likelihood *self = ((const data_stream *)context)->likelihood;
-    const size_t stride = self->seen.stride;
-    const double root = sqrt(self->seen.spacing);
-    for (size_t i = (first + stride - 1) / stride; i * stride < first + count; i++) {
-        self->pairs[2 * i] = (float)(root * creal(values[i * stride - first]));
-        self->pairs[2 * i + 1] = (float)(root * cimag(values[i * stride - first]));
-    }
+    const double root = sqrt(self->seen.spacing), *parts = (const double *)values;
+    for (size_t i = 0; i < 2 * count; i++)
+        self->pairs[2 * first + i] = (float)(root * parts[i]);
 }
 
 static kerrnit_status whiten(kerrnit_likelihood *self, const kerrnit_data *data,
@@ -49,14 +46,13 @@ static kerrnit_status whiten(kerrnit_likelihood *self, const kerrnit_data *data,
         return KERRNIT_OK;
     }
     data_stream context = {self, data};
-    const channel_stream stream = {.samples = data->samples,
-                                   .dt = data->dt,
+    const channel_stream stream = {.stride = self->seen.stride,
                                    .margin = DATA_RINGINGS * self->seen.ringing,
                                    .context = &context,
                                    .read = read_data,
                                    .take = take_data};
     stop_poll stop = {data->should_stop, .context = data->context};
-    return filter_stream(&self->seen, &stream, 0, data->samples, &stop, error);
+    return filter_stream(&self->seen, &stream, 0, self->seen.count, &stop, error);
 }
 
 static kerrnit_status check_data(const kerrnit_lisa *lisa, const kerrnit_data *data,
@@ -75,8 +71,7 @@ static kerrnit_status check_data(const kerrnit_lisa *lisa, const kerrnit_data *d
 
 static kerrnit_status fill(kerrnit_likelihood *self, const kerrnit_lisa *lisa,
                            const kerrnit_data *data, kerrnit_error *error) {
-    TRY(whitening_open(lisa, data->dt, &self->filter, error));
-    observation_init(&self->seen, lisa, &self->filter, data->samples, data->dt);
+    TRY(observation_open(lisa, data->samples, data->dt, 0, NULL, &self->seen, error));
     self->pairs = calloc(self->seen.count, 2 * sizeof *self->pairs);
     self->store = store_open(&self->seen, self->pairs);
     if (!self->pairs || !self->store)
@@ -88,6 +83,7 @@ static kerrnit_status fill(kerrnit_likelihood *self, const kerrnit_lisa *lisa,
         return bad_input(error,
                          "the data have an SNR of %.3g: they must be in fractional frequency",
                          sqrt(self->d_d));
+    self->seen.loudest = sqrt(self->d_d);
     return KERRNIT_OK;
 }
 
@@ -111,7 +107,7 @@ void kerrnit_likelihood_close(kerrnit_likelihood *likelihood) {
         return;
     store_close(likelihood->store);
     free(likelihood->pairs);
-    whitening_close(&likelihood->filter);
+    observation_close(&likelihood->seen);
     free(likelihood);
 }
 
@@ -139,20 +135,23 @@ kerrnit_status likelihood_of(const kerrnit_likelihood *self, const kerrnit_sourc
                              const kerrnit_model *model, signal_template *h,
                              kerrnit_likelihood_value *value, kerrnit_source_outcome *outcome,
                              kerrnit_error *error) {
+    const observation *seen = &self->seen;
     *value = (kerrnit_likelihood_value){
         .log_likelihood = NAN, .d_h = NAN, .h_h = NAN, .near_error = NAN};
-    const kerrnit_status status = template_open(&self->seen, source, model, h, error);
+    const kerrnit_status status = template_open(seen, source, model, h, error);
     if (status == KERRNIT_BAD_INPUT && is_outside(source, &h->model)) {
         value->is_outside = true;
         value->log_likelihood = -INFINITY;
     }
     TRY(status);
-    TRY(heard_source_check(&h->heard, self->seen.dt, outcome, error));
+    heard_outcome(&h->heard, 0, outcome); /* what is too fast for dt is not in the data either */
+    if (outcome && h->heard.last >= h->heard.first)
+        outcome->samples = (size_t)(h->heard.last / seen->dt + 1e-9) + 1;
     inner_products sums;
     TRY(template_products(h, self->store, self->pairs, &sums, error));
-    value->d_h = sums.d_h;
-    value->h_h = sums.h_h;
-    value->log_likelihood = sums.d_h - sums.h_h / 2;
+    value->d_h = h->norm * sums.d_h;
+    value->h_h = h->norm * h->norm * sums.h_h;
+    value->log_likelihood = isinf(value->h_h) ? -INFINITY : value->d_h - value->h_h / 2;
     return KERRNIT_OK;
 }
 

@@ -5,11 +5,11 @@
 #include "online/products/products.h"
 
 struct kerrnit_likelihood {
-    whitening filter;
     observation seen;
     float *pairs; /* the whitened samples of A and E */
     double d_d;
     spectra_store *store;
+    char warning[400]; /* about the data, or empty */
 };
 
 /* Opens the template, and finds its value. Close it after a failure too. */

@@ -1,63 +1,79 @@
 #include "online/products/observation.h"
 
 #include "common/math/hot_kernel.h"
-#include "online/detector/noise.h"
+#include "online/products/grid.h"
 
-/* Whitened samples are thinned to at most this spacing, in seconds. The default band would allow 9,
-   but voices must not alias on their way into it. */
-#define WIDEST_SPACING 6.0
+/* Whitened samples are thinned to at most this spacing in seconds, and so that the band's top is at
+   most the second over the spacing. Then no voice aliases into the band. */
+#define WIDEST_THINNING 6.0
+#define THINNED_TOP 0.45
+
+/* Without data, samples resolve the ramps and the fade however slow the source is. */
+#define WIDEST_SPACING 20.0
 
 /* The ringing is the period of the band's lowest frequency, within these limits in seconds. */
 #define LEAST_RINGING 1e4
 #define MOST_RINGING 1e5
 
-/* The filter's derivatives are differences over this many of its steps. */
-enum { ROUGHNESS_STRIDE = WHITENING_STEPS / ROUGHNESS_BINS / FLOATS };
-
-/* The response's size, but for a constant: x q / sqrt(1 + 0.6 x^2). */
+/* The response's size, but for a constant: y q / sqrt(1 + 0.6 y^2), where y is the arm's phase. */
 static inline floats response_shape(floats f, bool second_generation) {
-    const floats x = f * (float)arm_phase(1);
+    const floats y = f * (float)arm_phase(1);
     const complex_floats circle = floats_circle(f * (float)ARM_LENGTH);
     const floats q = second_generation ? circle.im * circle.im * circle.re : circle.im;
-    return x * q / floats_sqrt(1 + 0.6f * x * x);
+    return y * q / floats_sqrt(1 + 0.6f * y * y);
 }
 
 HOT_KERNEL static void find_roughness(observation *self) {
     const whitening *filter = self->filter;
     const bool second = self->lisa->parameters.generation == 2;
-    const float step = (float)(ROUGHNESS_STRIDE / filter->steps_per_hz);
+    const int bins = filter->steps / ROUGHNESS_PLACES + (filter->steps < PLACES_TO_1_HZ);
+    const float lane_root = 1.0f / (ROUGHNESS_BINS * FLOATS);
     double power = 0, audibility = 0, sums[ROUGHNESS_BINS];
-    for (int bin = 0; bin < ROUGHNESS_BINS; bin++) {
-        const floats f = step * (floats_counting() + (float)(FLOATS * bin));
+    for (int bin = 0; bin < bins; bin++) {
+        const floats root = lane_root * (floats_counting() + (FLOATS * (float)bin + 0.5f));
+        const floats f = root * root, step = 2 * lane_root * root;
         const floats below = whitening_floats(filter, f - step), F = whitening_floats(filter, f),
                      above = whitening_floats(filter, f + step), R = response_shape(f, second);
         const floats rise = response_shape(f + step, second) - response_shape(f - step, second);
-        const floats bracket = (below - 2 * F + above) * R + (above - below) * rise / 2;
-        sums[bin] = 0;
-        for (int lane = 0; lane < FLOATS; lane++) {
-            sums[bin] += (double)bracket[lane] * bracket[lane] / FLOATS;
-            power += (double)(F[lane] * R[lane]) * (F[lane] * R[lane]);
+        const floats bracket = ((below - 2 * F + above) * R + (above - below) * rise / 2) /
+                               ((float)(4 * M_PI * M_PI) * step * step);
+        sums[bin] = floats_sum(bracket * bracket) / FLOATS;
+        power += floats_sum(F * R * F * R);
+        for (int lane = 0; lane < FLOATS; lane++)
             audibility += whitening_audibility(filter, f[lane]);
-        }
     }
-    const double unit = power > 0 ? audibility / power / pow(2 * M_PI * step, 4) : 0;
-    for (int bin = 0; bin < ROUGHNESS_BINS; bin++)
-        self->roughness[bin] = (float)(unit * sums[bin]);
+    for (int bin = 0; power > 0 && bin < bins; bin++)
+        self->roughness[bin] = (float)(audibility / power * sums[bin]);
 }
 
-void observation_init(observation *self, const kerrnit_lisa *lisa, const whitening *filter,
-                      size_t samples, double dt) {
-    const double widest = fmin(WIDEST_SPACING, 1 / (3 * filter->top));
-    const size_t stride = (size_t)fmin(fmax(widest / dt, 1), (double)samples);
+kerrnit_status observation_open(const kerrnit_lisa *lisa, size_t samples, double dt,
+                                size_t gap_count, const time_span *gaps, observation *self,
+                                kerrnit_error *error) {
+    *self = (observation){lisa, &self->narrowed, .samples = samples, .dt = dt,
+                          .duration = (double)(samples - 1) * dt};
+    TRY(whitening_for_spacing(&lisa->filter, dt, &self->narrowed, error));
+    TRY(window_open(lisa, self->duration, gap_count, gaps, &self->window, error));
+    const double top = self->filter->top, widest = fmin(WIDEST_THINNING, THINNED_TOP / top);
     const double period = fmin(fmax(1 / lisa->parameters.f_min, LEAST_RINGING), MOST_RINGING);
-    *self = (observation){.lisa = lisa,
-                          .filter = filter,
-                          .dt = dt,
-                          .duration = (double)(samples - 1) * dt,
-                          .stride = stride,
-                          .count = (samples - 1) / stride + 1,
-                          .spacing = (double)stride * dt,
-                          /* The band's top falls over an eleventh of it. */
-                          .ringing = fmax(period, 22 / filter->top)};
+    self->ringing = fmax(period, 22 / top); /* the band's top falls over an eleventh of it */
+    self->stride = (size_t)fmin(fmax(widest / dt, 1), (double)samples);
+    self->spacing = (double)self->stride * dt;
+    /* A whole block, so that another starts at t = 0. */
+    self->lead = level_samples(level_within(4 * self->ringing / self->spacing));
+    self->count = (samples - 1) / self->stride + 1 + 2 * self->lead;
     find_roughness(self);
+    return KERRNIT_OK;
+}
+
+kerrnit_status observation_for(const heard_source *run, observation *self, kerrnit_error *error) {
+    const whitening *whole = &run->ear.lisa->filter;
+    const double top = fmax(fmin(heard_top(run), whole->top), 2 * NARROWEST_BAND * whole->foot);
+    const double steps = ceil(run->duration / fmin(0.5 / top, WIDEST_SPACING));
+    return observation_open(run->ear.lisa, (size_t)steps + 1, run->duration / steps, 0, NULL, self,
+                            error);
+}
+
+void observation_close(observation *self) {
+    whitening_close(&self->narrowed);
+    window_close(&self->window);
 }

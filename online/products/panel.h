@@ -1,26 +1,26 @@
-/* A *panel* is a stretch of time in which slow functions are the cubics through four Gauss points.
- */
+/* The panels of an integral over a source in a window. Times are in seconds. */
 #ifndef KERRNIT_ONLINE_PRODUCTS_PANEL_H
 #define KERRNIT_ONLINE_PRODUCTS_PANEL_H
 
-enum { PANEL_POINTS = 4 };
+#include "online/detector/heard.h"
+#include "online/products/gauss.h"
+#include "online/products/window.h"
 
-/* From -1 to 1. The weights add up to 1. */
-static const double GAUSS_POINTS[PANEL_POINTS] = {-0.86113631159405258, -0.33998104358485626,
-                                                  0.33998104358485626, 0.86113631159405258};
-static const double GAUSS_WEIGHTS[PANEL_POINTS] = {0.17392742256872693, 0.32607257743127307,
-                                                   0.32607257743127307, 0.17392742256872693};
+/* Each point's weight: the integral of w^2 over its cell, which holds its Gauss weight. */
+void panel_weights(const window *w, double from, double to, double seconds[PANEL_POINTS]);
 
-static inline double panel_time(double from, double to, int j) {
-    return from + (to - from) * (1 + GAUSS_POINTS[j]) / 2;
-}
+/* When the start of the fade is heard. */
+double fade_start(const heard_source *run);
 
-/* l_j(x), the cubic that is 1 at point j and 0 at the others. */
-static inline double panel_basis(int j, double x) {
-    double value = 1;
-    for (int i = 0; i < PANEL_POINTS; i++)
-        value *= i == j ? 1 : (x - GAUSS_POINTS[i]) / (GAUSS_POINTS[j] - GAUSS_POINTS[i]);
-    return value;
+/* When the first break of the run after t is heard, or infinity. */
+double run_next_break(const heard_source *run, double t);
+
+/* The same, or the start or the middle of the fade. */
+double run_next_bend(const heard_source *run, double t);
+
+/* The first time after t that no panel may span, or infinity. */
+static inline double panel_next_break(const heard_source *run, const window *w, double t) {
+    return fmin(window_next_break(w, t), run_next_bend(run, t));
 }
 
 #endif

@@ -2,18 +2,21 @@
 #include "online/products/spectra.h"
 
 #include <fftw3.h>
-#include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 
 #include "common/math/fftw_lock.h"
+#include "common/threads/lock.h"
 
-/* A shelf holds this many times the spectra of one source, which for a year is 180 MB. A full one
-   is replaced, since a sampler that has moved on needs other blocks. */
-#define SHELF_SOURCES 4.5
+/* A shelf holds this many times the whole band's spectra of one source, which for a year at 5 s is
+   180 MB. A full one is replaced, since a sampler that has moved on needs other blocks. */
+#define SHELF_SOURCES 2.5
 #define LEAST_SHELF_BYTES 32e6
+
+/* A spectrum is kept with this many times the bins that were asked for, to serve other sources. */
+#define SPARE_BINS 1.15
 
 /* Spectra are read in scattered places, so they lie in slabs of one huge page each. */
 enum { SLAB_BYTES = 1 << 21, CACHE_LINE = 64 };
@@ -23,19 +26,23 @@ typedef struct slab {
     size_t used; /* of its bytes, with these fields */
 } slab;
 
+typedef struct {
+    _Alignas(CACHE_LINE) int bins;
+    _Alignas(CACHE_LINE) float rows[];
+} kept_spectrum;
+
 typedef struct shelf {
     size_t users; /* its readers, and the store while it is the current one */
     size_t bytes;
     bool is_full;
     slab *latest;
-    _Atomic(const float *) slot[]; /* the store's lock guards all else */
+    _Atomic(const kept_spectrum *) slot[]; /* the store's lock guards all else */
 } shelf;
 
 struct spectra_store {
     const observation *seen;
     const float *pairs;
     size_t first_slot[LEVELS + 1], byte_limit;
-    int bins[LEVELS];
 
     pthread_mutex_t lock;
     shelf *current;
@@ -50,11 +57,9 @@ spectra_store *store_open(const observation *seen, const float *pairs) {
     self->seen = seen;
     self->pairs = pairs;
     const double band = seen->filter->top * seen->spacing;
-    for (int level = 0; level < LEVELS; level++) {
+    for (int level = 0; level < LEVELS; level++)
         self->first_slot[level + 1] =
             self->first_slot[level] + seen->count / level_samples(level) + 1;
-        self->bins[level] = (int)(band * (double)level_points(level)) + 1 + 2 * BIN_MARGIN;
-    }
     const double one_source = (double)seen->count * WIDENING * band * 4 * sizeof(float);
     self->byte_limit = (size_t)fmax(SHELF_SOURCES * one_source, LEAST_SHELF_BYTES);
     pthread_mutex_init(&self->lock, NULL);
@@ -86,7 +91,7 @@ void store_close(spectra_store *self) {
 }
 
 bool reader_open(spectra_reader *self, spectra_store *store) {
-    pthread_mutex_lock(&store->lock);
+    lock_take(&store->lock);
     if (store->current && store->current->is_full) {
         leave_shelf(store->current);
         store->current = NULL;
@@ -99,18 +104,19 @@ bool reader_open(spectra_reader *self, spectra_store *store) {
     *self = (spectra_reader){.store = store, .shelf = store->current};
     if (self->shelf)
         self->shelf->users++;
-    pthread_mutex_unlock(&store->lock);
+    lock_release(&store->lock);
     return self->shelf != NULL;
 }
 
 void reader_close(spectra_reader *self) {
     if (!self->store)
         return;
-    pthread_mutex_lock(&self->store->lock);
+    lock_take(&self->store->lock);
     leave_shelf(self->shelf);
-    pthread_mutex_unlock(&self->store->lock);
+    lock_release(&self->store->lock);
     fftwf_free(self->work);
     free(self->spare);
+    free(self->weights);
 }
 
 static float *make_unwindow(int level) {
@@ -123,6 +129,14 @@ static float *make_unwindow(int level) {
     return factors;
 }
 
+/* A whole number of cache lines. */
+static int bins_up_to(const spectra_store *store, int level, double top) {
+    enum { LINE_BINS = CACHE_LINE / sizeof(float) };
+    const double band = fmin(top, store->seen->filter->top) * store->seen->spacing;
+    return ((int)(band * (double)level_points(level)) + 2 * BIN_MARGIN) / LINE_BINS * LINE_BINS +
+           LINE_BINS;
+}
+
 /* The work has the FFT's input, and then its output. */
 static bool prepare(spectra_reader *self, int level) {
     spectra_store *store = self->store;
@@ -130,10 +144,12 @@ static bool prepare(spectra_reader *self, int level) {
     if (!self->work)
         self->work = fftwf_alloc_real(4 * most);
     if (!self->spare)
-        self->spare = malloc(4 * (size_t)store->bins[LEVELS - 1] * sizeof *self->spare);
-    if (!self->work || !self->spare)
+        self->spare = malloc(4 * (size_t)bins_up_to(store, LEVELS - 1, INFINITY) * sizeof(float));
+    if (!self->weights)
+        self->weights = malloc(level_samples(LEVELS - 1) * sizeof *self->weights);
+    if (!self->work || !self->spare || !self->weights)
         return false;
-    pthread_mutex_lock(&store->lock);
+    lock_take(&store->lock);
     if (!store->unwindow[level])
         store->unwindow[level] = make_unwindow(level);
     if (!store->plan[level]) {
@@ -144,26 +160,27 @@ static bool prepare(spectra_reader *self, int level) {
         fftw_planner_unlock();
     }
     const bool is_ready = store->unwindow[level] && store->plan[level];
-    pthread_mutex_unlock(&store->lock);
+    lock_release(&store->lock);
     return is_ready;
 }
 
 /* One FFT of A + iE gives both, by their symmetry. */
-static void transform(const spectra_reader *self, int level, const float *pairs, size_t count,
-                      float *rows) {
+static block_spectrum transform(const spectra_reader *self, int level, const float *pairs,
+                                size_t count, const double *weights, size_t bins) {
     const spectra_store *store = self->store;
     const size_t points = level_points(level), half = level_samples(level) / 2;
     const float *unwindow = store->unwindow[level];
     float *in = self->work, *out = self->work + 2 * level_points(LEVELS - 1);
     memset(in, 0, 2 * points * sizeof *in);
     for (size_t i = 0; i < 2 * half && i < count; i++) {
-        const float factor = unwindow[i < half ? half - i : i - half];
+        const float factor =
+            unwindow[i < half ? half - i : i - half] * (weights ? (float)weights[i] : 1);
         const size_t place = (i - half) & (points - 1);
         in[2 * place] = factor * pairs[2 * i];
         in[2 * place + 1] = factor * pairs[2 * i + 1];
     }
     fftwf_execute_dft(store->plan[level], (fftwf_complex *)in, (fftwf_complex *)out);
-    const size_t bins = (size_t)store->bins[level];
+    float *rows = self->spare;
     for (size_t i = 0; i < bins; i++) {
         const float *up = out + 2 * ((i - BIN_MARGIN) & (points - 1));
         const float *down = out + 2 * ((BIN_MARGIN - i) & (points - 1));
@@ -172,13 +189,14 @@ static void transform(const spectra_reader *self, int level, const float *pairs,
         rows[2 * bins + i] = up[1] + down[1];
         rows[3 * bins + i] = down[0] - up[0];
     }
+    return (block_spectrum){rows, (int)bins, (int)bins};
 }
 
 block_spectrum reader_transform(spectra_reader *self, int level, const float *pairs, size_t count) {
     if (!prepare(self, level))
         return (block_spectrum){0};
-    transform(self, level, pairs, count, self->spare);
-    return (block_spectrum){self->spare, self->store->bins[level]};
+    return transform(self, level, pairs, count, NULL,
+                     (size_t)bins_up_to(self->store, level, INFINITY));
 }
 
 /* A mapping of its own goes back to the system with its shelf, whichever thread made it. */
@@ -198,7 +216,7 @@ static slab *map_slab(void) {
 }
 
 /* NULL if the shelf is full, or memory has run out. */
-static float *find_room(shelf *self, size_t bytes, size_t byte_limit) {
+static void *find_room(shelf *self, size_t bytes, size_t byte_limit) {
     if (!self->latest || self->latest->used + bytes > SLAB_BYTES) {
         self->is_full = self->bytes + SLAB_BYTES > byte_limit;
         slab *added = self->is_full ? NULL : map_slab();
@@ -208,31 +226,53 @@ static float *find_room(shelf *self, size_t bytes, size_t byte_limit) {
         self->latest = added;
         self->bytes += SLAB_BYTES;
     }
-    float *room = (float *)((char *)self->latest + self->latest->used);
+    void *room = (char *)self->latest + self->latest->used;
     self->latest->used += bytes;
     return room;
 }
 
-/* Two threads may have made the same spectrum, with the same bits. */
+/* Two threads may have made the same spectrum, with the same bits. A narrower one stays on the
+   shelf, for whoever is reading it. */
 static void keep(const spectra_reader *self, size_t slot, block_spectrum spectrum) {
     const size_t bytes = 4 * (size_t)spectrum.bins * sizeof(float);
     shelf *kept_on = self->shelf;
-    pthread_mutex_lock(&self->store->lock);
-    float *rows = kept_on->slot[slot] ? NULL : find_room(kept_on, bytes, self->store->byte_limit);
-    if (rows)
-        kept_on->slot[slot] = memcpy(rows, spectrum.rows, bytes);
-    pthread_mutex_unlock(&self->store->lock);
+    lock_take(&self->store->lock);
+    const kept_spectrum *old = kept_on->slot[slot];
+    kept_spectrum *added = old && old->bins >= spectrum.bins
+                               ? NULL
+                               : find_room(kept_on, sizeof *added + bytes, self->store->byte_limit);
+    if (added) {
+        added->bins = spectrum.bins;
+        memcpy(added->rows, spectrum.rows, bytes);
+        kept_on->slot[slot] = added;
+    }
+    lock_release(&self->store->lock);
 }
 
-block_spectrum reader_spectrum(spectra_reader *self, grid_block block) {
+block_spectrum reader_spectrum(spectra_reader *self, grid_block block, double top,
+                               const window *share) {
     const spectra_store *store = self->store;
-    const size_t slot = store->first_slot[block.level] + block.start / level_samples(block.level);
-    const float *rows = self->shelf->slot[slot];
-    if (rows)
-        return (block_spectrum){rows, store->bins[block.level]};
-    const block_spectrum made = reader_transform(self, block.level, store->pairs + 2 * block.start,
-                                                 store->seen->count - block.start);
-    if (made.rows)
+    const observation *seen = store->seen;
+    const size_t samples = level_samples(block.level),
+                 slot = store->first_slot[block.level] + block.start / samples;
+    const double from = observation_time(seen, block.start),
+                 to = observation_time(seen, block.start + samples);
+    const int bins = bins_up_to(store, block.level, top);
+    const bool is_common = window_is_flat(share, from, to); /* to all sources */
+    const kept_spectrum *kept = self->shelf->slot[slot];
+    if (is_common && kept && kept->bins >= bins)
+        return (block_spectrum){kept->rows, bins, kept->bins};
+    if (!prepare(self, block.level))
+        return (block_spectrum){0};
+    for (size_t i = 0; i < samples; i++)
+        self->weights[i] = 1;
+    window_multiply(&seen->window, from, seen->spacing, samples, self->weights);
+    window_multiply(share, from, seen->spacing, samples, self->weights);
+    block_spectrum made =
+        transform(self, block.level, store->pairs + 2 * block.start, seen->count - block.start,
+                  self->weights, (size_t)bins_up_to(store, block.level, SPARE_BINS * top));
+    if (is_common)
         keep(self, slot, made);
+    made.bins = bins;
     return made;
 }

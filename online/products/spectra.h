@@ -9,13 +9,13 @@
 #include "online/products/grid.h"
 #include "online/products/observation.h"
 
-/* A spectrum has the band's bins, and this many more on each side. */
+/* A spectrum has the bins from 0 to a top, and this many more on each side. */
 enum { BIN_MARGIN = 24 };
 
-/* Four rows of `bins` floats: the real and imaginary parts of A, and then of E. */
+/* Four rows, `stride` floats apart: the real and imaginary parts of A, and then of E. */
 typedef struct {
     const float *rows;
-    int bins;
+    int bins, stride;
 } block_spectrum;
 
 /* Asks for the bins to be brought from memory, lowest first and a part at a time, so that they
@@ -26,7 +26,7 @@ static inline void fetch_part(block_spectrum d, size_t part) {
         return;
 #pragma GCC unroll 12
     for (int i = 0; i < 4 * PART_BINS / LINE_BINS; i++)
-        __builtin_prefetch(d.rows + i % 4 * d.bins + part * PART_BINS + i / 4 * LINE_BINS, 0, 2);
+        __builtin_prefetch(d.rows + i % 4 * d.stride + part * PART_BINS + i / 4 * LINE_BINS, 0, 2);
 }
 
 /* What threads share. */
@@ -41,17 +41,19 @@ typedef struct {
     spectra_store *store;
     struct shelf *shelf;
     float *work, *spare; /* for the FFT, and for a spectrum that is not kept */
+    double *weights;
 } spectra_reader;
 
 /* False if memory has run out. Close it then too. */
 bool reader_open(spectra_reader *self, spectra_store *store);
 void reader_close(spectra_reader *self);
 
-/* Of the store's data. A spectrum is good until the next call, and has no rows if memory has run
-   out. */
-block_spectrum reader_spectrum(spectra_reader *self, grid_block block);
+/* Of the store's data times its window and the share, up to at least `top` Hz or the band's end. A
+   spectrum is good until the next call, and has no rows if memory has run out. */
+block_spectrum reader_spectrum(spectra_reader *self, grid_block block, double top,
+                               const window *share);
 
-/* Likewise, of other pairs. Those past `count` are 0. */
+/* Likewise, of other pairs as they are, and for the whole band. Those past `count` are 0. */
 block_spectrum reader_transform(spectra_reader *self, int level, const float *pairs, size_t count);
 
 #endif

@@ -1,10 +1,25 @@
 #include "online/products/template.h"
 
 #include "common/math/hot_kernel.h"
+#include "online/products/panel.h"
 
-/* A piece of the handover lasts at least this many radians of Phi_r. Were it shorter, the beats
-   between neighbouring voices would not average out. */
-#define PIECE_RADIANS 2.0
+/* The accuracies' rows serve up to this SNR. */
+#define QUIET_SNR 130.0
+
+/* From this one, the chorus and the samples are those of `tight` too. */
+#define LOUD_SNR 200.0
+
+/* And from this one, the rounding of the blocks' floats would show, so all of h is sampled. */
+#define SAMPLED_SNR 3000.0
+
+#define HANDOVER_FACTOR 8.0
+#define LEAST_HANDOVER 1000.0
+
+/* The roughness, in s^4, that stands for what a ramp leaks to the band's foot. */
+#define LEAKED_ROUGHNESS 5e9
+
+/* The filter's reach is at most this many of its ringing times. */
+#define MOST_REACH 20.0
 
 /* The rates of the frequencies are differences over this part of the time to the next node. */
 #define RATE_STEP 0.1
@@ -32,26 +47,18 @@ HOT_KERNEL static node_loudness loudness_of(const signal_template *self, size_t 
     return sums;
 }
 
-/* The integral of the window's square from `start` to `stop`, roughly. */
-static double windowed_time(const observation *seen, double start, double stop) {
-    enum { POINTS = 4 };
-    const double step = (fmin(stop, seen->duration) - start) / POINTS;
-    double sum = 0;
-    for (int i = 0; step > 0 && i < POINTS; i++) {
-        const double window = observation_window(seen, start + (i + 0.5) * step);
-        sum += window * window * step;
-    }
-    return sum;
-}
-
-static void measure_loudness(signal_template *self) {
+static kerrnit_status measure_loudness(signal_template *self, kerrnit_error *error) {
     const size_t nodes = self->heard.source.voices.nodes;
-    node_loudness *node = self->node;
-    for (size_t i = 0; i < nodes; i++) {
+    free(self->node);
+    node_loudness *node = self->node = calloc(nodes, sizeof *node);
+    if (!node)
+        return out_of_memory(error);
+    self->power = 0;
+    for (size_t i = 0; self->heard.last > self->heard.first && i < nodes; i++) {
         node[i] = loudness_of(self, i);
         if (i > 0)
             self->power += (node[i - 1].power + node[i].power) / 2 *
-                           windowed_time(self->seen, node[i - 1].t, node[i].t);
+                           window_power(&self->seen->window, node[i - 1].t, node[i].t);
     }
     for (size_t i = 0; self->power > 0 && i < nodes; i++) {
         node[i].power /= self->power;
@@ -60,77 +67,181 @@ static void measure_loudness(signal_template *self) {
         node[i].chirp_4 /= self->power;
     }
     self->norm = self->heard.source.scale * self->seen->filter->unit * sqrt(self->power);
+    return KERRNIT_OK;
 }
 
-/* The time until which the filter can be taken as a factor. */
+/* The mean of the two nodes around t. */
+static node_loudness loudness_at(const signal_template *self, double t) {
+    const heard_source *run = &self->heard;
+    const node_loudness *ends =
+        self->node + chorus_interval(&run->source.voices, heard_moment(run, t).place);
+    return (node_loudness){t, (ends[0].power + ends[1].power) / 2,
+                           .roughness = (ends[0].roughness + ends[1].roughness) / 2};
+}
+
+/* The part of the filter's answer that lasts beyond a time goes as the roughness over its cube. */
+static double reach_at(const signal_template *self, double t) {
+    const node_loudness now = loudness_at(self, t);
+    const double reach = cbrt((now.roughness + LEAKED_ROUGHNESS * now.power) /
+                              (self->precision.filter * self->precision.filter));
+    return fmin(fmax(reach, LEAST_REACH * self->seen->ringing), MOST_REACH * self->seen->ringing);
+}
+
+/* In a handover this long, beats as fast as the orbit average out. */
+static double handover_at(const signal_template *self, double t) {
+    const double omega = heard_moment(&self->heard, t).omega.phi / self->heard.source.time_unit;
+    return fmax(HANDOVER_FACTOR * M_PI / sqrt(template_missed(self) * pow(fabs(omega), 3)),
+                LEAST_HANDOVER);
+}
+
+static void share_out(signal_template *self) {
+    live_interval next = {.start = -INFINITY};
+    self->blocks.count = 0;
+    for (const sampled_stretch *one = self->stretch; one < self->stretch + self->stretches; one++) {
+        next.stop = one->start + one->rise;
+        next.fall = one->rise;
+        self->blocks.live[self->blocks.count++] = next;
+        next = (live_interval){one->stop - one->fall, .rise = one->fall};
+    }
+    next.stop = INFINITY;
+    if (isfinite(next.start) || self->stretches == 0)
+        self->blocks.live[self->blocks.count++] = next;
+}
+
+/* Gives the samples all of the time from `from` to `to`, which may be infinite. */
+static void sample_between(signal_template *self, double from, double to, double reach) {
+    const heard_source *run = &self->heard;
+    const double rise = handover_at(self, fmin(fmax(from, run->first), run->last)),
+                 fall = isfinite(to) ? handover_at(self, fmin(to, run->last)) : 0;
+    sampled_stretch added = {from - rise, to + fall, rise, fall, reach};
+    size_t kept = 0, place = 0;
+    for (const sampled_stretch *old = self->stretch; old < self->stretch + self->stretches; old++) {
+        if (old->stop < added.start || old->start > added.stop) {
+            place += old->stop < added.start;
+            self->stretch[kept++] = *old;
+            continue;
+        }
+        const sampled_stretch *first = old->start < added.start ? old : &added,
+                              *last = old->stop > added.stop ? old : &added;
+        const double solid_start = fmin(old->start + old->rise, added.start + added.rise),
+                     solid_stop = fmax(old->stop - old->fall, added.stop - added.fall);
+        added = (sampled_stretch){solid_start - first->rise, solid_stop + last->fall, first->rise,
+                                  last->fall, fmax(old->reach, added.reach)};
+    }
+    memmove(self->stretch + place + 1, self->stretch + place, (kept - place) * sizeof added);
+    self->stretch[place] = added;
+    self->stretches = kept + 1;
+    share_out(self);
+}
+
+static void sample_around(signal_template *self, double from, double to) {
+    const double reach = reach_at(self, fmin(fmax(from, self->heard.first), self->heard.last));
+    sample_between(self, from - reach, to + reach, reach);
+}
+
+void template_sample_from(signal_template *self, double t) {
+    sample_around(self, t, INFINITY);
+}
+
+/* Taking a ramp as a factor misses F' dw/dt, and the square of F' is at most about F F''. */
+static void sample_ramp(signal_template *self, double start, double ramp) {
+    const node_loudness now = loudness_at(self, fmin(start, self->heard.last));
+    const double missed = M_PI * M_PI / 8 * sqrt(now.power * now.roughness);
+    if (start < self->heard.last &&
+        missed >= ramp * self->precision.filter * self->precision.filter)
+        sample_around(self, start, start + ramp);
+}
+
+/* The time until which the voices chirp slowly enough for the filter to be a factor. */
 static double end_of_factor(const signal_template *self) {
-    const observation *seen = self->seen;
-    const size_t nodes = self->heard.source.voices.nodes;
     const node_loudness *node = self->node;
-    const double rise = observation_rise(seen);
-    if (rise < (double)(4 * level_samples(0)) * seen->spacing)
-        return 0;
-    const double fade_start =
-        antenna_arrival_time(&self->heard.ear, self->heard.end - seen->lisa->parameters.fade);
-    const bool fades = fade_start < seen->duration;
-    const double latest = fades ? fade_start - seen->ringing / 2 : INFINITY;
-    double left =
-        self->precision.filter * self->precision.filter -
-        rise_curvature(rise) * (node[0].roughness + (fades ? 0 : node[nodes - 1].roughness));
-    for (size_t i = 0; left > 0 && i + 1 < nodes; i++) {
+    double left = self->precision.filter * self->precision.filter;
+    for (size_t i = 0; i + 1 < self->heard.source.voices.nodes; i++) {
         const double rate = (node[i].chirp_2 + node[i + 1].chirp_2) / 8;
-        const double cost = rate * windowed_time(seen, node[i].t, node[i + 1].t);
+        const double cost = rate * window_power(&self->seen->window, node[i].t, node[i + 1].t);
         if (cost >= left)
-            return fmin(node[i].t + left / rate, latest);
+            return node[i].t + (left > 0 ? left / rate : 0);
         left -= cost;
     }
-    return left > 0 ? latest : 0;
+    return INFINITY;
 }
 
-void template_end_by(signal_template *self, double t) {
-    const double spacing = self->seen->spacing;
-    const double omega_r = heard_moment(&self->heard, t).omega.r / self->heard.source.time_unit;
-    const int level = level_within(2 * PIECE_RADIANS / (omega_r * spacing));
-    const size_t piece = level_samples(level), pieces = (size_t)(fmax(t, 0) / spacing) / piece;
-    self->has_ending = true;
-    self->ending = pieces > HANDOVER_PIECES
-                       ? (handover){(pieces - HANDOVER_PIECES) * piece, pieces * piece, level}
-                       : (handover){0};
+static kerrnit_status choose_stretches(signal_template *self, kerrnit_error *error) {
+    const heard_source *run = &self->heard;
+    const window *w = &self->seen->window;
+    const size_t most = 2 * w->count + run->source.path.breaks + 2;
+    self->stretch = calloc(most, sizeof *self->stretch);
+    self->blocks.live = calloc(most + 1, sizeof *self->blocks.live);
+    if (!self->stretch || !self->blocks.live)
+        return out_of_memory(error);
+    share_out(self);
+    const double ramp = self->seen->lisa->parameters.ramp;
+    for (time_span live = window_unbroken(w, 0); live.start < run->last;
+         live = window_unbroken(w, live.stop)) {
+        sample_ramp(self, live.start, ramp);
+        sample_ramp(self, live.stop - ramp, ramp);
+    }
+    for (double t = run_next_break(run, 0); t < run->last; t = run_next_break(run, t))
+        sample_around(self, t, t);
+    const double end = fmin(end_of_factor(self), fade_start(run));
+    if (end < self->seen->duration)
+        template_sample_from(self, end);
+    return KERRNIT_OK;
 }
 
-double template_ending_part(const signal_template *self, double sample) {
-    const handover ending = self->ending;
-    if (sample >= (double)ending.stop || sample <= (double)ending.start)
-        return self->has_ending && sample >= (double)ending.stop;
-    const double x = (sample - (double)ending.start) / (double)level_samples(ending.level);
-    const double before = smooth_rise(floor(x), HANDOVER_PIECES);
-    return before + (x - floor(x)) * (smooth_rise(floor(x) + 1, HANDOVER_PIECES) - before);
+kerrnit_status template_follow(const kerrnit_lisa *lisa, double duration,
+                               const kerrnit_source *source, const kerrnit_model *model,
+                               signal_template *self, kerrnit_error *error) {
+    *self =
+        (signal_template){.source = *source, .model = model ? *model : kerrnit_model_defaults()};
+    const accuracy_row *row = accuracy_of(self->model.waveform.accuracy);
+    self->precision = row->products;
+    self->stop =
+        (stop_poll){self->model.inspiral.should_stop, .context = self->model.inspiral.context};
+    return heard_source_open(lisa, source, &self->model, duration, row->density, &self->heard,
+                             error);
+}
+
+/* The errors of lnL grow with the SNR, so the relative ones must fall with it. */
+static kerrnit_status refine(signal_template *self, double snr, kerrnit_error *error) {
+    kerrnit_accuracy *accuracy = &self->model.waveform.accuracy;
+    if (snr <= QUIET_SNR || *accuracy == KERRNIT_ACCURACY_LOOSE)
+        return KERRNIT_OK;
+    const template_precision usual = accuracy_of(KERRNIT_ACCURACY_DEFAULT)->products,
+                             own = self->precision;
+    const double less = QUIET_SNR / snr;
+    self->precision = (template_precision){
+        fmin(own.block, less * usual.block), fmin(own.voice, less * usual.voice),
+        fmin(own.tail, less * less * usual.tail), fmin(own.filter, less * usual.filter),
+        fmin(own.beats, less * less * usual.beats)};
+    if (snr > SAMPLED_SNR)
+        self->precision.filter = 0;
+    if (snr <= LOUD_SNR || *accuracy != KERRNIT_ACCURACY_DEFAULT)
+        return KERRNIT_OK;
+    *accuracy = KERRNIT_ACCURACY_TIGHT;
+    heard_source_close(&self->heard);
+    TRY(heard_source_open(self->seen->lisa, &self->source, &self->model, self->seen->duration,
+                          accuracy_of(*accuracy)->density, &self->heard, error));
+    return measure_loudness(self, error);
+}
+
+kerrnit_status template_fit(signal_template *self, const observation *seen, kerrnit_error *error) {
+    self->seen = seen;
+    TRY(measure_loudness(self, error));
+    TRY(refine(self, fmin(self->norm, seen->loudest), error));
+    return self->power > 0 ? choose_stretches(self, error) : KERRNIT_OK;
 }
 
 kerrnit_status template_open(const observation *seen, const kerrnit_source *source,
                              const kerrnit_model *model, signal_template *self,
                              kerrnit_error *error) {
-    *self = (signal_template){.seen = seen,
-                              .model = model ? *model : kerrnit_model_defaults(),
-                              .ending = {.start = seen->count, .stop = seen->count}};
-    const kerrnit_accuracy accuracy = self->model.waveform.accuracy;
-    self->precision = accuracy_of(accuracy)->products;
-    self->stop =
-        (stop_poll){self->model.inspiral.should_stop, .context = self->model.inspiral.context};
-    TRY(heard_source_open(seen->lisa, source, &self->model, seen->duration,
-                          accuracy_of(accuracy)->density, &self->heard, error));
-    self->node = malloc(self->heard.source.voices.nodes * sizeof *self->node);
-    if (!self->node)
-        return out_of_memory(error);
-    if (self->heard.last > self->heard.first)
-        measure_loudness(self);
-    const double end = self->power > 0 ? end_of_factor(self) : INFINITY;
-    if (end < seen->duration)
-        template_end_by(self, end);
-    return KERRNIT_OK;
+    TRY(template_follow(seen->lisa, seen->duration, source, model, self, error));
+    return template_fit(self, seen, error);
 }
 
 void template_close(signal_template *self) {
     heard_source_close(&self->heard);
     free(self->node);
+    free(self->stretch);
+    window_close(&self->blocks);
 }

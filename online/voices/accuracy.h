@@ -26,7 +26,8 @@ typedef struct {
     double block;  /* of each block's linear amplitudes and quadratic phases */
     double voice;  /* a voice with less than this in a block is left out of it */
     double tail;   /* and so is a bin with less than this */
-    double filter; /* of taking the filter as a factor, in all the blocks together */
+    double filter; /* of taking the filter as a factor: at each break, and in all the blocks */
+    double beats;  /* the part of <h|h> that one beat may miss */
 } template_precision;
 
 typedef struct {

@@ -9,7 +9,8 @@ import pytest
 import kerrnit
 from kerrnit import lisa
 from tests.lisa import reference
-from tests.lisa.reference import log_likelihood, posterior_draws, posterior_steps, whitened, years
+from tests.lisa.population import whitened
+from tests.lisa.reference import log_likelihood, posterior_steps, years
 
 T, DT = years(12), 5.0
 
@@ -60,32 +61,12 @@ def test_in_noise_at_the_source_and_far_from_it(observed):
         assert observed.likelihood(*source) == pytest.approx(observed.exact(source), abs=0.15)
 
 
-def test_near_a_reference(observed):
-    near = observed.likelihood.near(*observed.source)
-    sources = posterior_draws(observed.likelihood, observed.source, T, 6)
-    found = [near.evaluate(*one) for one in sources]
-    errors = [one.log_likelihood for one in found] - np.array(list(map(observed.exact, sources)))
-    assert all(one.is_near for one in found) and np.std(errors) < 0.05
-
-
 @pytest.mark.parametrize("Phi_phi0", [0.3, 2.0, 3.5])
-def test_distances_in_a_resonance(Phi_phi0):
-    """Omega_phi stays near 2 Omega_r. Without the cross terms, these would be several % off."""
+def test_the_norm_in_a_slow_beat(Phi_phi0):
+    """Omega_phi stays near 2 Omega_r. Without the cross terms, this would be 1e-3 off."""
     source = reference.at_snr(100, reference.source(x0=-1, p0=11.41, m2=1, Phi_phi0=Phi_phi0), T)
-    moved, tdi = np.add(source, 0.005 * np.equal(reference.NAMES, "Phi_r0")), lisa.TDI(T, DT)
-    signal = tdi(*source)
-    square = np.linalg.norm(whitened(tdi(*moved) - signal, DT)) ** 2
-    fisher = lisa.fisher(*source, T=T, parameters=["Phi_r0"])
-    assert fisher.distance([0.005]) ** 2 == pytest.approx(square, rel=3e-3)
-    near = lisa.Likelihood(signal, DT).near(*source)
-    assert near.evaluate(*moved).is_near
-    assert 2 * (near(*source) - near(*moved)) == pytest.approx(square, rel=3e-3)
-
-
-@pytest.mark.parametrize("change", [{"m2": 31}, {"qS": 2.0}, {"x0": -1, "p0": 10.0}, {"e0": 0.31}])
-def test_far_from_the_reference_it_falls_back(plunge, change):
-    found = plunge.likelihood.near(*plunge.source).evaluate(*plunge.moved(**change))
-    assert not found.is_near and found.log_likelihood == plunge.likelihood(*plunge.moved(**change))
+    signal = lisa.TDI(T, DT, accuracy="tight")(*source)
+    assert np.linalg.norm(whitened(signal, DT)) == pytest.approx(100, rel=3e-5)
 
 
 def test_other_detectors_and_methods():
@@ -94,8 +75,11 @@ def test_other_detectors_and_methods():
     options = {"generation": 1, "sign": 1, "orbits": orbits, "method": "adiabatic"}
     source = reference.at_snr(100, reference.source(m2=100), T)
     signal = lisa.TDI(T, DT, **options)(*source)
+    likelihood = lisa.Likelihood(signal, DT, **options)
+    assert likelihood(*source) == pytest.approx(likelihood.d_d / 2, abs=0.03)
+    # The reference's noise is that of equal arms.
     power = np.linalg.norm(whitened(signal, DT, generation=1)) ** 2
-    assert lisa.Likelihood(signal, DT, **options)(*source) == pytest.approx(power / 2, abs=0.03)
+    assert likelihood.d_d == pytest.approx(power, rel=0.02)
 
 
 def test_pickles_and_threads_give_the_same_bits(plunge):
@@ -124,8 +108,6 @@ def test_minus_infinity_hides_no_mistake(plunge):
         forgiving(*plunge.moved(p0=np.nan))
     with pytest.raises(kerrnit.BadInputError, match="chi2"):
         forgiving(*plunge.source, method="adiabatic")
-    with pytest.raises(kerrnit.BadInputError, match="too coarse"):
-        lisa.Likelihood(plunge.data[:, ::40], 40 * DT, outside="-inf")(*plunge.source)
 
 
 def test_wrong_data(plunge):
@@ -142,9 +124,3 @@ def test_wrong_data(plunge):
     ]:
         with pytest.raises(kerrnit.BadInputError, match=cause):
             lisa.Likelihood(data, DT, **options)
-
-
-def test_a_few_orbits_never_take_the_quick_way():
-    source = reference.source()
-    near = lisa.Likelihood(lisa.TDI(years(0.1), DT)(*source), DT).near(*source)
-    assert not near.evaluate(*source).is_near

@@ -134,8 +134,4 @@ KERRNIT_API kerrnit_status kerrnit_lisa_filter(const kerrnit_lisa *lisa, double 
                                                size_t count, const double *frequencies,
                                                double *filter, kerrnit_error *error);
 
-/* The window w, for `samples` samples that are dt seconds apart. */
-KERRNIT_API void kerrnit_lisa_window(const kerrnit_lisa *lisa, size_t samples, double dt,
-                                     double *window);
-
 #endif

@@ -4,6 +4,11 @@
 
 #include <kerrnit/lisa.h>
 
+/* The window w, for `samples` samples that are dt seconds apart. It is 0 for the first 600 s, since
+   the model starts abruptly. */
+KERRNIT_API void kerrnit_lisa_window(const kerrnit_lisa *lisa, size_t samples, double dt,
+                                     double *values);
+
 /* ---- The SNR ---- */
 
 /* Gives snr = sqrt(<h|h>) in A and E, for T years of data and the whole band. A NULL model stands

@@ -1,4 +1,4 @@
-#include "online/voices/voice_map.h"
+#include "online/products/voice_map.h"
 
 #include <limits.h>
 

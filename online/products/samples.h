@@ -1,6 +1,6 @@
 /* A template's whitened samples, made as the data's were: TDI in time, and then the filter. */
-#ifndef KERRNIT_ONLINE_PRODUCTS_ENDING_H
-#define KERRNIT_ONLINE_PRODUCTS_ENDING_H
+#ifndef KERRNIT_ONLINE_PRODUCTS_SAMPLES_H
+#define KERRNIT_ONLINE_PRODUCTS_SAMPLES_H
 
 #include "online/detector/listener.h"
 #include "online/products/template.h"
@@ -8,9 +8,10 @@
 /* It must stay where it was opened. */
 typedef struct {
     signal_template *h;
-    float top, per_width; /* the band's top and the low pass's steepness, for omega in 1 / M */
+    double scale;  /* of the samples; at first the source's own */
+    double margin; /* as in channel_stream */
     channel_ear ear;
-    listener lisa, through; /* the second also keeps voices from aliasing into the band */
+    listener lisa;
     synthesis *sum;
 } template_sampler;
 
@@ -30,8 +31,9 @@ typedef struct {
     double d_h, h_h;
 } inner_products;
 
-/* Adds what the blocks leave out of the products. The data's pairs may be NULL. */
-kerrnit_status add_ending(signal_template *h, const float *pairs, inner_products *sums,
-                          kerrnit_error *error);
+/* Adds the sampled stretches' share of the products of h over its norm. The data's pairs may be
+ * NULL. */
+kerrnit_status add_samples(signal_template *h, const float *pairs, inner_products *sums,
+                           kerrnit_error *error);
 
 #endif

@@ -1,6 +1,6 @@
 /* Finds a voice in a section by its harmonic. */
-#ifndef KERRNIT_ONLINE_VOICES_VOICE_MAP_H
-#define KERRNIT_ONLINE_VOICES_VOICE_MAP_H
+#ifndef KERRNIT_ONLINE_PRODUCTS_VOICE_MAP_H
+#define KERRNIT_ONLINE_PRODUCTS_VOICE_MAP_H
 
 #include "online/voices/section.h"
 
