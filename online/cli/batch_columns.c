@@ -168,20 +168,27 @@ static bool is_empty(const text_table *table, int column) {
 }
 
 static kerrnit_status read_time(const batch_columns *self, const text_table *table, int column,
-                                double mass, double *value, kerrnit_error *error) {
+                                batch_row *row, double *value, kerrnit_error *error) {
     time_value time = column == T_END ? self->own.t_end : self->own.duration;
     if (!is_empty(table, column))
         TRY(text_table_time(table, column, &time, error));
-    if (isnan(time.value) || time_in_M(time, mass, value, NULL) == KERRNIT_OK)
+    if (column == DURATION)
+        row->run.duration_has_unit = !time.is_bare;
+    if (isnan(time.value) || time_in_M(time, row->mass, value, NULL) == KERRNIT_OK)
         return KERRNIT_OK;
     error_write(
         error, "a time with a unit needs --mass or the column mass, the primary's in solar masses");
     return text_table_blame(table, error);
 }
 
+static double *cell_value(batch_row *row, int column) {
+    return (double *)((char *)row + row_columns[column].offset);
+}
+
 /* Leaves the value alone where nothing gives one. */
 static kerrnit_status read_cell(const batch_columns *self, const text_table *table, int column,
-                                double mass, double *value, kerrnit_error *error) {
+                                batch_row *row, kerrnit_error *error) {
+    double *value = cell_value(row, column);
     const wanted_column *wanted = &self->wanted[column];
     if (!is_empty(table, column) && isnan(text_table_header(table)->columns[column].unit.factor)) {
         error_write(error, "the column's unit is not known: %s takes %s", wanted->name,
@@ -189,7 +196,7 @@ static kerrnit_status read_cell(const batch_columns *self, const text_table *tab
         return text_table_blame(table, error);
     }
     if (wanted->kind == QUANTITY_TIME)
-        return read_time(self, table, column, mass, value, error);
+        return read_time(self, table, column, row, value, error);
     if (column > MASS_RATIO && is_empty(table, column))
         return KERRNIT_OK;
     TRY(text_table_number(table, column, value, error));
@@ -203,10 +210,9 @@ kerrnit_status batch_columns_read(const batch_columns *self, const text_table *t
     *row = self->preset;
     kerrnit_status status = KERRNIT_OK;
     for (int column = 0; column < ROW_COLUMNS; column++) {
-        double *value = (double *)((char *)row + row_columns[column].offset);
-        if (read_cell(self, table, column, row->mass, value, status ? NULL : error) != KERRNIT_OK) {
+        if (read_cell(self, table, column, row, status ? NULL : error) != KERRNIT_OK) {
             status = KERRNIT_BAD_INPUT;
-            *value = NAN;
+            *cell_value(row, column) = NAN;
         }
     }
     return status;

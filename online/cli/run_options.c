@@ -151,6 +151,7 @@ static kerrnit_status read_options(const run_options *options, kerrnit_inspiral_
         return bad_input(error, "give --Phi-phi0 or --phi0, not both");
     run->t_end = INFINITY;
     run->duration = NAN;
+    run->duration_has_unit = !options->duration.is_bare;
     run->qr0 = given_or(run->qr0, DEFAULT_ANGLE);
     run->phi0 = given_or(run->phi0, DEFAULT_ANGLE);
     run->conservative_scale = given_or(run->conservative_scale, DEFAULT_CONSERVATIVE_SCALE);

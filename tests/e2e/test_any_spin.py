@@ -58,7 +58,7 @@ def test_a_choice_outside_the_tables(name, options, words):
         ({"method": "adiabatic", "chi2": 0.1}, "adiabatic run"),
         ({"method": "adiabatic", "pn_order": 4}, "adiabatic run"),
         ({"method": "osculating"}, "needs --force"),
-        ({"x0": -1}, "negative spin"),
+        ({"x0": 0.5}, "inclined"),
     ],
 )
 def test_a_run_that_is_refused(options, words):

@@ -142,3 +142,12 @@ def test_a_row_without_a_start_loses_no_other(batch):
     found = parse(done.stdout)
     assert done.returncode == 2 and "line 2: duration" in done.stderr
     assert list(found.stop) == ["error", "separatrix"] and np.isnan(found.p0[0])
+
+
+def test_a_duration_under_one_orbit_needs_its_unit(batch):
+    start = {"a": 0.9, "e0": 0.1, "mass_ratio": 1e-5, "mass": 1e6}
+    assert "2yr" in refusal(ONLINE, "inspiral", **start, duration=2)
+    assert kerrnit("inspiral", **start, duration="2M").t[-1] == pytest.approx(2, rel=1e-3)
+    rows = "e0,mass_ratio,duration%s\n0.1,1e-5,2"
+    assert "2yr" in refusal(ONLINE, "inspiral", **batch(rows % ""))
+    assert kerrnit("inspiral", **batch(rows % " [M]")).t[0] == pytest.approx(2, rel=1e-3)
