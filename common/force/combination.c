@@ -1,8 +1,8 @@
 /* The sum of two forces, or a force times a number. */
-#include <pthread.h>
 #include <stdio.h>
 
 #include "common/force/force.h"
+#include "common/threads/lock.h"
 
 /* Forces call their terms recursively, so this bounds the stack, and the work of one sample. */
 enum { PART_LIMIT = 256, WORKSPACE_ALIGNMENT = 64 };
@@ -97,12 +97,12 @@ static kerrnit_status add_member(combination_family *self, double a, kerrnit_for
 static kerrnit_status find_member(force_family *base, double a, const kerrnit_force **found,
                                   kerrnit_error *error) {
     combination_family *self = (combination_family *)base;
-    pthread_mutex_lock(&self->growing);
+    lock_take(&self->growing);
     kerrnit_force *member = self->members;
     while (member && member->info.a != a)
         member = ((combination *)member->data)->next;
     const kerrnit_status status = member ? KERRNIT_OK : add_member(self, a, &member, error);
-    pthread_mutex_unlock(&self->growing);
+    lock_release(&self->growing);
     *found = member;
     return status;
 }

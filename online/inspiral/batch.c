@@ -8,7 +8,7 @@
 /* clang-format off */
 #define ROW_FIELDS(FIELD) \
     FIELD(a) FIELD(chi2) FIELD(mass_ratio) FIELD(p0) FIELD(e0) FIELD(duration) FIELD(e_final) \
-    FIELD(qr0) FIELD(phi0) FIELD(Phi_r0) FIELD(Phi_phi0) FIELD(t_end)
+    FIELD(qr0) FIELD(phi0) FIELD(Phi_r0) FIELD(Phi_phi0) FIELD(t_end) FIELD(duration_has_unit)
 /* clang-format on */
 
 typedef struct {

@@ -5,14 +5,43 @@
 #include "online/inspiral/run.h"
 #include "online/motion/averaged_flow.h"
 
+/* Kepler's period of the innermost orbit on which the run could end. It is exact at e = 0. */
+static double shortest_period(const run_plan *plan, double e) {
+    const p_range range = domain_range(&plan->domain, plan_orbit(plan, NAN, e));
+    const double p = plan->p_end > range.low && plan->p_end < range.high ? plan->p_end : range.low;
+    const double axis = p / (1 - e * e);
+    return 2 * M_PI * (axis * sqrt(axis) + plan->start.a * plan->start.x);
+}
+
+static kerrnit_status match_end(const kerrnit_inspiral_parameters *given, run_plan *plan,
+                                kerrnit_error *error) {
+    const bool from_plunge = !isnan(given->e_final);
+    const double duration = given->duration, e = from_plunge ? given->e_final : given->e0;
+    const char *name = from_plunge ? "e_final" : "e0";
+    if (!(duration >= (given->duration_has_unit ? 1e-3 : 0) && duration <= 1e40 &&
+          plan->direction > 0))
+        return bad_input(error, "duration = %g needs a forward run, and must be from 1e-3 to 1e40",
+                         duration);
+    if (!(e >= 0 && e <= plan->domain.e_max && e < 1))
+        return bad_input(error, "%s = %.15g is outside the %s: need 0 <= %s <= %g", name, e,
+                         plan->force ? "force's domain" : "table", name, plan->domain.e_max);
+    const double period = given->duration_has_unit ? 0 : shortest_period(plan, e);
+    if (duration < period)
+        return bad_input(error,
+                         "duration = %g M is under one orbit, which takes about %.3g M. A bare "
+                         "time is in M: write "
+                         "its unit, as in %gyr or %gd with a mass, or %gM if that is meant",
+                         duration, period, duration, duration, duration);
+    return from_plunge ? match_plunge(plan, e, duration, error)
+                       : match_duration(plan, duration, error);
+}
+
 /* Close the plan after a failure too. */
 static kerrnit_status resolve(const kerrnit_inspiral_parameters *given, run_plan *plan,
                               kerrnit_error *error) {
     TRY(plan_open(given, true, plan, error));
-    if (!isnan(given->e_final))
-        TRY(match_plunge(plan, given->e_final, given->duration, error));
-    else if (!isnan(given->duration))
-        TRY(match_duration(plan, given->duration, error));
+    if (!isnan(given->duration))
+        TRY(match_end(given, plan, error));
     if (!isnan(given->omega_r0))
         TRY(match_frequencies(plan, given->omega_r0, given->omega_phi0, error));
     if (plan->p_end > 0 && plan->direction * (plan->p_end - plan->start.p) > 0)

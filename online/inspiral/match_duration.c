@@ -25,18 +25,8 @@ static double duration_excess(void *context, double p0) {
     return fabs(last.t - wanted) < slack ? 0 : sqrt(last.t / wanted) - 1;
 }
 
-kerrnit_status check_duration(const run_plan *plan, double duration, kerrnit_error *error) {
-    if (duration >= 1e-3 && duration <= 1e40 && plan->direction > 0)
-        return KERRNIT_OK;
-    return bad_input(error, "duration = %g needs a forward run, and must be from 1e-3 to 1e40",
-                     duration);
-}
-
 kerrnit_status match_duration(run_plan *plan, double duration, kerrnit_error *error) {
-    const double e0 = plan->start.e, e_max = plan->domain.e_max;
-    TRY(check_duration(plan, duration, error));
-    if (!(e0 >= 0 && e0 <= e_max && e0 < 1))
-        return bad_input(error, "e0 = %.15g is out of range: need 0 <= e0 <= %g", e0, e_max);
+    const double e0 = plan->start.e;
     search self = {.trial = *plan, .wanted = duration, .error = error};
     self.trial.t_end = 2 * duration; /* so that no trial takes long */
     p_range range = search_range(plan, plan_domain_at(plan, e0), e0);
@@ -59,9 +49,9 @@ kerrnit_status match_duration(run_plan *plan, double duration, kerrnit_error *er
     TRY(self.status);
     if (fabs(found.f) > (plan->method == KERRNIT_OSCULATING ? 0.05 : 1e-6))
         return bad_input(error,
-                         "no run from e0 = %g takes duration = %.10g: the nearest, from "
-                         "p0 = %.10g, takes %.10g",
-                         e0, duration, found.x, duration * (1 + found.f) * (1 + found.f));
+                         "no run from e0 = %g takes duration = %.10g: the runs' length jumps past "
+                         "it at p0 = %.10g, where they change their stop",
+                         e0, duration, found.x);
     plan->start.p = found.x;
     return KERRNIT_OK;
 }

@@ -62,13 +62,12 @@ static kerrnit_status check_last_orbit(last_orbits *line, kerrnit_error *error) 
                          line->place.e, left_out->least.e);
     if (!flow_look_up(&line->flow, line->place))
         return flow_fault(&line->flow, error);
-    const averaged_rates *r = &line->flow.rates;
-    if (element_rate(r, ELEMENT_U) < 0)
+    if (element_rate(&line->flow.rates, ELEMENT_U) < 0)
         return KERRNIT_OK;
     return bad_input(
-        error, "no run ends with e_final = %g, as %s the orbit back before its end", line->place.e,
-        r->first_order[ELEMENT_U] < 0 ? "the second-order terms, which breakdown allows, turn"
-                                      : "its mean losses hold");
+        error,
+        "no run ends with e_final = %g, as its mean losses hold the orbit back before its end",
+        line->place.e);
 }
 
 /* A forward run may stop elsewhere if it only grazes a stop: where the margin of breakdown hardly
@@ -163,10 +162,6 @@ static kerrnit_status find_osculating(run_plan *plan, kerrnit_orbit averaged,
 }
 
 kerrnit_status match_plunge(run_plan *plan, double e_final, double duration, kerrnit_error *error) {
-    TRY(check_duration(plan, duration, error));
-    if (!(e_final >= 0 && e_final <= plan->domain.e_max))
-        return bad_input(error, "e_final = %.15g is outside the table: need 0 <= e_final <= %g",
-                         e_final, plan->domain.e_max);
     kerrnit_orbit first;
     TRY(find_averaged(plan, e_final, duration, &first, error));
     plan->start.p = first.p;

@@ -10,8 +10,6 @@ kerrnit_status match_plunge(run_plan *plan, double e_final, double duration, ker
 kerrnit_status match_frequencies(run_plan *plan, double omega_r, double omega_phi,
                                  kerrnit_error *error);
 
-kerrnit_status check_duration(const run_plan *plan, double duration, kerrnit_error *error);
-
 /* Where a search looks, at one e. */
 static inline p_range search_range(const run_plan *plan, kerrnit_domain domain, double e) {
     const double furthest = 1e6;

@@ -6,6 +6,7 @@ void flow_init(averaged_flow *flow, const run_plan *plan) {
     flow->u_max = u_of_y(plan->domain.y_min);
     flow->place.u = NAN;
     flow->rates = (averaged_rates){0};
+    flow->waves_u_rate = 0;
     flow->status = KERRNIT_OK;
 }
 
@@ -35,9 +36,11 @@ radial_elements flow_drift(const averaged_flow *flow, radial_elements from, doub
                              from.e * exp(time_rate(flow, ELEMENT_E) * duration), from.q_r};
 }
 
-/* By how much the second-order terms change the rate of u. */
-static double correction(const averaged_rates *rates) {
-    return rates->second_order[ELEMENT_U] / rates->first_order[ELEMENT_U];
+/* The fraction by which the second-order terms change the rate of u. An extra flux that cancels
+   the waves' losses does not make those terms large. */
+static double correction(const averaged_flow *flow) {
+    const double net = flow->rates.first_order[ELEMENT_U], waves = flow->waves_u_rate;
+    return flow->rates.second_order[ELEMENT_U] / (fabs(waves) > fabs(net) ? waves : net);
 }
 
 double flow_breakdown_margin(const averaged_flow *flow) {
@@ -48,14 +51,16 @@ double flow_breakdown_margin(const averaged_flow *flow) {
     const double slowing = slowing_margin(r, plan->breakdown);
     if (plan->part == KERRNIT_CONSERVATIVE)
         return slowing;
-    return fmin(slowing, plan->breakdown - fabs(correction(r)));
+    /* Whatever the user allows, u keeps a twentieth of its rate, or the run would stall. */
+    const double change = correction(flow);
+    return fmin(slowing, fmin(plan->breakdown - fabs(change), 0.95 + change));
 }
 
 double flow_escape_margin(const averaged_flow *flow) {
     const averaged_rates *r = &flow->rates;
     if (!(flow->plan->direction * r->first_order[ELEMENT_U] > 0))
         return -1;
-    return fmin(slowing_margin(r, INFINITY), 1 + correction(r));
+    return fmin(slowing_margin(r, INFINITY), 1 + correction(flow));
 }
 
 kerrnit_status flow_fault(const averaged_flow *flow, kerrnit_error *error) {

@@ -23,6 +23,7 @@ typedef struct {
 
     orbit_place place; /* of the latest look-up */
     averaged_rates rates;
+    double waves_u_rate; /* with changed fluxes, the first order without the extra flux */
 
     kerrnit_status status; /* of a look-up that has failed */
     kerrnit_error error;

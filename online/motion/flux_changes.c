@@ -13,6 +13,11 @@ typedef struct {
     double across; /* L_p Edot - E_p Ldot, which moves e, and at e = 0 is L_p (Edot - Omega Ldot) */
 } extra_losses;
 
+/* In t and per unit mass ratio. */
+typedef struct {
+    double u, ln_e;
+} extra_rates;
+
 static kerrnit_status ask(const run_plan *plan, orbit_place place, extra_losses *found,
                           kerrnit_error *error) {
     equatorial_orbit *orbit = &found->orbit;
@@ -34,7 +39,8 @@ static kerrnit_status ask(const run_plan *plan, orbit_place place, extra_losses 
 static kerrnit_status check_circular_limit(const extra_losses *own, const extra_losses *outer,
                                            kerrnit_error *error) {
     const double rounding = 1e-9 * fabs(own->orbit.L.dp * own->Edot);
-    if (own->orbit.e.v > least_e / 4 || fabs(own->across) <= fabs(outer->across) / 2 + rounding)
+    if (own->orbit.e.v > outer->orbit.e.v / 4 ||
+        fabs(own->across) <= fabs(outer->across) / 2 + rounding)
         return KERRNIT_OK;
     return bad_input(error,
                      "the extra flux does not keep a circular orbit circular: at p = %.8g and "
@@ -44,25 +50,56 @@ static kerrnit_status check_circular_limit(const extra_losses *own, const extra_
 }
 
 /* Solves dE = E_p dp + E_e de, and the same for L, on the geodesic. */
-static kerrnit_status add_extra(averaged_flow *flow, kerrnit_error *error) {
-    const run_plan *plan = flow->plan;
-    const orbit_place at = flow->place;
+static kerrnit_status find_extra(const run_plan *plan, orbit_place at, extra_rates *rates,
+                                 kerrnit_error *error) {
     extra_losses own, outer;
     const extra_losses *for_e = &own;
     TRY(ask(plan, at, &own, error));
-    if (at.e < least_e) {
-        TRY(ask(plan, (orbit_place){at.a, at.u, least_e, at.x}, &outer, error));
+    const double e_outer = fmin(least_e, plan->domain.e_max);
+    if (at.e < e_outer) {
+        TRY(ask(plan, (orbit_place){at.a, at.u, e_outer, at.x}, &outer, error));
         TRY(check_circular_limit(&own, &outer, error));
         for_e = &outer;
     }
     const dual E = for_e->orbit.E, L = for_e->orbit.L, u = equatorial_orbit_u(&own.orbit);
-    const double per_lambda = -plan->mass_ratio * flow->rates.total[RATE_T];
-    const double e_over_e =
-        per_lambda * for_e->across / ((L.dp * E.de - E.dp * L.de) * for_e->orbit.e.v);
-    const double p_rate =
-        (per_lambda * own.Ldot - own.orbit.L.de * at.e * e_over_e) / own.orbit.L.dp;
-    flow->rates.first_order[ELEMENT_U] += u.dp * p_rate + u.de * at.e * e_over_e;
-    flow->rates.first_order[ELEMENT_E] += e_over_e;
+    rates->ln_e = -for_e->across / ((L.dp * E.de - E.dp * L.de) * for_e->orbit.e.v);
+    const double e_rate = at.e * rates->ln_e;
+    rates->u = u.de * e_rate - u.dp * (own.Ldot + own.orbit.L.de * e_rate) / own.orbit.L.dp;
+    return KERRNIT_OK;
+}
+
+/* The nearest place in the table, with room for the rounding of p. */
+static orbit_place confine(const averaged_flow *flow, orbit_place at) {
+    const double room = 1e-10;
+    at.u = fmin(fmax(at.u, flow->u_min + room), flow->u_max - room);
+    at.e = fmin(fmax(at.e, 0), flow->plan->domain.e_max);
+    for (const orbit_box *box;
+         (box = box_entered(&flow->plan->boxes, BOX_LEFT_OUT, at, room / 2));) {
+        if (box->largest.u - at.u < at.e - box->least.e)
+            at.u = box->largest.u + room;
+        else
+            at.e = box->least.e - room;
+    }
+    return at;
+}
+
+/* The user's function is asked only inside the table. A solver's trial steps go further, and there
+   get the parabola through three places inside, since a kink at the edge would spoil the last step.
+ */
+static kerrnit_status add_extra(averaged_flow *flow, kerrnit_error *error) {
+    static const double parabola[] = {3, -3, 1};
+    const orbit_place wanted = flow->place, edge = confine(flow, wanted);
+    const bool inside = is_same_place(wanted, edge);
+    for (int i = 0; i < (inside ? 1 : 3); i++) {
+        const orbit_place at = {edge.a, edge.u + i * (edge.u - wanted.u),
+                                edge.e + i * (edge.e - wanted.e), edge.x};
+        extra_rates rates;
+        TRY(find_extra(flow->plan, confine(flow, at), &rates, error));
+        const double weight =
+            (inside ? 1 : parabola[i]) * flow->plan->mass_ratio * flow->rates.total[RATE_T];
+        flow->rates.first_order[ELEMENT_U] += weight * rates.u;
+        flow->rates.first_order[ELEMENT_E] += weight * rates.ln_e;
+    }
     return KERRNIT_OK;
 }
 
@@ -74,6 +111,7 @@ bool flow_change_fluxes(averaged_flow *flow) {
         flow->rates.first_order[element] *= factor;
         flow->rates.second_order[element] *= factor;
     }
+    flow->waves_u_rate = flow->rates.first_order[ELEMENT_U];
     const kerrnit_status status = changes->extra ? add_extra(flow, &flow->error) : KERRNIT_OK;
     if (status == KERRNIT_OK)
         return true;

@@ -5,6 +5,10 @@
 
 enum { LAST_STAGE = 12, SHRINK_LIMIT = 80 };
 
+/* A variable may grow by many powers of ten. Whatever its weights say, a step's change in it may
+   err by this share of the tolerance, and by the rounding of the rates. */
+static const double change_share = 1e-3, rates_rounding = 1e-14;
+
 /* h times the weighted sum of the first `count` stages. Constant weights of 0 cost nothing. */
 static inline void combine(const ode_solver *solver, const double *weights, int count, double h,
                            double *sum) {
@@ -58,9 +62,11 @@ static double try_step(ode_solver *solver, double h, double *change) {
     combine(solver, dop853_error5, LAST_STAGE, h, error5);
     combine(solver, dop853_error3, LAST_STAGE, h, error3);
     const ode_system *system = solver->system;
+    const double finest = fmax(change_share * solver->tolerance, rates_rounding);
     for (int i = 0; i < system->size; i++) {
         const double allowed = system->absolute[i] + system->relative[i] * fabs(solver->y[i]);
-        const double weight = allowed > 0 ? 1 / (solver->tolerance * allowed) : 0;
+        const double least = finest * fabs(change[i]);
+        const double weight = allowed > 0 ? 1 / fmax(solver->tolerance * allowed, least) : 0;
         sum5 += (weight * error5[i]) * (weight * error5[i]);
         sum3 += (weight * error3[i]) * (weight * error3[i]);
         zero += 0 * change[i];

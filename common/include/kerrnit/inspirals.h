@@ -46,8 +46,9 @@ KERRNIT_API const char *kerrnit_formulation_name(kerrnit_formulation formulation
 KERRNIT_API const char *kerrnit_stop_name(kerrnit_stop stop);
 
 /* A user's further mean losses on the orbit (a, p, e, x = 1), in the units of kerrnit_fluxes: they
-   add -mass_ratio Edot to dE/dt, and likewise for L. They must be smooth, also a little past the
-   tables' edges, and Edot - Omega_phi Ldot must vanish like e^2. It returns 0 on success. */
+   add -mass_ratio Edot to dE/dt, and likewise for L. They must be smooth, and Edot - Omega_phi Ldot
+   must vanish like e^2. It is called only on orbits that the tables cover, and returns 0 on
+   success. */
 typedef int (*kerrnit_flux_function)(void *context, kerrnit_orbit orbit, double *Edot,
                                      double *Ldot);
 
@@ -57,16 +58,22 @@ typedef struct {
     kerrnit_method method;        /* which equations to solve [NIT] */
     const kerrnit_tables *tables; /* for the NIT and adiabatic methods [NULL: the shipped ones] */
     const kerrnit_force *force;   /* for the osculating method */
+    double a;                     /* the primary's spin [NaN: that of the tables or the force] */
     double mass_ratio;            /* mu / M, from 0 to 0.1; 0 needs a finite t_end */
 
     /* The start is (p0, e0), (duration, e0), (duration, e_final) or (omega_r0, omega_phi0).
        [all NaN: not given] */
     double p0, e0;
     double duration;             /* from the start to the run's own end, with t_end ignored */
+    double e_final;              /* where an averaged run ends, after `duration` */
     double omega_r0, omega_phi0; /* with the self-force included */
-    double x0;                   /* the cosine of the inclination [1] */
+    double x0;                   /* the cosine of the inclination; 1 or -1 on tables [1] */
     double qr0, qz0, phi0;       /* the first Mino-time phases, and azimuth [0] */
+    double Phi_r0, Phi_phi0;     /* in place of qr0 and phi0 [NaN] */
     kerrnit_initial initial;
+
+    /* Without this, a duration under one orbit is refused, as a slip of units. [false] */
+    bool duration_has_unit;
 
     double t_end; /* negative runs backwards, and -INFINITY as far as it can [INFINITY] */
     double p_end; /* stop at this p [0: none] */
@@ -87,12 +94,6 @@ typedef struct {
        waveform. True gives KERRNIT_INTERRUPTED. */
     bool (*should_stop)(void *context);
     void *context;
-
-    bool from_defaults; /* unused */
-
-    double a;                /* the primary's spin [NaN: that of the tables or the force] */
-    double e_final;          /* where an averaged run ends, after `duration` [NaN] */
-    double Phi_r0, Phi_phi0; /* in place of qr0 and phi0 [NaN] */
 
     /* These two need the NIT method on the invariant tables. */
     double chi2;     /* the secondary's spin along the orbit's angular momentum, -1 to 1 [0] */
@@ -213,6 +214,7 @@ typedef struct {
     double p0, e0, duration, e_final;   /* the start; NaN leaves one out */
     double qr0, phi0, Phi_r0, Phi_phi0; /* the first phases */
     double t_end;                       /* when to stop, in M */
+    bool duration_has_unit;
 } kerrnit_population_row;
 
 /* The row that holds the values of `shared`, for changing those that differ. */
