@@ -26,12 +26,6 @@ typedef struct {
 /* False unless the orbit is bound and stable. x^2 + z_max^2 = 1. */
 bool generic_orbit_of(kerrnit_orbit given, double z_max, generic_orbit *orbit);
 
-/* An old form, which goes once its caller has moved. */
-static inline bool generic_orbit_init(generic_orbit *orbit, double a, double p, double e, double x,
-                                      double z_max) {
-    return generic_orbit_of((kerrnit_orbit){a, p, e, x}, z_max, orbit);
-}
-
 /* The same for a user's orbit, with the cause of a refusal. */
 kerrnit_status generic_orbit_check(kerrnit_orbit given, generic_orbit *orbit, kerrnit_error *error);
 

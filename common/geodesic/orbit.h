@@ -62,15 +62,19 @@ static inline double u_rate_of(generic_dual p_sep, double distance, double p_rat
     return (p_rate - p_rate_of(p_sep, distance, 0, e_rate, x_rate)) / (p_sep.v * distance);
 }
 
-/* Tables, forces and the Teukolsky solver know an equatorial orbit only with x = 1. This turns one
-   with x = -1 into its mirror image, which has the opposite spin. It returns the factor of phi, L
-   and x between the two: -1, or 1 for an orbit that it leaves as it is. */
-static inline double orbit_mirror(kerrnit_orbit *orbit) {
-    if (orbit->x != -1)
+/* Turns an orbit with x < 0 into its mirror image, which has the opposite spin. It returns the
+   factor of phi, L and x between the two: -1, or 1 for an orbit that it leaves as it is. */
+static inline double orbit_mirror_retrograde(kerrnit_orbit *orbit) {
+    if (!(orbit->x < 0))
         return 1;
     orbit->a = 0 - orbit->a; /* never -0 */
-    orbit->x = 1;
+    orbit->x = -orbit->x;
     return -1;
+}
+
+/* The same for x = -1 alone. Tables and forces know an equatorial orbit only with x = 1. */
+static inline double orbit_mirror(kerrnit_orbit *orbit) {
+    return orbit->x == -1 ? orbit_mirror_retrograde(orbit) : 1;
 }
 
 /* Refuses an orbit that is not stable and bound. */

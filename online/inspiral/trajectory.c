@@ -3,10 +3,6 @@
 #include "online/inspiral/run.h"
 #include "online/motion/averaged_flow.h"
 
-bool run_is_on_shipped_tables(const kerrnit_inspiral *run) {
-    return run->plan.on_shipped_tables;
-}
-
 kerrnit_status trajectory_open(kerrnit_inspiral *run, trajectory *path, kerrnit_error *error) {
     const run_plan *plan = &run->plan;
     *path = (trajectory){.a = plan->start.a,
@@ -54,8 +50,6 @@ void trajectory_step_at(const trajectory *path, size_t index, trajectory_step *s
     find_powers(kept, AVERAGED_PHI_R, used, r);
     for (int k = 0; k < STEP_POWERS; k++)
         step->phases[k] = (triple){phi[k], z[k], r[k]};
-    memcpy(step->Phi_r, r, sizeof r);
-    memcpy(step->Phi_phi, phi, sizeof phi);
 }
 
 static kerrnit_state state_at(const trajectory *path, const double *y) {

@@ -19,8 +19,6 @@ typedef struct {
     kerrnit_inspiral *run; /* for the functions below alone */
 } trajectory;
 
-bool run_is_on_shipped_tables(const kerrnit_inspiral *run);
-
 /* The run must outlive the trajectory, which owns nothing. */
 kerrnit_status trajectory_open(kerrnit_inspiral *run, trajectory *path, kerrnit_error *error);
 
@@ -33,14 +31,8 @@ double trajectory_time_after(const trajectory *path, size_t steps);
 enum { STEP_POWERS = 8 };
 typedef struct {
     double t[STEP_POWERS];
-    union {
-        double elements[ELEMENT_COUNT][STEP_POWERS];
-        struct {
-            double u[STEP_POWERS], e[STEP_POWERS];
-        }; /* an old form */
-    };
+    double elements[ELEMENT_COUNT][STEP_POWERS];
     triple phases[STEP_POWERS];
-    double Phi_r[STEP_POWERS], Phi_phi[STEP_POWERS]; /* an old form */
 } trajectory_step;
 
 /* The step must take some time. */
@@ -66,13 +58,6 @@ kerrnit_status trajectory_states(const trajectory *path, size_t count, const dou
    Either of `states` and `points` may be NULL. */
 kerrnit_status trajectory_next(const trajectory *path, size_t *count, const double *times,
                                kerrnit_state *states, kerrnit_point *points, kerrnit_error *error);
-
-/* An old form. */
-static inline kerrnit_status trajectory_points(const trajectory *path, size_t *count,
-                                               const double *times, kerrnit_point *points,
-                                               kerrnit_error *error) {
-    return trajectory_next(path, count, times, NULL, points, error);
-}
 
 /* The orbit as far as the run has come. */
 kerrnit_orbit trajectory_latest_orbit(const trajectory *path);

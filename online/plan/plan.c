@@ -10,7 +10,6 @@ static kerrnit_status bind_tables(const kerrnit_inspiral_parameters *given, run_
     plan->part = tables->info.part;
     plan->domain = tables_domain(tables);
     plan->invariant = tables->info.invariant;
-    plan->on_shipped_tables = tables->shipped;
     boxes_add(&plan->boxes, &tables->boxes,
               BOX_LEFT_OUT | (plan->factors.post_adiabatic != 0 ? BOX_UNCERTAIN : 0));
     if (plan->initial == KERRNIT_INITIAL_DEFAULT)

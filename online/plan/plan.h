@@ -34,9 +34,8 @@ typedef struct {
     term_factors factors;
     term_source *terms, *adiabatic_terms; /* of an averaged run; the second may be NULL */
     flux_changes fluxes;
-    kerrnit_tables *shipped; /* owned, if the user gave no tables */
-    bool invariant;          /* whether the tables are the gauge-invariant model's */
-    bool on_shipped_tables;
+    kerrnit_tables *shipped;    /* owned, if the user gave no tables */
+    bool invariant;             /* whether the tables are the gauge-invariant model's */
     kerrnit_part part;          /* that `terms` or the force holds */
     const kerrnit_force *force; /* of an osculating run, for the start's spin */
 

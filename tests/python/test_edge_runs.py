@@ -68,7 +68,7 @@ def test_an_extra_flux_is_asked_only_inside_the_tables(start):
     assert ends == pytest.approx((plain.t[-1], plain.Phi_phi[-1], plain.e[-1]), rel=1e-8)
 
 
-@pytest.mark.parametrize("start", [{"e0": 0.3}, {"e_final": 0.1}, {"e_final": 0.6}])
+@pytest.mark.parametrize("start", [{"e0": 0.3}, {"e_final": 0.1}, {"e_final": 0.4}])
 def test_matching_asks_an_extra_flux_only_inside_the_tables(start):
     run = start | {"a": 0.7, "mass_ratio": 1e-5, "method": "adiabatic"}
     doubled = kerrnit.inspiral(**run, duration=1e6, extra_flux=own_losses)
@@ -86,7 +86,7 @@ def test_an_extra_flux_that_traps_the_orbit_is_no_breakdown():
 @pytest.mark.parametrize("end", [{"e0": 0.3}, {"e_final": 0.3}])
 def test_a_duration_under_one_orbit_is_a_slip_of_units(end):
     run = end | {"a": 0.9, "mass_ratio": 1e-5, "mass": 1e6}
-    with pytest.raises(BadInputError, match="under one orbit.*2yr.*2M"):
+    with pytest.raises(BadInputError, match=r"under one orbit.*2yr.*2M"):
         kerrnit.inspiral(**run, duration=2)
     assert kerrnit.inspiral(**run, duration=100).t[-1] == pytest.approx(100)
 
