@@ -80,36 +80,32 @@ Buffers = Array | Sequence[Array] | Waveform
 class _Request:
     """Checked WaveOptions. `unit` is M in the unit of the result's t."""
 
-    seconds, unit = False, 1.0
-    dt: float | None = None
-    step = _DT  # dt, or its default
-    times: Array | None = None
-
     def __init__(self, equations: Equations, options: Any, keywords: Collection[str]) -> None:
         of_run, given = dict(options), {}
         for name in _OWN_NAMES.intersection(options):
             if (value := of_run.pop(name)) is not None:
                 given[name] = value
         self.equations, self.run = equations, checked_options(of_run, keywords)
-        self.mass = self.run.get("mass")
-        self.sum = Sum(given)
+        self.mass, self.sum = self.run.get("mass"), Sum(given)
         self.view = self.sum.parameters
-        if self.mass is not None:
-            self.view.time_unit = masses(self.mass, "") * SOLAR_MASS_SECONDS
-        if "seconds" in given and flag("seconds", given["seconds"]):
-            self.seconds, self.unit = True, masses(self.mass, "seconds") * SOLAR_MASS_SECONDS
+        self.seconds, self.unit = flag("seconds", given.get("seconds")), 1.0
+        if self.seconds or self.mass is not None:
+            self._set_units(options)
+        self.dt = one_time("dt", given["dt"], self.mass) if "dt" in given else None
+        self.step = _DT if self.dt is None else self.dt
+        self.times = self._times_in_m(given["times"]) if "times" in given else None
+        if not _OF_THE_VIEW.isdisjoint(given):
+            self._aim(given)
+
+    def _set_units(self, options: Any) -> None:
+        self.view.time_unit = masses(self.mass, "seconds") * SOLAR_MASS_SECONDS
+        timed = [name for name in ("dt", "times") if options.get(name) is not None]
+        self.view.seconds = self.seconds or any(is_in_seconds(one, options[one]) for one in timed)
+        if self.seconds:
+            self.unit = self.view.time_unit
             for name in ("dt", "t_end", "duration"):
                 if options.get(name) is not None:
                     require_unit(name, options[name])
-        if "dt" in given:
-            self.dt = self.step = one_time("dt", given["dt"], self.mass)
-        if "times" in given:
-            self.times = self._times_in_m(given["times"])
-        if self.mass is not None:
-            when = given.get("dt", given.get("times", 0.0))
-            self.view.seconds = self.seconds or is_in_seconds("dt", when)
-        if not _OF_THE_VIEW.isdisjoint(given):
-            self._aim(given)
 
     def _aim(self, given: Any) -> None:
         assign(self.view, theta=given.get("theta"), phi=given.get("phi"), psi=given.get("psi"))

@@ -1,7 +1,7 @@
 """The results of a run. Their columns are arrays with the names of the command line's."""
 
 import threading
-from typing import Any
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,7 @@ from kerrnit._run import Equations, Run, open_kept_run, parameters_of
 _STATE, _POINT = dtype("kerrnit_state"), dtype("kerrnit_point")
 _STATE_WIDTH, _POINT_WIDTH = (struct.itemsize // 8 for struct in (_STATE, _POINT))
 _LAST_STATE = np.dtype((float, _STATE_WIDTH)), ffi.offsetof("kerrnit_population_result", "last")
+_Value = TypeVar("_Value")
 
 
 class _Column:
@@ -101,9 +102,28 @@ def _opened(value: Any) -> Any:
     return value.function(*value.arguments) if isinstance(value, _Unopened) else value
 
 
-class Inspiral(States):
-    """A whole run: its rows, why it stopped, and its solution at any time."""
+class _Fact(Generic[_Value]):
+    """A member of kerrnit_inspiral_info."""
 
+    def __init__(self, member: str) -> None:
+        self.member = member
+
+    def __get__(self, owner: Any, kind: type | None = None) -> _Value:
+        return cast(_Value, self if owner is None else getattr(owner._info, self.member))
+
+
+class Inspiral(States):
+    """A whole run: its rows, why it stopped, and its solution at any time.
+
+    Attributes:
+        a: The primary's spin.
+        p0, e0: The first p, in M, and the first e, as they were given or found.
+        omega_r0, omega_phi0: The first radial and azimuthal frequencies, in 1 / M.
+        continued: Whether it has been where the post-adiabatic terms are extrapolated.
+    """
+
+    a, p0, e0, omega_r0, omega_phi0 = map(_Fact[float], ("a", "p0", "e0", "omega_r0", "omega_phi0"))
+    continued = _Fact[bool]("continued")
     _dense: tuple[Pointer, threading.Lock] | None = None
     _was_pickled = False
 
@@ -134,36 +154,6 @@ class Inspiral(States):
     def initial(self) -> str:
         """Whether p0 and e0 are averaged or osculating elements."""
         return str(_native.names("initial")[self._info.initial])
-
-    @property
-    def a(self) -> float:
-        """The primary's spin."""
-        return float(self._info.a)
-
-    @property
-    def continued(self) -> bool:
-        """Whether it has been where the post-adiabatic terms are extrapolated, as past e = 0.8."""
-        return bool(self._info.continued)
-
-    @property
-    def p0(self) -> float:
-        """The first p, in M, as it was given or found."""
-        return float(self._info.p0)
-
-    @property
-    def e0(self) -> float:
-        """The first e, as it was given or found."""
-        return float(self._info.e0)
-
-    @property
-    def omega_r0(self) -> float:
-        """The first radial frequency, in 1 / M."""
-        return float(self._info.omega_r0)
-
-    @property
-    def omega_phi0(self) -> float:
-        """The first azimuthal frequency, in 1 / M."""
-        return float(self._info.omega_phi0)
 
     def at(self, t: Time | ArrayLike, *, mino_time: bool = False) -> States:
         """The run at any times within it, in any order.
