@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from kerrnit import _native
-from kerrnit._arguments import integer, times, values
+from kerrnit._arguments import has_unit, integer, times, values
 from kerrnit._arrays import address, broadcast_shape
 from kerrnit._errors import BadInputError, warn
 from kerrnit._native import dtype, new
 from kerrnit._run import Equations, check_phases, checked_options, parameters_of
 from kerrnit.inspirals import Batch
 
-_COLUMNS = frozenset(dtype("kerrnit_population_row").names or ())
+_COLUMNS = frozenset(dtype("kerrnit_population_row").names or ()) - {"duration_has_unit"}
 _DEFAULT_ROW = _native.population_defaults(_native.defaults("inspiral"))
 _STOPS = np.array(_native.names("stop"))
 _BLOCK = 16384  # rows a call, which bounds the memory for their messages
@@ -49,6 +49,8 @@ def run_batch(equations: Equations, given: dict[str, Any], options: Any, threads
             arrays[name] = value
         elif name in _COLUMNS:
             setattr(row, name, value)
+    if given.get("duration") is not None:
+        arrays["duration_has_unit"] = np.asarray(has_unit("duration", given["duration"]))
     # One value for every row is wrong for the whole call.
     for name in ("a", "chi2"):
         if given.get(name) is not None and name not in arrays:
@@ -66,7 +68,7 @@ def run_batch(equations: Equations, given: dict[str, Any], options: Any, threads
         part = results.reshape(-1)[first : first + _BLOCK]
         size = len(part)
         for name, column in arrays.items():
-            if name in _COLUMNS:
+            if name != "mass":
                 full = column if column.shape == shape else np.broadcast_to(column, shape)
                 rows[name][:size] = full.flat[first : first + size]
         _native.inspiral_population(

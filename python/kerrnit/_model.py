@@ -36,7 +36,7 @@ class ModelOptions(SumOptions, total=False):
         flat_time: Use asymptotically flat time on the tables of a Lorenz-gauge force.
         p_end: Stop at this p, in M.
         breakdown: Stop once second-order terms change the inspiral's rate by this fraction, 0.5 by
-            default, or never if it is "off".
+            default. With "off", it stops only where they all but halt the inspiral or a phase.
         tolerance: The accuracy of the inspiral's solver, from 1e-13 to 1e-3.
     """
 

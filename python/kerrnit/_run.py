@@ -6,7 +6,7 @@ from collections.abc import Collection
 from typing import Any, Literal, Self, TypedDict
 
 from kerrnit import _native
-from kerrnit._arguments import Time, choice, flag, number, one_time, refuse
+from kerrnit._arguments import Time, choice, flag, has_unit, number, one_time, refuse
 from kerrnit._arrays import Array
 from kerrnit._errors import BadInputError
 from kerrnit._fluxes import ExtraFlux, FluxFunction, flux_factor
@@ -52,13 +52,14 @@ class RunOptions(TypedDict, total=False):
         p0: The first semi-latus rectum, in M.
         e0: The first eccentricity.
         mass_ratio: mu / M, from 0 to 0.1. A ratio of 0 needs `t_end`.
-        x0: The cosine of the first inclination, for an osculating run. The default is 1.
+        x0: The cosine of the first inclination: 1, the default, or -1. A force may take others.
         qr0: The first radial phase in Mino time, in radians. The default is 0, at periapsis.
         qz0: The first polar phase in Mino time, in radians. The default is 0, at the largest z.
         phi0: The first azimuth, in radians. The default is 0.
         Phi_r0: In place of `qr0`, the first Phi_r, in radians.
         Phi_phi0: In place of `phi0`, the first Phi_phi, in radians.
-        duration: In place of `p0`, find the start whose run ends after this time.
+        duration: In place of `p0`, find the start whose run ends after this time. One that is
+            under an orbit needs a unit, if only M.
         e_final: With `duration` and in place of `e0`, the eccentricity with which the run ends.
         omega_r0: With `omega_phi0`, find the start that has this radial frequency, in 1 / M.
         omega_phi0: The same for the azimuthal frequency, in 1 / M.
@@ -66,7 +67,7 @@ class RunOptions(TypedDict, total=False):
         t_end: Stop at this time. A negative one runs backwards.
         p_end: Stop at this p, in M.
         breakdown: Stop once second-order terms change the inspiral's rate by this fraction, 0.5 by
-            default, or never if it is "off".
+            default. With "off", it stops only where they all but halt the inspiral or a phase.
         method: "nit" is post-adiabatic, and the default on tables. "adiabatic" keeps the leading
             order, with the primary's mass and `mass_ratio`. "osculating" follows every orbit
             under a force.
@@ -117,7 +118,7 @@ _NAMES = frozenset(RunOptions.__annotations__)
 _OBJECTS = {*_CHOICES, "adiabatic_tables", "flux_factor", "extra_flux"}
 _REPLACED = {"Phi_r0": "qr0", "Phi_phi0": "phi0"}
 _NUMBERS = _NAMES - {*_OBJECTS, *_REPLACED, "flat_time", "pn_order"}
-_PLAIN_MEMBERS = _NAMES - {*_OBJECTS, "mass"}
+_PLAIN_MEMBERS = _NAMES - {*_OBJECTS, "mass"} | {"duration_has_unit"}
 
 # Other codes' names, whose nearest in spelling would mislead.
 _MEANT = {
@@ -189,6 +190,8 @@ def checked_options(given: Any, keywords: Collection[str] = ()) -> dict[str, Any
             continue
         elif name in _NAMES:
             options[name] = _convert(name, value, given)
+            if name == "duration":
+                options["duration_has_unit"] = bool(has_unit(name, value))
         else:
             raise unknown_option(name, [*_NAMES, *keywords])
     return options

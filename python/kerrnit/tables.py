@@ -19,6 +19,7 @@ from kerrnit._arrays import Array, Values, elementwise
 from kerrnit._cache import cache_path
 from kerrnit._dynamics import Dynamics
 from kerrnit._errors import BadInputError, KerrnitError, warn
+from kerrnit._fluxes import within_run
 from kerrnit._native import new
 from kerrnit._run import pn_order as checked_order
 from kerrnit._source import Coefficients, reopen
@@ -178,11 +179,11 @@ class Tables(Dynamics):
     ) -> Any:
         """Applies call(tables, orbit, choice, *more, &result). `orbits` has p, e and the more."""
         order = 0.0 if order is None else checked_order(order)
-        handle, cautions = self._handle, []
+        handle, cautions, watches = self._handle, [], self.invariant and not within_run.get()
 
         def at_one(spin: float, own_spin: float, p: float, e: float, *more: Any) -> None:
             call(handle, (spin, p, e, 1), (own_spin, order), *more)
-            if self.invariant and (caution := _native.tables_caution(handle, (spin, p, e, 1))):
+            if watches and (caution := _native.tables_caution(handle, (spin, p, e, 1))):
                 cautions.append(_native.text(caution))
 
         spins = {"a": self.a if a is None else a, "chi2": 0.0 if chi2 is None else chi2}

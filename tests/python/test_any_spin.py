@@ -77,8 +77,9 @@ def test_any_plunge_ends_as_asked_or_is_refused(end):
     eps, e_final = 10 ** uniform(-7, -1, count), 0.8 * uniform(0, 1, count) ** 3
     sources = {"a": uniform(-0.99, 0.99, count), "chi2": uniform(-1, 1, count), "mass_ratio": eps}
     duration = 10 ** uniform(-2, 3, count) / eps
+    in_m = [f"{time!r}M" for time in duration.tolist()]  # some are under one orbit
     with warnings.catch_warnings(action="ignore"):
-        ends = kerrnit.batch(**sources, **end, e_final=e_final, duration=duration)
+        ends = kerrnit.batch(**sources, **end, e_final=e_final, duration=in_m)
     ran = ends.stop != "error"
     assert ran.mean() > 0.7 and all("e_final" in cause for cause in ends.errors.values())
     assert ends.t[ran] == pytest.approx(duration[ran], rel=1e-6, abs=1e-4)  # p0 has 16 digits

@@ -132,3 +132,19 @@ def test_forces_that_do_not_combine():
     with pytest.raises(BadInputError, match="at most 256"):
         for _ in range(10):
             force += force
+
+
+@pytest.mark.parametrize(("a", "p0", "e0"), [(0.9, 7.1, 0.48), (-0.5, 11, 0), (0.99, 4, 0.7)])
+@pytest.mark.parametrize(("method", "allowed"), [("adiabatic", 1e-2), ("nit", 3)])
+def test_an_extra_flux_may_ask_for_the_tables_own_up_to_the_plunge(a, p0, e0, method, allowed):
+    """flux_factor multiplies the post-adiabatic losses too, which is worth about a radian."""
+
+    def a_tenth_more(a, p, e):
+        terms = kerrnit.coefficients(a, p, e)
+        return -0.1 * terms.dE_dt, -0.1 * terms.dL_dt
+
+    start = {"a": a, "p0": p0, "e0": e0, "mass_ratio": 1e-5, "method": method}
+    found = kerrnit.inspiral(**start, extra_flux=a_tenth_more)
+    expected = kerrnit.inspiral(**start, flux_factor=(0.1, 0))
+    assert found.stop == "separatrix"
+    assert found.Phi_phi[-1] == pytest.approx(expected.Phi_phi[-1], abs=allowed)

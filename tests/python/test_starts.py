@@ -120,3 +120,23 @@ def test_a_batch_of_plunges_with_their_own_masses(tables):
     with pytest.warns(KerrnitWarning, match="1 of 2 runs have p0 and e0"):
         mixed = tables.batch([7, np.nan], 0.2, 1e-5, duration=1e6)
     assert mixed.p0[0] == 7 and mixed.t[0] > 2e6 and mixed.t[1] == pytest.approx(1e6)
+
+
+SHORT = {"a": 0.9, "e0": 0.1, "mass_ratio": 1e-5, "mass": 1e6}
+
+
+@pytest.mark.parametrize("call", [kerrnit.inspiral, kerrnit.waveform, kerrnit.voices])
+@pytest.mark.parametrize("duration", [2, 2.0, "2"], ids=repr)
+def test_a_bare_duration_under_one_orbit_is_refused(call, duration):
+    with pytest.raises(kerrnit.BadInputError, match=r"under one orbit.*2yr"):
+        call(**SHORT, duration=duration)
+
+
+def test_a_short_duration_with_a_unit_is_meant():
+    orbit = kerrnit.inspiral(**SHORT | {"mass": None}, duration="2M")
+    assert orbit.t[-1] == pytest.approx(2, rel=1e-4) and orbit.at("1M").t == 1
+    ends = kerrnit.batch(**SHORT, duration=[2, "2", "2M", "10s", 1e4])
+    assert list(ends.errors) == [(0,), (1,)] and "under one orbit" in ends.errors[0,]
+    np.testing.assert_allclose(ends.t[2:], [2, 10 / 4.925491, 1e4], rtol=1e-4)
+    assert kerrnit.batch(**SHORT, duration=2).stop == "error"
+    assert kerrnit.batch(**SHORT, duration="2M").stop == "separatrix"
