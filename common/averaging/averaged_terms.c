@@ -8,16 +8,16 @@ enum { NODES = 5 }; /* of the extrapolation to small e */
 static double second_order_mean(const spectrum *A, const forcing_spectra *F, dual upsilon_r,
                                 double e) {
     const double by_p = upsilon_r.dp / upsilon_r.v, by_e = upsilon_r.de / upsilon_r.v;
-    lanes phase_part = {0}, element_part = {0}, kappa = lanes_counting_from(0);
-    for (int k = 0; k < F->count; k += LANES, kappa += LANES) {
-        const lanes re = lanes_load(A->v.re + k), im = lanes_load(A->v.im + k);
-        lanes phase = re * lanes_load(F->e_f_r.re + k) + im * lanes_load(F->e_f_r.im + k);
-        const lanes element = (lanes_load(A->dp.im + k) - by_p * im) * lanes_load(F->F_p.v.re + k) -
-                              (lanes_load(A->dp.re + k) - by_p * re) * lanes_load(F->F_p.v.im + k) +
-                              (lanes_load(A->de.im + k) - by_e * im) * lanes_load(F->F_e.v.re + k) -
-                              (lanes_load(A->de.re + k) - by_e * re) * lanes_load(F->F_e.v.im + k);
-        lanes divisor = kappa;
-        if (k == 0) { /* the mean takes no part */
+    lanes phase_part = {0}, element_part = {0}, orders = lanes_counting_from(0);
+    for (int n = 0; n < F->count; n += LANES, orders += LANES) {
+        const lanes re = lanes_load(A->v.re + n), im = lanes_load(A->v.im + n);
+        lanes phase = re * lanes_load(F->e_f_r.re + n) + im * lanes_load(F->e_f_r.im + n);
+        const lanes element = (lanes_load(A->dp.im + n) - by_p * im) * lanes_load(F->F_p.v.re + n) -
+                              (lanes_load(A->dp.re + n) - by_p * re) * lanes_load(F->F_p.v.im + n) +
+                              (lanes_load(A->de.im + n) - by_e * im) * lanes_load(F->F_e.v.re + n) -
+                              (lanes_load(A->de.re + n) - by_e * re) * lanes_load(F->F_e.v.im + n);
+        lanes divisor = orders;
+        if (n == 0) { /* the mean takes no part */
             phase[0] = 0;
             divisor[0] = INFINITY;
         }
@@ -45,14 +45,9 @@ HOT_KERNEL static void average(const forcing_spectra *F, const equatorial_orbit 
 }
 
 /* The separatrix moves out with e, so at fixed p a larger e may leave a confined force's domain. */
-static bool must_keep_y(const kerrnit_force *force, const equatorial_orbit *orbit, double e) {
-    const double y_max = force->info.domain.y_max;
-    return force->confined && equatorial_separatrix(orbit->a, e).v > y_max * y_max * orbit->p.v;
-}
-
-static double p_at_same_y(const equatorial_orbit *orbit, double e) {
-    return orbit->p.v * equatorial_separatrix(orbit->a, e).v /
-           equatorial_separatrix(orbit->a, orbit->e.v).v;
+static bool must_keep_y(const kerrnit_force *force, kerrnit_orbit orbit, double e) {
+    orbit.e = e;
+    return force->confined && orbit_y(orbit) > force->info.domain.y_max;
 }
 
 /* Parts in 1/e cancel, and rounding grows like 1/e^2. Below `least`, the terms come from their
@@ -60,15 +55,15 @@ static double p_at_same_y(const equatorial_orbit *orbit, double e) {
 static kerrnit_status extrapolate_to_small_e(spectral_analyser *analyser,
                                              const equatorial_orbit *orbit, double least,
                                              double terms[TERM_COUNT], kerrnit_error *error) {
-    const bool keeps_y = must_keep_y(spectral_analyser_force(analyser), orbit, NODES * least);
+    const kerrnit_orbit here = equatorial_elements(orbit);
+    const bool keeps_y = must_keep_y(spectral_analyser_force(analyser), here, NODES * least);
     const stencil nodes =
         stencil_on_nodes((const double[NODES]){1, 2, 3, 4, 5}, NODES, NODES, orbit->e.v / least);
     memset(terms, 0, TERM_COUNT * sizeof *terms);
     for (int node = 0; node < NODES; node++) {
         equatorial_orbit nearby;
-        const double e = (node + 1) * least;
-        if (!equatorial_orbit_init(&nearby, orbit->a, keeps_y ? p_at_same_y(orbit, e) : orbit->p.v,
-                                   e))
+        const kerrnit_orbit moved = {here.a, here.p, (node + 1) * least, here.x};
+        if (!equatorial_orbit_of(keeps_y ? orbit_at_y(moved, orbit_y(here)) : moved, &nearby))
             return failure(error, "p = %.17g is within rounding of the separatrix", orbit->p.v);
         forcing_spectra spectra;
         TRY(spectral_analyser_run(analyser, &nearby, &spectra, error));
@@ -83,7 +78,8 @@ static kerrnit_status extrapolate_to_small_e(spectral_analyser *analyser,
 kerrnit_status averaged_terms_compute(spectral_analyser *analyser, equatorial_orbit *orbit,
                                       double terms[TERM_COUNT], kerrnit_error *error) {
     /* B is e times its slope, so this is about the e at which this p meets the separatrix. */
-    const double e_at_separatrix = orbit->A.v * orbit->p.v / (2 * orbit->J.v * orbit->J.v);
+    const double e_at_separatrix =
+        orbit->A.v * orbit->p.v / (2 * orbit->L_less_aE.v * orbit->L_less_aE.v);
     const kerrnit_force *force = spectral_analyser_force(analyser);
     const double e_max = force->confined ? force->info.domain.e_max : 1;
     const double least = fmin(3e-3 * fmin(1, e_at_separatrix), e_max / NODES);
@@ -102,20 +98,20 @@ kerrnit_status transformation_compute(spectral_analyser *analyser, equatorial_or
     TRY(spectral_analyser_run(analyser, orbit, &F, error));
     memset(series, 0, (size_t)capacity * sizeof *series);
     const dual upsilon = orbit->upsilon_r;
-    for (int k = 1; k < F.count && k <= capacity; k++) {
-        const double once = 2 * F.norm / (k * upsilon.v),
-                     twice = orbit->e.v * once / (k * upsilon.v);
-        const double drift_re = upsilon.dp * F.F_p.v.re[k] + upsilon.de * F.F_e.v.re[k];
-        const double drift_im = upsilon.dp * F.F_p.v.im[k] + upsilon.de * F.F_e.v.im[k];
-        series[k - 1] =
-            (transformation_harmonic){.Y_p_cos = -once * F.F_p.v.im[k],
-                                      .Y_p_sin = -once * F.F_p.v.re[k],
-                                      .Y_e_cos = -once * F.F_e.v.im[k],
-                                      .Y_e_sin = -once * F.F_e.v.re[k],
-                                      .eX_cos = -once * F.e_f_r.im[k] + twice * drift_re,
-                                      .eX_sin = -once * F.e_f_r.re[k] - twice * drift_im,
-                                      .delta_t_sin = once * F.s_t.v.re[k],
-                                      .delta_phi_sin = once * F.s_phi.v.re[k]};
+    for (int n = 1; n < F.count && n <= capacity; n++) {
+        const double once = 2 * F.norm / (n * upsilon.v),
+                     twice = orbit->e.v * once / (n * upsilon.v);
+        const double drift_re = upsilon.dp * F.F_p.v.re[n] + upsilon.de * F.F_e.v.re[n];
+        const double drift_im = upsilon.dp * F.F_p.v.im[n] + upsilon.de * F.F_e.v.im[n];
+        series[n - 1] =
+            (transformation_harmonic){.Y_p_cos = -once * F.F_p.v.im[n],
+                                      .Y_p_sin = -once * F.F_p.v.re[n],
+                                      .Y_e_cos = -once * F.F_e.v.im[n],
+                                      .Y_e_sin = -once * F.F_e.v.re[n],
+                                      .eX_cos = -once * F.e_f_r.im[n] + twice * drift_re,
+                                      .eX_sin = -once * F.e_f_r.re[n] - twice * drift_im,
+                                      .delta_t_sin = once * F.s_t.v.re[n],
+                                      .delta_phi_sin = once * F.s_phi.v.re[n]};
     }
     return KERRNIT_OK;
 }
@@ -143,9 +139,10 @@ kerrnit_coefficients coefficients_of(const equatorial_orbit *orbit, const double
 kerrnit_status kerrnit_force_coefficients(const kerrnit_force *force, double p, double e,
                                           double q_r, kerrnit_coefficients *coefficients,
                                           kerrnit_error *error) {
-    TRY(check_in_domain(&force->info.domain, "the force's domain", force->info.a, p, e, error));
+    const kerrnit_orbit given = {force->info.a, p, e, 1};
+    TRY(domain_check(&force->info.domain, "the force's domain", given, error));
     equatorial_orbit orbit;
-    equatorial_orbit_init(&orbit, force->info.a, p, e);
+    equatorial_orbit_of(given, &orbit);
     spectral_analyser *analyser;
     TRY(spectral_analyser_create(force, &analyser, error));
     double terms[TERM_COUNT];

@@ -23,9 +23,6 @@ enum { RATE_T, RATE_R, RATE_Z, RATE_PHI, MINO_RATES }; /* of t, and of the three
 typedef struct {
     double first_order[ELEMENT_COUNT], second_order[ELEMENT_COUNT]; /* of u, ln e and x */
     double geodesic[MINO_RATES], forced[MINO_RATES], total[MINO_RATES];
-
-    double radial_first_order, radial_second_order, e_over_e_first_order, e_over_e;
-    double t, q_r, phi, qr_drift, geodesic_t, geodesic_q_r, geodesic_phi;
 } averaged_rates;
 
 static inline double element_rate(const averaged_rates *rates, int element) {
@@ -43,18 +40,6 @@ static inline averaged_rates averaged_rates_of(const double *terms, term_factors
     for (int rate = 0; rate < MINO_RATES; rate++)
         rates.total[rate] = rates.geodesic[rate] + rates.forced[rate];
     rates.total[RATE_T] *= 1 + factors.flat_time * terms[TIME_SHIFT];
-
-    rates.radial_first_order = rates.first_order[ELEMENT_U];
-    rates.radial_second_order = rates.second_order[ELEMENT_U];
-    rates.e_over_e_first_order = rates.first_order[ELEMENT_E];
-    rates.e_over_e = element_rate(&rates, ELEMENT_E);
-    rates.t = rates.total[RATE_T];
-    rates.q_r = rates.total[RATE_R];
-    rates.phi = rates.total[RATE_PHI];
-    rates.qr_drift = rates.forced[RATE_R];
-    rates.geodesic_t = rates.geodesic[RATE_T];
-    rates.geodesic_q_r = rates.geodesic[RATE_R];
-    rates.geodesic_phi = rates.geodesic[RATE_PHI];
     return rates;
 }
 
@@ -80,17 +65,6 @@ static inline void terms_to_rates_of_u(generic_dual p_sep, double distance, doub
                                        double terms[TERM_COUNT]) {
     terms[F1_U] = u_rate_of(p_sep, distance, terms[F1_P], e * terms[F1_E_OVER_E], terms[F1_X]);
     terms[F2_U] = u_rate_of(p_sep, distance, terms[F2_P], e * terms[F2_E_OVER_E], terms[F2_X]);
-}
-
-/* dp/dlambda from du/dlambda and de/dlambda / e, and the reverse. */
-static inline double rate_of_p(double rate_u, double rate_e_over_e, double u, double e,
-                               dual p_sep) {
-    return p_sep.v * exp(u) * rate_u + (1 + exp(u)) * p_sep.de * e * rate_e_over_e;
-}
-
-static inline double rate_of_u(double rate_p, double rate_e_over_e, double exp_u, double e,
-                               dual p_sep) {
-    return (rate_p - (1 + exp_u) * p_sep.de * e * rate_e_over_e) / (p_sep.v * exp_u);
 }
 
 #endif

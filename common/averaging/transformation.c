@@ -8,8 +8,8 @@ transformation_value transformation_at(const transformation_series *series, doub
     const double complex turn = cexp(I * q_r);
     double complex wave = 1;
     transformation_value sum = {0};
-    for (int k = 0; k < series->count; k++) {
-        const transformation_harmonic *one = &series->harmonics[k];
+    for (int n = 0; n < series->count; n++) {
+        const transformation_harmonic *one = &series->harmonics[n];
         wave *= turn;
         const double c = creal(wave), s = cimag(wave);
         /* The conservative force makes the even part of Y and the odd part of X. */
@@ -36,10 +36,10 @@ double transformation_solve_phase(const transformation_series *series, double om
         const double complex turn = cexp(I * q);
         double complex wave = 1;
         double miss = q - target, slope = 1;
-        for (int k = 0; k < series->count; k++) {
+        for (int n = 0; n < series->count; n++) {
             wave *= turn;
-            miss += omega_r * series->harmonics[k].delta_t_sin * cimag(wave);
-            slope += omega_r * series->harmonics[k].delta_t_sin * (k + 1) * creal(wave);
+            miss += omega_r * series->harmonics[n].delta_t_sin * cimag(wave);
+            slope += omega_r * series->harmonics[n].delta_t_sin * (n + 1) * creal(wave);
         }
         *(miss > 0 ? &high : &low) = q;
         const double step = miss / slope;

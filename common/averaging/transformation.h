@@ -7,7 +7,7 @@
 #ifndef KERRNIT_COMMON_AVERAGING_TRANSFORMATION_H
 #define KERRNIT_COMMON_AVERAGING_TRANSFORMATION_H
 
-/* The factors of cos(k q_r) and sin(k q_r), by their names in files. */
+/* The factors of cos(n q_r) and sin(n q_r), by their names in files. */
 /* clang-format off */
 #define HARMONIC_FACTORS(FACTOR)                                                                   \
     FACTOR(Y_p_cos) FACTOR(Y_p_sin) FACTOR(Y_e_cos) FACTOR(Y_e_sin)                                \
@@ -23,7 +23,7 @@ typedef struct {
 enum { HARMONIC_LIMIT = 256, HARMONIC_VALUES = sizeof(transformation_harmonic) / sizeof(double) };
 
 typedef struct {
-    transformation_harmonic harmonics[HARMONIC_LIMIT]; /* from k = 1 */
+    transformation_harmonic harmonics[HARMONIC_LIMIT]; /* from n = 1 */
     int count;
 } transformation_series;
 

@@ -1,37 +1,21 @@
 #include "common/formats/amplitude_file.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-
-#include "common/formats/h5.h"
+#include "common/formats/grid_attributes.h"
 
 static const h5_format format = {AMPLITUDE_FORMAT_NAME, 1};
 
 enum { TERMS_LIMIT = 100000000 };
 
-/* The attributes of each axis, and the most that it may cover. */
-static const struct {
-    const char *name, *least_key, *largest_key, *nodes_key;
-    double least, largest;
-} axis_formats[PIECE_AXES] = {{"a", "a_min", "a_max", "n_a", -0.999, 0.999},
-                              {"y", "y_min", "y_max", "n_y", 0.01, 0.9995},
-                              {"e", "e_min", "e_max", "n_e", 0, 0.96}};
+static const axis_limits limits[AXES] = {[AXIS_Y] = {0.01, 0.9995, 1e-6, 1, PIECE_NODES_LIMIT},
+                                         [AXIS_E] = {0, 0.96, 1e-6, 1, PIECE_NODES_LIMIT},
+                                         EQUATORIAL_LIMITS,
+                                         [AXIS_A] = {-0.999, 0.999, 1e-6, 1, PIECE_NODES_LIMIT}};
 
 kerrnit_status piece_settings_check(const piece_settings *settings, kerrnit_error *error) {
-    for (int i = 0; i < PIECE_AXES; i++) {
-        const piece_axis axis = settings->axes[i];
-        const double least = axis_formats[i].least, largest = axis_formats[i].largest;
-        if (!(axis.least >= least && axis.least + PIECE_LEAST_EXTENT <= axis.largest &&
-              axis.largest <= largest))
-            return bad_input(error, "%s from %g to %g is out of range: need %g <= from < to <= %g",
-                             axis_formats[i].name, axis.least, axis.largest, least, largest);
-        if (axis.nodes < 1 || axis.nodes > PIECE_NODES_LIMIT)
-            return bad_input(error, "%s = %d is out of range: need 1 to %d",
-                             axis_formats[i].nodes_key, axis.nodes, PIECE_NODES_LIMIT);
-    }
-    if (piece_orbit_count(settings->axes) > PIECE_ORBITS_LIMIT)
-        return bad_input(error, "n_a n_y n_e = %d is over %d: split the box into pieces",
-                         piece_orbit_count(settings->axes), PIECE_ORBITS_LIMIT);
+    TRY(grid_check(&settings->grid, limits, error));
+    if (grid_size(&settings->grid) > PIECE_ORBITS_LIMIT)
+        return bad_input(error, "n_a n_y n_e = %zu is over %d: split the box into pieces",
+                         grid_size(&settings->grid), PIECE_ORBITS_LIMIT);
     if (!(settings->quantum >= 1e-7 && settings->quantum <= 0.1))
         return bad_input(error, "quantum = %g is out of range: need 1e-7 to 0.1",
                          settings->quantum);
@@ -58,18 +42,11 @@ static int32_t unfold_sign(uint32_t stored) {
 
 static kerrnit_status read_settings(const h5_file *file, piece_settings *settings,
                                     kerrnit_error *error) {
-    for (int i = 0; i < PIECE_AXES; i++) {
-        piece_axis *axis = &settings->axes[i];
-        TRY(h5_read_number(file, "/", axis_formats[i].least_key, &axis->least, error));
-        TRY(h5_read_number(file, "/", axis_formats[i].largest_key, &axis->largest, error));
-        TRY(h5_read_integer(file, "/", axis_formats[i].nodes_key, &axis->nodes, error));
-    }
+    settings->grid = blank_piece_grid();
+    TRY(grid_read(file, limits, WITH_NODES | WITH_E_MIN, &settings->grid, error));
     TRY(h5_read_number(file, "/", "tolerance", &settings->tolerance, error));
     TRY(h5_read_number(file, "/", "quantum", &settings->quantum, error));
-    const kerrnit_status status = piece_settings_check(settings, error);
-    if (status != KERRNIT_OK)
-        error_add_context(error, "%s is inconsistent", file->path);
-    return status;
+    return blame_file(file, piece_settings_check(settings, error), error);
 }
 
 kerrnit_status amplitude_file_read_settings(const char *path, piece_settings *settings,
@@ -117,7 +94,7 @@ static kerrnit_status read_terms(const h5_file *file, piece_terms *terms, kerrni
             next += terms->places[i];
             terms->places[i] = (uint32_t)next++;
         }
-        if (next > piece_places(terms->settings.axes))
+        if (next > piece_places(&terms->settings.grid))
             return bad_input(error, "%s is inconsistent: the gaps of m = %d lead past its terms",
                              file->path, m);
     }
@@ -139,12 +116,8 @@ static void write_settings(h5_file *file, const piece_settings *settings) {
     h5_write_text(file, "/", "units", "G = c = M = 1");
     h5_write_text(file, "/", "conventions",
                   "equatorial Kerr geodesics with L > 0, so that a < 0 is retrograde; y = "
-                  "sqrt(p_sep(a, e)/p); the manual's page on amplitudes defines the c_lmk");
-    for (int i = 0; i < PIECE_AXES; i++) {
-        h5_write_number(file, "/", axis_formats[i].least_key, settings->axes[i].least);
-        h5_write_number(file, "/", axis_formats[i].largest_key, settings->axes[i].largest);
-        h5_write_integer(file, "/", axis_formats[i].nodes_key, settings->axes[i].nodes);
-    }
+                  "sqrt(p_sep(a, e)/p); the manual's page on amplitudes defines the c_lm,kappa");
+    grid_write(file, &settings->grid, WITH_NODES | WITH_E_MIN);
     h5_write_number(file, "/", "tolerance", settings->tolerance);
     h5_write_number(file, "/", "quantum", settings->quantum);
 }
@@ -159,10 +132,11 @@ static void write_terms(h5_file *file, const piece_terms *terms, uint32_t *store
             stored[i] = terms->places[i] - (i > terms->starts[m] ? terms->places[i - 1] + 1 : 0);
     }
     h5_write_packed(file, "counts", "[m]: the number of terms", (hsize_t)terms->rows, counts);
-    h5_write_packed(file, "gaps",
-                    "[term]: the places skipped before it, in its m's array [l - max(2, m)][degree "
-                    "in a][k + 256][degree in y][degree in e], of shape 32 x n_a x 512 x n_y x n_e",
-                    count, stored);
+    h5_write_packed(
+        file, "gaps",
+        "[term]: the places skipped before it, in its m's array [l - max(2, m)][degree "
+        "in a][kappa + 256][degree in y][degree in e], of shape 32 x n_a x 512 x n_y x n_e",
+        count, stored);
     for (size_t i = 0; i < 2 * count; i++)
         stored[i] = fold_sign(terms->values[i / 2][i % 2]);
     h5_write_packed(file, "values",

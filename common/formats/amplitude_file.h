@@ -8,7 +8,7 @@
 #define AMPLITUDE_FORMAT_NAME "kerrnit amplitudes"
 
 typedef struct {
-    piece_axis axes[PIECE_AXES];
+    node_grid grid;
     double tolerance; /* of the solver */
     double quantum;   /* see piece_quantum */
 } piece_settings;

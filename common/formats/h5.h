@@ -8,6 +8,7 @@
 
 #include "common/error.h"
 #include "common/formats/h5_driver.h"
+#include "common/formats/h5_lock.h"
 
 enum { H5_RANK_LIMIT = 6 };
 
@@ -30,11 +31,6 @@ typedef struct {
     int cause;                  /* errno of that write */
     failure_handler on_failure; /* optional: hears of that write at once */
 } h5_file;
-
-/* Most builds of HDF5 are not thread-safe, so each function here holds one lock. Hold it too around
-   any direct use of HDF5, which includes constants such as H5T_NATIVE_DOUBLE. It is recursive. */
-void h5_lock(void);
-void h5_unlock(void);
 
 /* A new list for opening `file`: with our driver if `base` is H5P_DEFAULT, or else from `base`.
    Negative without memory. */

@@ -2,7 +2,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "common/formats/h5_lock.h"
+#include "common/formats/h5.h"
 
 kerrnit_status h5_write_status(const h5_file *file, kerrnit_error *error) {
     if (!file->failed)

@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "common/formats/h5_lock.h"
+#include "common/formats/h5.h"
 #include "common/formats/inspect.h"
 
 kerrnit_status h5_check_format(h5_file *file, const h5_format *format, kerrnit_error *error) {

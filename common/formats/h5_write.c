@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "common/build_info.h"
-#include "common/formats/h5_lock.h"
+#include "common/formats/h5.h"
 
 /* HDF5 must not read back what never reached the disk. Ranks, though, stay in step. */
 static bool is_given_up(const h5_file *file) {

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/formats/h5_lock.h"
+#include "common/formats/h5.h"
 #include "common/text/number.h"
 #include "common/text/words.h"
 

@@ -1,228 +1,185 @@
 #include "common/formats/invariant_file.h"
 
-#include "common/formats/file_stamp.h"
-#include "common/formats/h5_lock.h"
-#include "common/geodesic/equatorial.h"
+#include <stdio.h>
 
-static const h5_format format = {"kerrnit tables", 2};
+#include "common/formats/grid_attributes.h"
+#include "common/formats/table_datasets.h"
+
+/* The datasets' axes. They have one node in x, and no axis for it. */
+static const struct {
+    int axis;
+    const char *knots[2], *description; /* of the main grid, and of the ripples */
+} axes[] = {{AXIS_Y, {"knots_u", "ripple_knots_u"}, "the knots in u = ln(p/p_sep(e) - 1)"},
+            {AXIS_E, {"knots_e", "ripple_knots_e"}, "the knots in e"},
+            {AXIS_A, {"knots_w", "ripple_knots_w"}, "the knots in w = -cbrt(1 - a)"}};
+enum { STORED_AXES = sizeof axes / sizeof *axes, RANK = STORED_AXES + 1 };
 
 static const struct {
     const char *name, *description;
-} axes[SPLINE_AXES] = {{"knots_u", "the knots in u = ln(p/p_sep(e) - 1)"},
-                       {"knots_e", "the knots in e"},
-                       {"knots_w", "the knots in w = -cbrt(1 - a)"}};
+} datasets[LAYER_COUNT] = {
+    {"terms", "[u, e, w, value]: B-spline coefficients of the scaled terms, at 4PN and chi2 = 0"},
+    {"pn_orders", "[u, e, w, value]: what each lower post-Newtonian order adds to the terms"},
+    {"secondary_spin", "[u, e, w, value]: the factors of chi2 in the terms"},
+    {"ripples", "[u, e, w, value]: what a spline on finer knots adds to the terms, in its box"}};
 
+/* The attributes of each box's corner. It is open on a side that has none, and is absent if its e
+   is 0. */
 static const struct {
-    const char *name, *description, *values;
-} layers[LAYER_COUNT] = {
-    {"terms", "[u, e, w, value]: B-spline coefficients of the scaled terms, at 4PN and chi2 = 0",
-     "upsilon_r,upsilon_t,upsilon_phi,F1_u,F1_e_over_e,f1_r,F2_u,F2_e_over_e"},
-    {"pn_orders", "[u, e, w, value]: what each lower post-Newtonian order adds to the terms",
-     "F2_u_2.5,F2_e_over_e_2.5,F2_u_3,F2_e_over_e_3,F2_u_3.5,F2_e_over_e_3.5"},
-    {"secondary_spin", "[u, e, w, value]: the factors of chi2 in the terms",
-     "f1_r,F2_u,F2_e_over_e,s1_t,s1_phi"}};
+    box_meaning meaning;
+    const char *a, *u, *e;
+} corners[TABLE_BOX_LIMIT] = {
+    {BOX_LEFT_OUT, NULL, "left_out_u", "left_out_e"},
+    {BOX_CONTINUED, NULL, NULL, "continued_e"},
+    {BOX_POOR_REDSHIFT, "poor_redshift_a", "poor_redshift_u", "poor_redshift_e"},
+    {BOX_LAST_ORBITS, NULL, "continued_u", NULL}};
 
-static const char *const ripple_axes[SPLINE_AXES] = {"ripple_knots_u", "ripple_knots_e",
-                                                     "ripple_knots_w"};
+typedef struct {
+    char texts[MAIN_VALUES][32];
+    value_name names[MAIN_VALUES];
+} name_room;
 
-#define NUMBER(name, member)                                                                       \
-    { name, offsetof(invariant_header, member) }
-static const struct {
-    const char *name;
-    size_t offset;
-} numbers[] = {NUMBER("a_min", grid.a_min),
-               NUMBER("a_max", grid.a_max),
-               NUMBER("y_min", grid.y_min),
-               NUMBER("y_max", grid.y_max),
-               NUMBER("e_max", grid.e_max),
-               NUMBER("left_out_e", left_out.e),
-               NUMBER("left_out_u", left_out.u),
-               NUMBER("continued_e", continued.e),
-               NUMBER("poor_redshift_e", poor_redshift.e),
-               NUMBER("poor_redshift_u", poor_redshift.u),
-               NUMBER("poor_redshift_a", poor_redshift_a),
-               NUMBER("interpolation_error", interpolation_error)};
-enum { NUMBER_COUNT = sizeof numbers / sizeof *numbers, RANK = SPLINE_AXES + 1 };
+static value_list values_of(layer_kind layer, name_room *room) {
+    static const char *const orders[LOWER_ORDERS] = {"_2.5", "_3", "_3.5"};
+    for (size_t i = 0; i < layers[layer].values; i++) {
+        snprintf(room->texts[i], sizeof *room->texts, "%s%s",
+                 spline_terms[layer_slot(layer, i)].name,
+                 layer == ORDER_LAYER ? orders[i / ORDER_TERMS] : "");
+        room->names[i] = (value_name){room->texts[i], false};
+    }
+    return (value_list){room->names, (int)layers[layer].values, 0};
+}
 
-struct invariant_file {
-    h5_file h5;
-    hid_t datasets[LAYER_COUNT];
-    file_stamp stamp;
-};
-
-static void shape_of(const spline_axis along[SPLINE_AXES], size_t values, hsize_t shape[RANK]) {
-    for (int axis = 0; axis < SPLINE_AXES; axis++)
-        shape[axis] = (hsize_t)along[axis].count;
-    shape[SPLINE_AXES] = values;
+static void shape_of(const invariant_header *header, layer_kind layer, hsize_t shape[RANK]) {
+    for (int i = 0; i < STORED_AXES; i++)
+        shape[i] = (hsize_t)layer_grid(header, layer)->grid.axes[axes[i].axis].nodes;
+    shape[STORED_AXES] = layers[layer].values;
 }
 
 /* ---- Reading ---- */
 
-static kerrnit_status read_axis(const h5_file *h5, const char *name, spline_axis *axis,
-                                kerrnit_error *error) {
-    hsize_t length;
-    TRY(h5_read_shape(h5, name, 1, &length, error));
-    if (length > SPLINE_COUNT_LIMIT + SPLINE_ORDER)
-        return bad_input(error, "%s is inconsistent: %s has too many knots", h5->path, name);
-    TRY(h5_read_array(h5, name, 1, &length, axis->knots, error));
-    axis->count = (int)length - SPLINE_ORDER;
-    if (!spline_axis_is_sound(axis))
-        return bad_input(error, "%s is inconsistent: %s are not a spline's knots", h5->path, name);
+static kerrnit_status read_knots(const h5_file *h5, bool of_ripples, spline_grid *spline,
+                                 kerrnit_error *error) {
+    for (int i = 0; i < STORED_AXES; i++) {
+        const char *name = axes[i].knots[of_ripples];
+        const int axis = axes[i].axis;
+        hsize_t length;
+        TRY(h5_read_shape(h5, name, 1, &length, error));
+        if (length > SPLINE_COUNT_LIMIT + SPLINE_ORDER)
+            return bad_input(error, "%s is inconsistent: %s has too many knots", h5->path, name);
+        TRY(h5_read_array(h5, name, 1, &length, spline->knots[axis], error));
+        spline->grid.axes[axis].nodes = (int)length - SPLINE_ORDER;
+        if (!spline_axis_is_sound(spline, axis))
+            return bad_input(error, "%s is inconsistent: %s are not a spline's knots", h5->path,
+                             name);
+        const axis_span found = spline_span(spline, axis);
+        const axis_span wanted = of_ripples ? found : axis_span_of(spline->grid.axes[axis]);
+        if (!(fabs(found.from - wanted.from) + fabs(found.to - wanted.to) < 1e-12))
+            return bad_input(error, "%s is inconsistent: %s do not span its domain", h5->path,
+                             name);
+    }
     return KERRNIT_OK;
 }
 
-static kerrnit_status read_header(const h5_file *h5, invariant_header *header,
-                                  kerrnit_error *error) {
-    orbit_grid *grid = &header->grid;
-    for (size_t i = 0; i < NUMBER_COUNT; i++)
-        TRY(h5_read_number(h5, "/", numbers[i].name, (double *)((char *)header + numbers[i].offset),
-                           error));
-    header->continued.u = INFINITY;
+static kerrnit_status read_boxes(const h5_file *h5, box_list *list, kerrnit_error *error) {
+    for (int i = 0; i < TABLE_BOX_LIMIT; i++) {
+        orbit_box box = corner_box(corners[i].meaning, -INFINITY, INFINITY, -INFINITY);
+        if (corners[i].a)
+            TRY(h5_read_number(h5, "/", corners[i].a, &box.least.a, error));
+        if (corners[i].e)
+            TRY(h5_read_number(h5, "/", corners[i].e, &box.least.e, error));
+        if (box.meaning == BOX_LAST_ORBITS && !h5_has_attribute(h5, "/", corners[i].u))
+            box.largest.u = u_of_y(USUAL_REDSHIFT_Y);
+        else if (corners[i].u)
+            TRY(h5_read_number(h5, "/", corners[i].u, &box.largest.u, error));
+        if (box.least.e != 0)
+            list->boxes[list->count++] = box;
+    }
+    return KERRNIT_OK;
+}
+
+kerrnit_status invariant_file_read_header(table_file *file, invariant_header *header,
+                                          kerrnit_error *error) {
+    const h5_file *h5 = &file->h5;
+    int has_ripples;
+    header->main.grid = header->ripples.grid = blank_grid(IN_U, IN_ITSELF);
+    TRY(grid_read(h5, spline_limits, 0, &header->main.grid, error));
+    TRY(read_boxes(h5, &header->boxes, error));
+    TRY(h5_read_number(h5, "/", "interpolation_error", &header->interpolation_error, error));
     TRY(h5_read_text(h5, "/", "model_description", header->description, sizeof header->description,
                      error));
-    if (!(grid->a_min > -1 && grid->a_max < 1 && grid->y_min > 0 && grid->e_max < 1))
-        return bad_input(error, "%s is inconsistent: its domain is not one of bound orbits",
-                         h5->path);
-    const double starts[] = {u_of_y(grid->y_max), 0, w_of_spin(grid->a_min)};
-    const double ends[] = {u_of_y(grid->y_min), grid->e_max, w_of_spin(grid->a_max)};
-    int has_ripples;
     TRY(h5_read_integer(h5, "/", "has_ripples", &has_ripples, error));
-    for (int axis = 0; axis < SPLINE_AXES; axis++) {
-        spline_axis *knots = &header->axes[axis];
-        TRY(read_axis(h5, axes[axis].name, knots, error));
-        if (!(fabs(spline_start(knots) - starts[axis]) + fabs(spline_end(knots) - ends[axis]) <
-              1e-12))
-            return bad_input(error, "%s is inconsistent: %s do not span its domain", h5->path,
-                             axes[axis].name);
-        if (has_ripples)
-            TRY(read_axis(h5, ripple_axes[axis], &header->ripple_axes[axis], error));
-    }
-    grid->n_y = header->axes[ALONG_U].count;
-    grid->n_e = header->axes[ALONG_E].count;
-    grid->n_a = header->axes[ALONG_SPIN].count;
-    if (spline_size(header->axes) + spline_size(header->ripple_axes) > INVARIANT_COEFFICIENT_LIMIT)
-        return bad_input(error, "%s is inconsistent: it has too many knots", h5->path);
-    return KERRNIT_OK;
-}
-
-static kerrnit_status open_layers(invariant_file *self, invariant_header *header,
-                                  kerrnit_error *error) {
-    self->stamp = file_stamp_of(&self->h5);
-    TRY(read_header(&self->h5, header, error));
-    for (layer_kind layer = 0; layer < LAYER_COUNT; layer++) {
-        char values[256];
-        TRY(h5_read_text(&self->h5, layers[layer].name, "values", values, sizeof values, error));
-        if (strcmp(values, layers[layer].values) != 0)
-            return bad_input(error, "%s is inconsistent: the values of %s must be %s",
-                             self->h5.path, layers[layer].name, layers[layer].values);
+    TRY(read_knots(h5, false, &header->main, error));
+    if (has_ripples)
+        TRY(read_knots(h5, true, &header->ripples, error));
+    TRY(blame_file(h5, invariant_header_prepare(header, error), error));
+    for (layer_kind layer = 0; layer < LAYER_COUNT && layer_size(header, layer) > 0; layer++) {
+        name_room room;
         hsize_t shape[RANK];
-        shape_of(header->axes, layer_values(layer), shape);
-        TRY(h5_open_dataset(&self->h5, layers[layer].name, RANK, shape, &self->datasets[layer],
-                            error));
+        shape_of(header, layer, shape);
+        TRY(table_dataset_open(file, (int)layer, datasets[layer].name, values_of(layer, &room),
+                               RANK, shape, error));
     }
     return KERRNIT_OK;
 }
 
-kerrnit_status invariant_file_open(const char *path, invariant_header *header,
-                                   invariant_file **file, kerrnit_error *error) {
-    *file = NULL;
-    invariant_file *self = calloc(1, sizeof *self);
-    if (!self)
-        return out_of_memory(error);
-    kerrnit_status status = h5_open(path, &format, &self->h5, error);
-    const bool is_ours = status == KERRNIT_OK && self->h5.version == format.version;
-    if (is_ours)
-        status = open_layers(self, header, error);
-    if (is_ours && status == KERRNIT_OK)
-        *file = self;
-    else
-        invariant_file_close(self);
-    return status;
-}
-
-void invariant_file_close(invariant_file *file) {
-    if (file && file->h5.id > 0) {
-        for (int layer = 0; layer < LAYER_COUNT; layer++)
-            h5_close_dataset(&file->h5, file->datasets[layer]);
-        h5_close(&file->h5);
+kerrnit_status invariant_file_read(const table_file *file, layer_kind layer, const int start[AXES],
+                                   const int count[AXES], double *values, kerrnit_error *error) {
+    hsize_t first[RANK] = {0}, size[RANK];
+    for (int i = 0; i < STORED_AXES; i++) {
+        first[i] = (hsize_t)start[axes[i].axis];
+        size[i] = (hsize_t)count[axes[i].axis];
     }
-    free(file);
-}
-
-kerrnit_status invariant_file_read(const invariant_file *file, layer_kind layer,
-                                   const int start[SPLINE_AXES], const int count[SPLINE_AXES],
-                                   double *values, kerrnit_error *error) {
-    hsize_t first[RANK] = {0}, size[RANK] = {[SPLINE_AXES] = layer_values(layer)};
-    for (int axis = 0; axis < SPLINE_AXES; axis++) {
-        first[axis] = (hsize_t)start[axis];
-        size[axis] = (hsize_t)count[axis];
-    }
-    const kerrnit_status status =
-        h5_read_block(&file->h5, file->datasets[layer], first, size, values, error);
-    TRY(file_stamp_check(&file->h5, file->stamp, error));
-    return status;
-}
-
-kerrnit_status invariant_file_read_ripples(const invariant_file *file,
-                                           const invariant_header *header, double *values,
-                                           kerrnit_error *error) {
-    hsize_t shape[RANK];
-    shape_of(header->ripple_axes, RIPPLE_VALUES, shape);
-    const kerrnit_status status = h5_read_array(&file->h5, "ripples", RANK, shape, values, error);
-    TRY(file_stamp_check(&file->h5, file->stamp, error));
-    return status;
+    return table_dataset_read(file, (int)layer, RANK, first, size, values, error);
 }
 
 /* ---- Writing ---- */
 
 double invariant_file_bytes(const invariant_header *header) {
     double bytes = MAIN_VALUES * sizeof(double) + (ORDER_VALUES + SPIN_VALUES) * sizeof(float) + 1;
-    for (int axis = 0; axis < SPLINE_AXES; axis++)
-        bytes *= CUBE_EDGE * ceil((double)header->axes[axis].count / CUBE_EDGE);
-    return bytes + (double)(spline_size(header->ripple_axes) * RIPPLE_VALUES * sizeof(float)) + 5e4;
+    for (int i = 0; i < STORED_AXES; i++)
+        bytes *= CUBE_EDGE * ceil((double)header->main.grid.axes[axes[i].axis].nodes / CUBE_EDGE);
+    return bytes + (double)(layer_size(header, RIPPLE_LAYER) * sizeof(float)) + 5e4;
 }
 
-/* The other layers are small corrections to post-adiabatic terms, so single precision serves. */
+static void write_boxes(h5_file *h5, const box_list *list) {
+    for (int i = 0; i < TABLE_BOX_LIMIT; i++) {
+        const orbit_box *found = boxes_find(list, corners[i].meaning);
+        const orbit_box box = found ? *found : (orbit_box){0};
+        if (corners[i].a)
+            h5_write_number(h5, "/", corners[i].a, box.least.a);
+        if (corners[i].e)
+            h5_write_number(h5, "/", corners[i].e, box.least.e);
+        if (corners[i].u)
+            h5_write_number(h5, "/", corners[i].u, box.largest.u);
+    }
+}
+
+/* The other layers are small corrections to the main one, so single precision serves. */
 static void write_layer(h5_file *h5, const invariant_header *header, layer_kind layer,
                         const double *values) {
     HOLD_H5_LOCK;
-    hsize_t shape[RANK];
-    shape_of(header->axes, layer_values(layer), shape);
-    const hid_t dataset =
-        h5_create_dataset(h5, layers[layer].name, layers[layer].description,
-                          layer == MAIN_LAYER ? H5T_IEEE_F64LE : H5T_IEEE_F32LE, RANK, shape,
-                          (hsize_t[RANK]){CUBE_EDGE, CUBE_EDGE, CUBE_EDGE, layer_values(layer)});
-    h5_write_text(h5, layers[layer].name, "values", layers[layer].values);
-    h5_write_block(h5, dataset, H5T_NATIVE_DOUBLE, (hsize_t[RANK]){0}, shape, values);
-    h5_close_dataset(h5, dataset);
-}
-
-static void write_knots(h5_file *h5, const char *name, int axis, const spline_axis *knots) {
-    h5_write_array(h5, name, axes[axis].description, 1,
-                   (hsize_t[]){(hsize_t)knots->count + SPLINE_ORDER}, knots->knots);
-}
-
-static void write_ripples(h5_file *h5, const invariant_header *header, const double *values) {
-    HOLD_H5_LOCK;
-    for (int axis = 0; axis < SPLINE_AXES; axis++)
-        write_knots(h5, ripple_axes[axis], axis, &header->ripple_axes[axis]);
-    hsize_t shape[RANK];
-    shape_of(header->ripple_axes, RIPPLE_VALUES, shape);
-    const hid_t dataset = h5_create_dataset(
-        h5, "ripples",
-        "[u, e, w, value]: what a spline on finer knots adds to the terms, in its box",
-        H5T_IEEE_F32LE, RANK, shape, shape);
-    h5_write_text(h5, "ripples", "values", "F1_u,F1_e_over_e");
+    const bool is_ripples = layer == RIPPLE_LAYER;
+    hsize_t shape[RANK], cube[RANK] = {CUBE_EDGE, CUBE_EDGE, CUBE_EDGE, layers[layer].values};
+    shape_of(header, layer, shape);
+    for (int i = 0; i < STORED_AXES && (layer == MAIN_LAYER || is_ripples); i++)
+        h5_write_array(h5, axes[i].knots[is_ripples], axes[i].description, 1,
+                       (hsize_t[]){shape[i] + SPLINE_ORDER},
+                       layer_grid(header, layer)->knots[axes[i].axis]);
+    const hid_t dataset = h5_create_dataset(h5, datasets[layer].name, datasets[layer].description,
+                                            layer == MAIN_LAYER ? H5T_IEEE_F64LE : H5T_IEEE_F32LE,
+                                            RANK, shape, is_ripples ? shape : cube);
+    name_room room;
+    value_list_write(h5, datasets[layer].name, values_of(layer, &room));
     h5_write_block(h5, dataset, H5T_NATIVE_DOUBLE, (hsize_t[RANK]){0}, shape, values);
     h5_close_dataset(h5, dataset);
 }
 
 kerrnit_status invariant_file_write(const char *path, const char *name,
                                     const invariant_header *header,
-                                    double *const values[LAYER_COUNT], const double *ripples,
-                                    kerrnit_error *error) {
+                                    double *const values[LAYER_COUNT], kerrnit_error *error) {
     h5_file h5;
-    TRY(h5_create(path, name, &format, H5P_DEFAULT, &h5, error));
+    TRY(h5_create(path, name, &(h5_format){TABLES_FORMAT_NAME, SPLINES_VERSION}, H5P_DEFAULT, &h5,
+                  error));
     h5_write_text(&h5, "/", "units", "G = c = M = 1; rates are in Mino time, per unit mass ratio");
     h5_write_text(
         &h5, "/", "conventions",
@@ -233,16 +190,11 @@ kerrnit_status invariant_file_write(const char *path, const char *name,
                   "F1_e_over_e and F2_e_over_e, 1/(x (1+x)); the others, 1");
     h5_write_text(&h5, "/", "model", "invariant");
     h5_write_text(&h5, "/", "model_description", header->description);
-    for (size_t i = 0; i < NUMBER_COUNT; i++)
-        h5_write_number(&h5, "/", numbers[i].name,
-                        *(const double *)((const char *)header + numbers[i].offset));
-    for (int axis = 0; axis < SPLINE_AXES; axis++)
-        write_knots(&h5, axes[axis].name, axis, &header->axes[axis]);
-    const bool has_ripples = spline_size(header->ripple_axes) > 0;
-    h5_write_integer(&h5, "/", "has_ripples", has_ripples);
-    if (has_ripples)
-        write_ripples(&h5, header, ripples);
-    for (layer_kind layer = 0; layer < LAYER_COUNT; layer++)
+    grid_write(&h5, &header->main.grid, 0);
+    write_boxes(&h5, &header->boxes);
+    h5_write_number(&h5, "/", "interpolation_error", header->interpolation_error);
+    h5_write_integer(&h5, "/", "has_ripples", layer_size(header, RIPPLE_LAYER) > 0);
+    for (layer_kind layer = 0; layer < LAYER_COUNT && layer_size(header, layer) > 0; layer++)
         write_layer(&h5, header, layer, values[layer]);
     return h5_finish(&h5, error);
 }

@@ -1,6 +1,6 @@
 #include "common/formats/model_file.h"
 
-#include "common/formats/h5.h"
+#include "common/formats/grid_attributes.h"
 
 static const h5_format format = {"kerrnit model", 1};
 
@@ -10,24 +10,24 @@ enum {
 };
 enum { FLUX_VALUES = sizeof(flux_record) / sizeof(double) };
 
-static size_t count_of(model_size size) {
-    return (size_t)size.n_y * (size_t)size.n_e;
+static hsize_t length_of(const node_grid *grid, int axis) {
+    return (hsize_t)grid->axes[axis].nodes;
 }
 
 /* ---- Reading ---- */
 
-static kerrnit_status read_domain(const h5_file *file, model_domain *domain, kerrnit_error *error) {
-    TRY(h5_read_number(file, "/", "a", &domain->a, error));
-    TRY(h5_read_number(file, "/", "y_min", &domain->y_min, error));
-    TRY(h5_read_number(file, "/", "y_max", &domain->y_max, error));
-    TRY(h5_read_number(file, "/", "e_max", &domain->e_max, error));
-    double spin;
-    TRY(h5_read_array(file, "spin", 1, (hsize_t[]){1}, &spin, error));
-    if (spin == domain->a && fabs(spin) < 1 && domain->y_min > 0 && domain->y_min < domain->y_max &&
-        domain->y_max < 1 && domain->e_max > 0 && domain->e_max < 1)
-        return KERRNIT_OK;
-    return bad_input(error, "%s is inconsistent: its a, y_min, y_max and e_max are no domain",
-                     file->path);
+/* The grid whose numbers of nodes in y and e are two lengths of a dataset. */
+static kerrnit_status read_grid(const h5_file *file, const hsize_t lengths[2], node_grid *grid,
+                                kerrnit_error *error) {
+    static const axis_limits limits[AXES] = {[AXIS_Y] = {0.01, 0.9999, 1e-4, 2, MODEL_DEGREE_LIMIT},
+                                             [AXIS_E] = {0, 0.99, 1e-4, 2, MODEL_DEGREE_LIMIT},
+                                             EQUATORIAL_LIMITS,
+                                             ONE_SPIN_LIMITS};
+    *grid = blank_grid(IN_U, IN_STRETCHED_E);
+    TRY(grid_read(file, limits, 0, grid, error));
+    grid->axes[AXIS_Y].nodes = (int)lengths[0];
+    grid->axes[AXIS_E].nodes = (int)lengths[1];
+    return KERRNIT_OK;
 }
 
 /* In `shape`, 0 stands for any length up to MODEL_DEGREE_LIMIT, and is replaced by the one found.
@@ -51,16 +51,16 @@ static kerrnit_status read_dataset(const h5_file *file, const char *name, int ra
 
 static kerrnit_status read_fit(const h5_file *file, model_fit *fit, kerrnit_error *error) {
     hsize_t force[5] = {1, MODEL_SERIES}, hybrid[4] = {1, HYBRID_SERIES};
-    TRY(read_domain(file, &fit->domain, error));
-    TRY(read_dataset(file, "force_fit", 5, force, &fit->force, error));
-    TRY(read_dataset(file, "hybrid_fit", 4, hybrid, &fit->hybrid, error));
+    TRY(read_dataset(file, "force_fit", 5, force, &fit->force.coefficients, error));
+    TRY(read_dataset(file, "hybrid_fit", 4, hybrid, &fit->hybrid.coefficients, error));
     if (force[2] > MODEL_HARMONIC_LIMIT)
         return bad_input(error, "%s is inconsistent: it has over %d harmonics", file->path,
                          MODEL_HARMONIC_LIMIT);
     fit->harmonics = (int)force[2];
-    fit->force_size = (model_size){(int)force[3], (int)force[4]};
-    fit->hybrid_size = (model_size){(int)hybrid[2], (int)hybrid[3]};
-    return KERRNIT_OK;
+    fit->force.count = MODEL_SERIES * force[2];
+    fit->hybrid.count = HYBRID_SERIES;
+    TRY(read_grid(file, force + 3, &fit->force.grid, error));
+    return read_grid(file, hybrid + 2, &fit->hybrid.grid, error);
 }
 
 kerrnit_status model_file_read_fit(const char *path, model_fit *fit, kerrnit_error *error) {
@@ -75,7 +75,6 @@ kerrnit_status model_file_read_fit(const char *path, model_fit *fit, kerrnit_err
 static kerrnit_status read_data(const h5_file *file, model_data *data, double **orbits,
                                 double **samples, kerrnit_error *error) {
     hsize_t shape[5] = {1, 0, 0, ORBIT_VALUES}, flux_shape[4] = {1, 0, 0, FLUX_VALUES};
-    TRY(read_domain(file, &data->domain, error));
     TRY(h5_read_text(file, "/", "data_made_by", data->made_by, sizeof data->made_by, error));
     TRY(read_dataset(file, "orbits", 4, shape, orbits, error));
     TRY(read_dataset(file, "orbit_samples", 5, (hsize_t[]){1, shape[1], shape[2], RECORD_POINTS, 4},
@@ -84,10 +83,10 @@ static kerrnit_status read_data(const h5_file *file, model_data *data, double **
     const kerrnit_status status = read_dataset(file, "fluxes", 4, flux_shape, &fluxes, error);
     data->fluxes = (flux_record *)fluxes;
     TRY(status);
-    data->orbit_nodes = (model_size){(int)shape[1], (int)shape[2]};
-    data->flux_nodes = (model_size){(int)flux_shape[1], (int)flux_shape[2]};
-    data->orbits = calloc(count_of(data->orbit_nodes), sizeof *data->orbits);
-    for (size_t i = 0; data->orbits && i < count_of(data->orbit_nodes); i++) {
+    TRY(read_grid(file, shape + 1, &data->orbit_nodes, error));
+    TRY(read_grid(file, flux_shape + 1, &data->flux_nodes, error));
+    data->orbits = calloc(grid_size(&data->orbit_nodes), sizeof *data->orbits);
+    for (size_t i = 0; data->orbits && i < grid_size(&data->orbit_nodes); i++) {
         memcpy(&data->orbits[i], *orbits + i * ORBIT_VALUES, ORBIT_VALUES * sizeof(double));
         memcpy(data->orbits[i].samples, *samples + i * SAMPLE_VALUES, sizeof data->orbits->samples);
     }
@@ -115,9 +114,9 @@ static void write_fit(h5_file *file, const model_fit *fit) {
         "cos(k chi). u' maps u = ln(p/p_sep - 1) from y_max..y_min to -1..1, and "
         "v' maps ln(e + exp(u)) from e = 0..e_max to -1..1",
         5,
-        (hsize_t[]){1, MODEL_SERIES, (hsize_t)fit->harmonics, (hsize_t)fit->force_size.n_y,
-                    (hsize_t)fit->force_size.n_e},
-        fit->force);
+        (hsize_t[]){1, MODEL_SERIES, (hsize_t)fit->harmonics, length_of(&fit->force.grid, AXIS_Y),
+                    length_of(&fit->force.grid, AXIS_E)},
+        fit->force.coefficients);
     h5_write_text(file, "force_fit", "values",
                   "a_r conservative,a_phi conservative,a_r dissipative,a_phi dissipative");
     h5_write_text(file, "force_fit", "scales", MODEL_SCALES);
@@ -125,13 +124,15 @@ static void write_fit(h5_file *file, const model_fit *fit) {
         file, "hybrid_fit",
         "[spin, dissipative series, i, j]: the sum of T_i(u') T_j(v') is added to the k = 0 term",
         4,
-        (hsize_t[]){1, HYBRID_SERIES, (hsize_t)fit->hybrid_size.n_y, (hsize_t)fit->hybrid_size.n_e},
-        fit->hybrid);
+        (hsize_t[]){1, HYBRID_SERIES, length_of(&fit->hybrid.grid, AXIS_Y),
+                    length_of(&fit->hybrid.grid, AXIS_E)},
+        fit->hybrid.coefficients);
 }
 
 static void write_data(h5_file *file, const model_data *data, double *buffer) {
-    const size_t count = count_of(data->orbit_nodes);
-    const hsize_t n_y = (hsize_t)data->orbit_nodes.n_y, n_e = (hsize_t)data->orbit_nodes.n_e;
+    const size_t count = grid_size(&data->orbit_nodes);
+    const hsize_t n_y = length_of(&data->orbit_nodes, AXIS_Y),
+                  n_e = length_of(&data->orbit_nodes, AXIS_E);
     for (size_t i = 0; i < count; i++)
         memcpy(buffer + i * ORBIT_VALUES, &data->orbits[i], ORBIT_VALUES * sizeof(double));
     h5_write_array(
@@ -153,7 +154,8 @@ static void write_data(h5_file *file, const model_data *data, double *buffer) {
         "[spin, u node, v node, value]: Teukolsky fluxes, positive when carried away. Edot_radial "
         "is the total of Edot - Omega_phi Ldot, and error is relative",
         4,
-        (hsize_t[]){1, (hsize_t)data->flux_nodes.n_y, (hsize_t)data->flux_nodes.n_e, FLUX_VALUES},
+        (hsize_t[]){1, length_of(&data->flux_nodes, AXIS_Y), length_of(&data->flux_nodes, AXIS_E),
+                    FLUX_VALUES},
         (const double *)data->fluxes);
     h5_write_text(file, "fluxes", "values",
                   "p,e,Edot_inf,Edot_H,Ldot_inf,Ldot_H,Edot_radial,error");
@@ -161,7 +163,7 @@ static void write_data(h5_file *file, const model_data *data, double *buffer) {
 
 kerrnit_status model_file_write(const char *path, const char *name, const model_data *data,
                                 const model_fit *fit, const char *settings, kerrnit_error *error) {
-    double *buffer = calloc(count_of(data->orbit_nodes) * SAMPLE_VALUES, sizeof *buffer);
+    double *buffer = calloc(grid_size(&data->orbit_nodes) * SAMPLE_VALUES, sizeof *buffer);
     h5_file file;
     const kerrnit_status status =
         buffer ? h5_create(path, name, &format, H5P_DEFAULT, &file, error) : out_of_memory(error);
@@ -178,11 +180,7 @@ kerrnit_status model_file_write(const char *path, const char *name, const model_
             "y = sqrt(p_sep(e)/p)");
         h5_write_text(&file, "/", "data_made_by", data->made_by);
         h5_write_text(&file, "/", "settings", settings);
-        h5_write_number(&file, "/", "a", fit->domain.a);
-        h5_write_number(&file, "/", "y_min", fit->domain.y_min);
-        h5_write_number(&file, "/", "y_max", fit->domain.y_max);
-        h5_write_number(&file, "/", "e_max", fit->domain.e_max);
-        h5_write_array(&file, "spin", "a, for the first axis", 1, (hsize_t[]){1}, &fit->domain.a);
+        grid_write(&file, &fit->force.grid, 0);
         write_fit(&file, fit);
         write_data(&file, data, buffer);
     }

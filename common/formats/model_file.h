@@ -17,11 +17,9 @@ typedef struct {
     double p, e, Edot_inf, Edot_H, Ldot_inf, Ldot_H, Edot_radial, error;
 } flux_record;
 
-/* What a model is fitted to: records on Chebyshev nodes, as [u][v], from the separatrix outwards.
- */
+/* What a model is fitted to: records on the Gauss nodes of two grids over the same orbits. */
 typedef struct {
-    model_domain domain;
-    model_size orbit_nodes, flux_nodes;
+    node_grid orbit_nodes, flux_nodes;
     orbit_record *orbits;
     flux_record *fluxes;
     char made_by[256]; /* the version and commit that computed the records */

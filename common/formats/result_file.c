@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/formats/h5_lock.h"
+#include "common/formats/h5.h"
 
 /* With larger chunks, HDF5's buffers go back to the system and return as page faults. */
 enum { BUFFERED_ROWS = 8192, LABEL_SIZE = 16 };

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/formats/h5_lock.h"
+#include "common/formats/h5.h"
 #include "common/formats/result_file.h"
 
 enum { NAME_LIMIT = 256, NAME_SIZE = 128, PRINTED_ROW_LIMIT = 100000000 };

@@ -1,24 +1,20 @@
 #include "common/formats/survey_file.h"
 
-#include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "common/formats/h5.h"
 #include "common/io/h5_folder.h"
-#include "common/io/same_file.h"
 #include "common/solver_limits.h"
 
 static const h5_format format = {"kerrnit survey", 1};
 
 const char *const survey_quantity_names[] = {"fluxes", "redshift", "spin_fluxes"};
 
-enum {
-    BLOCK_VALUES = sizeof(survey_block) / sizeof(double),
-    RECORD_VALUES = sizeof(survey_record) / sizeof(double)
-};
-enum { RECORD_LIMIT = 20000000 };
+enum { RECORD_VALUES = sizeof(survey_record) / sizeof(double), RECORD_LIMIT = 20000000 };
+
+/* A block's row starts with three numbers for each of these. */
+static const int row_axes[] = {AXIS_A, AXIS_Y, AXIS_E};
+enum { ROW_AXES = sizeof row_axes / sizeof *row_axes };
 
 #define BLOCK_COLUMNS "a_min,a_max,n_a,y_min,y_max,n_y,e_min,e_max,n_e,tolerance,"
 
@@ -41,37 +37,56 @@ static const struct {
      "manual's page on the "
      "secondary's spin. The errors are relative to p^(-3/2) times the fluxes"}};
 
-static kerrnit_status check_axis(survey_axis axis, const char *name, double least, double largest,
-                                 kerrnit_error *error) {
-    if (!(axis.least >= least && axis.least < axis.largest && axis.largest <= largest))
-        return bad_input(error, "%s from %g to %g is out of range: need %g <= from < to <= %g",
-                         name, axis.least, axis.largest, least, largest);
-    if (!(axis.nodes >= 2 && axis.nodes <= SURVEY_NODES_LIMIT && axis.nodes == round(axis.nodes)))
-        return bad_input(error, "%g nodes in %s is out of range: need a whole number from 2 to %d",
-                         axis.nodes, name, SURVEY_NODES_LIMIT);
-    return KERRNIT_OK;
-}
-
-kerrnit_status survey_block_check(survey_block block, survey_quantity quantity,
+static kerrnit_status check_block(survey_block block, survey_quantity quantity,
                                   kerrnit_error *error) {
-    TRY(check_axis(block.a, "a", -TEUKOLSKY_SPIN_LIMIT, TEUKOLSKY_SPIN_LIMIT, error));
-    TRY(check_axis(block.y, "y", 0.04, 0.9995, error));
-    TRY(check_axis(block.e, "e", 0, TEUKOLSKY_E_LIMIT, error));
+    static const axis_limits limits[AXES] = {
+        [AXIS_Y] = {0.04, 0.9995, 1e-9, 2, CHEBYSHEV_LIMIT},
+        [AXIS_E] = {0, TEUKOLSKY_E_LIMIT, 1e-9, 2, CHEBYSHEV_LIMIT},
+        EQUATORIAL_LIMITS,
+        [AXIS_A] = {-TEUKOLSKY_SPIN_LIMIT, TEUKOLSKY_SPIN_LIMIT, 1e-9, 2, CHEBYSHEV_LIMIT}};
+    const grid_axis a = block.grid.axes[AXIS_A], e = block.grid.axes[AXIS_E];
+    TRY(grid_check(&block.grid, limits, error));
     if (!(block.tolerance >= 1e-12 && block.tolerance <= 0.1))
         return bad_input(error, "tolerance = %g is out of range: need 1e-12 to 0.1",
                          block.tolerance);
     if (quantity == SURVEY_REDSHIFT)
         return block.seconds >= 0 ? KERRNIT_OK
                                   : bad_input(error, "seconds = %g is negative", block.seconds);
-    if (block.e.least < 1e-6)
+    if (e.least < 1e-6)
         return bad_input(error,
                          "e_min = %g is out of range: need at least 1e-6, since the fit divides "
                          "Edot_radial by e^2",
-                         block.e.least);
-    if (block.rings != 0 && !(block.rings == 1 && block.a.least >= 0.9 && block.a.largest <= 0.99))
+                         e.least);
+    if (block.rings != 0 && !(block.rings == 1 && a.least >= 0.9 && a.largest <= 0.99))
         return bad_input(error, "rings = %g is out of range: need 0, or 1 with a from 0.9 to 0.99",
                          block.rings);
     return KERRNIT_OK;
+}
+
+kerrnit_status survey_block_of_row(const double row[BLOCK_VALUES], survey_quantity quantity,
+                                   survey_block *block, kerrnit_error *error) {
+    block->grid = blank_grid(IN_U, IN_STRETCHED_E);
+    for (int i = 0; i < ROW_AXES; i++, row += 3) {
+        grid_axis *axis = &block->grid.axes[row_axes[i]];
+        if (!(row[2] == round(row[2]) && fabs(row[2]) < 1e9))
+            return bad_input(error, "n_%s = %g is not a whole number of nodes",
+                             axis_names[row_axes[i]], row[2]);
+        *axis = (grid_axis){row[0], row[1], (int)row[2], axis->variable};
+    }
+    block->tolerance = row[0];
+    block->seconds = row[1];
+    return check_block(*block, quantity, error);
+}
+
+void survey_block_to_row(const survey_block *block, double row[BLOCK_VALUES]) {
+    for (int i = 0; i < ROW_AXES; i++) {
+        const grid_axis axis = block->grid.axes[row_axes[i]];
+        *row++ = axis.least;
+        *row++ = axis.largest;
+        *row++ = axis.nodes;
+    }
+    row[0] = block->tolerance;
+    row[1] = block->seconds;
 }
 
 void survey_free(survey *self) {
@@ -105,8 +120,10 @@ static kerrnit_status read_rows(const h5_file *file, const char *name, hsize_t c
 
 static bool has_block(const survey_part *part, const double *values) {
     for (size_t i = 0; i < part->block_count; i++) {
+        double row[BLOCK_VALUES];
+        survey_block_to_row(&part->blocks[i], row);
         int same = 0;
-        while (same < BLOCK_VALUES && ((const double *)&part->blocks[i])[same] == values[same])
+        while (same < BLOCK_VALUES && row[same] == values[same])
             same++;
         if (same == BLOCK_VALUES)
             return true;
@@ -121,8 +138,7 @@ static kerrnit_status add_blocks(survey_part *part, survey_quantity quantity, co
         return out_of_memory(error);
     part->blocks = blocks;
     for (size_t row = 0; row < rows; row++, values += BLOCK_VALUES) {
-        memcpy(&blocks[part->block_count], values, sizeof *blocks);
-        TRY(survey_block_check(blocks[part->block_count], quantity, error));
+        TRY(survey_block_of_row(values, quantity, &blocks[part->block_count], error));
         part->block_count += !has_block(part, values);
     }
     return KERRNIT_OK;
@@ -180,15 +196,6 @@ kerrnit_status survey_read(const char *path, survey *self, kerrnit_error *error)
     return for_each_h5_file(path, "a survey", read_file, self, error);
 }
 
-static kerrnit_status refuse_as_output(const char *path, void *output, kerrnit_error *error) {
-    return refuse_output_onto_input(*(const char **)output, path, error);
-}
-
-kerrnit_status refuse_output_onto_survey(const char *output, const char *path,
-                                         kerrnit_error *error) {
-    return for_each_h5_file(path, "a survey", refuse_as_output, &output, error);
-}
-
 /* ---- Writing ---- */
 
 static bool write_part(h5_file *file, survey_quantity quantity, const survey_part *part) {
@@ -197,13 +204,15 @@ static bool write_part(h5_file *file, survey_quantity quantity, const survey_par
     char blocks_name[64];
     snprintf(blocks_name, sizeof blocks_name, "%s_blocks", name);
     if (part->block_count > 0) {
+        double rows[SURVEY_BLOCKS_LIMIT][BLOCK_VALUES];
+        for (size_t i = 0; i < part->block_count; i++)
+            survey_block_to_row(&part->blocks[i], rows[i]);
         h5_write_array(file, blocks_name,
                        "[block, value]: the boxes of the whole survey, of which this file may hold "
                        "only some spins. Their "
                        "nodes are Chebyshev-Lobatto points in cbrt(1 - a), in u = ln(p/p_sep - 1) "
                        "and in ln(e + exp(u))",
-                       2, (hsize_t[]){part->block_count, BLOCK_VALUES},
-                       (const double *)part->blocks);
+                       2, (hsize_t[]){part->block_count, BLOCK_VALUES}, *rows);
         h5_write_text(file, blocks_name, "values",
                       quantity == SURVEY_REDSHIFT ? BLOCK_COLUMNS "seconds"
                                                   : BLOCK_COLUMNS "rings");

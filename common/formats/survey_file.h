@@ -2,7 +2,7 @@
 #ifndef KERRNIT_COMMON_FORMATS_SURVEY_FILE_H
 #define KERRNIT_COMMON_FORMATS_SURVEY_FILE_H
 
-#include "common/error.h"
+#include "common/grid/chebyshev.h"
 
 typedef enum {
     SURVEY_FLUXES,
@@ -12,16 +12,11 @@ typedef enum {
 } survey_quantity;
 extern const char *const survey_quantity_names[SURVEY_QUANTITIES];
 
-enum { SURVEY_NODES_LIMIT = 257, SURVEY_BLOCKS_LIMIT = 64 };
+enum { SURVEY_BLOCKS_LIMIT = 64, BLOCK_VALUES = 11 };
 
-/* The structs of a file hold only doubles, in its order. */
+/* A box of orbits, with Lobatto nodes. */
 typedef struct {
-    double least, largest, nodes;
-} survey_axis;
-
-/* A box of orbits, with y = sqrt(p_sep / p). */
-typedef struct {
-    survey_axis a, y, e;
+    node_grid grid;
     double tolerance;
     union {
         double seconds; /* about the most that one redshift may take; 0 for no limit */
@@ -29,6 +24,7 @@ typedef struct {
     };
 } survey_block;
 
+/* It holds only doubles, in a file's order. */
 typedef struct {
     double a, p, e;
     union {
@@ -59,13 +55,11 @@ typedef struct {
 kerrnit_status survey_read(const char *path, survey *self, kerrnit_error *error);
 void survey_free(survey *self);
 
-/* Bad input if the output is that file, or one of that folder's. */
-kerrnit_status refuse_output_onto_survey(const char *output, const char *path,
-                                         kerrnit_error *error);
-
-/* Refuses a block that is no box of orbits, or has too many nodes. */
-kerrnit_status survey_block_check(survey_block block, survey_quantity quantity,
-                                  kerrnit_error *error);
+/* A file and a config give a block as a row of numbers. This refuses one that is no box of orbits,
+   or has too many nodes. */
+kerrnit_status survey_block_of_row(const double row[BLOCK_VALUES], survey_quantity quantity,
+                                   survey_block *block, kerrnit_error *error);
+void survey_block_to_row(const survey_block *block, double row[BLOCK_VALUES]);
 
 /* Writes to `path`, which messages call `name`. */
 kerrnit_status survey_write(const char *path, const char *name, const survey *self,

@@ -9,6 +9,7 @@ typedef enum {
     BOX_LEFT_OUT = 1,      /* no run may enter, though a solver's trial steps may */
     BOX_CONTINUED = 2,     /* the post-adiabatic terms have no data */
     BOX_POOR_REDSHIFT = 4, /* those from the redshift have only poor data */
+    BOX_LAST_ORBITS = 8,   /* those are continued to the separatrix, so every plunge comes here */
     BOX_UNCERTAIN = BOX_CONTINUED | BOX_POOR_REDSHIFT
 } box_meaning;
 

@@ -5,8 +5,8 @@ static void prepare(const kerrnit_force *force, const equatorial_orbit *orbit, v
     model_find_factors(force->data, orbit, workspace);
 }
 
-static inline void sum_over_k(const packed_model *model, const model_workspace *work,
-                              dual_lanes cos_chi, bool exact, dual_lanes sums[MODEL_SERIES]) {
+static inline void sum_over_kappa(const packed_model *model, const model_workspace *work,
+                                  dual_lanes cos_chi, bool exact, dual_lanes sums[MODEL_SERIES]) {
     lanes T = lanes_of(1), before = cos_chi.v, slope = {0}, slope_before = lanes_of(1),
           by_cos[MODEL_SERIES] = {0};
     for (int block = 0; block < model->blocks; block++)
@@ -38,9 +38,9 @@ HOT_KERNEL static void sample(const kerrnit_force *force, const equatorial_orbit
                               force_samples *samples) {
     dual_lanes sums[MODEL_SERIES] = {0}, scales[MODEL_SERIES];
     if (orbit->needs_force_derivatives)
-        sum_over_k(force->data, workspace, points->cos_chi, true, sums);
+        sum_over_kappa(force->data, workspace, points->cos_chi, true, sums);
     else
-        sum_over_k(force->data, workspace, points->cos_chi, false, sums);
+        sum_over_kappa(force->data, workspace, points->cos_chi, false, sums);
     model_scales(orbit, points, scales);
     samples->a_r = add(mul(scales[R_CONSERVATIVE], sums[R_CONSERVATIVE]),
                        mul(scales[R_DISSIPATIVE], sums[R_DISSIPATIVE]));
@@ -57,11 +57,10 @@ kerrnit_status model_force_attach(kerrnit_force *force, const model_fit *fit,
     force->data = model;
     force->methods = &methods;
     force->workspace_size = model_workspace_size(model);
-    force->info.domain =
-        (kerrnit_domain){fit->domain.y_min, fit->domain.y_max, INFINITY, fit->domain.e_max, false};
+    force->info.domain = grid_domain(&fit->force.grid);
     force->info.is_self_force = true;
     force->info.description =
-        fit->hybrid
+        fit->hybrid.coefficients
             ? "first-order self-force in the outgoing radiation gauge, with its mean "
               "dissipation from Teukolsky fluxes"
             : "first-order self-force in the outgoing radiation gauge, without the flux hybrid";

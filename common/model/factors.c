@@ -5,62 +5,11 @@
 
 enum { CELLS_PER_U = 32, CELLS_PER_V = 64 }; /* v here runs from -1 to 1 */
 
-/* T_n and its derivative, with n in the lanes. */
-typedef struct {
-    lanes T[MODEL_DEGREE_LIMIT / LANES], slope[MODEL_DEGREE_LIMIT / LANES];
-} polynomials;
-
-/* Doubling the degree keeps the chain of products short: T(m + n) = 2 T(m) T(n) - T(m - n). */
-static inline void find_polynomials(double x, int blocks, polynomials *found) {
-    double T[LANES + 1] = {1, x}, slope[LANES + 1] = {0, 1};
-#pragma GCC unroll 7
-    for (int n = 2; n <= LANES; n++) {
-        const int low = n / 2, high = n - low;
-        T[n] = 2 * T[low] * T[high] - T[high - low];
-        slope[n] = 2 * (slope[low] * T[high] + T[low] * slope[high]) - slope[high - low];
-    }
-    lanes now, before, slope_now, slope_before;
-#pragma GCC unroll 8
-    for (int lane = 0; lane < LANES; lane++) {
-        now[lane] = T[lane], before[lane] = T[LANES - lane];
-        slope_now[lane] = slope[lane], slope_before[lane] = slope[LANES - lane];
-    }
-    for (int block = 0; block < blocks; block++) {
-        found->T[block] = now;
-        found->slope[block] = slope_now;
-        const lanes next = 2 * T[LANES] * now - before;
-        const lanes slope_next = 2 * (slope[LANES] * now + T[LANES] * slope_now) - slope_before;
-        before = now, now = next;
-        slope_before = slope_now, slope_now = slope_next;
-    }
-}
-
 static inline double dot(const lanes *a, const lanes *b, int blocks) {
     lanes sum = {0};
     for (int block = 0; block < blocks; block++)
         sum += a[block] * b[block];
     return lanes_sum(sum);
-}
-
-static inline dual logarithm(dual x) {
-    return dual_chain(log(x.v), 1 / x.v, x);
-}
-
-/* The inverse of model_e. `height` is exp(u). */
-static inline dual v_of(const packed_model *model, dual e, dual height) {
-    const dual w = inverse(height);
-    return shift(-1, scale(2, quotient(logarithm(shift(1, mul(e, w))),
-                                       logarithm(shift(1, scale(model->e_max, w))))));
-}
-
-/* The Taylor series in x of T_n(s + slope x), for each n below `count`. */
-static void expand_polynomials(double s, double slope, int count, double T[][TAYLOR_TERMS]) {
-    memcpy(T, (double[2][TAYLOR_TERMS]){{1}, {s, slope}}, 2 * sizeof *T);
-    for (int n = 2; n < count; n++)
-        for (int order = 0; order < TAYLOR_TERMS; order++)
-            T[n][order] =
-                2 * (s * T[n - 1][order] + (order > 0 ? slope * T[n - 1][order - 1] : 0)) -
-                T[n - 2][order];
 }
 
 static lanes *taylor_in_u(const packed_model *model, model_workspace *work) {
@@ -73,8 +22,8 @@ static double enter_cell(const packed_model *model, double u, model_workspace *w
     if (work->has_cell && work->u_middle == middle)
         return u - middle;
     double T[MODEL_DEGREE_LIMIT][TAYLOR_TERMS];
-    expand_polynomials((middle - model->u_middle) / model->u_half_width, 1 / model->u_half_width,
-                       model->n_u, T);
+    chebyshev_taylor((middle - model->u_middle) / model->u_half_width, 1 / model->u_half_width,
+                     model->n_u, TAYLOR_TERMS, *T);
     for (size_t i = 0; i < model->row_size; i++) {
         const size_t degrees = (size_t)(i < model->hybrid_start ? model->force_n_u : model->n_u);
         lanes sums[TAYLOR_TERMS] = {0};
@@ -90,9 +39,9 @@ static double enter_cell(const packed_model *model, double u, model_workspace *w
     return u - middle;
 }
 
-/* e^k and e^(k - 1), for a block of k. */
+/* e^kappa and e^(kappa - 1), for a block of kappa. */
 typedef struct {
-    lanes e_k, lower;
+    lanes e_kappa, lower;
     double step, lower_step;
 } powers;
 
@@ -100,7 +49,7 @@ static inline powers first_powers(double e) {
     powers first = {.step = 1};
 #pragma GCC unroll 8
     for (int lane = 0; lane < LANES; lane++) {
-        first.e_k[lane] = first.step;
+        first.e_kappa[lane] = first.step;
         first.lower[lane] = first.lower_step;
         first.lower_step = first.step;
         first.step *= e;
@@ -109,7 +58,7 @@ static inline powers first_powers(double e) {
 }
 
 static inline powers next_powers(powers now) {
-    return (powers){now.e_k * now.step, now.e_k * now.lower_step, now.step, now.lower_step};
+    return (powers){now.e_kappa * now.step, now.e_kappa * now.lower_step, now.step, now.lower_step};
 }
 
 /* ---- With derivatives, along a row ---- */
@@ -130,8 +79,8 @@ static void sum_over_u(const packed_model *model, double offset, model_workspace
 }
 
 static void sum_over_v(const packed_model *model, double e, dual u, dual v, model_workspace *work) {
-    polynomials in_v;
-    find_polynomials(v.v, model->v_blocks, &in_v);
+    chebyshev_lanes in_v;
+    chebyshev_in_lanes(v.v, model->v_blocks, &in_v);
     const lanes *row = work->rows;
     powers of_e = first_powers(e);
     for (int block = 0; block < model->blocks; block++, of_e = next_powers(of_e)) {
@@ -151,13 +100,13 @@ static void sum_over_v(const packed_model *model, double e, dual u, dual v, mode
             by_u[series] += (lanes){dot(hybrid + model->row_size, in_v.T, blocks)};
             by_v[series] += (lanes){dot(hybrid, in_v.slope, blocks)};
         }
-        const dual_lanes e_k = {.v = of_e.e_k,
-                                .de = lanes_counting_from(block * LANES) * of_e.lower};
+        const dual_lanes e_kappa = {.v = of_e.e_kappa,
+                                    .de = lanes_counting_from(block * LANES) * of_e.lower};
 #pragma GCC unroll 4
         for (int series = 0; series < MODEL_SERIES; series++)
             work->factors[series][block] =
-                mul(e_k, ((dual_lanes){value[series], by_u[series] * u.dp + by_v[series] * v.dp,
-                                       by_u[series] * u.de + by_v[series] * v.de}));
+                mul(e_kappa, ((dual_lanes){value[series], by_u[series] * u.dp + by_v[series] * v.dp,
+                                           by_u[series] * u.de + by_v[series] * v.de}));
     }
 }
 
@@ -168,7 +117,8 @@ HOT_KERNEL static void find_with_derivatives(const packed_model *model,
     if (!work->has_row || work->row_offset != offset)
         sum_over_u(model, offset, work);
     const double height = exp(u.v);
-    sum_over_v(model, orbit->e.v, u, v_of(model, orbit->e, dual_chain(height, height, u)), work);
+    sum_over_v(model, orbit->e.v, u,
+               stretched_coordinate(model->e_axis, orbit->e, dual_chain(height, height, u)), work);
 }
 
 /* ---- Without, along an orbit ---- */
@@ -198,7 +148,7 @@ static double enter_patch(const packed_model *model, double v, model_workspace *
     if (work->has_patch && work->v_middle == middle)
         return v - middle;
     double T[MODEL_DEGREE_LIMIT][TAYLOR_TERMS];
-    expand_polynomials(middle, 1, model->v_blocks * LANES, T);
+    chebyshev_taylor(middle, 1, model->v_blocks * LANES, TAYLOR_TERMS, *T);
     for (int v_order = 0, term = 0; v_order < TAYLOR_TERMS; v_order++) {
         lanes in_v[MODEL_DEGREE_LIMIT / LANES] = {0};
         for (int n = 0; n < model->v_blocks * LANES; n++)
@@ -213,14 +163,15 @@ static double enter_patch(const packed_model *model, double v, model_workspace *
 
 HOT_KERNEL static void find_values(const packed_model *model, const equatorial_orbit *orbit,
                                    model_workspace *work) {
-    polynomials in_e;
-    find_polynomials(2 / model->e_max * orbit->e.v - 1, SEPARATRIX_BLOCKS, &in_e);
+    chebyshev_lanes in_e;
+    chebyshev_in_lanes(2 / model->e_axis.largest * orbit->e.v - 1, SEPARATRIX_BLOCKS, &in_e);
     const double found = orbit->p.v / dot(model->separatrix, in_e.T, SEPARATRIX_BLOCKS) - 1;
     const double height = found > model->height_range[1]   ? model->height_range[1]
                           : found > model->height_range[0] ? found
                                                            : model->height_range[0];
     const double du = enter_cell(model, log(height), work);
-    const double dv = enter_patch(model, v_of(model, orbit->e, dual_constant(height)).v, work);
+    const double dv = enter_patch(
+        model, stretched_coordinate(model->e_axis, orbit->e, dual_constant(height)).v, work);
     double monomials[PATCH_TERMS], v_power = 1;
 #pragma GCC unroll 6
     for (int v_order = 0, term = 0; v_order < TAYLOR_TERMS; v_order++, v_power *= dv)
@@ -236,7 +187,7 @@ HOT_KERNEL static void find_values(const packed_model *model, const equatorial_o
                 sums[series] += monomials[term] * work->patch[term][block][series];
 #pragma GCC unroll 4
         for (int series = 0; series < MODEL_SERIES; series++)
-            work->factors[series][block].v = of_e.e_k * sums[series];
+            work->factors[series][block].v = of_e.e_kappa * sums[series];
     }
 }
 

@@ -1,4 +1,4 @@
-/* A model's factors e^k c_k(u, v) of cos(k chi), on one orbit. */
+/* A model's factors e^kappa c_kappa(u, v) of cos(kappa chi), on one orbit. */
 #ifndef KERRNIT_COMMON_MODEL_FACTORS_H
 #define KERRNIT_COMMON_MODEL_FACTORS_H
 
@@ -8,8 +8,9 @@ enum { TAYLOR_TERMS = 6, PATCH_TERMS = TAYLOR_TERMS * (TAYLOR_TERMS + 1) / 2 };
 
 /* It starts as zeros. All but the factors is kept from one orbit for the next. */
 typedef struct {
-    dual_lanes factors[MODEL_SERIES][HARMONIC_BLOCKS];       /* with k in the lanes */
-    lanes patch[PATCH_TERMS][HARMONIC_BLOCKS][MODEL_SERIES]; /* c_k, as Taylor series in u and v */
+    dual_lanes factors[MODEL_SERIES][HARMONIC_BLOCKS]; /* with kappa in the lanes */
+    lanes patch[PATCH_TERMS][HARMONIC_BLOCKS]
+               [MODEL_SERIES]; /* c_kappa, as Taylor series in u and v */
     bool has_cell, has_row, has_patch;
     double u_middle, v_middle, row_offset;
     lanes rows[]; /* the sums over u, their derivatives, and their Taylor series */

@@ -9,23 +9,23 @@ static int blocks_for(int count) {
 }
 
 static packed_model shape_of(const model_fit *fit) {
-    const model_size size = fit->force_size,
-                     hybrid = fit->hybrid ? fit->hybrid_size : (model_size){0};
-    packed_model shape = {
-        .blocks = blocks_for(fit->harmonics),
-        .hybrid_blocks = blocks_for(hybrid.n_e),
-        .v_blocks = blocks_for(larger(size.n_e, hybrid.n_e)),
-        .force_n_u = size.n_y,
-        .n_u = larger(size.n_y, hybrid.n_y),
-        .u_middle = model_u(fit->domain, 0),
-        .u_half_width = model_u(fit->domain, 1) - model_u(fit->domain, 0),
-        .e_max = fit->domain.e_max,
-        .height_range = {exp(model_u(fit->domain, -1.03)), exp(model_u(fit->domain, 1.03))}};
-    const int per_harmonic = size.n_y * size.n_e;
+    const grid_axis *axes = fit->force.grid.axes, *hybrid = fit->hybrid.grid.axes;
+    const int n_e = axes[AXIS_E].nodes, per_harmonic = (int)grid_size(&fit->force.grid);
+    const axis_span u = axis_span_of(axes[AXIS_Y]);
+    const double half = (u.to - u.from) / 2, slack = 0.03 * half;
+    packed_model shape = {.blocks = blocks_for(fit->harmonics),
+                          .hybrid_blocks = blocks_for(hybrid[AXIS_E].nodes),
+                          .v_blocks = blocks_for(larger(n_e, hybrid[AXIS_E].nodes)),
+                          .force_n_u = axes[AXIS_Y].nodes,
+                          .n_u = larger(axes[AXIS_Y].nodes, hybrid[AXIS_Y].nodes),
+                          .u_middle = (u.from + u.to) / 2,
+                          .u_half_width = half,
+                          .e_axis = axes[AXIS_E],
+                          .height_range = {exp(u.from - slack), exp(u.to + slack)}};
     for (int i = 0; i < MODEL_SERIES * fit->harmonics * per_harmonic; i++) {
         int *terms = &shape.v_terms[i / per_harmonic % fit->harmonics / LANES];
-        if (fit->force[i] != 0)
-            *terms = larger(*terms, i % size.n_e + 1);
+        if (fit->force.coefficients[i] != 0)
+            *terms = larger(*terms, i % n_e + 1);
     }
     for (int block = 0; block < shape.blocks; block++)
         shape.hybrid_start += (size_t)shape.v_terms[block] * MODEL_SERIES;
@@ -34,42 +34,50 @@ static packed_model shape_of(const model_fit *fit) {
 }
 
 static void pack_force(const kerrnit_force *force, const model_fit *fit, packed_model *model) {
-    const double *given = fit->force;
+    const double *given = fit->force.coefficients;
+    const grid_axis *axes = fit->force.grid.axes;
     for (int series = 0; series < MODEL_SERIES; series++) {
         const double weight = force_weight(force, series < R_DISSIPATIVE ? KERRNIT_CONSERVATIVE
                                                                          : KERRNIT_DISSIPATIVE);
         lanes *block = model->rows + series;
-        for (int k = 0; k < fit->harmonics; k++) {
-            const size_t terms = (size_t)model->v_terms[k / LANES];
-            for (size_t i = 0; i < (size_t)fit->force_size.n_y; i++, given += fit->force_size.n_e)
+        for (int kappa = 0; kappa < fit->harmonics; kappa++) {
+            const size_t terms = (size_t)model->v_terms[kappa / LANES];
+            for (size_t i = 0; i < (size_t)axes[AXIS_Y].nodes; i++, given += axes[AXIS_E].nodes)
                 for (size_t j = 0; j < terms; j++)
-                    block[i * model->row_size + j * MODEL_SERIES][k % LANES] = weight * given[j];
-            if (k % LANES == LANES - 1)
+                    block[i * model->row_size + j * MODEL_SERIES][kappa % LANES] =
+                        weight * given[j];
+            if (kappa % LANES == LANES - 1)
                 block += terms * MODEL_SERIES;
         }
     }
 }
 
 static void pack_hybrid(const kerrnit_force *force, const model_fit *fit, packed_model *model) {
-    const double *given = fit->hybrid;
+    const double *given = fit->hybrid.coefficients;
+    const grid_axis *axes = fit->hybrid.grid.axes;
     for (size_t series = 0; series < HYBRID_SERIES; series++)
-        for (size_t i = 0; i < (size_t)fit->hybrid_size.n_y; i++) {
+        for (size_t i = 0; i < (size_t)axes[AXIS_Y].nodes; i++) {
             lanes *row = model->rows + i * model->row_size + model->hybrid_start +
                          series * (size_t)model->hybrid_blocks;
-            for (int j = 0; j < fit->hybrid_size.n_e; j++)
+            for (int j = 0; j < axes[AXIS_E].nodes; j++)
                 row[j / LANES][j % LANES] = force_weight(force, KERRNIT_DISSIPATIVE) * *given++;
         }
 }
 
-/* Less its value at e = 0, so that rounding costs fewer digits. */
-static void pack_separatrix(model_domain domain, packed_model *model) {
+/* Less its value at e = 0, so that rounding costs fewer digits. Planning an FFT would take longer
+   than the rest of opening a force. */
+static void pack_separatrix(double a, packed_model *model) {
     enum { TERMS = SEPARATRIX_BLOCKS * LANES };
-    const double circular = equatorial_separatrix(domain.a, 0).v;
-    double series[TERMS] = {0};
+    kerrnit_orbit orbit = {.a = a, .x = 1};
+    const double circular = orbit_separatrix(orbit);
+    double series[TERMS] = {0}, T[TERMS];
     for (int node = 0; node < TERMS; node++) {
-        const double e = domain.e_max * (1 + chebyshev_node(node, TERMS)) / 2;
-        add_chebyshev_share(node, TERMS, equatorial_separatrix(domain.a, e).v - circular, TERMS,
-                            series, 1);
+        const double s = chebyshev_node(GAUSS_NODES, node, TERMS);
+        orbit.e = model->e_axis.largest * (1 + s) / 2;
+        const double share = (orbit_separatrix(orbit) - circular) / TERMS;
+        chebyshev_values(s, TERMS, T);
+        for (int degree = 0; degree < TERMS; degree++)
+            series[degree] += (degree ? 2 : 1) * T[degree] * share;
     }
     series[0] += circular;
     memcpy(model->separatrix, series, sizeof series);
@@ -83,8 +91,7 @@ packed_model *model_pack(const kerrnit_force *force, const model_fit *fit) {
         return NULL;
     *model = shape;
     pack_force(force, fit, model);
-    if (fit->hybrid)
-        pack_hybrid(force, fit, model);
-    pack_separatrix(fit->domain, model);
+    pack_hybrid(force, fit, model);
+    pack_separatrix(force->info.a, model);
     return model;
 }

@@ -1,8 +1,8 @@
 #include "common/sources/model_force.h"
 
-#include <pthread.h>
 #include <stdio.h>
 
+#include "common/formats/h5_lock.h"
 #include "common/formats/model_file.h"
 #include "common/sources/shipped_data.h"
 #include "common/text/words.h"
@@ -19,7 +19,6 @@ typedef struct {
     force_family base;
     const kerrnit_force *owner;
     bool hybrid;
-    pthread_mutex_t reading;
     kerrnit_force *members[SHIPPED_COUNT];
 } shipped_family;
 
@@ -27,18 +26,17 @@ kerrnit_status model_force_open(kerrnit_force *force, const char *path, bool hyb
                                 kerrnit_error *error) {
     model_fit fit;
     kerrnit_status status = model_file_read_fit(path, &fit, error);
-    model_fit used = fit;
-    if (!hybrid)
-        used.hybrid = NULL;
-    if (status == KERRNIT_OK && fit.domain.a != force->info.a)
-        status = bad_input(error, "a = %.15g, but %s is a model for a = %.15g", force->info.a, path,
-                           fit.domain.a);
+    const model_fit used = {fit.harmonics, fit.force,
+                            hybrid ? fit.hybrid : (chebyshev_series){.count = 0}};
+    const double a = fit.force.grid.axes[AXIS_A].least;
+    if (status == KERRNIT_OK && a != force->info.a)
+        status =
+            bad_input(error, "a = %.15g, but %s is a model for a = %.15g", force->info.a, path, a);
     if (status == KERRNIT_OK)
         status = model_force_attach(force, &used, error);
     if (status == KERRNIT_OK)
         status = force_note_file(force, path, error);
-    free(fit.force);
-    free(fit.hybrid);
+    model_fit_free(&fit);
     return status;
 }
 
@@ -79,10 +77,9 @@ static kerrnit_status find_member(force_family *base, double a, const kerrnit_fo
     shipped_family *self = (shipped_family *)base;
     int node;
     TRY(find_node(a, &node, error));
-    pthread_mutex_lock(&self->reading);
+    HOLD_H5_LOCK;
     const kerrnit_status status = self->members[node] ? KERRNIT_OK : read_member(self, node, error);
     *found = self->members[node];
-    pthread_mutex_unlock(&self->reading);
     return status;
 }
 
@@ -90,7 +87,6 @@ static void close_family(force_family *base) {
     shipped_family *self = (shipped_family *)base;
     for (int node = 0; node < SHIPPED_COUNT; node++)
         kerrnit_force_close(self->members[node]);
-    pthread_mutex_destroy(&self->reading);
     free(self);
 }
 
@@ -103,7 +99,6 @@ kerrnit_status shipped_force_open(kerrnit_force *force, bool hybrid, kerrnit_err
         return out_of_memory(error);
     *family =
         (shipped_family){.base = {find_member, close_family}, .owner = force, .hybrid = hybrid};
-    pthread_mutex_init(&family->reading, NULL);
     force->family = &family->base;
     return KERRNIT_OK;
 }

@@ -7,7 +7,7 @@
 #define KERRNIT_COMMON_TABLES_LAYOUT_H
 
 #include "common/averaging/averaged_terms.h"
-#include "common/geodesic/grid.h"
+#include "common/grid/axes.h"
 #include "common/math/stencil.h"
 
 enum { GRID_MINIMUM = 4, GRID_AXIS_LIMIT = 20000, GRID_POINT_LIMIT = 20000000 };
@@ -18,7 +18,7 @@ enum { TRANSFORMATION_TILE_ROWS = 4, TRANSFORMATION_TILE_COLUMNS = 8 };
 typedef enum { TERMS_SHEET, TRANSFORMATION_SHEET, SHEET_COUNT } sheet_kind;
 
 typedef struct {
-    orbit_grid grid; /* with one node in a */
+    node_grid grid;
     int transformation_rows, transformation_columns, harmonics;
     kerrnit_part part;
     bool is_self_force, has_second_order;
@@ -31,16 +31,20 @@ typedef struct {
     sheet_kind kind;
     int rows, columns, values;
     int tile_rows, tile_columns;
-    double u_first, rows_per_u, xi_first, xi_range, e_max;
+    double a, u_first, rows_per_u, xi_first, xi_range, e_max;
 } sheet;
 
-kerrnit_status table_grid_check(orbit_grid grid, kerrnit_error *error);
+extern const axis_limits tile_limits[AXES];
+kerrnit_status table_grid_check(const node_grid *grid, kerrnit_error *error);
+
+static inline int at_most(int value, int limit) {
+    return value < limit ? value : limit;
+}
 
 sheet sheet_of(const table_header *header, sheet_kind kind);
 
 /* Also between nodes. */
-double sheet_u(const sheet *self, double row);
-double sheet_e(const sheet *self, double column);
+orbit_place sheet_place(const sheet *self, double row, double column);
 
 static inline double xi_of_e(double e) {
     return sqrt(e + 0.01);

@@ -1,34 +1,27 @@
 #include "offline/amplitude_table/fit.h"
 
-#include <stdlib.h>
-#include <string.h>
-
-#include "common/math/hot_kernel.h"
-
 /* The series of one orbit that the fit has not reached. */
 typedef struct {
     const char *next, *end;
 } cursor;
 
 typedef struct {
-    const piece_axis *axes;
-    int orbits;
-    cursor *cursors;             /* [a][e][y], as the lines come */
-    float complex *grid, *spare; /* [a][e][y][k - first_k], for one l and m */
-    int first_k, k_count;
+    size_t orbits;
+    cursor *cursors;         /* for each node */
+    chebyshev_series series; /* [kappa - first_kappa][real or imaginary part], for one l and m */
+    int first_kappa;
     piece_terms *terms;
     size_t count, capacity;
 } fitter;
 
-static void find_cursors(fitter *self, const solved_line *lines) {
-    const int y_nodes = self->axes[PIECE_Y].nodes;
-    for (int line = 0; line < self->orbits / y_nodes; line++) {
+static void find_cursors(fitter *self, const piece_settings *piece, const solved_line *lines) {
+    for (size_t line = 0; line < piece_line_count(piece); line++) {
         const char *at = lines[line].bytes, *end = at + lines[line].size;
-        for (int node = 0; node < y_nodes; node++) {
+        for (int node = 0; node < piece->grid.axes[AXIS_Y].nodes; node++) {
             const char *first = at;
             while (at < end && ((const line_entry *)at)->node == node)
                 at += line_entry_size((const line_entry *)at);
-            self->cursors[line * y_nodes + node] = (cursor){first, at};
+            self->cursors[piece_line_node(piece, line, node)] = (cursor){first, at};
         }
     }
 }
@@ -38,64 +31,33 @@ static const line_entry *entry_of(cursor orbit, int l, int m) {
     return orbit.next < orbit.end && entry->series.l == l && entry->series.m == m ? entry : NULL;
 }
 
-/* Fills the grid. False if no orbit has this series. */
+/* Sets the values on the nodes. False if no orbit has this series. */
 static bool gather(fitter *self, int l, int m) {
-    int first = PIECE_K_LIMIT, end = -PIECE_K_LIMIT;
-    for (int orbit = 0; orbit < self->orbits; orbit++) {
+    int first = KAPPA_LIMIT, end = -KAPPA_LIMIT;
+    for (size_t orbit = 0; orbit < self->orbits; orbit++) {
         const line_entry *entry = entry_of(self->cursors[orbit], l, m);
         if (!entry)
             continue;
         const period_series series = entry->series;
-        first = series.first_k < first ? series.first_k : first;
-        end = series.first_k + series.count > end ? series.first_k + series.count : end;
+        first = series.first_kappa < first ? series.first_kappa : first;
+        end = series.first_kappa + series.count > end ? series.first_kappa + series.count : end;
     }
     if (first >= end)
         return false;
-    self->first_k = first;
-    self->k_count = end - first;
-    memset(self->grid, 0, (size_t)self->orbits * (size_t)self->k_count * sizeof *self->grid);
-    for (int orbit = 0; orbit < self->orbits; orbit++) {
+    self->first_kappa = first;
+    self->series.count = 2 * (size_t)(end - first);
+    memset(self->series.coefficients, 0, self->series.count * self->orbits * sizeof(double));
+    for (size_t orbit = 0; orbit < self->orbits; orbit++) {
         const line_entry *entry = entry_of(self->cursors[orbit], l, m);
         if (!entry)
             continue;
-        memcpy(self->grid + (orbit * self->k_count + entry->series.first_k - first), entry->c,
-               (size_t)entry->series.count * sizeof *entry->c);
+        double *value =
+            chebyshev_terms(&self->series, 2 * (size_t)(entry->series.first_kappa - first));
+        for (int i = 0; i < 2 * entry->series.count; i++, value += self->orbits)
+            value[orbit] = ((const float *)entry->c)[i];
         self->cursors[orbit].next += line_entry_size(entry);
     }
     return true;
-}
-
-/* Turns values at the Gauss nodes into Chebyshev coefficients, along the middle axis of an array of
-   floats [outer][nodes][inner]. */
-HOT_KERNEL static void transform(const float *values, float *coefficients, size_t outer,
-                                 size_t nodes, size_t inner) {
-    float weights[PIECE_NODES_LIMIT][PIECE_NODES_LIMIT];
-    for (size_t degree = 0; degree < nodes; degree++)
-        for (size_t node = 0; node < nodes; node++)
-            weights[degree][node] =
-                (float)((degree ? 2 : 1) / (double)nodes *
-                        cos(M_PI * (double)degree * ((double)node + 0.5) / (double)nodes));
-    memset(coefficients, 0, outer * nodes * inner * sizeof *coefficients);
-    for (size_t block = 0; block < outer; block++)
-        for (size_t degree = 0; degree < nodes; degree++) {
-            float *restrict sum = coefficients + (block * nodes + degree) * inner;
-            for (size_t node = 0; node < nodes; node++) {
-                const float *restrict term = values + (block * nodes + node) * inner;
-#pragma omp simd
-                for (size_t i = 0; i < inner; i++)
-                    sum[i] += weights[degree][node] * term[i];
-            }
-        }
-}
-
-/* Leaves the coefficients in `spare`. */
-static void transform_grid(const fitter *self) {
-    const size_t a = (size_t)self->axes[PIECE_A].nodes, e = (size_t)self->axes[PIECE_E].nodes;
-    const size_t y = (size_t)self->axes[PIECE_Y].nodes, numbers = 2 * (size_t)self->k_count;
-    float *grid = (float *)self->grid, *spare = (float *)self->spare;
-    transform(grid, spare, a * e, y, numbers);
-    transform(spare, grid, a, e, y * numbers);
-    transform(grid, spare, 1, a, e * y * numbers);
 }
 
 static bool append_term(fitter *self, uint32_t place, double complex quanta) {
@@ -117,21 +79,19 @@ static bool append_term(fitter *self, uint32_t place, double complex quanta) {
 
 /* Keeps the terms of at least one quantum. False without memory. */
 static bool round_terms(fitter *self, int l, int m) {
-    const int a_nodes = self->axes[PIECE_A].nodes, y_nodes = self->axes[PIECE_Y].nodes;
-    const int e_nodes = self->axes[PIECE_E].nodes;
-    const double scale = 1 / piece_quantum(self->terms->settings.quantum, m);
-    for (int i = 0; i < a_nodes; i++)
-        for (int k = self->first_k; k < self->first_k + self->k_count; k++) {
-            const int run = ((l - least_l(m)) * a_nodes + i) * PIECE_K_COUNT + k + PIECE_K_LIMIT;
-            for (int j = 0; j < y_nodes; j++)
-                for (int h = 0; h < e_nodes; h++) {
-                    const int orbit = (i * e_nodes + h) * y_nodes + j;
-                    const double complex quanta =
-                        scale * self->spare[orbit * self->k_count + k - self->first_k];
-                    if (creal(quanta * conj(quanta)) >= 1 &&
-                        !append_term(self, (uint32_t)((run * y_nodes + j) * e_nodes + h), quanta))
-                        return false;
-                }
+    const uint32_t plane = piece_plane(&self->series.grid), depth = piece_depth(&self->series.grid);
+    const double inverse = 1 / piece_quantum(self->terms->settings.quantum, m);
+    for (uint32_t fixed = 0; fixed < depth; fixed++)
+        for (size_t pair = 0; pair < self->series.count / 2; pair++) {
+            const uint32_t run = ((uint32_t)(l - least_l(m)) * depth + fixed) * KAPPA_COUNT +
+                                 (uint32_t)(self->first_kappa + KAPPA_LIMIT + (int)pair);
+            const double *term = chebyshev_terms(&self->series, 2 * pair) + fixed;
+            for (uint32_t i = 0; i < plane; i++, term += depth) {
+                const double complex quanta = inverse * CMPLX(*term, term[self->orbits]);
+                if (creal(quanta * conj(quanta)) >= 1 &&
+                    !append_term(self, run * plane + i, quanta))
+                    return false;
+            }
         }
     return true;
 }
@@ -142,8 +102,7 @@ static bool fit_rows(fitter *self) {
         for (int l = least_l(m); l < least_l(m) + PIECE_L_LIMIT; l++) {
             if (!gather(self, l, m))
                 continue;
-            transform_grid(self);
-            if (!round_terms(self, l, m))
+            if (!chebyshev_interpolate(&self->series, GAUSS_NODES) || !round_terms(self, l, m))
                 return false;
         }
         terms->starts[m + 1] = self->count;
@@ -155,20 +114,15 @@ static bool fit_rows(fitter *self) {
 kerrnit_status piece_fit(const piece_settings *piece, const solved_line *lines, piece_terms *terms,
                          kerrnit_error *error) {
     *terms = (piece_terms){.settings = *piece};
-    const size_t orbits = (size_t)piece_orbit_count(piece->axes);
-    fitter self = {.axes = piece->axes,
-                   .orbits = (int)orbits,
-                   .cursors = calloc(orbits, sizeof *self.cursors),
-                   .grid = calloc(orbits * PIECE_K_COUNT, sizeof *self.grid),
-                   .spare = calloc(orbits * PIECE_K_COUNT, sizeof *self.spare),
-                   .terms = terms};
-    bool fitted = self.cursors && self.grid && self.spare;
+    const size_t orbits = grid_size(&piece->grid);
+    fitter self = {.orbits = orbits, .cursors = calloc(orbits, sizeof(cursor)), .terms = terms};
+    bool fitted =
+        self.cursors && chebyshev_create(&self.series, piece->grid, 2 * (size_t)KAPPA_COUNT);
     if (fitted) {
-        find_cursors(&self, lines);
+        find_cursors(&self, piece, lines);
         fitted = fit_rows(&self);
     }
     free(self.cursors);
-    free(self.grid);
-    free(self.spare);
+    free(self.series.coefficients);
     return fitted ? KERRNIT_OK : out_of_memory(error);
 }

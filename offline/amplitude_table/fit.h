@@ -1,4 +1,5 @@
-/* From a piece's solved orbits to its terms: the Chebyshev series through each c_lmk, rounded. */
+/* From a piece's solved orbits to its terms: the Chebyshev series through each c_lm,kappa, rounded.
+ */
 #ifndef KERRNIT_OFFLINE_AMPLITUDE_TABLE_FIT_H
 #define KERRNIT_OFFLINE_AMPLITUDE_TABLE_FIT_H
 

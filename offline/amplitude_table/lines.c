@@ -1,19 +1,15 @@
 #include "offline/amplitude_table/lines.h"
 
-#include "common/geodesic/equatorial.h"
-
 typedef struct {
     solved_line *line;
     size_t capacity;
     int node;
 } line_writer;
 
-static period_request orbit_at(const piece_settings *piece, size_t line, int node) {
-    const size_t e_nodes = (size_t)piece->axes[PIECE_E].nodes;
-    const double a = piece_node(piece->axes, PIECE_A, (int)(line / e_nodes));
-    const double e = piece_node(piece->axes, PIECE_E, (int)(line % e_nodes));
-    const double y = piece_node(piece->axes, PIECE_Y, node);
-    return (period_request){a, equatorial_separatrix(a, e).v / (y * y), e, piece->tolerance};
+static solver_request request_at(const piece_settings *piece, size_t line, int node) {
+    const orbit_place at =
+        chebyshev_place(&piece->grid, GAUSS_NODES, piece_line_node(piece, line, node));
+    return (solver_request){orbit_at_place(at), .tolerance = piece->tolerance};
 }
 
 static kerrnit_status append_series(void *context, period_series series, const float complex *c,
@@ -38,10 +34,11 @@ kerrnit_status piece_line_solve(const piece_settings *piece, size_t line, solved
                                 kerrnit_error *error) {
     *solved = (solved_line){0};
     line_writer writer = {.line = solved};
-    for (; writer.node < piece->axes[PIECE_Y].nodes; writer.node++) {
-        const period_request orbit = orbit_at(piece, line, writer.node);
+    for (; writer.node < piece->grid.axes[AXIS_Y].nodes; writer.node++) {
+        const solver_request request = request_at(piece, line, writer.node);
+        const kerrnit_orbit orbit = request.orbit;
         const kerrnit_status status =
-            period_solve(orbit, (period_sink){append_series, &writer}, error);
+            period_solve(request, (period_sink){append_series, &writer}, error);
         if (status != KERRNIT_OK) {
             error_add_context(error, "at a = %g, p = %g, e = %g", orbit.a, orbit.p, orbit.e);
             return status;
@@ -52,9 +49,9 @@ kerrnit_status piece_line_solve(const piece_settings *piece, size_t line, solved
 
 line_cost piece_line_cost(const piece_settings *piece, size_t line) {
     line_cost cost = {0};
-    for (int node = 0; node < piece->axes[PIECE_Y].nodes; node++) {
-        const period_request orbit = orbit_at(piece, line, node);
-        const double digits = -log10(orbit.tolerance) / 5.4, periapsis = orbit.p / (1 + orbit.e);
+    for (int node = 0; node < piece->grid.axes[AXIS_Y].nodes; node++) {
+        const kerrnit_orbit orbit = request_at(piece, line, node).orbit;
+        const double digits = -log10(piece->tolerance) / 5.4, periapsis = orbit.p / (1 + orbit.e);
         const double rows = digits * (8 + 70 / periapsis);
         cost.seconds += 1e-3 + 1.2e-5 * digits * rows * rows * pow(1 - orbit.e, -1.8);
         cost.bytes += 100 * digits * rows * rows * (0.3 + orbit.e);

@@ -23,9 +23,16 @@ static inline size_t line_entry_size(const line_entry *entry) {
     return sizeof *entry + (size_t)entry->series.count * sizeof *entry->c;
 }
 
-/* Lines are numbered by a, and then by e. */
 static inline size_t piece_line_count(const piece_settings *piece) {
-    return (size_t)piece->axes[PIECE_A].nodes * (size_t)piece->axes[PIECE_E].nodes;
+    return grid_size_from(&piece->grid, AXIS_E);
+}
+
+/* The grid's node of a line's orbit. Checkpoints number the lines by a and then by e, and count
+   each axis from its largest value. */
+static inline size_t piece_line_node(const piece_settings *piece, size_t line, int orbit) {
+    const size_t n_e = (size_t)piece->grid.axes[AXIS_E].nodes;
+    return grid_size(&piece->grid) - 1 -
+           (((size_t)orbit * n_e + line % n_e) * piece_depth(&piece->grid) + line / n_e);
 }
 
 kerrnit_status piece_line_solve(const piece_settings *piece, size_t line, solved_line *solved,

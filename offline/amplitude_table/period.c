@@ -4,17 +4,17 @@
 
 #include "common/geodesic/chi_sweep.h"
 #include "common/math/fftw_lock.h"
-#include "offline/strain/strain.h"
 
-/* Twice as many points as the k that are kept, so that what aliases onto those is negligible. */
-enum { STEPS = 2 * PIECE_K_LIMIT, POINTS = 2 * STEPS };
+/* Twice as many points as the kappa that are kept, so that what aliases onto those is negligible.
+ */
+enum { STEPS = 2 * KAPPA_LIMIT, POINTS = 2 * STEPS };
 _Static_assert((int)STEPS <= (int)SWEEP_STEPS_LIMIT, "a sweep holds half of the points");
 
 /* The ends of a series are cut where they fall under this share of the tolerance. */
 static const double cut_share = 0.2;
 
 typedef struct {
-    period_request request;
+    solver_request request;
     escape_phase escape;
     sweep_grid grid;
     chi_sweep sweep;
@@ -69,22 +69,22 @@ static kerrnit_status pass_series(workspace *work, const row *of_m, int l_index,
     sum_over_n(work, of_m->m, amplitudes + first, of_m->least_n + first, end - first);
     fftw_execute(work->plan);
 
-    float complex c[PIECE_K_COUNT];
+    float complex c[KAPPA_COUNT];
     const double cut = cut_share * work->request.tolerance;
-    int first_k = PIECE_K_LIMIT, last_k = -PIECE_K_LIMIT;
-    for (int k = 1 - PIECE_K_LIMIT; k < PIECE_K_LIMIT; k++) {
-        const double complex value = work->wave[(k + POINTS) % POINTS] / POINTS;
-        c[PIECE_K_LIMIT + k] = (float complex)value;
+    int first_kappa = KAPPA_LIMIT, last_kappa = -KAPPA_LIMIT;
+    for (int kappa = 1 - KAPPA_LIMIT; kappa < KAPPA_LIMIT; kappa++) {
+        const double complex value = work->wave[(kappa + POINTS) % POINTS] / POINTS;
+        c[KAPPA_LIMIT + kappa] = (float complex)value;
         if (creal(value * conj(value)) > cut * cut) {
-            first_k = k < first_k ? k : first_k;
-            last_k = k;
+            first_kappa = kappa < first_kappa ? kappa : first_kappa;
+            last_kappa = kappa;
         }
     }
-    if (first_k > last_k)
+    if (first_kappa > last_kappa)
         return KERRNIT_OK;
-    const period_series series = {least_l(of_m->m) + l_index, of_m->m, first_k,
-                                  last_k - first_k + 1};
-    return sink.take(sink.context, series, c + PIECE_K_LIMIT + first_k, error);
+    const period_series series = {least_l(of_m->m) + l_index, of_m->m, first_kappa,
+                                  last_kappa - first_kappa + 1};
+    return sink.take(sink.context, series, c + KAPPA_LIMIT + first_kappa, error);
 }
 
 /* The list has one m, in the order of n. For m = 0 the row gains n < 0, by the symmetry. */
@@ -99,12 +99,14 @@ static kerrnit_status pass_row(workspace *work, const kerrnit_amplitude *list, s
     const escape_phase escape = escape_phase_of_row(work->escape, m);
     for (const kerrnit_amplitude *one = list; one < list + count; one++) {
         const int l_index = one->l - least_l(m);
-        const double omega = m * work->sweep.Omega_phi + one->n * work->sweep.Omega_r;
+        const double omega =
+            harmonic_dot((harmonic){m, 0, one->n},
+                         (triple){.phi = work->sweep.Omega_phi, .r = work->sweep.Omega_r});
         if (l_index >= PIECE_L_LIMIT || omega == 0)
             continue;
         const double vartheta = omega * (2 * log(fabs(omega)) + escape.delay) + escape.turn;
         const double complex value =
-            work->request.p * CMPLX(one->re, one->im) * CMPLX(cos(vartheta), -sin(vartheta));
+            work->request.orbit.p * CMPLX(one->re, one->im) * CMPLX(cos(vartheta), -sin(vartheta));
         double complex *of_l = of_m.amplitudes + (size_t)l_index * (size_t)of_m.count;
         of_l[one->n - of_m.least_n] = value;
         if (m == 0)
@@ -117,13 +119,12 @@ static kerrnit_status pass_row(workspace *work, const kerrnit_amplitude *list, s
     return status;
 }
 
-static kerrnit_status prepare(workspace *work, period_request request, kerrnit_error *error) {
+static kerrnit_status prepare(workspace *work, solver_request request, kerrnit_error *error) {
     equatorial_orbit orbit;
-    if (!equatorial_orbit_init(&orbit, request.a, request.p, request.e))
-        return bad_input(error, "a = %g, p = %g, e = %g is not a stable bound orbit", request.a,
-                         request.p, request.e);
+    TRY(orbit_check(request.orbit, error));
+    equatorial_orbit_of(request.orbit, &orbit);
     work->request = request;
-    work->escape = escape_phase_of_orbit(request.a, request.p, request.e);
+    work->escape = escape_phase_of_orbit(request.orbit);
     sweep_grid_init(&work->grid, STEPS);
     chi_sweep_find(&orbit, &work->grid, &work->sweep);
     for (int point = 0; point < POINTS; point++) {
@@ -138,11 +139,9 @@ static kerrnit_status prepare(workspace *work, period_request request, kerrnit_e
 }
 
 static kerrnit_status pass_rows(workspace *work, period_sink sink, kerrnit_error *error) {
-    const solver_request request = {{work->request.a, work->request.p, work->request.e, 1},
-                                    .tolerance = work->request.tolerance};
     kerrnit_amplitude *list = NULL;
     size_t count = 0;
-    kerrnit_status status = strain_amplitudes(&request, STRAIN_COARSE, &list, &count, error);
+    kerrnit_status status = strain_amplitudes(&work->request, STRAIN_COARSE, &list, &count, error);
     for (size_t first = 0, end = 0; status == KERRNIT_OK && first < count; first = end) {
         while (end < count && list[end].m == list[first].m)
             end++;
@@ -153,7 +152,7 @@ static kerrnit_status pass_rows(workspace *work, period_sink sink, kerrnit_error
     return status;
 }
 
-kerrnit_status period_solve(period_request request, period_sink sink, kerrnit_error *error) {
+kerrnit_status period_solve(solver_request request, period_sink sink, kerrnit_error *error) {
     workspace *work = calloc(1, sizeof *work);
     if (!work)
         return out_of_memory(error);

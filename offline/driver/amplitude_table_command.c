@@ -1,8 +1,6 @@
 /* `amplitude-table`: ranks take lines of orbits as they come free, and rank 0 fits them all. A line
    is two items of the checkpoint: its waves, whose size varies, and that size, which is the result
    that the ranks share. */
-#include <stdlib.h>
-
 #include "common/text/config.h"
 #include "offline/amplitude_table/fit.h"
 #include "offline/driver/commands.h"
@@ -13,20 +11,20 @@ typedef struct {
     bool keeps_checkpoint;
 } settings;
 
-#define AXIS(axis, member) FIELD(settings, piece.axes[axis].member), .required = true
+#define AXIS(axis, member) FIELD(settings, piece.grid.axes[axis].member), .required = true
 
-enum { SOLVER_KEYS = 3 * PIECE_AXES + 1 }; /* the first keys, on which the orbits depend */
+enum { SOLVER_KEYS = 10 }; /* the first keys, on which the orbits depend */
 
 static const field keys[] = {
-    {"grid.a_min", AXIS(PIECE_A, least), .help = "the least spin"},
-    {"grid.a_max", AXIS(PIECE_A, largest), .help = "the largest spin"},
-    {"grid.n_a", AXIS(PIECE_A, nodes), .help = "nodes in cbrt(1 - a)"},
-    {"grid.y_min", AXIS(PIECE_Y, least), .help = "the least y = sqrt(p_sep/p)"},
-    {"grid.y_max", AXIS(PIECE_Y, largest), .help = "the largest y"},
-    {"grid.n_y", AXIS(PIECE_Y, nodes), .help = "nodes in cbrt(1 - y)"},
-    {"grid.e_min", AXIS(PIECE_E, least), .help = "the least eccentricity"},
-    {"grid.e_max", AXIS(PIECE_E, largest), .help = "the largest eccentricity"},
-    {"grid.n_e", AXIS(PIECE_E, nodes), .help = "nodes in e"},
+    {"grid.a_min", AXIS(AXIS_A, least), .help = "the least spin"},
+    {"grid.a_max", AXIS(AXIS_A, largest), .help = "the largest spin"},
+    {"grid.n_a", AXIS(AXIS_A, nodes), .help = "nodes in cbrt(1 - a)"},
+    {"grid.y_min", AXIS(AXIS_Y, least), .help = "the least y = sqrt(p_sep/p)"},
+    {"grid.y_max", AXIS(AXIS_Y, largest), .help = "the largest y"},
+    {"grid.n_y", AXIS(AXIS_Y, nodes), .help = "nodes in cbrt(1 - y)"},
+    {"grid.e_min", AXIS(AXIS_E, least), .help = "the least eccentricity"},
+    {"grid.e_max", AXIS(AXIS_E, largest), .help = "the largest eccentricity"},
+    {"grid.n_e", AXIS(AXIS_E, nodes), .help = "nodes in e"},
     {"solver.tolerance", FIELD(settings, piece.tolerance), .preset = "3e-6",
      .range = "[1e-8, 0.01]", .help = "an orbit's least amplitude, over its largest"},
     {"fit.quantum", FIELD(settings, piece.quantum), .preset = "1e-5",
@@ -95,7 +93,7 @@ static kerrnit_status fit_and_write(const line_work *work, const uint64_t *sizes
     return status;
 }
 
-/* The memory is rank 0's, which holds every line and two grids of the fit. */
+/* The memory is rank 0's, which holds every line and one series of the fit. */
 static long_job_estimate estimate_of(const work_plan *plan, const piece_settings *piece) {
     long_job_estimate estimate = {.items = plan->count};
     long_job_add_costs(&estimate, plan, 1);
@@ -103,7 +101,7 @@ static long_job_estimate estimate_of(const work_plan *plan, const piece_settings
     for (size_t line = 0; line < plan->count; line++)
         line_bytes += piece_line_cost(piece, line).bytes;
     estimate.memory_bytes =
-        3e7 + line_bytes + 2.0 * piece_orbit_count(piece->axes) * PIECE_K_COUNT * 8;
+        3e7 + line_bytes + (double)(grid_size(&piece->grid) * KAPPA_COUNT * sizeof(double complex));
     estimate.file_bytes = 3e4 + line_bytes / 100;
     return estimate;
 }
@@ -137,7 +135,7 @@ static kerrnit_status build(job *ranks, const long_job_options *options, const s
 
 static kerrnit_status run(const void *given, void *context, kerrnit_error *error) {
     const long_job_options *options = given;
-    settings values = {0};
+    settings values = {.piece.grid = blank_piece_grid()};
     config *text;
     TRY(config_read(options->config, keys, &options->overrides, &values, &text, error));
     const kerrnit_status status = build(context, options, &values, error);

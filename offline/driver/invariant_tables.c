@@ -6,25 +6,16 @@
 #include "common/cli/command.h"
 #include "common/cli/shared_options.h"
 #include "common/formats/invariant_file.h"
-#include "common/geodesic/equatorial.h"
 #include "common/io/same_file.h"
 #include "common/sources/shipped_data.h"
 #include "common/text/number.h"
 #include "common/text/words.h"
 #include "offline/driver/parallel/clock.h"
-#include "offline/invariant/knots.h"
 #include "offline/invariant/splines.h"
 
-static const struct {
-    const char *name;
-    double least, largest;
-} axes[SPLINE_AXES] = {[ALONG_U] = {"y", 0.01, 0.9999},
-                       [ALONG_E] = {"e", 0, 0.99},
-                       [ALONG_SPIN] = {"a", -0.999, 0.999}};
-
 /* "PLACE SPACING [seam]". */
-static kerrnit_status parse_mark(const char *text, int axis, double *place, knot_mark *mark,
-                                 kerrnit_error *error) {
+static kerrnit_status parse_mark(const char *text, axis_limits limits, double *place,
+                                 knot_mark *mark, kerrnit_error *error) {
     char words[4][64];
     const int count = sscanf(text, "%63s %63s %63s %63s", words[0], words[1], words[2], words[3]);
     mark->seam = count == 3 && strcmp(words[2], "seam") == 0;
@@ -32,75 +23,74 @@ static kerrnit_status parse_mark(const char *text, int axis, double *place, knot
         return bad_input(error, "need a place, a spacing and perhaps the word seam");
     TRY(number_parse(words[0], place, error));
     TRY(number_parse(words[1], &mark->spacing, error));
-    if (!(*place >= axes[axis].least && *place <= axes[axis].largest && mark->spacing > 0))
-        return bad_input(error, "need a place from %g to %g, and a spacing above 0",
-                         axes[axis].least, axes[axis].largest);
-    mark->x = axis == ALONG_U ? u_of_y(*place) : axis == ALONG_SPIN ? w_of_spin(*place) : *place;
+    if (!(*place >= limits.least && *place <= limits.largest && mark->spacing > 0))
+        return bad_input(error, "need a place from %g to %g, and a spacing above 0", limits.least,
+                         limits.largest);
     return KERRNIT_OK;
 }
 
 /* The lines rise in a, y or e, and so fall in u. */
-static kerrnit_status read_axis(const text_list *lines, int axis, spline_axis *knots, double *least,
-                                double *largest, kerrnit_error *error) {
+static kerrnit_status read_axis(const text_list *lines, int axis, spline_grid *spline,
+                                kerrnit_error *error) {
+    grid_axis *range = &spline->grid.axes[axis];
     knot_mark marks[TEXT_LIST_CAPACITY];
     for (int i = 0; i < lines->count; i++) {
-        knot_mark *mark = &marks[axis == ALONG_U ? lines->count - 1 - i : i];
-        if (parse_mark(lines->items[i], axis, i ? largest : least, mark, error) != KERRNIT_OK) {
+        knot_mark *mark = &marks[range->variable == IN_U ? lines->count - 1 - i : i];
+        double *place = i ? &range->largest : &range->least;
+        if (parse_mark(lines->items[i], spline_limits[axis], place, mark, error) != KERRNIT_OK) {
             error_add_context(error, "line %d", i + 1);
             return KERRNIT_BAD_INPUT;
         }
+        mark->s = variable_of_value(range->variable, *place);
     }
-    return knots_place(marks, lines->count, knots, error);
+    return spline_place_knots(spline, axis, marks, lines->count, error);
 }
 
-static kerrnit_status read_ripples(const text_list lines[SPLINE_AXES],
-                                   spline_axis knots[SPLINE_AXES], kerrnit_error *error) {
-    if (lines[ALONG_U].count + lines[ALONG_E].count + lines[ALONG_SPIN].count == 0)
-        return KERRNIT_OK;
-    double least, largest;
-    for (int axis = 0; axis < SPLINE_AXES; axis++)
-        if (read_axis(&lines[axis], axis, &knots[axis], &least, &largest, error) != KERRNIT_OK) {
-            error_add_context(error, "ripples.%s", axes[axis].name);
+static kerrnit_status read_knots(const char *section, const text_list lines[AXES],
+                                 spline_grid *spline, kerrnit_error *error) {
+    spline->grid = blank_grid(IN_U, IN_ITSELF);
+    for (int axis = 0; axis < AXES; axis++)
+        if (axis != AXIS_X && read_axis(&lines[axis], axis, spline, error) != KERRNIT_OK) {
+            error_add_context(error, "%s.%s", section, axis_names[axis]);
             return KERRNIT_BAD_INPUT;
         }
     return KERRNIT_OK;
 }
 
-static kerrnit_status read_corner(const char *section, double e, double y, orbit_corner *corner,
-                                  kerrnit_error *error) {
-    if (isnan(e) != isnan(y))
+static kerrnit_status add_corner(const char *section, orbit_box box, box_list *list,
+                                 kerrnit_error *error) {
+    if (isnan(box.least.e) != isnan(box.largest.u))
         return bad_input(error, "[%s] needs both e and y", section);
-    *corner = isnan(e) ? (orbit_corner){0} : (orbit_corner){e, u_of_y(y)};
+    if (!isnan(box.least.e))
+        list->boxes[list->count++] = box;
     return KERRNIT_OK;
 }
 
 static kerrnit_status read_header(const invariant_settings *settings, invariant_header *header,
                                   kerrnit_error *error) {
-    orbit_grid *grid = &header->grid;
-    double e_min = 0;
-    double *const least[] = {&grid->y_min, &e_min, &grid->a_min}, *const largest[] = {&grid->y_max,
-                                                                                      &grid->e_max,
-                                                                                      &grid->a_max};
-    for (int axis = 0; axis < SPLINE_AXES; axis++)
-        if (read_axis(&settings->marks[axis], axis, &header->axes[axis], least[axis], largest[axis],
-                      error) != KERRNIT_OK) {
-            error_add_context(error, "knots.%s", axes[axis].name);
-            return KERRNIT_BAD_INPUT;
-        }
-    TRY(read_ripples(settings->ripple_marks, header->ripple_axes, error));
-    if (e_min != 0)
+    const text_list *finer = settings->ripple_marks;
+    const int *terms = settings->terms;
+    TRY(read_knots("knots", settings->marks, &header->main, error));
+    if (finer[AXIS_Y].count + finer[AXIS_E].count + finer[AXIS_A].count > 0)
+        TRY(read_knots("ripples", finer, &header->ripples, error));
+    if (header->main.grid.axes[AXIS_E].least != 0)
         return bad_input(error, "knots.e: the first line must be at 0");
-    TRY(read_corner("left_out", settings->left_out_e, settings->left_out_y, &header->left_out,
-                    error));
-    TRY(read_corner("poor_redshift", settings->poor_e, settings->poor_y, &header->poor_redshift,
-                    error));
-    header->poor_redshift_a = settings->poor_a;
+    header->boxes = (box_list){
+        1, {corner_box(BOX_LAST_ORBITS, -INFINITY, u_of_y(settings->redshift_y), -INFINITY)}};
+    TRY(add_corner(
+        "left_out",
+        corner_box(BOX_LEFT_OUT, -INFINITY, u_of_y(settings->left_out_y), settings->left_out_e),
+        &header->boxes, error));
+    TRY(add_corner(
+        "poor_redshift",
+        corner_box(BOX_POOR_REDSHIFT, settings->poor_a, u_of_y(settings->poor_y), settings->poor_e),
+        &header->boxes, error));
     snprintf(header->description, sizeof header->description,
              "the gauge-invariant post-adiabatic model");
-    if (settings->a_terms || settings->u_terms || settings->e_terms)
+    if (terms[AXIS_A] || terms[AXIS_Y] || terms[AXIS_E])
         append(header->description, sizeof header->description,
-               ", from a fit cut to %d, %d and %d terms in a, u and e (0 is all)",
-               settings->a_terms, settings->u_terms, settings->e_terms);
+               ", from a fit cut to %d, %d and %d terms in a, u and e (0 is all)", terms[AXIS_A],
+               terms[AXIS_Y], terms[AXIS_E]);
     return KERRNIT_OK;
 }
 
@@ -109,29 +99,32 @@ static kerrnit_status describe(const invariant_builder *builder,
                                char description[CHECKPOINT_DESCRIPTION_SIZE],
                                kerrnit_error *error) {
     const invariant_header *header = &builder->header;
-    append(description, CHECKPOINT_DESCRIPTION_SIZE,
-           "job = invariant tables\nmodel = %s\nleft_out = %.17g %.17g\n", header->description,
-           header->left_out.e, header->left_out.u);
-    for (int axis = 0; axis < SPLINE_AXES; axis++) {
+    const spline_grid *spline = &header->main;
+    append(description, CHECKPOINT_DESCRIPTION_SIZE, "job = invariant tables\nmodel = %s\n",
+           header->description);
+    for (int i = 0; i < header->boxes.count; i++) {
+        const orbit_box *box = &header->boxes.boxes[i];
+        if (box->meaning & (BOX_LEFT_OUT | BOX_LAST_ORBITS))
+            append(description, CHECKPOINT_DESCRIPTION_SIZE, "%s = %.17g %.17g\n",
+                   box->meaning == BOX_LEFT_OUT ? "left_out" : "survey.redshift_y", box->least.e,
+                   box->largest.u);
+    }
+    for (int axis = 0; axis < AXES; axis++) {
+        const int count = spline->grid.axes[axis].nodes;
         double sum = 0;
-        for (int i = 0; i < header->axes[axis].count; i++)
-            sum += (i + 1) * knots_site(&header->axes[axis], i);
+        for (int i = 0; i < count; i++)
+            sum += (i + 1) * spline_site(spline, axis, i);
         append(description, CHECKPOINT_DESCRIPTION_SIZE, "knots.%s = %d, with the sum %.12g\n",
-               axes[axis].name, header->axes[axis].count, sum);
+               axis_names[axis], count, sum);
     }
     double sum = 0;
     for (int spot = 0; spot < 300; spot++) {
-        const spline_axis *along = header->axes;
-        const double a =
-            1 + pow(knots_site(&along[ALONG_SPIN], spot * 7 % along[ALONG_SPIN].count), 3);
+        const double share = fmod(spot * (sqrt(5) - 1) / 2, 1); /* which spreads evenly */
+        const size_t node = (size_t)(share * (double)grid_size(&spline->grid));
         double values[SITE_VALUES];
-        TRY(invariant_builder_site(
-            builder,
-            survey_orbit_at_u(a, knots_site(&along[ALONG_U], spot * 11 % along[ALONG_U].count),
-                              knots_site(&along[ALONG_E], spot * along[ALONG_E].count / 300)),
-            values, error));
-        for (int k = 0; k < SITE_VALUES; k++)
-            sum += log1p(fabs(values[k])) * (k <= F1_E_OVER_E ? 1 : 1e-3);
+        TRY(invariant_builder_site(builder, spline_site_place(spline, node), values, error));
+        for (size_t i = 0; i < SITE_VALUES; i++)
+            sum += log1p(fabs(values[i])) * (i < layers[SPIN_LAYER].first ? 1 : 1e-3);
     }
     append(description, CHECKPOINT_DESCRIPTION_SIZE, "survey = %.11g\n", sum);
     return KERRNIT_OK;
@@ -146,7 +139,7 @@ static kerrnit_status dry_run(job *ranks, const long_job_options *options, const
                               const invariant_builder *builder, double *sheets,
                               kerrnit_error *error) {
     const invariant_header *header = &builder->header;
-    const size_t spins = (size_t)header->grid.n_a;
+    const size_t spins = invariant_spins(header);
     const double started = clock_seconds();
     TRY(invariant_builder_sheet(builder, spins / 2, sheets, error));
     const double seconds = clock_seconds() - started;
@@ -169,7 +162,7 @@ static kerrnit_status compute_and_write(job *ranks, const long_job_options *opti
         return dry_run(ranks, options, description, builder, sheets, error);
     TRY(long_job_begin(ranks, options, description, invariant_file_bytes(header), error));
     const work_plan plan = {.name = "spins",
-                            .count = (size_t)header->grid.n_a,
+                            .count = invariant_spins(header),
                             .result_size = invariant_sheet_size(header) * sizeof *sheets,
                             .compute = compute_sheet,
                             .context = builder,
@@ -189,7 +182,7 @@ static kerrnit_status build(job *ranks, const long_job_options *options, invaria
                             kerrnit_error *error) {
     TRY(invariant_builder_prepare(builder, error));
     double *sheets = calloc(
-        (size_t)builder->header.grid.n_a * invariant_sheet_size(&builder->header), sizeof *sheets);
+        invariant_spins(&builder->header) * invariant_sheet_size(&builder->header), sizeof *sheets);
     const kerrnit_status status =
         sheets ? compute_and_write(ranks, options, builder, sheets, error) : out_of_memory(error);
     free(sheets);
@@ -198,7 +191,7 @@ static kerrnit_status build(job *ranks, const long_job_options *options, invaria
 
 kerrnit_status invariant_tables_build(job *ranks, const long_job_options *options,
                                       const invariant_settings *settings, kerrnit_error *error) {
-    invariant_builder builder = {.u_known = u_of_y(settings->redshift_y)};
+    invariant_builder builder = {0};
     TRY(read_header(settings, &builder.header, error));
     char shipped[SHIPPED_PATH_SIZE];
     const char *path = settings->survey;
@@ -208,10 +201,10 @@ kerrnit_status invariant_tables_build(job *ranks, const long_job_options *option
     }
     TRY(refuse_output_onto_input(options->output, path, error));
     survey_fit *fit;
-    TRY(survey_fit_open(path, (fit_terms){settings->a_terms, settings->u_terms, settings->e_terms},
-                        &fit, error));
+    TRY(survey_fit_open(path, settings->terms, &fit, error));
     builder.fit = fit;
     const kerrnit_status status = build(ranks, options, &builder, error);
+    invariant_header_free(&builder.header);
     survey_fit_close(fit);
     return status;
 }

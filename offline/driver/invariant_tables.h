@@ -7,9 +7,9 @@
 
 typedef struct {
     const char *survey;
-    int a_terms, u_terms, e_terms;
+    int terms[AXES];
     double redshift_y;
-    text_list marks[SPLINE_AXES], ripple_marks[SPLINE_AXES];
+    text_list marks[AXES], ripple_marks[AXES];
     double left_out_e, left_out_y, poor_a, poor_e, poor_y;
 } invariant_settings;
 

@@ -1,6 +1,5 @@
 /* `model`: ranks take orbits as they come free, each is saved at once, and rank 0 fits them. */
 #include <stdio.h>
-#include <string.h>
 
 #include "common/build_info.h"
 #include "common/text/config.h"
@@ -13,43 +12,45 @@
 typedef struct {
     record_plan records;
     model_fit fit;
+    int force_terms[AXES], hybrid_terms[AXES];
     const char *data_from;
 } settings;
 
 #define RECORDS(member) FIELD(settings, records.member)
+#define ORBITS(axis, member) RECORDS(orbit_nodes.axes[axis].member)
 
 static const field keys[] = {
-    {"model.a", RECORDS(domain.a), .required = true, .range = "[-0.99, 0.99]",
+    {"model.a", ORBITS(AXIS_A, least), .required = true, .range = "[-0.99, 0.99]",
      .help = "the spin; negative is retrograde"},
-    {"model.y_min", RECORDS(domain.y_min), .preset = "0.2", .range = "[0.05, 0.999)",
+    {"model.y_min", ORBITS(AXIS_Y, least), .preset = "0.2", .range = "[0.05, 0.999)",
      .help = "the least y = sqrt(p_sep(e) / p)"},
-    {"model.y_max", RECORDS(domain.y_max), .preset = "0.998", .range = "(0.05, 0.9995]",
+    {"model.y_max", ORBITS(AXIS_Y, largest), .preset = "0.998", .range = "(0.05, 0.9995]",
      .help = "the largest y"},
-    {"model.e_max", RECORDS(domain.e_max), .preset = "0.5", .range = "[0.01, 0.8]",
+    {"model.e_max", ORBITS(AXIS_E, largest), .preset = "0.5", .range = "[0.01, 0.8]",
      .help = "the largest eccentricity"},
-    {"orbits.n_y", RECORDS(orbit_nodes.n_y), .preset = "28", .range = "[2, 96]",
+    {"orbits.n_y", ORBITS(AXIS_Y, nodes), .preset = "28", .range = "[2, 96]",
      .help = "self-force nodes in y"},
-    {"orbits.n_e", RECORDS(orbit_nodes.n_e), .preset = "13", .range = "[2, 24]",
+    {"orbits.n_e", ORBITS(AXIS_E, nodes), .preset = "13", .range = "[2, 24]",
      .help = "self-force nodes in e"},
     {"orbits.tolerance", RECORDS(tolerance), .preset = "1e-6", .range = "[1e-9, 0.01]",
      .help = "what each orbit aims at"},
     {"orbits.l_limit", RECORDS(l_limit), .preset = "43", .range = "[12, 71]",
      .help = "the largest l; an orbit that needs more keeps a larger error"},
-    {"fluxes.n_y", RECORDS(flux_nodes.n_y), .preset = "64", .range = "[2, 96]",
+    {"fluxes.n_y", RECORDS(flux_nodes.axes[AXIS_Y].nodes), .preset = "64", .range = "[2, 96]",
      .help = "flux nodes in y"},
-    {"fluxes.n_e", RECORDS(flux_nodes.n_e), .preset = "32", .range = "[2, 96]",
+    {"fluxes.n_e", RECORDS(flux_nodes.axes[AXIS_E].nodes), .preset = "32", .range = "[2, 96]",
      .help = "flux nodes in e"},
     {"fluxes.tolerance", RECORDS(flux_tolerance), .preset = "1e-11", .range = "[1e-12, 0.01]",
      .help = "of each flux"},
     {"fit.harmonics", FIELD(settings, fit.harmonics), .preset = "16", .range = "[2, 32]",
-     .help = "terms in cos(k chi)"},
-    {"fit.n_y", FIELD(settings, fit.force_size.n_y), .range = "[2, 96]",
+     .help = "terms in cos(kappa chi)"},
+    {"fit.n_y", FIELD(settings, force_terms[AXIS_Y]), .range = "[2, 96]",
      .help = "the force's terms in y, if fewer than its nodes"},
-    {"fit.n_e", FIELD(settings, fit.force_size.n_e), .range = "[2, 24]",
+    {"fit.n_e", FIELD(settings, force_terms[AXIS_E]), .range = "[2, 24]",
      .help = "the force's terms in e, likewise"},
-    {"fit.flux_n_y", FIELD(settings, fit.hybrid_size.n_y), .range = "[2, 96]",
+    {"fit.flux_n_y", FIELD(settings, hybrid_terms[AXIS_Y]), .range = "[2, 96]",
      .help = "the hybrid's terms in y, likewise"},
-    {"fit.flux_n_e", FIELD(settings, fit.hybrid_size.n_e), .range = "[2, 96]",
+    {"fit.flux_n_e", FIELD(settings, hybrid_terms[AXIS_E]), .range = "[2, 96]",
      .help = "the hybrid's terms in e; by default its nodes, up to 32"},
     {"fit.data_from", FIELD(settings, data_from),
      .help = "a model whose orbits and fluxes are fitted again, in place of computing them"},
@@ -58,58 +59,62 @@ static const field keys[] = {
 /* In e. More slow every table down, and gain little. */
 enum { USUAL_FLUX_TERMS = 32 };
 
-static size_t count_of(model_size size) {
-    return (size_t)size.n_y * (size_t)size.n_e;
-}
-
-static kerrnit_status resolve_size(model_size *terms, model_size nodes, kerrnit_error *error) {
-    *terms = (model_size){terms->n_y ? terms->n_y : nodes.n_y, terms->n_e ? terms->n_e : nodes.n_e};
-    if (terms->n_y <= nodes.n_y && terms->n_e <= nodes.n_e)
+static kerrnit_status resolve_terms(int terms[AXES], const node_grid *grid, kerrnit_error *error) {
+    const int n_y = grid->axes[AXIS_Y].nodes, n_e = grid->axes[AXIS_E].nodes;
+    terms[AXIS_Y] = terms[AXIS_Y] ? terms[AXIS_Y] : n_y;
+    terms[AXIS_E] = terms[AXIS_E] ? terms[AXIS_E] : n_e;
+    if (terms[AXIS_Y] <= n_y && terms[AXIS_E] <= n_e)
         return KERRNIT_OK;
     return bad_input(error, "[fit] asks for %d x %d terms, and there are only %d x %d nodes",
-                     terms->n_y, terms->n_e, nodes.n_y, nodes.n_e);
+                     terms[AXIS_Y], terms[AXIS_E], n_y, n_e);
+}
+
+static kerrnit_status read_data(const char *path, const node_grid *wanted, model_data *data,
+                                kerrnit_error *error) {
+    TRY(model_file_read_data(path, data, error));
+    const grid_axis *found = data->orbit_nodes.axes;
+    if (grids_cover_the_same(&data->orbit_nodes, wanted))
+        return KERRNIT_OK;
+    return bad_input(error, "%s has a = %g, y from %g to %g and e_max = %g, and [model] must agree",
+                     path, found[AXIS_A].least, found[AXIS_Y].least, found[AXIS_Y].largest,
+                     found[AXIS_E].largest);
+}
+
+static kerrnit_status allocate_data(const record_plan *plan, model_data *data,
+                                    kerrnit_error *error) {
+    *data = (model_data){.orbit_nodes = plan->orbit_nodes, .flux_nodes = plan->orbit_nodes};
+    for (int axis = AXIS_Y; axis <= AXIS_E; axis++)
+        data->flux_nodes.axes[axis].nodes = plan->flux_nodes.axes[axis].nodes;
+    snprintf(data->made_by, sizeof data->made_by, "kerrnit %s, commit %s", kerrnit_version(),
+             build_commit);
+    data->orbits = calloc(grid_size(&data->orbit_nodes), sizeof *data->orbits);
+    data->fluxes = calloc(grid_size(&data->flux_nodes), sizeof *data->fluxes);
+    return data->orbits && data->fluxes ? KERRNIT_OK : out_of_memory(error);
 }
 
 static kerrnit_status prepare(settings *self, model_data *data, kerrnit_error *error) {
-    const model_domain domain = self->records.domain;
-    if (!(domain.y_min + 1e-3 <= domain.y_max))
+    node_grid *grid = &self->records.orbit_nodes;
+    const grid_axis y = grid->axes[AXIS_Y];
+    if (!(y.least + 1e-3 <= y.largest))
         return bad_input(error,
                          "y_min = %g and y_max = %g are not a range: need y_min + 0.001 <= y_max",
-                         domain.y_min, domain.y_max);
-    if (self->data_from) {
-        TRY(model_file_read_data(self->data_from, data, error));
-        const model_domain found = data->domain;
-        if (found.a != domain.a || found.y_min != domain.y_min || found.y_max != domain.y_max ||
-            found.e_max != domain.e_max)
-            return bad_input(
-                error, "%s has a = %g, y from %g to %g and e_max = %g, and [model] must agree",
-                self->data_from, found.a, found.y_min, found.y_max, found.e_max);
-    } else {
-        *data = (model_data){domain,
-                             self->records.orbit_nodes,
-                             self->records.flux_nodes,
-                             calloc(count_of(self->records.orbit_nodes), sizeof(orbit_record)),
-                             calloc(count_of(self->records.flux_nodes), sizeof(flux_record)),
-                             ""};
-        snprintf(data->made_by, sizeof data->made_by, "kerrnit %s, commit %s", kerrnit_version(),
-                 build_commit);
-        if (!data->orbits || !data->fluxes)
-            return out_of_memory(error);
-    }
-    self->fit.domain = domain;
+                         y.least, y.largest);
+    grid->axes[AXIS_A] = fixed_axis(grid->axes[AXIS_A].least);
+    TRY(self->data_from ? read_data(self->data_from, grid, data, error)
+                        : allocate_data(&self->records, data, error));
     self->records.orbit_nodes = data->orbit_nodes;
     self->records.flux_nodes = data->flux_nodes;
-    TRY(resolve_size(&self->fit.force_size, data->orbit_nodes, error));
-    if (self->fit.hybrid_size.n_e == 0 && data->flux_nodes.n_e > USUAL_FLUX_TERMS)
-        self->fit.hybrid_size.n_e = USUAL_FLUX_TERMS;
-    return resolve_size(&self->fit.hybrid_size, data->flux_nodes, error);
+    TRY(resolve_terms(self->force_terms, &data->orbit_nodes, error));
+    if (self->hybrid_terms[AXIS_E] == 0 && data->flux_nodes.axes[AXIS_E].nodes > USUAL_FLUX_TERMS)
+        self->hybrid_terms[AXIS_E] = USUAL_FLUX_TERMS;
+    return resolve_terms(self->hybrid_terms, &data->flux_nodes, error);
 }
 
 static kerrnit_status fit_and_write(const job *ranks, settings *self, const model_data *data,
                                     kerrnit_error *error) {
     size_t loose = 0;
     double worst = 0;
-    for (size_t i = 0; i < count_of(data->orbit_nodes); i++) {
+    for (size_t i = 0; i < grid_size(&data->orbit_nodes); i++) {
         loose += data->orbits[i].error > 2 * self->records.tolerance;
         worst = fmax(worst, data->orbits[i].error);
     }
@@ -118,16 +123,16 @@ static kerrnit_status fit_and_write(const job *ranks, settings *self, const mode
              loose, worst);
     char text[CHECKPOINT_DESCRIPTION_SIZE] = "";
     long_job_describe(keys, sizeof keys / sizeof *keys, self, text);
-    TRY(fit_force(data, &self->fit, error));
+    TRY(fit_force(data, self->force_terms, &self->fit, error));
     TRY(fit_parity(&self->fit, error));
-    TRY(fit_hybrid(data, &self->fit, error));
+    TRY(fit_hybrid(data, self->hybrid_terms, &self->fit, error));
     return model_file_write(ranks->output.file.temporary, ranks->output.file.path, data, &self->fit,
                             text, error);
 }
 
 static long_job_estimate estimate_of(const work_plan *plans, int count, const model_data *data) {
-    const double bytes = (double)(count_of(data->orbit_nodes) * sizeof(orbit_record) +
-                                  count_of(data->flux_nodes) * sizeof(flux_record));
+    const double bytes = (double)(grid_size(&data->orbit_nodes) * sizeof(orbit_record) +
+                                  grid_size(&data->flux_nodes) * sizeof(flux_record));
     long_job_estimate estimate = {
         .core_seconds = 1, .memory_bytes = 3e7 + 2 * bytes, .file_bytes = 3e4 + 1.3 * bytes};
     long_job_add_costs(&estimate, plans, count);
@@ -145,9 +150,9 @@ static kerrnit_status build(job *ranks, const long_job_options *options, setting
                             model_data *data, kerrnit_error *error) {
     TRY(prepare(self, data, error));
     const work_plan plans[] = {
-        {"fluxes", count_of(data->flux_nodes), sizeof(flux_record), flux_record_compute,
+        {"fluxes", grid_size(&data->flux_nodes), sizeof(flux_record), flux_record_compute,
          flux_record_seconds, &self->records, &ranks->output.checkpoint, NULL},
-        {"orbits", count_of(data->orbit_nodes), sizeof(orbit_record), orbit_record_compute,
+        {"orbits", grid_size(&data->orbit_nodes), sizeof(orbit_record), orbit_record_compute,
          orbit_record_seconds, &self->records, &ranks->output.checkpoint, NULL}};
     const int stages = self->data_from ? 0 : 2;
     char description[CHECKPOINT_DESCRIPTION_SIZE] = "job = model\n";
@@ -166,15 +171,14 @@ static kerrnit_status build(job *ranks, const long_job_options *options, setting
 
 static kerrnit_status run(const void *given, void *context, kerrnit_error *error) {
     const long_job_options *options = given;
-    settings values = {0};
+    settings values = {.records.orbit_nodes = blank_grid(IN_U, IN_STRETCHED_E)};
     config *text;
     TRY(config_read(options->config, keys, &options->overrides, &values, &text, error));
     model_data data = {0};
     const kerrnit_status status = build(context, options, &values, &data, error);
     free(data.orbits);
     free(data.fluxes);
-    free(values.fit.force);
-    free(values.fit.hybrid);
+    model_fit_free(&values.fit);
     config_free(text);
     return status;
 }

@@ -1,9 +1,7 @@
 /* `survey`: ranks take groups of orbits as they come free, and each group is saved at once. */
-#include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
+#include "common/io/same_file.h"
 #include "common/text/config.h"
 #include "common/text/number.h"
 #include "common/text/words.h"
@@ -39,6 +37,8 @@ static const field keys[] = {
      .help = "the same, for the fluxes linear in the secondary's spin"},
     {0}};
 
+_Static_assert((int)TEXT_LIST_CAPACITY <= SURVEY_BLOCKS_LIMIT, "a file holds a config's blocks");
+
 typedef struct {
     survey plan, earlier;
     survey_tasks tasks[SURVEY_QUANTITIES];
@@ -46,28 +46,26 @@ typedef struct {
 
 static kerrnit_status parse_block(const char *text, survey_quantity quantity, survey_block *block,
                                   kerrnit_error *error) {
-    enum { VALUES = sizeof *block / sizeof(double) };
-
-    double values[VALUES] = {0};
+    double values[BLOCK_VALUES] = {0};
     int count = 0;
-    for (text += strspn(text, " \t"); *text && count <= VALUES;
+    for (text += strspn(text, " \t"); *text && count <= BLOCK_VALUES;
          text += strspn(text, " \t"), count++) {
         char word[64];
         const int length = (int)strcspn(text, " \t");
         if (snprintf(word, sizeof word, "%.*s", length, text) >= (int)sizeof word)
             return bad_input(error, "'%s...' is too long for a number", word);
-        if (count < VALUES)
+        if (count < BLOCK_VALUES)
             TRY(number_parse(word, &values[count], error));
         text += length;
     }
-    if (count < VALUES - 1 || count > VALUES)
+    if (count < BLOCK_VALUES - 1 || count > BLOCK_VALUES)
         return bad_input(error, "need " BLOCK_HELP "%s",
                          quantity == SURVEY_REDSHIFT ? " [seconds]" : " [rings]");
-    memcpy(block, values, sizeof *block);
-    TRY(survey_block_check(*block, quantity, error));
-    if (quantity == SURVEY_REDSHIFT && block->e.largest > REDSHIFT_E_LIMIT)
-        return bad_input(error, "e_max = %g is out of range: the redshift needs e <= %g",
-                         block->e.largest, REDSHIFT_E_LIMIT);
+    TRY(survey_block_of_row(values, quantity, block, error));
+    const double e_max = block->grid.axes[AXIS_E].largest;
+    if (quantity == SURVEY_REDSHIFT && e_max > REDSHIFT_E_LIMIT)
+        return bad_input(error, "e_max = %g is out of range: the redshift needs e <= %g", e_max,
+                         REDSHIFT_E_LIMIT);
     if (quantity == SURVEY_SPIN_FLUXES && block->tolerance < SPIN_FLUX_MIN_TOLERANCE)
         return bad_input(error,
                          "tolerance = %g is out of range: the spin's fluxes need at least %g",
@@ -104,9 +102,10 @@ static void describe(const settings *self, const survey *plan,
         for (size_t i = 0; i < plan->of[quantity].block_count; i++) {
             append(description, CHECKPOINT_DESCRIPTION_SIZE,
                    "%s.block %zu =", survey_quantity_names[quantity], i + 1);
-            const double *values = (const double *)&plan->of[quantity].blocks[i];
+            double values[BLOCK_VALUES];
+            survey_block_to_row(&plan->of[quantity].blocks[i], values);
             char text[NUMBER_TEXT_SIZE];
-            for (size_t k = 0; k < sizeof(survey_block) / sizeof *values; k++)
+            for (size_t k = 0; k < BLOCK_VALUES; k++)
                 append(description, CHECKPOINT_DESCRIPTION_SIZE, " %s",
                        number_format_short(values[k], text));
             append(description, CHECKPOINT_DESCRIPTION_SIZE, "\n");
@@ -132,7 +131,7 @@ static kerrnit_status write_survey(const job *ranks, const survey *done, kerrnit
 static kerrnit_status build(job *ranks, const long_job_options *options, const settings *self,
                             survey_work *work, kerrnit_error *error) {
     if (self->reuse) {
-        TRY(refuse_output_onto_survey(options->output, self->reuse, error));
+        TRY(refuse_output_onto_input(options->output, self->reuse, error));
         TRY(survey_read(self->reuse, &work->earlier, error));
     }
     work_plan plans[SURVEY_QUANTITIES];

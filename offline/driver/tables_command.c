@@ -6,7 +6,7 @@
 #include "common/cli/shared_options.h"
 #include "common/defaults.h"
 #include "common/force/force.h"
-#include "common/formats/table_file.h"
+#include "common/formats/tile_file.h"
 #include "common/io/same_file.h"
 #include "common/text/config.h"
 #include "common/text/words.h"
@@ -48,22 +48,23 @@ static const field keys[] = {
     {"survey.data", INVARIANT(survey),
      .help = "in place of [force] and [grid], for the invariant tables: a survey's file or folder, "
              "or the word shipped"},
-    {"survey.a_terms", INVARIANT(a_terms), TERMS_RANGE,
+    {"survey.a_terms", INVARIANT(terms[AXIS_A]), TERMS_RANGE,
      .help = "the most terms in the spin to keep in the survey's fit; 0 keeps all"},
-    {"survey.u_terms", INVARIANT(u_terms), TERMS_RANGE, .help = "the same in p"},
-    {"survey.e_terms", INVARIANT(e_terms), TERMS_RANGE, .help = "the same in e"},
-    {"survey.redshift_y", INVARIANT(redshift_y), .preset = "0.985", .range = "[0.9, 0.9999]",
+    {"survey.u_terms", INVARIANT(terms[AXIS_Y]), TERMS_RANGE, .help = "the same in p"},
+    {"survey.e_terms", INVARIANT(terms[AXIS_E]), TERMS_RANGE, .help = "the same in e"},
+    {"survey.redshift_y", INVARIANT(redshift_y), .preset = PRESET(USUAL_REDSHIFT_Y),
+     .range = "[0.9, 0.9999]",
      .help = "past this y, the terms that come from the redshift are continued"},
-    {"knots.a", INVARIANT(marks[ALONG_SPIN]),
+    {"knots.a", INVARIANT(marks[AXIS_A]),
      .help = "on a line for each, in rising order: a spin, the knots' spacing there in cbrt(1 - "
              "a), and perhaps the word seam"},
-    {"knots.y", INVARIANT(marks[ALONG_U]),
+    {"knots.y", INVARIANT(marks[AXIS_Y]),
      .help = "the same in y, with the spacing in ln(p / p_sep - 1)"},
-    {"knots.e", INVARIANT(marks[ALONG_E]), .help = "the same in e, from 0"},
-    {"ripples.a", INVARIANT(ripple_marks[ALONG_SPIN]),
+    {"knots.e", INVARIANT(marks[AXIS_E]), .help = "the same in e, from 0"},
+    {"ripples.a", INVARIANT(ripple_marks[AXIS_A]),
      .help = "as knots.a, for a box in which finer knots hold the ripples of the fluxes"},
-    {"ripples.y", INVARIANT(ripple_marks[ALONG_U]), .help = "the same in y"},
-    {"ripples.e", INVARIANT(ripple_marks[ALONG_E]), .help = "the same in e"},
+    {"ripples.y", INVARIANT(ripple_marks[AXIS_Y]), .help = "the same in y"},
+    {"ripples.e", INVARIANT(ripple_marks[AXIS_E]), .help = "the same in e"},
     {"left_out.e", INVARIANT(left_out_e), .range = "(0, 1)",
      .help = "the tables leave out the orbits past this e"},
     {"left_out.y", INVARIANT(left_out_y), .range = "(0, 1)", .help = "that are also past this y"},
@@ -130,7 +131,7 @@ static kerrnit_status write_sheet(sheet_work *work, size_t rounds, table_file *f
         const void *values = NULL;
         if (status == KERRNIT_OK && round < work_store_count(work->store))
             status = work_store_get(work->store, round, &block, &values, error);
-        table_file_write(file, work->layout.kind, block, status == KERRNIT_OK ? values : NULL);
+        tile_file_write(file, &work->layout, block, status == KERRNIT_OK ? values : NULL);
     }
     return status;
 }
@@ -152,10 +153,10 @@ static kerrnit_status write_table(job *ranks, void *context, kerrnit_error *erro
     const atomic_file *output = &ranks->output.file;
     /* Parallel HDF5 does not survive a full disk, so the space is taken first. */
     TRY(long_job_reserve(ranks, error));
-    TRY(job_agree(ranks, table_file_create(output->temporary, output->path, sharing, &file, error),
+    TRY(job_agree(ranks, tile_file_create(output->temporary, output->path, sharing, &file, error),
                   error));
     TRY(long_job_reserve(ranks, error)); /* again, since creating the file has emptied it */
-    table_file_describe(file, table_builder_header(works->builder));
+    tile_file_describe(file, table_builder_header(works->builder));
     kerrnit_status status = KERRNIT_OK;
     for (int kind = 0; kind < SHEET_COUNT; kind++)
         if (write_sheet(&works[kind], rounds[kind], file, error) != KERRNIT_OK)

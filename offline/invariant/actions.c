@@ -8,9 +8,9 @@ static dual mean_of(dual_lanes sum, double count) {
 
 /* J is the mean of (dr/dlambda)^2 / Delta, over Upsilon_r. The derivatives need a few more points
    than the values. */
-HOT_KERNEL bool orbit_means_init(orbit_means *self, double a, double p, double e) {
+HOT_KERNEL bool orbit_means_init(orbit_means *self, kerrnit_orbit elements) {
     equatorial_orbit *orbit = &self->orbit;
-    if (!equatorial_orbit_init(orbit, a, p, e))
+    if (!equatorial_orbit_of(elements, orbit))
         return false;
     const int blocks = 1 + midpoint_blocks(orbit), count = blocks * LANES;
     dual_lanes t = {0}, phi = {0}, tau = {0}, action = {0};
@@ -32,47 +32,6 @@ HOT_KERNEL bool orbit_means_init(orbit_means *self, double a, double p, double e
     return true;
 }
 
-static dual log_of_one_plus(dual x) {
-    return dual_chain(log1p(x.v), 1 / (1 + x.v), x);
-}
-
-/* One step of Clenshaw's recurrence, which keeps the latest two sums. */
-static void clenshaw_step(dual sums[2], dual x, dual coefficient) {
-    const dual next = add(sub(coefficient, sums[1]), scale(2, mul(x, sums[0])));
-    sums[1] = sums[0];
-    sums[0] = next;
-}
-
-static dual clenshaw_sum(const dual sums[2], dual x) {
-    return sub(sums[0], mul(x, sums[1]));
-}
-
-HOT_KERNEL static dual redshift_at(const redshift_slice *self, const equatorial_orbit *orbit) {
-    const dual u = equatorial_orbit_u(orbit), nearness = dual_chain(exp(-u.v), -exp(-u.v), u);
-    const dual U = shift(-1, scale(2 / (self->u_max - self->u_min), shift(-self->u_min, u)));
-    const dual V = shift(-1, scale(2, quotient(log_of_one_plus(mul(orbit->e, nearness)),
-                                               log_of_one_plus(scale(self->e_max, nearness)))));
-    /* The sums over U are independent of each other, and so are taken in lanes. */
-    dual outer[2] = {{0}};
-    for (int first = (self->e_terms - 1) / LANES * LANES; first >= 0; first -= LANES) {
-        const int width = self->e_terms - first < LANES ? self->e_terms - first : LANES;
-        lanes sum = {0}, before = {0}, slope = {0}, slope_before = {0};
-        for (int i = self->u_terms - 1; i >= 0; i--) {
-            lanes coefficients = {0};
-            for (int lane = 0; lane < width; lane++)
-                coefficients[lane] = self->coefficients[i * self->e_terms + first + lane];
-            const double twice = i ? 2 : 1;
-            const lanes next = coefficients - before + twice * U.v * sum;
-            const lanes next_slope = twice * sum - slope_before + twice * U.v * slope;
-            before = sum, sum = next;
-            slope_before = slope, slope = next_slope;
-        }
-        for (int lane = width - 1; lane >= 0; lane--)
-            clenshaw_step(outer, V, dual_chain(sum[lane], slope[lane], U));
-    }
-    return clenshaw_sum(outer, V);
-}
-
 static double bracket(dual f, dual g) {
     return f.dp * g.de - f.de * g.dp;
 }
@@ -80,10 +39,11 @@ static double bracket(dual f, dual g) {
 /* With K = H1 + Omega L, L1 = L - dK/dOmega at fixed J, and Omega_r gains dK/dJ at fixed Omega. The
    term Omega L comes from the total mass in the label. */
 conservative_shifts conservative_shifts_of(const orbit_means *means,
-                                           const redshift_slice *redshift) {
+                                           const chebyshev_series *redshift) {
     const equatorial_orbit *orbit = &means->orbit;
     const dual omega = means->omega_phi, J = mul(square(orbit->e), means->J_over_e2);
-    const dual H1 = mul(redshift_at(redshift, orbit), complement(1, means->z));
+    const dual H1 = mul(chebyshev_slopes(redshift, 0, grid_plane_point(&redshift->grid, orbit)),
+                        complement(1, means->z));
     const dual K = add(H1, mul(omega, orbit->L));
     const double D = bracket(omega, J);
     return (conservative_shifts){.H1 = H1.v,

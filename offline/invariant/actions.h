@@ -4,7 +4,7 @@
 #ifndef KERRNIT_OFFLINE_INVARIANT_ACTIONS_H
 #define KERRNIT_OFFLINE_INVARIANT_ACTIONS_H
 
-#include "common/geodesic/equatorial.h"
+#include "common/grid/chebyshev.h"
 
 typedef struct {
     equatorial_orbit orbit;
@@ -13,17 +13,8 @@ typedef struct {
     dual J_over_e2; /* of the radial action */
 } orbit_means;
 
-/* False unless (p, e) is a stable bound orbit. */
-bool orbit_means_init(orbit_means *self, double a, double p, double e);
-
-/* H1 / (1 - z) at one spin, where H1 = -z^2 U1 / 2, as the sum of coefficients[i][j] T_i(U) T_j(V).
-   From -1 to 1, U is linear in u = ln(p / p_sep - 1), and V in ln(e + exp(u)) from e = 0. It must
-   be even in e at fixed p. */
-typedef struct {
-    double u_min, u_max, e_max;
-    int u_terms, e_terms;
-    const double *coefficients;
-} redshift_slice;
+/* False unless the orbit is stable and bound. */
+bool orbit_means_init(orbit_means *self, kerrnit_orbit elements);
 
 typedef struct {
     double H1;    /* the energy at fixed actions gains eps H1 */
@@ -31,8 +22,9 @@ typedef struct {
     double sigma; /* the true Omega_r is Omega_r [1 + eps (sigma - 1)] */
 } conservative_shifts;
 
-/* They are finite at e = 0, but this needs e > 0. */
+/* They are finite at e = 0, but this needs e > 0. The series is of H1 / (1 - z) at the orbit's
+   spin, where H1 = -z^2 U1 / 2. It must be even in e at fixed p. */
 conservative_shifts conservative_shifts_of(const orbit_means *means,
-                                           const redshift_slice *redshift);
+                                           const chebyshev_series *redshift);
 
 #endif

@@ -44,16 +44,16 @@ static double along(drift flow, double e, dual f) {
 
 /* dL1/dt, by a central difference along the flow. The step keeps rounding and truncation each under
    1e-7 of the result. */
-static double L1_rate(const invariant_inputs *inputs, survey_orbit at, drift flow) {
-    const double to_separatrix = at.p / (1 + exp(-at.u));
+static double L1_rate(const invariant_inputs *inputs, kerrnit_orbit at, drift flow) {
+    const double to_separatrix = at.p - orbit_separatrix(at);
     const double dt = 1e-4 / (fabs(flow.p) / to_separatrix +
                               fabs(flow.e_over_e) * fmax(1, at.p * at.e / to_separatrix));
     double L1[2];
     for (int side = 0; side < 2; side++) {
         const double step = side ? dt : -dt;
         orbit_means means;
-        if (!orbit_means_init(&means, at.a, at.p + step * flow.p,
-                              at.e * (1 + step * flow.e_over_e)))
+        if (!orbit_means_init(&means, (kerrnit_orbit){at.a, at.p + step * flow.p,
+                                                      at.e * (1 + step * flow.e_over_e), at.x}))
             return NAN;
         L1[side] = conservative_shifts_of(&means, &inputs->redshift).L1;
     }
@@ -62,17 +62,17 @@ static double L1_rate(const invariant_inputs *inputs, survey_orbit at, drift flo
 
 /* The energy and the total angular momentum fall at the rates of the fluxes (arXiv:1912.09461). The
    labels are those of offline/spin/shifts.h, and at first order need no conversion. */
-static void correct_for_spin(const invariant_inputs *inputs, survey_orbit at,
+static void correct_for_spin(const invariant_inputs *inputs, orbit_place at,
                              const orbit_means *means, fitted_fluxes fluxes,
                              double corrections[CORRECTIONS]) {
     const fitted_fluxes d_fluxes = inputs->fluxes(inputs->context, SURVEY_SPIN_FLUXES, at);
     const spin_shifts shifts = spin_shifts_of(&means->orbit);
     const spin_frequencies frequencies = spin_frequencies_of(&means->orbit, &shifts);
     const drift flow = balance(means, fluxes, 1, 1);
-    const double d_J_rate = along(flow, at.e, shifts.d_L_total);
-    const double d_radial_rate = along(flow, at.e, shifts.d_E) - means->omega_phi.v * d_J_rate +
+    const double d_L_rate = along(flow, at.e, shifts.d_L_total);
+    const double d_radial_rate = along(flow, at.e, shifts.d_E) - means->omega_phi.v * d_L_rate +
                                  frequencies.d_omega_phi * fluxes.Ldot;
-    corrections[SPIN_L_DRIFT] = (d_fluxes.Ldot + d_J_rate) / fluxes.Ldot;
+    corrections[SPIN_L_DRIFT] = (d_fluxes.Ldot + d_L_rate) / fluxes.Ldot;
     corrections[SPIN_J_DRIFT] =
         (d_fluxes.radial_over_e2 + d_radial_rate / (at.e * at.e)) / fluxes.radial_over_e2;
     corrections[SPIN_UPSILON_R] = frequencies.d_upsilon_r / means->orbit.upsilon_r.v;
@@ -81,17 +81,19 @@ static void correct_for_spin(const invariant_inputs *inputs, survey_orbit at,
 }
 
 /* The -3 turns the total mass and nu into M and eps. It needs e > 0. */
-static bool correct_directly(const invariant_inputs *inputs, survey_orbit at,
+static bool correct_directly(const invariant_inputs *inputs, orbit_place at,
                              double corrections[CORRECTIONS]) {
     orbit_means means;
-    if (!orbit_means_init(&means, at.a, at.p, at.e))
+    if (!orbit_means_init(&means, orbit_at_place(at)))
         return false;
     const fitted_fluxes fluxes = inputs->fluxes(inputs->context, SURVEY_FLUXES, at);
     const double sigma = conservative_shifts_of(&means, &inputs->redshift).sigma;
-    const double from_L1 = L1_rate(inputs, at, balance(&means, fluxes, 1, 1)) / fluxes.Ldot;
+    const double from_L1 =
+        L1_rate(inputs, equatorial_elements(&means.orbit), balance(&means, fluxes, 1, 1)) /
+        fluxes.Ldot;
     double delta_L[PN_ORDERS], delta_R[PN_ORDERS];
-    pn_flux_correction(DELTA_L, at.a, at.p, at.e, delta_L);
-    pn_flux_correction(DELTA_R, at.a, at.p, at.e, delta_R);
+    pn_flux_correction(DELTA_L, at.a, means.orbit.p.v, at.e, delta_L);
+    pn_flux_correction(DELTA_R, at.a, means.orbit.p.v, at.e, delta_R);
     corrections[SIGMA] = sigma;
     for (int order = 0; order < PN_ORDERS; order++) {
         corrections[L_DRIFT + order] = delta_L[order] - 3 + from_L1;
@@ -101,13 +103,13 @@ static bool correct_directly(const invariant_inputs *inputs, survey_orbit at,
     return true;
 }
 
-typedef bool corrector(const invariant_inputs *inputs, survey_orbit at,
+typedef bool corrector(const invariant_inputs *inputs, orbit_place at,
                        double corrections[CORRECTIONS]);
 
 /* A weighted sum of the corrections at a few orbits. */
 typedef struct {
     int count;
-    survey_orbit orbits[3];
+    orbit_place orbits[3];
     double weights[3];
 } orbit_blend;
 
@@ -127,7 +129,7 @@ static bool combine(const invariant_inputs *inputs, corrector *correct, orbit_bl
 /* Continues linearly in some variable, from an edge at which it is 0. The slope starts as that to
    an orbit `near` inside the edge, and soon becomes that to one `far` inside, since a fit's slope
    is at its worst on its edge. */
-static orbit_blend continuation(survey_orbit edge, survey_orbit near_orbit, survey_orbit far_orbit,
+static orbit_blend continuation(orbit_place edge, orbit_place near_orbit, orbit_place far_orbit,
                                 double near, double far, double past) {
     const double local = exp(-5 * past / far);
     const double by_near = past * local / near, by_far = past * (1 - local) / far;
@@ -135,12 +137,14 @@ static orbit_blend continuation(survey_orbit edge, survey_orbit near_orbit, surv
         3, {edge, near_orbit, far_orbit}, {1 + by_near + by_far, -by_near, -by_far}};
 }
 
-static survey_orbit at_same_p(survey_orbit at, double e) {
-    return (survey_orbit){at.a, log(at.p / equatorial_separatrix(at.a, e).v - 1), e, at.p};
+static orbit_place at_same_p(orbit_place at, double e) {
+    kerrnit_orbit orbit = orbit_at_place(at);
+    orbit.e = e;
+    return place_of_orbit(orbit);
 }
 
 /* Takes the corrections as linear in e^2, through their values at `least` and twice that. */
-static bool correct_near_circular(const invariant_inputs *inputs, survey_orbit at, double least,
+static bool correct_near_circular(const invariant_inputs *inputs, orbit_place at, double least,
                                   double corrections[CORRECTIONS]) {
     const double share = (at.e * at.e / (least * least) - 1) / 3;
     return combine(
@@ -152,10 +156,10 @@ static bool correct_near_circular(const invariant_inputs *inputs, survey_orbit a
 /* Parts cancel as e goes to 0, where small is against exp(u) next to the separatrix. The redshift's
    fit has its worst curvature at e = 0, so its part is taken from further out. Past the known e,
    the corrections are continued at fixed u. */
-static bool correct_at_any_e(const invariant_inputs *inputs, survey_orbit at,
+static bool correct_at_any_e(const invariant_inputs *inputs, orbit_place at,
                              double corrections[CORRECTIONS]) {
-    const double x = exp(at.u), least = 0.02 * fmin(x, 0.25),
-                 wider = fmax(least, 0.04 * x * x / (x * x + 0.02));
+    const double d = exp(at.u), least = 0.02 * fmin(d, 0.25),
+                 wider = fmax(least, 0.04 * d * d / (d * d + 0.02));
     if (at.e < wider) {
         double smoother[CORRECTIONS];
         if (!correct_near_circular(inputs, at, wider, smoother) ||
@@ -169,9 +173,8 @@ static bool correct_at_any_e(const invariant_inputs *inputs, survey_orbit at,
     if (at.e <= edge)
         return correct_directly(inputs, at, corrections);
     return combine(inputs, correct_directly,
-                   continuation(survey_orbit_at_u(at.a, at.u, edge),
-                                survey_orbit_at_u(at.a, at.u, edge - near),
-                                survey_orbit_at_u(at.a, at.u, edge - far), near, far, at.e - edge),
+                   continuation(at_e(at, edge), at_e(at, edge - near), at_e(at, edge - far), near,
+                                far, at.e - edge),
                    corrections);
 }
 
@@ -184,7 +187,7 @@ static double growth(double u, double e) {
 
 /* An error in the redshift grows as exp(-2 u) in dL1/dt, so next to the separatrix what comes from
    the redshift is continued. */
-static bool correct(const invariant_inputs *inputs, survey_orbit at,
+static bool correct(const invariant_inputs *inputs, orbit_place at,
                     double corrections[CORRECTIONS]) {
     if (!correct_at_any_e(inputs, at, corrections))
         return false;
@@ -194,10 +197,9 @@ static bool correct(const invariant_inputs *inputs, survey_orbit at,
         return true;
     double continued[CORRECTIONS];
     if (!combine(inputs, correct_at_any_e,
-                 continuation(survey_orbit_at_u(at.a, edge, at.e),
-                              survey_orbit_at_u(at.a, near, at.e),
-                              survey_orbit_at_u(at.a, far, at.e), on_edge - growth(near, at.e),
-                              on_edge - growth(far, at.e), growth(at.u, at.e) - on_edge),
+                 continuation(at_u(at, edge), at_u(at, near), at_u(at, far),
+                              on_edge - growth(near, at.e), on_edge - growth(far, at.e),
+                              growth(at.u, at.e) - on_edge),
                  continued))
         return false;
     memcpy(corrections, continued, FROM_REDSHIFT * sizeof *corrections);
@@ -214,11 +216,12 @@ static void set_adiabatic(const orbit_means *means, fitted_fluxes fluxes,
     terms[F1_E_OVER_E] = first.e_over_e;
 }
 
-void invariant_adiabatic_terms(survey_orbit orbit, fitted_fluxes fluxes, double terms[TERM_COUNT]) {
+void invariant_adiabatic_terms(orbit_place at, fitted_fluxes fluxes, double terms[TERM_COUNT]) {
     orbit_means means;
+    const bool bound = orbit_means_init(&means, orbit_at_place(at));
     for (int term = 0; term < TERM_COUNT; term++)
-        terms[term] = term <= F1_E_OVER_E ? NAN : 0;
-    if (orbit_means_init(&means, orbit.a, orbit.p, orbit.e))
+        terms[term] = bound ? 0 : NAN;
+    if (bound)
         set_adiabatic(&means, fluxes, terms);
 }
 
@@ -247,20 +250,19 @@ static void assemble(const orbit_means *means, fitted_fluxes fluxes,
     terms->by_chi2[S1_PHI] = upsilon_phi * corrections[SPIN_UPSILON_PHI];
 }
 
-kerrnit_status invariant_terms_at(const invariant_inputs *inputs, survey_orbit orbit,
+kerrnit_status invariant_terms_at(const invariant_inputs *inputs, orbit_place at,
                                   invariant_terms *terms, kerrnit_error *error) {
     orbit_means means;
     double corrections[CORRECTIONS];
-    bool finite =
-        orbit_means_init(&means, orbit.a, orbit.p, orbit.e) && correct(inputs, orbit, corrections);
+    bool finite = orbit_means_init(&means, orbit_at_place(at)) && correct(inputs, at, corrections);
     if (finite)
-        assemble(&means, inputs->fluxes(inputs->context, SURVEY_FLUXES, orbit), corrections, terms);
+        assemble(&means, inputs->fluxes(inputs->context, SURVEY_FLUXES, at), corrections, terms);
     for (int term = 0; term < TERM_COUNT; term++)
         for (int order = 0; order < PN_ORDERS; order++)
             finite = finite && isfinite(terms->of_order[order][term] + terms->by_chi2[term]);
     if (!finite)
         return failure(
             error, "the invariant model's terms are not finite at a = %.10g, p = %.10g, e = %.10g",
-            orbit.a, orbit.p, orbit.e);
+            at.a, orbit_at_place(at).p, at.e);
     return KERRNIT_OK;
 }

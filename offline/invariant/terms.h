@@ -10,9 +10,9 @@
 
 /* What the model is made from, at one spin. */
 typedef struct {
-    redshift_slice redshift;
+    chebyshev_series redshift;
     /* Of SURVEY_FLUXES or SURVEY_SPIN_FLUXES. */
-    fitted_fluxes (*fluxes)(const void *context, survey_quantity quantity, survey_orbit orbit);
+    fitted_fluxes (*fluxes)(const void *context, survey_quantity quantity, orbit_place at);
     const void *context;
     double e_known, u_known; /* past this e, and under this u, post-adiabatic terms are continued */
 } invariant_inputs;
@@ -23,11 +23,19 @@ typedef struct {
     double by_chi2[TERM_COUNT];
 } invariant_terms;
 
+static inline orbit_place at_u(orbit_place at, double u) {
+    return (orbit_place){at.a, u, at.e, at.x};
+}
+
+static inline orbit_place at_e(orbit_place at, double e) {
+    return (orbit_place){at.a, at.u, e, at.x};
+}
+
 /* Fails if a term is not finite. */
-kerrnit_status invariant_terms_at(const invariant_inputs *inputs, survey_orbit orbit,
+kerrnit_status invariant_terms_at(const invariant_inputs *inputs, orbit_place at,
                                   invariant_terms *terms, kerrnit_error *error);
 
 /* The Upsilons and F1, with 0 for the rest. They are NaN unless the orbit is bound and stable. */
-void invariant_adiabatic_terms(survey_orbit orbit, fitted_fluxes fluxes, double terms[TERM_COUNT]);
+void invariant_adiabatic_terms(orbit_place at, fitted_fluxes fluxes, double terms[TERM_COUNT]);
 
 #endif

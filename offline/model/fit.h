@@ -4,10 +4,12 @@
 
 #include "common/formats/model_file.h"
 
-/* The three steps, in order. `fit` comes with its domain and sizes, which are at most those of the
-   nodes. The caller frees its `force` and its `hybrid`, after a failure too. */
-kerrnit_status fit_force(const model_data *data, model_fit *fit, kerrnit_error *error);
+/* The three steps, in order. `fit` comes with its harmonics, and zeros for the rest. `terms` are
+   the most to keep along each axis, where 0 keeps all. Free the fit after a failure too. */
+kerrnit_status fit_force(const model_data *data, const int terms[AXES], model_fit *fit,
+                         kerrnit_error *error);
 kerrnit_status fit_parity(model_fit *fit, kerrnit_error *error); /* adds terms in u */
-kerrnit_status fit_hybrid(const model_data *data, model_fit *fit, kerrnit_error *error);
+kerrnit_status fit_hybrid(const model_data *data, const int terms[AXES], model_fit *fit,
+                          kerrnit_error *error);
 
 #endif

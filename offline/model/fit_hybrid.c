@@ -1,6 +1,7 @@
 /* The hybrid. At each node of the fluxes, two numbers are added to the dissipative series so that
    the force loses L and radial action at the fluxes' rates. The radial action is of order e^2, so
    matching it, and not E, keeps de/dt accurate down to e = 0. */
+#include "offline/midpoints.h"
 #include "offline/model/fit.h"
 
 enum { POINTS = 512 };
@@ -22,16 +23,12 @@ typedef struct {
 static void sample_orbit(const kerrnit_force *force, void *workspace, const flux_record *record,
                          sampled_orbit *out) {
     equatorial_orbit orbit;
-    equatorial_orbit_init(&orbit, force->info.a, record->p, record->e);
+    equatorial_orbit_of((kerrnit_orbit){force->info.a, record->p, record->e, 1}, &orbit);
     orbit.needs_force_derivatives = true; /* as in a table, whose rounding then cancels */
     force_prepare(force, &orbit, workspace);
     for (int block = 0; block < POINTS / LANES; block++) {
         equatorial_points at;
-        for (int lane = 0; lane < LANES; lane++) {
-            at.cos_q[lane] = cos(M_PI * (block * LANES + lane + 0.5) / POINTS);
-            at.sin_q[lane] = sin(M_PI * (block * LANES + lane + 0.5) / POINTS);
-        }
-        equatorial_points_locate(&orbit, &at);
+        locate_midpoints(&orbit, block, POINTS / LANES, &at);
         force_samples samples;
         dual_lanes scales[MODEL_SERIES];
         force->methods->sample(force, &orbit, workspace, &at, &samples);
@@ -79,55 +76,45 @@ static void find_corrections(const sampled_orbit *orbit, const flux_record *reco
         by_r.radial;
 }
 
-static void fit_nodes(const model_data *data, const kerrnit_force *force, void *workspace,
-                      model_fit *fit) {
-    const model_size nodes = data->flux_nodes, size = fit->hybrid_size;
-    for (int row = 0; row < nodes.n_y; row++) {
-        double in_e[HYBRID_SERIES][MODEL_DEGREE_LIMIT] = {{0}};
-        for (int column = 0; column < nodes.n_e; column++) {
-            const flux_record *record = &data->fluxes[row * nodes.n_e + column];
-            sampled_orbit orbit;
-            double corrections[HYBRID_SERIES];
-            sample_orbit(force, workspace, record, &orbit);
-            find_corrections(&orbit, record, corrections);
-            for (int series = 0; series < HYBRID_SERIES; series++)
-                add_chebyshev_share(column, nodes.n_e, corrections[series], size.n_e, in_e[series],
-                                    1);
-        }
-        for (int series = 0; series < HYBRID_SERIES; series++)
-            for (int degree = 0; degree < size.n_e; degree++)
-                add_chebyshev_share(row, nodes.n_y, in_e[series][degree], size.n_y,
-                                    &fit->hybrid[series * size.n_y * size.n_e + degree],
-                                    (size_t)size.n_e);
+static bool fit_nodes(const model_data *data, const kerrnit_force *force, void *workspace,
+                      chebyshev_series *hybrid) {
+    if (!workspace || !chebyshev_create(hybrid, data->flux_nodes, HYBRID_SERIES))
+        return false;
+    for (size_t node = 0; node < grid_size(&data->flux_nodes); node++) {
+        sampled_orbit orbit;
+        double corrections[HYBRID_SERIES];
+        sample_orbit(force, workspace, &data->fluxes[node], &orbit);
+        find_corrections(&orbit, &data->fluxes[node], corrections);
+        for (size_t series = 0; series < HYBRID_SERIES; series++)
+            chebyshev_terms(hybrid, series)[node] = corrections[series];
     }
+    return chebyshev_interpolate(hybrid, GAUSS_NODES);
 }
 
 /* The fluxes have ripples in the strong field that the nodes do not quite resolve. A series that
    ends abruptly would carry them to every p, so the terms past the force's own fade out. */
 static void fade_last_terms(model_fit *fit) {
-    const model_size size = fit->hybrid_size;
-    const int first = fit->force_size.n_y;
-    for (int i = first; i < size.n_y; i++) {
-        const double kept = erfc(5 * ((i - first + 0.5) / (size.n_y - first) - 0.5)) / 2;
-        for (int series = 0; series < HYBRID_SERIES; series++)
-            for (int degree = 0; degree < size.n_e; degree++)
-                fit->hybrid[(series * size.n_y + i) * size.n_e + degree] *= kept;
+    const node_grid *grid = &fit->hybrid.grid;
+    const int first = fit->force.grid.axes[AXIS_Y].nodes, fading = grid->axes[AXIS_Y].nodes - first;
+    for (size_t i = 0; i < HYBRID_SERIES * grid_size(grid); i++) {
+        const int past = grid_index(grid, AXIS_Y, i) - first;
+        if (past >= 0)
+            fit->hybrid.coefficients[i] *= erfc(5 * ((past + 0.5) / fading - 0.5)) / 2;
     }
 }
 
-kerrnit_status fit_hybrid(const model_data *data, model_fit *fit, kerrnit_error *error) {
+kerrnit_status fit_hybrid(const model_data *data, const int terms[AXES], model_fit *fit,
+                          kerrnit_error *error) {
     kerrnit_force *force;
-    TRY(force_allocate("plain", fit->domain.a, KERRNIT_DISSIPATIVE, &force, error));
+    TRY(force_allocate("plain", data->flux_nodes.axes[AXIS_A].least, KERRNIT_DISSIPATIVE, &force,
+                       error));
     kerrnit_status status = model_force_attach(force, fit, error);
     void *workspace = force_workspace(force);
-    fit->hybrid = calloc((size_t)fit->hybrid_size.n_y * (size_t)fit->hybrid_size.n_e,
-                         HYBRID_SERIES * sizeof(double));
-    if (status == KERRNIT_OK && (!workspace || !fit->hybrid))
+    if (status == KERRNIT_OK &&
+        !(fit_nodes(data, force, workspace, &fit->hybrid) && chebyshev_resize(&fit->hybrid, terms)))
         status = out_of_memory(error);
-    if (status == KERRNIT_OK) {
-        fit_nodes(data, force, workspace, fit);
+    if (status == KERRNIT_OK)
         fade_last_terms(fit);
-    }
     free(workspace);
     kerrnit_force_close(force);
     return status;

@@ -1,28 +1,19 @@
-/* At fixed p, c_k / (1 - e)^2 is even in e, and a fit in (u, v) is only nearly so. What is left of
-   its slope at e = 0, for k = 0, gives F2_e / e a pole there, which no table can follow. This
-   removes that slope. */
+/* At fixed p, c_kappa / (1 - e)^2 is even in e, and a fit in (u, v) is only nearly so. What is left
+   of its slope at e = 0, for kappa = 0, gives F2_e / e a pole there, which no table can follow.
+   This removes that slope. */
 #include "offline/model/fit.h"
 
 /* The slope involves p_sep, so cancelling it takes more terms in u than the fit has. */
 enum { EXTRA_TERMS = 16 };
 
 /* What the derivative in v lacks at v = -1, for that slope to vanish. */
-static double missing_slope(const model_fit *fit, const double *c, double angle) {
-    double value = 0, by_u = 0, by_v = 0;
-    for (int i = 0; i < fit->force_size.n_y; i++)
-        for (int j = 0; j < fit->force_size.n_e; j++, c++) {
-            const double at_edge = j % 2 ? -*c : *c;
-            value += at_edge * cos(i * angle);
-            by_u += at_edge * i * sin(i * angle) / sin(angle);
-            by_v -= at_edge * j * j * cos(i * angle);
-        }
-    const model_domain domain = fit->domain;
-    const dual p_sep = equatorial_separatrix(domain.a, 0);
-    const double height = exp(model_u(domain, cos(angle)));
-    const double e_per_v = height * log1p(domain.e_max / height) / 2;
-    const double u_per_e = -(1 + 1 / height) * p_sep.de / p_sep.v;
-    by_u /= model_u(domain, 1) - model_u(domain, 0);
-    return -(2 * value + by_u * u_per_e) * e_per_v - by_v;
+static double missing_slope(const chebyshev_series *force, size_t index, double along_u) {
+    equatorial_orbit orbit;
+    equatorial_orbit_at(grid_place(&force->grid, (double[AXES]){[AXIS_Y] = along_u, [AXIS_E] = -1}),
+                        &orbit);
+    const plane_point at = grid_plane_point(&force->grid, &orbit);
+    const dual c = chebyshev_slopes(force, index, at);
+    return -(2 * c.v + c.de) / at.e.de;
 }
 
 /* The series in v with the least coefficients that is 0 at v = -1, and has a slope of 1 there. */
@@ -35,35 +26,28 @@ static void find_least_ramp(int terms, double *ramp) {
         ramp[j] = (j % 2 ? 1 : -1) * (j * j - mean) / norm;
 }
 
-static void remove_slope(const model_fit *fit, double *c) {
-    const model_size size = fit->force_size;
-    double slope[MODEL_DEGREE_LIMIT] = {0}, ramp[MODEL_DEGREE_LIMIT];
-    for (int node = 0; node < size.n_y; node++)
-        add_chebyshev_share(node, size.n_y,
-                            missing_slope(fit, c, acos(chebyshev_node(node, size.n_y))), size.n_y,
-                            slope, 1);
-    find_least_ramp(size.n_e, ramp);
-    for (int i = 0; i < size.n_y; i++)
-        for (int j = 0; j < size.n_e; j++)
-            *c++ += slope[i] * ramp[j];
+static bool remove_slope(const chebyshev_series *force, size_t index) {
+    const int n_y = force->grid.axes[AXIS_Y].nodes, n_e = force->grid.axes[AXIS_E].nodes;
+    double slopes[MODEL_DEGREE_LIMIT], ramp[MODEL_DEGREE_LIMIT];
+    for (int node = 0; node < n_y; node++)
+        slopes[node] = missing_slope(force, index, chebyshev_node(GAUSS_NODES, node, n_y));
+    chebyshev_series line = {force->grid, 1, slopes};
+    line.grid.axes[AXIS_E].nodes = 1;
+    if (!chebyshev_interpolate(&line, GAUSS_NODES))
+        return false;
+    find_least_ramp(n_e, ramp);
+    double *c = chebyshev_terms(force, index);
+    for (int i = 0; i < n_y; i++)
+        for (int j = 0; j < n_e; j++)
+            *c++ += slopes[i] * ramp[j];
+    return true;
 }
 
 kerrnit_status fit_parity(model_fit *fit, kerrnit_error *error) {
-    const model_size size = fit->force_size;
-    const int n_y = (int)fmin(size.n_y + EXTRA_TERMS, MODEL_DEGREE_LIMIT);
-    const size_t count = MODEL_SERIES * (size_t)fit->harmonics,
-                 before = (size_t)size.n_y * (size_t)size.n_e,
-                 after = (size_t)n_y * (size_t)size.n_e;
-    double *longer = calloc(count * after, sizeof *longer);
-    if (!longer)
-        return out_of_memory(error);
-    for (size_t i = 0; i < count; i++)
-        memcpy(longer + i * after, fit->force + i * before, before * sizeof *longer);
-    free(fit->force);
-    fit->force = longer;
-    fit->force_size.n_y = n_y;
+    const int n_y = (int)fmin(fit->force.grid.axes[AXIS_Y].nodes + EXTRA_TERMS, MODEL_DEGREE_LIMIT);
     /* The other two series come with u^r, which is of order e. */
-    remove_slope(fit, longer + R_CONSERVATIVE * (size_t)fit->harmonics * after);
-    remove_slope(fit, longer + PHI_DISSIPATIVE * (size_t)fit->harmonics * after);
-    return KERRNIT_OK;
+    const bool even = chebyshev_resize(&fit->force, (int[AXES]){[AXIS_Y] = n_y}) &&
+                      remove_slope(&fit->force, R_CONSERVATIVE * (size_t)fit->harmonics) &&
+                      remove_slope(&fit->force, PHI_DISSIPATIVE * (size_t)fit->harmonics);
+    return even ? KERRNIT_OK : out_of_memory(error);
 }

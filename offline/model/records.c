@@ -4,11 +4,8 @@
 #include "offline/selfforce/selfforce.h"
 
 static kerrnit_orbit node_orbit(const record_plan *plan, bool for_fluxes, size_t node) {
-    const model_size size = for_fluxes ? plan->flux_nodes : plan->orbit_nodes;
-    const double u = model_u(plan->domain, chebyshev_node((int)node / size.n_e, size.n_y));
-    const double e = model_e(plan->domain, u, chebyshev_node((int)node % size.n_e, size.n_e));
-    return (kerrnit_orbit){plan->domain.a,
-                           equatorial_separatrix(plan->domain.a, e).v * (1 + exp(u)), e, 1};
+    const node_grid *grid = for_fluxes ? &plan->flux_nodes : &plan->orbit_nodes;
+    return orbit_at_place(chebyshev_place(grid, GAUSS_NODES, node));
 }
 
 static solver_request request_at(const record_plan *plan, size_t node) {

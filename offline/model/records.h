@@ -5,8 +5,7 @@
 #include "common/formats/model_file.h"
 
 typedef struct {
-    model_domain domain;
-    model_size orbit_nodes, flux_nodes;
+    node_grid orbit_nodes, flux_nodes;
     double tolerance, flux_tolerance;
     int l_limit;
 } record_plan;

@@ -2,7 +2,7 @@
 #include <unistd.h>
 
 #include "common/defaults.h"
-#include "common/formats/table_file.h"
+#include "common/formats/tile_file.h"
 #include "common/io/atomic_file.h"
 #include "common/io/same_file.h"
 #include "offline/nit/builder.h"
@@ -24,7 +24,7 @@ static kerrnit_status write_sheet(table_builder *builder, sheet_kind kind, table
     for (size_t block = 0; status == KERRNIT_OK && block < sheet_blocks(&layout); block++) {
         status = table_builder_block(builder, kind, block, values, error);
         if (status == KERRNIT_OK)
-            table_file_write(file, kind, block, values);
+            tile_file_write(file, &layout, block, values);
     }
     free(values);
     return status;
@@ -33,8 +33,8 @@ static kerrnit_status write_sheet(table_builder *builder, sheet_kind kind, table
 static kerrnit_status write_table(table_builder *builder, const atomic_file *output,
                                   kerrnit_error *error) {
     table_file *file;
-    TRY(table_file_create(output->temporary, output->path, (table_file_sharing){0}, &file, error));
-    table_file_describe(file, table_builder_header(builder));
+    TRY(tile_file_create(output->temporary, output->path, (table_file_sharing){0}, &file, error));
+    tile_file_describe(file, table_builder_header(builder));
     kerrnit_status status = KERRNIT_OK;
     for (sheet_kind kind = 0; status == KERRNIT_OK && kind < SHEET_COUNT; kind++)
         status = write_sheet(builder, kind, file, error);

@@ -15,14 +15,14 @@ struct table_builder {
     spectral_analyser *analysers[THREAD_LIMIT]; /* one for each thread */
     stop_poll stop;
     second_order_force *second_order;
-    dual separatrix[SHEET_COUNT][GRID_AXIS_LIMIT]; /* of each column */
 };
 
-static kerrnit_status check_coverage(const kerrnit_force *force, orbit_grid grid,
+static kerrnit_status check_coverage(const kerrnit_force *force, kerrnit_domain grid,
                                      kerrnit_error *error) {
     const kerrnit_domain domain = force->info.domain;
     const double a = force->info.a, e_max = fmin(grid.e_max, domain.e_max);
-    const double p_sep = fmax(equatorial_separatrix(a, 0).v, equatorial_separatrix(a, e_max).v);
+    const double p_sep = fmax(orbit_separatrix((kerrnit_orbit){.a = a, .x = 1}),
+                              orbit_separatrix((kerrnit_orbit){.a = a, .e = e_max, .x = 1}));
     const double y_min = fmax(domain.y_min, sqrt(p_sep / domain.p_max));
     if (grid.y_min >= y_min && grid.y_max <= domain.y_max && grid.e_max <= domain.e_max)
         return KERRNIT_OK;
@@ -33,20 +33,18 @@ static kerrnit_status check_coverage(const kerrnit_force *force, orbit_grid grid
                      domain.y_max, domain.e_max);
 }
 
-static kerrnit_status orbit_at(double a, double u, double e, dual p_sep, equatorial_orbit *orbit,
-                               kerrnit_error *error) {
-    if (equatorial_orbit_init_at_u(orbit, a, u, e, p_sep))
+static kerrnit_status orbit_at(orbit_place at, equatorial_orbit *orbit, kerrnit_error *error) {
+    if (equatorial_orbit_at(at, orbit))
         return KERRNIT_OK;
-    return failure(error, "found no stable orbit at y = %.15g, e = %.15g", y_of_u(u), e);
+    return failure(error, "found no stable orbit at y = %.15g, e = %.15g", y_of_u(at.u), at.e);
 }
 
 /* The corner at y_max and e_max needs the most. */
 static kerrnit_status count_harmonics(table_builder *self, kerrnit_error *error) {
     table_header *header = &self->header;
-    const double e = header->grid.e_max;
     equatorial_orbit orbit;
-    TRY(orbit_at(header->grid.a_min, u_of_y(header->grid.y_max), e,
-                 equatorial_separatrix(header->grid.a_min, e), &orbit, error));
+    TRY(orbit_at(grid_place(&header->grid, (double[AXES]){[AXIS_Y] = -1, [AXIS_E] = 1}), &orbit,
+                 error));
     transformation_series series;
     TRY(transformation_compute(self->analysers[0], &orbit, HARMONIC_LIMIT, series.harmonics,
                                error));
@@ -65,10 +63,8 @@ static kerrnit_status count_harmonics(table_builder *self, kerrnit_error *error)
 
 static kerrnit_status terms_at(table_builder *self, double row, double column,
                                double terms[TERM_COUNT], kerrnit_error *error) {
-    const double a = self->header.grid.a_min, e = sheet_e(&self->sheets[TERMS_SHEET], column);
     equatorial_orbit orbit;
-    TRY(orbit_at(a, sheet_u(&self->sheets[TERMS_SHEET], row), e, equatorial_separatrix(a, e),
-                 &orbit, error));
+    TRY(orbit_at(sheet_place(&self->sheets[TERMS_SHEET], row, column), &orbit, error));
     TRY(check_stop(&self->stop, work_name, error));
     return averaged_terms_compute(self->analysers[0], &orbit, terms, error);
 }
@@ -76,8 +72,8 @@ static kerrnit_status terms_at(table_builder *self, double row, double column,
 /* Interpolates between nodes as a reader will, and compares with the direct value. */
 static kerrnit_status spot_check(table_builder *self, double row, double column,
                                  kerrnit_error *error) {
-    const stencil down = even_stencil(self->header.grid.n_y, ROW_STENCIL, row);
-    const stencil across = even_stencil(self->header.grid.n_e, COLUMN_STENCIL, column);
+    const stencil down = even_stencil(self->sheets[TERMS_SHEET].rows, ROW_STENCIL, row);
+    const stencil across = even_stencil(self->sheets[TERMS_SHEET].columns, COLUMN_STENCIL, column);
     double terms[TERM_COUNT], interpolated[TERM_COUNT] = {0};
     for (int i = 0; i < down.width; i++)
         for (int j = 0; j < across.width; j++) {
@@ -94,47 +90,38 @@ static kerrnit_status spot_check(table_builder *self, double row, double column,
     return KERRNIT_OK;
 }
 
-static int clamp(int value, int low, int high) {
-    return value < low ? low : value > high ? high : value;
-}
-
-static kerrnit_status plan(table_builder *self, const kerrnit_force *force, orbit_grid grid,
+static kerrnit_status plan(table_builder *self, const kerrnit_force *force, node_grid grid,
                            kerrnit_error *error) {
+    const int n_y = grid.axes[AXIS_Y].nodes, n_e = grid.axes[AXIS_E].nodes;
     table_header *header = &self->header;
-    *header = (table_header){.grid = grid,
-                             .transformation_rows =
-                                 grid.n_y < 64 ? grid.n_y : clamp(grid.n_y / 2, 64, 256),
-                             .transformation_columns = grid.n_e < 48 ? grid.n_e : 48,
-                             .part = force->info.part,
-                             .is_self_force = force->info.is_self_force,
-                             .has_second_order = self->second_order != NULL};
+    *header =
+        (table_header){.grid = grid,
+                       .transformation_rows = n_y < 128 ? at_most(n_y, 64) : at_most(n_y / 2, 256),
+                       .transformation_columns = at_most(n_e, 48),
+                       .part = force->info.part,
+                       .is_self_force = force->info.is_self_force,
+                       .has_second_order = self->second_order != NULL};
     snprintf(header->force, sizeof header->force, "%s", force->info.spec);
     snprintf(header->description, sizeof header->description, "%s", force->info.description);
     TRY(count_harmonics(self, error));
-    for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++) {
-        const sheet layout = self->sheets[kind] = sheet_of(header, kind);
-        for (int column = 0; column < layout.columns; column++)
-            self->separatrix[kind][column] =
-                equatorial_separatrix(header->grid.a_min, sheet_e(&layout, column));
-    }
+    for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++)
+        self->sheets[kind] = sheet_of(header, kind);
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)
-            TRY(spot_check(self, floor(i * (grid.n_y - 2) / 2.0) + 0.5,
-                           floor(j * (grid.n_e - 2) / 2.0) + 0.5, error));
+            TRY(spot_check(self, floor(i * (n_y - 2) / 2.0) + 0.5, floor(j * (n_e - 2) / 2.0) + 0.5,
+                           error));
     return KERRNIT_OK;
 }
 
 kerrnit_status table_builder_open(const kerrnit_force *force,
                                   const kerrnit_tables_parameters *parameters,
                                   table_builder **builder, kerrnit_error *error) {
-    const orbit_grid grid = grid_at_one_spin((orbit_grid){.y_min = parameters->y_min,
-                                                          .y_max = parameters->y_max,
-                                                          .e_max = parameters->e_max,
-                                                          .n_y = parameters->n_y,
-                                                          .n_e = parameters->n_e},
-                                             force->info.a);
-    TRY(table_grid_check(grid, error));
-    TRY(check_coverage(force, grid, error));
+    node_grid grid = blank_grid(IN_U, IN_ITSELF);
+    grid.axes[AXIS_Y] = (grid_axis){parameters->y_min, parameters->y_max, parameters->n_y, IN_U};
+    grid.axes[AXIS_E] = (grid_axis){0, parameters->e_max, parameters->n_e, IN_ITSELF};
+    grid.axes[AXIS_A] = fixed_axis(force->info.a);
+    TRY(table_grid_check(&grid, error));
+    TRY(check_coverage(force, grid_domain(&grid), error));
     table_builder *self = calloc(1, sizeof *self);
     if (!self)
         return out_of_memory(error);
@@ -144,7 +131,8 @@ kerrnit_status table_builder_open(const kerrnit_force *force,
     for (int thread = 0; status == KERRNIT_OK && thread < self->threads; thread++)
         status = spectral_analyser_create(force, &self->analysers[thread], error);
     if (status == KERRNIT_OK && parameters->second_order)
-        status = second_order_read(parameters->second_order, grid, &self->second_order, error);
+        status = second_order_read(parameters->second_order, grid_domain(&grid),
+                                   &self->second_order, error);
     if (status == KERRNIT_OK)
         status = plan(self, force, grid, error);
     if (status == KERRNIT_OK)
@@ -168,29 +156,28 @@ const table_header *table_builder_header(const table_builder *builder) {
 }
 
 static kerrnit_status compute_node(const table_builder *self, spectral_analyser *analyser,
-                                   sheet_kind kind, double u, int column, double *values,
+                                   sheet_kind kind, orbit_place at, double *values,
                                    kerrnit_error *error) {
-    const double e = sheet_e(&self->sheets[kind], column);
     equatorial_orbit orbit;
-    TRY(orbit_at(self->header.grid.a_min, u, e, self->separatrix[kind][column], &orbit, error));
+    TRY(orbit_at(at, &orbit, error));
     if (kind == TRANSFORMATION_SHEET)
         return transformation_compute(analyser, &orbit, self->header.harmonics,
                                       (transformation_harmonic *)values, error);
     double terms[TERM_COUNT];
     TRY(averaged_terms_compute(analyser, &orbit, terms, error));
     if (self->second_order)
-        second_order_add(self->second_order, u, e, terms);
+        second_order_add(self->second_order, at, terms);
     memcpy(values, terms, EQUATORIAL_TERM_COUNT * sizeof *values);
     return KERRNIT_OK;
 }
 
 kerrnit_status table_builder_fingerprint(table_builder *builder, char *text, size_t size,
                                          kerrnit_error *error) {
-    const orbit_grid grid = builder->header.grid;
+    const sheet *layout = &builder->sheets[TERMS_SHEET];
+    const orbit_place middle =
+        sheet_place(layout, layout->rows / 2.0, floor(layout->columns / 2.0));
     double terms[TERM_COUNT];
-    TRY(compute_node(builder, builder->analysers[0], TERMS_SHEET,
-                     sheet_u(&builder->sheets[TERMS_SHEET], grid.n_y / 2.0), grid.n_e / 2, terms,
-                     error));
+    TRY(compute_node(builder, builder->analysers[0], TERMS_SHEET, middle, terms, error));
     append(text, size, "F1_p, f1_r and F2_p in the middle = %.10e, %.10e, %.10e\n", terms[F1_P],
            terms[F1_R], terms[F2_P]);
     return KERRNIT_OK;
@@ -208,7 +195,7 @@ static kerrnit_status compute_block_node(void *context, loop_item node, kerrnit_
     const sheet *layout = work->layout;
     const int row = work->first_row + (int)node.index / layout->columns;
     return compute_node(work->builder, work->builder->analysers[node.thread], layout->kind,
-                        sheet_u(layout, row), (int)node.index % layout->columns,
+                        sheet_place(layout, row, (int)node.index % layout->columns),
                         work->values + node.index * (size_t)layout->values, error);
 }
 
@@ -216,7 +203,7 @@ kerrnit_status table_builder_block(table_builder *builder, sheet_kind kind, size
                                    double *values, kerrnit_error *error) {
     const sheet *layout = &builder->sheets[kind];
     block_work work = {builder, layout, (int)block * layout->tile_rows, values};
-    const int rows = clamp(layout->rows - work.first_row, 0, layout->tile_rows);
+    const int rows = at_most(layout->rows - work.first_row, layout->tile_rows);
     const shared_loop nodes = {work_name, (size_t)rows * (size_t)layout->columns,
                                compute_block_node, &work};
     return shared_loop_run(nodes, builder->threads, &builder->stop, error);

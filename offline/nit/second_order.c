@@ -37,8 +37,8 @@ static bool collect_nodes(const double *values, size_t count, axis *self) {
     return true;
 }
 
-static kerrnit_status arrange(const column_file *file, orbit_grid grid, second_order_force *self,
-                              kerrnit_error *error) {
+static kerrnit_status arrange(const column_file *file, kerrnit_domain grid,
+                              second_order_force *self, kerrnit_error *error) {
     if (!collect_nodes(file->values[Y], file->rows, &self->y) ||
         !collect_nodes(file->values[E], file->rows, &self->e) ||
         (size_t)self->y.count * (size_t)self->e.count != file->rows)
@@ -68,7 +68,7 @@ static kerrnit_status arrange(const column_file *file, orbit_grid grid, second_o
     return KERRNIT_OK;
 }
 
-kerrnit_status second_order_read(const char *path, orbit_grid grid, second_order_force **force,
+kerrnit_status second_order_read(const char *path, kerrnit_domain grid, second_order_force **force,
                                  kerrnit_error *error) {
     static const wanted_column columns[] = {
         {.name = "y"}, {.name = "e"}, {.name = "F2_p"}, {.name = "F2_e_over_e"}, {0}};
@@ -85,10 +85,9 @@ kerrnit_status second_order_read(const char *path, orbit_grid grid, second_order
     return status;
 }
 
-void second_order_add(const second_order_force *force, double u, double e,
-                      double terms[TERM_COUNT]) {
-    const stencil down = stencil_on_nodes(force->y.nodes, force->y.count, WIDTH, y_of_u(u));
-    const stencil across = stencil_on_nodes(force->e.nodes, force->e.count, WIDTH, e);
+void second_order_add(const second_order_force *force, orbit_place at, double terms[TERM_COUNT]) {
+    const stencil down = stencil_on_nodes(force->y.nodes, force->y.count, WIDTH, y_of_u(at.u));
+    const stencil across = stencil_on_nodes(force->e.nodes, force->e.count, WIDTH, at.e);
     for (int i = 0; i < down.width; i++)
         for (int j = 0; j < across.width; j++) {
             const double *node =

@@ -7,11 +7,10 @@
 typedef struct second_order_force second_order_force;
 
 /* The file must cover `grid`. Release the force with free. */
-kerrnit_status second_order_read(const char *path, orbit_grid grid, second_order_force **force,
+kerrnit_status second_order_read(const char *path, kerrnit_domain grid, second_order_force **force,
                                  kerrnit_error *error);
 
 /* Adds it to F2. */
-void second_order_add(const second_order_force *force, double u, double e,
-                      double terms[TERM_COUNT]);
+void second_order_add(const second_order_force *force, orbit_place at, double terms[TERM_COUNT]);
 
 #endif

@@ -3,14 +3,13 @@
    the spin is then smoothed over (u, e).
 
    At fixed p the redshift is even in e, and any slope that a fit has at e = 0 gives Omega_r a pole
-   there. So the slope in the third variable is given too, as more data. It follows from the slope
+   there. So the slope in the coordinate of e is given too, as more data. It follows from the slope
    in u, and is found from the fit before, a few times over. */
 #include "offline/survey/redshift_fit.h"
 
 #include <gsl/gsl_statistics_double.h>
 
 #include "offline/midpoints.h"
-#include "offline/survey/series.h"
 #include "offline/survey/smoothing.h"
 
 enum {
@@ -28,9 +27,9 @@ static const double first_size = 0.3; /* of the series' first coefficient */
  */
 static const double likely_share = 0.3, error_floor = 3e-9;
 
-double redshift_fit_factor(survey_orbit at) {
+double redshift_fit_factor(orbit_place at) {
     equatorial_orbit orbit;
-    equatorial_orbit_init(&orbit, at.a, at.p, at.e);
+    equatorial_orbit_at(at, &orbit);
     const int blocks = midpoint_blocks(&orbit);
     lanes proper = {0}, time = {0};
     for (int block = 0; block < blocks; block++) {
@@ -45,25 +44,23 @@ double redshift_fit_factor(survey_orbit at) {
 
 typedef struct {
     const survey_part *part;
-    const survey_block *box;
+    const chebyshev_series *series;
     smoother along_spin, across;
     double *in_spin; /* [row][term in the spin] */
 } fitter;
 
 /* Returns the column's largest error, since each coefficient in the spin has a share of it. */
-static double smooth_along_spin(fitter *self, const survey_block *block, size_t column,
+static double smooth_along_spin(fitter *self, const survey_block *block, size_t first_node,
                                 double *coefficients) {
     const size_t spins = self->along_spin.rows;
-    double data[SURVEY_NODES_LIMIT], errors[SURVEY_NODES_LIMIT], basis[SURVEY_NODES_LIMIT],
-        variables[AXES];
+    double data[CHEBYSHEV_LIMIT], errors[CHEBYSHEV_LIMIT], basis[CHEBYSHEV_LIMIT];
     for (size_t i = 0; i < spins; i++) {
-        const survey_orbit orbit = block_node(block, i * (block_size(block) / spins) + column);
-        const survey_record *record = survey_find(self->part, SURVEY_REDSHIFT, orbit);
-        const double factor = redshift_fit_factor(orbit);
+        const orbit_place at = block_node(block, first_node + i);
+        const survey_record *record = survey_find(self->part, SURVEY_REDSHIFT, at);
+        const double factor = redshift_fit_factor(at);
         data[i] = factor * record->redshift.U1;
         errors[i] = error_floor + likely_share * fabs(factor) * record->redshift.error;
-        block_variables(self->box, orbit, variables);
-        chebyshev_values(variables[AXIS_A], (int)self->along_spin.terms, basis);
+        chebyshev_along(&self->series->grid, AXIS_A, at, basis);
         smoother_set_row(&self->along_spin, i, basis, errors[i]);
     }
     smoother_factor(&self->along_spin);
@@ -71,127 +68,114 @@ static double smooth_along_spin(fitter *self, const survey_block *block, size_t 
     return gsl_stats_max(errors, 1, spins);
 }
 
-static void set_datum_row(fitter *self, size_t row, survey_orbit orbit, double error) {
-    double variables[AXES], in_u[U_TERMS], in_e[E_TERMS], basis[U_TERMS * E_TERMS];
-    block_variables(self->box, orbit, variables);
-    chebyshev_values(variables[AXIS_U], U_TERMS, in_u);
-    chebyshev_values(variables[AXIS_E], E_TERMS, in_e);
-    for (int k = 0; k < U_TERMS * E_TERMS; k++)
-        basis[k] = in_u[k / E_TERMS] * in_e[k % E_TERMS];
+/* A datum is the series' value at the place, or for an order of 1 its slope in e's coordinate. */
+static void set_row(fitter *self, size_t row, orbit_place at, int order, double error) {
+    double in_u[U_TERMS], in_e[E_TERMS][2], basis[U_TERMS * E_TERMS];
+    chebyshev_along(&self->series->grid, AXIS_Y, at, in_u);
+    chebyshev_taylor(grid_coordinate(&self->series->grid, AXIS_E, at), 1, E_TERMS, 2, *in_e);
+    for (int i = 0; i < U_TERMS * E_TERMS; i++)
+        basis[i] = in_u[i / E_TERMS] * in_e[i % E_TERMS][order];
     smoother_set_row(&self->across, row, basis, error);
 }
 
-static double parity_point(int point) {
-    return cos(M_PI * (point + 0.5) / PARITY_POINTS);
-}
-
-/* The slope in the third variable, at e = 0. */
-static void set_parity_row(fitter *self, size_t row, double U) {
-    double in_u[U_TERMS], basis[U_TERMS * E_TERMS];
-    chebyshev_values(U, U_TERMS, in_u);
-    for (int k = 0; k < U_TERMS * E_TERMS; k++) {
-        const int j = k % E_TERMS;
-        basis[k] = in_u[k / E_TERMS] * (j % 2 ? 1 : -1) * j * j;
-    }
-    smoother_set_row(&self->across, row, basis, error_floor);
+/* The circular orbit of one point, at the spin of one term's node. */
+static orbit_place parity_place(const node_grid *grid, size_t point, size_t spin) {
+    const double coordinates[AXES] = {
+        [AXIS_Y] = chebyshev_node(GAUSS_NODES, (int)point, PARITY_POINTS),
+        [AXIS_E] = -1,
+        [AXIS_A] = chebyshev_node(LOBATTO_NODES, (int)spin, grid->axes[AXIS_A].nodes)};
+    return grid_place(grid, coordinates);
 }
 
 /* What that slope must be, since at fixed p a change of e also moves the separatrix, and so u. */
-static double required_slope(const survey_block *box, const double *coefficients, double a,
-                             double U) {
-    const double first_u = u_of_y(box->y.largest),
-                 half_range = (u_of_y(box->y.least) - first_u) / 2;
-    const double u = first_u + half_range * (1 + U), height = exp(u), step = 1e-4;
-    const double by_u =
-        (series_evaluate(box, coefficients, (survey_orbit){.a = a, .u = u + step}) -
-         series_evaluate(box, coefficients, (survey_orbit){.a = a, .u = u - step})) /
-        (2 * step);
-    const dual p_sep = equatorial_separatrix(a, 0);
-    return by_u * (1 + height) * p_sep.de / p_sep.v * log1p(box->e.largest / height) / 2;
+static double required_slope(const chebyshev_series *at_spin, orbit_place at) {
+    equatorial_orbit orbit;
+    equatorial_orbit_at(at, &orbit);
+    const plane_point point = grid_plane_point(&at_spin->grid, &orbit);
+    return -chebyshev_slopes(at_spin, 0, (plane_point){point.y, dual_constant(-1)}).de / point.e.de;
 }
 
-static void set_parity_data(fitter *self, const double *coefficients, double *data) {
-    const size_t terms = self->along_spin.terms;
-    survey_block line = *self->box;
-    line.y.nodes = line.e.nodes = 1;
-    for (int point = 0; point < PARITY_POINTS; point++, data += terms) {
-        for (size_t i = 0; i < terms; i++)
-            data[i] =
-                required_slope(self->box, coefficients, axis_spin(line.a, i), parity_point(point));
-        series_interpolate(&line, data);
+static bool set_parity_data(const chebyshev_series *series, double *data) {
+    chebyshev_series lines = {series->grid, PARITY_POINTS, data};
+    lines.grid.axes[AXIS_Y].nodes = lines.grid.axes[AXIS_E].nodes = 1;
+    for (size_t spin = 0; spin < grid_size(&lines.grid); spin++) {
+        chebyshev_series at_spin;
+        if (!chebyshev_bind(series, parity_place(&series->grid, 0, spin), &at_spin))
+            return false;
+        for (size_t point = 0; point < PARITY_POINTS; point++)
+            chebyshev_terms(&lines, point)[spin] =
+                required_slope(&at_spin, parity_place(&series->grid, point, spin));
+        free(at_spin.coefficients);
     }
+    return chebyshev_interpolate(&lines, LOBATTO_NODES);
 }
 
-/* The logarithm of the factor by which the coefficients fall with each degree. It follows from the
-   nearest singularity: a = 1, e = 1, or one at pi off the real axis of a logarithmic variable. */
-static void find_falls(const survey_block *box, double falls[AXES]) {
-    const double slow = cbrt(1 - box->a.least), fast = cbrt(1 - box->a.largest),
-                 first_u = u_of_y(box->y.largest);
-    falls[AXIS_A] = acosh((slow + fast) / (slow - fast));
-    falls[AXIS_U] = asinh(2 * M_PI / (u_of_y(box->y.least) - first_u));
-    falls[AXIS_E] =
-        fmin(acosh(2 / box->e.largest - 1), asinh(2 * M_PI / log1p(box->e.largest / exp(first_u))));
-}
-
-static void fit(fitter *self, double *coefficients) {
-    double falls[AXES];
-    find_falls(self->box, falls);
-    const size_t terms = self->along_spin.terms;
-    for (size_t k = 0; k < terms; k++)
-        self->along_spin.expected[k] = first_size * exp(-falls[AXIS_A] * (double)k);
+/* The coefficients fall with each degree by a factor that follows from the nearest singularity:
+   a = 1, e = 1, or one at pi off the real axis of a logarithmic variable. */
+static void set_expected_sizes(fitter *self) {
+    const grid_axis *axes = self->series->grid.axes;
+    const axis_span w = axis_span_of(axes[AXIS_A]), u = axis_span_of(axes[AXIS_Y]);
+    const double e_max = axes[AXIS_E].largest, in_a = acosh((w.from + w.to) / (w.from - w.to));
+    const double in_u = asinh(2 * M_PI / (u.to - u.from));
+    const double in_e = fmin(acosh(2 / e_max - 1), asinh(2 * M_PI / log1p(e_max / exp(u.from))));
+    for (size_t i = 0; i < self->along_spin.terms; i++)
+        self->along_spin.expected[i] = first_size * exp(-in_a * (double)i);
     for (int i = 0; i < U_TERMS; i++)
         for (int j = 0; j < E_TERMS; j++)
-            self->across.expected[i * E_TERMS + j] =
-                first_size * exp(-falls[AXIS_U] * i - falls[AXIS_E] * j);
+            self->across.expected[i * E_TERMS + j] = first_size * exp(-in_u * i - in_e * j);
+}
+
+static bool fit(fitter *self) {
+    set_expected_sizes(self);
+    const size_t terms = self->along_spin.terms;
     size_t row = 0;
     for (const survey_block *block = self->part->blocks;
          block < self->part->blocks + self->part->block_count; block++)
-        for (size_t column = 0; column < block_size(block) / self->along_spin.rows; column++, row++)
-            set_datum_row(self, row, block_node(block, column),
-                          smooth_along_spin(self, block, column, self->in_spin + row * terms));
+        for (size_t node = 0; node < grid_size(&block->grid); node += self->along_spin.rows, row++)
+            set_row(self, row, block_node(block, node), 0,
+                    smooth_along_spin(self, block, node, self->in_spin + row * terms));
     const size_t columns = row;
-    for (int point = 0; point < PARITY_POINTS; point++)
-        set_parity_row(self, row++, parity_point(point));
+    for (size_t point = 0; point < PARITY_POINTS; point++)
+        set_row(self, row++, parity_place(&self->series->grid, point, 0), 1, error_floor);
     smoother_factor(&self->across);
     for (int pass = 0; pass <= PARITY_PASSES; pass++) {
         /* The first pass has no slope to go by, and so leaves those rows out. */
-        if (pass > 0)
-            set_parity_data(self, coefficients, self->in_spin + columns * terms);
-        for (size_t k = 0; k < terms; k++)
-            smoother_solve(&self->across, pass > 0 ? row : columns, self->in_spin + k, terms,
-                           coefficients + k * U_TERMS * E_TERMS);
+        if (pass > 0 && !set_parity_data(self->series, self->in_spin + columns * terms))
+            return false;
+        for (size_t i = 0; i < terms; i++)
+            smoother_solve(&self->across, pass > 0 ? row : columns, self->in_spin + i, terms,
+                           self->series->coefficients + i);
     }
+    return true;
 }
 
-kerrnit_status redshift_fit(const survey_part *part, survey_block *box, double **coefficients,
+kerrnit_status redshift_fit(const survey_part *part, node_grid box, chebyshev_series *series,
                             kerrnit_error *error) {
-    const survey_axis spins = part->blocks->a;
+    const grid_axis spins = box.axes[AXIS_A];
     size_t columns = 0;
-    for (const survey_block *block = part->blocks; block < part->blocks + part->block_count;
-         block++) {
-        if (block->a.least != spins.least || block->a.largest != spins.largest ||
-            block->a.nodes != spins.nodes)
+    for (size_t i = 0; i < part->block_count; i++) {
+        const grid_axis own = part->blocks[i].grid.axes[AXIS_A];
+        if (own.least != spins.least || own.largest != spins.largest || own.nodes != spins.nodes)
             return bad_input(error, "the redshift's blocks must all have the same spins");
-        columns += (size_t)(block->y.nodes * block->e.nodes);
+        columns += grid_size(&part->blocks[i].grid) / (size_t)spins.nodes;
     }
     if (columns > COLUMN_LIMIT)
         return bad_input(error,
                          "the redshift has %zu nodes at each spin, and its fit takes at most %d",
                          columns, COLUMN_LIMIT);
-    const size_t terms = (size_t)fmin(spins.nodes + EXTRA_A_TERMS, SURVEY_NODES_LIMIT),
+    const size_t terms = (size_t)fmin(spins.nodes + EXTRA_A_TERMS, CHEBYSHEV_LIMIT),
                  rows = columns + PARITY_POINTS;
-    box->a.nodes = (double)terms;
-    box->y.nodes = U_TERMS;
-    box->e = (survey_axis){0, box->e.largest, E_TERMS};
-    fitter self = {.part = part, .box = box, .in_spin = calloc(rows * terms, sizeof(double))};
-    *coefficients = calloc(block_size(box), sizeof **coefficients);
-    const bool allocated = smoother_create(&self.along_spin, (size_t)spins.nodes, terms) &&
-                           smoother_create(&self.across, rows, (size_t)U_TERMS * E_TERMS) &&
-                           self.in_spin && *coefficients;
-    if (allocated)
-        fit(&self, *coefficients);
+    box.axes[AXIS_A].nodes = (int)terms;
+    box.axes[AXIS_Y].nodes = U_TERMS;
+    box.axes[AXIS_E].nodes = E_TERMS;
+    box.axes[AXIS_E].least = 0;
+    fitter self = {.part = part, .series = series, .in_spin = calloc(rows * terms, sizeof(double))};
+    const bool fitted = self.in_spin && chebyshev_create(series, box, 1) &&
+                        smoother_create(&self.along_spin, (size_t)spins.nodes, terms) &&
+                        smoother_create(&self.across, rows, (size_t)U_TERMS * E_TERMS) &&
+                        fit(&self);
     smoother_free(&self.along_spin);
     smoother_free(&self.across);
     free(self.in_spin);
-    return allocated ? KERRNIT_OK : out_of_memory(error);
+    return fitted ? KERRNIT_OK : out_of_memory(error);
 }

@@ -2,10 +2,9 @@
 
 #include <complex.h>
 #include <gsl/gsl_linalg.h>
-#include <math.h>
-#include <string.h>
 
-#include "offline/survey/series.h"
+enum { RINGING_TERMS_LIMIT = 1400, FITTED_AXES = 3 };
+static const int fitted_axes[FITTED_AXES] = {AXIS_A, AXIS_Y, AXIS_E};
 
 /* The least damped quasinormal mode of each (l, m) that shows in the fluxes. Its frequency is a
    cubic in sqrt(1 - a), fitted to 2e-4 for a from 0.9 to 0.99 to values from the continued fraction
@@ -14,7 +13,7 @@
 static const struct {
     int m;
     double frequency[4], damping[4];
-    int terms[AXES];
+    int terms[FITTED_AXES];
 } modes[] = {{2,
               {0.9987, -1.4185, 1.4939, -0.8819},
               {0.0007, 0.3385, -0.5509, 0.3873},
@@ -42,18 +41,18 @@ static const struct {
 
 enum { SMOOTH_TERMS = 16, ROWS_AT_ONCE = 8 };
 
-static const int most_smooth_terms[AXES] = {11, 11, SMOOTH_TERMS};
+static const int most_smooth_terms[FITTED_AXES] = {11, 11, SMOOTH_TERMS};
 
 /* Keeps a ripple that the data cannot tell from the smooth part at about 0. */
 static const double ridge = 1e-8;
 
-static double cubic(const double c[4], double x) {
-    return c[0] + x * (c[1] + x * (c[2] + x * c[3]));
+static double cubic(const double c[4], double s) {
+    return c[0] + s * (c[1] + s * (c[2] + s * c[3]));
 }
 
 /* Appends factor T_i T_j T_k, for those whose degrees' shares of `terms` add up to under `reach`.
  */
-static double *append_products(double T[AXES][SMOOTH_TERMS], const int terms[AXES], double reach,
+static double *append_products(double T[][SMOOTH_TERMS], const int terms[FITTED_AXES], double reach,
                                double factor, double *basis) {
     for (int i = 0; i < terms[0]; i++)
         for (int j = 0; j < terms[1]; j++)
@@ -65,31 +64,31 @@ static double *append_products(double T[AXES][SMOOTH_TERMS], const int terms[AXE
     return basis;
 }
 
-int ringing_basis(const survey_block *block, const int terms[AXES], survey_orbit orbit,
-                  double basis[RINGING_TERMS_LIMIT]) {
-    double variables[AXES], T[AXES][SMOOTH_TERMS];
-    int smooth[AXES];
-    block_variables(block, orbit, variables);
-    for (int axis = 0; axis < AXES; axis++) {
-        chebyshev_values(variables[axis], SMOOTH_TERMS, T[axis]);
-        smooth[axis] = (int)fmin(fmin(block_nodes(block, axis) - 1, most_smooth_terms[axis]),
-                                 terms[axis] > 0 ? terms[axis] : SMOOTH_TERMS);
+/* The functions of which such a flux is a sum. Their number depends only on the grid, whose nodes
+   count the terms of the smooth part. */
+static size_t ringing_basis(const node_grid *grid, orbit_place at,
+                            double basis[RINGING_TERMS_LIMIT]) {
+    double T[FITTED_AXES][SMOOTH_TERMS];
+    int smooth[FITTED_AXES];
+    for (int i = 0; i < FITTED_AXES; i++) {
+        chebyshev_values(grid_coordinate(grid, fitted_axes[i], at), SMOOTH_TERMS, T[i]);
+        smooth[i] = grid->axes[fitted_axes[i]].nodes;
     }
     double *end = append_products(T, smooth, 1.4, 1, basis);
     kerrnit_geodesic geodesic = {.omega_r = NAN};
-    kerrnit_geodesic_solve((kerrnit_orbit){orbit.a, orbit.p, orbit.e, 1}, &geodesic, NULL);
+    kerrnit_geodesic_solve(orbit_at_place(at), &geodesic, NULL);
     /* About how strongly the modes are excited, so that A varies little. */
-    const double strength = 20 * geodesic.omega_r * pow(1.5 / (1 + exp(orbit.u)), 6),
-                 x = sqrt(1 - orbit.a);
+    const double strength = 20 * geodesic.omega_r * pow(1.5 / (1 + exp(at.u)), 6),
+                 root = sqrt(1 - at.a);
     for (size_t i = 0; i < sizeof modes / sizeof *modes; i++) {
-        const double beat = cubic(modes[i].frequency, x) - modes[i].m * geodesic.omega_phi;
+        const double beat = cubic(modes[i].frequency, root) - modes[i].m * geodesic.omega_phi;
         const double complex z =
-            cexp(-2 * M_PI / geodesic.omega_r * (cubic(modes[i].damping, x) + I * beat));
+            cexp(-2 * M_PI / geodesic.omega_r * (cubic(modes[i].damping, root) + I * beat));
         const double complex ripple = strength * z / (1 - z);
         end = append_products(T, modes[i].terms, 0.99, creal(ripple), end);
         end = append_products(T, modes[i].terms, 0.99, cimag(ripple), end);
     }
-    return (int)(end - basis);
+    return (size_t)(end - basis);
 }
 
 /* To the lower triangle. Several rows share each pass over the matrix, which is too large for a
@@ -106,23 +105,27 @@ static void add_squares(double rows[ROWS_AT_ONCE][RINGING_TERMS_LIMIT], size_t s
 }
 
 /* The normal equations suffice, since the Chebyshev terms are nearly orthogonal on the nodes. */
-bool ringing_fit(const survey_block *block, const int terms[AXES], size_t count,
-                 const survey_orbit *orbits, size_t series, const double *values,
-                 double *coefficients) {
+bool ringing_fit(chebyshev_series *fit, const int terms[AXES], size_t count,
+                 const orbit_place *places, const double *values) {
+    for (int i = 0; i < FITTED_AXES; i++) {
+        const int axis = fitted_axes[i], most = terms[axis] > 0 ? terms[axis] : SMOOTH_TERMS;
+        int *nodes = &fit->grid.axes[axis].nodes;
+        *nodes = (int)fmin(fmin(*nodes - 1, most_smooth_terms[i]), most);
+    }
     double basis[ROWS_AT_ONCE][RINGING_TERMS_LIMIT];
-    const size_t size = (size_t)ringing_basis(block, terms, orbits[0], *basis);
+    const size_t size = ringing_basis(&fit->grid, places[0], *basis), series = fit->count;
     size_t order[RINGING_TERMS_LIMIT];
-    double *normal = calloc(size * size, sizeof *normal);
+    double *coefficients = fit->coefficients = calloc(series * size, sizeof *coefficients);
+    double *normal = coefficients ? calloc(size * size, sizeof *normal) : NULL;
     if (!normal)
         return false;
     for (size_t first = 0; first < count; first += ROWS_AT_ONCE) {
         memset(basis, 0, sizeof basis);
         for (size_t row = first; row < count && row < first + ROWS_AT_ONCE; row++) {
-            ringing_basis(block, terms, orbits[row], basis[row - first]);
+            ringing_basis(&fit->grid, places[row], basis[row - first]);
             for (size_t s = 0; s < series; s++)
                 for (size_t i = 0; i < size; i++)
-                    coefficients[s * RINGING_TERMS_LIMIT + i] +=
-                        basis[row - first][i] * values[row * series + s];
+                    coefficients[s * size + i] += basis[row - first][i] * values[row * series + s];
         }
         add_squares(basis, size, normal);
     }
@@ -132,10 +135,19 @@ bool ringing_fit(const survey_block *block, const int terms[AXES], size_t count,
     gsl_permutation pivots = {size, order};
     gsl_linalg_pcholesky_decomp(&matrix.matrix, &pivots);
     for (size_t s = 0; s < series; s++) {
-        gsl_vector_view solution =
-            gsl_vector_view_array(coefficients + s * RINGING_TERMS_LIMIT, size);
+        gsl_vector_view solution = gsl_vector_view_array(coefficients + s * size, size);
         gsl_linalg_pcholesky_svx(&matrix.matrix, &pivots, &solution.vector);
     }
     free(normal);
     return true;
+}
+
+void ringing_sum(const chebyshev_series *fit, orbit_place at, double *sums) {
+    double basis[RINGING_TERMS_LIMIT];
+    const size_t size = ringing_basis(&fit->grid, at, basis);
+    for (size_t s = 0; s < fit->count; s++) {
+        sums[s] = 0;
+        for (size_t i = 0; i < size; i++)
+            sums[s] += basis[i] * fit->coefficients[s * size + i];
+    }
 }

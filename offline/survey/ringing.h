@@ -10,20 +10,15 @@
 #ifndef KERRNIT_OFFLINE_SURVEY_RINGING_H
 #define KERRNIT_OFFLINE_SURVEY_RINGING_H
 
-#include "offline/survey/nodes.h"
+#include "common/grid/chebyshev.h"
 
-enum { RINGING_TERMS_LIMIT = 1400 };
+/* Fits values[place][series] by least squares. `fit` comes with a block's grid and the number of
+   series, and gets coefficients that only ringing_sum can read. Its smooth part keeps at most
+   `terms` along each axis, unless that is 0. False if memory runs out. */
+bool ringing_fit(chebyshev_series *fit, const int terms[AXES], size_t count,
+                 const orbit_place *places, const double *values);
 
-/* The functions of which such a flux is a sum. The smooth part keeps at most `terms` in each
-   variable, unless that is 0. Returns how many there are, which depends only on the block and
-   `terms`. */
-int ringing_basis(const survey_block *block, const int terms[AXES], survey_orbit orbit,
-                  double basis[RINGING_TERMS_LIMIT]);
-
-/* Fits `series` functions by least squares: values[orbit][series] give coefficients[series][term],
-   with RINGING_TERMS_LIMIT for each series. False if memory runs out. */
-bool ringing_fit(const survey_block *block, const int terms[AXES], size_t count,
-                 const survey_orbit *orbits, size_t series, const double *values,
-                 double *coefficients);
+/* The value of each series. */
+void ringing_sum(const chebyshev_series *fit, orbit_place at, double *sums);
 
 #endif

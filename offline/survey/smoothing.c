@@ -40,7 +40,7 @@ void smoother_factor(smoother *self) {
     gsl_linalg_LQ_decomp(&matrix.matrix, &reflections.vector);
 }
 
-void smoother_solve(smoother *self, size_t rows, const double *data, size_t data_stride,
+void smoother_solve(smoother *self, size_t rows, const double *data, size_t stride,
                     double *coefficients) {
     const size_t columns = self->terms + self->rows;
     gsl_matrix_view matrix = gsl_matrix_view_array(self->matrix, self->rows, columns);
@@ -49,9 +49,9 @@ void smoother_solve(smoother *self, size_t rows, const double *data, size_t data
     gsl_vector_view whole = gsl_vector_view_array(self->work, columns),
                     first = gsl_vector_view_array(self->work, rows);
     for (size_t i = 0; i < columns; i++)
-        self->work[i] = i < rows ? data[i * data_stride] : 0;
+        self->work[i] = i < rows ? data[i * stride] : 0;
     gsl_blas_dtrsv(CblasLower, CblasNoTrans, CblasNonUnit, &lower.matrix, &first.vector);
     gsl_linalg_LQ_vecQ(&matrix.matrix, &reflections.vector, &whole.vector);
     for (size_t k = 0; k < self->terms; k++)
-        coefficients[k] = self->work[k] * self->expected[k];
+        coefficients[k * stride] = self->work[k] * self->expected[k];
 }

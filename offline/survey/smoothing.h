@@ -21,8 +21,8 @@ void smoother_free(smoother *self);
 void smoother_set_row(smoother *self, size_t row, const double *basis, double error);
 void smoother_factor(smoother *self);
 
-/* From the first `rows` data alone. */
-void smoother_solve(smoother *self, size_t rows, const double *data, size_t data_stride,
+/* From the first `rows` data alone. The stride is that of both arrays. */
+void smoother_solve(smoother *self, size_t rows, const double *data, size_t stride,
                     double *coefficients);
 
 #endif

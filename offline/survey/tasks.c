@@ -1,16 +1,13 @@
 #include "offline/survey/tasks.h"
 
-#include <math.h>
-#include <stdlib.h>
-
 #include "offline/fluxes/fluxes.h"
 #include "offline/redshift/redshift.h"
 
 /* Of tasks with one orbit, the strictest comes first. */
 static int compare_tasks(const void *first, const void *second) {
     const survey_task *x = first, *y = second;
-    const double differences[] = {x->orbit.a - y->orbit.a, x->orbit.u - y->orbit.u,
-                                  x->orbit.e - y->orbit.e, x->tolerance - y->tolerance,
+    const double differences[] = {x->place.a - y->place.a, x->place.u - y->place.u,
+                                  x->place.e - y->place.e, x->tolerance - y->tolerance,
                                   y->seconds - x->seconds};
     for (size_t i = 0; i < sizeof differences / sizeof *differences; i++)
         if (differences[i] != 0)
@@ -22,8 +19,8 @@ static void drop_repeats(survey_tasks *self) {
     qsort(self->tasks, self->count, sizeof *self->tasks, compare_tasks);
     size_t kept = 0;
     for (size_t i = 0; i < self->count; i++) {
-        const survey_orbit here = self->tasks[i].orbit,
-                           before = self->tasks[kept ? kept - 1 : 0].orbit;
+        const orbit_place here = self->tasks[i].place,
+                          before = self->tasks[kept ? kept - 1 : 0].place;
         if (kept == 0 || here.a != before.a || here.u != before.u || here.e != before.e)
             self->tasks[kept++] = self->tasks[i];
     }
@@ -34,7 +31,7 @@ kerrnit_status survey_tasks_list(survey_tasks *self, const survey_part *plan, do
                                  double a_largest, kerrnit_error *error) {
     size_t nodes = 0;
     for (size_t i = 0; i < plan->block_count; i++)
-        nodes += block_size(&plan->blocks[i]);
+        nodes += grid_size(&plan->blocks[i].grid);
     if (nodes > SURVEY_TASK_LIMIT)
         return bad_input(error, "[%s] has %zu nodes, and at most %d are allowed",
                          survey_quantity_names[self->quantity], nodes, SURVEY_TASK_LIMIT);
@@ -44,10 +41,10 @@ kerrnit_status survey_tasks_list(survey_tasks *self, const survey_part *plan, do
         return out_of_memory(error);
     for (const survey_block *block = plan->blocks; block < plan->blocks + plan->block_count;
          block++)
-        for (size_t node = 0; node < block_size(block); node++) {
-            const survey_orbit orbit = block_node(block, node);
-            if (orbit.a >= a_least && orbit.a <= a_largest)
-                self->tasks[self->count++] = (survey_task){orbit, block->tolerance, block->seconds};
+        for (size_t node = 0; node < grid_size(&block->grid); node++) {
+            const orbit_place at = block_node(block, node);
+            if (at.a >= a_least && at.a <= a_largest)
+                self->tasks[self->count++] = (survey_task){at, block->tolerance, block->seconds};
         }
     drop_repeats(self);
     return KERRNIT_OK;
@@ -55,7 +52,7 @@ kerrnit_status survey_tasks_list(survey_tasks *self, const survey_part *plan, do
 
 /* A redshift that missed its tolerance is tried again only if it is now given longer. */
 static const survey_record *reusable(const survey_tasks *self, const survey_task *task) {
-    const survey_record *record = survey_find(self->earlier, self->quantity, task->orbit);
+    const survey_record *record = survey_find(self->earlier, self->quantity, task->place);
     if (!record || self->quantity != SURVEY_REDSHIFT)
         return record && record->flux.error <= task->tolerance ? record : NULL;
     const double had = record->redshift.seconds;
@@ -67,8 +64,7 @@ static const survey_record *reusable(const survey_tasks *self, const survey_task
 }
 
 static solver_request request_of(const survey_task *task) {
-    return (solver_request){{task->orbit.a, task->orbit.p, task->orbit.e, 1},
-                            .tolerance = task->tolerance};
+    return (solver_request){orbit_at_place(task->place), .tolerance = task->tolerance};
 }
 
 /* The error of a U1 of which nothing is known. A file holds only finite numbers. */
@@ -107,8 +103,8 @@ static kerrnit_status compute_fluxes(const survey_task *task, bool of_spin, surv
 static kerrnit_status compute(const survey_tasks *self, const survey_task *task,
                               survey_record *record, kerrnit_error *error) {
     const survey_record *earlier = reusable(self, task);
-    *record = earlier ? *earlier
-                      : (survey_record){.a = task->orbit.a, .p = task->orbit.p, .e = task->orbit.e};
+    const kerrnit_orbit orbit = orbit_at_place(task->place);
+    *record = earlier ? *earlier : (survey_record){.a = orbit.a, .p = orbit.p, .e = orbit.e};
     if (self->quantity != SURVEY_REDSHIFT)
         return earlier ? KERRNIT_OK
                        : compute_fluxes(task, self->quantity == SURVEY_SPIN_FLUXES, record, error);
@@ -133,7 +129,7 @@ kerrnit_status survey_group_compute(void *tasks, size_t group, void *records,
     survey_record *record = records;
     const task_range range = tasks_of_group(self, group);
     for (const survey_task *task = range.first; task < range.end; task++) {
-        const survey_orbit orbit = task->orbit;
+        const kerrnit_orbit orbit = orbit_at_place(task->place);
         const kerrnit_status status = compute(self, task, record++, error);
         if (status != KERRNIT_OK) {
             error_add_context(error, "at a = %.10g, p = %.10g, e = %.10g", orbit.a, orbit.p,

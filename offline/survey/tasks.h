@@ -7,7 +7,7 @@
 enum { SURVEY_TASK_LIMIT = 5000000 };
 
 typedef struct {
-    survey_orbit orbit;
+    orbit_place place;
     double tolerance, seconds;
 } survey_task;
 

@@ -40,30 +40,28 @@ typedef struct {
 
 /* Where a group's orbits lie in the table. */
 typedef struct {
-    double y[FLOATS], e[FLOATS], weights[PIECES_LIMIT][FLOATS];
+    orbit_place at[FLOATS];
+    double weights[PIECES_LIMIT][FLOATS];
 } group_places;
 
 kerrnit_status amplitude_table_check(const kerrnit_amplitude_table *table, kerrnit_orbit orbit,
                                      kerrnit_error *error) {
     double weights[PIECES_LIMIT];
-    return table_weights(table, (double[]){orbit.a, orbit_y(orbit), orbit.e}, weights, error);
+    return table_weights(table, orbit, weights, error);
 }
 
-static kerrnit_status locate(const look_up *whole, kerrnit_orbit shape, int lane,
+static kerrnit_status locate(const look_up *whole, kerrnit_orbit orbit, int lane,
                              orbit_group *group, group_places *places, kerrnit_error *error) {
-    const double a = shape.a;
-    if (!(fabs(a) < 1 && shape.e < 1 &&
-          equatorial_orbit_init(&group->orbits[lane], a, shape.p, shape.e)))
-        return bad_input(error, "a = %g, p = %g, e = %g is not a stable bound orbit", a, shape.p,
-                         shape.e);
-    places->y[lane] = sqrt(equatorial_separatrix(a, shape.e).v / shape.p);
-    places->e[lane] = shape.e;
+    if (!equatorial_orbit_of(orbit, &group->orbits[lane]))
+        return bad_input(error, "a = %g, p = %g, e = %g is not a stable bound orbit with x = 1",
+                         orbit.a, orbit.p, orbit.e);
+    places->at[lane] = place_of_orbit(orbit);
     double weights[PIECES_LIMIT];
-    TRY(table_weights(whole->table, (double[]){a, places->y[lane], shape.e}, weights, error));
+    TRY(table_weights(whole->table, orbit, weights, error));
     for (int i = 0; i < table_piece_count(whole->table); i++) {
         places->weights[i][lane] = weights[i];
         group->spectra[lane].mode_error +=
-            weights[i] * error_in_quanta * table_quantum(whole->table, i) / shape.p;
+            weights[i] * error_in_quanta * table_quantum(whole->table, i) / orbit.p;
     }
     return KERRNIT_OK;
 }
@@ -87,8 +85,7 @@ static kerrnit_status use_piece(batch *self, int index, int group, const group_p
         aligned_alloc(sizeof(floats), piece_series_basis_size(piece->series) * sizeof(floats));
     if (!piece->sums || !piece->bases[group])
         return out_of_memory(error);
-    piece_series_basis(piece->series, places->y, places->e, places->weights[index],
-                       piece->bases[group]);
+    piece_series_basis(piece->series, places->at, places->weights[index], piece->bases[group]);
     return KERRNIT_OK;
 }
 
@@ -112,6 +109,7 @@ static kerrnit_status add_group(batch *self, size_t first, kerrnit_error *error)
 /* False without memory. */
 static bool add_row(batch *self, int m, const voice *factors) {
     const spectra_request *request = &self->whole->request;
+    const orbit_place fixed = {.a = request->orbits->a, .x = request->orbits->x};
     bool summed[PIECES_LIMIT] = {0};
     for (int group = 0; group < self->group_count; group++) {
         if (orbit_group_is_silent(&self->groups[group]))
@@ -122,7 +120,7 @@ static bool add_row(batch *self, int m, const voice *factors) {
             if (!piece->bases[group] || m >= piece_series_rows(piece->series))
                 continue;
             if (!summed[i])
-                piece_series_sum(piece->series, m, request->orbits->a, factors, piece->sums);
+                piece_series_sum(piece->series, m, fixed, factors, piece->sums);
             summed[i] = true;
             piece_series_add(piece->series, m, piece->sums, piece->bases[group], &self->series);
         }

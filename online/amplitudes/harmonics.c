@@ -86,7 +86,7 @@ HOT_KERNEL void orbit_group_start(orbit_group *group, const spectra_request *req
         const double a = orbit->a, p = orbit->p.v, e = orbit->e.v;
         if (lane < group->count)
             chi_sweep_find(orbit, &work->grid, &sweep);
-        const escape_phase escape = escape_phase_of_orbit(a, p, e);
+        const escape_phase escape = escape_phase_of_orbit(equatorial_elements(orbit));
         const double mean = sweep.Omega_phi / sweep.Omega_r;
         const double power = request->floor * least_power(orbit, request->view->theta);
         const double omega = 2 / (p * sqrt(p) + a);
@@ -193,9 +193,10 @@ static window choose_window(const orbit_group *self, const spectra_request *requ
     return chosen;
 }
 
-/* Cuts the ends, and turns c_k and c_-k into the factors of cos(k chi) and of -i sin(k chi). */
+/* Cuts the ends, and turns c_kappa and c_-kappa into the factors of cos(kappa chi) and of -i
+ * sin(kappa chi). */
 static void fold_series(const orbit_group *self, int m, chi_series *series) {
-    voice_lanes *c = series->c + PIECE_K_LIMIT;
+    voice_lanes *c = series->c + KAPPA_LIMIT;
     const floats omega = (float)least_l(m) * self->fastest * self->Omega_r;
     const floats weight = self->power_weight + omega * omega * self->flux_weight;
     for (floats cut = {0}; series->reach > 0; series->reach--) {
@@ -203,12 +204,12 @@ static void fold_series(const orbit_group *self, int m, chi_series *series) {
         if (any_lane(self->sounding & (cut * weight > series_cut)))
             break;
     }
-    for (int k = 1; k <= series->reach; k++) {
-        const voice_lanes up = c[k], down = c[-k];
-        c[k] = (voice_lanes){{up.U.re + down.U.re, up.U.im + down.U.im},
-                             {up.V.re + down.V.re, up.V.im + down.V.im}};
-        c[-k] = (voice_lanes){{up.U.re - down.U.re, up.U.im - down.U.im},
-                              {up.V.re - down.V.re, up.V.im - down.V.im}};
+    for (int kappa = 1; kappa <= series->reach; kappa++) {
+        const voice_lanes up = c[kappa], down = c[-kappa];
+        c[kappa] = (voice_lanes){{up.U.re + down.U.re, up.U.im + down.U.im},
+                                 {up.V.re + down.V.re, up.V.im + down.V.im}};
+        c[-kappa] = (voice_lanes){{up.U.re - down.U.re, up.U.im - down.U.im},
+                                  {up.V.re - down.V.re, up.V.im - down.V.im}};
     }
 }
 
@@ -231,16 +232,16 @@ static inline voice_lanes join(const voice_lanes *even, const voice_lanes *odd, 
    Phi_r and -Phi_r share their sums. */
 static void sum_series(const orbit_group *self, int m, const chi_series *series, window span,
                        const harmonics_workspace *work) {
-    const voice_lanes *c = series->c + PIECE_K_LIMIT;
+    const voice_lanes *c = series->c + KAPPA_LIMIT;
     const int count = span.count, stride = self->point_count / count, skip = work->size / count;
     const float share = 1 / (float)count;
     for (int j = 0; j <= count / 2; j++) {
         const period_point *point = &self->points[j * stride];
         voice_lanes even = c[0], odd = {0};
         complex_floats power = point->chi;
-        for (int k = 1; k <= series->reach; k++) {
-            add_multiple(&even, &c[k], power.re);
-            add_multiple(&odd, &c[-k], power.im);
+        for (int kappa = 1; kappa <= series->reach; kappa++) {
+            add_multiple(&even, &c[kappa], power.re);
+            add_multiple(&odd, &c[-kappa], power.im);
             power = floats_product(power, point->chi);
         }
         const floats shift = floats_from(span.least_n * j & (count - 1)) * share;

@@ -1,9 +1,9 @@
 #include "online/amplitudes/pieces.h"
 
 #include <errno.h>
-#include <pthread.h>
+#include <stdatomic.h>
 
-#include "common/geodesic/equatorial.h"
+#include "common/formats/h5_lock.h"
 #include "common/io/h5_folder.h"
 
 #include "common/sources/shipped_data.h"
@@ -18,19 +18,13 @@ static const double longest_fade = 0.25;
 typedef struct {
     char *path;
     piece_settings settings;
-    double fades[PIECE_AXES][2]; /* the widths over which its weight rises from each face, or 0 */
+    double fades[AXES][2]; /* the widths over which its weight rises from each face, or 0 */
 } piece;
-
-/* The pieces that have been read. */
-typedef struct {
-    pthread_mutex_t lock;
-    piece_series *series[PIECES_LIMIT];
-} shelf;
 
 struct kerrnit_amplitude_table {
     int count;
     piece pieces[PIECES_LIMIT];
-    shelf *shelf;
+    _Atomic(piece_series *) *series; /* of each piece, once it has been read */
 };
 
 /* ---- Opening ---- */
@@ -47,9 +41,10 @@ static kerrnit_status add_piece(const char *path, void *context, kerrnit_error *
     return added->path ? KERRNIT_OK : bad_input(error, "cannot read %s: %s", path, strerror(errno));
 }
 
-static bool overlap(const piece_axis *one, const piece_axis *other) {
-    for (int axis = 0; axis < PIECE_AXES; axis++)
-        if (one[axis].least >= other[axis].largest || other[axis].least >= one[axis].largest)
+static bool overlap(const grid_axis *one, const grid_axis *other) {
+    for (int axis = 0; axis < AXES; axis++)
+        if (!axis_is_fixed(one[axis]) &&
+            (one[axis].least >= other[axis].largest || other[axis].least >= one[axis].largest))
             return false;
     return true;
 }
@@ -60,10 +55,10 @@ static double narrower(double fade, double width) {
 
 /* A piece fades towards each face that another one straddles, over the depth of their overlap. */
 static void find_fades(piece *self, const piece *other) {
-    if (!overlap(self->settings.axes, other->settings.axes))
+    if (!overlap(self->settings.grid.axes, other->settings.grid.axes))
         return;
-    for (int axis = 0; axis < PIECE_AXES; axis++) {
-        const piece_axis own = self->settings.axes[axis], its = other->settings.axes[axis];
+    for (int axis = 0; axis < AXES; axis++) {
+        const grid_axis own = self->settings.grid.axes[axis], its = other->settings.grid.axes[axis];
         const double longest = longest_fade * (own.largest - own.least);
         double *fades = self->fades[axis];
         if (its.least < own.least)
@@ -75,10 +70,9 @@ static void find_fades(piece *self, const piece *other) {
 
 static kerrnit_status open_pieces(kerrnit_amplitude_table *self, const char *path,
                                   kerrnit_error *error) {
-    self->shelf = calloc(1, sizeof *self->shelf);
-    if (!self->shelf)
+    self->series = calloc(PIECES_LIMIT, sizeof *self->series);
+    if (!self->series)
         return out_of_memory(error);
-    pthread_mutex_init(&self->shelf->lock, NULL);
     char shipped[SHIPPED_PATH_SIZE];
     if (!path)
         TRY(shipped_data_find("amplitudes", shipped, error));
@@ -110,11 +104,9 @@ void kerrnit_amplitude_table_close(kerrnit_amplitude_table *table) {
         return;
     for (int i = 0; i < table->count; i++) {
         free(table->pieces[i].path);
-        piece_series_free(table->shelf->series[i]);
+        piece_series_free(table->series[i]);
     }
-    if (table->shelf)
-        pthread_mutex_destroy(&table->shelf->lock);
-    free(table->shelf);
+    free((void *)table->series);
     free(table);
 }
 
@@ -129,20 +121,21 @@ double table_quantum(const kerrnit_amplitude_table *table, int index) {
 kerrnit_status table_series(const kerrnit_amplitude_table *table, int index,
                             const piece_series **series, kerrnit_error *error) {
     const piece *wanted = &table->pieces[index];
-    piece_series **kept = &table->shelf->series[index];
-    pthread_mutex_lock(&table->shelf->lock);
-    const kerrnit_status status =
-        *kept ? KERRNIT_OK : piece_series_read(wanted->path, wanted->settings.axes, kept, error);
-    *series = *kept;
-    pthread_mutex_unlock(&table->shelf->lock);
-    return status;
+    if ((*series = table->series[index]))
+        return KERRNIT_OK;
+    HOLD_H5_LOCK;
+    piece_series *kept = table->series[index];
+    if (!kept)
+        TRY(piece_series_read(wanted->path, &wanted->settings.grid, &kept, error));
+    *series = table->series[index] = kept;
+    return KERRNIT_OK;
 }
 
 /* ---- Weights ---- */
 
-static bool covers(const piece *self, int axis, const double place[PIECE_AXES]) {
-    const piece_axis range = self->settings.axes[axis];
-    return place[axis] >= range.least - slack && place[axis] <= range.largest + slack;
+static bool covers(const piece *self, int axis, const double values[AXES]) {
+    const grid_axis range = self->settings.grid.axes[axis];
+    return values[axis] >= range.least - slack && values[axis] <= range.largest + slack;
 }
 
 /* A step with two continuous derivatives. It never quite reaches 0, so that a piece serves up to a
@@ -154,43 +147,44 @@ static double rise(double distance, double width) {
     return fmax(x * x * x * (10 + x * (6 * x - 15)), 1e-30);
 }
 
-static double raw_weight(const piece *self, const double place[PIECE_AXES]) {
+static double raw_weight(const piece *self, const double values[AXES]) {
     double weight = 1;
-    for (int axis = 0; axis < PIECE_AXES; axis++) {
-        if (!covers(self, axis, place))
+    for (int axis = 0; axis < AXES; axis++) {
+        if (!covers(self, axis, values))
             return 0;
-        const piece_axis range = self->settings.axes[axis];
-        weight *= rise(place[axis] - range.least, self->fades[axis][0]) *
-                  rise(range.largest - place[axis], self->fades[axis][1]);
+        const grid_axis range = self->settings.grid.axes[axis];
+        weight *= rise(values[axis] - range.least, self->fades[axis][0]) *
+                  rise(range.largest - values[axis], self->fades[axis][1]);
     }
     return weight;
 }
 
 /* Along one axis, the range of the pieces that cover the place on the axes in a set of bits. It is
    empty, with least > largest, if there are none. */
-static piece_axis range_along(const kerrnit_amplitude_table *table, int axis, unsigned fixed_axes,
-                              const double place[PIECE_AXES]) {
-    piece_axis range = {.least = INFINITY, .largest = -INFINITY};
+static grid_axis range_along(const kerrnit_amplitude_table *table, int axis, unsigned fixed_axes,
+                             const double values[AXES]) {
+    grid_axis range = {.least = INFINITY, .largest = -INFINITY};
     for (const piece *one = table->pieces; one < table->pieces + table->count; one++) {
         bool covered = true;
-        for (int other = 0; other < PIECE_AXES; other++)
-            covered = covered && (!(fixed_axes >> other & 1) || covers(one, other, place));
+        for (int other = 0; other < AXES; other++)
+            covered = covered && (!(fixed_axes >> other & 1) || covers(one, other, values));
         if (!covered)
             continue;
-        range.least = fmin(range.least, one->settings.axes[axis].least);
-        range.largest = fmax(range.largest, one->settings.axes[axis].largest);
+        range.least = fmin(range.least, one->settings.grid.axes[axis].least);
+        range.largest = fmax(range.largest, one->settings.grid.axes[axis].largest);
     }
     return range;
 }
 
-static kerrnit_status refuse_orbit(const kerrnit_amplitude_table *table,
-                                   const double place[PIECE_AXES], kerrnit_error *error) {
-    const unsigned at_a = 1U << PIECE_A;
-    const piece_axis a = range_along(table, PIECE_A, 0, place);
-    const piece_axis any_e = range_along(table, PIECE_E, at_a, place);
-    const piece_axis e = range_along(table, PIECE_E, at_a | 1U << PIECE_Y, place);
-    const piece_axis y = range_along(table, PIECE_Y, at_a | 1U << PIECE_E, place);
-    const double p_sep = equatorial_separatrix(place[PIECE_A], place[PIECE_E]).v;
+static kerrnit_status refuse_orbit(const kerrnit_amplitude_table *table, kerrnit_orbit orbit,
+                                   const double values[AXES], kerrnit_error *error) {
+    TRY(grid_check_value(&table->pieces->settings.grid, AXIS_X, orbit.x, "the amplitude table",
+                         error));
+    const unsigned at_a = 1U << AXIS_A;
+    const grid_axis a = range_along(table, AXIS_A, 0, values);
+    const grid_axis any_e = range_along(table, AXIS_E, at_a, values);
+    const grid_axis e = range_along(table, AXIS_E, at_a | 1U << AXIS_Y, values);
+    const grid_axis y = range_along(table, AXIS_Y, at_a | 1U << AXIS_E, values);
     char range[256] = "";
     if (any_e.least > any_e.largest)
         append(range, sizeof range, "a from %g to %g", a.least, a.largest);
@@ -198,21 +192,23 @@ static kerrnit_status refuse_orbit(const kerrnit_amplitude_table *table,
         append(range, sizeof range, "e from %g to %g at this spin", any_e.least, any_e.largest);
     else
         append(range, sizeof range, "p from %.6g to %.6g at this a and e",
-               p_sep / (y.largest * y.largest), p_sep / (y.least * y.least));
+               orbit_at_y(orbit, y.largest).p, orbit_at_y(orbit, y.least).p);
     if (y.least <= y.largest && e.least <= e.largest)
         append(range, sizeof range, ", and e from %g to %g at this p/p_sep", e.least, e.largest);
-    return bad_input(
-        error, "a = %g, p = %.6g, e = %.6g is outside the amplitude table, which covers %s",
-        place[PIECE_A], p_sep / (place[PIECE_Y] * place[PIECE_Y]), place[PIECE_E], range);
+    return bad_input(error,
+                     "a = %g, p = %.6g, e = %.6g is outside the amplitude table, which covers %s",
+                     orbit.a, orbit.p, orbit.e, range);
 }
 
-kerrnit_status table_weights(const kerrnit_amplitude_table *table, const double place[PIECE_AXES],
+kerrnit_status table_weights(const kerrnit_amplitude_table *table, kerrnit_orbit orbit,
                              double *weights, kerrnit_error *error) {
+    const double values[AXES] = {
+        [AXIS_Y] = orbit_y(orbit), [AXIS_E] = orbit.e, [AXIS_X] = orbit.x, [AXIS_A] = orbit.a};
     double sum = 0;
     for (int i = 0; i < table->count; i++)
-        sum += weights[i] = raw_weight(&table->pieces[i], place);
+        sum += weights[i] = raw_weight(&table->pieces[i], values);
     if (sum == 0)
-        return refuse_orbit(table, place, error);
+        return refuse_orbit(table, orbit, values, error);
     /* A weight that a float would lose is not worth reading a piece for. */
     for (int i = 0; i < table->count; i++)
         weights[i] = weights[i] > 1e-9 * sum ? weights[i] / sum : 0;

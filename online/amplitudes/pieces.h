@@ -12,8 +12,8 @@ int table_piece_count(const kerrnit_amplitude_table *table);
 /* The step to which a piece's terms were rounded. */
 double table_quantum(const kerrnit_amplitude_table *table, int index);
 
-/* Each piece's weight at (a, y, e). They sum to 1. An orbit outside them all is bad input. */
-kerrnit_status table_weights(const kerrnit_amplitude_table *table, const double place[PIECE_AXES],
+/* Each piece's weight at the orbit. They sum to 1. An orbit outside them all is bad input. */
+kerrnit_status table_weights(const kerrnit_amplitude_table *table, kerrnit_orbit orbit,
                              double *weights, kerrnit_error *error);
 
 /* Reads the piece if no call has yet. The series lasts as long as the table. */

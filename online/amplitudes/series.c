@@ -1,14 +1,14 @@
 #include "online/amplitudes/series.h"
 
-/* The terms of one m, l and degree in a, which end before `end`. */
+/* The terms of one m, l and degree in each of x and a, which end before `end`. */
 typedef struct {
-    int l_index, degree;
+    int l_index, x_degree, a_degree;
     size_t end;
 } term_run;
 
-/* The sums of one m and k, which end before `end`. */
+/* The sums of one m and kappa, which end before `end`. */
 typedef struct {
-    int k;
+    int kappa;
     uint32_t end;
 } sum_run;
 
@@ -29,15 +29,14 @@ struct piece_series {
 /* ---- Reading ---- */
 
 static uint32_t plane_size(const piece_series *self) {
-    const piece_axis *axes = self->terms.settings.axes;
-    return (uint32_t)(axes[PIECE_Y].nodes * axes[PIECE_E].nodes);
+    return piece_plane(&self->terms.settings.grid);
 }
 
-/* Splits the row's places into runs and indices of [k][y][e], and marks the indices in use. */
+/* Splits the row's places into runs and indices of [kappa][y][e], and marks the indices in use. */
 static void find_term_runs(piece_series *self, int m, uint32_t *marks) {
     series_row *row = &self->rows[m];
-    const uint32_t slab = PIECE_K_COUNT * plane_size(self);
-    const int a_nodes = self->terms.settings.axes[PIECE_A].nodes;
+    const uint32_t slab = KAPPA_COUNT * plane_size(self);
+    const node_grid *grid = &self->terms.settings.grid;
     uint32_t *places = self->terms.places;
     for (size_t i = self->terms.starts[m], end = self->terms.starts[m + 1]; i < end;) {
         const uint32_t run = places[i] / slab, start = run * slab;
@@ -47,7 +46,8 @@ static void find_term_runs(piece_series *self, int m, uint32_t *marks) {
             marks[places[i]] = 1;
         }
         row->term_runs[row->term_run_count++] =
-            (term_run){(int)run / a_nodes, (int)run % a_nodes, i};
+            (term_run){(int)(run / piece_depth(grid)), grid_index(grid, AXIS_X, run),
+                       grid_index(grid, AXIS_A, run), i};
     }
 }
 
@@ -61,18 +61,18 @@ static void find_sum_runs(piece_series *self, int m, uint32_t *marks) {
         last = places[i] > last ? places[i] : last;
     }
     /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a piece has nodes */
-    for (uint32_t k_index = first / plane; k_index <= last / plane; k_index++) {
-        const int k = (int)k_index - PIECE_K_LIMIT;
-        const uint32_t before = count, basis = k == 0 && m > 0 ? 0 : plane;
+    for (uint32_t kappa_index = first / plane; kappa_index <= last / plane; kappa_index++) {
+        const int kappa = (int)kappa_index - KAPPA_LIMIT;
+        const uint32_t before = count, basis = kappa == 0 && m > 0 ? 0 : plane;
         for (uint32_t i = 0; i < plane; i++)
-            if (marks[k_index * plane + i]) {
+            if (marks[kappa_index * plane + i]) {
                 row->polynomials[count] = (uint16_t)(basis + i);
-                marks[k_index * plane + i] = count++;
+                marks[kappa_index * plane + i] = count++;
             }
         if (count == before)
             continue;
-        row->sum_runs[row->sum_run_count++] = (sum_run){k, count};
-        row->reach = abs(k) > row->reach ? abs(k) : row->reach;
+        row->sum_runs[row->sum_run_count++] = (sum_run){kappa, count};
+        row->reach = abs(kappa) > row->reach ? abs(kappa) : row->reach;
     }
     for (size_t i = self->terms.starts[m]; i < self->terms.starts[m + 1]; i++)
         places[i] = marks[places[i]];
@@ -84,9 +84,9 @@ static bool arrange_row(piece_series *self, int m, uint32_t *marks) {
     row->reach = -1;
     if (self->terms.starts[m] == self->terms.starts[m + 1])
         return true;
-    row->term_runs = malloc((size_t)self->terms.settings.axes[PIECE_A].nodes * PIECE_L_LIMIT *
+    row->term_runs = malloc((size_t)piece_depth(&self->terms.settings.grid) * PIECE_L_LIMIT *
                             sizeof *row->term_runs);
-    row->sum_runs = malloc(PIECE_K_COUNT * sizeof *row->sum_runs);
+    row->sum_runs = malloc(KAPPA_COUNT * sizeof *row->sum_runs);
     if (!row->term_runs || !row->sum_runs)
         return false;
     find_term_runs(self, m, marks);
@@ -98,15 +98,12 @@ static bool arrange_row(piece_series *self, int m, uint32_t *marks) {
     return true;
 }
 
-static kerrnit_status read_and_arrange(piece_series *self, const char *path,
-                                       const piece_axis axes[PIECE_AXES], kerrnit_error *error) {
+static kerrnit_status read_and_arrange(piece_series *self, const char *path, const node_grid *box,
+                                       kerrnit_error *error) {
     TRY(amplitude_file_read(path, &self->terms, error));
-    for (int i = 0; i < PIECE_AXES; i++) {
-        const piece_axis found = self->terms.settings.axes[i];
-        if (found.least != axes[i].least || found.largest != axes[i].largest)
-            return bad_input(error, "%s has changed since its table was opened", path);
-    }
-    uint32_t *marks = calloc((size_t)plane_size(self) * PIECE_K_COUNT, sizeof *marks);
+    if (!grids_cover_the_same(&self->terms.settings.grid, box))
+        return bad_input(error, "%s has changed since its table was opened", path);
+    uint32_t *marks = calloc((size_t)plane_size(self) * KAPPA_COUNT, sizeof *marks);
     bool arranged = marks != NULL;
     for (int m = 0; arranged && m < self->terms.rows; m++)
         arranged = arrange_row(self, m, marks);
@@ -114,12 +111,12 @@ static kerrnit_status read_and_arrange(piece_series *self, const char *path,
     return arranged ? KERRNIT_OK : out_of_memory(error);
 }
 
-kerrnit_status piece_series_read(const char *path, const piece_axis axes[PIECE_AXES],
-                                 piece_series **series, kerrnit_error *error) {
+kerrnit_status piece_series_read(const char *path, const node_grid *box, piece_series **series,
+                                 kerrnit_error *error) {
     piece_series *self = calloc(1, sizeof *self);
     if (!self)
         return out_of_memory(error);
-    const kerrnit_status status = read_and_arrange(self, path, axes, error);
+    const kerrnit_status status = read_and_arrange(self, path, box, error);
     if (status == KERRNIT_OK)
         *series = self;
     else
@@ -153,27 +150,21 @@ size_t piece_series_basis_size(const piece_series *series) {
 
 /* ---- Evaluating ---- */
 
-static void chebyshev(const piece_axis axes[PIECE_AXES], int axis, double value, double *T) {
-    const double x = piece_x(axes, axis, value);
-    T[0] = 1;
-    T[1] = x;
-    for (int degree = 2; degree < axes[axis].nodes; degree++)
-        T[degree] = 2 * x * T[degree - 1] - T[degree - 2];
-}
-
-HOT_KERNEL void piece_series_sum(const piece_series *series, int m, double a, const voice *factors,
-                                 voice_parts *sums) {
+HOT_KERNEL void piece_series_sum(const piece_series *series, int m, orbit_place at,
+                                 const voice *factors, voice_parts *sums) {
     const series_row *row = &series->rows[m];
-    double T[PIECE_NODES_LIMIT];
-    chebyshev(series->terms.settings.axes, PIECE_A, a, T);
+    double of_x[PIECE_NODES_LIMIT], of_a[PIECE_NODES_LIMIT];
+    chebyshev_along(&series->terms.settings.grid, AXIS_X, at, of_x);
+    chebyshev_along(&series->terms.settings.grid, AXIS_A, at, of_a);
     const double quantum = piece_quantum(series->terms.settings.quantum, m);
     memset(sums, 0, row->sum_count * sizeof *sums);
     const uint32_t *places = series->terms.places;
     int32_t(*values)[2] = series->terms.values;
     size_t i = series->terms.starts[m];
     for (const term_run *run = row->term_runs; run < row->term_runs + row->term_run_count; run++) {
-        const double complex U = quantum * T[run->degree] * factors[run->l_index].U;
-        const double complex V = quantum * T[run->degree] * factors[run->l_index].V;
+        const double weight = quantum * of_x[run->x_degree] * of_a[run->a_degree];
+        const double complex U = weight * factors[run->l_index].U;
+        const double complex V = weight * factors[run->l_index].V;
         const voice_parts of_re = {(float)creal(U), (float)cimag(U), (float)creal(V),
                                    (float)cimag(V)};
         const voice_parts of_im = {-of_re[1], of_re[0], -of_re[3], of_re[2]};
@@ -183,25 +174,24 @@ HOT_KERNEL void piece_series_sum(const piece_series *series, int m, double a, co
     }
 }
 
-/* The basis has two halves. The second is for the c_lmk that vanish on a circular orbit, which is
-   all but those with k = 0 and m > 0. From each of its polynomials we take the value at e = 0,
-   times a function that falls quickly from 1, so that the fit's errors vanish there too. */
-HOT_KERNEL void piece_series_basis(const piece_series *series, const double y[FLOATS],
-                                   const double e[FLOATS], const double weights[FLOATS],
-                                   floats *basis) {
-    const piece_axis *axes = series->terms.settings.axes;
-    const int y_nodes = axes[PIECE_Y].nodes, e_nodes = axes[PIECE_E].nodes;
+/* The basis has two halves. The second is for the c_lm,kappa that vanish on a circular orbit, which
+   is all but those with kappa = 0 and m > 0. From each of its polynomials we take the value at e =
+   0, times a function that falls quickly from 1, so that the fit's errors vanish there too. */
+HOT_KERNEL void piece_series_basis(const piece_series *series, const orbit_place places[FLOATS],
+                                   const double weights[FLOATS], floats *basis) {
+    const node_grid *grid = &series->terms.settings.grid;
+    const grid_axis e = grid->axes[AXIS_E];
+    const int y_nodes = grid->axes[AXIS_Y].nodes, e_nodes = e.nodes;
     floats of_y[PIECE_NODES_LIMIT] = {0}, of_e[2][PIECE_NODES_LIMIT] = {0};
     for (int lane = 0; lane < FLOATS; lane++) {
         if (weights[lane] == 0)
             continue;
         double T[PIECE_NODES_LIMIT];
-        chebyshev(axes, PIECE_Y, y[lane], T);
+        chebyshev_along(grid, AXIS_Y, places[lane], T);
         for (int j = 0; j < y_nodes; j++)
             of_y[j][lane] = (float)(weights[lane] * T[j]);
-        chebyshev(axes, PIECE_E, e[lane], T);
-        const double circular =
-            axes[PIECE_E].least == 0 ? pow(1 - e[lane] / axes[PIECE_E].largest, 8) : 0;
+        chebyshev_along(grid, AXIS_E, places[lane], T);
+        const double circular = e.least == 0 ? pow(1 - places[lane].e / e.largest, 8) : 0;
         for (int h = 0; h < e_nodes; h++) {
             of_e[0][h][lane] = (float)T[h];
             of_e[1][h][lane] = (float)(T[h] - (h % 2 ? -circular : circular));
@@ -224,7 +214,7 @@ static inline void add_product(voice_lanes *total, const voice_parts *sum, float
 HOT_KERNEL void piece_series_add(const piece_series *series, int m, const voice_parts *sums,
                                  const floats *basis, chi_series *total) {
     const series_row *row = &series->rows[m];
-    voice_lanes *c = total->c + PIECE_K_LIMIT;
+    voice_lanes *c = total->c + KAPPA_LIMIT;
     while (total->reach < row->reach) {
         total->reach++;
         c[total->reach] = c[-total->reach] = (voice_lanes){0};
@@ -242,9 +232,9 @@ HOT_KERNEL void piece_series_add(const piece_series *series, int m, const voice_
             add_product(&even, &sums[i], basis[polynomials[i]]);
             i++;
         }
-        c[run->k].U.re += even.U.re + odd.U.re;
-        c[run->k].U.im += even.U.im + odd.U.im;
-        c[run->k].V.re += even.V.re + odd.V.re;
-        c[run->k].V.im += even.V.im + odd.V.im;
+        c[run->kappa].U.re += even.U.re + odd.U.re;
+        c[run->kappa].U.im += even.U.im + odd.U.im;
+        c[run->kappa].V.re += even.V.re + odd.V.re;
+        c[run->kappa].V.im += even.V.im + odd.V.im;
     }
 }

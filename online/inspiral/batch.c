@@ -64,8 +64,8 @@ static kerrnit_status check_choice(const kerrnit_inspiral_parameters *shared,
         orbit.a = shared->tables->info.a_min;
     term_source *source;
     TRY(term_source_open(shared->tables, orbit,
-                         (term_choice){.chi2 = shared->chi2, .pn_order = shared->pn_order}, &source,
-                         error));
+                         (kerrnit_term_choice){.chi2 = shared->chi2, .pn_order = shared->pn_order},
+                         &source, error));
     free(source);
     return KERRNIT_OK;
 }

@@ -14,7 +14,7 @@ static kerrnit_status bind_tables(const kerrnit_inspiral_parameters *given, run_
               BOX_LEFT_OUT | (plan->factors.post_adiabatic != 0 ? BOX_UNCERTAIN : 0));
     if (plan->initial == KERRNIT_INITIAL_DEFAULT)
         plan->initial = KERRNIT_INITIAL_AVERAGED;
-    const term_choice choice = {.chi2 = given->chi2, .pn_order = given->pn_order};
+    const kerrnit_term_choice choice = {.chi2 = given->chi2, .pn_order = given->pn_order};
     TRY(term_source_open(tables, plan->start, choice, &plan->terms, error));
     if (!adiabatic)
         return KERRNIT_OK;
@@ -23,8 +23,8 @@ static kerrnit_status bind_tables(const kerrnit_inspiral_parameters *given, run_
     plan->domain.y_max = fmin(plan->domain.y_max, other.y_max);
     plan->domain.e_max = fmin(plan->domain.e_max, other.e_max);
     boxes_add(&plan->boxes, &adiabatic->boxes, BOX_LEFT_OUT);
-    return term_source_open(adiabatic, plan->start, (term_choice){0}, &plan->adiabatic_terms,
-                            error);
+    return term_source_open(adiabatic, plan->start, (kerrnit_term_choice){0},
+                            &plan->adiabatic_terms, error);
 }
 
 static kerrnit_status bind_force(const kerrnit_force *force, run_plan *plan, kerrnit_error *error) {

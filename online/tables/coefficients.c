@@ -11,9 +11,7 @@ static double to_stored_orbit(const kerrnit_tables *tables, kerrnit_orbit *orbit
 
 static kerrnit_status find_domain(const kerrnit_tables *tables, kerrnit_orbit orbit,
                                   kerrnit_domain *domain, kerrnit_error *error) {
-    TRY(tables_check_spin(tables, orbit.a, error));
-    if (orbit.x != 1)
-        return bad_input(error, "x = %.15g, but the table is for x = 1 or -1", orbit.x);
+    TRY(tables_check_fixed(tables, orbit, error));
     *domain = boxes_narrow(&tables->boxes, tables_domain(tables),
                            (orbit_place){.a = orbit.a, .e = orbit.e, .x = orbit.x});
     return KERRNIT_OK;
@@ -66,9 +64,7 @@ static kerrnit_status look_up(const kerrnit_tables *tables, kerrnit_orbit orbit,
     TRY(domain_check(&domain, "the table", orbit, error));
     const orbit_place at = place_of_orbit(orbit);
     term_source *source;
-    TRY(term_source_open(tables, orbit,
-                         (term_choice){.chi2 = choice.chi2, .pn_order = choice.pn_order}, &source,
-                         error));
+    TRY(term_source_open(tables, orbit, choice, &source, error));
     kerrnit_status status = source_terms(source, at, terms, error);
     if (status == KERRNIT_OK && series)
         status = source_transformation(source, at, series, error);

@@ -3,19 +3,18 @@
 #ifndef KERRNIT_ONLINE_TABLES_RIPPLES_H
 #define KERRNIT_ONLINE_TABLES_RIPPLES_H
 
-#include "online/tables/invariant.h"
+#include "online/tables/cubes.h"
 
 /* A run's place in that spline. */
 typedef struct {
-    const spline_cell *cells[SPLINE_AXES];
-    double spin_weights[SPLINE_ORDER];
+    spline_view view;
     double share; /* of the ripples at the run's spin: 0 for most */
 } ripple_view;
 
-ripple_view ripple_view_at(const cube_store *store, double w);
+void ripple_view_bind(ripple_view *self, const cube_store *store, orbit_place at);
 
-/* Adds to the scaled F1_u and F1_e / e. The view's share must not be 0. */
-kerrnit_status ripples_add(cube_store *store, ripple_view *view, double u, double e,
+/* Adds to the scaled terms of the ripples' layer. The view's share must not be 0. */
+kerrnit_status ripples_add(ripple_view *self, const cube_store *store, const orbit_place *at,
                            double values[RIPPLE_VALUES], kerrnit_error *error);
 
 #endif

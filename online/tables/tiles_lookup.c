@@ -1,5 +1,18 @@
-/* Interpolates between the nodes of tiled tables. */
+/* A force's tables hold one spin's terms at the nodes of a grid. A look-up interpolates between
+   those, and holds to about one node spacing past the edges. */
+#include "online/tables/tables.h"
 #include "online/tables/tiles.h"
+
+typedef struct {
+    kerrnit_tables base;
+    tile_store store;
+    double transformation_xi[TRANSFORMATION_COLUMN_LIMIT];
+} force_tables;
+
+typedef struct {
+    term_source base;
+    const force_tables *tables;
+} tile_source;
 
 enum { ROW_VALUES = COLUMN_STENCIL * NODE_TERMS, ROW_VECTORS = ROW_VALUES / LANES };
 _Static_assert(ROW_VALUES % LANES == 0, "a stencil's row must fill whole vectors");
@@ -21,14 +34,14 @@ static bool corners_are_loaded(const loaded_sheet *terms, const stencil *down,
     return top[left] && top[right] && bottom[left] && bottom[right];
 }
 
-HOT_KERNEL kerrnit_status tiles_terms(term_source *base, double u, double e,
-                                      double terms[PADDED_TERM_COUNT], kerrnit_error *error) {
-    tile_store *store = ((tile_source *)base)->store;
+HOT_KERNEL static kerrnit_status look_up(term_source *base, const orbit_place *at,
+                                         double terms[PADDED_TERM_COUNT], kerrnit_error *error) {
+    const tile_store *store = &((tile_source *)base)->tables->store;
     const loaded_sheet *source = &store->sheets[TERMS_SHEET];
     const sheet *layout = &source->layout;
-    const stencil down = even_stencil(layout->rows, ROW_STENCIL, sheet_row_at(layout, u));
+    const stencil down = even_stencil(layout->rows, ROW_STENCIL, sheet_row_at(layout, at->u));
     const stencil across =
-        even_stencil(layout->columns, COLUMN_STENCIL, sheet_column_at(layout, e));
+        even_stencil(layout->columns, COLUMN_STENCIL, sheet_column_at(layout, at->e));
     if (!corners_are_loaded(source, &down, &across))
         TRY(tiles_load(store, TERMS_SHEET, &down, &across, error));
 
@@ -55,15 +68,16 @@ HOT_KERNEL kerrnit_status tiles_terms(term_source *base, double u, double e,
     return KERRNIT_OK;
 }
 
-HOT_KERNEL kerrnit_status tiles_transformation(term_source *base, double u, double e,
-                                               transformation_series *series,
-                                               kerrnit_error *error) {
-    tile_store *store = ((tile_source *)base)->store;
+HOT_KERNEL static kerrnit_status transformation(term_source *base, const orbit_place *at,
+                                                transformation_series *series,
+                                                kerrnit_error *error) {
+    const force_tables *tables = ((tile_source *)base)->tables;
+    const tile_store *store = &tables->store;
     const loaded_sheet *source = &store->sheets[TRANSFORMATION_SHEET];
     const sheet *layout = &source->layout;
-    const stencil down = even_stencil(layout->rows, STENCIL_LIMIT, sheet_row_at(layout, u));
+    const stencil down = even_stencil(layout->rows, STENCIL_LIMIT, sheet_row_at(layout, at->u));
     const stencil across =
-        stencil_on_nodes(store->transformation_xi, layout->columns, STENCIL_LIMIT, xi_of_e(e));
+        stencil_on_nodes(tables->transformation_xi, layout->columns, STENCIL_LIMIT, xi_of_e(at->e));
     TRY(tiles_load(store, TRANSFORMATION_SHEET, &down, &across, error));
     const double *corner = source->nodes + (size_t)down.first * source->row_size +
                            (size_t)across.first * source->node_size;
@@ -89,3 +103,55 @@ HOT_KERNEL kerrnit_status tiles_transformation(term_source *base, double u, doub
     }
     return KERRNIT_OK;
 }
+
+static kerrnit_status open_tables(kerrnit_tables *base, kerrnit_error *error) {
+    force_tables *self = (force_tables *)base;
+    TRY(tile_store_open(&self->store, base->file, error));
+    const sheet *layout = &self->store.sheets[TRANSFORMATION_SHEET].layout;
+    for (int column = 0; column < layout->columns; column++)
+        self->transformation_xi[column] = xi_of_e(sheet_place(layout, 0, column).e);
+    const table_header *header = &self->store.header;
+    base->grid = header->grid;
+    base->info = (kerrnit_tables_info){.force = header->force,
+                                       .description = header->description,
+                                       .part = header->part,
+                                       .is_self_force = header->is_self_force,
+                                       .has_second_order = header->has_second_order,
+                                       .interpolation_error = header->interpolation_error};
+    return KERRNIT_OK;
+}
+
+static kerrnit_status bind_run(const kerrnit_tables *base, kerrnit_orbit orbit,
+                               kerrnit_term_choice choice, term_source **source,
+                               kerrnit_error *error) {
+    static const term_source_methods methods = {.terms = look_up, .transformation = transformation};
+    (void)orbit, (void)choice;
+    const force_tables *tables = (const force_tables *)base;
+    const sheet *terms = &tables->store.sheets[TERMS_SHEET].layout;
+    tile_source *self = malloc(sizeof *self);
+    if (!self)
+        return out_of_memory(error);
+    *self = (tile_source){{.methods = &methods,
+                           .u_slack = fmin(0.05, -1 / terms->rows_per_u),
+                           .e_slack = fmin(0.01, 2 * terms->e_max / terms->columns)},
+                          tables};
+    *source = &self->base;
+    return KERRNIT_OK;
+}
+
+static kerrnit_status load_all(const kerrnit_tables *base, kerrnit_error *error) {
+    const tile_store *store = &((const force_tables *)base)->store;
+    for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++) {
+        const sheet *layout = &store->sheets[kind].layout;
+        TRY(tiles_load(store, kind, &(stencil){.width = layout->rows},
+                       &(stencil){.width = layout->columns}, error));
+    }
+    return KERRNIT_OK;
+}
+
+static void release(kerrnit_tables *base) {
+    tile_store_free(&((force_tables *)base)->store);
+}
+
+const tables_methods tiled_tables = {sizeof(force_tables), open_tables, bind_run, load_all,
+                                     release};

@@ -26,9 +26,10 @@ static inline double jumping_surface(term_source *self, int index, orbit_place p
     return jumping.jump.u - place.u;
 }
 
-static inline kerrnit_status jumping_bind(const kerrnit_tables *self, term_choice choice,
-                                          term_source **source, kerrnit_error *error) {
-    TRY(jumping.plain->bind(self, choice, source, error));
+static inline kerrnit_status jumping_bind(const kerrnit_tables *self, kerrnit_orbit orbit,
+                                          kerrnit_term_choice choice, term_source **source,
+                                          kerrnit_error *error) {
+    TRY(jumping.plain->bind(self, orbit, choice, source, error));
     if (!jumping.source.surface) {
         jumping.source = *(*source)->methods;
         jumping.source.surface = jumping_surface;

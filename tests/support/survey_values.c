@@ -6,18 +6,18 @@
 int main(int argc, char **argv) {
     kerrnit_error error = {"give a survey's file or folder"};
     survey_fit *fit;
-    if (argc != 2 || survey_fit_open(argv[1], (fit_terms){0}, &fit, &error) != KERRNIT_OK) {
+    if (argc != 2 || survey_fit_open(argv[1], (int[AXES]){0}, &fit, &error) != KERRNIT_OK) {
         fprintf(stderr, "survey_values: %s\n", error.message);
         return KERRNIT_BAD_INPUT;
     }
     puts("Ldot,radial_over_e2,d_Ldot,d_radial_over_e2,U1");
-    survey_orbit orbit;
+    kerrnit_orbit orbit = {.x = 1};
     while (scanf("%lf %lf %lf", &orbit.a, &orbit.p, &orbit.e) == 3) {
-        orbit = survey_orbit_at_p(orbit.a, orbit.p, orbit.e);
-        const fitted_fluxes plain = survey_fit_fluxes(fit, SURVEY_FLUXES, orbit);
-        const fitted_fluxes spin = survey_fit_fluxes(fit, SURVEY_SPIN_FLUXES, orbit);
+        const orbit_place at = place_of_orbit(orbit);
+        const fitted_fluxes plain = survey_fit_fluxes(fit, SURVEY_FLUXES, at);
+        const fitted_fluxes spin = survey_fit_fluxes(fit, SURVEY_SPIN_FLUXES, at);
         printf("%.17g,%.17g,%.17g,%.17g,%.17g\n", plain.Ldot, plain.radial_over_e2, spin.Ldot,
-               spin.radial_over_e2, survey_fit_redshift(fit, orbit));
+               spin.radial_over_e2, survey_fit_redshift(fit, at));
         fflush(stdout);
     }
     survey_fit_close(fit);

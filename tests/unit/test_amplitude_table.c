@@ -20,7 +20,7 @@ static int close_table(void **table) {
 }
 
 static kerrnit_orbit orbit_at(double a, double y, double e) {
-    return (kerrnit_orbit){a, equatorial_separatrix(a, e).v / (y * y), e, 1};
+    return orbit_at_y((kerrnit_orbit){.a = a, .e = e, .x = 1}, y);
 }
 
 /* With a NULL table, it is solved. */

@@ -30,28 +30,13 @@ static void a_run_without_tables_owns_the_shipped_ones(void **state) {
     kerrnit_tables_close(tables);
 }
 
-static void zeros_in_the_later_fields_change_nothing(void **state) {
+static void a_table_of_one_spin_refuses_another(void **state) {
     (void)state;
     kerrnit_error error;
     kerrnit_tables *tables = tables_for_test(0.9);
-    kerrnit_inspiral_parameters run = kerrnit_inspiral_defaults();
-    const kerrnit_inspiral_parameters by_hand = {.tables = run.tables = tables,
-                                                 .mass_ratio = run.mass_ratio = 1e-4,
-                                                 .p0 = run.p0 = 8,
-                                                 .e0 = run.e0 = 0.2,
-                                                 .qr0 = run.qr0 = 1,
-                                                 .phi0 = run.phi0 = 2,
-                                                 .duration = NAN,
-                                                 .omega_r0 = NAN,
-                                                 .omega_phi0 = NAN,
-                                                 .x0 = 1,
-                                                 .t_end = INFINITY,
-                                                 .breakdown = 0.5,
-                                                 .conservative_scale = 1};
-    kerrnit_state found, expected;
-    assert_ok(kerrnit_inspiral_final(&by_hand, &found, NULL, &error), error);
-    assert_ok(kerrnit_inspiral_final(&run, &expected, NULL, &error), error);
-    assert_near(found.Phi_phi, expected.Phi_phi, 0);
+    kerrnit_inspiral_parameters run = any_spin_run();
+    kerrnit_state found;
+    run.tables = tables;
     run.a = 0;
     assert_bad_input(kerrnit_inspiral_final(&run, &found, NULL, &error), error, "for a = 0.9");
     kerrnit_tables_close(tables);
@@ -131,7 +116,7 @@ static void forces_add_and_scale(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_run_without_tables_owns_the_shipped_ones),
-                                       cmocka_unit_test(zeros_in_the_later_fields_change_nothing),
+                                       cmocka_unit_test(a_table_of_one_spin_refuses_another),
                                        cmocka_unit_test(a_population_on_threads),
                                        cmocka_unit_test(an_extra_flux_adds_to_the_losses),
                                        cmocka_unit_test(forces_add_and_scale)};

@@ -3,7 +3,12 @@
 #include "tests/support/check.h"
 
 enum { N_Y = 12, N_E = 9 };
-static const model_domain domain = {.a = 0.5, .y_min = 0.5, .y_max = 0.8, .e_max = 0.3};
+static const double spin = 0.5;
+static const node_grid grid = {{[AXIS_Y] = {0.5, 0.8, N_Y, IN_U},
+                                [AXIS_E] = {0, 0.3, N_E, IN_STRETCHED_E},
+                                [AXIS_X] = {1, 1, 1, IN_ITSELF},
+                                [AXIS_A] = {0.5, 0.5, 1, IN_ITSELF}}};
+static const int all_terms[AXES];
 
 /* The fluxes are this much above the force's own losses, which the hybrid must make up. */
 static const double flux_factor = 1.1;
@@ -32,17 +37,15 @@ static kerrnit_coefficients terms_of(const kerrnit_force *force, double p, doubl
 
 /* At two Chebyshev variables, from -1 to 1. */
 static kerrnit_orbit orbit_at(double along_u, double along_v) {
-    const double u = model_u(domain, along_u), e = model_e(domain, u, along_v);
-    return (kerrnit_orbit){domain.a, equatorial_separatrix(domain.a, e).v * (1 + exp(u)), e, 1};
+    return orbit_at_place(grid_place(&grid, (double[AXES]){along_u, along_v}));
 }
 
 static int make_records(void **state) {
     static records self;
     kerrnit_error error;
-    assert_ok(kerrnit_force_open("analytic", domain.a, KERRNIT_FULL, &self.exact, &error), error);
+    assert_ok(kerrnit_force_open("analytic", spin, KERRNIT_FULL, &self.exact, &error), error);
     for (int node = 0; node < N_Y * N_E; node++) {
-        const kerrnit_orbit at =
-            orbit_at(chebyshev_node(node / N_E, N_Y), chebyshev_node(node % N_E, N_E));
+        const kerrnit_orbit at = orbit_at_place(chebyshev_place(&grid, GAUSS_NODES, (size_t)node));
         kerrnit_acceleration samples[RECORD_POINTS];
         sample(self.exact, at.p, at.e, samples);
         self.orbits[node] = (orbit_record){.p = at.p, .e = at.e};
@@ -56,7 +59,7 @@ static int make_records(void **state) {
                                           .Ldot_H = -(flux_factor - 1) * terms.dL_dt,
                                           .Edot_radial = -flux_factor * radial};
     }
-    self.data = (model_data){domain, {N_Y, N_E}, {N_Y, N_E}, self.orbits, self.fluxes, ""};
+    self.data = (model_data){grid, grid, self.orbits, self.fluxes, ""};
     *state = &self;
     return 0;
 }
@@ -66,24 +69,24 @@ static int close_records(void **state) {
     return 0;
 }
 
-static model_fit fitted(const records *self, model_size size) {
+static model_fit fitted(const records *self, const int terms[AXES]) {
     kerrnit_error error;
-    model_fit fit = {domain, .harmonics = 12, .force_size = size, .hybrid_size = {N_Y, N_E}};
-    assert_ok(fit_force(&self->data, &fit, &error), error);
+    model_fit fit = {.harmonics = 12};
+    assert_ok(fit_force(&self->data, terms, &fit, &error), error);
     return fit;
 }
 
 static kerrnit_force *force_of(const model_fit *fit) {
     kerrnit_error error;
     kerrnit_force *force;
-    assert_ok(force_allocate("fit", domain.a, KERRNIT_FULL, &force, &error), error);
+    assert_ok(force_allocate("fit", spin, KERRNIT_FULL, &force, &error), error);
     assert_ok(model_force_attach(force, fit, &error), error);
     return force;
 }
 
 static void the_force_is_right_between_the_nodes(void **state) {
     const records *self = *state;
-    const model_fit fit = fitted(self, (model_size){N_Y, N_E});
+    const model_fit fit = fitted(self, all_terms);
     kerrnit_force *force = force_of(&fit);
     uint64_t seed = 1;
     for (int trial = 0; trial < 50; trial++) {
@@ -98,7 +101,7 @@ static void the_force_is_right_between_the_nodes(void **state) {
         }
     }
     kerrnit_force_close(force);
-    free(fit.force);
+    model_fit_free(&fit);
 }
 
 /* The mean of a_r at the two turning points is even in e. This is its relative slope at e = 0. */
@@ -114,19 +117,19 @@ static double slope_at_circular(const model_fit *fit, double p) {
 
 static void a_coarse_fit_is_made_even_in_e(void **state) {
     kerrnit_error error;
-    model_fit fit = fitted(*state, (model_size){6, 3});
+    model_fit fit = fitted(*state, (int[AXES]){[AXIS_Y] = 6, [AXIS_E] = 3});
     assert_true(fabs(slope_at_circular(&fit, 9)) > 1e-3);
     assert_ok(fit_parity(&fit, &error), error);
     for (int p = 7; p <= 16; p++)
         assert_near(slope_at_circular(&fit, p), 0, 1e-6);
-    free(fit.force);
+    model_fit_free(&fit);
 }
 
 static void the_hybrid_loses_what_the_fluxes_carry(void **state) {
     const records *self = *state;
     kerrnit_error error;
-    model_fit fit = fitted(self, (model_size){N_Y, N_E});
-    assert_ok(fit_hybrid(&self->data, &fit, &error), error);
+    model_fit fit = fitted(self, all_terms);
+    assert_ok(fit_hybrid(&self->data, all_terms, &fit, &error), error);
     kerrnit_force *force = force_of(&fit);
     uint64_t seed = 2;
     for (int trial = 0; trial < 50; trial++) {
@@ -139,8 +142,7 @@ static void the_hybrid_loses_what_the_fluxes_carry(void **state) {
         assert_close(found.F1_e, flux_factor * exact.F1_e, 1e-6);
     }
     kerrnit_force_close(force);
-    free(fit.force);
-    free(fit.hybrid);
+    model_fit_free(&fit);
 }
 
 int main(void) {

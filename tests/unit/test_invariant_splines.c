@@ -2,14 +2,13 @@
    from. */
 #include <stdio.h>
 
-#include "common/geodesic/equatorial.h"
 #include "common/sources/shipped_data.h"
 #include "offline/survey/fit.h"
 #include "online/tables/tables.h"
 #include "tests/support/check.h"
 
 static int open_tables(void **state) {
-    return (int)tables_open_shipped((kerrnit_tables **)state, NULL);
+    return (int)kerrnit_tables_open_shipped((kerrnit_tables **)state, NULL);
 }
 
 static int close_tables(void **state) {
@@ -22,36 +21,35 @@ static double on_axis(uint64_t *seed, double least, double largest) {
     return least + (largest - least) * fmin(fmax(random_between(seed, -1.0 / 6, 7.0 / 6), 0), 1);
 }
 
-static survey_orbit random_orbit(const kerrnit_tables *tables, uint64_t *seed) {
+static orbit_place random_orbit(const kerrnit_tables *tables, uint64_t *seed) {
     for (;;) {
         const double a = fmin(fmax(1 - pow(on_axis(seed, cbrt(0.01), cbrt(1.99)), 3), -0.99), 0.99);
         const double u = on_axis(seed, u_of_y(0.998), u_of_y(0.05)),
                      e = 0.99 * pow(on_axis(seed, 0, 1), 2);
-        if (corner_margin(tables->left_out, u, e) >= 0)
-            return survey_orbit_at_u(a, u, e);
+        if (!box_entered(&tables->boxes, BOX_LEFT_OUT, (orbit_place){a, u, e, 1}, 0))
+            return (orbit_place){a, u, e, 1};
     }
 }
 
 /* Where the fluxes have ripples. */
-static survey_orbit ringing_orbit(uint64_t *seed) {
+static orbit_place ringing_orbit(uint64_t *seed) {
     const double a = on_axis(seed, 0.96, 0.99), u = on_axis(seed, log(0.5), log(1.5));
-    return survey_orbit_at_u(fmin(a, 0.99), u, fmin(on_axis(seed, 0.3, 0.8), 0.8));
+    return (orbit_place){fmin(a, 0.99), u, fmin(on_axis(seed, 0.3, 0.8), 0.8), 1};
 }
 
-static kerrnit_coefficients coefficients_at(const kerrnit_tables *tables, survey_orbit at) {
+static kerrnit_coefficients coefficients_at(const kerrnit_tables *tables, orbit_place at) {
     kerrnit_coefficients found;
     kerrnit_error error;
-    assert_ok(kerrnit_tables_coefficients(tables, (kerrnit_orbit){at.a, at.p, at.e, 1},
-                                          (kerrnit_term_choice){0}, 0, &found, &error),
+    assert_ok(kerrnit_tables_coefficients(tables, orbit_at_place(at), (kerrnit_term_choice){0}, 0,
+                                          &found, &error),
               error);
     return found;
 }
 
-static kerrnit_geodesic geodesic_at(survey_orbit at) {
+static kerrnit_geodesic geodesic_at(orbit_place at) {
     kerrnit_geodesic geodesic;
     kerrnit_error error;
-    assert_ok(kerrnit_geodesic_solve((kerrnit_orbit){at.a, at.p, at.e, 1}, &geodesic, &error),
-              error);
+    assert_ok(kerrnit_geodesic_solve(orbit_at_place(at), &geodesic, &error), error);
     return geodesic;
 }
 
@@ -59,7 +57,7 @@ static void frequencies_are_the_geodesics(void **state) {
     uint64_t seed = 1;
     double worst[2] = {0};
     for (int i = 0; i < 5000; i++) {
-        const survey_orbit at = random_orbit(*state, &seed);
+        const orbit_place at = random_orbit(*state, &seed);
         const kerrnit_coefficients found = coefficients_at(*state, at);
         const kerrnit_geodesic exact = geodesic_at(at);
         const double miss = fmax(fabs(found.upsilon_r / found.upsilon_t / exact.omega_r - 1),
@@ -72,7 +70,7 @@ static void frequencies_are_the_geodesics(void **state) {
 
 enum { NEARLY_CIRCULAR, COMMON, ELSEWHERE, RINGING, REGIONS };
 
-static int region_of(survey_orbit at) {
+static int region_of(orbit_place at) {
     const bool close = exp(at.u) < 0.5;
     if (at.e <= 0.1)
         return NEARLY_CIRCULAR;
@@ -88,11 +86,11 @@ static void fluxes_are_the_fits(void **state) {
     kerrnit_error error;
     survey_fit *fit;
     assert_ok(shipped_data_find("survey", path, &error), error);
-    assert_ok(survey_fit_open(path, (fit_terms){0}, &fit, &error), error);
+    assert_ok(survey_fit_open(path, (int[AXES]){0}, &fit, &error), error);
     uint64_t seed = 2;
     double worst[REGIONS] = {0};
     for (int i = 0; i < 12000; i++) {
-        const survey_orbit at = i % 6 ? random_orbit(*state, &seed) : ringing_orbit(&seed);
+        const orbit_place at = i % 6 ? random_orbit(*state, &seed) : ringing_orbit(&seed);
         const kerrnit_coefficients found = coefficients_at(*state, at);
         const fitted_fluxes fitted = survey_fit_fluxes(fit, SURVEY_FLUXES, at);
         const double Edot =
@@ -112,19 +110,18 @@ static void fluxes_are_the_fits(void **state) {
 static void t_and_phi_oscillate_as_on_the_geodesic(void **state) {
     uint64_t seed = 3;
     for (int i = 0; i < 300; i++) {
-        const survey_orbit at = random_orbit(*state, &seed);
+        const orbit_place at = random_orbit(*state, &seed);
         const double q_r = random_between(&seed, -M_PI, M_PI);
-        term_binding binding;
+        term_source *source;
         transformation_series series;
         kerrnit_geodesic_point exact;
         kerrnit_error error;
-        assert_ok(tables_bind(*state, (term_choice){.a = at.a}, &binding, &error), error);
         assert_ok(
-            binding.source->methods->transformation(binding.source, at.u, at.e, &series, &error),
+            term_source_open(*state, orbit_at_place(at), (kerrnit_term_choice){0}, &source, &error),
             error);
-        term_binding_release(binding);
-        assert_ok(kerrnit_geodesic_sample((kerrnit_orbit){at.a, at.p, at.e, 1}, 1, &q_r, NULL,
-                                          &exact, &error),
+        assert_ok(source_transformation(source, at, &series, &error), error);
+        free(source);
+        assert_ok(kerrnit_geodesic_sample(orbit_at_place(at), 1, &q_r, NULL, &exact, &error),
                   error);
         const transformation_value found = transformation_at(&series, q_r, 1);
         assert_near(found.delta_t, exact.delta_t, 1e-8 / geodesic_at(at).omega_r);
@@ -135,22 +132,23 @@ static void t_and_phi_oscillate_as_on_the_geodesic(void **state) {
 
 /* A source keeps the sums that it has made, and so must not depend on where it has been. */
 static void a_look_up_forgets_those_before(void **state) {
-    const term_choice choice = {.a = 0.93, .chi2 = -0.4, .pn_order = 3.5};
+    const kerrnit_orbit orbit = {.a = 0.93, .x = 1};
+    const kerrnit_term_choice choice = {.chi2 = -0.4, .pn_order = 3.5};
     uint64_t seed = 4;
-    term_binding used, fresh;
+    term_source *used, *fresh;
     kerrnit_error error;
-    assert_ok(tables_bind(*state, choice, &used, &error), error);
+    assert_ok(term_source_open(*state, orbit, choice, &used, &error), error);
     for (int i = 0; i < 1000; i++) {
-        const survey_orbit at = random_orbit(*state, &seed);
+        const orbit_place at = random_orbit(*state, &seed);
         double first[PADDED_TERM_COUNT], second[PADDED_TERM_COUNT];
-        assert_ok(tables_bind(*state, choice, &fresh, &error), error);
-        assert_ok(used.source->methods->terms(used.source, at.u, at.e, first, &error), error);
-        assert_ok(fresh.source->methods->terms(fresh.source, at.u, at.e, second, &error), error);
-        term_binding_release(fresh);
+        assert_ok(term_source_open(*state, orbit, choice, &fresh, &error), error);
+        assert_ok(source_terms(used, at, first, &error), error);
+        assert_ok(source_terms(fresh, at, second, &error), error);
+        free(fresh);
         for (int term = 0; term < PADDED_TERM_COUNT; term++)
             assert_true(first[term] == second[term]);
     }
-    term_binding_release(used);
+    free(used);
 }
 
 int main(void) {

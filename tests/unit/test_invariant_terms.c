@@ -13,14 +13,16 @@
 enum { EXTRA_TERMS = 16, PARITY_POINTS = 96, U_LIMIT = 64, V_LIMIT = 24 };
 
 typedef struct {
-    redshift_slice slice;
+    chebyshev_series slice;
     double coefficients[U_LIMIT][V_LIMIT];
 } model_redshift;
 
 /* The slope in e at fixed p and e = 0, over that of V, of the term T_i(U) T_j(V). */
-static double slope_of_term(model_domain domain, double U, int i, int j) {
-    const double height = exp(model_u(domain, U)), angle = acos(U), sign = j % 2 ? -1 : 1;
-    const dual p_sep = equatorial_separatrix(domain.a, 0);
+static double slope_of_term(const node_grid *grid, double U, int i, int j) {
+    const orbit_place at = grid_place(grid, (double[AXES]){[AXIS_Y] = U, [AXIS_E] = -1});
+    const kerrnit_domain domain = grid_domain(grid);
+    const double height = exp(at.u), angle = acos(U), sign = j % 2 ? -1 : 1;
+    const generic_dual p_sep = orbit_separatrix_slopes(orbit_at_place(at));
     const double U_slope = -(1 + height) * p_sep.de / (p_sep.v * height) * 2 /
                            (u_of_y(domain.y_min) - u_of_y(domain.y_max));
     const double V_slope = 2 / (height * log1p(domain.e_max / height));
@@ -28,16 +30,17 @@ static double slope_of_term(model_domain domain, double U, int i, int j) {
 }
 
 /* Adds terms in V that vanish on the nodes, chosen by least squares to cancel that slope. */
-static void make_even(model_redshift *self, model_domain domain, model_size nodes) {
-    const int terms = nodes.n_y + EXTRA_TERMS;
+static void make_even(model_redshift *self, const node_grid *grid) {
+    const int n_e = grid->axes[AXIS_E].nodes;
+    const int terms = grid->axes[AXIS_Y].nodes + EXTRA_TERMS;
     double matrix[PARITY_POINTS * U_LIMIT], slopes[PARITY_POINTS] = {0}, work[2][PARITY_POINTS],
                                             added[U_LIMIT];
     for (int point = 0; point < PARITY_POINTS; point++) {
-        const double U = chebyshev_node(point, PARITY_POINTS);
+        const double U = chebyshev_node(GAUSS_NODES, point, PARITY_POINTS);
         for (int i = 0; i < terms; i++) {
-            matrix[point * terms + i] = slope_of_term(domain, U, i, nodes.n_e);
-            for (int j = 0; j < nodes.n_e; j++)
-                slopes[point] -= self->coefficients[i][j] * slope_of_term(domain, U, i, j);
+            matrix[point * terms + i] = slope_of_term(grid, U, i, n_e);
+            for (int j = 0; j < n_e; j++)
+                slopes[point] -= self->coefficients[i][j] * slope_of_term(grid, U, i, j);
         }
     }
     gsl_matrix_view A = gsl_matrix_view_array(matrix, PARITY_POINTS, (size_t)terms);
@@ -48,7 +51,7 @@ static void make_even(model_redshift *self, model_domain domain, model_size node
     gsl_linalg_QR_decomp(&A.matrix, &tau.vector);
     gsl_linalg_QR_lssolve(&A.matrix, &tau.vector, &b.vector, &x.vector, &rest.vector);
     for (int i = 0; i < terms; i++)
-        self->coefficients[i][nodes.n_e] = added[i];
+        self->coefficients[i][n_e] = added[i];
 }
 
 static void fit_redshift(double a, model_redshift *self) {
@@ -61,45 +64,39 @@ static void fit_redshift(double a, model_redshift *self) {
                                 path, &error),
               error);
     assert_ok(model_file_read_data(path, &data, &error), error);
-    const model_domain domain = data.domain;
-    const model_size nodes = data.orbit_nodes;
-    assert_true(nodes.n_y + EXTRA_TERMS <= U_LIMIT && nodes.n_e < V_LIMIT);
-    *self = (model_redshift){.slice = {u_of_y(domain.y_max), u_of_y(domain.y_min), domain.e_max,
-                                       U_LIMIT, V_LIMIT, self->coefficients[0]}};
-    for (int i = 0; i < nodes.n_y; i++) {
-        double in_v[V_LIMIT] = {0};
-        for (int j = 0; j < nodes.n_e; j++) {
-            const orbit_record *record = &data.orbits[i * nodes.n_e + j];
-            orbit_means means;
-            assert_true(orbit_means_init(&means, a, record->p, record->e));
-            const double z = means.z.v;
-            add_chebyshev_share(j, nodes.n_e, -z * z * record->U1 / (2 * (1 - z)), nodes.n_e, in_v,
-                                1);
-        }
-        for (int j = 0; j < nodes.n_e; j++)
-            add_chebyshev_share(i, nodes.n_y, in_v[j], nodes.n_y, &self->coefficients[0][j],
-                                V_LIMIT);
+    chebyshev_series series;
+    assert_true(chebyshev_create(&series, data.orbit_nodes, 1));
+    for (size_t node = 0; node < grid_size(&series.grid); node++) {
+        const orbit_record *record = &data.orbits[node];
+        orbit_means means;
+        assert_true(orbit_means_init(&means, (kerrnit_orbit){a, record->p, record->e, 1}));
+        series.coefficients[node] = -means.z.v * means.z.v * record->U1 / (2 * (1 - means.z.v));
     }
-    make_even(self, domain, nodes);
+    assert_true(chebyshev_interpolate(&series, GAUSS_NODES) &&
+                chebyshev_resize(&series, (int[AXES]){[AXIS_Y] = U_LIMIT, [AXIS_E] = V_LIMIT}));
+    memcpy(self->coefficients, series.coefficients, sizeof self->coefficients);
+    self->slice = (chebyshev_series){series.grid, 1, *self->coefficients};
+    make_even(self, &data.orbit_nodes);
+    free(series.coefficients);
     free(data.orbits);
     free(data.fluxes);
 }
 
 /* The solver's fluxes. The context has the spin's. */
-static fitted_fluxes solved_fluxes(const void *context, survey_quantity quantity, survey_orbit at) {
+static fitted_fluxes solved_fluxes(const void *context, survey_quantity quantity, orbit_place at) {
     if (quantity == SURVEY_SPIN_FLUXES)
         return *(const fitted_fluxes *)context;
     const double e = fmax(at.e, 1e-4);
     flux_result found;
     kerrnit_error error;
-    assert_ok(flux_sum(&(solver_request){{at.a, at.p, e, 1}, .tolerance = 1e-8},
+    assert_ok(flux_sum(&(solver_request){{at.a, orbit_at_place(at).p, e, 1}, .tolerance = 1e-8},
                        (flux_options){.holds_radial = true, .holds_totals = true}, &found, &error),
               error);
     return (fitted_fluxes){found.Ldot_inf + found.Ldot_H, found.Edot_radial / (e * e)};
 }
 
-static survey_orbit orbit_of(double a, double p, double e) {
-    return (survey_orbit){a, log(p / equatorial_separatrix(a, e).v - 1), e, p};
+static orbit_place orbit_of(double a, double p, double e) {
+    return place_of_orbit((kerrnit_orbit){a, p, e, 1});
 }
 
 static double cell(const char *name, const char *column, size_t row, size_t rows) {
@@ -123,19 +120,20 @@ static void terms_match_the_reference(void **state) {
     (void)state;
 #define GIVEN(column) cell("invariant-terms.csv", column, row, ROWS)
     for (size_t row = 0; row < ROWS; row++) {
-        const survey_orbit at = orbit_of(GIVEN("a"), GIVEN("p"), GIVEN("e"));
+        const orbit_place at = orbit_of(GIVEN("a"), GIVEN("p"), GIVEN("e"));
         const double bar = fmax(1e-4, 3 * GIVEN("error"));
         model_redshift redshift;
         fit_redshift(at.a, &redshift);
 
         double delta_L[PN_ORDERS], delta_R[PN_ORDERS];
-        pn_flux_correction(DELTA_L, at.a, at.p, at.e, delta_L);
-        pn_flux_correction(DELTA_R, at.a, at.p, at.e, delta_R);
+        pn_flux_correction(DELTA_L, at.a, GIVEN("p"), at.e, delta_L);
+        pn_flux_correction(DELTA_R, at.a, GIVEN("p"), at.e, delta_R);
         assert_close(delta_L[PN_ORDERS - 1], GIVEN("delta_L"), 1e-7);
         assert_close(delta_R[PN_ORDERS - 1], GIVEN("delta_R"), 1e-7);
 
         orbit_means means;
-        assert_true(orbit_means_init(&means, at.a, at.p, fmax(at.e, 1e-6)));
+        assert_true(
+            orbit_means_init(&means, (kerrnit_orbit){at.a, GIVEN("p"), fmax(at.e, 1e-6), 1}));
         const conservative_shifts shifts = conservative_shifts_of(&means, &redshift.slice);
         assert_close(at.e * at.e * means.J_over_e2.v, GIVEN("J_r"), 1e-8);
         assert_close(shifts.H1, GIVEN("H1"), 1e-7);
@@ -162,7 +160,7 @@ static void continuing_to_the_separatrix_follows_the_redshift(void **state) {
     model_redshift redshift;
     fit_redshift(0, &redshift);
     for (size_t i = 0; i < COUNT(eccentricities); i++) {
-        const survey_orbit at = survey_orbit_at_u(0, log(0.015), eccentricities[i]);
+        const orbit_place at = {0, log(0.015), eccentricities[i], 1};
         invariant_inputs inputs = {redshift.slice, solved_fluxes, &(fitted_fluxes){0}, 0.5,
                                    -INFINITY};
         invariant_terms direct, continued;
@@ -192,13 +190,15 @@ static void each_order_matches_the_reference(void **state) {
 /* These need no redshift. The spin's fluxes are the reference's own. */
 static void spin_terms_match_the_reference(void **state) {
     (void)state;
+    const node_grid constant = {
+        {{0.05, 0.998, 1, IN_U}, {0, 0.8, 1, IN_STRETCHED_E}, fixed_axis(1), fixed_axis(0)}};
 #define GIVEN(column) cell("secondary-spin.csv", column, row, ROWS)
     for (size_t row = 0; row < ROWS; row++) {
-        const survey_orbit at = orbit_of(GIVEN("a"), GIVEN("p"), GIVEN("e"));
+        const orbit_place at = orbit_of(GIVEN("a"), GIVEN("p"), GIVEN("e"));
         const fitted_fluxes spin = {GIVEN("d_Ldot_inf") + GIVEN("d_Ldot_H"),
                                     GIVEN("d_G") / (at.e * at.e)};
         const invariant_inputs inputs = {
-            {-6, 6, 0.8, 1, 1, (double[]){0.5}}, solved_fluxes, &spin, 0.8, -INFINITY};
+            {constant, 1, (double[]){0.5}}, solved_fluxes, &spin, 0.8, -INFINITY};
         invariant_terms terms;
         kerrnit_error error;
         assert_ok(invariant_terms_at(&inputs, at, &terms, &error), error);
