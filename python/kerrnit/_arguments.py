@@ -220,8 +220,8 @@ def has_unit(name: str, value: Any) -> Any:
 
 def is_in_seconds(name: str, value: Any) -> bool:
     """Whether any of the times has a unit other than M."""
-    units = _BARE if type(value) is float else _split_times(name, value)[1]
-    return units == _IN_SECONDS if type(units) is int else _IN_SECONDS in units
+    found = _split_times(name, value)[1] == _IN_SECONDS
+    return found if type(found) is bool else bool(found.any())
 
 
 def require_unit(name: str, value: Any) -> None:

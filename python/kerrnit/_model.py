@@ -61,8 +61,8 @@ _NOT_OF_A_MODEL = {*RunOptions.__annotations__, *ARGUMENTS, "force", "part"} - M
 
 
 def source_arguments(
-    given: Sequence[Any], keywords: dict[str, Any], only: bool = False
-) -> Sequence[Any]:
+    given: tuple[Any, ...], keywords: dict[str, Any], only: bool = False
+) -> tuple[Any, ...]:
     """The arguments given by position, and then those that it takes out of a call's `keywords`.
 
     With `only`, the call has no other keywords.

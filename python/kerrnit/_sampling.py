@@ -25,7 +25,7 @@ from kerrnit._arguments import (
 )
 from kerrnit._arrays import Array
 from kerrnit._errors import BadInputError
-from kerrnit._native import SOLAR_MASS_SECONDS, TIME, dtype
+from kerrnit._native import SOLAR_MASS_SECONDS, TIME, dtype, new
 from kerrnit._run import (
     ROW_LIMIT,
     Equations,
@@ -113,6 +113,9 @@ class _Request:
         if "distance" in given:
             if not (distance := number("distance", given["distance"])) > 0:
                 raise BadInputError(f"distance = {distance:g} is out of range: need one above 0")
+            _native.give_warnings(
+                _native.source_warning, new("kerrnit_source *", {"dist": distance})
+            )
             secondary = masses(self.mass, "distance") * self.run.get("mass_ratio", math.nan)
             self.view.scale = _native.strain_scale(secondary, distance)
 

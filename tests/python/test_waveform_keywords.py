@@ -85,6 +85,11 @@ def test_an_angle_in_degrees_is_refused(angle):
         kerrnit.waveform(**RUN, **{angle: 45})
 
 
+def test_a_distance_in_mpc_warns():
+    with pytest.warns(kerrnit.KerrnitWarning, match="Gpc, not Mpc"):
+        kerrnit.waveform(**RUN, distance=1000)
+
+
 def test_the_amplitudes_are_relativistic_whatever_drives_the_run():
     run = RUN | {"t_end": "10min"}
     expected = kerrnit.waveform(**run)
