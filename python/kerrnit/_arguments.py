@@ -89,6 +89,8 @@ def named_values(**given: Any) -> dict[str, Values]:
 
 
 def number(name: str, value: Any) -> float:
+    if type(value) is float:
+        return value
     if isinstance(value, str):
         refuse(name, value, "is not a number")
     found = values(name, value)
@@ -165,12 +167,19 @@ def assign(struct: Any, **given: Any) -> Any:
     return struct
 
 
+@functools.lru_cache
+def _checked_mass(mass: float) -> float:
+    _native.mass_check(b"mass", mass)
+    return mass
+
+
 def masses(mass: Any, needed_by: str) -> Values:
     if mass is None:
         raise BadInputError(f"{needed_by} needs mass, the primary's in solar masses")
-    found = values("mass", mass)
-    for one in (found,) if type(found) is float else (found.min(initial=1), found.max(initial=1)):
-        _native.mass_check(b"mass", one)
+    if type(found := values("mass", mass)) is float:
+        return _checked_mass(found)
+    _checked_mass(found.min(initial=1))
+    _checked_mass(found.max(initial=1))
     return found
 
 
@@ -193,6 +202,8 @@ def _parse(name: str, text: str) -> tuple[float, int]:
 
 def _split_times(name: str, value: Any) -> tuple[Any, Any]:
     """The numbers, and the unit of all or of each."""
+    if type(value) in _PLAIN:
+        return values(name, value), _BARE
     if isinstance(value, str):
         return _parse(name, value)
     if isinstance(value, datetime.timedelta):
@@ -224,14 +235,19 @@ def is_in_seconds(name: str, value: Any) -> bool:
     return found if type(found) is bool else bool(found.any())
 
 
+@functools.lru_cache
+def _refuse_bare(name: str, time: float) -> None:
+    try:
+        _native.time_require_unit(repr(time).encode())
+    except BadInputError as error:
+        raise BadInputError(f"{name}: {error}") from None
+
+
 def require_unit(name: str, value: Any) -> None:
     """For one time, beside results in seconds."""
     found, unit = _split_times(name, value)
-    if np.all(unit == _BARE) and math.isfinite(found := number(name, found)):
-        try:
-            _native.time_require_unit(repr(found).encode())
-        except BadInputError as error:
-            raise BadInputError(f"{name}: {error}") from None
+    if math.isfinite(time := number(name, found)) and unit == _BARE:
+        _refuse_bare(name, time)
 
 
 def times(name: str, value: Any, mass: Any, bare_seconds: bool = False) -> Values:
@@ -243,7 +259,8 @@ def times(name: str, value: Any, mass: Any, bare_seconds: bool = False) -> Value
     if in_seconds is False or (in_seconds is not True and not in_seconds.any()):
         return numbers
     unit = masses(mass, f"{name}, as a time with a unit,") * SOLAR_MASS_SECONDS
-    broadcast_shape({name: numbers, "mass": unit})
+    if type(numbers) is not float:
+        broadcast_shape({name: numbers, "mass": unit})
     return numbers / (unit if in_seconds is True else np.where(in_seconds, unit, 1))
 
 

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 from kerrnit import _native
 from kerrnit._arguments import (
     Time,
-    assign,
     buffer,
     flag,
     index_pairs,
@@ -90,17 +89,17 @@ class _Request:
         self.view = self.sum.parameters
         self.seconds, self.unit = flag("seconds", given.get("seconds")), 1.0
         if self.seconds or self.mass is not None:
-            self._set_units(options)
+            self._set_units(given, options)
         self.dt = one_time("dt", given["dt"], self.mass) if "dt" in given else None
         self.step = _DT if self.dt is None else self.dt
         self.times = self._times_in_m(given["times"]) if "times" in given else None
         if not _OF_THE_VIEW.isdisjoint(given):
             self._aim(given)
 
-    def _set_units(self, options: Any) -> None:
+    def _set_units(self, given: Any, options: Any) -> None:
         self.view.time_unit = masses(self.mass, "seconds") * SOLAR_MASS_SECONDS
-        timed = [name for name in ("dt", "times") if options.get(name) is not None]
-        self.view.seconds = self.seconds or any(is_in_seconds(one, options[one]) for one in timed)
+        name = "times" if "times" in given else "dt"
+        self.view.seconds = self.seconds or is_in_seconds(name, given.get(name, 0.0))
         if self.seconds:
             self.unit = self.view.time_unit
             for name in ("dt", "t_end", "duration"):
@@ -108,14 +107,16 @@ class _Request:
                     require_unit(name, options[name])
 
     def _aim(self, given: Any) -> None:
-        assign(self.view, theta=given.get("theta"), phi=given.get("phi"), psi=given.get("psi"))
+        for name in ("theta", "phi", "psi"):
+            if name in given:
+                setattr(self.view, name, number(name, given[name]))
         self.view.mode_22 = flag("mode22", given.get("mode22"))
         if "distance" in given:
             if not (distance := number("distance", given["distance"])) > 0:
                 raise BadInputError(f"distance = {distance:g} is out of range: need one above 0")
-            _native.give_warnings(
-                _native.source_warning, new("kerrnit_source *", {"dist": distance})
-            )
+            source = new("kerrnit_source *")
+            source.dist = distance
+            _native.give_warnings(_native.source_warning, source)
             secondary = masses(self.mass, "distance") * self.run.get("mass_ratio", math.nan)
             self.view.scale = _native.strain_scale(secondary, distance)
 
