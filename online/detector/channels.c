@@ -16,10 +16,7 @@ const char *kerrnit_channel_name(kerrnit_channel channel) {
 }
 
 kerrnit_status check_series(const kerrnit_series *series, size_t samples, kerrnit_error *error) {
-    bool any = false;
-    for (int channel = 0; channel < KERRNIT_CHANNELS; channel++)
-        any = any || series->channel[channel];
-    if (!any)
+    if (!series_needs(series, false) && !series_needs(series, true))
         return bad_input(error, "no channel was asked for");
     if (series->capacity < samples)
         return bad_input(error, "each channel has room for %zu samples, and needs %zu",

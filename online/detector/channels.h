@@ -20,6 +20,14 @@ static inline double channel_part(kerrnit_channel channel, kerrnit_channel part)
                                         : CHANNEL_WEIGHTS[part][channel - KERRNIT_CHANNEL_X];
 }
 
+/* Whether a channel that is asked for has some of A + iE, or of T. */
+static inline bool series_needs(const kerrnit_series *series, bool is_T) {
+    double *const *wanted = series->channel;
+    return wanted[KERRNIT_CHANNEL_X] || wanted[KERRNIT_CHANNEL_Y] || wanted[KERRNIT_CHANNEL_Z] ||
+           (is_T ? wanted[KERRNIT_CHANNEL_T] != NULL
+                 : wanted[KERRNIT_CHANNEL_A] || wanted[KERRNIT_CHANNEL_E]);
+}
+
 /* Refuses a request without channels or buffers, or with less room than `samples`. */
 kerrnit_status check_series(const kerrnit_series *series, size_t samples, kerrnit_error *error);
 

@@ -117,8 +117,8 @@ KERRNIT_API kerrnit_status kerrnit_lisa_density(const kerrnit_lisa *lisa, kerrni
                                                 kerrnit_error *error);
 
 /* Adds Gaussian noise of that density to the first `samples` of each channel, which are dt seconds
-   apart. It has no mean, and is periodic. A seed gives a channel the same noise whichever others
-   are asked for. should_stop may be NULL; true gives KERRNIT_INTERRUPTED. */
+   apart. It is not periodic, and holds little under f_min / 10. A seed gives a channel the same
+   noise whichever others are asked for. should_stop may be NULL; true gives KERRNIT_INTERRUPTED. */
 KERRNIT_API kerrnit_status kerrnit_lisa_add_noise(const kerrnit_lisa *lisa, uint64_t seed,
                                                   size_t samples, double dt,
                                                   const kerrnit_series *series,
