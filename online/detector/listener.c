@@ -1,7 +1,7 @@
 #include "online/detector/listener.h"
 
 #include "common/math/hot_kernel.h"
-#include "online/detector/noise.h"
+#include "common/threads/loop.h"
 
 /* While the orbit turns through more than this between nodes, taking its voices as steady during
    the delays errs by under 1e-4, as the neglected motion of the spacecraft does. */
@@ -17,6 +17,25 @@
    power. */
 #define NYQUIST 0.5f
 #define SILENT 0.52f
+
+typedef struct {
+    heard_instant now;
+    pose_floats pose;
+    double place_rate;   /* in seconds; these two are 0 while the voices are steady */
+    triple_floats chirp; /* of omega */
+} ear_instant;
+
+/* Differences over a second, which stay within the instant's interval and so clear of breaks. */
+static void find_rates(const voiced_source *source, ear_instant *at) {
+    const chorus_moment *now = &at->now.moment;
+    const chorus_moment *ends = source->voices.node + chorus_interval(&source->voices, now->place);
+    const double unit = source->time_unit, half = (ends[1].t - ends[0].t) / 2;
+    const double step = copysign(fmin(1, half * unit), ends[0].t + half - now->t);
+    const chorus_moment near = chorus_at(&source->voices, now->t + step / unit);
+    at->place_rate = (near.place - now->place) / step;
+    at->chirp =
+        triple_rounded(triple_times(1 / (step * unit), triple_minus(near.omega, now->omega)));
+}
 
 static double source_time(const void *context, double t) {
     const heard_source *heard = ((const channel_ear *)context)->heard;
@@ -45,93 +64,94 @@ static voice_floats sum_of_T(const antenna_pose *pose, floats f, voice_floats am
     return (voice_floats){half, half};
 }
 
-/* What changes during the delays of TDI, with its rates in seconds. */
-typedef struct {
-    double place, place_rate;
-    triple_floats chirp;
-    double fade, fade_rate, fade_bend;
-    double split; /* Delta, in radians a second */
-} envelope;
-
-static envelope envelope_at(const heard_source *heard, const heard_instant *now) {
-    const double unit = heard->source.time_unit, length = heard->ear.lisa->parameters.fade;
-    const double step = now->pose.tau > 1 ? -1 : 1, left = heard->end - now->pose.tau;
-    const chorus_moment near = chorus_at(&heard->source.voices, now->moment.t + step / unit);
-    envelope self = {.place = now->moment.place,
-                     .place_rate = (near.place - now->moment.place) / step,
-                     .chirp = triple_rounded(triple_times(
-                         1 / (step * unit), triple_minus(near.omega, now->moment.omega))),
-                     .fade = now->fade,
-                     .split = fmax(LEAST_SPLIT, SPLIT_PART * 2 * M_PI * now->f.phi)};
-    if (left < length && length > 0) {
-        const double rate = M_PI / length;
-        self.fade_rate = -rate / 2 * sin(rate * left);
-        self.fade_bend = rate * rate / 2 * cos(rate * left);
-        self.split = fmax(rate, self.split);
-    }
-    return self;
-}
-
-static voice_floats times_i(floats factor, voice_floats a) {
-    return (voice_floats){{-factor * a.U.im, factor * a.U.re}, {-factor * a.V.im, factor * a.V.re}};
-}
-
-/* Around tau, a voice is B(s) exp(-i omega s), where B holds its amplitude, its chirp and the fade.
-   Three steady voices, at omega - Delta, omega and omega + Delta, have the same B, B' and B''. With
-   Delta = pi / fade they make up the fade exactly. */
-static void split_voices(const envelope *change, const voice_group *group, voice_floats amplitudes,
-                         voice_floats steady[3]) {
-    const voice_floats zero = {0},
-                       slope = group_slope(group, (float)(change->place - (double)group->interval));
-    const floats chirp = harmonics_dot(&group->index, change->chirp);
-    const double first = 0.5 / change->split, second = first / change->split;
-    const voice_floats odd = /* i B' / (2 Delta) */
-        times_i(floats_of((float)first),
-                voices_plus(voices_plus(zero, (float)change->fade_rate, amplitudes),
-                            (float)(change->fade * change->place_rate), slope));
-    voice_floats even =
-        times_i(chirp * (float)(second * change->fade), amplitudes); /* -B'' / (2 Delta^2) */
-    even = voices_plus(even, (float)(-second * change->fade_bend), amplitudes);
-    even = voices_plus(even, (float)(-2 * second * change->fade_rate * change->place_rate), slope);
-    steady[0] = voices_plus(even, -1, odd);
-    steady[1] = voices_plus(voices_plus(zero, (float)change->fade, amplitudes), -2, even);
-    steady[2] = voices_plus(even, 1, odd);
-}
-
 static voice_floats unaliased(floats f, float dt, voice_floats a) {
     const floats beyond = (floats_abs(f) * dt - NYQUIST) * (1 / (SILENT - NYQUIST));
-    const floats x = floats_min(floats_max(beyond, floats_of(0)), floats_of(1));
-    const floats kept = 1 - x * x * (3 - 2 * x);
+    const floats part = floats_min(floats_max(beyond, floats_of(0)), floats_of(1));
+    const floats kept = 1 - part * part * (3 - 2 * part);
     return (voice_floats){{kept * a.U.re, kept * a.U.im}, {kept * a.V.re, kept * a.V.im}};
+}
+
+static voice_floats voices_times(complex_floats factor, voice_floats a) {
+    return (voice_floats){floats_product(factor, a.U), floats_product(factor, a.V)};
+}
+
+static voice_floats steady_response(const channel_ear *self, const ear_instant *at, floats f,
+                                    voice_floats amplitudes) {
+    return self->is_T ? sum_of_T(&at->now.pose, f, amplitudes)
+                      : sum_of_A_E(&at->pose, f, amplitudes);
+}
+
+/* The fade is a constant and two waves, so a fading voice is exactly three steady ones. */
+static voice_floats faded_response(const channel_ear *self, const ear_instant *at, floats f,
+                                   voice_floats amplitudes) {
+    const double length = self->heard->ear.lisa->parameters.fade;
+    const double left = self->heard->end - at->now.pose.tau;
+    if (left >= length)
+        return steady_response(self, at, f, amplitudes);
+    voice_floats sum = {0};
+    for (int side = -1; side <= 1; side++) {
+        const complex_floats part = floats_polar(floats_of(side ? -0.25f : 0.5f),
+                                                 floats_of((float)(side * left / (2 * length))));
+        sum = voices_plus(sum, 1,
+                          steady_response(self, at, f + (float)(side / (2 * length)),
+                                          voices_times(part, amplitudes)));
+    }
+    return sum;
+}
+
+/* Around tau, a voice is B(s) exp(-i omega s), where B holds its amplitude and its chirp. Three
+   steady voices, at omega - Delta, omega and omega + Delta, have the same B, B' and B''. */
+static voice_floats changing_response(const channel_ear *self, const ear_instant *at,
+                                      const voice_group *group, voice_floats amplitudes) {
+    const double Delta = fmax(LEAST_SPLIT, SPLIT_PART * 2 * M_PI * at->now.f.phi);
+    const floats chirp = harmonics_dot(&group->index, at->chirp);
+    const voice_floats odd = /* i B' / (2 Delta) */
+        voices_times((complex_floats){{0}, floats_of((float)(at->place_rate / (2 * Delta)))},
+                     group_slope(group, (float)(at->now.moment.place - (double)group->interval)));
+    const voice_floats even = /* -B'' / (2 Delta^2) */
+        voices_times((complex_floats){{0}, chirp * (float)(0.5 / (Delta * Delta))}, amplitudes);
+    const floats f = heard_frequencies(&at->now, group);
+    voice_floats sum = {0};
+    for (int side = -1; side <= 1; side++)
+        sum = voices_plus(sum, 1,
+                          faded_response(self, at, f + (float)(side * Delta / (2 * M_PI)),
+                                         side ? voices_plus(even, (float)side, odd)
+                                              : voices_plus(amplitudes, -2, even)));
+    return sum;
 }
 
 HOT_KERNEL static void respond(const void *context, double t, const chorus_moment *moment,
                                size_t count, const voice_group *groups, voice_floats *amplitudes) {
     const channel_ear *self = context;
-    const heard_instant now = heard_during(self->heard, t * self->heard->source.time_unit, moment);
-    const pose_floats pose = pose_rounded(&now.pose, 0.5);
-    if (now.pose.tau < self->steady_until && !self->is_T) {
-        for (size_t i = 0; i < count; i++) {
-            const floats f = heard_frequencies(&now, &groups[i]);
-            amplitudes[i] = sum_of_A_E(&pose, f, unaliased(f, self->dt, amplitudes[i]));
-        }
-        return;
-    }
-    const envelope change = envelope_at(self->heard, &now);
-    const int sides = now.pose.tau >= self->steady_until;
+    ear_instant at = {.now = heard_during(self->heard, t * self->heard->source.time_unit, moment)};
+    at.pose = pose_rounded(&at.now.pose, 0.5);
+    const bool is_steady = at.now.pose.tau < self->steady_until;
+    if (!is_steady)
+        find_rates(&self->heard->source, &at);
     for (size_t i = 0; i < count; i++) {
-        voice_floats steady[3] = {[1] = amplitudes[i]}, sum = {0};
-        if (sides)
-            split_voices(&change, &groups[i], amplitudes[i], steady);
-        for (int side = -sides; side <= sides; side++) {
-            const floats f =
-                heard_frequencies(&now, &groups[i]) + (float)(side * change.split / (2 * M_PI));
-            sum = voices_plus(sum, 1,
-                              self->is_T ? sum_of_T(&now.pose, f, steady[1 + side])
-                                         : sum_of_A_E(&pose, f, steady[1 + side]));
-        }
-        amplitudes[i] = unaliased(heard_frequencies(&now, &groups[i]), self->dt, sum);
+        const floats f = heard_frequencies(&at.now, &groups[i]);
+        amplitudes[i] =
+            unaliased(f, self->dt,
+                      is_steady ? steady_response(self, &at, f, amplitudes[i])
+                                : changing_response(self, &at, &groups[i], amplitudes[i]));
     }
+}
+
+/* The corners need the bare strain, of the same voices. */
+static double same_time(const void *context, double t) {
+    (void)context;
+    return t;
+}
+
+HOT_KERNEL static void pass_strain(const void *context, double t, const chorus_moment *moment,
+                                   size_t count, const voice_group *groups,
+                                   voice_floats *amplitudes) {
+    const channel_ear *self = context;
+    const float hertz = (float)(1 / (2 * M_PI * self->heard->source.time_unit));
+    (void)t;
+    for (size_t i = 0; i < count; i++)
+        amplitudes[i] =
+            unaliased(hertz * group_frequencies(&groups[i], moment), self->dt, amplitudes[i]);
 }
 
 static double steady_until(const heard_source *heard) {
@@ -177,4 +197,38 @@ channel_ear ear_for(const heard_source *heard, bool is_T) {
 listener ear_listener(const channel_ear *ear) {
     return (listener){
         .context = ear, .source_time = source_time, .respond = respond, .weight = {weight_at, ear}};
+}
+
+kerrnit_status channel_sum_open(const heard_source *heard, bool is_T, double dt,
+                                synthesis_precision precision, int threads, channel_sum *self,
+                                kerrnit_error *error) {
+    *self = (channel_sum){.ear = ear_for(heard, is_T)};
+    self->ear.dt = (float)dt;
+    self->through = ear_listener(&self->ear);
+    const listener bare = {&self->ear, same_time, pass_strain, self->through.weight};
+    synthesis_plan plan = {.voices = &heard->source.voices,
+                           .through = &bare,
+                           .step = dt / heard->source.time_unit,
+                           .precision = precision,
+                           .threads = 1};
+    TRY(corners_find(heard, &plan, &self->corners, error));
+    plan.through = &self->through;
+    TRY(threads_resolve(threads, &plan.threads, error));
+    return synthesis_open(&plan, &self->sum, error);
+}
+
+void channel_sum_close(channel_sum *self) {
+    synthesis_close(self->sum);
+    corners_free(&self->corners);
+}
+
+kerrnit_status channel_sum_write(channel_sum *self, size_t first, size_t count, double *real,
+                                 double *imaginary, size_t stride, stop_poll *stop,
+                                 kerrnit_error *error) {
+    const double scale = self->ear.heard->source.scale;
+    const sample_sink sink = {real, imaginary, stride, scale, scale};
+    TRY(synthesis_write(self->sum, first, count, sink, stop, error));
+    corners_mend(&self->corners, self->ear.is_T ? KERRNIT_CHANNEL_T : KERRNIT_CHANNEL_A, first,
+                 count, sink);
+    return KERRNIT_OK;
 }

@@ -3,8 +3,7 @@
 #ifndef KERRNIT_ONLINE_DETECTOR_LISTENER_H
 #define KERRNIT_ONLINE_DETECTOR_LISTENER_H
 
-#include "online/detector/heard.h"
-#include "online/voices/synthesis.h"
+#include "online/detector/corners.h"
 
 typedef struct {
     const heard_source *heard;
@@ -18,5 +17,26 @@ channel_ear ear_for(const heard_source *heard, bool is_T);
 
 /* The ear must outlive it. */
 listener ear_listener(const channel_ear *ear);
+
+/* The samples of A + iE, or of T. It must stay where it was opened. */
+typedef struct {
+    channel_ear ear;
+    listener through;
+    synthesis *sum;
+    fade_corners corners;
+} channel_sum;
+
+/* For samples dt seconds apart, and the model's number of threads. Voices that are too fast for dt
+   are left out. Close it after a failure too; all zeros may be closed. */
+kerrnit_status channel_sum_open(const heard_source *heard, bool is_T, double dt,
+                                synthesis_precision precision, int threads, channel_sum *self,
+                                kerrnit_error *error);
+void channel_sum_close(channel_sum *self);
+
+/* Writes the samples from `first` on, `stride` doubles apart. `imaginary` may be NULL, and must be
+   for T. */
+kerrnit_status channel_sum_write(channel_sum *self, size_t first, size_t count, double *real,
+                                 double *imaginary, size_t stride, stop_poll *stop,
+                                 kerrnit_error *error);
 
 #endif

@@ -2,7 +2,6 @@
    and Z are made of those, so that the small T is not lost in their errors. */
 #include <stdlib.h>
 
-#include "common/threads/loop.h"
 #include "online/detector/listener.h"
 
 /* X, Y and Z are mixed in stretches of this many samples. */
@@ -11,34 +10,12 @@ enum { STRETCH = 1 << 19 };
 /* In Hz. A slower orbit is at the foot of the band. */
 #define SLOW_ORBIT 3e-4
 
-/* It must stay where it was opened. */
-typedef struct {
-    channel_ear ear;
-    listener through;
-    synthesis *sum; /* NULL if it is not needed */
-} channel_sum;
-
 typedef struct {
     heard_source heard;
-    channel_sum A_E, T;
-    double *spare; /* a stretch for each of A, E and T that is needed and was not asked for */
+    channel_sum A_E, T; /* all zeros if it is not needed */
+    double *spare;      /* a stretch for each of A, E and T that is needed and was not asked for */
     stop_poll stop;
 } tdi_work;
-
-static kerrnit_status open_sum(const heard_source *heard, const kerrnit_model *model, double dt,
-                               bool is_T, channel_sum *self, kerrnit_error *error) {
-    self->ear = ear_for(heard, is_T);
-    self->ear.dt = (float)dt;
-    self->through = ear_listener(&self->ear);
-    synthesis_plan plan = {
-        .voices = &heard->source.voices,
-        .through = &self->through,
-        .step = dt / heard->source.time_unit,
-        .precision = synthesis_precision_for(&heard->source.voices, model->waveform.accuracy,
-                                             2 * M_PI * SLOW_ORBIT * heard->source.time_unit)};
-    TRY(threads_resolve(model->waveform.threads, &plan.threads, error));
-    return synthesis_open(&plan, &self->sum, error);
-}
 
 static void mix(const kerrnit_series *series, size_t first, size_t count, double *const AET[3]) {
     for (kerrnit_channel channel = KERRNIT_CHANNEL_X; channel <= KERRNIT_CHANNEL_Z; channel++) {
@@ -53,18 +30,15 @@ static void mix(const kerrnit_series *series, size_t first, size_t count, double
 
 static kerrnit_status write_stretch(tdi_work *self, const kerrnit_series *series, size_t first,
                                     size_t count, kerrnit_error *error) {
-    const double scale = self->heard.source.scale;
     double *AET[3];
     for (size_t part = 0; part < 3; part++)
         AET[part] = series->channel[part] ? series->channel[part] + first
                     : self->spare         ? self->spare + part * STRETCH
                                           : NULL;
     if (self->A_E.sum)
-        TRY(synthesis_write(self->A_E.sum, first, count,
-                            (sample_sink){AET[0], AET[1], 1, scale, scale}, &self->stop, error));
+        TRY(channel_sum_write(&self->A_E, first, count, AET[0], AET[1], 1, &self->stop, error));
     if (self->T.sum)
-        TRY(synthesis_write(self->T.sum, first, count, (sample_sink){AET[2], NULL, 1, scale, 0},
-                            &self->stop, error));
+        TRY(channel_sum_write(&self->T, first, count, AET[2], NULL, 1, &self->stop, error));
     if (self->spare)
         mix(series, first, count, AET);
     return KERRNIT_OK;
@@ -73,13 +47,16 @@ static kerrnit_status write_stretch(tdi_work *self, const kerrnit_series *series
 static kerrnit_status write_channels(tdi_work *self, const kerrnit_model *model, double dt,
                                      size_t samples, const kerrnit_series *series,
                                      kerrnit_error *error) {
+    const voiced_source *source = &self->heard.source;
+    const synthesis_precision precision = synthesis_precision_for(
+        &source->voices, model->waveform.accuracy, 2 * M_PI * SLOW_ORBIT * source->time_unit);
+    for (int is_T = 0; is_T < 2; is_T++)
+        if (series_needs(series, is_T))
+            TRY(channel_sum_open(&self->heard, is_T, dt, precision, model->waveform.threads,
+                                 is_T ? &self->T : &self->A_E, error));
     double *const *wanted = series->channel;
     const bool mixes =
         wanted[KERRNIT_CHANNEL_X] || wanted[KERRNIT_CHANNEL_Y] || wanted[KERRNIT_CHANNEL_Z];
-    if (mixes || wanted[KERRNIT_CHANNEL_A] || wanted[KERRNIT_CHANNEL_E])
-        TRY(open_sum(&self->heard, model, dt, false, &self->A_E, error));
-    if (mixes || wanted[KERRNIT_CHANNEL_T])
-        TRY(open_sum(&self->heard, model, dt, true, &self->T, error));
     if (!mixes && (wanted[KERRNIT_CHANNEL_A] || !wanted[KERRNIT_CHANNEL_E]))
         return write_stretch(self, series, 0, samples, error);
     self->spare = calloc(STRETCH, 3 * sizeof *self->spare);
@@ -108,8 +85,8 @@ kerrnit_status kerrnit_lisa_tdi(const kerrnit_lisa *lisa, const kerrnit_source *
     if (status == KERRNIT_OK)
         status = write_channels(&self, &chosen, dt, samples, series, error);
     free(self.spare);
-    synthesis_close(self.T.sum);
-    synthesis_close(self.A_E.sum);
+    channel_sum_close(&self.T);
+    channel_sum_close(&self.A_E);
     heard_source_close(&self.heard);
     return status;
 }
