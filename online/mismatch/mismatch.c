@@ -5,9 +5,12 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "online/detector/whitening.h"
 #include "online/mismatch/correlation.h"
 #include "online/mismatch/long_fft.h"
 #include "online/mismatch/sampling.h"
+
+enum { RAMP_PERIODS = 10 };
 
 typedef struct {
     size_t size;
@@ -38,9 +41,13 @@ static double squared_modulus(double complex z) {
     return creal(z) * creal(z) + cimag(z) * cimag(z);
 }
 
+/* A signal as it is transformed: over its largest value, so that no square overflows or vanishes,
+   and tapered over `ramp` samples inside its first and last that are not 0. */
 typedef struct {
     even_signal signal;
     double largest;
+    size_t first, end;
+    double ramp;
 } scaled_signal;
 
 static double complex sample_of(const even_signal *signal, size_t j) {
@@ -50,27 +57,50 @@ static double complex sample_of(const even_signal *signal, size_t j) {
 
 static void read_padded(const void *context, size_t first, size_t count, double complex *samples) {
     const scaled_signal *self = context;
-    const size_t end = self->largest > 0 ? self->signal.count : 0;
-    for (size_t j = first; j < first + count; j++)
-        *samples++ = j < end ? sample_of(&self->signal, j) / self->largest : 0;
+    for (size_t j = first; j < first + count; j++) {
+        const double inside =
+            fmin((double)j - (double)self->first + 1, (double)self->end - (double)j);
+        *samples++ = inside > 0 ? sample_of(&self->signal, j) / self->largest *
+                                      smooth_rise(inside, self->ramp)
+                                : 0;
+    }
 }
 
-/* Scales the signal to a largest value of 1, so that no square overflows or vanishes. */
-static void transform_signal(const workspace *work, even_signal signal, double complex *spectrum) {
-    scaled_signal scaled = {signal, 0};
-    for (size_t j = 0; j < signal.count && !stop_latched_at(work->stop, j); j++) {
+static scaled_signal scaled_of(even_signal signal, stop_poll *stop) {
+    scaled_signal self = {signal, 0};
+    for (size_t j = 0; j < signal.count && !stop_latched_at(stop, j); j++) {
         const double complex h = sample_of(&signal, j);
-        scaled.largest = fmax(scaled.largest, fmax(fabs(creal(h)), fabs(cimag(h))));
+        self.first = self.largest > 0 ? self.first : j;
+        self.largest = fmax(self.largest, fmax(fabs(creal(h)), fabs(cimag(h))));
+        self.end = h != 0 ? j + 1 : self.end;
     }
-    long_fft_run(work->transform, read_padded, &scaled, spectrum, work->stop);
+    return self;
+}
+
+/* LISA's noise falls steeply with the frequency, so what leaks from an abrupt end can outweigh a
+   slow signal. The ramp lasts some periods of the signal's rms frequency. */
+static double ramp_for(const scaled_signal *self, stop_poll *stop) {
+    double power = 0, change = 0;
+    for (size_t j = self->first; j + 1 < self->end && !stop_latched_at(stop, j); j++) {
+        const double complex h = sample_of(&self->signal, j) / self->largest;
+        power += squared_modulus(h);
+        change += squared_modulus(sample_of(&self->signal, j + 1) / self->largest - h);
+    }
+    return fmin(RAMP_PERIODS * 2 * M_PI * sqrt(power / change),
+                ((double)self->end - (double)self->first) / 2);
 }
 
 /* Leaves the cross spectrum in spectra[0]. */
 static kerrnit_status cross_signals(const workspace *work, const even_signal signals[2],
                                     kerrnit_mismatch_options options, kerrnit_error *error) {
     double complex *a = work->spectra[0], *b = work->spectra[1];
-    transform_signal(work, signals[0], a);
-    transform_signal(work, signals[1], b);
+    scaled_signal scaled[2] = {scaled_of(signals[0], work->stop),
+                               scaled_of(signals[1], work->stop)};
+    if (options.noise != KERRNIT_NOISE_FLAT)
+        scaled[0].ramp = scaled[1].ramp =
+            fmin(ramp_for(&scaled[0], work->stop), ramp_for(&scaled[1], work->stop));
+    for (int i = 0; i < 2; i++)
+        long_fft_run(work->transform, read_padded, &scaled[i], work->spectra[i], work->stop);
     const double df = 1 / ((double)work->size * signals[0].step * options.time_unit);
     long double norms[2] = {0};
     for (size_t k = 0; k < work->size && !stop_latched_at(work->stop, k); k++) {

@@ -119,7 +119,8 @@ kerrnit_status kerrnit_source_apply(const kerrnit_source *source, double duratio
     kerrnit_inspiral_parameters *run = &model->inspiral;
     const bool adiabatic = run->method == KERRNIT_ADIABATIC;
     const double mass = adiabatic ? self.m1 + self.m2 : self.m1;
-    *time_unit = mass * KERRNIT_SOLAR_MASS_SECONDS;
+    *time_unit = model->waveform.time_unit = mass * KERRNIT_SOLAR_MASS_SECONDS;
+    model->waveform.seconds = true;
     run->mass_ratio = adiabatic ? self.m1 * self.m2 / (mass * mass) : self.m2 / self.m1;
     run->a = self.a;
     run->chi2 = self.chi2;
