@@ -47,9 +47,12 @@ static kerrnit_status write_stretch(tdi_work *self, const kerrnit_series *series
 static kerrnit_status write_channels(tdi_work *self, const kerrnit_model *model, double dt,
                                      size_t samples, const kerrnit_series *series,
                                      kerrnit_error *error) {
-    const voiced_source *source = &self->heard.source;
-    const synthesis_precision precision = synthesis_precision_for(
-        &source->voices, model->waveform.accuracy, 2 * M_PI * SLOW_ORBIT * source->time_unit);
+    const chorus *voices = &self->heard.source.voices;
+    const bool is_slow =
+        fmax(voices->node[0].omega.phi, voices->node[voices->nodes - 1].omega.phi) <
+        2 * M_PI * SLOW_ORBIT * self->heard.source.time_unit;
+    const accuracy_row *accuracy = accuracy_of(model->waveform.accuracy);
+    const synthesis_precision precision = is_slow ? accuracy->slow_samples : accuracy->samples;
     for (int is_T = 0; is_T < 2; is_T++)
         if (series_needs(series, is_T))
             TRY(channel_sum_open(&self->heard, is_T, dt, precision, model->waveform.threads,

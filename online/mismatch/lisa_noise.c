@@ -1,21 +1,5 @@
 /* LISA's sky-averaged sensitivity, from Robson, Cornish and Liu, arXiv:1803.01944. */
-#include <math.h>
-
-#include "kerrnit.h"
-
-static double square(double x) {
-    return x * x;
-}
-
-static double instrument(double f) {
-    const double arm = 2.5e9;
-    const double f_star = 299792458 / (2 * M_PI * arm);
-    const double P_oms = square(1.5e-11) * (1 + square(square(2e-3 / f)));
-    const double P_acc = square(3e-15) * (1 + square(0.4e-3 / f)) * (1 + square(square(f / 8e-3)));
-    const double test_masses =
-        2 * (1 + square(cos(f / f_star))) * P_acc / square(square(2 * M_PI * f));
-    return 10 / (3 * square(arm)) * (P_oms + test_masses) * (1 + 0.6 * square(f / f_star));
-}
+#include "online/detector/noise.h"
 
 /* The unresolved galactic binaries after four years. */
 static double galaxy(double f) {
@@ -37,5 +21,6 @@ double kerrnit_noise_density(kerrnit_noise noise, double frequency) {
         return 1;
     if (f == 0)
         return INFINITY;
-    return instrument(f) + (noise == KERRNIT_NOISE_LISA_GALAXY ? galaxy(f) : 0);
+    return noise_as_strain(KERRNIT_INSTRUMENT_SCIRDV1, f) +
+           (noise == KERRNIT_NOISE_LISA_GALAXY ? galaxy(f) : 0);
 }

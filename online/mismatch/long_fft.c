@@ -1,6 +1,5 @@
 #include "online/mismatch/long_fft.h"
 
-#include <fftw3.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -29,21 +28,13 @@ long_fft *long_fft_create(size_t size, double complex *example) {
     self->columns = size / self->rows;
     self->strip = fftw_alloc_complex(STRIP * self->rows);
     self->twiddles = fftw_alloc_complex(STRIP * self->rows);
-    const int rows = (int)self->rows;
-    fftw_planner_lock();
-    if (self->strip && self->twiddles)
-        self->along_row =
-            fftw_plan_dft_1d((int)self->columns, example, example, FFTW_FORWARD, FFTW_ESTIMATE);
-    if (self->along_row && rows > 1)
-        self->down_strip =
-            fftw_plan_many_dft(1, &rows, STRIP, self->strip, NULL, 1, rows, self->strip, NULL, 1,
-                               rows, FFTW_FORWARD, FFTW_ESTIMATE);
-    fftw_planner_unlock();
-    if (!self->along_row || (rows > 1 && !self->down_strip)) {
+    self->along_row = fft_plan(self->columns, 1, example, example, FFTW_FORWARD);
+    self->down_strip = fft_plan(self->rows, STRIP, self->strip, self->strip, FFTW_FORWARD);
+    if (!self->twiddles || !self->along_row || !self->down_strip) {
         long_fft_destroy(self);
         return NULL;
     }
-    for (size_t i = 0; rows > 1 && i < STRIP * self->rows; i++)
+    for (size_t i = 0; i < STRIP * self->rows; i++)
         self->twiddles[i] = twiddle(self, i % self->rows, i / self->rows);
     return self;
 }
@@ -51,12 +42,8 @@ long_fft *long_fft_create(size_t size, double complex *example) {
 void long_fft_destroy(long_fft *fft) {
     if (!fft)
         return;
-    fftw_planner_lock();
-    if (fft->along_row)
-        fftw_destroy_plan(fft->along_row);
-    if (fft->down_strip)
-        fftw_destroy_plan(fft->down_strip);
-    fftw_planner_unlock();
+    fft_plan_free(fft->along_row);
+    fft_plan_free(fft->down_strip);
     fftw_free(fft->strip);
     fftw_free(fft->twiddles);
     free(fft);

@@ -67,7 +67,7 @@ static void read_padded(const void *context, size_t first, size_t count, double 
 }
 
 static scaled_signal scaled_of(even_signal signal, stop_poll *stop) {
-    scaled_signal self = {signal, 0};
+    scaled_signal self = {.signal = signal};
     for (size_t j = 0; j < signal.count && !stop_latched_at(stop, j); j++) {
         const double complex h = sample_of(&signal, j);
         self.first = self.largest > 0 ? self.first : j;

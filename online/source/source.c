@@ -6,57 +6,53 @@
 #include <stdio.h>
 
 #include "common/geodesic/orbit.h"
+#include "online/waveform/waveform.h"
 
 kerrnit_model kerrnit_model_defaults(void) {
     return (kerrnit_model){.inspiral = kerrnit_inspiral_defaults(),
                            .waveform = kerrnit_waveform_defaults()};
 }
 
-/* Angles may stray past their usual range, as a sampler's do. Far past it they are in degrees. */
-#define LARGEST_COLATITUDE (2 * M_PI)
-#define LARGEST_LONGITUDE (4 * M_PI)
-
-/* In solar masses: above any black hole, and below any in kilograms. */
-#define LARGEST_MASS 1e15
-
 /* In Gpc. It is a redshift of about 40. */
 #define FURTHEST_LIKELY 500.0
 
 static kerrnit_status check_numbers(const kerrnit_source *self, kerrnit_error *error) {
-    static const char *const kilograms = "solar masses, not kilograms";
-    static const char *const degrees = "radians, not degrees";
     const struct {
         const char *name;
         double value;
-        bool positive;
-        double largest; /* beyond which it must be in the wrong unit */
-        const char *unit;
+        double least, largest_angle; /* the first is excluded, and the second is 0 if unlimited */
     } fields[] = {
-#define FIELD(field, ...) {#field, self->field, __VA_ARGS__}
-        FIELD(m1, true, LARGEST_MASS, kilograms),
-        FIELD(m2, true, LARGEST_MASS, kilograms),
-        FIELD(a, .positive = false),
-        FIELD(p0, .positive = true),
-        FIELD(e0, .positive = false),
-        FIELD(x0, false, 1, "the cosine of the inclination, not an angle"),
-        FIELD(dist, .positive = true),
-        FIELD(qS, false, LARGEST_COLATITUDE, degrees),
-        FIELD(phiS, false, LARGEST_LONGITUDE, degrees),
-        FIELD(qK, false, LARGEST_COLATITUDE, degrees),
-        FIELD(phiK, false, LARGEST_LONGITUDE, degrees),
-        FIELD(Phi_phi0, .positive = false),
-        FIELD(Phi_theta0, .positive = false),
-        FIELD(Phi_r0, .positive = false),
-        FIELD(chi2, .positive = false)};
+#define FIELD(name, least, largest_angle) {#name, self->name, least, largest_angle}
+#define ANY(name) FIELD(name, -INFINITY, 0)
+        ANY(a),
+        FIELD(p0, 0, 0),
+        ANY(e0),
+        ANY(x0),
+        FIELD(dist, 0, 0),
+        FIELD(qS, -INFINITY, LARGEST_COLATITUDE),
+        FIELD(phiS, -INFINITY, LARGEST_LONGITUDE),
+        FIELD(qK, -INFINITY, LARGEST_COLATITUDE),
+        FIELD(phiK, -INFINITY, LARGEST_LONGITUDE),
+        ANY(Phi_phi0),
+        ANY(Phi_theta0),
+        ANY(Phi_r0),
+        ANY(chi2)};
+#undef ANY
 #undef FIELD
+    TRY(kerrnit_mass_check("m1", self->m1, error));
+    TRY(kerrnit_mass_check("m2", self->m2, error));
     for (size_t i = 0; i < sizeof fields / sizeof *fields; i++) {
-        if (!isfinite(fields[i].value) || (fields[i].positive && !(fields[i].value > 0)))
+        const double value = fields[i].value;
+        if (!(isfinite(value) && value > fields[i].least))
             return bad_input(error, "%s = %g is out of range: need a finite number%s",
-                             fields[i].name, fields[i].value, fields[i].positive ? " above 0" : "");
-        if (fields[i].unit && fabs(fields[i].value) > fields[i].largest)
-            return bad_input(error, "%s = %.15g is out of range: need %s", fields[i].name,
-                             fields[i].value, fields[i].unit);
+                             fields[i].name, value, fields[i].least == 0 ? " above 0" : "");
+        if (fields[i].largest_angle > 0 && fabs(value) > fields[i].largest_angle)
+            return bad_input(error, "%s = %g is out of range: need radians, not degrees",
+                             fields[i].name, value);
     }
+    if (fabs(self->x0) > 1)
+        return bad_input(error, "x0 = %.15g is out of range: need the inclination's cosine",
+                         self->x0);
     return KERRNIT_OK;
 }
 

@@ -5,13 +5,6 @@
 /* What one thread takes at a time: some of the longest blocks, or of the uneven times. */
 enum { BLOCKS_PER_ITEM = 16, TIMES_PER_ITEM = 512 };
 
-synthesis_precision synthesis_precision_for(const chorus *voices, kerrnit_accuracy accuracy,
-                                            double slow) {
-    const double fastest =
-        fmax(voices->node[0].omega.phi, voices->node[voices->nodes - 1].omega.phi);
-    return fastest < slow ? accuracy_of(accuracy)->slow_samples : accuracy_of(accuracy)->samples;
-}
-
 /* A section's amplitudes at one time. */
 typedef struct {
     double t;

@@ -6,11 +6,6 @@
 
 #include "online/voices/block_fit.h"
 
-/* The accuracy's precision for samples, or for slow ones if the run's Omega_phi stays under `slow`.
- */
-synthesis_precision synthesis_precision_for(const chorus *voices, kerrnit_accuracy accuracy,
-                                            double slow);
-
 /* One thread uses it at a time. What the plan points to must outlive it. */
 typedef struct synthesis synthesis;
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from kerrnit import _native
-from kerrnit._arguments import array, buffer, choice, number, refuse
+from kerrnit._arguments import array, buffer, choice, refuse
 from kerrnit._arrays import Array, Values, address, contiguous
 from kerrnit._errors import BadInputError, WrongTypeError
 from kerrnit._native import new
@@ -42,12 +42,6 @@ def at_frequencies(f: Any, function: Callable[..., None], *arguments: Any) -> Va
     found = np.empty(frequencies.shape)
     function(*arguments, frequencies.size, address(frequencies), address(found))
     return found if found.ndim else found.item()
-
-
-def samples_in(years: Any, seconds: Any) -> int:
-    samples = new("size_t *")
-    _native.source_samples(number("T", years), number("dt", seconds), samples)
-    return int(samples[0])
 
 
 def check_length(samples: int) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kerrnit import _native
-from kerrnit._arguments import array, assign, integer, number, refuse
+from kerrnit._arguments import Time, array, assign, integer, refuse, seconds
 from kerrnit._arrays import Array, Values, address, contiguous
 from kerrnit._errors import BadInputError, WrongTypeError
 from kerrnit.lisa import _series
@@ -86,7 +86,7 @@ def _curve_of(name: str, curve: Any, f_min: float, f_max: float) -> tuple[Array,
     if callable(curve):
         frequencies = np.linspace(abs(f_min) ** 0.5, abs(f_max) ** 0.5, _CURVE_ROWS) ** 2
         frequencies[[0, -1]] = f_min, f_max
-        densities = array(name, curve(frequencies.copy()))
+        densities = array("density", curve(frequencies.copy()))
         curve = frequencies, densities if densities.ndim else np.full(_CURVE_ROWS, densities)
     elif isinstance(curve, str | os.PathLike):
         curve = _read_table(name, os.fsdecode(curve))
@@ -95,7 +95,7 @@ def _curve_of(name: str, curve: Any, f_min: float, f_max: float) -> tuple[Array,
         if table.ndim != 2 or 2 not in table.shape:
             refuse(name, curve, "is not a function, or a table of frequencies and densities")
         curve = table if len(table) == 2 else table.T
-    frequencies, densities = array("f", curve[0]), array(name, curve[1])
+    frequencies, densities = array("f", curve[0]), array("density", curve[1])
     if frequencies.ndim != 1 or densities.shape != frequencies.shape:
         raise BadInputError(
             f"the {name}'s frequencies have the shape {frequencies.shape} and its densities "
@@ -156,7 +156,7 @@ class Detector:
         self._handle = _native.opened("lisa", _native.lisa_open, parameters)
         _native.give_warnings(_native.lisa_warning, self._handle)
 
-    def filter(self, f: ArrayLike, dt: float = 0.0, channel: str = "A") -> Values:
+    def filter(self, f: ArrayLike, dt: Time = 0.0, channel: str = "A") -> Values:
         """The whitening filter F of inner products, in sqrt(Hz).
 
         Args:
@@ -165,20 +165,20 @@ class Detector:
             channel: F is a matrix, whose entries are "A", "E" and "AE". With equal arms, the first
                 two are the same and the third is 0.
         """
-        entry = number("dt", dt), *_series.channel_pair(channel)
+        entry = seconds("dt", dt), *_series.channel_pair(channel)
         return _series.at_frequencies(f, _native.lisa_filter, self._handle, *entry)
 
-    def window(self, samples: int, dt: float) -> Array:
+    def window(self, samples: int, dt: Time) -> Array:
         """The window of inner products.
 
         Args:
             samples: The length of the data.
             dt: The time between them, in seconds.
         """
-        if not 0 < (seconds := number("dt", dt)) < np.inf:
-            raise BadInputError(f"dt = {seconds:g} is out of range: need a finite one above 0")
+        if not 0 < (step := seconds("dt", dt)) < np.inf:
+            raise BadInputError(f"dt = {step:g} is out of range: need a finite one above 0")
         found = np.empty(integer("samples", samples, 0))
-        _native.lisa_window(self._handle, found.size, seconds, address(found))
+        _native.lisa_window(self._handle, found.size, step, address(found))
         return found
 
     def __reduce__(self) -> tuple[Any, ...]:

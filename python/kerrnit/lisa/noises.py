@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kerrnit import _native
-from kerrnit._arguments import integer, number, refuse
+from kerrnit._arguments import Time, integer, refuse, seconds, years
 from kerrnit._arrays import Array, Values
 from kerrnit._errors import WrongTypeError
+from kerrnit._model import samples_in
 from kerrnit._native import CHECK_SIGNALS, NULL
 from kerrnit.lisa import _series
 from kerrnit.lisa.detector import DetectorOptions, detector_of
@@ -29,13 +30,13 @@ def psd(f: ArrayLike, channel: str = "A", **options: Unpack[DetectorOptions]) ->
 def noise(
     seed: int,
     *,
-    T: float | None = None,
+    T: Time | None = None,
     samples: int | None = None,
-    dt: float = 5.0,
+    dt: Time = 5.0,
     channels: str = "AE",
     **options: Unpack[DetectorOptions],
 ) -> Array:
-    """Stationary Gaussian noise of the density `psd`. It has no mean, and is periodic.
+    """Stationary Gaussian noise of the density `psd`. It is not periodic.
 
     Args:
         seed: A whole number from 0 to 2^64 - 1. With the length, it fixes each channel's noise.
@@ -49,12 +50,13 @@ def noise(
     """
     if not hasattr(seed, "__index__") or not 0 <= operator.index(seed) < 2**64:
         refuse("seed", seed, "is not a whole number from 0 to 2^64 - 1")
+    step = seconds("dt", dt)
     if samples is None:
-        samples = _series.samples_in(1.0 if T is None else T, dt)
+        samples = samples_in(1.0 if T is None else years("T", T), step)
     elif T is not None:
         raise WrongTypeError("give T or samples, but not both")
     detector, chosen = detector_of(options), _series.different_channels(channels)
     rows = np.zeros((len(chosen), _series.check_length(integer("samples", samples, 2))))
-    span = rows.shape[1], number("dt", dt), _series.series_of(chosen, rows)
+    span = rows.shape[1], step, _series.series_of(chosen, rows)
     _native.lisa_add_noise(detector._handle, operator.index(seed), *span, CHECK_SIGNALS, NULL)
     return rows

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kerrnit._arguments import array, choice, number, refuse
+from kerrnit._arguments import array, choice, refuse, seconds
 from kerrnit._errors import BadInputError
 
 Frame = Literal["ecliptic", "equatorial"]
@@ -51,7 +51,7 @@ class Orbits:
         frame: Frame = "ecliptic",
         start: float = 0.0,
     ) -> None:
-        self.t = array("t", t) - number("start", start)
+        self.t = array("orbit_times", t) - seconds("start", start)
         self.positions = np.array(array("positions", positions), order="C")
         self.light_times = None
         if self.t.ndim != 1 or self.positions.shape != (len(self.t), 3, 3):
@@ -90,7 +90,7 @@ class Orbits:
             refuse(
                 "orbits", source, "is not Orbits, an object of lisaorbits, or the path of a file"
             )
-        first = source.t_init if start is None else number("start", start)
+        first = source.t_init if start is None else seconds("start", start)
         last = source.t_interp[-1] if hasattr(source, "t_interp") else first + _ENDLESS_DAYS * _DAY
         t = np.linspace(first, last, max(math.ceil((last - first) / _DAY) + 1, 4))
         rows = t, source.compute_position(t), source.compute_ltt(t)

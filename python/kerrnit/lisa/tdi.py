@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from kerrnit import _native
-from kerrnit._arguments import number
+from kerrnit._arguments import Time, seconds, years
 from kerrnit._arrays import Array
-from kerrnit._model import Model, give_warnings
+from kerrnit._model import Model, give_warnings, samples_in, source_arguments
 from kerrnit._native import new
 from kerrnit.lisa import _series, noises
 from kerrnit.lisa.detector import DETECTOR_NAMES, split_options
@@ -30,11 +30,9 @@ class TDI:
         detector: The Detector.
     """
 
-    def __init__(
-        self, T: float = 1.0, dt: float = 5.0, channels: str = "AE", **options: Any
-    ) -> None:
-        self.T, self.dt, self.channels = number("T", T), number("dt", dt), channels
-        self.samples = _series.samples_in(T, dt)
+    def __init__(self, T: Time = 1.0, dt: Time = 5.0, channels: str = "AE", **options: Any) -> None:
+        self.T, self.dt, self.channels = years("T", T), seconds("dt", dt), channels
+        self.samples = samples_in(self.T, self.dt)
         _series.different_channels(channels)
         self.detector, rest = split_options(options)
         self._model = Model(rest, ("T", "dt", "channels", *DETECTOR_NAMES))
@@ -48,6 +46,7 @@ class TDI:
 
         Args:
             *source: FastEMRIWaveforms' fourteen arguments, from m1 to Phi_r0, and perhaps chi2.
+                They may be given by name.
             out: A float64 vector to write into for each channel, or an array with those rows.
                 Each needs room for every sample, and the result is a view of them.
             **options: Any of DetectorOptions and ModelOptions, to replace it for this call.
@@ -59,13 +58,11 @@ class TDI:
             BadInputError: For a source outside the model's range, a dt that is too coarse for it,
                 or orbits that end before T.
         """
+        given = source_arguments(source, options)
         detector, rest = split_options({"detector": self.detector} | options)
         model = self._model.replace(rest, ("out", *DETECTOR_NAMES))
-        parameters, outcome = model.source(source, chi2), new("kerrnit_source_outcome *")
-        channels, samples = (
-            _series.different_channels(self.channels),
-            _series.samples_in(self.T, self.dt),
-        )
+        parameters, outcome = model.source(given, chi2), new("kerrnit_source_outcome *")
+        channels, samples = _series.different_channels(self.channels), samples_in(self.T, self.dt)
         if out is None:
             out = np.empty((len(channels), _series.check_length(samples)))
         rows = _series.rows_of(out, len(channels), samples)
