@@ -118,8 +118,8 @@ static kerrnit_status check_steps(const kerrnit_lisa_parameters *given, const no
         if (f[i] > given->f_min && fmin(before, after) > WIDE_STEP &&
             fabs(y[i] - line) > LARGEST_BEND)
             return bad_input(error,
-                             "the noise curve has too few rows to be interpolated near %g Hz: "
-                             "need steps of at most %g%% there",
+                             "the noise curve has too few rows, or too much scatter, near %g Hz: "
+                             "need a smooth one, or steps of at most %g%%",
                              f[i], 100 * WIDE_STEP);
     }
     return KERRNIT_OK;

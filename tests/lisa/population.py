@@ -3,15 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
 import kerrnit
 from tests.lisa import reference
-from tests.lisa.reference import rise, years
+from tests.lisa.reference import whitened, years
 
 LEAST_ORBITS = 30
-F_MIN, RAMP, FIRST_LIVE = 1e-4, 1000.0, 600.0
-RINGING = 1e5  # seconds of zeros after the data, into which the filter rings
 
 
 class Case(NamedTuple):
@@ -61,29 +58,6 @@ def population(seed, count, longest_days=4 * 365.25, most_samples=np.inf):
         except kerrnit.BadInputError:  # no orbit of the model has that life
             continue
     return cases
-
-
-def window(samples, dt):
-    t = np.arange(samples) * dt
-    return rise(t - FIRST_LIVE, RAMP) * rise(t[-1] - t, RAMP)
-
-
-def whitened(channels, dt, generation=2, w=None):
-    """A vector whose norm is the SNR, by one long FFT. The band ends at the Nyquist frequency."""
-    samples = len(channels[0])
-    w = window(samples, dt) if w is None else w
-    size = fft.next_fast_len(samples + int(RINGING / dt), real=True)
-    f = fft.rfftfreq(size, dt)
-    K = np.exp(-((2 * f / F_MIN) ** 2))
-
-    def smoothed(x):
-        return fft.irfft(K * fft.rfft(x, size), size)[:samples]
-
-    per_weight = w / np.maximum(smoothed(w), 1e-9)
-    F = np.sqrt(2 * dt / size) * reference.whitening(f[1:], generation, min(1, 0.5 / dt))
-    F /= np.maximum(1 - K[1:], 0.5)
-    rows = [fft.rfft(w * x - per_weight * smoothed(w * x), size)[1:] * F for x in channels]
-    return np.concatenate(rows)
 
 
 def signal(case, source=None):

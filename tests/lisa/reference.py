@@ -12,6 +12,8 @@ from tests.peers import YEAR
 
 LIGHT_SPEED = 299792458.0
 ARM = 2.5e9 / LIGHT_SPEED
+F_MIN, RAMP, FIRST_LIVE = 1e-4, 1000.0, 600.0
+RINGING = 1e5  # seconds of zeros after the data, into which the filter rings
 NAMES = (*ARGUMENTS, "chi2")
 PAPER = dict(
     zip(NAMES, (1e6, 10, 0.9, 7.1, 0.48, 1, 1, 0.8, 2.1, 0.6, 0.4, 0.3, 0, 1.1, 0), strict=True)
@@ -135,22 +137,75 @@ def noise_of_A(f, generation=2, foreground=True):
 
 def whitening(f, generation=2, top=1.0, foreground=True):
     floor = 0.16 * link_noise(f)[0] * np.minimum(1, 4 * f * ARM) ** 6
-    band = rise(f - 1e-4, 1e-4) * rise(top - f, top / 11)
+    band = rise(f - F_MIN, F_MIN) * rise(top - f, top / 11)
     return band * np.sqrt(2 / (noise_of_A(f, generation, foreground) + floor))
 
 
+def window(samples, dt):
+    t = np.arange(samples) * dt
+    return rise(t - FIRST_LIVE, RAMP) * rise(t[-1] - t, RAMP)
+
+
+def _smoothed(x, K, size):
+    return fft.irfft(K * fft.rfft(x, size), size)[: len(x)]
+
+
+def _factors(w, dt, generation):
+    size = fft.next_fast_len(len(w) + int(RINGING / dt), real=True)
+    f = fft.rfftfreq(size, dt)
+    K = np.exp(-((2 * f / F_MIN) ** 2))
+    F = np.sqrt(2 * dt / size) * whitening(f[1:], generation, min(1, 0.5 / dt))
+    return w, size, K, w / np.maximum(_smoothed(w, K, size), 1e-9), F / np.maximum(1 - K[1:], 0.5)
+
+
 @functools.lru_cache(1)
-def _weights(samples, dt, generation):
-    t, size = np.arange(samples) * dt, fft.next_fast_len(samples, real=True)
-    f = fft.rfftfreq(size, dt)[1:]
-    weight = np.sqrt(2 * dt / size) * whitening(f, generation, min(1, 0.5 / dt))
-    return rise(t, 1e5) * rise(t[-1] - t, 1e5), size, weight
+def _usual_factors(samples, dt, generation):
+    return _factors(window(samples, dt), dt, generation)
 
 
-def whitened(channels, dt, generation=2):
-    """A vector whose norm is the SNR, by one long FFT."""
-    window, size, weight = _weights(len(channels[0]), dt, generation)
-    return (fft.rfft(channels * window, size)[:, 1:] * weight).ravel()
+def whitened(channels, dt, generation=2, w=None):
+    """A vector whose norm is the SNR, by one long FFT. The band ends at the Nyquist frequency."""
+    w, size, K, per_weight, F = (
+        _usual_factors(len(channels[0]), dt, generation)
+        if w is None
+        else _factors(w, dt, generation)
+    )
+    rows = [w * x - per_weight * _smoothed(w * x, K, size) for x in channels]
+    return np.concatenate([fft.rfft(row, size)[1:] * F for row in rows])
+
+
+def unequal_noise(f, arms, generation=2):
+    """The covariance of A and E for frozen arms 12, 23 and 31, from the noise of each link."""
+    delay = np.zeros((len(f), 3, 3), complex)
+    for i, j in ((0, 1), (1, 2), (2, 0)):
+        delay[:, i, j] = delay[:, j, i] = np.exp(2j * np.pi * f * arms[i])
+    optics = np.zeros((3, len(f), 3, 3), complex)  # each channel's weight of the link [to, from]
+    for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+        a, b = delay[:, i, j], delay[:, i, k]
+        optics[i, :, i, k], optics[i, :, k, i] = 1 - a**2, (1 - a**2) * b
+        optics[i, :, i, j], optics[i, :, j, i] = b**2 - 1, (b**2 - 1) * a
+        optics[i] *= ((1 - (a * b) ** 2) ** (generation - 1))[:, None, None]
+    optics = orthogonal(*optics)[:2]
+    masses = optics + (optics * delay).swapaxes(2, 3)
+    return sum(
+        np.einsum("afij,bfij,f->fab", weights, weights.conj(), density)
+        for weights, density in zip((optics, masses), link_noise(f), strict=True)
+    )
+
+
+def arms_of(positions):
+    return np.linalg.norm(positions - np.roll(positions, -1, axis=-2), axis=-1)
+
+
+def filter_matrix(detector, f, dt=0.0):
+    AA, AE, EE = (detector.filter(f, dt, entry) for entry in ("A", "AE", "E"))
+    return np.array([[AA, AE], [AE, EE]]).transpose(2, 0, 1)
+
+
+def noise_excess(detector, f, arms, generation=2):
+    """At each frequency, the most that the variance of <n|h> can be over <h|h>."""
+    F = filter_matrix(detector, f)
+    return np.linalg.eigvalsh(F @ unequal_noise(f, arms, generation) @ F)[:, 1] / 2
 
 
 def log_likelihood(d, h):

@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+from astropy import units
 
 import kerrnit
 from kerrnit import lisa
@@ -22,7 +23,7 @@ def relative_errors(found, expected):
 @pytest.mark.parametrize("generation", [1, 2])
 @pytest.mark.parametrize("positions", [reference.equal_arms, reference.flexing_arms])
 def test_every_channel(generation, positions):
-    options = {"generation": generation, "sign": 1}
+    options = {"generation": generation}
     if positions is reference.flexing_arms:
         options["orbits"] = lisa.Orbits(ORBIT_TIMES, positions(ORBIT_TIMES) * LIGHT_SPEED)
     samples = np.arange(300, 51000, 37)
@@ -38,9 +39,59 @@ def test_a_plunge_fades_out_and_leaves_zeros(changes):
     source = reference.plunging(2, **changes)
     found, end = lisa.TDI(T, DT / 2)(*source)[:, ::2], int(2 * 86400 / DT)
     samples, strain = np.arange(end - 2000, end + 200), faded_strain(source, T, 1, accuracy="tight")
-    expected = -reference.orthogonal(*tdi_by_definition(strain, 1, *source[7:9], samples * DT))[:2]
+    expected = reference.orthogonal(*tdi_by_definition(strain, 1, *source[7:9], samples * DT))[:2]
     assert relative_errors(found[:, samples], expected).max() < 1e-3
     assert found.shape == (2, int(3 * 86400 / DT) + 1) and not found[:, end + 120 :].any()
+
+
+@pytest.mark.parametrize(("generation", "fade"), [(2, 0), (1, 0), (2, 2000)])
+def test_the_corners_of_a_heavy_sources_fade_add_no_false_power(generation, fade):
+    source, end = reference.plunging(2, m1=1e7, m2=1e4), int(2 * 86400 / DT)
+    found = lisa.TDI(T, DT, "AET", generation=generation, fade=fade)(*source)
+    samples, expected = np.arange(end - 1000, end + 200), found.copy()
+    strain = faded_strain(source, T, DT / 2, max(fade, 100), accuracy="tight")
+    XYZ = tdi_by_definition(strain, DT / 2, *source[7:9], samples * DT, generation)
+    expected[:, samples] = reference.orthogonal(*XYZ)
+    whitened = (reference.whitened(both[:2], DT, generation) for both in (found, expected))
+    assert relative_errors(*whitened) < (0.02 if fade == 0 else 1e-3)
+    assert abs(found - expected)[2].max() < 2e-4 * abs(expected).max()
+
+
+def test_no_fade_gives_no_false_snr():
+    source = reference.plunging(2, m2=100)
+    abrupt, faded = (lisa.snr(*source, T=T, fade=fade) for fade in (0, 300))
+    assert abrupt == pytest.approx(faded, rel=3e-3)
+
+
+def test_quantities_and_a_source_by_name():
+    tdi = lisa.TDI(T * 365.256363004 * units.day, DT * units.s, fade=0.5 * units.hour)
+    named = dict(zip(reference.NAMES, SOURCE, strict=True)) | {"qS": np.degrees(0.8) * units.deg}
+    assert relative_errors(tdi(**named), lisa.TDI(T, DT, fade=1800)(*SOURCE)).max() < 1e-6
+    noise = lisa.noise(1, T="1h", dt=0.5 * units.min)
+    assert (
+        np.array_equal(noise, lisa.noise(1, samples=noise.shape[1], dt=30)) and len(noise[0]) > 99
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"qS": 45.8}, "qS = 45.8 .* not degrees"),
+        ({"phiK": -23.0}, "phiK = -23 .* not degrees"),
+        ({"x0": 180}, "cosine"),
+        ({"m1": 2e36, "m2": 2e31}, "kilograms"),
+    ],
+)
+def test_a_source_in_the_wrong_units(changes, cause):
+    for call in (lisa.snr, kerrnit.EMRIWaveform()):
+        with pytest.raises(kerrnit.BadInputError, match=cause):
+            call(*reference.source(**changes), T=T)
+
+
+def test_a_distance_in_megaparsecs_warns():
+    for call in (lisa.snr, kerrnit.EMRIWaveform()):
+        with pytest.warns(kerrnit.KerrnitWarning, match="not Mpc"):
+            call(*reference.source(dist=1000), T=T)
 
 
 def test_the_adiabatic_method_is_the_generators():
@@ -48,7 +99,7 @@ def test_the_adiabatic_method_is_the_generators():
     source = reference.source(m2=300)
     strain = kerrnit.EMRIWaveform(**options)(*source, T=T, dt=DT)
     expected = tdi_by_definition(strain, DT, *source[7:9], samples * DT)
-    found = lisa.TDI(T, DT, "XYZ", sign=1, **options)(*source)[:, samples]
+    found = lisa.TDI(T, DT, "XYZ", **options)(*source)[:, samples]
     assert relative_errors(found, expected).max() < 1e-3
 
 
@@ -60,7 +111,7 @@ def test_the_same_bits_however_it_is_asked():
     assert np.array_equal(out, np.c_[[A, E], np.ones((2, 3))])
     assert np.array_equal(pickle.loads(pickle.dumps(tdi))(*SOURCE), [A, E])
     assert np.array_equal(lisa.TDI(T, DT, "E")(*SOURCE), [E])
-    assert np.array_equal(tdi(*SOURCE, sign=1), [-A, -E])
+    assert np.array_equal(tdi(*SOURCE, sign=-1), [-A, -E])
 
 
 def equatorial(positions):
