@@ -46,6 +46,11 @@ static inline triple triple_minus(triple a, triple b) {
     return triple_plus(a, -1, b);
 }
 
+/* An angle in turns, less whole ones. */
+static inline double angle_turns(double radians) {
+    return remainder(radians, 2 * M_PI) / (2 * M_PI);
+}
+
 /* ---- One harmonic in each lane ---- */
 
 typedef struct {

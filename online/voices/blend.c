@@ -17,15 +17,6 @@ void blend_free(voice_blend *self) {
     self->voices = NULL;
 }
 
-void blend_put(blend_samples *samples, size_t lane, size_t count, const double *weights,
-               triple Phi) {
-    for (size_t j = 0; j < count; j++)
-        samples->weights[j][lane] = weights[j];
-    samples->phi[lane] = remainder(Phi.phi, 2 * M_PI) / (2 * M_PI);
-    samples->z[lane] = remainder(Phi.z, 2 * M_PI) / (2 * M_PI);
-    samples->r[lane] = remainder(Phi.r, 2 * M_PI) / (2 * M_PI);
-}
-
 static inline complex_lanes plus_weighted(complex_lanes sum, lanes weight, double complex value) {
     return (complex_lanes){sum.re + weight * creal(value), sum.im + weight * cimag(value)};
 }

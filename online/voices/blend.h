@@ -23,9 +23,6 @@ typedef struct {
     lanes phi, z, r; /* the phases, in turns */
 } blend_samples;
 
-void blend_put(blend_samples *samples, size_t lane, size_t count, const double *weights,
-               triple Phi);
-
 /* h_plus - i h_cross. */
 void blend_sum(const voice_blend *self, const blend_samples *samples, complex_lanes *h);
 

@@ -126,13 +126,10 @@ static void write_warning(chorus *self, const spectra_source *source, chorus_den
                  "the amplitudes vary too roughly along the run for %zu nodes: between those they "
                  "may err by %.1g of their size",
                  self->nodes, self->interpolation_error);
-    double error = 0, power = 0;
-    for (size_t j = 0; j < self->nodes; j++) {
-        const double weight = chorus_node_weight(self, j);
-        error += weight * self->spectrum[j].mode_error * self->spectrum[j].mode_error;
-        power += weight * self->totals[j].power;
-    }
-    warn_of_weak_modes(source, error, power, self->warning);
+    mode_errors errors = {0};
+    for (size_t j = 0; j < self->nodes; j++)
+        mode_errors_add(&errors, chorus_node_weight(self, j), &self->spectrum[j], self->totals[j]);
+    self->mode_error = warn_of_weak_modes(source, errors, self->warning);
 }
 
 static kerrnit_status fill(chorus *self, spectra_source *source, chorus_density density,

@@ -26,7 +26,8 @@ typedef struct {
     node_totals *totals;
     double end;                 /* the run's last time, which is negative in a backward run */
     double interpolation_error; /* an estimate, relative and at the worst place */
-    char warning[WARNING_SIZE]; /* if that, or the table's error, is too large; or empty */
+    double mode_error;          /* see warn_of_weak_modes */
+    char warning[WARNING_SIZE]; /* if either is too large; or empty */
     size_t pieces;
     chorus_piece *piece;
 } chorus;

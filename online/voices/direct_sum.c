@@ -26,7 +26,11 @@ static size_t gather(const direct_request *request, size_t first, size_t past, s
         if (lane > 0 && node != *first_node)
             break;
         *first_node = node;
-        blend_put(samples, lane, 4, weights, at.Phi);
+        for (size_t j = 0; j < 4; j++)
+            samples->weights[j][lane] = weights[j];
+        samples->phi[lane] = angle_turns(at.Phi.phi);
+        samples->z[lane] = angle_turns(at.Phi.z);
+        samples->r[lane] = angle_turns(at.Phi.r);
     }
     return lane;
 }

@@ -56,17 +56,23 @@ static kerrnit_status solve_orbit(void *context, loop_item item, kerrnit_error *
         error_add_context(error, "exact amplitudes at p = %.8g, e = %.6g", orbit.p, orbit.e);
         return status;
     }
+    /* Each mode under the tolerance is left out, and a harmonic has some ten of them. */
+    voice_spectrum *spectrum = &job->spectra[item.index];
+    for (size_t i = 0; i < count; i++)
+        spectrum->mode_error =
+            fmax(spectrum->mode_error, 3 * options.tolerance * hypot(modes[i].re, modes[i].im));
     bool added = true;
     for (size_t first = 0, last = 0; added && first < count; first = last) {
         while (last < count && modes[last].m == modes[first].m)
             last++;
-        added = add_row(request->view, modes + first, last - first, &job->spectra[item.index]);
+        added = add_row(request->view, modes + first, last - first, spectrum);
     }
     kerrnit_amplitudes_free(modes);
     return added ? KERRNIT_OK : out_of_memory(error);
 }
 
 static bool copy_spectrum(const voice_spectrum *from, voice_spectrum *to) {
+    to->mode_error = from->mode_error;
     for (harmonic_cursor row = cursor_over(&from->harmonics); next_row(&row);) {
         voice *voices = spectrum_add_row(to, row.index, row.left);
         if (!voices)

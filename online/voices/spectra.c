@@ -157,16 +157,19 @@ kerrnit_status spectra_find(spectra_source *self, size_t count, const kerrnit_or
                                             : find_all_n(&request, spectra, error);
 }
 
-void warn_of_weak_modes(const spectra_source *self, double error, double power,
-                        char warning[WARNING_SIZE]) {
+double warn_of_weak_modes(const spectra_source *self, mode_errors errors,
+                          char warning[WARNING_SIZE]) {
     double seen = harmonics_power(self->view.theta, self->view.mode_count, self->view.modes);
     kerrnit_mode modes[2 * MODE_L_LIMIT + 1];
     for (int l = 2; self->view.single_mode_count > 0 && l <= MODE_L_LIMIT; l++)
         seen += harmonics_power(self->view.theta, single_harmonics(&self->view, l, modes), modes);
-    error *= seen;
-    if (error > WEAK_MODE_ERROR * WEAK_MODE_ERROR * power)
-        snprintf(warning, WARNING_SIZE,
-                 "the chosen modes are too weak for the amplitude table, and may err by %.2g%%: "
-                 "use exact amplitudes",
-                 100 * sqrt(error / fmax(power, error)));
+    const double square = seen * errors.square;
+    if (!(square > WEAK_MODE_ERROR * WEAK_MODE_ERROR * errors.power))
+        return 0;
+    const double error = sqrt(square / fmax(errors.power, square));
+    const bool is_exact = self->view.amplitudes == KERRNIT_EXACT;
+    snprintf(warning, WARNING_SIZE, "the chosen modes are too weak for %s, and may err by %.3g%%%s",
+             is_exact ? "the solver's tolerance" : "the amplitude table", 100 * error,
+             is_exact ? "" : ": use exact amplitudes");
+    return error;
 }

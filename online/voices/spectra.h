@@ -29,10 +29,21 @@ void spectra_add_limit(const spectra_source *self, double t, kerrnit_error *erro
 kerrnit_status spectra_find(spectra_source *self, size_t count, const kerrnit_orbit *orbits,
                             voice_spectrum *spectra, kerrnit_error *error);
 
-/* A table's error does not shrink with the mode, so it can swamp weak ones that are chosen. This
-   writes a warning if so, from like sums over a run of mode_error^2 and of the power. */
-void warn_of_weak_modes(const spectra_source *self, double error, double power,
-                        char warning[WARNING_SIZE]);
+/* Sums over a run, of each spectrum's mode_error^2 and of its power. */
+typedef struct {
+    double square, power;
+} mode_errors;
+
+static inline void mode_errors_add(mode_errors *self, double weight, const voice_spectrum *found,
+                                   node_totals totals) {
+    self->square += weight * found->mode_error * found->mode_error;
+    self->power += weight * totals.power;
+}
+
+/* The amplitudes' error does not shrink with the mode, so it can swamp weak ones that are chosen.
+   If so, this writes a warning, and returns their relative error. Otherwise it returns 0. */
+double warn_of_weak_modes(const spectra_source *self, mode_errors errors,
+                          char warning[WARNING_SIZE]);
 
 /* A time in M, as the view's caller gives times. */
 typedef struct {

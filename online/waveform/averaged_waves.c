@@ -41,6 +41,7 @@ static kerrnit_status prepare(averaged_waves *self, const trajectory *path,
     const accuracy_row *accuracy = accuracy_of(parameters->accuracy);
     TRY(threads_resolve(parameters->threads, &self->threads, error));
     TRY(chorus_open(path, parameters, accuracy->density, &self->voices, error));
+    self->base.mode_error = voices->mode_error;
     /* It changes slowly, so a few nodes show it. */
     for (size_t part = 0, parts = 4; part <= parts; part++) {
         const size_t j = (voices->nodes - 1) * part / parts;

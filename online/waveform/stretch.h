@@ -4,9 +4,9 @@
 #ifndef KERRNIT_ONLINE_WAVEFORM_STRETCH_H
 #define KERRNIT_ONLINE_WAVEFORM_STRETCH_H
 
-#include "common/geodesic/radial_series.h"
 #include "online/inspiral/trajectory.h"
 #include "online/waveform/quadrupole.h"
+#include "online/waveform/wobble.h"
 
 enum { STRETCH_KNOTS = 6, STRETCH_GUESSES = 128 };
 
@@ -19,8 +19,7 @@ typedef struct {
     double Phi_r, Phi_phi; /* at the first knot, in turns and less whole ones */
     stretch_value Phi_r_change, Phi_phi_change, E, L, upsilon_r;
     int harmonics;
-    /* r is a cosine series. Phi_r - q_r and phi - Phi_phi are sine series, in turns. */
-    stretch_value r[RADIAL_SERIES_LIMIT], lag[RADIAL_SERIES_LIMIT], swing[RADIAL_SERIES_LIMIT];
+    wobble_term terms[RADIAL_SERIES_LIMIT * STRETCH_KNOTS]; /* by n, and then by knot */
     double guesses[STRETCH_GUESSES + 2]; /* q_r at even Phi_r from 0 to half a turn */
 } orbit_stretch;
 

@@ -20,10 +20,11 @@ static void warn_of_aliasing(kerrnit_waveform *self) {
 }
 
 const char *kerrnit_waveform_warning(const kerrnit_waveform *waveform, size_t index) {
-    const char *own = waveform->source->warning;
-    if (*waveform->aliasing && index-- == 0)
-        return waveform->aliasing;
-    return index == 0 && own && *own ? own : NULL;
+    const char *const all[] = {waveform->aliasing, waveform->solved, waveform->source->warning};
+    for (size_t i = 0; i < sizeof all / sizeof *all; i++)
+        if (all[i] && *all[i] && index-- == 0)
+            return all[i];
+    return NULL;
 }
 
 kerrnit_waveform_info kerrnit_waveform_describe(const kerrnit_waveform *waveform) {
@@ -169,6 +170,16 @@ static kerrnit_status open_source(kerrnit_waveform *self, kerrnit_inspiral *run,
         open = is_quadrupole ? averaged_quadrupole_open : averaged_waves_open;
     }
     TRY(open(path, &self->view, self->step, &self->source, error));
+    if (parameters->amplitudes == KERRNIT_AMPLITUDES_DEFAULT && self->source->mode_error > 0) {
+        snprintf(self->solved, sizeof self->solved,
+                 "the chosen modes were solved exactly, which is slow: the amplitude table may err "
+                 "by %.3g%% of modes so weak",
+                 100 * self->source->mode_error);
+        self->source->methods->close(self->source);
+        self->source = NULL;
+        self->info.amplitudes = self->view.amplitudes = KERRNIT_EXACT;
+        TRY(open(path, &self->view, self->step, &self->source, error));
+    }
     self->info.nodes = self->source->voices ? self->source->voices->nodes : 0;
     return KERRNIT_OK;
 }

@@ -18,7 +18,7 @@ struct kerrnit_waveform {
     bool ended;
 
     double warned_frequency;
-    char aliasing[256]; /* the warning, or empty */
+    char aliasing[256], solved[WARNING_SIZE]; /* two warnings, each of which may be empty */
 
     kerrnit_voice *voices; /* once they have been asked for */
     size_t voice_count;

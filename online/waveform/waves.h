@@ -36,6 +36,7 @@ struct waves {
     const wave_methods *methods;
     double highest_frequency; /* angular, that carries power in the run so far */
     const chorus *voices;     /* or NULL */
+    double mode_error;        /* see warn_of_weak_modes */
     const char *warning;      /* or NULL, or empty */
 };
 

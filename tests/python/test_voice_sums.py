@@ -244,11 +244,14 @@ def test_a_run_that_leaves_the_table_is_told_when():
 @pytest.mark.parametrize(
     ("mode", "is_weak"), [((2, 2), False), ((3, -2), False), ((4, 1), True), ((8, 1), True)]
 )
-def test_a_mode_that_the_tables_error_swamps_warns(mode, is_weak):
+def test_a_mode_that_the_tables_error_swamps_warns_or_by_default_is_solved(mode, is_weak):
     run = RUN | {"p0": 8, "e0": 0.4, "mass_ratio": 0, "t_end": 600.0, "modes": [mode]}
     with warnings.catch_warnings(record=True, action="always") as caught:
-        wave = kerrnit.waveform(**run)
-    error = rms_error(wave, kerrnit.waveform(**run, amplitudes="exact"))
+        wave = kerrnit.waveform(**run, amplitudes="relativistic")
+    exact, default = kerrnit.waveform(**run, amplitudes="exact"), kerrnit.waveform(**run)
+    assert default.amplitudes == ("exact" if is_weak else "relativistic")
+    assert rms_error(default, exact) < 5e-3
+    error = rms_error(wave, exact)
     assert len(caught) == is_weak
     stated = re.search(r"err by (\S+)%", str(caught[0].message))[1] if is_weak else 0.5
     assert 100 * error < 1.01 * float(stated)

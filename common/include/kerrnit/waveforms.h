@@ -9,7 +9,7 @@
 /* Where a waveform's amplitudes come from. All but the quadrupole formula need an equatorial run.
  */
 typedef enum {
-    KERRNIT_AMPLITUDES_DEFAULT, /* the relativistic ones */
+    KERRNIT_AMPLITUDES_DEFAULT, /* relativistic, or exact for modes too weak for the table */
     KERRNIT_RELATIVISTIC,       /* Teukolsky amplitudes, from a table */
     KERRNIT_EXACT,              /* the same, solved along the run, which takes seconds */
     KERRNIT_QUADRUPOLE          /* the quadrupole formula of flat space */
