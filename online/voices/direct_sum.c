@@ -18,9 +18,10 @@ static size_t gather(const direct_request *request, size_t first, size_t past, s
                      blend_samples *samples) {
     size_t lane = 0;
     for (size_t i = first; i < past && lane < LANES; i++, lane++) {
-        const chorus_moment at = chorus_at(
-            request->voices,
-            request->times ? request->times[i] : (double)(request->first + i) * request->step);
+        const chorus_moment at =
+            chorus_at(request->voices, request->range.times
+                                           ? request->range.times[i]
+                                           : (double)(request->range.first + i) * request->step);
         double weights[4];
         const size_t node = chorus_weights(request->voices, at.place, weights);
         if (lane > 0 && node != *first_node)
@@ -48,7 +49,7 @@ static bool sum_samples(const direct_request *request, size_t first, size_t past
         complex_lanes h;
         blend_sum(&kept->blend, &samples, &h);
         for (size_t lane = 0; lane < count; lane++)
-            sink_put(&request->sink, first++, h.re[lane], h.im[lane]);
+            sink_put(&request->range.sink, first++, h.re[lane], h.im[lane]);
     }
     return true;
 }
@@ -72,8 +73,8 @@ HOT_KERNEL static void sum_series(const double complex *series, size_t from, siz
 
 static bool sum_span(const direct_request *request, size_t first, size_t past, kept_nodes *kept) {
     const chorus *voices = request->voices;
-    const size_t into = (request->first + first) % request->span;
-    const double start = (double)(request->first + first - into) * request->step,
+    const size_t into = (request->range.first + first) % request->span;
+    const double start = (double)(request->range.first + first - into) * request->step,
                  length = (double)request->span * request->step;
     /* The waves are smooth only between two nodes. */
     if (request->span <= SPAN_POINTS || fabs(start + length) > fabs(voices->end) ||
@@ -85,7 +86,7 @@ static bool sum_span(const direct_request *request, size_t first, size_t past, k
         x[i] = -cos(M_PI * (i + 0.5) / SPAN_POINTS);
         times[i] = start + length * (1 + x[i]) / 2;
     }
-    const direct_request points = {voices, .times = times, .sink = {re, im, 1, 1, 1}};
+    const direct_request points = {voices, .range = {0, SPAN_POINTS, times, {re, im, 1, 1, 1}}};
     if (!sum_samples(&points, 0, SPAN_POINTS, kept))
         return false;
     double complex series[SPAN_POINTS] = {0};
@@ -95,7 +96,7 @@ static bool sum_span(const direct_request *request, size_t first, size_t past, k
         for (int n = 0; n < SPAN_POINTS; n++)
             series[n] += (n ? 2.0 : 1.0) / SPAN_POINTS * T[n] * CMPLX(re[i], im[i]);
     }
-    sum_series(series, into, request->span, past - first, sink_after(request->sink, first));
+    sum_series(series, into, request->span, past - first, sink_after(request->range.sink, first));
     return true;
 }
 
@@ -107,11 +108,11 @@ static kerrnit_status sum_item(void *context, loop_item item, kerrnit_error *err
     const direct_request *request = context;
     const size_t size = item_size(request), span = request->span;
     size_t first = item.index * size;
-    const size_t past = request->count - first < size ? request->count : first + size;
+    const size_t past = request->range.count - first < size ? request->range.count : first + size;
     kept_nodes kept = {.first_node = SIZE_MAX};
     bool summed = span || sum_samples(request, first, past, &kept);
     for (size_t next; span && summed && first < past; first = next) {
-        next = first + span - (request->first + first) % span;
+        next = first + span - (request->range.first + first) % span;
         summed = sum_span(request, first, next < past ? next : past, &kept);
     }
     blend_free(&kept.blend);
@@ -120,7 +121,7 @@ static kerrnit_status sum_item(void *context, loop_item item, kerrnit_error *err
 
 kerrnit_status direct_sum(direct_request request, int threads, stop_poll *stop,
                           kerrnit_error *error) {
-    const size_t items = (request.count + item_size(&request) - 1) / item_size(&request);
+    const size_t items = (request.range.count + item_size(&request) - 1) / item_size(&request);
     return shared_loop_run((shared_loop){"the waveform", items, sum_item, &request}, threads, stop,
                            error);
 }

@@ -8,11 +8,8 @@
 
 typedef struct {
     const chorus *voices;
-    size_t count;
-    const double *times; /* or NULL for (first + i) step */
-    size_t first;
-    double step;
-    sample_sink sink;
+    double step; /* even sample i is at t = i step */
+    sample_range range;
 
     /* If not 0, each span of this many even samples is summed at a few points, and interpolated.
        That is quicker for waves that are far slower than the sampling, and leaves no seams. */

@@ -24,4 +24,12 @@ static inline void sink_put(const sample_sink *self, size_t index, double re, do
         self->im[index * self->stride] = self->im_scale * im;
 }
 
+/* Some samples: at `times`, or if that is NULL the even ones from `first`. The sink starts at them.
+ */
+typedef struct {
+    size_t first, count;
+    const double *times;
+    sample_sink sink;
+} sample_range;
+
 #endif

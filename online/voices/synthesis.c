@@ -15,8 +15,7 @@ typedef struct {
 } amplitudes_at;
 
 typedef struct {
-    const synthesis_plan *plan;
-    const block_transforms *transforms;
+    const synthesis *owner;
     section sections[2]; /* of an even and an odd interval, as a block's trials go back and forth */
     bool has_section[2];
     amplitudes_at ends[2];
@@ -27,16 +26,9 @@ typedef struct {
 struct synthesis {
     synthesis_plan plan;
     block_transforms *transforms;
+    sample_range range; /* the samples that are wanted */
     synthesis_worker workers[];
 };
-
-/* The samples that are wanted. */
-typedef struct {
-    synthesis *owner;
-    size_t first, past;
-    const double *times; /* or NULL for even ones */
-    sample_sink sink;
-} sample_range;
 
 static size_t samples_in_block(const synthesis_plan *plan, int level) {
     return ((size_t)LEAST_BLOCK_POINTS << level) / 16 * (size_t)plan->precision.sixteenths;
@@ -44,7 +36,7 @@ static size_t samples_in_block(const synthesis_plan *plan, int level) {
 
 /* These two give NULL if memory has run out. */
 static const section *section_at(synthesis_worker *self, double place) {
-    const synthesis_plan *plan = self->plan;
+    const synthesis_plan *plan = &self->owner->plan;
     const size_t interval = chorus_interval(plan->voices, place);
     section *kept = &self->sections[interval % 2];
     bool *has = &self->has_section[interval % 2];
@@ -69,7 +61,7 @@ static const voice_floats *amplitudes_of(synthesis_worker *self, amplitudes_at *
     *kept =
         (amplitudes_at){at->t, voices->interval, kept->of_group, kept->of_group, kept->capacity};
     if (kept->known)
-        section_amplitudes(self->plan, voices, voices->groups, at, kept->of_group);
+        section_amplitudes(&self->owner->plan, voices, voices->groups, at, kept->of_group);
     return kept->of_group;
 }
 
@@ -89,8 +81,8 @@ HOT_KERNEL static void add_voices(const section *voices, const voice_floats *amp
 /* This and the next ones are false if memory has run out. */
 static bool sum_one_sample(synthesis_worker *self, double t, const sample_sink *sink,
                            size_t index) {
-    const block_moment at = moment_at(self->plan, t);
-    if (side_of_run(self->plan, &at) != 0) {
+    const block_moment at = moment_at(&self->owner->plan, t);
+    if (side_of_run(&self->owner->plan, &at) != 0) {
         sink_put(sink, index, 0, 0);
         return true;
     }
@@ -109,7 +101,7 @@ static bool sum_block(synthesis_worker *self, block_model *model,
     model->start = amplitudes_of(self, &self->ends[0], model->voices, &at[0]);
     model->end = amplitudes_of(self, &self->ends[1], model->voices, &at[BLOCK_MOMENTS - 1]);
     if (model->start && model->end)
-        block_sum(self->room, self->transforms, model);
+        block_sum(self->room, self->owner->transforms, model);
     return model->start && model->end;
 }
 
@@ -123,11 +115,13 @@ static size_t smaller(size_t a, size_t b) {
 
 /* Gives the wanted samples of one block: by its FFT if its model fits, and otherwise by halves. */
 /* NOLINTNEXTLINE(misc-no-recursion): the levels bound it */
-static bool fill_block(synthesis_worker *self, const sample_range *range, size_t start, int level,
+static bool fill_block(synthesis_worker *self, size_t start, int level,
                        const block_moment known[3]) {
-    const synthesis_plan *plan = self->plan;
+    const synthesis_plan *plan = &self->owner->plan;
+    const sample_range *range = &self->owner->range;
     const size_t samples = samples_in_block(plan, level);
-    const size_t first = larger(start, range->first), past = smaller(start + samples, range->past);
+    const size_t first = larger(start, range->first),
+                 past = smaller(start + samples, range->first + range->count);
     if (first >= past)
         return true;
     const sample_sink sink = sink_after(range->sink, first - range->first);
@@ -155,8 +149,8 @@ static bool fill_block(synthesis_worker *self, const sample_range *range, size_t
         }
     }
     if (level > 0)
-        return fill_block(self, range, start, level - 1, at) &&
-               fill_block(self, range, start + samples / 2, level - 1, at + 2);
+        return fill_block(self, start, level - 1, at) &&
+               fill_block(self, start + samples / 2, level - 1, at + 2);
     bool summed = true;
     for (size_t i = first; summed && i < past; i++)
         summed = sum_one_sample(self, (double)i * plan->step, &sink, i - first);
@@ -164,62 +158,61 @@ static bool fill_block(synthesis_worker *self, const sample_range *range, size_t
 }
 
 static kerrnit_status fill_evenly(void *context, loop_item item, kerrnit_error *error) {
-    const sample_range *range = context;
-    synthesis_worker *self = &range->owner->workers[item.thread];
-    const synthesis_plan *plan = self->plan;
+    synthesis_worker *self = &((synthesis *)context)->workers[item.thread];
+    const sample_range *range = &self->owner->range;
+    const synthesis_plan *plan = &self->owner->plan;
     if (!self->room && !(self->room = block_room_create()))
         return out_of_memory(error);
     const size_t samples = samples_in_block(plan, BLOCK_LEVELS - 1);
     size_t start = (range->first / samples + item.index * BLOCKS_PER_ITEM) * samples;
-    for (int i = 0; i < BLOCKS_PER_ITEM && start < range->past; i++, start += samples) {
+    for (int i = 0; i < BLOCKS_PER_ITEM && start < range->first + range->count;
+         i++, start += samples) {
         TRY(check_stop(&item.stop, "the waveform", error));
         block_moment known[3];
         for (int j = 0; j < 3; j++)
             known[j] = moment_at(plan, ((double)start + 0.5 * j * (double)samples) * plan->step);
-        if (!fill_block(self, range, start, BLOCK_LEVELS - 1, known))
+        if (!fill_block(self, start, BLOCK_LEVELS - 1, known))
             return out_of_memory(error);
     }
     return KERRNIT_OK;
-}
-
-kerrnit_status synthesis_write(synthesis *self, size_t first, size_t count, sample_sink sink,
-                               stop_poll *stop, kerrnit_error *error) {
-    if (!self->transforms &&
-        !(self->transforms = block_transforms_create(self->plan.precision.sixteenths)))
-        return out_of_memory(error);
-    for (int i = 0; i < self->plan.threads; i++)
-        self->workers[i].transforms = self->transforms;
-
-    /* A reader that takes a few samples at a time finds most of them summed already. */
-    const synthesis_worker *caller = self->workers;
-    size_t ready = 0;
-    if (first >= caller->block_first && first < caller->block_first + caller->block_count) {
-        ready = smaller(count, caller->block_first + caller->block_count - first);
-        block_give(caller->room, first - caller->block_first, ready, &sink);
-    }
-    if (ready == count)
-        return KERRNIT_OK;
-    sample_range range = {self, first + ready, first + count, NULL, sink_after(sink, ready)};
-    const size_t samples = samples_in_block(&self->plan, BLOCK_LEVELS - 1);
-    const size_t items = ((range.past - 1) / samples - range.first / samples) / BLOCKS_PER_ITEM + 1;
-    return shared_loop_run((shared_loop){"the waveform", items, fill_evenly, &range},
-                           self->plan.threads, stop, error);
 }
 
 static kerrnit_status fill_at_times(void *context, loop_item item, kerrnit_error *error) {
-    const sample_range *range = context;
+    synthesis *self = context;
     const size_t first = item.index * TIMES_PER_ITEM;
-    for (size_t i = first; i < smaller(first + TIMES_PER_ITEM, range->past); i++)
-        if (!sum_one_sample(&range->owner->workers[item.thread], range->times[i], &range->sink, i))
+    for (size_t i = first; i < smaller(first + TIMES_PER_ITEM, self->range.count); i++)
+        if (!sum_one_sample(&self->workers[item.thread], self->range.times[i], &self->range.sink,
+                            i))
             return out_of_memory(error);
     return KERRNIT_OK;
 }
 
-kerrnit_status synthesis_at(synthesis *self, size_t count, const double *times, sample_sink sink,
-                            stop_poll *stop, kerrnit_error *error) {
-    sample_range range = {self, 0, count, times, sink};
-    const size_t items = (count + TIMES_PER_ITEM - 1) / TIMES_PER_ITEM;
-    return shared_loop_run((shared_loop){"the waveform", items, fill_at_times, &range},
+kerrnit_status synthesis_give(synthesis *self, sample_range range, stop_poll *stop,
+                              kerrnit_error *error) {
+    self->range = range;
+    if (range.times) {
+        const size_t items = (range.count + TIMES_PER_ITEM - 1) / TIMES_PER_ITEM;
+        return shared_loop_run((shared_loop){"the waveform", items, fill_at_times, self},
+                               self->plan.threads, stop, error);
+    }
+    if (!self->transforms &&
+        !(self->transforms = block_transforms_create(self->plan.precision.sixteenths)))
+        return out_of_memory(error);
+
+    /* A reader that takes a few samples at a time finds most of them summed already. */
+    const synthesis_worker *caller = self->workers;
+    const size_t into = range.first - caller->block_first, past = range.first + range.count;
+    const size_t ready =
+        into < caller->block_count ? smaller(range.count, caller->block_count - into) : 0;
+    if (ready > 0)
+        block_give(caller->room, into, ready, &range.sink);
+    if (ready == range.count)
+        return KERRNIT_OK;
+    self->range = (sample_range){range.first + ready, range.count - ready, NULL,
+                                 sink_after(range.sink, ready)};
+    const size_t samples = samples_in_block(&self->plan, BLOCK_LEVELS - 1);
+    const size_t items = ((past - 1) / samples - self->range.first / samples) / BLOCKS_PER_ITEM + 1;
+    return shared_loop_run((shared_loop){"the waveform", items, fill_evenly, self},
                            self->plan.threads, stop, error);
 }
 
@@ -231,7 +224,7 @@ kerrnit_status synthesis_open(const synthesis_plan *plan, synthesis **opened,
         return out_of_memory(error);
     self->plan = *plan;
     for (int i = 0; i < plan->threads; i++)
-        self->workers[i].plan = &self->plan;
+        self->workers[i].owner = self;
     return KERRNIT_OK;
 }
 

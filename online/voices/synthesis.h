@@ -12,13 +12,14 @@ typedef struct synthesis synthesis;
 kerrnit_status synthesis_open(const synthesis_plan *plan, synthesis **opened, kerrnit_error *error);
 void synthesis_close(synthesis *self);
 
-/* The samples first ... first + count - 1, from the start of the sink. Those whose source time is
-   outside the run are 0. */
-kerrnit_status synthesis_write(synthesis *self, size_t first, size_t count, sample_sink sink,
-                               stop_poll *stop, kerrnit_error *error);
+/* Samples whose source time is outside the run are 0. Uneven ones are summed voice by voice. */
+kerrnit_status synthesis_give(synthesis *self, sample_range range, stop_poll *stop,
+                              kerrnit_error *error);
 
-/* The same at any times, voice by voice. */
-kerrnit_status synthesis_at(synthesis *self, size_t count, const double *times, sample_sink sink,
-                            stop_poll *stop, kerrnit_error *error);
+static inline kerrnit_status synthesis_write(synthesis *self, size_t first, size_t count,
+                                             sample_sink sink, stop_poll *stop,
+                                             kerrnit_error *error) {
+    return synthesis_give(self, (sample_range){first, count, NULL, sink}, stop, error);
+}
 
 #endif

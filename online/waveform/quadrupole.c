@@ -6,13 +6,9 @@
    the (2,2) one is left, with the value sqrt(5 / (4 pi)). */
 observer observer_of(double a, const kerrnit_waveform_parameters *given) {
     if (given->mode_22)
-        return (observer){a, 1, 0, 0, given->scale * sqrt(4 * M_PI / 5), 0, -1};
-    return (observer){a,
-                      cos(given->theta),
-                      sin(given->theta),
-                      given->phi,
-                      given->scale * cos(2 * given->psi),
-                      -given->scale * sin(2 * given->psi),
+        return (observer){a, 1, 0, 0, sqrt(4 * M_PI / 5), 0, -1};
+    return (observer){a,          cos(given->theta),   sin(given->theta),
+                      given->phi, cos(2 * given->psi), -sin(2 * given->psi),
                       1};
 }
 

@@ -12,7 +12,7 @@
 typedef struct {
     double a;
     double along, across, phi;
-    double factor_re, factor_im; /* of h: its scale and polarisation angle */
+    double factor_re, factor_im; /* of h: its polarisation angle, or the mode's norm */
     double cross_sign;           /* -1 gives the conjugate */
 } observer;
 

@@ -31,33 +31,16 @@ kerrnit_waveform_info kerrnit_waveform_describe(const kerrnit_waveform *waveform
     return waveform->info;
 }
 
-static double time_of(const kerrnit_waveform *self, size_t sample) {
-    return sample_time(&self->path, self->step, sample);
-}
-
 /* Gives h_plus - i h_cross at `times`, or if that is NULL at the next samples. *done is under the
    count if the run ends first, or after a failure. */
 static kerrnit_status give(kerrnit_waveform *self, size_t count, const double *times,
                            sample_sink sink, size_t *done, kerrnit_error *error) {
-    const wave_methods *methods = self->source->methods;
     *done = 0;
-    if (self->view.mode_22) /* the mirror image's h_22 is the conjugate */
-        sink.im_scale *= self->path.sense;
-    if (methods->give)
-        return methods->give(self->source, self->samples_given, count, times, sink, done, error);
-    for (wave_block *block = &self->block; *done < count; *done += block->count) {
-        TRY(check_stop(&self->path.interruption, "the waveform", error));
-        block->count = count - *done < WAVE_BLOCK ? count - *done : WAVE_BLOCK;
-        for (size_t i = 0, first = *done; i < block->count; i++)
-            block->t[i] = times ? times[first + i] : time_of(self, self->samples_given + first + i);
-        TRY(methods->compute(self->source, block, error));
-        if (block->count == 0)
-            break;
-        const sample_sink rest = sink_after(sink, *done);
-        for (size_t i = 0; i < block->count; i++)
-            sink_put(&rest, i, block->h_plus[i], -block->h_cross[i]);
-    }
-    return KERRNIT_OK;
+    sink.re_scale *= self->view.scale;
+    /* The mirror image's h_22 is the conjugate. */
+    sink.im_scale *= self->view.scale * (self->view.mode_22 ? self->path.sense : 1);
+    const sample_range range = {self->samples_given, count, times, sink};
+    return self->source->methods->give(self->source, range, done, error);
 }
 
 static kerrnit_status read_next(kerrnit_waveform *self, size_t capacity, sample_sink sink,
@@ -82,7 +65,7 @@ kerrnit_status kerrnit_waveform_read(kerrnit_waveform *waveform, size_t capacity
     for (size_t i = 0; t && i < *count; i++)
         t[i] = (double)(long long)(first + i) * waveform->step;
     if (t && *count > 0)
-        t[*count - 1] = time_of(waveform, first + *count - 1);
+        t[*count - 1] = sample_time(waveform->source, first + *count - 1);
     return status;
 }
 
@@ -123,7 +106,7 @@ kerrnit_status kerrnit_waveform_evaluate(kerrnit_waveform *waveform, size_t coun
 static size_t count_samples(const kerrnit_waveform *self) {
     const double t_last = fabs(self->info.t_last);
     size_t last = (size_t)fmin(t_last / fabs(self->step), 0x1p62) + 1;
-    for (int tries = 0; tries < 3 && fabs(time_of(self, last)) > t_last; tries++)
+    for (int tries = 0; tries < 3 && fabs(sample_time(self->source, last)) > t_last; tries++)
         last--;
     return last + 1;
 }
@@ -150,6 +133,27 @@ static bool take_view(kerrnit_waveform *self, const kerrnit_waveform_parameters 
     return true;
 }
 
+static void close_waves(waves *self) {
+    if (self && self->methods->close)
+        self->methods->close(self);
+    free(self);
+}
+
+static kerrnit_status open_waves(kerrnit_waveform *self, kerrnit_amplitude_model amplitudes,
+                                 kerrnit_error *error) {
+    const wave_methods *methods = amplitudes == KERRNIT_QUADRUPOLE ? &quadrupole_wave_methods
+                                  : self->path.steps > 0           ? &averaged_wave_methods
+                                                                   : &osculating_wave_methods;
+    close_waves(self->source);
+    self->info.amplitudes = self->view.amplitudes = amplitudes;
+    self->source = calloc(1, methods->size);
+    if (!self->source)
+        return out_of_memory(error);
+    *self->source =
+        (waves){methods, &self->path, &self->view, self->step, .stop = self->path.interruption};
+    return methods->open(self->source, error);
+}
+
 static kerrnit_status open_source(kerrnit_waveform *self, kerrnit_inspiral *run,
                                   const kerrnit_waveform_parameters *parameters, double dt,
                                   kerrnit_error *error) {
@@ -159,27 +163,17 @@ static kerrnit_status open_source(kerrnit_waveform *self, kerrnit_inspiral *run,
     if (!take_view(self, parameters))
         return out_of_memory(error);
     self->step = path->direction * dt;
-    self->info = (kerrnit_waveform_info){
-        .amplitudes = parameters->amplitudes ? parameters->amplitudes : KERRNIT_RELATIVISTIC,
-        .t_last = NAN};
-    const bool is_quadrupole = parameters->amplitudes == KERRNIT_QUADRUPOLE;
-    waves_opener *open = is_quadrupole ? worldline_quadrupole_open : osculating_waves_open;
-    if (path->steps > 0) {
-        self->info.t_last = trajectory_time_after(path, path->steps);
-        self->info.samples = count_samples(self);
-        open = is_quadrupole ? averaged_quadrupole_open : averaged_waves_open;
-    }
-    TRY(open(path, &self->view, self->step, &self->source, error));
-    if (parameters->amplitudes == KERRNIT_AMPLITUDES_DEFAULT && self->source->mode_error > 0) {
+    const bool is_default = parameters->amplitudes == KERRNIT_AMPLITUDES_DEFAULT;
+    TRY(open_waves(self, is_default ? KERRNIT_RELATIVISTIC : parameters->amplitudes, error));
+    if (is_default && self->source->mode_error > 0) {
         snprintf(self->solved, sizeof self->solved,
                  "the chosen modes were solved exactly, which is slow: the amplitude table may err "
                  "by %.3g%% of modes so weak",
                  100 * self->source->mode_error);
-        self->source->methods->close(self->source);
-        self->source = NULL;
-        self->info.amplitudes = self->view.amplitudes = KERRNIT_EXACT;
-        TRY(open(path, &self->view, self->step, &self->source, error));
+        TRY(open_waves(self, KERRNIT_EXACT, error));
     }
+    self->info.t_last = path->steps > 0 ? trajectory_time_after(path, path->steps) : NAN;
+    self->info.samples = path->steps > 0 ? count_samples(self) : 0;
     self->info.nodes = self->source->voices ? self->source->voices->nodes : 0;
     return KERRNIT_OK;
 }
@@ -204,8 +198,7 @@ kerrnit_status kerrnit_waveform_open(kerrnit_inspiral *run,
 void kerrnit_waveform_close(kerrnit_waveform *waveform) {
     if (!waveform)
         return;
-    if (waveform->source)
-        waveform->source->methods->close(waveform->source);
+    close_waves(waveform->source);
     free(waveform->voices);
     free(waveform->modes);
     free(waveform->single_modes);

@@ -22,8 +22,6 @@ struct kerrnit_waveform {
 
     kerrnit_voice *voices; /* once they have been asked for */
     size_t voice_count;
-
-    wave_block block;
 };
 
 /* Angles may stray past their usual range, as a sampler's do. Far past it they are in degrees. */

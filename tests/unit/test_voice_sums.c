@@ -146,7 +146,7 @@ static void each_accuracy_meets_the_closed_form(void **state) {
         const synthesis_plan plan = {&voices, NULL, dt, accuracy_of(accuracy)->samples, 1};
         assert_ok(synthesis_open(&plan, &sum, &error), error);
         assert_ok(accuracy == KERRNIT_ACCURACY_DIRECT
-                      ? direct_sum((direct_request){&voices, SAMPLES, NULL, 0, dt, sink, 0}, 1,
+                      ? direct_sum((direct_request){&voices, dt, {0, SAMPLES, NULL, sink}, 0}, 1,
                                    &never, &error)
                       : synthesis_write(sum, 0, SAMPLES, sink, &never, &error),
                   error);
