@@ -1,5 +1,6 @@
 #include "online/voices/direct_sum.h"
 
+#include "common/grid/chebyshev.h"
 #include "common/threads/loop.h"
 #include "online/voices/blend.h"
 
@@ -83,7 +84,7 @@ static bool sum_span(const direct_request *request, size_t first, size_t past, k
         return sum_samples(request, first, past, kept);
     double x[SPAN_POINTS], times[SPAN_POINTS], re[SPAN_POINTS], im[SPAN_POINTS], T[SPAN_POINTS];
     for (int i = 0; i < SPAN_POINTS; i++) {
-        x[i] = -cos(M_PI * (i + 0.5) / SPAN_POINTS);
+        x[i] = chebyshev_node(GAUSS_NODES, i, SPAN_POINTS);
         times[i] = start + length * (1 + x[i]) / 2;
     }
     const direct_request points = {voices, .range = {0, SPAN_POINTS, times, {re, im, 1, 1, 1}}};
@@ -91,8 +92,7 @@ static bool sum_span(const direct_request *request, size_t first, size_t past, k
         return false;
     double complex series[SPAN_POINTS] = {0};
     for (int i = 0; i < SPAN_POINTS; i++) {
-        for (int n = 0; n < SPAN_POINTS; n++)
-            T[n] = n < 2 ? (n ? x[i] : 1) : 2 * x[i] * T[n - 1] - T[n - 2];
+        chebyshev_values(x[i], SPAN_POINTS, T);
         for (int n = 0; n < SPAN_POINTS; n++)
             series[n] += (n ? 2.0 : 1.0) / SPAN_POINTS * T[n] * CMPLX(re[i], im[i]);
     }

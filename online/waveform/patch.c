@@ -1,5 +1,6 @@
 #include "online/waveform/patch.h"
 
+#include "common/grid/chebyshev.h"
 #include "common/threads/loop.h"
 #include "online/voices/ruler.h"
 
@@ -55,7 +56,8 @@ static kerrnit_status find_orbits(patch *self, voice_spectrum *spectra, kerrnit_
     for (int axis = 0; axis < PATCH_AXES; axis++)
         for (int i = 0; i < self->nodes[axis]; i++)
             self->places[axis][i] =
-                self->middle[axis] + self->reach[axis] * -cos(M_PI * (i + 0.5) / self->nodes[axis]);
+                self->middle[axis] +
+                self->reach[axis] * chebyshev_node(GAUSS_NODES, i, self->nodes[axis]);
     /* The polynomials err most at the box's edges. */
     self->tested = self->samples;
     for (size_t i = 1; i < self->count; i++)

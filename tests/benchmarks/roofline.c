@@ -68,7 +68,7 @@ static bool multiply_add(fixture *self) {
 static bool table_point(fixture *self) {
     equatorial_orbit orbit;
     double terms[TERM_COUNT];
-    return equatorial_orbit_init_at_u(&orbit, 0.9, -1, 0.2, equatorial_separatrix(0.9, 0.2)) &&
+    return equatorial_orbit_at((orbit_place){0.9, -1, 0.2, 1}, &orbit) &&
            averaged_terms_compute(self->analyser, &orbit, terms, NULL) == KERRNIT_OK;
 }
 

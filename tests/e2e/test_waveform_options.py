@@ -119,7 +119,7 @@ def test_the_voices_have_the_phases_of_the_same_inspiral(options, shipped_only, 
 @pytest.mark.parametrize("amplitudes", ["relativistic", EXACT])
 @pytest.mark.parametrize("t_end", [400, -400])
 def test_the_voices_add_up_to_the_waveform(amplitudes, t_end):
-    run = RUN | {"amplitudes": amplitudes, "t_end": t_end, "dt": 40, "psi": 0.3}
+    run = RUN | {"amplitudes": amplitudes, "t_end": f"{t_end}M", "dt": "40M", "psi": 0.3}
     run |= {"mass": 1e6, "distance": 1, "seconds": True}
     wave, voices = kerrnit("waveform", **run), kerrnit("waveform", **run, voices=1000)
     U, V = voices.U_re + 1j * voices.U_im, voices.V_re + 1j * voices.V_im
@@ -220,6 +220,7 @@ def test_bad_times_are_refused(text, words, tmp_path):
         ({"voices": 3, "force": "gsf"}, "averaged run"),
         ({"times": "times.csv"}, "--dt or --times"),
         ({"seconds": True}, "--mass"),
+        ({"psi": 45}, "not degrees"),
     ],
 )
 def test_options_that_cannot_be_met_are_refused(options, words):

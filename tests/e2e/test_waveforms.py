@@ -23,6 +23,7 @@ def test_a_face_on_circular_orbit():
 
 def test_physical_units_and_the_polarisation_angle():
     orbit = {"force": "analytic", "a": 0.9, "mass_ratio": 1e-5, "mass": 1e6, "theta": 1} | START
+    orbit |= QUADRUPOLE
     plain = kerrnit("waveform", **orbit, t_end="10min", dt="5s")
     scaled = kerrnit("waveform", **orbit, t_end="600s", dt="5s", distance=2, psi=0.3, seconds=True)
     mu_over_d = 10 * 1476.6250385 / (2 * 3.0856775814913674e25)

@@ -255,3 +255,37 @@ def test_a_mode_that_the_tables_error_swamps_warns_or_by_default_is_solved(mode,
     assert len(caught) == is_weak
     stated = re.search(r"err by (\S+)%", str(caught[0].message))[1] if is_weak else 0.5
     assert 100 * error < 1.01 * float(stated)
+
+
+def test_a_mode_that_is_too_weak_for_the_solver_warns():
+    run = RUN | {"p0": 20, "e0": 0.1, "mass_ratio": 0, "t_end": 10.0, "modes": [(20, 2)]}
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        kerrnit.waveform(**run)
+    assert "too weak for the solver" in str(caught[-1].message)
+
+
+def test_single_modes_against_the_solvers_amplitudes():
+    modes = [(2, 2, 0, 1), (3, 2, 0, 1), (3, -3, 0, -2), (2, 0, 0, -1), (2, 0, 0, 2)]
+    source = (1e6, 1e-6, RUN["a"], 8.0, 0.4, 1, 1, 0.8, 2.1, 1.2, 0.5, 0.3, 0, 1.7)
+    options = {"frame": "source", "mode_selection": modes, "include_minus_mkn": False}
+    h = kerrnit.EMRIWaveform(**options)(*source, T=1e-3, dt=20.0)
+    t, orbit = np.arange(len(h)) * 20 / 4.9254909476, kerrnit.geodesic(RUN["a"], 8.0, 0.4)
+    theta = np.arccos(-np.cos(0.8) * np.cos(1.2) - np.sin(0.8) * np.sin(1.2) * np.cos(1.6))
+    solved, expected = kerrnit.amplitudes(RUN["a"], 8.0, 0.4, tolerance=1e-6), 0
+    for ell, m, _, n in modes:
+        own = max((m, n), (-m, -n))
+        (A,) = solved.A[(solved.l == ell) & (solved.m == own[0]) & (solved.n == own[1])]
+        A = A if own == (m, n) else (-1) ** ell * A.conjugate()
+        phase = m * (0.3 + orbit.omega_phi * t + np.pi / 2) + n * (1.7 + orbit.omega_r * t)
+        expected += A * harmonic(ell, m, theta) * np.exp(-1j * phase)
+    assert np.linalg.norm(h - expected) < 1e-3 * np.linalg.norm(expected)
+
+
+def test_the_aliasing_warning_speaks_in_seconds_to_a_caller_who_gave_them():
+    generate = kerrnit.EMRIWaveform()
+    with pytest.warns(kerrnit.KerrnitWarning, match="dt = 300 s") as caught:
+        generate(*SOURCE, T=0.01, dt=300.0)
+    message = str(caught[0].message)
+    assert not re.search(r"\bM\b", message)
+    with warnings.catch_warnings(action="error"):
+        generate(*SOURCE, T=0.01, dt=float(re.search(r"need dt <= (\S+) s", message)[1]))

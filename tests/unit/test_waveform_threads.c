@@ -57,9 +57,42 @@ static void test_threads_and_pieces_give_the_same_bits(void **state) {
     kerrnit_tables_close(tables);
 }
 
+static void test_an_osculating_waveform_does_too(void **state) {
+    (void)state;
+    enum { SAMPLES = 14000 };
+    static double h[2][2 * SAMPLES];
+    kerrnit_error error;
+    kerrnit_force *force;
+    assert_ok(kerrnit_force_open("analytic", 0.3, KERRNIT_FULL, &force, &error), error);
+    kerrnit_inspiral_parameters start = kerrnit_inspiral_defaults();
+    start.method = KERRNIT_OSCULATING;
+    start.force = force;
+    start.p0 = 30;
+    start.e0 = 0.1;
+    start.mass_ratio = 1e-3;
+    kerrnit_waveform_parameters view = kerrnit_waveform_defaults();
+    for (size_t way = 0, at_once = SAMPLES, count; way < 2; way++, at_once = 7, view.threads = 3) {
+        kerrnit_inspiral *run;
+        kerrnit_waveform *waveform;
+        assert_ok(kerrnit_inspiral_open(&start, &run, &error), error);
+        assert_ok(kerrnit_waveform_open(run, &view, 1, &waveform, &error), error);
+        for (size_t done = 0; done < SAMPLES; done += at_once) {
+            assert_ok(
+                kerrnit_waveform_read_complex(waveform, at_once, h[way] + 2 * done, &count, &error),
+                error);
+            assert_int_equal(count, at_once);
+        }
+        kerrnit_waveform_close(waveform);
+        kerrnit_inspiral_close(run);
+    }
+    assert_memory_equal(h[0], h[1], sizeof *h);
+    kerrnit_force_close(force);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_threads_and_pieces_give_the_same_bits),
+        cmocka_unit_test(test_an_osculating_waveform_does_too),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import kerrnit
-from tests.inspiral_samples import mismatches, rms_error, seeded_run
+from tests.inspiral_samples import lisa_error, mismatches, rms_error, seeded_run
 
 pytestmark = pytest.mark.filterwarnings("ignore::kerrnit.KerrnitWarning")
 
@@ -62,3 +62,36 @@ def test_millions_of_samples_at_some_of_them(run):
     error = np.linalg.norm(wave.h[chosen] - reference.h) / np.linalg.norm(reference.h)
     print(f"\n{run}: mismatch {error**2 / 2:.1e}", end=" ")
     assert error**2 / 2 < 1e-5
+
+
+def test_heavy_sources_in_lisas_noise():
+    """Their waves lie at the foot of the band or far below it, where the sum changes its method."""
+    errors = []
+    for seed in range(500, 560):
+        run = seeded_run(seed) | {"mass": 10 ** np.random.default_rng(seed).uniform(6.5, 8)}
+        orbit = 2 * np.pi * (run["p0"] / (1 - run["e0"] ** 2)) ** 1.5
+        dt = max(min(60 / (run["mass"] * 4.925e-6), run["dt"]), orbit / 5e3)
+        run |= {"dt": dt, "t_end": 40 * orbit, "mass_ratio": 1e-5}
+        errors.append(lisa_error(*(kerrnit.waveform(**run, accuracy=x) for x in (None, "direct"))))
+    mismatch = np.square(errors) / 2
+    print(f"\nmismatch: median {np.median(mismatch):.1e}, worst {max(mismatch):.1e}", end=" ")
+    assert max(mismatch) < 1e-5
+
+
+def test_osculating_runs_against_a_look_up_at_each_sample():
+    """A run that is asked for one time takes the amplitudes of that very geodesic."""
+    bars = {"loose": 1e-2, "default": 1e-3, "tight": 1e-4}
+    errors = {accuracy: [] for accuracy in bars}
+    for seed in range(600, 640):
+        run = seeded_run(seed, 6e3, (0.0, 0.75))
+        force = kerrnit.Force("analytic", run.pop("a"))
+        waves = {accuracy: force.waveform(**run, accuracy=accuracy) for accuracy in bars}
+        t, rms = waves["tight"].t, np.sqrt(np.mean(abs(waves["tight"].h) ** 2))
+        chosen = np.r_[np.random.default_rng(seed).integers(len(t), size=10), len(t) - 1]
+        alone = run | {"dt": None, "accuracy": "direct"}
+        expected = [force.waveform(**alone, times=[t[i]]).h[0] for i in chosen]
+        for accuracy, found in errors.items():
+            found.append(np.sqrt(np.mean(abs(waves[accuracy].h[chosen] - expected) ** 2)) / rms)
+    for accuracy, found in errors.items():
+        print(f"\n{accuracy}: median {np.median(found):.1e}, worst {max(found):.1e}", end=" ")
+    assert all(max(errors[accuracy]) < bar for accuracy, bar in bars.items())
