@@ -1,226 +1,181 @@
 #include "online/inference/gradient.h"
 
-#include <stdlib.h>
-
 #include "common/math/hot_kernel.h"
+#include "online/products/hearing.h"
 
-/* The relative step in a voice's frequency, and that in time as a part of the run. */
+/* The step in a voice's frequency is this part of it, or of a millihertz. */
 #define FREQUENCY_STEP 2e-3f
-#define TIME_STEP 1e-7
 
-static size_t add_voice(harmonic *list, size_t count, harmonic index) {
-    for (size_t i = 0; i < count; i++)
-        if (harmonic_sign(harmonic_minus(list[i], index)) == 0)
-            return count;
-    list[count] = index;
-    return count + 1;
+/* In Hz. The response and the differences both vanish at 0, where floats lose their ratio. */
+#define LOWEST_FREQUENCY 2e-6f
+
+/* In the polynomials of variations.h, and in the sky's angles. */
+#define SMALL_STEP 1e-7
+
+/* The error of each g, relative to the larger of itself and a. It is that of floats, over the step
+   of a difference. */
+static const double ROUNDING[SLOW_VARIABLES] = {
+    [SLOW_PHI_PHI] = 2e-7, [SLOW_PHI_Z] = 2e-7, [SLOW_PHI_R] = 2e-7,    [SLOW_F_PHI] = 1e-3,
+    [SLOW_F_Z] = 1e-3,     [SLOW_F_R] = 1e-3,   [SLOW_LOG_GAIN] = 2e-7, [SLOW_PSI] = 2e-7,
+    [SLOW_THETA] = 5e-6,   [SLOW_A] = 5e-4,     [SLOW_U] = 1e-4,        [SLOW_E] = 5e-4,
+    [SLOW_QS] = 1e-5,      [SLOW_PHIS] = 1e-5};
+
+voice_gradient gradient_of(const heard_source *run, const varied_chorus *varied,
+                           const neighbourhood *sources) {
+    const double qS = sources->source.qS, phiS = sources->source.phiS;
+    voice_gradient self = {run, varied,
+                           .moved_ear = {antenna_towards(run->ear.lisa, qS + SMALL_STEP, phiS),
+                                         antenna_towards(run->ear.lisa, qS, phiS + SMALL_STEP)}};
+    for (const difference *one = sources->along; one < sources->along + sources->count; one++)
+        self.moves_on_the_sky |=
+            one->parameter == KERRNIT_VARY_QS || one->parameter == KERRNIT_VARY_PHIS;
+    return self;
 }
 
-bool shared_voices_select(shared_voices *self, const neighbourhood *runs, size_t interval,
-                          double omitted) {
-    const voiced_source *source = &runs->centre.source;
-    const audible_band band = {&runs->centre.ear.lisa->filter, 1 / (2 * M_PI * source->time_unit)};
-    const section_rule rule = {.weight = audible_weight(&band), .omitted = omitted};
-    if (!section_select(&self->centre, &source->voices, interval, &rule))
+void gradient_free(voice_gradient *self) {
+    section_free(&self->chosen);
+    varied_section_free(&self->voices);
+    free(self->columns);
+}
+
+bool gradient_select(voice_gradient *self, size_t interval, double omitted) {
+    if (!varied_select(self->varied, &self->run->ear.lisa->filter, interval,
+                       (section_rule){.omitted = omitted}, &self->chosen))
         return false;
-    const size_t loud = self->centre.voices;
-    harmonic *list = calloc(3 * loud + 1, sizeof *list);
-    if (!list)
-        return false;
-    for (size_t i = 0; i < loud; i++)
-        list[i] = section_harmonic(&self->centre, i);
-    /* On a nearly circular orbit the voices n = +-1 are faint, yet they tell e0 and Phi_r0. */
-    size_t count = add_voice(list, loud, (harmonic){0, 0, 1});
-    for (size_t i = 0; i < loud; i++)
-        for (int n = 1; list[i].n == 0 && n >= -1; n -= 2)
-            count = add_voice(list, count, (harmonic){list[i].m, list[i].k, n});
-    bool listed = section_list(&self->centre, &source->voices, interval, count, list);
-    for (size_t i = 0; i < runs->count; i++)
-        for (int j = 0; listed && j < runs->along[i].count; j++)
-            listed =
-                section_list(&self->neighbour[i][j], &runs->along[i].neighbour[j].source.voices,
-                             interval, count, list);
-    free(list);
-    return listed;
+    self->rows = (size_t)4 * FLOATS * self->chosen.groups;
+    free(self->columns);
+    self->columns = malloc((SLOW_VARIABLES * self->rows + 1) * sizeof *self->columns);
+    return self->columns && varied_section_list(&self->voices, self->varied, &self->chosen);
 }
 
-void shared_voices_free(shared_voices *self) {
-    section_free(&self->centre);
-    for (size_t i = 0; i < KERRNIT_PARAMETERS; i++)
-        for (int j = 0; j < NEIGHBOURS; j++)
-            section_free(&self->neighbour[i][j]);
-}
-
-/* A run's slow functions, or their derivatives. The frequencies are the source's, in Hz. */
+/* What all the voices share at one time. */
 typedef struct {
-    triple Phi, f;
-    double place;
-} slow_state;
-
-static slow_state state_at(const heard_source *run, double tau) {
-    const double unit = run->source.time_unit, hertz = 1 / (2 * M_PI * unit);
-    const chorus_moment at = chorus_at(&run->source.voices, tau / unit);
-    return (slow_state){at.Phi, triple_times(hertz, at.omega), at.place};
-}
-
-static slow_state state_plus(slow_state a, double factor, slow_state b) {
-    return (slow_state){triple_plus(a.Phi, factor, b.Phi), triple_plus(a.f, factor, b.f),
-                        a.place + factor * b.place};
-}
-
-/* The centre at one time. */
-typedef struct {
-    double t;
+    const kerrnit_lisa *lisa;
+    float spacing;
     heard_instant now;
-    slow_state state, rate;
-} centre_instant;
+    pose_floats pose;
+    antenna_pose moved[2];                            /* by SMALL_STEP in qS and in phiS */
+    variation_weights along[SLOW_E - SLOW_THETA + 1]; /* by SMALL_STEP in each of those */
+} instant;
 
-static centre_instant centre_at(const heard_source *run, double t) {
-    centre_instant self = {.t = t, .now = heard_at(run, t)};
-    const double tau = self.now.pose.tau, step = TIME_STEP * run->end;
-    const double early = fmax(tau - step, 0), late = fmin(tau + step, run->end);
-    self.state = state_at(run, tau);
-    self.rate = state_plus((slow_state){0}, 1 / (late - early),
-                           state_plus(state_at(run, late), -1, state_at(run, early)));
-    self.rate.Phi = triple_times(2 * M_PI, self.state.f);
-    return self;
+static inline channel_floats filtered(const instant *self, floats f, channel_floats a) {
+    if (self->spacing == 0)
+        return whitened_group(&self->lisa->filter, f, a);
+    const floats sine = floats_circle(f * (self->spacing / 2)).im;
+    complex_floats factor = {floats_of(1), {0}};
+    for (int i = 0; i < tdi_order(self->lisa); i++)
+        factor = floats_product(factor, (complex_floats){{0}, 0.5f / sine});
+    return channels_times(a, factor);
 }
 
-/* The derivatives along one parameter that all voices share, at a fixed t. */
-typedef struct {
-    slow_state state;
-    double log_gain; /* of the scale times the fade */
-    double slide; /* what the place gains by going from a fixed fraction of the run to a fixed t */
-    double place[NEIGHBOURS];
-    antenna_pose pose[NEIGHBOURS];
-} slow_change;
-
-static slow_change change_along(const difference *along, const heard_source *run,
-                                const centre_instant *centre) {
-    const double tau = centre->now.pose.tau, fraction = tau / run->end;
-    slow_change change = {.state = {along->of_Phi}, .log_gain = along->of_log_scale};
-    double of_tau = 0, of_end = 0;
-    for (int j = 0; j < along->count; j++) {
-        const heard_source *other = &along->neighbour[j];
-        const double weight = along->weight[j];
-        const slow_state state = state_at(other, fraction * other->end);
-        change.state = state_plus(change.state, weight, state_plus(state, -1, centre->state));
-        change.log_gain += weight * (other->source.scale / run->source.scale - 1);
-        change.place[j] = state.place;
-        change.pose[j] = antenna_at(&other->ear, centre->t);
-        of_tau += weight * (change.pose[j].tau - tau);
-        of_end += weight * (other->end - run->end);
-    }
-    const double delay = of_tau - fraction * of_end, fade = run->ear.lisa->parameters.fade;
-    change.state = state_plus(change.state, delay, centre->rate);
-    change.slide = delay * centre->rate.place;
-    if (run->end - tau < fade)
-        change.log_gain += (of_end - of_tau) * M_PI / fade / tan(M_PI_2 * (run->end - tau) / fade);
-    return change;
+static inline floats clear_of_zero(floats f) {
+    return floats_select(floats_abs(f) < LOWEST_FREQUENCY, floats_of(LOWEST_FREQUENCY), f);
 }
 
-/* Eight voices of the centre. */
-typedef struct {
-    const voice_group *group;
-    floats f, filter;
-    voice_floats amplitudes, slope; /* the second is in the place */
-    channel_floats a, per_hertz;    /* whitened */
-} group_instant;
-
-static channel_floats channels_plus(channel_floats a, floats factor, channel_floats b) {
-    return (channel_floats){{a.A.re + factor * b.A.re, a.A.im + factor * b.A.im},
-                            {a.E.re + factor * b.E.re, a.E.im + factor * b.E.im}};
+static inline channel_floats response_to(const instant *self, floats f, voice_floats amplitudes) {
+    return filtered(self, f, group_response(&self->pose, f, amplitudes));
 }
 
-static group_instant group_at(const whitening *filter, const heard_instant *now,
-                              const pose_floats *pose, const voice_group *group, float x) {
-    group_instant self = {.group = group,
-                          .f = heard_frequencies(now, group),
-                          .amplitudes = group_amplitudes(group, x),
-                          .slope = group_slope(group, x)};
-    self.filter = whitening_floats(filter, self.f);
-    self.a = channels_plus(self.a, self.filter, group_response(pose, self.f, self.amplitudes));
-    const floats step = FREQUENCY_STEP * (floats_abs(self.f) + 1e-6f);
-    for (int side = -1; side <= 1; side += 2) {
-        const floats f = self.f + (float)side * step;
-        self.per_hertz =
-            channels_plus(self.per_hertz, (float)side * whitening_floats(filter, f) / (2 * step),
-                          group_response(pose, f, self.amplitudes));
-    }
-    return self;
+static inline channel_floats per_hertz(const instant *self, floats f, voice_floats amplitudes) {
+    const floats step = FREQUENCY_STEP * floats_max(floats_abs(f), floats_of(1e-3f));
+    const channel_floats rise =
+        channels_add(response_to(self, clear_of_zero(f + step), amplitudes), -1,
+                     response_to(self, clear_of_zero(f - step), amplitudes));
+    return channels_scaled(rise, 0.5f / step);
 }
 
-/* Adds what the antenna's own change gives. A short signal hardly tells that from a turn of the
-   spin, so floats would not do. */
-static void add_sky(const difference *along, const slow_change *change, const antenna_pose *centre,
-                    const group_instant *voices, channel_floats *sum) {
-    const complex_floats U = voices->amplitudes.U, V = voices->amplitudes.V;
+/* What the antenna's own change gives. A short signal hardly tells that from a turn of the spin, so
+   floats would not do. */
+static void find_sky(const instant *self, floats f, voice_floats amplitudes, channel_floats g[2]) {
+    const complex_floats U = amplitudes.U, V = amplitudes.V;
     for (int lane = 0; lane < FLOATS; lane++) {
-        const voice wave = {U.re[lane] + I * U.im[lane], V.re[lane] + I * V.im[lane]};
-        const double weights[] = {along->weight[0], along->weight[1],
-                                  -along->weight[0] - along->weight[1]};
-        double complex A = 0, E = 0;
-        for (int j = 0; j <= NEIGHBOURS && weights[j] != 0; j++) {
-            double complex XYZ[3];
-            antenna_response(j < NEIGHBOURS ? &change->pose[j] : centre, voices->f[lane], wave,
-                             XYZ);
+        const voice wave = {CMPLX(U.re[lane], U.im[lane]), CMPLX(V.re[lane], V.im[lane])};
+        double complex centre[3], moved[3];
+        antenna_response(&self->now.pose, f[lane], wave, centre);
+        for (int angle = 0; angle < 2; angle++) {
+            double complex A = 0, E = 0;
+            antenna_response(&self->moved[angle], f[lane], wave, moved);
             for (int i = 0; i < 3; i++) {
-                A += weights[j] * CHANNEL_WEIGHTS[KERRNIT_CHANNEL_A][i] * XYZ[i];
-                E += weights[j] * CHANNEL_WEIGHTS[KERRNIT_CHANNEL_E][i] * XYZ[i];
+                A += CHANNEL_WEIGHTS[KERRNIT_CHANNEL_A][i] / SMALL_STEP * (moved[i] - centre[i]);
+                E += CHANNEL_WEIGHTS[KERRNIT_CHANNEL_E][i] / SMALL_STEP * (moved[i] - centre[i]);
             }
+            g[angle].A.re[lane] = (float)creal(A), g[angle].A.im[lane] = (float)cimag(A);
+            g[angle].E.re[lane] = (float)creal(E), g[angle].E.im[lane] = (float)cimag(E);
         }
-        sum->A.re[lane] += (float)creal(A), sum->A.im[lane] += (float)cimag(A);
-        sum->E.re[lane] += (float)creal(E), sum->E.im[lane] += (float)cimag(E);
+    }
+    for (int angle = 0; angle < 2; angle++)
+        g[angle] = filtered(self, f, g[angle]);
+}
+
+static inline void find_group(const instant *self, const harmonic_lanes *index, floats f,
+                              const varied_voices *voices, channel_floats g[SLOW_VARIABLES]) {
+    const voice_floats own = voices->reference;
+    const channel_floats a = g[SLOW_LOG_GAIN] = response_to(self, f, own);
+    const channel_floats slope = per_hertz(self, f, own);
+    const floats indices[] = {floats_from(index->m), floats_from(index->k), floats_from(index->n)};
+    for (int i = 0; i < 3; i++) {
+        g[SLOW_PHI_PHI + i] = channels_times(a, (complex_floats){{0}, -indices[i]});
+        g[SLOW_F_PHI + i] = channels_scaled(slope, indices[i]);
+    }
+    const voice_floats turned = {{-2 * own.U.im, 2 * own.U.re}, {2 * own.V.im, -2 * own.V.re}};
+    g[SLOW_PSI] = response_to(self, f, turned);
+    for (int s = SLOW_THETA; s <= SLOW_E; s++) {
+        const voice_floats zero = {0},
+                           change = varied_change(zero, voices, &self->along[s - SLOW_THETA]);
+        g[s] = response_to(self, f, voices_plus(zero, (float)(1 / SMALL_STEP), change));
     }
 }
 
-/* The phases' derivatives nearly cancel between parameters, so they stay in doubles. */
-static void write_rows(const slow_change *change, const group_instant *voices, complex_floats a,
-                       complex_floats of_a, double gain, double *rows) {
-    const voice_group *group = voices->group;
-    for (int lane = 0; lane < FLOATS; lane++) {
-        const double of_Phi =
-            harmonic_dot(harmonic_in_lane(&group->index, (size_t)lane), change->state.Phi);
-        rows[lane] = gain * (of_a.re[lane] + change->log_gain * a.re[lane] + of_Phi * a.im[lane]);
-        rows[FLOATS + lane] = (voices->f[lane] < 0 ? -gain : gain) *
-                              (of_a.im[lane] + change->log_gain * a.im[lane] - of_Phi * a.re[lane]);
+static instant instant_at(const voice_gradient *self, double t, double spacing) {
+    const antenna *ear = &self->run->ear;
+    instant found = {ear->lisa, (float)spacing, .now = heard_at(self->run, t)};
+    found.pose = pose_rounded(&found.now.pose, 1);
+    for (int i = 0; i < 2; i++)
+        found.moved[i] = antenna_at(&self->moved_ear[i], t);
+    for (int i = 0; i <= SLOW_E - SLOW_THETA; i++) {
+        double step[SLOW_E - SLOW_THETA + 1] = {0};
+        step[i] = SMALL_STEP;
+        found.along[i] = weigh_variations(&self->varied->steps, step[0],
+                                          (orbit_place){step[1], step[2], .e = step[3]});
+    }
+    return found;
+}
+
+HOT_KERNEL void gradient_at(voice_gradient *self, double t, double spacing) {
+    const instant at = instant_at(self, t, spacing);
+    const double gain =
+        at.now.fade * self->run->source.scale * (spacing == 0 ? at.lisa->filter.unit : 1);
+    for (size_t i = 0; i < self->chosen.groups; i++) {
+        const voice_group *group = &self->chosen.group[i];
+        const floats f = clear_of_zero(heard_frequencies(&at.now, group));
+        varied_voices voices;
+        varied_voices_at(&self->voices, i, at.now.moment.place, &voices);
+        channel_floats g[SLOW_VARIABLES] = {0};
+        find_group(&at, &group->index, f, &voices, g);
+        if (self->moves_on_the_sky)
+            find_sky(&at, f, voices.reference, g + SLOW_QS);
+        const floats sign = floats_select(f < 0, floats_of(spacing == 0 ? -1 : 1), floats_of(1));
+        for (size_t s = 0; s < SLOW_VARIABLES; s++) {
+            const floats parts[] = {g[s].A.re, sign * g[s].A.im, g[s].E.re, sign * g[s].E.im};
+            double *rows = self->columns + s * self->rows + gradient_row(i * FLOATS);
+            for (int k = 0; k < 4 * FLOATS; k++)
+                rows[k] = gain * ((const float *)parts)[k];
+        }
     }
 }
 
-HOT_KERNEL void gradient_at(const neighbourhood *runs, const shared_voices *voices, double t,
-                            double gain, double *block) {
-    const whitening *filter = &runs->centre.ear.lisa->filter;
-    const centre_instant centre = centre_at(&runs->centre, t);
-    const pose_floats pose = pose_rounded(&centre.now.pose, 1);
-    const double interval = (double)voices->centre.interval;
-    const double whole_gain = gain * centre.now.fade * runs->centre.source.scale * filter->unit;
-    slow_change changes[KERRNIT_PARAMETERS];
-    for (size_t i = 0; i < runs->count; i++)
-        changes[i] = change_along(&runs->along[i], &runs->centre, &centre);
-    for (size_t index = 0; index < voices->centre.groups; index++) {
-        const voice_group *group = &voices->centre.group[index];
-        const group_instant own =
-            group_at(filter, &centre.now, &pose, group, (float)(centre.state.place - interval));
-        for (size_t i = 0; i < runs->count; i++) {
-            const difference *along = &runs->along[i];
-            const slow_change *change = &changes[i];
-            voice_floats of_amplitudes =
-                voices_plus((voice_floats){0}, (float)change->slide, own.slope);
-            for (int j = 0; j < along->count; j++) {
-                const voice_floats other = group_amplitudes(&voices->neighbour[i][j].group[index],
-                                                            (float)(change->place[j] - interval));
-                of_amplitudes = voices_plus(of_amplitudes, (float)along->weight[j],
-                                            voices_plus(other, -1, own.amplitudes));
-            }
-            channel_floats response = group_response(&pose, own.f, of_amplitudes);
-            if (along->parameter == KERRNIT_VARY_QS || along->parameter == KERRNIT_VARY_PHIS)
-                add_sky(along, change, &centre.now.pose, &own, &response);
-            const floats of_f = harmonics_dot(&group->index, triple_rounded(change->state.f));
-            const channel_floats of_a = channels_plus(
-                channels_plus((channel_floats){0}, own.filter, response), of_f, own.per_hertz);
-            double *rows = block + i * gradient_rows(voices) + gradient_row(index * FLOATS);
-            write_rows(change, &own, own.a.A, of_a.A, whole_gain, rows);
-            write_rows(change, &own, own.a.E, of_a.E, whole_gain, rows + (size_t)2 * FLOATS);
+HOT_KERNEL void gradient_squares(const voice_gradient *self, double seconds, slow_form *form,
+                                 double rounding[SLOW_VARIABLES]) {
+    for (size_t s = 0; s < SLOW_VARIABLES; s++)
+        for (size_t k = 0; k <= s; k++) {
+            const double *a = self->columns + s * self->rows, *b = self->columns + k * self->rows;
+            double sum = 0;
+#pragma omp simd reduction(+ : sum)
+            for (size_t row = 0; row < self->rows; row++)
+                sum += a[row] * b[row];
+            form->of[s][k] = form->of[k][s] = seconds / 2 * sum;
         }
-    }
+    for (int s = 0; s < SLOW_VARIABLES; s++)
+        rounding[s] = ROUNDING[s] * ROUNDING[s] *
+                      fmax(form->of[s][s], form->of[SLOW_LOG_GAIN][SLOW_LOG_GAIN]);
 }

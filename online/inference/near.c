@@ -2,47 +2,61 @@
 
 #include "common/math/hot_kernel.h"
 
-/* The estimate of the error has these factors, which tests/validation/test_likelihood.py
-   calibrated. What a cubic misses is the first times its own highest term. The voices that were
-   left out change by the second times as much as the weakest group, in power. */
-#define MISSED_BY_A_CUBIC 0.3
-#define OMITTED_GROUPS 4.0
+/* The bound on the error has these factors. tests/validation/test_near.py tunes them on one seed,
+   and checks them on another. */
+#define DEVIATIONS 4.0       /* an error in dh meets so many standard deviations of the noise */
+#define LEAST_DECAY 0.1      /* of a cubic's next term, over its last */
+#define MISSED_DISTANCE 5e-4 /* a part of <dh|dh>, most of all in a slow beat */
 
-/* <dh|dh> / 2 errs by up to this part of <dh|dh>, most of all in a slow resonance. */
-#define MISSED_DISTANCE 5e-4
+#define ROUNDING 1e-5 /* of floats, times the SNR */
 
-/* The quick way is taken while that estimate is under the first, plus the second times |dh|. Far
-   from the reference, lnL is far down, and so matters less. */
+/* The quick way is taken while the bound is under the first, plus the second times |dh|. Far from
+   the reference, lnL is far down, and so matters less. */
 #define ALLOWED_ERROR 0.04
 #define ALLOWED_PART 0.01
 
+/* How fast the voices change with a, u and e, relative to their size, at least. */
+#define RATE_IN_A 2.0
+#define RATE_IN_U 2.0
+#define RATE_IN_E 4.0
+
 typedef struct {
-    double change;   /* of lnL */
+    double overlap;  /* <r|dh> */
     double distance; /* <dh|dh> */
-    double error;    /* the square of the norm of dh's error */
+
+    /* The squares of the norms of two errors of dh. The first is orthogonal to dh. */
+    double scattered, smooth;
+    double doubt; /* of the distance */
 } near_sums;
 
 typedef struct {
-    hearing ear;
+    near_ear ear;
     variation_weights variations;
     triple_residues lag; /* Phi_ref - Phi */
-    float weight;        /* in seconds */
-    float cubic;         /* b's factor in the coefficient of Legendre's P_3 */
 } point_model;
 
-static void model_point(const kerrnit_near *self, const source_track *track, size_t index, int j,
-                        point_model *model, near_sums *sums) {
-    const near_segment *segment = &self->segment[index];
-    const track_point *point = &track->point[index * PANEL_POINTS + (size_t)j],
-                      *reference = &self->reference.point[index * PANEL_POINTS + (size_t)j];
-    const double x = GAUSS_POINTS[j];
-    *model = (point_model){.ear = track_hearing(self, track, index, j),
-                           .lag = phase_residues(triple_minus(reference->Phi, point->Phi)),
-                           .weight = (float)segment->weight[j],
-                           .cubic = (float)(3.5 * GAUSS_WEIGHTS[j] * x * (5 * x * x - 3))};
-    sums->error +=
-        GAUSS_WEIGHTS[j] * segment->power *
-        weigh_variations(&self->steps, reference->setting, point->setting, &model->variations);
+/* The square of the norm of what the variations miss in a segment. The quartic's next term is at
+   most about its last. The orbit's terms miss their own square, and their product with the angle's.
+ */
+static double missed_by_variations(const kerrnit_near *self, const near_segment *one, double theta,
+                                   orbit_place from, const variation_weights *weights) {
+    const double *step = self->steps.of;
+    const double least[VARIATIONS] = {
+        [VARY_A] = RATE_IN_A / (1 - fmax(from.a, 0)), RATE_IN_U, RATE_IN_E / (1 - from.e)};
+    double remainder = one->quartic * theta * (1 + theta * theta / (step[0] * step[0]));
+    double changed = 0, moved = 0, stepped = 0;
+    for (int i = 0; i < ANGLE_VARIATIONS; i++)
+        remainder *= theta - step[i];
+    for (int i = ANGLE_VARIATIONS; i < VARIATIONS; i++) {
+        const double steps = fabsf(weights->of[i]), change = one->change[i];
+        const double part = fmax(change / one->size, least[i] * fabs(step[i]));
+        changed += steps * change;
+        moved += steps * part;
+        stepped += steps * change * part;
+    }
+    const double turned = fabs(theta / step[1]) * fmax(one->change[1], one->change[2]) / one->size;
+    const double missed = changed * (moved / 2 + turned + fabs(theta) / 2) + stepped / 2;
+    return remainder * remainder + missed * missed;
 }
 
 /* The b of one group, at each point. */
@@ -61,93 +75,146 @@ static inline float cross_terms(const beat_list *beats, group_changes *b) {
     return sum;
 }
 
-HOT_KERNEL static void add_segment(const near_segment *segment,
-                                   const point_model points[PANEL_POINTS], double seconds,
-                                   group_changes *changes, near_sums *sums) {
-    floats overlap = {0}, distance = {0}, latest = {0}, cubics = {0};
-    for (const near_group *group = segment->group; group < segment->group + segment->groups;
-         group++) {
-        channel_floats cubic = {0};
-        latest = (floats){0};
+static inline floats group_distance(const near_group *group, const group_changes b) {
+    const filter_floats *W = group->norm;
+    floats sum = {0};
+#pragma GCC unroll 4
+    for (int j = 0; j < PANEL_POINTS; j++)
+#pragma GCC unroll 4
+        for (int k = 0; k <= j; k++)
+            sum += channels_dot(b[j], filter_apply(*W++, b[k]));
+    return sum;
+}
+
+/* The mean square of b's term in Legendre's P_2 or P_3. */
+static inline floats legendre_power(const group_changes b, int order) {
+    channel_floats sum = {0};
+#pragma GCC unroll 4
+    for (int j = 0; j < PANEL_POINTS; j++) {
+        const double x = GAUSS_POINTS[j], P = order == 2 ? 3 * x * x - 1 : x * (5 * x * x - 3);
+        sum = channels_add(sum, (float)(GAUSS_WEIGHTS[j] * P / 2), b[j]);
+    }
+    return (float)(2 * order + 1) * channels_dot(sum, sum);
+}
+
+HOT_KERNEL static void add_segment(const near_segment *one, const point_model points[PANEL_POINTS],
+                                   group_changes *whitened, near_sums *sums) {
+    floats overlap = {0}, distance = {0}, power = {0}, squares = {0}, cubics = {0}, doubt = {0};
+    for (const near_group *group = one->group; group < one->group + one->groups; group++) {
+        group_changes b;
+        power = (floats){0};
         for (int j = 0; j < PANEL_POINTS; j++) {
             const point_model *point = &points[j];
+            const varied_voices *voices = &group->at[j].voices;
             const channel_floats a =
-                hear_group(&point->ear, &group->index,
-                           varied_amplitudes(&group->at[j].voices, &point->variations));
+                near_hear(&point->ear, &group->index,
+                          varied_change(voices->reference, voices, &point->variations));
             const complex_floats turn = floats_circle(harmonics_turns(&group->index, point->lag));
-            const channel_floats b =
-                channels_add(channels_times(a, turn), -1, group->at[j].reference);
-            changes[group - segment->group][j] = b;
+            b[j] = channels_add(channels_times(a, turn), -1, group->at[j].reference);
             const channel_floats *M = &group->at[j].moment;
-            overlap += b.A.re * M->A.re - b.A.im * M->A.im + b.E.re * M->E.re - b.E.im * M->E.im;
-            latest += point->weight * channels_dot(b, b);
-            cubic = channels_add(cubic, point->cubic, b);
+            overlap += b[j].A.re * M->A.re - b[j].A.im * M->A.im + b[j].E.re * M->E.re -
+                       b[j].E.im * M->E.im;
+            power += (float)GAUSS_WEIGHTS[j] * channels_dot(b[j], b[j]);
+            whitened[group - one->group][j] = channels_scaled(b[j], group->at[j].whitening);
         }
-        distance += latest;
-        cubics += channels_dot(cubic, cubic);
+        distance += group_distance(group, b);
+        squares += group->weight * legendre_power(b, 2);
+        cubics += group->weight * legendre_power(b, 3);
+        doubt += group->doubt * power;
     }
-    const double here = floats_sum(distance) / 2;
-    sums->change += floats_sum(overlap) - (here + cross_terms(&segment->beats, changes)) / 2;
-    sums->distance += here;
-    sums->error += segment->doubt * here + OMITTED_GROUPS * floats_sum(latest) / 2 +
-                   MISSED_BY_A_CUBIC * MISSED_BY_A_CUBIC * seconds * floats_sum(cubics) / 14;
+    const double here = floats_sum(distance), cubic = floats_sum(cubics);
+    const double decay = fmin(fmax(cubic / floats_sum(squares), LEAST_DECAY * LEAST_DECAY), 1);
+    sums->overlap += floats_sum(overlap);
+    sums->distance += here + cross_terms(&one->beats, whitened);
+    sums->scattered += floats_sum(one->omitted * power) + decay * cubic + one->doubt * here;
+    sums->doubt += floats_sum(doubt);
 }
 
-/* The SNR^2 of a later end than the reference's, which no point sees. */
-static double unseen_ending(const kerrnit_near *self, const source_track *track) {
-    const observation *seen = &self->likelihood->seen;
-    const double left = seen->duration - self->segment[self->segments - 1].part.to - seen->spacing;
-    const double shift = fabs(track->end - self->reference.end), fade = seen->lisa->parameters.fade;
-    if (left <= 0 || shift == 0 || (track->end < self->reference.end && shift < fade))
-        return 0;
-    double loudest = 0;
-    for (const near_segment *one = self->segment; one < self->segment + self->segments; one++)
-        loudest = fmax(loudest, one->power / segment_seconds(self, one));
-    return loudest * shift * fmin(pow(shift / fade, 4), 1);
-}
-
-static kerrnit_status add_up(const kerrnit_near *self, const source_track *track, near_sums *sums,
-                             kerrnit_error *error) {
-    group_changes *changes = lanes_calloc(self->most_groups * sizeof *changes);
-    if (!changes)
-        return out_of_memory(error);
-    *sums = (near_sums){.error = unseen_ending(self, track)};
+static kerrnit_status add_source(const kerrnit_near *self, const source_track *track,
+                                 group_changes *whitened, near_sums *sums, kerrnit_error *error) {
+    const double theta = track->view.theta - self->theta;
     for (size_t i = 0; i < self->segments; i++) {
-        point_model points[PANEL_POINTS];
-        for (int j = 0; j < PANEL_POINTS; j++)
-            model_point(self, track, i, j, &points[j], sums);
-        add_segment(&self->segment[i], points, segment_seconds(self, &self->segment[i]), changes,
-                    sums);
+        const near_segment *one = &self->segment[i];
+        antenna_pose poses[PANEL_POINTS];
+        track_point points[PANEL_POINTS];
+        point_model models[PANEL_POINTS];
+        TRY(track_panel(track, one->part.from, one->part.to, poses, points, error));
+        for (int j = 0; j < PANEL_POINTS; j++) {
+            const track_point *own = &self->point[i * PANEL_POINTS + (size_t)j];
+            const orbit_place from = own->place, to = points[j].place;
+            const orbit_place step = {to.a - from.a, to.u - from.u, to.e - from.e, to.x - from.x};
+            models[j] = (point_model){near_ear_at(self, track, poses[j], &points[j]),
+                                      weigh_variations(&self->steps, theta, step),
+                                      phase_residues(triple_minus(own->Phi, points[j].Phi))};
+            if (one->size > 0)
+                sums->smooth += GAUSS_WEIGHTS[j] *
+                                missed_by_variations(self, one, theta, from, &models[j].variations);
+        }
+        add_segment(one, models, whitened, sums);
     }
-    free(changes);
+    /* No point sees the time between the two ends, or between the starts of their fades. */
+    const double shift = fabs(track->end - self->end);
+    sums->scattered +=
+        self->last_power * shift * fmin(pow(shift / track->ear.lisa->parameters.fade, 4), 1);
     return KERRNIT_OK;
+}
+
+static kerrnit_status add_up(const kerrnit_near *self, const kerrnit_source *source,
+                             near_sums *sums, kerrnit_source_outcome *outcome,
+                             kerrnit_error *error) {
+    const observation *seen = &self->likelihood->seen;
+    group_changes *whitened = lanes_calloc((self->most_groups + 1) * sizeof *whitened);
+    if (!whitened)
+        return out_of_memory(error);
+    source_track track;
+    kerrnit_status status =
+        track_open(seen->lisa, source, &self->model, heard_run_length(seen->lisa, seen->duration),
+                   NULL, &track, error);
+    if (status == KERRNIT_OK)
+        status = add_source(self, &track, whitened, sums, error);
+    if (status == KERRNIT_OK && outcome) {
+        outcome_of_run(outcome, &track.path, track.time_unit);
+        if (outcome->stop == KERRNIT_STOP_T_END)
+            outcome->t_last = seen->duration;
+        const double last = fmin(antenna_arrival_time(&track.ear, track.end), seen->duration);
+        outcome->samples = last >= 0 ? (size_t)(last / seen->dt + 1e-9) + 1 : 0;
+    }
+    track_close(&track);
+    free(whitened);
+    return status;
+}
+
+/* An error e of dh changes lnL by <r - dh|e> + <e|e> / 2. What the data hold beyond their noise is
+   judged by their part along dh. */
+static double error_bound(const near_sums *sums, double rounding) {
+    const double apart = sqrt(fabs(sums->distance)), square = sums->scattered + sums->smooth;
+    const double unexplained = apart > 0 ? fabs(sums->overlap) / apart : 0;
+    return DEVIATIONS * sqrt(square) + rounding + (apart + unexplained) * sqrt(sums->smooth) +
+           square + sums->doubt + MISSED_DISTANCE * sums->distance;
 }
 
 kerrnit_status kerrnit_near_evaluate(const kerrnit_near *near, const kerrnit_source *source,
                                      kerrnit_likelihood_value *value,
                                      kerrnit_source_outcome *outcome, kerrnit_error *error) {
-    near_sums sums = {.error = INFINITY};
-    if (near->segments > 0) {
-        source_track track;
-        kerrnit_status status = track_source(near, source, &track, outcome, error);
-        if (status == KERRNIT_OK)
-            status = add_up(near, &track, &sums, error);
-        free(track.point);
-        /* The blocks tell whether bad input is only outside the model. */
-        if (status != KERRNIT_BAD_INPUT)
-            TRY(status);
-    }
-    const double estimate = sqrt(sums.error) + MISSED_DISTANCE * sums.distance;
-    if (estimate <= ALLOWED_ERROR + ALLOWED_PART * sqrt(sums.distance)) {
-        *value = (kerrnit_likelihood_value){.log_likelihood = near->log_likelihood + sums.change,
+    near_sums sums = {0};
+    const kerrnit_status quick =
+        near->segments > 0 ? add_up(near, source, &sums, outcome, error) : KERRNIT_BAD_INPUT;
+    /* The blocks tell whether bad input is only outside the model. */
+    if (quick != KERRNIT_BAD_INPUT)
+        TRY(quick);
+    const double found = error_bound(&sums, ROUNDING * near->snr);
+    const double bound = quick == KERRNIT_OK && isfinite(found) ? found : INFINITY;
+    if (isfinite(bound) && bound <= ALLOWED_ERROR + ALLOWED_PART * sqrt(sums.distance)) {
+        *value = (kerrnit_likelihood_value){.log_likelihood = near->log_likelihood + sums.overlap -
+                                                              sums.distance / 2,
                                             .d_h = NAN,
                                             .h_h = NAN,
                                             .is_near = true,
-                                            .near_error = estimate};
+                                            .near_error = bound};
         return KERRNIT_OK;
     }
     const kerrnit_status status =
         kerrnit_likelihood_evaluate(near->likelihood, source, &near->model, value, outcome, error);
-    value->near_error = estimate;
+    value->near_error = bound;
     return status;
 }

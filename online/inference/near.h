@@ -2,85 +2,125 @@
 
        lnL - lnL_ref = <r|dh> - <dh|dh> / 2.
 
-   Against the reference's phase, each voice of dh has a slow amplitude
-   b = a exp(-i (Phi - Phi_ref)) - a_ref. In each of some dozens of panels, the *segments*, it is
-   taken as a cubic. With the moments M_j = the integral of r l_j exp(-i Phi_ref), the sum is then
-   over points alone:
+   The channels are the second differences of a smoother signal. Against the reference's phase, each
+   voice of its change has a slow amplitude b = a exp(-i (Phi - Phi_ref)) - a_ref. In each of some
+   dozens of panels, the *segments*, b is taken as a cubic. The differences, the window and the
+   filter are all moved onto r, so they are exact. With the moments M_j of segments.h,
 
-       lnL - lnL_ref = the sum of Re(b_j M_j) - weight_j |b_j|^2 / 4,
+       lnL - lnL_ref = the sum over voices of Re(b_j M_j) - Re(conj(b_j) W_jk b_k) / 2,
 
-   and the cross terms of beats.h. */
+   and the cross terms of beats.h. W_jk is half the integral of l_j l_k times the square of what
+   whitens b. */
 #ifndef KERRNIT_ONLINE_INFERENCE_NEAR_H
 #define KERRNIT_ONLINE_INFERENCE_NEAR_H
 
+#include "online/inference/track.h"
 #include "online/inference/variations.h"
 #include "online/products/beats.h"
 #include "online/products/likelihood.h"
 #include "online/products/segments.h"
 
-/* A source where it is heard at one point. */
-typedef struct {
-    antenna_pose pose;
-    triple Phi;
-    triple f; /* in Hz, with the Doppler shift */
-    voice_setting setting;
-} track_point;
-
-/* A source at every point. */
-typedef struct {
-    double scale, psi;
-    double end; /* of its run, in seconds */
-    track_point *point;
-} source_track;
+/* Those with j <= k. */
+enum { POINT_PAIRS = PANEL_POINTS * (PANEL_POINTS + 1) / 2 };
 
 typedef struct {
     harmonic_lanes index;
     struct {
         varied_voices voices;
-        channel_floats reference; /* a_ref, in SNR per root second */
-        channel_floats moment;
+        channel_floats reference, moment;
+        floats whitening; /* of b, for the beats */
     } at[PANEL_POINTS];
+    filter_floats norm[POINT_PAIRS]; /* W_jk + W_kj, or W_jj */
+
+    floats
+        weight;   /* the square of the norm of an error of 1 in b, with what it leaks at the ends */
+    floats doubt; /* what <dh|dh> may miss at an end of the data or the source, for b = 1 */
 } near_group;
 
 typedef struct {
     time_segment part;
-    double weight[PANEL_POINTS];
-
-    double power; /* of the reference: its SNR^2 here */
-    double doubt; /* the square of the relative error of a, where the filter is no mere factor */
     size_t groups;
     near_group *group;
     beat_list beats;
+
+    /* The last group only samples the voices that are left out. These are their weights. */
+    floats omitted;
+
+    double doubt; /* the square of the moments' relative error */
+
+    /* Norms: of the reference, of each variation's change, and of the coefficient of theta^4. */
+    double size, change[VARIATIONS], quartic;
 } near_segment;
 
 struct kerrnit_near {
     const kerrnit_likelihood *likelihood;
     kerrnit_model model;
-    double log_likelihood; /* of the reference */
-    source_track reference;
+
+    /* Of the reference. */
+    double log_likelihood, snr;
+    double theta, psi, end;
+    track_point *point; /* at each of the segments' */
+    double last_power;  /* its SNR^2 in a second at its end, with what that leaks */
+
     variation_steps steps;
-    size_t segments; /* none, if the reference is heard too briefly or not at all */
+    size_t segments; /* none, if the reference is not heard */
     near_segment *segment;
     size_t most_groups;
 };
 
-static inline double segment_seconds(const kerrnit_near *self, const near_segment *segment) {
-    (void)self;
-    return segment->part.to - segment->part.from;
+static inline double point_time(const near_segment *one, int j) {
+    return panel_time(one->part.from, one->part.to, j);
 }
 
-static inline double point_time(const kerrnit_near *self, const near_segment *segment, int j) {
-    (void)self;
-    return panel_time(segment->part.from, segment->part.to, j);
+/* How a source is heard at one point. */
+typedef struct {
+    pose_floats pose;
+    triple_floats f;    /* in Hz */
+    float spacing;      /* of the differences */
+    float fade, fading; /* and its rate, over 2 omega of FADING_STEP */
+} near_ear;
+
+/* In Hz. */
+#define FADING_STEP 2e-5f
+
+/* U turns by exp(2 i psi) and V the other way, which is a turn of each arm's zeta. */
+static inline near_ear near_ear_at(const kerrnit_near *self, const source_track *track,
+                                   antenna_pose pose, const track_point *point) {
+    const observation *seen = &self->likelihood->seen;
+    const double complex turn = cexp(2 * I * (track->view.psi - self->psi));
+    for (int arm = 0; arm < 3; arm++)
+        pose.zeta[arm] *= turn;
+    const double rate = lisa_fade(seen->lisa, track->end, pose.tau + 0.5) -
+                        lisa_fade(seen->lisa, track->end, pose.tau - 0.5);
+    return (near_ear){pose_rounded(&pose, track->view.scale * seen->filter->unit),
+                      triple_rounded(triple_times(pose.doppler, point->f)), (float)seen->spacing,
+                      (float)lisa_fade(seen->lisa, track->end, pose.tau),
+                      (float)(rate / (4 * M_PI * FADING_STEP))};
 }
 
-/* Runs the inspiral, without its voices. Free the points after a failure too. The outcome may be
-   NULL. */
-kerrnit_status track_source(const kerrnit_near *self, const kerrnit_source *source,
-                            source_track *track, kerrnit_source_outcome *outcome,
-                            kerrnit_error *error);
+/* What the second difference multiplies a voice by, up to the Nyquist frequency. It is never 0. */
+static inline floats second_difference(floats f, float spacing) {
+    const floats sine = floats_circle(floats_min(floats_abs(f) * spacing, floats_of(0.5f)) / 2).im;
+    return -4 * sine * sine - 1e-10f;
+}
 
-/* Point j of a segment, with the track's polarisation angle in place of the reference's. */
-hearing track_hearing(const kerrnit_near *self, const source_track *track, size_t segment, int j);
+static inline channel_floats undifferenced(const near_ear *ear, floats f, voice_floats amplitudes) {
+    return channels_scaled(group_response(&ear->pose, f, amplitudes),
+                           1 / second_difference(f, ear->spacing));
+}
+
+/* The a of a group, for a HOT_KERNEL. In a fade g, a response R gives R g + i (dR/d omega) dg/dt.
+ */
+static inline channel_floats near_hear(const near_ear *ear, const harmonic_lanes *index,
+                                       voice_floats amplitudes) {
+    const floats f = harmonics_dot(index, ear->f);
+    const channel_floats a = undifferenced(ear, f, amplitudes);
+    if (ear->fade == 1)
+        return a;
+    const channel_floats rise = channels_add(undifferenced(ear, f + FADING_STEP, amplitudes), -1,
+                                             undifferenced(ear, f - FADING_STEP, amplitudes));
+    return channels_add(channels_times(rise, (complex_floats){{0}, floats_of(ear->fading)}),
+                        ear->fade, a);
+}
 
 #endif

@@ -1,41 +1,40 @@
-/* Prepares a reference: its segments, their voices, and the residual's moments. */
-#include "common/math/hot_kernel.h"
-#include "online/inference/near.h"
-#include "online/products/segments.h"
+/* Prepares a reference: its segments, and the residual's moments in them. */
+#include "online/inference/near_voices.h"
+#include "online/products/filtering.h"
 
 /* In seconds. A cubic follows the antenna's turning for this long. */
 #define LONGEST_SEGMENT (18 * 86400.0)
+enum { LEAST_SEGMENTS = 8, SEGMENTS_IN_A_FADE = 4 };
 
-/* A segment spans at most this many of the chorus's intervals. */
-#define SEGMENT_INTERVALS 1.0
-
-enum { LEAST_SEGMENTS = 8 };
-
-/* A voice is kept in a segment if it has this many times what a block asks for, in norm. */
-#define VOICE_FLOOR_RATIO 8.0
-
-/* A pair of resonant voices is kept if it changes the power of a segment by this part. That is for
-   one of average power, and a fainter one needs fewer pairs. */
-#define LEAST_PAIR 3e-6
+/* The quartic serves for this much of theta, or for the second over the SNR if that is less. */
+#define ANGLE_REACH 0.3
+#define ANGLE_TIMES_SNR 60.0
 
 typedef struct {
     kerrnit_near *near;
-    signal_template h;
-    varied_chorus varied;
+    near_reference reference;
     template_sampler sampler;
     segment_sums sums;
-    beat_finder finder;
-    section voices; /* of the latest segment */
 
-    float *residual; /* its pairs */
-    size_t residual_start;
+    double complex *read; /* where the residual goes, from the sample `first_read` on */
+    size_t first_read;
+
+    /* The residual after the transposes of the filter and the window, from the sample before the
+       latest segment to the one after it. */
+    double complex *weighted;
+    size_t first_weighted;
 } near_setup;
 
+/* A segment spans at most one of the chorus's intervals. */
 static double segment_length(const signal_template *h, double t) {
+    const heard_source *run = &h->heard;
     const node_loudness *ends =
-        h->node + chorus_interval(&h->heard.source.voices, heard_moment(&h->heard, t).place);
-    return fmin(fmin(LONGEST_SEGMENT, h->seen->duration / LEAST_SEGMENTS),
-                SEGMENT_INTERVALS * (ends[1].t - ends[0].t));
+        h->node + chorus_interval(&run->source.voices, heard_moment(run, t).place);
+    const double fade = h->seen->lisa->parameters.fade, spacing = h->seen->spacing;
+    double length = fmin(fmin(LONGEST_SEGMENT, run->last / LEAST_SEGMENTS), ends[1].t - ends[0].t);
+    if (t + spacing > fade_start(run))
+        length = fmin(length, fade / SEGMENTS_IN_A_FADE + spacing);
+    return sweep_stop(run, h->seen->filter, t, t + length) - t;
 }
 
 /* Counts the segments, and writes them unless `segments` is NULL. */
@@ -43,148 +42,118 @@ static size_t plan_segments(const signal_template *h, near_segment *segments) {
     size_t count = 0;
     for (time_segment part = {0}; segment_from(h, part.to, segment_length(h, part.to), &part);
          count++)
-        if (segments) {
-            segments[count] = (near_segment){.part = part};
-            panel_weights(&h->seen->window, part.from, part.to, segments[count].weight);
-        }
+        if (segments)
+            segments[count].part = part;
     return count;
-}
-
-HOT_KERNEL static void hear_reference(const kerrnit_near *near, size_t index) {
-    near_segment *segment = &near->segment[index];
-    for (int j = 0; j < PANEL_POINTS; j++) {
-        const hearing ear = track_hearing(near, &near->reference, index, j);
-        for (near_group *group = segment->group; group < segment->group + segment->groups;
-             group++) {
-            const channel_floats a = hear_group(&ear, &group->index, group->at[j].voices.reference);
-            group->at[j].reference = a;
-            segment->power += segment->weight[j] / 2 * floats_sum(channels_dot(a, a));
-        }
-    }
-}
-
-static bool choose_voices(near_setup *self, size_t index) {
-    const signal_template *h = &self->h;
-    near_segment *segment = &self->near->segment[index];
-    double places[PANEL_POINTS];
-    for (int j = 0; j < PANEL_POINTS; j++)
-        places[j] = heard_moment(&h->heard, point_time(self->near, segment, j)).place;
-    const size_t interval = chorus_interval(&h->heard.source.voices, (places[1] + places[2]) / 2);
-    const double floor = VOICE_FLOOR_RATIO * h->precision.voice;
-    if (!select_voices(h, interval, floor * floor / segment_seconds(self->near, segment),
-                       &self->voices))
-        return false;
-    segment->groups = self->voices.groups;
-    segment->group = lanes_calloc(segment->groups * sizeof *segment->group);
-    if (!segment->group)
-        return false;
-    for (size_t i = 0; i < segment->groups; i++) {
-        const voice_group *group = &self->voices.group[i];
-        const size_t left = self->voices.voices - i * FLOATS;
-        segment->group[i].index = group->index;
-        for (int j = 0; j < PANEL_POINTS; j++)
-            vary_voices(&self->varied, group, left < FLOATS ? (int)left : FLOATS, places[j],
-                        &segment->group[i].at[j].voices);
-    }
-    hear_reference(self->near, index);
-    if (segment->groups > self->near->most_groups)
-        self->near->most_groups = segment->groups;
-    const double loudness = segment->power * (double)self->near->segments / (h->norm * h->norm);
-    const double from = segment->part.from, to = segment->part.to;
-    return beats_among(&self->finder, &self->voices, (from + to) / 2) &&
-           beats_find(&self->finder, from, to, self->voices.voices,
-                      LEAST_PAIR * (to - from) / sqrt(loudness), &segment->beats);
 }
 
 static void subtract_reference(void *context, size_t first, size_t count,
                                const double complex *values) {
     const near_setup *self = context;
     const float *data = self->near->likelihood->pairs + 2 * first;
-    const double root = sqrt(self->h.seen->spacing), *parts = (const double *)values;
-    float *residual = self->residual + 2 * (first - self->residual_start);
-    for (size_t i = 0; i < 2 * count; i++)
-        residual[i] = (float)((data[i] - root * parts[i]) *
-                              window_at(&self->h.seen->window,
-                                        observation_time(self->h.seen, first + i / 2)));
+    const double root = sqrt(self->near->likelihood->seen.spacing);
+    for (size_t i = 0; i < count; i++)
+        self->read[first - self->first_read + i] =
+            CMPLX(data[2 * i], data[2 * i + 1]) - root * values[i];
 }
 
-/* The square of the relative error of taking the filter and the response as factors. */
-static double doubt_in(const near_setup *self, const time_segment *part) {
-    const signal_template *h = &self->h;
-    const node_loudness *ends = h->node + self->voices.interval;
-    const double power = ends[0].power + ends[1].power;
-    double doubt = (ends[0].chirp_2 + ends[1].chirp_2) / (4 * power);
-    if (!window_is_flat(&h->seen->window, part->from, part->to))
-        doubt += sqrt((ends[0].roughness + ends[1].roughness) / power) /
-                 (h->seen->lisa->parameters.ramp * (part->to - part->from));
-    if (part->to > fade_start(&h->heard)) {
-        const double cycles =
-            heard_at(&h->heard, part->from).f.phi * h->seen->lisa->parameters.fade;
-        doubt += 1 / (16 * cycles * cycles); /* (pi / fade)^2 over (2 Omega_phi)^2 */
-    }
-    return doubt;
+static kerrnit_status read_residual(void *context, size_t first, size_t count,
+                                    double complex *values, kerrnit_error *error) {
+    near_setup *self = context;
+    self->read = values;
+    self->first_read = first;
+    return sampler_run(&self->sampler, first, count, subtract_reference, self, error);
+}
+
+static void take_weighted(void *context, size_t first, size_t count, const double complex *values) {
+    const near_setup *self = context;
+    memcpy(self->weighted + (first - self->first_weighted), values, count * sizeof *values);
+}
+
+/* The pairs and the moments have room for the segment. */
+static kerrnit_status find_moments(near_setup *self, near_segment *one, float *pairs,
+                                   group_moments *moments, kerrnit_error *error) {
+    signal_template *h = &self->reference.h;
+    const section *voices = &self->reference.chosen;
+    const size_t count = one->part.stop - one->part.start;
+    const channel_stream stream = {.stride = 1,
+                                   .margin = self->sampler.margin,
+                                   .is_transposed = true,
+                                   .context = self,
+                                   .read = read_residual,
+                                   .take = take_weighted};
+    self->first_weighted = one->part.start - 1;
+    TRY(filter_stream(h->seen, &stream, self->first_weighted, count + 2, &h->stop, error));
+    const double *x = (const double *)self->weighted;
+    for (size_t i = 0; i < 2 * count; i++)
+        pairs[i] = (float)((x[i] - 2 * x[i + 2] + x[i + 4]) / h->seen->filter->unit);
+    double strain;
+    if (!segment_sums_in(&self->sums, &one->part, voices, pairs, moments, &strain))
+        return out_of_memory(error);
+    one->doubt = one->size > 0 ? fmin(strain / (one->size * one->size), 1) : 0;
+    for (size_t i = 0; i < voices->groups; i++)
+        for (int j = 0; j < PANEL_POINTS; j++)
+            one->group[i].at[j].moment = moments[i].at[j];
+    return KERRNIT_OK;
 }
 
 static kerrnit_status fill_segment(near_setup *self, size_t index, kerrnit_error *error) {
-    near_segment *filled = &self->near->segment[index];
-    const time_segment *part = &filled->part;
-    if (!choose_voices(self, index))
-        return out_of_memory(error);
-    self->residual_start = part->start;
-    TRY(sampler_run(&self->sampler, part->start, part->stop - part->start, subtract_reference, self,
-                    error));
-    double strain = 0;
-    group_moments *moments = lanes_calloc(filled->groups * sizeof *moments);
-    const bool fits = moments && segment_sums_in(&self->sums, part, &self->voices, self->residual,
-                                                 moments, &strain);
-    for (size_t i = 0; fits && i < filled->groups; i++)
-        for (int j = 0; j < PANEL_POINTS; j++)
-            filled->group[i].at[j].moment = moments[i].at[j];
+    kerrnit_near *near = self->near;
+    near_segment *one = &near->segment[index];
+    TRY(near_voices_in(&self->reference, near, index, error));
+    near->most_groups = one->groups > near->most_groups ? one->groups : near->most_groups;
+    const size_t count = one->part.stop - one->part.start;
+    float *pairs = malloc(2 * count * sizeof *pairs);
+    group_moments *moments = lanes_calloc((one->groups + 1) * sizeof *moments);
+    self->weighted = malloc((count + 2) * sizeof *self->weighted);
+    const kerrnit_status status = pairs && moments && self->weighted
+                                      ? find_moments(self, one, pairs, moments, error)
+                                      : out_of_memory(error);
+    free(self->weighted);
     free(moments);
-    filled->doubt = fmin(doubt_in(self, part) + strain / filled->power, 1);
-    return fits ? KERRNIT_OK : out_of_memory(error);
+    free(pairs);
+    return status;
 }
 
-static kerrnit_status open_workers(near_setup *self, const kerrnit_source *reference,
-                                   kerrnit_error *error) {
+static kerrnit_status open_workers(near_setup *self, kerrnit_error *error) {
     kerrnit_near *near = self->near;
-    kerrnit_model applied = near->model;
-    double time_unit;
-    TRY(kerrnit_source_apply(reference, 0, &applied, &time_unit, error));
-    TRY(varied_chorus_open(&self->h.heard.source.voices, &applied.waveform, &self->h.stop,
-                           &self->varied, error));
-    near->steps = self->varied.steps;
-    TRY(sampler_open(&self->h, accuracy_of(near->model.waveform.accuracy)->reference_samples,
-                     &self->sampler, error));
-    size_t longest = 1;
-    for (size_t i = 0; i < near->segments; i++)
-        if (near->segment[i].part.stop - near->segment[i].part.start > longest)
-            longest = near->segment[i].part.stop - near->segment[i].part.start;
-    self->residual = malloc(2 * longest * sizeof *self->residual);
-    self->finder = (beat_finder){
-        &self->h.heard, {&self->h.seen->window, NULL}, .missed = template_missed(&self->h)};
-    return self->residual && segment_sums_open(&self->sums, &self->h, near->likelihood->store)
-               ? KERRNIT_OK
-               : out_of_memory(error);
+    near_reference *own = &self->reference;
+    signal_template *h = &own->h;
+    const accuracy_row *accuracy = accuracy_of(h->model.waveform.accuracy);
+    TRY(track_open(h->seen->lisa, &h->source, &near->model,
+                   heard_run_length(h->seen->lisa, h->seen->duration), NULL, &own->track, error));
+    TRY(varied_chorus_open(&h->heard.source, &own->track.view, accuracy->density.floor,
+                           fmin(ANGLE_REACH, ANGLE_TIMES_SNR / h->norm), &own->varied, error));
+    near->theta = own->track.view.theta;
+    near->psi = own->track.view.psi;
+    near->end = own->track.end;
+    near->steps = own->varied.steps;
+    own->finder = (beat_finder){&h->heard,
+                                {.data = &h->seen->window},
+                                .missed = accuracy_of(near->model.waveform.accuracy)->near.pair *
+                                          h->heard.last};
+    TRY(sampler_open(h, accuracy->reference_samples, &self->sampler, error));
+    return segment_sums_open(&self->sums, h, near->likelihood->store) ? KERRNIT_OK
+                                                                      : out_of_memory(error);
 }
 
 static kerrnit_status prepare(near_setup *self, const kerrnit_source *reference,
                               kerrnit_source_outcome *outcome, kerrnit_error *error) {
     kerrnit_near *near = self->near;
+    signal_template *h = &self->reference.h;
     kerrnit_likelihood_value value;
-    TRY(likelihood_of(near->likelihood, reference, &near->model, &self->h, &value, outcome, error));
+    TRY(likelihood_of(near->likelihood, reference, &near->model, h, &value, outcome, error));
     near->log_likelihood = value.log_likelihood;
-    const size_t segments = self->h.power > 0 && heard_orbits(&self->h.heard) >= LEAST_ORBITS
-                                ? plan_segments(&self->h, NULL)
-                                : 0;
+    near->snr = h->norm;
+    const size_t segments = h->norm > 0 && isfinite(value.h_h) ? plan_segments(h, NULL) : 0;
     if (segments == 0)
         return KERRNIT_OK;
-    near->segment = calloc(segments, sizeof *near->segment);
-    if (!near->segment)
+    near->segment = lanes_calloc(segments * sizeof *near->segment);
+    near->point = calloc(segments * PANEL_POINTS, sizeof *near->point);
+    if (!near->segment || !near->point)
         return out_of_memory(error);
-    near->segments = plan_segments(&self->h, near->segment);
-    TRY(track_source(near, reference, &near->reference, NULL, error));
-    TRY(open_workers(self, reference, error));
+    near->segments = plan_segments(h, near->segment);
+    TRY(open_workers(self, error));
     for (size_t i = 0; i < segments; i++)
         TRY(fill_segment(self, i, error));
     return KERRNIT_OK;
@@ -200,13 +169,9 @@ kerrnit_status kerrnit_near_open(const kerrnit_likelihood *likelihood,
     **near = (kerrnit_near){likelihood, .model = model ? *model : kerrnit_model_defaults()};
     near_setup self = {.near = *near};
     const kerrnit_status status = prepare(&self, reference, outcome, error);
-    free(self.residual);
-    section_free(&self.voices);
     segment_sums_close(&self.sums);
-    beat_finder_free(&self.finder);
     sampler_close(&self.sampler);
-    varied_chorus_close(&self.varied);
-    template_close(&self.h);
+    near_reference_free(&self.reference);
     if (status != KERRNIT_OK) {
         kerrnit_near_close(*near);
         *near = NULL;
@@ -222,6 +187,6 @@ void kerrnit_near_close(kerrnit_near *near) {
         beat_list_free(&near->segment[i].beats);
     }
     free(near->segment);
-    free(near->reference.point);
+    free(near->point);
     free(near);
 }

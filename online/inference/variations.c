@@ -1,130 +1,169 @@
 #include "online/inference/variations.h"
 
-#include "common/geodesic/equatorial.h"
-#include "common/threads/loop.h"
-
-/* The angles are Chebyshev's five points on this much of theta to either side. */
-#define ANGLE_REACH 0.3
+#include "common/math/hot_kernel.h"
+#include "online/voices/spectra.h"
 
 /* The orbit's steps change the voices by about 0.5%: far more than their rounding, and too little
-   to bend them. Each is taken towards the middle of the table. */
+   to bend them. Each is taken away from the table's nearer edge. */
 #define STEP_IN_A 3e-4
 #define STEP_IN_U 2e-3
 #define STEP_IN_E 3e-4
 #define MIDDLE_U 5.5
-#define MIDDLE_E 0.4
+#define HIGH_E 0.75
 
-/* How fast the voices change with theta, a, u and e, relative to their size, and in the rms over
-   those of an eccentric orbit. tests/validation/test_likelihood.py checks the errors that they
-   imply. */
-#define RATE_IN_THETA 2.5
-#define RATE_IN_A 2.0
-#define RATE_IN_U 2.0
-#define RATE_IN_E 8.0
+/* Steps in theta and e that the data tell about as well as a radian of phase. */
+#define THETA_PER_RADIAN 0.5
+#define E_PER_RADIAN 0.03
 
-voice_setting setting_of(double theta, kerrnit_orbit orbit) {
-    return (voice_setting){theta, orbit.a,
-                           log(orbit.p / equatorial_separatrix(orbit.a, orbit.e).v - 1), orbit.e};
-}
-
-static variation_steps steps_for(const chorus *reference) {
-    const double outer = ANGLE_REACH * cos(M_PI / 10), inner = ANGLE_REACH * cos(3 * M_PI / 10);
-    const voice_setting start = setting_of(0, reference->orbit[0]);
+/* The angles are Chebyshev's five points. */
+static variation_steps steps_for(const chorus *reference, double angle) {
+    const double outer = angle * cos(M_PI / 10), inner = angle * cos(3 * M_PI / 10);
+    const orbit_place start = place_of_orbit(reference->orbit[0]);
+    const double highest_e = fmax(start.e, reference->orbit[reference->nodes - 1].e);
     return (variation_steps){{-outer, -inner, inner, outer, copysign(STEP_IN_A, -start.a),
                               copysign(STEP_IN_U, MIDDLE_U - start.u),
-                              copysign(STEP_IN_E, MIDDLE_E - start.e)}};
+                              copysign(STEP_IN_E, HIGH_E - highest_e)}};
 }
 
-static kerrnit_status look_up(const varied_chorus *self, int variation, spectra_request request,
+static kerrnit_status look_up(const varied_chorus *self, int variation, spectra_source source,
                               kerrnit_orbit *orbits, kerrnit_error *error) {
     const double step = self->steps.of[variation];
-    kerrnit_waveform_parameters view = *request.view;
-    view.theta += variation < ANGLE_VARIATIONS ? step : 0;
-
-    for (size_t node = 0; node < request.count; node++) {
-        orbits[node] = self->reference->orbit[node];
-        if (variation >= ANGLE_VARIATIONS) {
-            const double u = setting_of(0, orbits[node]).u + (variation == VARY_U ? step : 0);
-            orbits[node].a += variation == VARY_A ? step : 0;
-            orbits[node].e += variation == VARY_E ? step : 0;
-            orbits[node].p = equatorial_separatrix(orbits[node].a, orbits[node].e).v * (1 + exp(u));
-        }
+    const size_t nodes = self->reference->nodes;
+    source.view.theta += variation < ANGLE_VARIATIONS ? step : 0;
+    for (size_t node = 0; node < nodes; node++) {
+        orbit_place place = place_of_orbit(self->reference->orbit[node]);
+        place.a += variation == VARY_A ? step : 0;
+        place.u += variation == VARY_U ? step : 0;
+        place.e = fmax(place.e + (variation == VARY_E ? step : 0), 0);
+        orbits[node] =
+            variation < ANGLE_VARIATIONS ? self->reference->orbit[node] : orbit_at_place(place);
     }
-    request.view = &view;
-    request.orbits = orbits;
-    voice_spectrum *spectra = self->spectra + (size_t)variation * request.count;
-    return chorus_spectra(&request, spectra, error);
+    return spectra_find(&source, nodes, orbits, self->spectra + (size_t)variation * nodes, error);
 }
 
-kerrnit_status varied_chorus_open(const chorus *reference, const kerrnit_waveform_parameters *view,
-                                  stop_poll *stop, varied_chorus *self, kerrnit_error *error) {
-    *self = (varied_chorus){reference, .steps = steps_for(reference)};
-    /* As in chorus_open, chosen modes may be far weaker than the floor of all. */
-    const double floor = view->mode_count > 0 ? 1e-16 : accuracy_of(view->accuracy)->density.floor;
-    spectra_request request = {
-        .count = reference->nodes, .view = view, .floor = floor, .stop = stop};
-    TRY(threads_resolve(view->threads, &request.threads, error));
-    self->spectra = calloc(VARIATIONS * request.count, sizeof *self->spectra);
-    kerrnit_orbit *orbits = calloc(request.count, sizeof *orbits);
-    kerrnit_status status = self->spectra && orbits ? KERRNIT_OK : out_of_memory(error);
+static double power_of_change(const voice_spectrum *varied, harmonic index, voice reference) {
+    const voice other = spectrum_voice(varied, index);
+    return voice_power((voice){other.U - reference.U, other.V - reference.V});
+}
+
+static bool find_reach(const varied_chorus *self, size_t node) {
+    const size_t nodes = self->reference->nodes, last = ANGLE_VARIATIONS - 1;
+    const voice_spectrum ends[] = {self->reference->spectrum[node], self->spectra[node],
+                                   self->spectra[last * nodes + node],
+                                   self->spectra[VARY_E * nodes + node]};
+    voice_spectrum *reach = &self->spectra[VARIATIONS * nodes + node];
+    if (!spectra_union(ends, 4, &reach->harmonics))
+        return false;
+    reach->voices = calloc(reach->harmonics.count + 1, sizeof *reach->voices);
+    const double per_angle = pow(THETA_PER_RADIAN / self->steps.of[last], 2) / 2,
+                 per_e = pow(E_PER_RADIAN / STEP_IN_E, 2);
+    for (harmonic_cursor at = cursor_over(&reach->harmonics);
+         reach->voices && next_harmonic(&at);) {
+        const voice own = spectrum_voice(&ends[0], at.index);
+        reach->voices[at.number].U =
+            sqrt(voice_power(own) + per_angle * power_of_change(&ends[1], at.index, own) +
+                 per_angle * power_of_change(&ends[2], at.index, own) +
+                 per_e * power_of_change(&ends[3], at.index, own));
+    }
+    return reach->voices;
+}
+
+kerrnit_status varied_chorus_open(const voiced_source *source,
+                                  const kerrnit_waveform_parameters *view, double floor,
+                                  double angle, varied_chorus *self, kerrnit_error *error) {
+    const chorus *reference = &source->voices;
+    const size_t nodes = reference->nodes;
+    *self = (varied_chorus){reference, source->time_unit, steps_for(reference, angle),
+                            .spectra = calloc((VARIATIONS + 1) * nodes, sizeof *self->spectra)};
+    kerrnit_orbit *orbits = calloc(nodes, sizeof *orbits);
+    spectra_source spectra = {0};
+    kerrnit_status status =
+        self->spectra && orbits
+            ? spectra_open(view, floor, source->path.interruption, &spectra, error)
+            : out_of_memory(error);
     for (int variation = 0; variation < VARIATIONS && status == KERRNIT_OK; variation++)
-        status = look_up(self, variation, request, orbits, error);
+        status = look_up(self, variation, spectra, orbits, error);
+    for (size_t node = 0; node < nodes && status == KERRNIT_OK; node++)
+        status = find_reach(self, node) ? KERRNIT_OK : out_of_memory(error);
+    spectra_close(&spectra);
     free(orbits);
     return status;
 }
 
 void varied_chorus_close(varied_chorus *self) {
-    for (size_t i = 0; self->spectra && i < VARIATIONS * self->reference->nodes; i++)
+    for (size_t i = 0; self->spectra && i < (VARIATIONS + 1) * self->reference->nodes; i++)
         spectrum_free(&self->spectra[i]);
     free(self->spectra);
 }
 
-static void put_voice(voice_floats *self, int lane, voice value, bool is_turned) {
-    const voice put = is_turned ? (voice){conj(value.V), conj(value.U)} : value;
-    self->U.re[lane] = (float)creal(put.U);
-    self->U.im[lane] = (float)cimag(put.U);
-    self->V.re[lane] = (float)creal(put.V);
-    self->V.im[lane] = (float)cimag(put.V);
+/* A voice below the band is heard where the data or the source end. */
+static double weight_at(const void *context, double omega) {
+    const audible_band *band = context;
+    return whitening_audibility(band->filter,
+                                fmax(fabs(omega) * band->hertz, 2 * band->filter->foot));
 }
 
-void vary_voices(const varied_chorus *self, const voice_group *group, int count, double place,
-                 varied_voices *voices) {
-    chorus varied = *self->reference;
-    for (int lane = 0; lane < count; lane++) {
-        const harmonic own = harmonic_in_lane(&group->index, (size_t)lane);
-        const bool is_turned = harmonic_sign(own) < 0;
-        const harmonic index = is_turned ? harmonic_opposite(own) : own;
-        const voice reference = chorus_voice(self->reference, place, index);
-        put_voice(&voices->reference, lane, reference, is_turned);
-        for (size_t i = 0; i < VARIATIONS; i++) {
-            varied.spectrum = self->spectra + i * varied.nodes;
-            const voice other = chorus_voice(&varied, place, index);
-            put_voice(&voices->change[i], lane,
-                      (voice){other.U - reference.U, other.V - reference.V}, is_turned);
-        }
-    }
+bool varied_select(const varied_chorus *self, const whitening *filter, size_t interval,
+                   section_rule rule, section *voices) {
+    const audible_band band = {filter, 1 / (2 * M_PI * self->time_unit)};
+    chorus reach = *self->reference;
+    reach.spectrum = self->spectra + VARIATIONS * reach.nodes;
+    rule.weight = (voice_weight){weight_at, &band};
+    return section_select(voices, &reach, interval, &rule);
 }
 
-double weigh_variations(const variation_steps *steps, voice_setting reference, voice_setting wanted,
-                        variation_weights *weights) {
-    const double angle = wanted.theta - reference.theta, a = wanted.a - reference.a,
-                 u = wanted.u - reference.u, e = wanted.e - reference.e;
-    double remainder = RATE_IN_THETA * angle / 120;
-    for (int i = 0; i < ANGLE_VARIATIONS; i++) {
-        double above = angle, below = steps->of[i];
-        for (int j = 0; j < ANGLE_VARIATIONS; j++) {
-            above *= j == i ? 1 : angle - steps->of[j];
-            below *= j == i ? 1 : steps->of[i] - steps->of[j];
-        }
-        weights->of[i] = (float)(above / below);
-        remainder *= RATE_IN_THETA * (angle - steps->of[i]);
+bool varied_section_list(varied_section *self, const varied_chorus *voices, const section *chosen) {
+    const size_t interval = chosen->interval, count = chosen->voices;
+    harmonic *listed = malloc((count + 1) * sizeof *listed);
+    for (size_t i = 0; listed && i < count; i++)
+        listed[i] = section_harmonic(chosen, i);
+    chorus varied = *voices->reference;
+    bool fits = listed && section_list(&self->reference, &varied, interval, count, listed);
+    for (size_t i = 0; fits && i < VARIATIONS; i++) {
+        varied.spectrum = voices->spectra + i * varied.nodes;
+        fits = section_list(&self->varied[i], &varied, interval, count, listed);
     }
-    weights->of[VARY_A] = (float)(a / steps->of[VARY_A]);
-    weights->of[VARY_U] = (float)(u / steps->of[VARY_U]);
-    weights->of[VARY_E] = (float)(e / steps->of[VARY_E]);
-    /* The orbit's terms miss their own square, and their product with the angle's. */
-    const double moved = RATE_IN_A * fabs(a) / (1 - fmax(reference.a, 0)) + RATE_IN_U * fabs(u) +
-                         RATE_IN_E * fabs(e) / (1 - reference.e);
-    const double missed = moved * (moved / 2 + fabs(angle));
-    return remainder * remainder + missed * missed;
+    free(listed);
+    return fits;
+}
+
+void varied_section_free(varied_section *self) {
+    section_free(&self->reference);
+    for (int i = 0; i < VARIATIONS; i++)
+        section_free(&self->varied[i]);
+}
+
+HOT_KERNEL void varied_voices_at(const varied_section *self, size_t group, double place,
+                                 varied_voices *voices) {
+    const float x = (float)(place - (double)self->reference.interval);
+    voices->reference = group_amplitudes(&self->reference.group[group], x);
+    for (int i = 0; i < VARIATIONS; i++)
+        voices->change[i] =
+            voices_plus(group_amplitudes(&self->varied[i].group[group], x), -1, voices->reference);
+}
+
+/* Lagrange's polynomial of an angle, before it is divided by its value there. */
+static double other_angles(const variation_steps *steps, int i, double theta) {
+    double product = theta;
+    for (int j = 0; j < ANGLE_VARIATIONS; j++)
+        product *= j == i ? 1 : theta - steps->of[j];
+    return product;
+}
+
+variation_weights weigh_variations(const variation_steps *steps, double theta, orbit_place orbit) {
+    variation_weights weights;
+    for (int i = 0; i < ANGLE_VARIATIONS; i++)
+        weights.of[i] =
+            (float)(other_angles(steps, i, theta) / other_angles(steps, i, steps->of[i]));
+    weights.of[VARY_A] = (float)(orbit.a / steps->of[VARY_A]);
+    weights.of[VARY_U] = (float)(orbit.u / steps->of[VARY_U]);
+    weights.of[VARY_E] = (float)(orbit.e / steps->of[VARY_E]);
+    return weights;
+}
+
+variation_weights quartic_weights(const variation_steps *steps) {
+    variation_weights weights = {0};
+    for (int i = 0; i < ANGLE_VARIATIONS; i++)
+        weights.of[i] = (float)(1 / other_angles(steps, i, steps->of[i]));
+    return weights;
 }

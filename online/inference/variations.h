@@ -3,55 +3,73 @@
 #ifndef KERRNIT_ONLINE_INFERENCE_VARIATIONS_H
 #define KERRNIT_ONLINE_INFERENCE_VARIATIONS_H
 
-#include "online/voices/section.h"
+#include "online/detector/heard.h"
 
 /* The first four change theta. */
 enum { ANGLE_VARIATIONS = 4, VARY_A = ANGLE_VARIATIONS, VARY_U, VARY_E, VARIATIONS };
-
-/* What a spectrum depends on. u is ln(p / p_sep - 1). */
-typedef struct {
-    double theta, a, u, e;
-} voice_setting;
-
-voice_setting setting_of(double theta, kerrnit_orbit orbit);
 
 /* By how much each variation changes its one number. */
 typedef struct {
     double of[VARIATIONS];
 } variation_steps;
 
-/* The spectra at a chorus's nodes, in each variation. All zeros is an empty one. */
+/* All zeros is an empty one. */
 typedef struct {
     const chorus *reference;
+    double time_unit; /* M, in seconds */
     variation_steps steps;
-    voice_spectrum *spectra; /* [variation][node] */
+
+    /* [variation][node]. After those comes the *reach* at each node: voices with the power that the
+       variations can give them. Many vanish at the reference itself, as on a circular orbit or
+       along the spin. */
+    voice_spectrum *spectra;
 } varied_chorus;
 
-/* The view and the spin are those of the reference, which must outlive the result. Close it after a
-   failure too. */
-kerrnit_status varied_chorus_open(const chorus *reference, const kerrnit_waveform_parameters *view,
-                                  stop_poll *stop, varied_chorus *self, kerrnit_error *error);
+/* The view and the floor are those of the source, which must outlive the result. The quartic
+   serves for theta within `angle` of the view's. Close it after a failure too. */
+kerrnit_status varied_chorus_open(const voiced_source *source,
+                                  const kerrnit_waveform_parameters *view, double floor,
+                                  double angle, varied_chorus *self, kerrnit_error *error);
 void varied_chorus_close(varied_chorus *self);
+
+/* As section_select, by how well a filter hears the voices' reach. Of the result, only its
+   harmonics and shares serve. */
+bool varied_select(const varied_chorus *self, const whitening *filter, size_t interval,
+                   section_rule rule, section *voices);
+
+/* The same voices in the reference and in each variation. All zeros is an empty one. */
+typedef struct {
+    section reference, varied[VARIATIONS];
+} varied_section;
+
+/* Takes the harmonics of a section, in its order. False if memory has run out. */
+bool varied_section_list(varied_section *self, const varied_chorus *voices, const section *chosen);
+void varied_section_free(varied_section *self);
 
 typedef struct {
     voice_floats reference, change[VARIATIONS];
 } varied_voices;
 
-/* The first `count` voices of a group, which may have been turned round, at a place. */
-void vary_voices(const varied_chorus *self, const voice_group *group, int count, double place,
-                 varied_voices *voices);
+/* Of one group, at a place. */
+void varied_voices_at(const varied_section *self, size_t group, double place,
+                      varied_voices *voices);
 
 typedef struct {
     float of[VARIATIONS];
 } variation_weights;
 
-/* Gives the weights of the changes, and an estimate of the square of their relative error. */
-double weigh_variations(const variation_steps *steps, voice_setting reference, voice_setting wanted,
-                        variation_weights *weights);
+/* The weights of the changes, for steps in theta and in the orbit. */
+variation_weights weigh_variations(const variation_steps *steps, double theta, orbit_place orbit);
 
-static inline voice_floats varied_amplitudes(const varied_voices *voices,
-                                             const variation_weights *weights) {
-    voice_floats sum = voices->reference;
+/* Those that give the coefficient of theta^4. */
+variation_weights quartic_weights(const variation_steps *steps);
+
+static inline channel_floats channels_scaled(channel_floats a, floats factor) {
+    return (channel_floats){{factor * a.A.re, factor * a.A.im}, {factor * a.E.re, factor * a.E.im}};
+}
+
+static inline voice_floats varied_change(voice_floats sum, const varied_voices *voices,
+                                         const variation_weights *weights) {
 #pragma GCC unroll 8
     for (int i = 0; i < VARIATIONS; i++)
         sum = voices_plus(sum, weights->of[i], voices->change[i]);

@@ -30,6 +30,13 @@ typedef struct {
     double beats;  /* the part of <h|h> that one beat may miss */
 } template_precision;
 
+/* Of a likelihood near a reference. Its errors grow with the distance from that, not with the SNR.
+ */
+typedef struct {
+    double voice; /* a voice with less than this part of the norm in a segment is left out of it */
+    double pair;  /* and so is a beat that changes less than this part of a segment's power */
+} near_precision;
+
 typedef struct {
     chorus_density density;
     synthesis_precision samples;
@@ -41,6 +48,7 @@ typedef struct {
     synthesis_precision reference_samples;
 
     template_precision products;
+    near_precision near;
     double fisher_omitted; /* the part of the SNR^2 that a Fisher matrix leaves out */
 } accuracy_row;
 

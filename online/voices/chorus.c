@@ -178,18 +178,6 @@ kerrnit_status chorus_open(const trajectory *path, const kerrnit_waveform_parame
     return status;
 }
 
-/* An old form. */
-kerrnit_status chorus_spectra(const spectra_request *request, voice_spectrum *spectra,
-                              kerrnit_error *error) {
-    spectra_source source;
-    kerrnit_status status =
-        spectra_open(request->view, request->floor, *request->stop, &source, error);
-    if (status == KERRNIT_OK)
-        status = spectra_find(&source, request->count, request->orbits, spectra, error);
-    spectra_close(&source);
-    return status;
-}
-
 void chorus_close(chorus *self) {
     drop_nodes(self);
     for (size_t i = 0; i < self->pieces; i++)

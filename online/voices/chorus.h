@@ -39,10 +39,6 @@ kerrnit_status chorus_open(const trajectory *path, const kerrnit_waveform_parame
                            chorus_density density, chorus *self, kerrnit_error *error);
 void chorus_close(chorus *self);
 
-/* An old form of spectra_find. */
-kerrnit_status chorus_spectra(const spectra_request *request, voice_spectrum *spectra,
-                              kerrnit_error *error);
-
 /* At any time of the run, for about 0.1 us. Outside it, the phases go on at the end's frequencies.
  * At a break's own time, it gives the earlier side. */
 chorus_moment chorus_at(const chorus *self, double t);

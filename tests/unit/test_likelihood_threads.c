@@ -87,8 +87,9 @@ static void test_a_batch_of_snrs_and_the_fisher_matrix(void **lisa) {
     assert_bad_input(KERRNIT_BAD_INPUT, row_errors[2], "inclined");
     static const kerrnit_parameter varied[] = {KERRNIT_VARY_DIST, KERRNIT_VARY_A};
     kerrnit_fisher fisher;
-    assert_ok(kerrnit_lisa_fisher(*lisa, &injected, &model, T, 2, varied, &fisher, NULL, &error),
-              error);
+    assert_ok(
+        kerrnit_lisa_fisher(*lisa, &injected, &model, T, 2, varied, NULL, &fisher, NULL, &error),
+        error);
     assert_close(sqrt(fisher.matrix[0][0]), snrs[0], 2e-3);
 }
 

@@ -29,22 +29,35 @@ enum { KERRNIT_PARAMETERS = 13 };
 /* The field's name, such as "m1" or "Phi_r0", and NULL past the last. */
 KERRNIT_API const char *kerrnit_parameter_name(kerrnit_parameter parameter);
 
-/* Rows and columns follow the parameters that were asked for, and the rest are 0. A parameter
-   without any effect has an infinite error, and is left out of the others'. */
+/* The standard deviation of its default prior, which is that of a uniform draw from its range: -1
+   to 1 for a and chi2, 0 to 1 for e0, pi for qS and qK, and 2 pi for the other angles and the
+   phases. It is INFINITY for m1, m2, p0 and dist, and NaN past the last. */
+KERRNIT_API double kerrnit_parameter_prior(kerrnit_parameter parameter);
+
+/* Rows and columns follow the parameters that were asked for, and the rest are 0. */
 typedef struct {
+    /* Of the data alone. */
     double matrix[KERRNIT_PARAMETERS][KERRNIT_PARAMETERS]; /* <d_i h|d_j h> */
     double root[KERRNIT_PARAMETERS][KERRNIT_PARAMETERS];   /* the upper triangle R of R^T R */
-    double axes[KERRNIT_PARAMETERS][KERRNIT_PARAMETERS]; /* R's inverse: each column moves h by 1 */
-    double covariance[KERRNIT_PARAMETERS][KERRNIT_PARAMETERS]; /* the matrix's inverse, from R */
-    double errors[KERRNIT_PARAMETERS];                         /* the roots of its diagonal */
+
+    /* Of the data and the priors. The covariance is the inverse of the matrix with 1 / prior^2
+       added to its diagonal. Each column of the axes is a step of one standard deviation,
+       independent of the others. An error is INFINITY if neither bounds it, to the accuracy of the
+       derivatives. */
+    double axes[KERRNIT_PARAMETERS][KERRNIT_PARAMETERS];
+    double covariance[KERRNIT_PARAMETERS][KERRNIT_PARAMETERS];
+    double errors[KERRNIT_PARAMETERS]; /* the roots of its diagonal */
+
+    double priors[KERRNIT_PARAMETERS]; /* that were used */
 } kerrnit_fisher;
 
 /* The Fisher matrix of `count` different parameters, with the others fixed, in A and E for T years
-   of data and the whole band. At an edge of the model the derivatives are one-sided. A NULL model
-   stands for the defaults, and `outcome` may be NULL. */
+   of data and the whole band. `priors` has the standard deviation of each, or INFINITY for none;
+   NULL stands for kerrnit_parameter_prior. At an edge of the model the derivatives are one-sided. A
+   NULL model stands for the defaults, and `outcome` may be NULL. */
 KERRNIT_API kerrnit_status kerrnit_lisa_fisher(
     const kerrnit_lisa *lisa, const kerrnit_source *source, const kerrnit_model *model, double T,
-    size_t count, const kerrnit_parameter *parameters, kerrnit_fisher *fisher,
+    size_t count, const kerrnit_parameter *parameters, const double *priors, kerrnit_fisher *fisher,
     kerrnit_source_outcome *outcome, kerrnit_error *error);
 
 /* ---- Near a reference ---- */

@@ -1,17 +1,17 @@
 """How well a source's parameters can be measured."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from kerrnit import _native
-from kerrnit._arguments import array, choice, number, refuse
+from kerrnit._arguments import array, choice, number, refuse, years
 from kerrnit._arrays import Array, Values
 from kerrnit._errors import BadInputError
-from kerrnit._model import Model, give_warnings
+from kerrnit._model import Model, give_warnings, source_arguments
 from kerrnit._native import new
 from kerrnit.lisa.detector import DETECTOR_NAMES, split_options
 
@@ -25,13 +25,15 @@ class Fisher:
     Attributes:
         parameters: The names of the rows and columns of everything here.
         values: The source's own values of them.
-        matrix: The inner products of the waveform's derivatives.
-        covariance: Its inverse. Use this one: inverting the matrix loses twice as many digits.
-        errors: The standard deviations, with the other parameters free. That of a parameter
-            without any effect is infinite.
+        matrix: The inner products of the waveform's derivatives, without the priors.
+        covariance: The inverse of the matrix with 1 / priors^2 added to its diagonal. Use this one:
+            inverting the matrix loses twice as many digits.
+        errors: The standard deviations, with the other parameters free. One is infinite if neither
+            the data nor a prior bounds it, to the accuracy of the derivatives.
         root: The upper triangle R, for which the matrix is R^T R.
-        axes: R's inverse. Each column is a step that moves the waveform by a norm of 1, and
+        axes: Each column is an independent step of one standard deviation, so
             `values + axes @ rng.normal(size=len(values))` is a draw from the posterior.
+        priors: The standard deviation of each prior, or infinity.
     """
 
     parameters: tuple[str, ...]
@@ -41,6 +43,7 @@ class Fisher:
     errors: Array
     root: Array
     axes: Array
+    priors: Values = np.inf
 
     def distance(self, step: ArrayLike) -> Values:
         """The norm of the waveform's change, to first order.
@@ -65,11 +68,28 @@ class Fisher:
         )
 
 
+def _priors(given: Mapping[str, float | None], plain: list[str], centre: Any) -> list[float]:
+    """The standard deviations of the free parameters, in the arguments' units."""
+    if not isinstance(given, Mapping):
+        refuse("priors", given, "is not a dict of names and standard deviations")
+    known, widths = [*_native.names("parameter"), *_LOGARITHMS], {}
+    for name, width in given.items():
+        own = _LOGARITHMS.get(known[choice("prior", name, known)], name)
+        if own in widths:
+            raise BadInputError(f"priors has both {own} and its logarithm")
+        if own not in plain and width is not None:
+            raise BadInputError(f"priors has {name}, which is not among the free parameters")
+        unit = 1 if own == name else getattr(centre, own)
+        widths[own] = np.inf if width is None else unit * number(f"the prior of {name}", width)
+    return [widths.get(name, _native.parameter_prior(known.index(name))) for name in plain]
+
+
 def fisher(
     *source: float,
     chi2: float | None = None,
     T: float = 1.0,
     parameters: Sequence[str] | None = None,
+    priors: Mapping[str, float | None] | None = None,
     **options: Any,
 ) -> Fisher:
     """The Fisher matrix of a source in A and E, with the likelihood's noise and window.
@@ -80,11 +100,14 @@ def fisher(
         parameters: Those that are free, in any order. The default is m1, m2, a, p0, e0, dist, qS,
             phiS, qK, phiK, Phi_phi0, Phi_r0 and chi2, in the arguments' units. A model without chi2
             leaves that out. "ln_m1", "ln_m2" and "ln_dist" are the logarithms.
+        priors: The standard deviations of Gaussian priors, by name. None removes one. By default
+            the spins, e0, the angles and the phases have that of a uniform draw from their range.
         **options: Any of DetectorOptions and ModelOptions.
     """
+    arguments = source_arguments(source, options)
     detector, rest = split_options(options)
-    model = Model(rest, ("T", "parameters", *DETECTOR_NAMES))
-    centre = model.source(source, chi2)
+    model = Model(rest, ("T", "parameters", "priors", *DETECTOR_NAMES))
+    centre = model.source(arguments, chi2)
     if parameters is None:
         has_chi2 = model._tables._is_invariant and rest.get("method") != "adiabatic"
         parameters = [name for name in _native.names("parameter") if has_chi2 or name != "chi2"]
@@ -94,7 +117,12 @@ def fisher(
     plain = [_LOGARITHMS.get(known[choice("parameter", name, known)], name) for name in names]
     chosen = [known.index(name) for name in plain]
     result, outcome = new("kerrnit_fisher *"), new("kerrnit_source_outcome *")
-    asked = number("T", T), len(chosen), chosen
+    asked = (
+        years("T", T),
+        len(chosen),
+        chosen,
+        _priors({} if priors is None else priors, plain, centre),
+    )
     _native.lisa_fisher(detector._handle, centre, model.parameters, *asked, result, outcome)
     give_warnings(outcome)
     found = _native.records(result)[0]
@@ -109,4 +137,5 @@ def fisher(
         errors=found["errors"][: len(names)] / units,
         root=found["root"][square] * units,
         axes=found["axes"][square] / units[:, None],
+        priors=found["priors"][: len(names)] / units,
     )
