@@ -17,6 +17,10 @@ class WrongTypeError(BadInputError, TypeError):
     """An argument is not the kind of thing that was needed."""
 
 
+class OutOfMemoryError(KerrnitError, MemoryError):
+    """The library could not get the memory that it needed."""
+
+
 class KerrnitWarning(UserWarning):
     """A run stopped early, or a result needs care."""
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from kerrnit._callbacks import addresses, raise_kept_exception
-from kerrnit._errors import BadInputError, KerrnitError, warn
+from kerrnit._errors import BadInputError, KerrnitError, OutOfMemoryError, warn
 from kerrnit._library import ffi as ffi
 from kerrnit._library import lib
 
@@ -34,8 +34,9 @@ def _checked(function: Callable[..., int]) -> Callable[..., None]:
         finally:
             raise_kept_exception()
         if status:
-            kind = BadInputError if status == lib.KERRNIT_BAD_INPUT else KerrnitError
-            raise kind(text(error.message))
+            message = text(error.message)
+            failure = OutOfMemoryError if message.endswith("out of memory") else KerrnitError
+            raise (BadInputError if status == lib.KERRNIT_BAD_INPUT else failure)(message)
 
     return call
 
