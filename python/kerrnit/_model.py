@@ -7,9 +7,8 @@ from typing import Any, Literal
 from kerrnit import _native
 from kerrnit._arguments import number
 from kerrnit._errors import BadInputError, WrongTypeError, warn
-from kerrnit._fluxes import FluxFunction
 from kerrnit._native import dtype, new
-from kerrnit._run import RunOptions, checked_options, parameters_of, unknown_option
+from kerrnit._run import EquationOptions, RunOptions, checked_options, parameters_of, unknown_option
 from kerrnit._sum import SUM_NAMES, Sum, SumOptions
 from kerrnit.shortcuts import tables_of
 from kerrnit.tables import Tables
@@ -17,7 +16,7 @@ from kerrnit.tables import Tables
 ARGUMENTS = (dtype("kerrnit_source").names or ())[:14]
 
 
-class ModelOptions(SumOptions, total=False):
+class ModelOptions(EquationOptions, SumOptions, total=False):
     """How a source is modelled. Besides these, it has every keyword of SumOptions.
 
     Attributes:
@@ -25,34 +24,14 @@ class ModelOptions(SumOptions, total=False):
             "adiabatic" is FastEMRIWaveforms', with m1 + m2 and the symmetric mass ratio.
         chi2: The secondary's spin along the orbit's angular momentum, from -1 to 1, for the calls
             that give none. The default is 0.
-        pn_order: Where the series of the fluxes' correction stops: 2.5, 3, 3.5 or, by default, 4.
-        flux_factor: (A, N) multiplies the mean losses of E and L by 1 + A (p / 10)^N.
-        extra_flux: A function f(a, p, e) that gives further losses (Edot, Ldot), in the units of
-            `kerrnit.fluxes`.
         tables: Tables of the averaged equations in place of the shipped ones, or their path.
-        adiabatic_tables: Tables from which to take the adiabatic terms.
         initial: Whether p0 and e0 are "averaged" elements, the default, or "osculating" ones.
-        conservative_scale: Multiplies the conservative force of a force's tables.
-        flat_time: Use asymptotically flat time on the tables of a Lorenz-gauge force.
-        p_end: Stop at this p, in M.
-        breakdown: Stop once second-order terms change the inspiral's rate by this fraction, 0.5 by
-            default. With "off", it stops only where they all but halt the inspiral or a phase.
-        tolerance: The accuracy of the inspiral's solver, from 1e-13 to 1e-3.
     """
 
     method: Literal["nit", "adiabatic"]
     chi2: float
-    pn_order: float
-    flux_factor: tuple[float, float] | str
-    extra_flux: FluxFunction
     tables: Tables | str | Path
-    adiabatic_tables: Tables
     initial: Literal["averaged", "osculating"]
-    conservative_scale: float
-    flat_time: bool
-    p_end: float
-    breakdown: float | Literal["off"]
-    tolerance: float
 
 
 MODEL_NAMES = frozenset(ModelOptions.__annotations__)

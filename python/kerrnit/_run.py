@@ -38,7 +38,35 @@ class Equations:
         raise NotImplementedError
 
 
-class RunOptions(TypedDict, total=False):
+class EquationOptions(TypedDict, total=False):
+    """What a run and a source's model both take.
+
+    Attributes:
+        pn_order: Where the series of the fluxes' correction stops: 2.5, 3, 3.5 or, by default, 4.
+        flux_factor: (A, N) multiplies the mean losses of E and L by 1 + A (p / 10)^N.
+        extra_flux: A function f(a, p, e) that gives further losses (Edot, Ldot), in the units of
+            `kerrnit.fluxes`.
+        adiabatic_tables: Tables from which to take the adiabatic terms F1.
+        conservative_scale: Multiplies the conservative force. The default is 1.
+        flat_time: Use asymptotically flat time in place of the Lorenz gauge's own.
+        p_end: Stop at this p, in M.
+        breakdown: Stop once second-order terms change the inspiral's rate by this fraction, 0.5 by
+            default. With "off", it stops only where they all but halt the inspiral or a phase.
+        tolerance: The solver's accuracy, from 1e-13 to 1e-3.
+    """
+
+    pn_order: float
+    flux_factor: tuple[float, float] | str
+    extra_flux: FluxFunction
+    adiabatic_tables: Any
+    conservative_scale: float
+    flat_time: bool
+    p_end: float
+    breakdown: float | Literal["off"]
+    tolerance: float
+
+
+class RunOptions(EquationOptions, total=False):
     """The options of `kerrnit inspiral`, with '_' for '-'.
 
     A run starts from (p0, e0), (duration, e0), (duration, e_final) or (omega_r0, omega_phi0). A
@@ -48,7 +76,6 @@ class RunOptions(TypedDict, total=False):
         a: The primary's spin, negative for a retrograde orbit. Tables of one spin need none.
         chi2: The secondary's spin along the orbit's angular momentum, from -1 to 1. The default
             is 0, and any other needs the nit method on the invariant tables.
-        pn_order: Where the series of the fluxes' correction stops: 2.5, 3, 3.5 or, by default, 4.
         p0: The first semi-latus rectum, in M.
         e0: The first eccentricity.
         mass_ratio: mu / M, from 0 to 0.1. A ratio of 0 needs `t_end`.
@@ -65,26 +92,15 @@ class RunOptions(TypedDict, total=False):
         omega_phi0: The same for the azimuthal frequency, in 1 / M.
         initial: Which elements p0 and e0 are. The default is the method's own.
         t_end: Stop at this time. A negative one runs backwards.
-        p_end: Stop at this p, in M.
-        breakdown: Stop once second-order terms change the inspiral's rate by this fraction, 0.5 by
-            default. With "off", it stops only where they all but halt the inspiral or a phase.
         method: "nit" is post-adiabatic, and the default on tables. "adiabatic" keeps the leading
             order, with the primary's mass and `mass_ratio`. "osculating" follows every orbit
             under a force.
         formulation: The variables of an osculating run. The default is the faster.
-        tolerance: The solver's accuracy, from 1e-13 to 1e-3.
-        flat_time: Use asymptotically flat time in place of the Lorenz gauge's own.
-        adiabatic_tables: Tables from which to take the adiabatic terms F1.
-        conservative_scale: Multiplies the conservative force. The default is 1.
-        flux_factor: (A, N) multiplies the mean losses of E and L by 1 + A (p / 10)^N.
-        extra_flux: A function f(a, p, e) that gives further losses (Edot, Ldot), in the units of
-            `kerrnit.fluxes`.
         mass: The primary's redshifted mass, in solar masses.
     """
 
     a: float
     chi2: float
-    pn_order: float
     p0: float
     e0: float
     mass_ratio: float
@@ -100,16 +116,8 @@ class RunOptions(TypedDict, total=False):
     omega_phi0: float
     initial: Literal["averaged", "osculating"]
     t_end: Time
-    p_end: float
-    breakdown: float | Literal["off"]
     method: Literal["nit", "adiabatic", "osculating"]
     formulation: Literal["action-angle", "null-tetrad"]
-    tolerance: float
-    flat_time: bool
-    adiabatic_tables: Any
-    conservative_scale: float
-    flux_factor: tuple[float, float] | str
-    extra_flux: FluxFunction
     mass: float
 
 
