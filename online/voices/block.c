@@ -163,6 +163,18 @@ static void spread(block_room *room, const voice_lines *lines, uint32_t mask) {
     }
 }
 
+/* Asks for the cache lines of one of `parts` equal parts of the samples. */
+static inline void fetch_samples(const sample_range *wanted, size_t part, size_t parts) {
+    enum { LINE = 8 };
+    const sample_sink sink = wanted->sink;
+    const size_t each = wanted->count * sink.stride / LINE / parts * LINE;
+    for (size_t i = part * each; i < (part + 1) * each; i += LINE) {
+        __builtin_prefetch(sink.re + i, 1, 2);
+        if (sink.stride == 1 && sink.im)
+            __builtin_prefetch(sink.im + i, 1, 2);
+    }
+}
+
 HOT_KERNEL static void fill_bins(block_room *room, const block_model *model, int sixteenths) {
     const section *voices = model->voices;
     const float widening = 16.0f / (float)sixteenths;
@@ -178,8 +190,10 @@ HOT_KERNEL static void fill_bins(block_room *room, const block_model *model, int
         voice_lines lines[TOGETHER];
         for (size_t i = 0; i < count; i++)
             lines[i] = prepare_lines(model, first + i, widening, depth);
-        for (size_t i = 0; i < count; i++)
+        for (size_t i = 0; i < count; i++) {
+            fetch_samples(&model->wanted, first + i, voices->groups);
             spread(room, &lines[i], mask);
+        }
     }
 }
 

@@ -21,6 +21,9 @@ typedef struct {
     const section *voices;
     const voice_floats *start, *end; /* each group's amplitudes */
     double tolerance;                /* of the sum, relative to its rms */
+
+    /* Where its samples will go. That memory is fetched while the bins are filled. */
+    sample_range wanted;
 } block_model;
 
 /* One thread's room for a block. Release it with free. */

@@ -136,7 +136,8 @@ static bool fill_block(synthesis_worker *self, size_t start, int level,
     if (is_within_section(plan, at)) {
         block_model model = {.level = level,
                              .voices = section_at(self, at[2].source.place),
-                             .tolerance = plan->precision.tolerance};
+                             .tolerance = plan->precision.tolerance,
+                             .wanted = {first, past - first, NULL, sink}};
         if (!model.voices)
             return false;
         if (model_fits(plan, at, &model)) {
