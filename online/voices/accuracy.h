@@ -11,8 +11,6 @@ typedef struct {
     /* Nodes are added while the cubics' estimated relative error is above this anywhere. */
     double interpolation_error;
 
-    /* If not 0, exactly this many nodes, at least 5. Nearby runs then differ smoothly. */
-    size_t nodes;
 } chorus_density;
 
 typedef struct {

@@ -135,9 +135,8 @@ static void write_warning(chorus *self, const spectra_source *source, chorus_den
 static kerrnit_status fill(chorus *self, spectra_source *source, chorus_density density,
                            kerrnit_error *error) {
     const double least = (double)(LEAST_NODES * self->pieces);
-    double nodes = density.nodes ? (double)density.nodes
-                                 : ceil(length_before(self, self->pieces) / density.step) + 1 +
-                                       (least - LEAST_NODES);
+    double nodes =
+        ceil(length_before(self, self->pieces) / density.step) + 1 + (least - LEAST_NODES);
     /* Where the orbit hardly moves, nothing else limits a direct sum. */
     if (source->view.accuracy == KERRNIT_ACCURACY_DIRECT && nodes <= least)
         source->floor = 1e-21;
@@ -150,7 +149,7 @@ static kerrnit_status fill(chorus *self, spectra_source *source, chorus_density 
             return out_of_memory(error);
         const double excess = self->interpolation_error / density.interpolation_error;
         /* An estimate that does not fall is the amplitudes' own noise. */
-        if (density.nodes || !(excess > 1) || round == REFINEMENT_LIMIT ||
+        if (!(excess > 1) || round == REFINEMENT_LIMIT ||
             self->interpolation_error > 0.7 * earlier_error)
             break;
         nodes = ceil((double)(self->nodes - 1) * 1.15 * sqrt(sqrt(excess))) + 1;
@@ -226,10 +225,4 @@ size_t chorus_weights(const chorus *self, double place, double weights[4]) {
     weights[2] = -x * (x - 1) * (x - 3) / 2;
     weights[3] = x * (x - 1) * (x - 2) / 6;
     return first;
-}
-
-voice chorus_voice(const chorus *self, double place, harmonic index) {
-    double weights[4];
-    const size_t first = chorus_weights(self, place, weights);
-    return weighted_voice(self->spectrum + first, 4, weights, index);
 }

@@ -55,7 +55,4 @@ double chorus_node_weight(const chorus *self, size_t node);
 /* The cubic's weights at a place, of the four nodes from the one that is returned. */
 size_t chorus_weights(const chorus *self, double place, double weights[4]);
 
-/* One voice, in doubles. */
-voice chorus_voice(const chorus *self, double place, harmonic index);
-
 #endif

@@ -77,7 +77,10 @@ kerrnit_status kerrnit_waveform_voices(kerrnit_waveform *waveform, const kerrnit
 static kerrnit_voice_state state_of(const kerrnit_waveform *self, harmonic index,
                                     const chorus_moment *at) {
     const harmonic upright = relabelled(self, index);
-    voice found = chorus_voice(self->source->voices, at->place, upright);
+    const chorus *voices = self->source->voices;
+    double weights[4];
+    const size_t first = chorus_weights(voices, at->place, weights);
+    voice found = weighted_voice(voices->spectrum + first, 4, weights, upright);
     if (self->view.mode_22 && self->path.sense < 0) /* the mirror image's h_22 is the conjugate */
         found = (voice){found.V, found.U};
     const double sign = is_opposite(self, index) ? -1 : 1;
