@@ -10,6 +10,9 @@ enum { LONGEST_YEARS = 100 };
 /* More than the source's time is ever ahead of the detector's. */
 #define LONGEST_LEAD 700.0
 
+/* More fades than this in a slow orbit spread its power up to where the noise is far less. */
+enum { FADES_IN_AN_ORBIT = 30 };
+
 /* Parts of the SNR^2 above the Nyquist frequency. */
 #define ALIASED_TO_WARN 1e-4
 #define ALIASED_TO_REFUSE 0.05
@@ -155,6 +158,13 @@ void heard_outcome(const heard_source *self, double dt, kerrnit_source_outcome *
     outcome_of_run(outcome, &self->source.path, self->source.time_unit);
     outcome_warn(outcome, *self->source.voices.warning ? self->source.voices.warning : NULL);
     outcome_warn(outcome, self->source.warning);
+    const chorus *voices = &self->source.voices;
+    const double orbit =
+        2 * M_PI * self->source.time_unit / voices->node[voices->nodes - 1].omega.phi;
+    if (self->last < self->duration && FADES_IN_AN_ORBIT * self->ear.lisa->parameters.fade < orbit)
+        outcome_warn(outcome,
+                     "the fade is so much shorter than the source's last orbit that its end "
+                     "adds false power: lengthen it");
     if (outcome->stop == KERRNIT_STOP_T_END)
         outcome->t_last = self->duration;
     if (dt > 0 && self->last >= self->first)

@@ -12,6 +12,10 @@
 #define LEAST_SPLIT 3e-4
 #define SPLIT_PART 0.02
 
+/* A corner leaves out this much less of the strain than the samples do. There a voice that is
+   dropped at a node makes a step, which TDI does not cancel. */
+#define CORNER_OMITTED 1e-3
+
 /* Voices fade out between these values of f dt. So they alias only to where the band has all but
    ended. At a low frequency or in a notch, the filter would magnify them up to a millionfold in
    power. */
@@ -137,7 +141,7 @@ HOT_KERNEL static void respond(const void *context, double t, const chorus_momen
     }
 }
 
-/* The corners need the bare strain, of the same voices. */
+/* The corners need the bare strain. */
 static double same_time(const void *context, double t) {
     (void)context;
     return t;
@@ -174,13 +178,17 @@ static double loudness(const channel_ear *self, double f) {
            (self->is_T ? sixth / (900 + sixth) : 1);
 }
 
-/* A voice matters if it is loud in the samples, or against the noise. */
+/* A voice matters if it is loud in the samples, or against the noise. A slow one is as loud as the
+   fade's waves, if the fade is heard. */
 static double weight_at(const void *context, double omega) {
     const channel_ear *self = context;
     const double f = omega / (2 * M_PI * self->heard->source.time_unit);
     if (fabs(f) * self->dt > SILENT)
         return 0;
-    return self->loud_unit * loudness(self, f) + self->audible_unit * rough_audibility(f);
+    const double fade = self->heard->ear.lisa->parameters.fade;
+    const bool fades = !self->is_T && self->heard->last < self->heard->duration;
+    return self->loud_unit * loudness(self, fmax(fabs(f), fades ? 0.5 / fade : 0)) +
+           self->audible_unit * rough_audibility(f);
 }
 
 channel_ear ear_for(const heard_source *heard, bool is_T) {
@@ -205,13 +213,15 @@ kerrnit_status channel_sum_open(const heard_source *heard, bool is_T, double dt,
     *self = (channel_sum){.ear = ear_for(heard, is_T)};
     self->ear.dt = (float)dt;
     self->through = ear_listener(&self->ear);
-    const listener bare = {&self->ear, same_time, pass_strain, self->through.weight};
+    const listener bare = {&self->ear, same_time, .respond = pass_strain};
     synthesis_plan plan = {.voices = &heard->source.voices,
                            .through = &bare,
                            .step = dt / heard->source.time_unit,
                            .precision = precision,
                            .threads = 1};
+    plan.precision.omitted *= CORNER_OMITTED;
     TRY(corners_find(heard, &plan, &self->corners, error));
+    plan.precision = precision;
     plan.through = &self->through;
     TRY(threads_resolve(threads, &plan.threads, error));
     return synthesis_open(&plan, &self->sum, error);

@@ -236,12 +236,12 @@ def test_a_table_of_few_rows(rows, foreground):
 
 def test_a_welch_spectrum_is_refused_until_it_is_averaged():
     f, S = signal.welch(
-        lisa.noise(1, samples=2**20, channels="A")[0], 0.2, "blackmanharris", nperseg=2**12
+        lisa.noise(1, samples=2**22, channels="A")[0], 0.2, "blackmanharris", nperseg=2**14
     )
     for noise in ((f, S), lambda at: np.interp(at, f, S)):
         with pytest.raises(kerrnit.BadInputError, match="jagged"):
             lisa.Detector(noise=noise)
-    edges = np.unique(np.geomspace(2, 550, 110).round() - 0.5) * f[1]
+    edges = np.unique(np.geomspace(2, 2200, 140).round() - 0.5) * f[1]
     count, sum_f, sum_S = (np.histogram(f, edges, weights=one)[0] for one in (None, f, S))
     averaged = lisa.Detector(noise=(sum_f / count, sum_S / count))
     source = reference.source()

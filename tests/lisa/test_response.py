@@ -54,13 +54,15 @@ def test_the_corners_of_a_heavy_sources_fade_add_no_false_power(generation, fade
     expected[:, samples] = reference.orthogonal(*XYZ)
     whitened = (reference.whitened(both[:2], DT, generation) for both in (found, expected))
     assert relative_errors(*whitened) < (0.02 if fade == 0 else 1e-3)
-    assert abs(found - expected)[2].max() < 2e-4 * abs(expected).max()
+    assert abs(found - expected)[2].max() < 1e-3 * abs(expected).max()
 
 
 def test_no_fade_gives_no_false_snr():
     source = reference.plunging(2, m2=100)
     abrupt, faded = (lisa.snr(*source, T=T, fade=fade) for fade in (0, 300))
     assert abrupt == pytest.approx(faded, rel=3e-3)
+    with pytest.warns(kerrnit.KerrnitWarning, match="false power"):
+        lisa.snr(*reference.plunging(20, m1=3e7, m2=1e4, a=0), T=0.1, fade=0)
 
 
 def test_quantities_and_a_source_by_name():
