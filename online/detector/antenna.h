@@ -49,12 +49,12 @@ typedef struct {
 /* Every a is multiplied by `gain`, such as the window times the fade. */
 pose_floats pose_rounded(const antenna_pose *pose, double gain);
 
-/* The a of X, Y and Z, as antenna_response. */
-static inline void group_michelson(const pose_floats *pose, floats f, voice_floats amplitudes,
-                                   complex_floats XYZ[3]) {
+/* The a of A and E, from those of X, Y and Z as in antenna_response. */
+static inline channel_floats group_response(const pose_floats *pose, floats f,
+                                            voice_floats amplitudes) {
     const complex_floats U = amplitudes.U, V = amplitudes.V;
     const complex_floats plus = {U.re + V.re, U.im + V.im}, cross = {V.im - U.im, U.re - V.re};
-    complex_floats P[3], D[3], outward[3], inward[3];
+    complex_floats P[3], D[3], outward[3], inward[3], M[3];
 #pragma GCC unroll 3
     for (int i = 0; i < 3; i++) {
         P[i] = floats_circle(f * pose->lead[i]);
@@ -82,23 +82,10 @@ static inline void group_michelson(const pose_floats *pose, floats f, voice_floa
         const complex_floats first = floats_product(
             both, (complex_floats){D[i].im * inward[back].re - D[back].im * outward[i].re,
                                    D[i].im * inward[back].im - D[back].im * outward[i].im});
-        XYZ[i] = floats_product(first, pose->second_generation
-                                           ? (complex_floats){both.re * both.im, both.im * both.im}
-                                           : (complex_floats){{0}, floats_of(1)});
+        M[i] = floats_product(first, pose->second_generation
+                                         ? (complex_floats){both.re * both.im, both.im * both.im}
+                                         : (complex_floats){{0}, floats_of(1)});
     }
-}
-
-/* The derivative of group_amplitudes in x. */
-static inline voice_floats group_slope(const voice_group *group, float x) {
-    return voices_plus(group->cubic[1], 2 * x,
-                       voices_plus(group->cubic[2], 1.5f * x, group->cubic[3]));
-}
-
-/* The a of A and E. */
-static inline channel_floats group_response(const pose_floats *pose, floats f,
-                                            voice_floats amplitudes) {
-    complex_floats M[3];
-    group_michelson(pose, f, amplitudes, M);
     const float root_half = (float)M_SQRT1_2, root_sixth = 0.408248290f;
     return (channel_floats){{(M[2].re - M[0].re) * root_half, (M[2].im - M[0].im) * root_half},
                             {(M[0].re - 2 * M[1].re + M[2].re) * root_sixth,

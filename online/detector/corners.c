@@ -70,8 +70,8 @@ static kerrnit_status tabulate(const heard_source *heard, const synthesis_plan *
     synthesis *sum;
     TRY(synthesis_open(plan, &sum, error));
     double *parts = (double *)table->strain;
-    const kerrnit_status status = synthesis_at(
-        sum, rows, times, (sample_sink){parts, parts + 1, 2, 1, 1}, &(stop_poll){0}, error);
+    const sample_range range = {0, rows, times, {parts, parts + 1, 2, 1, 1}};
+    const kerrnit_status status = synthesis_give(sum, range, &(stop_poll){0}, error);
     synthesis_close(sum);
     for (size_t row = 0; row < rows; row++)
         table->strain[row] *= smooth_rise(fabs((double)row - (double)table->half) * table->step,

@@ -1,7 +1,6 @@
 #include "online/detector/heard.h"
 
 #include "common/math/hot_kernel.h"
-#include "online/detector/noise.h"
 #include "online/waveform/waveform.h"
 
 /* Far longer than any mission. A T in seconds, given by mistake, is above it. */
@@ -12,10 +11,6 @@ enum { LONGEST_YEARS = 100 };
 
 /* More fades than this in a slow orbit spread its power up to where the noise is far less. */
 enum { FADES_IN_AN_ORBIT = 30 };
-
-/* Parts of the SNR^2 above the Nyquist frequency. */
-#define ALIASED_TO_WARN 1e-4
-#define ALIASED_TO_REFUSE 0.05
 
 /* The part of the SNR^2 that a source's own band leaves out, and the factor to which its top is
    found. */
@@ -44,28 +39,20 @@ double heard_run_length(const kerrnit_lisa *lisa, double duration) {
     return duration + lisa->parameters.fade + LONGEST_LEAD;
 }
 
-kerrnit_status heard_source_follow(const kerrnit_lisa *lisa, const kerrnit_source *source,
-                                   const kerrnit_model *model, double duration, bool to_the_end,
-                                   chorus_density density, heard_source *self,
-                                   kerrnit_error *error) {
+kerrnit_status heard_source_open(const kerrnit_lisa *lisa, const kerrnit_source *source,
+                                 const kerrnit_model *model, double duration,
+                                 chorus_density density, heard_source *self, kerrnit_error *error) {
     const kerrnit_model chosen = model ? *model : kerrnit_model_defaults();
     *self = (heard_source){.duration = duration};
     TRY(heard_check_model(&chosen, error));
     TRY(constellation_check_span(&lisa->orbits, duration, error));
-    TRY(voiced_source_open(source, &chosen,
-                           to_the_end ? INFINITY : heard_run_length(lisa, duration), density,
+    TRY(voiced_source_open(source, &chosen, heard_run_length(lisa, duration), density,
                            &self->source, error));
     self->ear = antenna_towards(lisa, source->qS, source->phiS);
     self->end = self->source.voices.end * self->source.time_unit;
     self->first = fmax(antenna_arrival_time(&self->ear, 0), 0);
     self->last = fmin(antenna_arrival_time(&self->ear, self->end), duration);
     return KERRNIT_OK;
-}
-
-kerrnit_status heard_source_open(const kerrnit_lisa *lisa, const kerrnit_source *source,
-                                 const kerrnit_model *model, double duration,
-                                 chorus_density density, heard_source *self, kerrnit_error *error) {
-    return heard_source_follow(lisa, source, model, duration, false, density, self, error);
 }
 
 void heard_source_close(heard_source *self) {
@@ -95,10 +82,9 @@ voice_weight audible_weight(const audible_band *band) {
     return (voice_weight){audibility_at, band};
 }
 
-/* The part of the SNR^2 that is above a frequency, whatever the band. */
-HOT_KERNEL static double part_above(const voiced_source *source, double limit) {
-    const chorus *voices = &source->voices;
-    const double hertz = 1 / (2 * M_PI * source->time_unit);
+HOT_KERNEL double heard_part_above(const heard_source *self, double limit) {
+    const chorus *voices = &self->source.voices;
+    const double hertz = 1 / (2 * M_PI * self->source.time_unit);
     double above = 0, all = 0;
     for (size_t node = 0; node < voices->nodes; node++) {
         const voice_spectrum *spectrum = &voices->spectrum[node];
@@ -120,22 +106,11 @@ HOT_KERNEL static double part_above(const voiced_source *source, double limit) {
     return all > 0 ? above / all : 0;
 }
 
-/* The longest of ..., 0.5, 1, 2, 5, ... seconds that gives no warning. */
-static double fine_spacing(const voiced_source *source, double dt) {
-    static const double digits[] = {5, 2, 1};
-    for (int power = (int)floor(log10(dt));; power--)
-        for (int i = 0; i < 3; i++) {
-            const double finer = digits[i] * pow(10, power);
-            if (finer < dt && part_above(source, 0.5 / finer) <= ALIASED_TO_WARN)
-                return finer;
-        }
-}
-
 double heard_top(const heard_source *self) {
     double low = self->ear.lisa->filter.foot, high = self->ear.lisa->filter.top;
     while (high > TOP_STEP * low) {
         const double middle = sqrt(low * high);
-        if (part_above(&self->source, middle) > ABOVE_THE_TOP)
+        if (heard_part_above(self, middle) > ABOVE_THE_TOP)
             low = middle;
         else
             high = middle;
@@ -143,16 +118,7 @@ double heard_top(const heard_source *self) {
     return fmin(TOP_RATIO * high, self->ear.lisa->filter.top);
 }
 
-static void describe_coarse(const heard_source *self, double dt, double aliased,
-                            kerrnit_error *message) {
-    error_write(message,
-                "dt = %g s is %s for this source: %.3g%% of its SNR^2 is above the Nyquist "
-                "frequency, and is left out. Use dt = %g s",
-                dt, aliased > ALIASED_TO_REFUSE ? "too coarse" : "coarse", 100 * aliased,
-                fine_spacing(&self->source, dt));
-}
-
-void heard_outcome(const heard_source *self, double dt, kerrnit_source_outcome *outcome) {
+void heard_outcome(const heard_source *self, kerrnit_source_outcome *outcome) {
     if (!outcome)
         return;
     outcome_of_run(outcome, &self->source.path, self->source.time_unit);
@@ -167,23 +133,4 @@ void heard_outcome(const heard_source *self, double dt, kerrnit_source_outcome *
                      "adds false power: lengthen it");
     if (outcome->stop == KERRNIT_STOP_T_END)
         outcome->t_last = self->duration;
-    if (dt > 0 && self->last >= self->first)
-        outcome->samples = (size_t)(self->last / dt + 1e-9) + 1;
-    const double aliased = dt > 0 ? part_above(&self->source, 0.5 / dt) : 0;
-    if (aliased > ALIASED_TO_WARN) {
-        kerrnit_error warning;
-        describe_coarse(self, dt, aliased, &warning);
-        outcome_warn(outcome, warning.message);
-    }
-}
-
-kerrnit_status heard_source_check(const heard_source *self, double dt,
-                                  kerrnit_source_outcome *outcome, kerrnit_error *error) {
-    const double aliased = dt > 0 ? part_above(&self->source, 0.5 / dt) : 0;
-    if (aliased > ALIASED_TO_REFUSE) {
-        describe_coarse(self, dt, aliased, error);
-        return KERRNIT_BAD_INPUT;
-    }
-    heard_outcome(self, dt, outcome);
-    return KERRNIT_OK;
 }

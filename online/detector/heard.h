@@ -35,22 +35,14 @@ void heard_source_close(heard_source *self);
 /* How long heard_source_open follows a run. */
 double heard_run_length(const kerrnit_lisa *lisa, double duration);
 
-/* As heard_source_open, but with `to_the_end` it follows the run however long that is. */
-kerrnit_status heard_source_follow(const kerrnit_lisa *lisa, const kerrnit_source *source,
-                                   const kerrnit_model *model, double duration, bool to_the_end,
-                                   chorus_density density, heard_source *self,
-                                   kerrnit_error *error);
+/* About the part of the SNR^2 that is above a frequency in Hz, whatever the band. */
+double heard_part_above(const heard_source *self, double limit);
 
 /* The top of a band that holds all of the source's SNR, in Hz. */
 double heard_top(const heard_source *self);
 
-/* Starts the outcome, unless that is NULL. It warns if a spacing dt, which may be 0, puts some of
-   the SNR above the Nyquist frequency. */
-void heard_outcome(const heard_source *self, double dt, kerrnit_source_outcome *outcome);
-
-/* The same, but it refuses a spacing that puts much there. */
-kerrnit_status heard_source_check(const heard_source *self, double dt,
-                                  kerrnit_source_outcome *outcome, kerrnit_error *error);
+/* Starts the outcome, with no samples, unless it is NULL. */
+void heard_outcome(const heard_source *self, kerrnit_source_outcome *outcome);
 
 /* The run where it is heard at t. This is cheaper than a whole instant. */
 static inline chorus_moment heard_moment(const heard_source *self, double t) {

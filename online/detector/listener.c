@@ -42,7 +42,7 @@ static void find_rates(const voiced_source *source, ear_instant *at) {
 }
 
 static double source_time(const void *context, double t) {
-    const heard_source *heard = ((const channel_ear *)context)->heard;
+    const heard_source *heard = ((const channel_sum *)context)->heard;
     return antenna_source_time(&heard->ear, t * heard->source.time_unit) / heard->source.time_unit;
 }
 
@@ -75,18 +75,24 @@ static voice_floats unaliased(floats f, float dt, voice_floats a) {
     return (voice_floats){{kept * a.U.re, kept * a.U.im}, {kept * a.V.re, kept * a.V.im}};
 }
 
+/* The derivative of group_amplitudes. */
+static voice_floats group_slope(const voice_group *group, float part) {
+    return voices_plus(group->cubic[1], 2 * part,
+                       voices_plus(group->cubic[2], 1.5f * part, group->cubic[3]));
+}
+
 static voice_floats voices_times(complex_floats factor, voice_floats a) {
     return (voice_floats){floats_product(factor, a.U), floats_product(factor, a.V)};
 }
 
-static voice_floats steady_response(const channel_ear *self, const ear_instant *at, floats f,
+static voice_floats steady_response(const channel_sum *self, const ear_instant *at, floats f,
                                     voice_floats amplitudes) {
     return self->is_T ? sum_of_T(&at->now.pose, f, amplitudes)
                       : sum_of_A_E(&at->pose, f, amplitudes);
 }
 
 /* The fade is a constant and two waves, so a fading voice is exactly three steady ones. */
-static voice_floats faded_response(const channel_ear *self, const ear_instant *at, floats f,
+static voice_floats faded_response(const channel_sum *self, const ear_instant *at, floats f,
                                    voice_floats amplitudes) {
     const double length = self->heard->ear.lisa->parameters.fade;
     const double left = self->heard->end - at->now.pose.tau;
@@ -105,7 +111,7 @@ static voice_floats faded_response(const channel_ear *self, const ear_instant *a
 
 /* Around tau, a voice is B(s) exp(-i omega s), where B holds its amplitude and its chirp. Three
    steady voices, at omega - Delta, omega and omega + Delta, have the same B, B' and B''. */
-static voice_floats changing_response(const channel_ear *self, const ear_instant *at,
+static voice_floats changing_response(const channel_sum *self, const ear_instant *at,
                                       const voice_group *group, voice_floats amplitudes) {
     const double Delta = fmax(LEAST_SPLIT, SPLIT_PART * 2 * M_PI * at->now.f.phi);
     const floats chirp = harmonics_dot(&group->index, at->chirp);
@@ -126,7 +132,7 @@ static voice_floats changing_response(const channel_ear *self, const ear_instant
 
 HOT_KERNEL static void respond(const void *context, double t, const chorus_moment *moment,
                                size_t count, const voice_group *groups, voice_floats *amplitudes) {
-    const channel_ear *self = context;
+    const channel_sum *self = context;
     ear_instant at = {.now = heard_during(self->heard, t * self->heard->source.time_unit, moment)};
     at.pose = pose_rounded(&at.now.pose, 0.5);
     const bool is_steady = at.now.pose.tau < self->steady_until;
@@ -150,7 +156,7 @@ static double same_time(const void *context, double t) {
 HOT_KERNEL static void pass_strain(const void *context, double t, const chorus_moment *moment,
                                    size_t count, const voice_group *groups,
                                    voice_floats *amplitudes) {
-    const channel_ear *self = context;
+    const channel_sum *self = context;
     const float hertz = (float)(1 / (2 * M_PI * self->heard->source.time_unit));
     (void)t;
     for (size_t i = 0; i < count; i++)
@@ -168,11 +174,11 @@ static double steady_until(const heard_source *heard) {
 }
 
 /* The envelope of a channel's power for a wave of unit power, without the zeros of q. T is smaller
-   than A by about x^3 / 30 until it catches up. */
-static double loudness(const channel_ear *self, double f) {
-    const double x_squared = arm_phase(f) * arm_phase(f);
-    const double first = x_squared / (1 + x_squared), second = x_squared / (0.25 + x_squared);
-    const double sixth = x_squared * x_squared * x_squared;
+   than A by about a thirtieth of the arm's phase cubed, until it catches up. */
+static double loudness(const channel_sum *self, double f) {
+    const double square = arm_phase(f) * arm_phase(f);
+    const double first = square / (1 + square), second = square / (0.25 + square);
+    const double sixth = square * square * square;
     return mean_response(f) * first *
            (self->heard->ear.lisa->parameters.generation == 2 ? second : 1) *
            (self->is_T ? sixth / (900 + sixth) : 1);
@@ -181,7 +187,7 @@ static double loudness(const channel_ear *self, double f) {
 /* A voice matters if it is loud in the samples, or against the noise. A slow one is as loud as the
    fade's waves, if the fade is heard. */
 static double weight_at(const void *context, double omega) {
-    const channel_ear *self = context;
+    const channel_sum *self = context;
     const double f = omega / (2 * M_PI * self->heard->source.time_unit);
     if (fabs(f) * self->dt > SILENT)
         return 0;
@@ -191,29 +197,26 @@ static double weight_at(const void *context, double omega) {
            self->audible_unit * rough_audibility(f);
 }
 
-channel_ear ear_for(const heard_source *heard, bool is_T) {
-    const chorus *voices = &heard->source.voices;
-    const channel_ear loud = {heard, is_T, .loud_unit = 1}, audible = {heard, .audible_unit = 1};
-    const size_t middle = voices->nodes / 2;
-    const double loud_power = node_power(voices, middle, (voice_weight){weight_at, &loud});
-    const double audible_power = node_power(voices, middle, (voice_weight){weight_at, &audible});
-    return (channel_ear){heard, is_T, steady_until(heard),
-                         .loud_unit = loud_power > 0 ? 1 / loud_power : 1,
-                         .audible_unit = audible_power > 0 && !is_T ? 1 / audible_power : 0};
-}
-
-listener ear_listener(const channel_ear *ear) {
-    return (listener){
-        .context = ear, .source_time = source_time, .respond = respond, .weight = {weight_at, ear}};
+/* The unit that gives one part of the weight a total of 1, half way along the run. */
+static double unit_of(const channel_sum *part) {
+    const chorus *voices = &part->heard->source.voices;
+    const double power = node_power(voices, voices->nodes / 2, (voice_weight){weight_at, part});
+    return power > 0 ? 1 / power : 1;
 }
 
 kerrnit_status channel_sum_open(const heard_source *heard, bool is_T, double dt,
                                 synthesis_precision precision, int threads, channel_sum *self,
                                 kerrnit_error *error) {
-    *self = (channel_sum){.ear = ear_for(heard, is_T)};
-    self->ear.dt = (float)dt;
-    self->through = ear_listener(&self->ear);
-    const listener bare = {&self->ear, same_time, .respond = pass_strain};
+    *self =
+        (channel_sum){heard,
+                      is_T,
+                      (float)dt,
+                      steady_until(heard),
+                      .loud_unit = unit_of(&(channel_sum){heard, is_T, .loud_unit = 1}),
+                      .audible_unit = is_T ? 0 : unit_of(&(channel_sum){heard, .audible_unit = 1}),
+                      .scale = heard->source.scale,
+                      .through = {self, source_time, respond, {weight_at, self}}};
+    const listener bare = {self, same_time, .respond = pass_strain};
     synthesis_plan plan = {.voices = &heard->source.voices,
                            .through = &bare,
                            .step = dt / heard->source.time_unit,
@@ -235,10 +238,9 @@ void channel_sum_close(channel_sum *self) {
 kerrnit_status channel_sum_write(channel_sum *self, size_t first, size_t count, double *real,
                                  double *imaginary, size_t stride, stop_poll *stop,
                                  kerrnit_error *error) {
-    const double scale = self->ear.heard->source.scale;
-    const sample_sink sink = {real, imaginary, stride, scale, scale};
+    const sample_sink sink = {real, imaginary, stride, self->scale, self->scale};
     TRY(synthesis_write(self->sum, first, count, sink, stop, error));
-    corners_mend(&self->corners, self->ear.is_T ? KERRNIT_CHANNEL_T : KERRNIT_CHANNEL_A, first,
-                 count, sink);
+    corners_mend(&self->corners, self->is_T ? KERRNIT_CHANNEL_T : KERRNIT_CHANNEL_A, first, count,
+                 sink);
     return KERRNIT_OK;
 }

@@ -1,26 +1,17 @@
-/* LISA as the listener of a synthesis, whose sum is then A + iE, or T, in units of the source's
-   scale. */
+/* The samples of A + iE, or of T: a synthesis whose listener is LISA. */
 #ifndef KERRNIT_ONLINE_DETECTOR_LISTENER_H
 #define KERRNIT_ONLINE_DETECTOR_LISTENER_H
 
 #include "online/detector/corners.h"
 
+/* It must stay where it was opened. */
 typedef struct {
     const heard_source *heard;
     bool is_T;
+    float dt;
     double steady_until; /* from this tau on, the voices' change during the delays counts */
     double loud_unit, audible_unit; /* which give the two parts of the weight equal totals */
-    float dt; /* voices too fast for samples this many seconds apart are left out [0: none] */
-} channel_ear;
-
-channel_ear ear_for(const heard_source *heard, bool is_T);
-
-/* The ear must outlive it. */
-listener ear_listener(const channel_ear *ear);
-
-/* The samples of A + iE, or of T. It must stay where it was opened. */
-typedef struct {
-    channel_ear ear;
+    double scale;                   /* of the samples; at first the source's own */
     listener through;
     synthesis *sum;
     fade_corners corners;

@@ -10,6 +10,10 @@ enum { STRETCH = 1 << 19 };
 /* In Hz. A slower orbit is at the foot of the band. */
 #define SLOW_ORBIT 3e-4
 
+/* Parts of the SNR^2 above the Nyquist frequency. */
+#define ALIASED_TO_WARN 1e-4
+#define ALIASED_TO_REFUSE 0.05
+
 typedef struct {
     heard_source heard;
     channel_sum A_E, T; /* all zeros if it is not needed */
@@ -71,6 +75,37 @@ static kerrnit_status write_channels(tdi_work *self, const kerrnit_model *model,
     return KERRNIT_OK;
 }
 
+/* The longest of ..., 0.5, 1, 2, 5, ... seconds that gives no warning. */
+static double fine_spacing(const heard_source *heard, double dt) {
+    static const double digits[] = {5, 2, 1};
+    for (int power = (int)floor(log10(dt));; power--)
+        for (int i = 0; i < 3; i++) {
+            const double finer = digits[i] * pow(10, power);
+            if (finer < dt && heard_part_above(heard, 0.5 / finer) <= ALIASED_TO_WARN)
+                return finer;
+        }
+}
+
+/* Refuses a spacing that leaves out much of the source, and warns if it leaves out a little. */
+static kerrnit_status check_spacing(const heard_source *heard, double dt,
+                                    kerrnit_source_outcome *outcome, kerrnit_error *error) {
+    heard_outcome(heard, outcome);
+    if (outcome && heard->last >= heard->first)
+        outcome->samples = (size_t)(heard->last / dt + 1e-9) + 1;
+    const double aliased = heard_part_above(heard, 0.5 / dt);
+    if (!(aliased > ALIASED_TO_WARN))
+        return KERRNIT_OK;
+    kerrnit_error text;
+    error_write(&text,
+                "dt = %g s is %s for this source: %.3g%% of its SNR^2 is above the Nyquist "
+                "frequency. Use dt = %g s",
+                dt, aliased > ALIASED_TO_REFUSE ? "too coarse" : "coarse", 100 * aliased,
+                fine_spacing(heard, dt));
+    if (outcome)
+        outcome_warn(outcome, text.message);
+    return aliased > ALIASED_TO_REFUSE ? bad_input(error, "%s", text.message) : KERRNIT_OK;
+}
+
 kerrnit_status kerrnit_lisa_tdi(const kerrnit_lisa *lisa, const kerrnit_source *source,
                                 const kerrnit_model *model, double T, double dt,
                                 const kerrnit_series *series, kerrnit_source_outcome *outcome,
@@ -84,7 +119,7 @@ kerrnit_status kerrnit_lisa_tdi(const kerrnit_lisa *lisa, const kerrnit_source *
         heard_source_open(lisa, source, &chosen, (double)(samples - 1) * dt,
                           accuracy_of(chosen.waveform.accuracy)->density, &self.heard, error);
     if (status == KERRNIT_OK)
-        status = heard_source_check(&self.heard, dt, outcome, error);
+        status = check_spacing(&self.heard, dt, outcome, error);
     if (status == KERRNIT_OK)
         status = write_channels(&self, &chosen, dt, samples, series, error);
     free(self.spare);

@@ -74,7 +74,6 @@ static whitening_row row_times(whitening_row row, float factor) {
 static kerrnit_status start_table(double top, whitening *self, kerrnit_error *error) {
     self->top = top;
     self->steps = (int)ceil(whitening_place(top));
-    self->steps_per_hz = WHITENING_STEPS / top; /* OLD */
     self->row = self->owned = calloc((size_t)self->steps + 2, sizeof *self->owned);
     return self->row ? KERRNIT_OK : out_of_memory(error);
 }

@@ -33,12 +33,7 @@ typedef struct {
     int steps;   /* the first place that is not under the top; it and the next hold zeros */
     const whitening_row *row;
     whitening_row *owned;
-    double steps_per_hz; /* OLD */
 } whitening;
-
-enum { WHITENING_STEPS = 16384 }; /* OLD */
-#define whitening_open(lisa, dt, self, error)                                                      \
-    whitening_for_spacing(&(lisa)->filter, dt, self, error)
 
 /* The band starts to fall at its top over this. */
 #define TOP_RATIO 1.1
@@ -78,11 +73,6 @@ static inline whitening_row whitening_row_at(const whitening *self, double f) {
     return (whitening_row){below.mean + part * (above.mean - below.mean),
                            below.split + part * (above.split - below.split),
                            below.cross + part * (above.cross - below.cross), below.audibility};
-}
-
-/* The mean, which serves for slopes and estimates. */
-static inline double whitening_at(const whitening *self, double f) {
-    return whitening_row_at(self, f).mean;
 }
 
 /* Multiplies the bins of f and -f in a transform of A + iE by gain F / unit. */
@@ -133,14 +123,9 @@ static inline channel_floats whitened_group(const whitening *self, floats f, cha
     return filter_apply(whitening_matrices(self, f), a);
 }
 
+/* The mean, which serves for slopes and estimates. */
 static inline floats whitening_floats(const whitening *self, floats f) {
     return whitening_matrices(self, f).mean;
-}
-
-/* The mean's derivative in f, over two steps on either side. The frequencies must be positive. */
-static inline floats whitening_slopes(const whitening *self, floats f) {
-    const floats step = (4 * floats_sqrt(floats_abs(f)) + 1e-4f) * (1.0f / PLACES_TO_1_HZ);
-    return (whitening_floats(self, f + step) - whitening_floats(self, f - step)) / (2 * step);
 }
 
 #endif

@@ -218,7 +218,7 @@ static kerrnit_status open_work(fisher_work *self, const kerrnit_lisa *lisa, dou
                              .context = sources->model.inspiral.context};
     TRY(heard_source_open(lisa, &sources->source, &sources->model, duration, density, &self->run,
                           error));
-    heard_outcome(&self->run, 0, outcome);
+    heard_outcome(&self->run, outcome);
     TRY(observation_for(&self->run, &self->seen, error));
     TRY(varied_chorus_open(&self->run.source, &sources->centre.view, density.floor, ANGLE_REACH,
                            &self->varied, error));

@@ -144,7 +144,7 @@ kerrnit_status likelihood_of(const kerrnit_likelihood *self, const kerrnit_sourc
         value->log_likelihood = -INFINITY;
     }
     TRY(status);
-    heard_outcome(&h->heard, 0, outcome); /* what is too fast for dt is not in the data either */
+    heard_outcome(&h->heard, outcome); /* what is too fast for dt is not in the data either */
     if (outcome && h->heard.last >= h->heard.first)
         outcome->samples = (size_t)(h->heard.last / seen->dt + 1e-9) + 1;
     inner_products sums;

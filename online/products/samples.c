@@ -1,6 +1,5 @@
 #include "online/products/samples.h"
 
-#include "common/threads/loop.h"
 #include "online/products/filtering.h"
 
 /* So many times the filter's reach are read beside the wanted samples. */
@@ -11,21 +10,13 @@ enum { SHARE_BATCH = 512 };
 
 kerrnit_status sampler_open(signal_template *h, synthesis_precision precision,
                             template_sampler *self, kerrnit_error *error) {
-    const voiced_source *source = &h->heard.source;
-    *self = (template_sampler){h, source->scale, REACHES * h->seen->ringing / 2,
-                               .ear = ear_for(&h->heard, false)};
-    self->ear.dt = (float)h->seen->spacing;
-    self->lisa = ear_listener(&self->ear);
-    synthesis_plan plan = {.voices = &source->voices,
-                           .through = &self->lisa,
-                           .step = h->seen->spacing / source->time_unit,
-                           .precision = precision};
-    TRY(threads_resolve(h->model.waveform.threads, &plan.threads, error));
-    return synthesis_open(&plan, &self->sum, error);
+    *self = (template_sampler){h, .margin = REACHES * h->seen->ringing / 2};
+    return channel_sum_open(&h->heard, false, h->seen->spacing, precision,
+                            h->model.waveform.threads, &self->sum, error);
 }
 
 void sampler_close(template_sampler *self) {
-    synthesis_close(self->sum);
+    channel_sum_close(&self->sum);
 }
 
 typedef struct {
@@ -36,11 +27,9 @@ typedef struct {
 
 static kerrnit_status read_channels(void *context, size_t first, size_t count,
                                     double complex *values, kerrnit_error *error) {
-    const template_sampler *self = ((sampling *)context)->sampler;
+    template_sampler *self = ((sampling *)context)->sampler;
     double *parts = (double *)values;
-    return synthesis_write(self->sum, first, count,
-                           (sample_sink){parts, parts + 1, 2, self->scale, self->scale},
-                           &self->h->stop, error);
+    return channel_sum_write(&self->sum, first, count, parts, parts + 1, 2, &self->h->stop, error);
 }
 
 static void pass_on(void *context, size_t first, size_t count, const double complex *values) {
@@ -90,7 +79,7 @@ static void sum_samples(void *context, size_t first, size_t count, const double 
 static kerrnit_status sum_stretches(template_sampler *sampler, sample_sums *work,
                                     kerrnit_error *error) {
     const signal_template *h = work->h;
-    sampler->scale = template_gain(h) / h->seen->filter->unit;
+    sampler->sum.scale = template_gain(h) / h->seen->filter->unit;
     for (const sampled_stretch *one = h->stretch; one < h->stretch + h->stretches; one++) {
         sampler->margin = REACHES * one->reach;
         /* Past the source's end, or the data's, there is only the filter's ringing. */

@@ -8,11 +8,8 @@
 /* It must stay where it was opened. */
 typedef struct {
     signal_template *h;
-    double scale;  /* of the samples; at first the source's own */
     double margin; /* as in channel_stream */
-    channel_ear ear;
-    listener lisa;
-    synthesis *sum;
+    channel_sum sum;
 } template_sampler;
 
 /* Close it after a failure too. */

@@ -14,7 +14,7 @@ static kerrnit_status snr_of(const kerrnit_lisa *lisa, double duration,
     if (status == KERRNIT_OK)
         status = template_fit(&h, &seen, error);
     if (status == KERRNIT_OK) {
-        heard_outcome(&h.heard, 0, outcome);
+        heard_outcome(&h.heard, outcome);
         status = template_products(&h, NULL, NULL, &sums, error);
     }
     *snr = status == KERRNIT_OK ? h.norm * sqrt(sums.h_h) : NAN;

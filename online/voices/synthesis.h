@@ -22,9 +22,4 @@ static inline kerrnit_status synthesis_write(synthesis *self, size_t first, size
     return synthesis_give(self, (sample_range){first, count, NULL, sink}, stop, error);
 }
 
-static inline kerrnit_status synthesis_at(synthesis *self, size_t count, const double *times,
-                                          sample_sink sink, stop_poll *stop, kerrnit_error *error) {
-    return synthesis_give(self, (sample_range){0, count, times, sink}, stop, error);
-}
-
 #endif
