@@ -1,9 +1,5 @@
 #include "common/voices/voices.h"
 
-#include <math.h>
-#include <stdlib.h>
-#include <string.h>
-
 /* Steps through l in the harmonics of spin weight -2, without their exp(i m phi). */
 typedef struct {
     int l, m;
@@ -11,11 +7,11 @@ typedef struct {
 } spherical_walk;
 
 static spherical_walk first_spherical(int m, double theta) {
-    const int l = least_l(abs(m)), up = abs(m + 2), down = abs(m - 2);
+    const int l = least_l(m), up = abs(m + 2), down = abs(m - 2);
     double value = (m > 2 && m % 2 ? -1 : 1) * sqrt((2 * l + 1) / (4 * M_PI)) *
                    pow(cos(theta / 2), up) * pow(sin(theta / 2), down);
-    for (int k = 1; k <= up; k++) /* the root of the binomial coefficient (2 l, up) */
-        value *= sqrt((double)(down + k) / k);
+    for (int i = 1; i <= up; i++) /* the root of the binomial coefficient (2 l, up) */
+        value *= sqrt((double)(down + i) / i);
     return (spherical_walk){.l = l, .m = m, .cos_theta = cos(theta), .value = value};
 }
 

@@ -1,8 +1,6 @@
 #include "online/voices/chorus.h"
 
-#include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 /* Five nodes give a fourth difference, and so an estimate of the cubics' error. */
 enum { LEAST_NODES = 5, NODE_LIMIT = 4000, REFINEMENT_LIMIT = 3 };
@@ -12,6 +10,14 @@ static const chorus_piece *piece_at(const chorus *self, double place) {
     while (piece > self->piece && place < (double)piece->first_node)
         piece--;
     return piece;
+}
+
+static chorus_moment mark_at(const chorus *self, double place, kerrnit_orbit *orbit) {
+    const chorus_piece *piece = piece_at(self, place);
+    const double part = (place - (double)piece->first_node) / (double)(piece->nodes - 1);
+    chorus_moment moment = ruler_at_place(piece->ruler, part * ruler_length(piece->ruler), orbit);
+    moment.place = place;
+    return moment;
 }
 
 /* Halfway between nodes, a cubic errs by 3/128 of the fourth difference. This is its rms by share,
@@ -60,16 +66,21 @@ static void drop_nodes(chorus *self) {
     free(self->totals);
 }
 
-static double length_before(const chorus *self, size_t piece) {
-    double length = 0;
-    for (size_t i = 0; i < piece; i++)
-        length += ruler_length(self->piece[i].ruler);
-    return length;
-}
-
-/* Each piece has its least nodes, and they share the rest by length. */
-static kerrnit_status place_nodes(chorus *self, size_t nodes, kerrnit_error *error) {
+/* Each piece's nodes are at most `*step` apart, which is lowered to the widest spacing they have.
+ */
+static kerrnit_status place_nodes(chorus *self, double *step, kerrnit_error *error) {
     drop_nodes(self);
+    size_t nodes = 0;
+    double widest = 0;
+    for (chorus_piece *piece = self->piece; piece < self->piece + self->pieces; piece++) {
+        const double length = ruler_length(piece->ruler);
+        piece->first_node = nodes;
+        nodes += piece->nodes =
+            (size_t)fmin(fmax(ceil(length / *step) + 1, LEAST_NODES), NODE_LIMIT);
+        piece->places_per_length = length > 0 ? (double)(piece->nodes - 1) / length : 0;
+        widest = fmax(widest, length / (double)(piece->nodes - 1));
+    }
+    *step = widest;
     self->nodes = nodes;
     self->node = calloc(nodes, sizeof *self->node);
     self->orbit = calloc(nodes, sizeof *self->orbit);
@@ -77,22 +88,8 @@ static kerrnit_status place_nodes(chorus *self, size_t nodes, kerrnit_error *err
     self->totals = calloc(nodes, sizeof *self->totals);
     if (!self->node || !self->orbit || !self->spectrum || !self->totals)
         return out_of_memory(error);
-    const double spare = (double)(nodes - LEAST_NODES * self->pieces),
-                 whole = length_before(self, self->pieces);
-    for (size_t i = 0, j = 0; i < self->pieces; i++) {
-        chorus_piece *piece = &self->piece[i];
-        const double shared =
-            whole > 0 ? round(spare * (length_before(self, i + 1) / whole)) : spare;
-        piece->first_node = j;
-        piece->nodes = LEAST_NODES * (i + 1) + (size_t)shared - j;
-        const double length = ruler_length(piece->ruler), last = (double)(piece->nodes - 1);
-        piece->places_per_length = length > 0 ? last / length : 0;
-        for (size_t own = 0; own < piece->nodes; own++, j++) {
-            self->node[j] =
-                ruler_at_place(piece->ruler, length * ((double)own / last), &self->orbit[j]);
-            self->node[j].place = (double)j;
-        }
-    }
+    for (size_t j = 0; j < nodes; j++)
+        self->node[j] = mark_at(self, (double)j, &self->orbit[j]);
     return KERRNIT_OK;
 }
 
@@ -102,21 +99,17 @@ static kerrnit_status check_range(const chorus *self, const spectra_source *sour
     size_t node = 0;
     while (node < self->nodes && spectra_check(source, self->orbit[node], error) == KERRNIT_OK)
         node++;
-    if (node == self->nodes)
-        return KERRNIT_OK;
-    if (node == 0)
-        return KERRNIT_BAD_INPUT;
-    const chorus_piece *piece = piece_at(self, (double)(node - 1));
-    double place = (double)(node - 1 - piece->first_node), t = self->node[node - 1].t;
+    if (node == 0 || node == self->nodes)
+        return node == 0 ? KERRNIT_BAD_INPUT : KERRNIT_OK;
+    /* The end lies farthest out, so the amplitudes that would serve there serve the whole run. */
+    (void)spectra_check(source, self->orbit[self->nodes - 1], error);
+    chorus_moment inside = self->node[node - 1];
     for (int halving = 1; halving < 12; halving++) {
         kerrnit_orbit orbit;
-        const double trial = place + ldexp(1, -halving);
-        const ruler_mark mark =
-            ruler_at_place(piece->ruler, trial / piece->places_per_length, &orbit);
-        if (spectra_check(source, orbit, NULL) == KERRNIT_OK)
-            place = trial, t = mark.t;
+        const chorus_moment trial = mark_at(self, inside.place + ldexp(1, -halving), &orbit);
+        inside = spectra_check(source, orbit, NULL) == KERRNIT_OK ? trial : inside;
     }
-    spectra_add_limit(source, t, error);
+    spectra_add_limit(source, inside.t, error);
     return KERRNIT_BAD_INPUT;
 }
 
@@ -134,15 +127,12 @@ static void write_warning(chorus *self, const spectra_source *source, chorus_den
 
 static kerrnit_status fill(chorus *self, spectra_source *source, chorus_density density,
                            kerrnit_error *error) {
-    const double least = (double)(LEAST_NODES * self->pieces);
-    double nodes =
-        ceil(length_before(self, self->pieces) / density.step) + 1 + (least - LEAST_NODES);
-    /* Where the orbit hardly moves, nothing else limits a direct sum. */
-    if (source->view.accuracy == KERRNIT_ACCURACY_DIRECT && nodes <= least)
-        source->floor = 1e-21;
     for (int round = 0;; round++) {
         const double earlier_error = round ? self->interpolation_error : INFINITY;
-        TRY(place_nodes(self, (size_t)fmax(fmin(nodes, NODE_LIMIT), least), error));
+        TRY(place_nodes(self, &density.step, error));
+        /* Where the orbit hardly moves, nothing else limits a direct sum. */
+        if (source->view.accuracy == KERRNIT_ACCURACY_DIRECT && self->nodes == LEAST_NODES)
+            source->floor = 1e-21;
         TRY(check_range(self, source, error));
         TRY(spectra_find(source, self->nodes, self->orbit, self->spectrum, error));
         if (!estimate_error(self))
@@ -152,7 +142,7 @@ static kerrnit_status fill(chorus *self, spectra_source *source, chorus_density 
         if (!(excess > 1) || round == REFINEMENT_LIMIT ||
             self->interpolation_error > 0.7 * earlier_error)
             break;
-        nodes = ceil((double)(self->nodes - 1) * 1.15 * sqrt(sqrt(excess))) + 1;
+        density.step /= 1.15 * sqrt(sqrt(excess));
     }
     write_warning(self, source, density);
     return KERRNIT_OK;

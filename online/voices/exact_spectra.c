@@ -1,9 +1,5 @@
 #include "online/voices/exact_spectra.h"
 
-#include <math.h>
-#include <stdlib.h>
-#include <string.h>
-
 #include "common/threads/loop.h"
 
 /* The amplitudes of one m, in the order of n. False if memory has run out. */

@@ -1,8 +1,5 @@
 #include "online/voices/ruler.h"
 
-#include <math.h>
-#include <stdlib.h>
-
 typedef struct {
     trajectory_step run;
     double place[STEP_POWERS];

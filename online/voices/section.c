@@ -44,16 +44,10 @@ static void add_shares(const chorus *voices, size_t node, const section_rule *ru
 }
 
 static bool make_room(section *self, size_t interval, size_t voices) {
-    self->interval = interval;
-    self->voices = voices;
-    self->groups = (voices + FLOATS - 1) / FLOATS;
-    if (self->groups >= self->capacity) {
-        free(self->group);
-        self->group = lanes_calloc((2 * self->groups + 1) * sizeof *self->group);
-        self->capacity = self->group ? 2 * self->groups + 1 : 0;
-    }
-    if (self->group && self->groups > 0)
-        self->group[self->groups - 1] = (voice_group){0};
+    section_free(self);
+    const size_t groups = (voices + FLOATS - 1) / FLOATS;
+    *self = (section){interval, voices, groups,
+                      .group = lanes_calloc((groups + 1) * sizeof *self->group)};
     return self->group;
 }
 
@@ -174,6 +168,5 @@ bool section_list(section *self, const chorus *voices, size_t interval, size_t c
 
 void section_free(section *self) {
     free(self->group);
-
     *self = (section){0};
 }

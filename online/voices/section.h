@@ -34,7 +34,7 @@ typedef struct {
     double least;   /* and so is each one under this */
 } section_rule;
 
-/* All zeros is an empty section. It keeps its memory from one use to the next. */
+/* All zeros is an empty section.  */
 typedef struct {
     size_t interval;
     size_t voices, groups;
@@ -46,7 +46,6 @@ typedef struct {
     double steepness; /* of |the derivative in place|^2 over the power */
     double curvature; /* of |half the second derivative|^2 over the power */
 
-    size_t capacity;
 } section;
 
 /* These two are false if memory has run out. */

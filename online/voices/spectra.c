@@ -49,8 +49,9 @@ kerrnit_status spectra_check(const spectra_source *self, kerrnit_orbit orbit,
                            orbit.a, orbit.p, orbit.e, TEUKOLSKY_SPIN_LIMIT, TEUKOLSKY_E_LIMIT,
                            TEUKOLSKY_P_LIMIT);
     if (status == KERRNIT_BAD_INPUT && error)
-        append(error->message, sizeof error->message, "; stay within that, or use %s amplitudes",
-               is_solvable ? "exact" : "quadrupole");
+        append(error->message, sizeof error->message, "; stay within that, or use %s",
+               is_solvable ? "exact amplitudes"
+                           : "quadrupole amplitudes, which reach past exact ones");
     return status;
 }
 

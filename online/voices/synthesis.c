@@ -9,15 +9,12 @@ enum { BLOCKS_PER_ITEM = 16, TIMES_PER_ITEM = 512 };
 typedef struct {
     double t;
     size_t interval;
-    bool known;
-    voice_floats *of_group;
-    size_t capacity;
+    voice_floats *of_group; /* NULL until they are known */
 } amplitudes_at;
 
 typedef struct {
     const synthesis *owner;
     section sections[2]; /* of an even and an odd interval, as a block's trials go back and forth */
-    bool has_section[2];
     amplitudes_at ends[2];
     block_room *room;
     size_t block_first, block_count; /* of the samples in the room */
@@ -39,29 +36,23 @@ static const section *section_at(synthesis_worker *self, double place) {
     const synthesis_plan *plan = &self->owner->plan;
     const size_t interval = chorus_interval(plan->voices, place);
     section *kept = &self->sections[interval % 2];
-    bool *has = &self->has_section[interval % 2];
-    if (!*has || kept->interval != interval) {
-        section_rule rule = {.omitted = plan->precision.omitted};
-        if (plan->through)
-            rule.weight = plan->through->weight;
-        *has = section_select(kept, plan->voices, interval, &rule);
-    }
-    return *has ? kept : NULL;
+    if (kept->group && kept->interval == interval)
+        return kept;
+    const section_rule rule = {plan->through ? plan->through->weight : (voice_weight){0},
+                               .omitted = plan->precision.omitted};
+    return section_select(kept, plan->voices, interval, &rule) ? kept : NULL;
 }
 
 static const voice_floats *amplitudes_of(synthesis_worker *self, amplitudes_at *kept,
                                          const section *voices, const block_moment *at) {
-    if (kept->known && kept->t == at->t && kept->interval == voices->interval)
-        return kept->of_group;
-    if (voices->groups >= kept->capacity) {
+    if (!kept->of_group || kept->interval != voices->interval) {
         free(kept->of_group);
-        kept->of_group = lanes_calloc(voices->capacity * sizeof *kept->of_group);
-        kept->capacity = kept->of_group ? voices->capacity : 0;
+        *kept = (amplitudes_at){NAN, voices->interval,
+                                lanes_calloc((voices->groups + 1) * sizeof *kept->of_group)};
     }
-    *kept =
-        (amplitudes_at){at->t, voices->interval, kept->of_group, kept->of_group, kept->capacity};
-    if (kept->known)
+    if (kept->of_group && kept->t != at->t)
         section_amplitudes(&self->owner->plan, voices, voices->groups, at, kept->of_group);
+    kept->t = at->t;
     return kept->of_group;
 }
 
@@ -105,10 +96,6 @@ static bool sum_block(synthesis_worker *self, block_model *model,
     return model->start && model->end;
 }
 
-static size_t larger(size_t a, size_t b) {
-    return a > b ? a : b;
-}
-
 static size_t smaller(size_t a, size_t b) {
     return a < b ? a : b;
 }
@@ -120,7 +107,7 @@ static bool fill_block(synthesis_worker *self, size_t start, int level,
     const synthesis_plan *plan = &self->owner->plan;
     const sample_range *range = &self->owner->range;
     const size_t samples = samples_in_block(plan, level);
-    const size_t first = larger(start, range->first),
+    const size_t first = start > range->first ? start : range->first,
                  past = smaller(start + samples, range->first + range->count);
     if (first >= past)
         return true;

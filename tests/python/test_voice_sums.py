@@ -225,10 +225,16 @@ def test_tight_finite_differences_are_steady(index, step):
         assert np.linalg.norm(derivative(factor * step) - middle) < 0.01 * np.linalg.norm(middle)
 
 
-@pytest.mark.parametrize("change", [{"e0": 0.93, "t_end": 10.0}, {"e0": 0.8, "t_end": -1e9}])
-def test_a_run_past_the_table_is_refused_with_what_would_work(change):
-    with pytest.raises(kerrnit.BadInputError, match=r"0\.9.*exact"):
-        kerrnit.waveform(**RUN | change | {"p0": 12, "dt": 1e6})
+@pytest.mark.parametrize(
+    ("change", "way_out"),
+    [({"e0": 0.93, "t_end": 10.0}, "exact"), ({"e0": 0.8, "t_end": -1e9}, "quadrupole")],
+)
+def test_a_run_past_the_table_is_refused_with_what_would_work(change, way_out):
+    run = RUN | change | {"p0": 12, "dt": 1e6}
+    with pytest.raises(kerrnit.BadInputError, match=rf"0\.9.*use {way_out} amplitudes"):
+        kerrnit.waveform(**run)
+    if way_out == "quadrupole":  # the solver takes seconds here
+        kerrnit.waveform(**run, amplitudes=way_out)
 
 
 def test_a_run_that_leaves_the_table_is_told_when():

@@ -113,16 +113,20 @@ static double complex closed_form(double t) {
     return h;
 }
 
-/* The worst error over the rms: at every sample near the break, and at some elsewhere. */
-static double worst_error(const double complex *h) {
-    double worst = 0, power = 0, count = 0;
+/* At every sample near the break, and at some elsewhere. The rms error must meet the accuracy's
+   bar. One sample's may be twice that, and twice again in a piece's outer intervals. */
+static void check_errors(const double complex *h, double bar) {
+    double worst = 0, square = 0, power = 0, count = 0;
     for (size_t i = 0; i < SAMPLES; i += fabs((double)i * dt - step_time) < 100 * dt ? 1 : 47) {
         const double complex expected = closed_form((double)i * dt);
-        worst = fmax(worst, cabs(h[i] - expected));
+        const double error = cabs(h[i] - expected);
+        worst = fmax(worst, error);
+        square += error * error;
         power += creal(expected * conj(expected));
         count++;
     }
-    return worst / sqrt(power / count);
+    assert_near(sqrt(square / power), 0, bar);
+    assert_near(worst / sqrt(power / count), 0, 4 * bar);
 }
 
 static void each_accuracy_meets_the_closed_form(void **state) {
@@ -130,8 +134,8 @@ static void each_accuracy_meets_the_closed_form(void **state) {
     static double complex h[SAMPLES];
     const sample_sink sink = {(double *)h, (double *)h + 1, 2, 1, 1};
     const trajectory path = {.a = 0.5, .direction = 1, .steps = STEPS, .breaks = STEPS - 1};
-    const double bars[] = {[KERRNIT_ACCURACY_DEFAULT] = 3e-3,
-                           [KERRNIT_ACCURACY_LOOSE] = 3e-2,
+    const double bars[] = {[KERRNIT_ACCURACY_DEFAULT] = 1e-3,
+                           [KERRNIT_ACCURACY_LOOSE] = 1e-2,
                            [KERRNIT_ACCURACY_TIGHT] = 1e-4,
                            [KERRNIT_ACCURACY_DIRECT] = 3e-5};
     for (kerrnit_accuracy accuracy = 0; accuracy < COUNT(bars); accuracy++) {
@@ -150,7 +154,7 @@ static void each_accuracy_meets_the_closed_form(void **state) {
                                    &never, &error)
                       : synthesis_write(sum, 0, SAMPLES, sink, &never, &error),
                   error);
-        assert_near(worst_error(h), 0, bars[accuracy]);
+        check_errors(h, bars[accuracy]);
         synthesis_close(sum);
         chorus_close(&voices);
     }
