@@ -4,8 +4,9 @@
 
 #include "online/detector/cubic.h"
 
-/* The delays reach this much further than their middle, in seconds, for the longest arms. */
-#define EXTRA_REACH 10.0
+/* The delays reach this much further than their middle, in seconds, for the longest arms allowed.
+ */
+#define EXTRA_REACH 17.0
 
 /* The strain is tabulated this many times in a sample, and at least every second. */
 enum { STEPS_IN_A_SAMPLE = 4 };
@@ -127,7 +128,7 @@ static double channel_of(kerrnit_channel channel, const double XYZ[3]) {
 
 void corners_mend(const fade_corners *self, kerrnit_channel real_part, size_t first, size_t count,
                   sample_sink sink) {
-    for (int is_start = 0; is_start < 2; is_start++) {
+    for (int is_start = 1; is_start >= 0; is_start--) {
         const corner_samples *corner = is_start ? &self->start : &self->end;
         for (size_t i = 0; i < corner->count; i++) {
             if (corner->first + i < first || corner->first + i >= first + count)

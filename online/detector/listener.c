@@ -12,6 +12,8 @@
 #define LEAST_SPLIT 3e-4
 #define SPLIT_PART 0.02
 
+#define SLOW_FADE 0.25 /* pi / fade, over Omega_phi */
+
 /* A corner leaves out this much less of the strain than the samples do. There a voice that is
    dropped at a node makes a step, which TDI does not cancel. */
 #define CORNER_OMITTED 1e-3
@@ -22,23 +24,42 @@
 #define NYQUIST 0.5f
 #define SILENT 0.52f
 
+/* Around tau, a voice is B(s) exp(-i omega s), where B holds its amplitude, its chirp and the fade.
+   Three steady voices, at omega - Delta, omega and omega + Delta, have the same B, B' and B''. This
+   is what they need, with its rates in seconds. */
 typedef struct {
-    heard_instant now;
-    pose_floats pose;
-    double place_rate;   /* in seconds; these two are 0 while the voices are steady */
-    triple_floats chirp; /* of omega */
-} ear_instant;
+    double Delta, place_rate;
+    triple_floats chirp;
+    double fade, fade_rate, fade_bend;
 
-/* Differences over a second, which stay within the instant's interval and so clear of breaks. */
-static void find_rates(const voiced_source *source, ear_instant *at) {
-    const chorus_moment *now = &at->now.moment;
-    const chorus_moment *ends = source->voices.node + chorus_interval(&source->voices, now->place);
-    const double unit = source->time_unit, half = (ends[1].t - ends[0].t) / 2;
-    const double step = copysign(fmin(1, half * unit), ends[0].t + half - now->t);
-    const chorus_moment near = chorus_at(&source->voices, now->t + step / unit);
-    at->place_rate = (near.place - now->place) / step;
-    at->chirp =
-        triple_rounded(triple_times(1 / (step * unit), triple_minus(near.omega, now->omega)));
+    /* TDI takes a third derivative, so a fade that is not far slower than the orbit is left out of
+       B. It is exactly a constant and two waves, whose frequency and phase in turns these are. */
+    float wave_f, wave_phase;
+} envelope;
+
+static envelope envelope_at(const heard_source *heard, const heard_instant *now) {
+    const chorus *voices = &heard->source.voices;
+    const chorus_moment *ends = voices->node + chorus_interval(voices, now->moment.place);
+    const double unit = heard->source.time_unit, half = (ends[1].t - ends[0].t) / 2;
+    /* The difference stays within the interval, and so clear of breaks. */
+    const double step = copysign(fmin(1, half * unit), ends[0].t + half - now->moment.t);
+    const chorus_moment near = chorus_at(voices, now->moment.t + step / unit);
+    const triple change = triple_minus(near.omega, now->moment.omega);
+    envelope self = {fmax(LEAST_SPLIT, SPLIT_PART * 2 * M_PI * now->f.phi),
+                     (near.place - now->moment.place) / step,
+                     triple_rounded(triple_times(1 / (step * unit), change)), .fade = 1};
+    const double rate = M_PI / heard->ear.lisa->parameters.fade;
+    const double angle = rate * (heard->end - now->pose.tau);
+    if (angle < M_PI && rate > SLOW_FADE * 2 * M_PI * now->f.phi) {
+        self.wave_f = (float)(rate / (2 * M_PI));
+        self.wave_phase = (float)(angle / (2 * M_PI));
+    } else if (angle < M_PI) {
+        self.Delta = fmax(rate, self.Delta);
+        self.fade = now->fade;
+        self.fade_rate = -rate / 2 * sin(angle);
+        self.fade_bend = rate * rate / 2 * cos(angle);
+    }
+    return self;
 }
 
 static double source_time(const void *context, double t) {
@@ -85,65 +106,60 @@ static voice_floats voices_times(complex_floats factor, voice_floats a) {
     return (voice_floats){floats_product(factor, a.U), floats_product(factor, a.V)};
 }
 
-static voice_floats steady_response(const channel_sum *self, const ear_instant *at, floats f,
-                                    voice_floats amplitudes) {
-    return self->is_T ? sum_of_T(&at->now.pose, f, amplitudes)
-                      : sum_of_A_E(&at->pose, f, amplitudes);
-}
-
-/* The fade is a constant and two waves, so a fading voice is exactly three steady ones. */
-static voice_floats faded_response(const channel_sum *self, const ear_instant *at, floats f,
-                                   voice_floats amplitudes) {
-    const double length = self->heard->ear.lisa->parameters.fade;
-    const double left = self->heard->end - at->now.pose.tau;
-    if (left >= length)
-        return steady_response(self, at, f, amplitudes);
-    voice_floats sum = {0};
-    for (int side = -1; side <= 1; side++) {
-        const complex_floats part = floats_polar(floats_of(side ? -0.25f : 0.5f),
-                                                 floats_of((float)(side * left / (2 * length))));
-        sum = voices_plus(sum, 1,
-                          steady_response(self, at, f + (float)(side / (2 * length)),
-                                          voices_times(part, amplitudes)));
-    }
-    return sum;
-}
-
-/* Around tau, a voice is B(s) exp(-i omega s), where B holds its amplitude and its chirp. Three
-   steady voices, at omega - Delta, omega and omega + Delta, have the same B, B' and B''. */
-static voice_floats changing_response(const channel_sum *self, const ear_instant *at,
-                                      const voice_group *group, voice_floats amplitudes) {
-    const double Delta = fmax(LEAST_SPLIT, SPLIT_PART * 2 * M_PI * at->now.f.phi);
-    const floats chirp = harmonics_dot(&group->index, at->chirp);
+static void split_voices(const envelope *change, const voice_group *group, float part,
+                         voice_floats amplitudes, voice_floats steady[3]) {
+    const voice_floats zero = {0}, slope = group_slope(group, part);
+    const double first = 0.5 / change->Delta, second = first / change->Delta;
     const voice_floats odd = /* i B' / (2 Delta) */
-        voices_times((complex_floats){{0}, floats_of((float)(at->place_rate / (2 * Delta)))},
-                     group_slope(group, (float)(at->now.moment.place - (double)group->interval)));
+        voices_times((complex_floats){{0}, floats_of((float)first)},
+                     voices_plus(voices_plus(zero, (float)change->fade_rate, amplitudes),
+                                 (float)(change->fade * change->place_rate), slope));
+    const complex_floats bend = {floats_of((float)(-second * change->fade_bend)),
+                                 harmonics_dot(&group->index, change->chirp) *
+                                     (float)(second * change->fade)};
     const voice_floats even = /* -B'' / (2 Delta^2) */
-        voices_times((complex_floats){{0}, chirp * (float)(0.5 / (Delta * Delta))}, amplitudes);
-    const floats f = heard_frequencies(&at->now, group);
-    voice_floats sum = {0};
-    for (int side = -1; side <= 1; side++)
-        sum = voices_plus(sum, 1,
-                          faded_response(self, at, f + (float)(side * Delta / (2 * M_PI)),
-                                         side ? voices_plus(even, (float)side, odd)
-                                              : voices_plus(amplitudes, -2, even)));
-    return sum;
+        voices_plus(voices_times(bend, amplitudes),
+                    (float)(-2 * second * change->fade_rate * change->place_rate), slope);
+    steady[0] = voices_plus(even, -1, odd);
+    steady[1] = voices_plus(voices_plus(zero, (float)change->fade, amplitudes), -2, even);
+    steady[2] = voices_plus(even, 1, odd);
 }
 
 HOT_KERNEL static void respond(const void *context, double t, const chorus_moment *moment,
                                size_t count, const voice_group *groups, voice_floats *amplitudes) {
     const channel_sum *self = context;
-    ear_instant at = {.now = heard_during(self->heard, t * self->heard->source.time_unit, moment)};
-    at.pose = pose_rounded(&at.now.pose, 0.5);
-    const bool is_steady = at.now.pose.tau < self->steady_until;
-    if (!is_steady)
-        find_rates(&self->heard->source, &at);
+    const heard_instant now = heard_during(self->heard, t * self->heard->source.time_unit, moment);
+    const pose_floats pose = pose_rounded(&now.pose, 0.5);
+    const int sides = now.pose.tau >= self->steady_until;
+    if (!sides && !self->is_T) {
+        for (size_t i = 0; i < count; i++) {
+            const floats f = heard_frequencies(&now, &groups[i]);
+            amplitudes[i] = sum_of_A_E(&pose, f, unaliased(f, self->dt, amplitudes[i]));
+        }
+        return;
+    }
+    const envelope change = envelope_at(self->heard, &now);
+    const int waves = change.wave_f > 0;
     for (size_t i = 0; i < count; i++) {
-        const floats f = heard_frequencies(&at.now, &groups[i]);
-        amplitudes[i] =
-            unaliased(f, self->dt,
-                      is_steady ? steady_response(self, &at, f, amplitudes[i])
-                                : changing_response(self, &at, &groups[i], amplitudes[i]));
+        const floats f = heard_frequencies(&now, &groups[i]);
+        voice_floats steady[3] = {[1] = amplitudes[i]}, sum = {0};
+        if (sides)
+            split_voices(&change, &groups[i], (float)(moment->place - (double)groups[i].interval),
+                         amplitudes[i], steady);
+        for (int side = -sides; side <= sides; side++)
+            for (int wave = -waves; wave <= waves; wave++) {
+                const floats shifted =
+                    f + (float)(side * change.Delta / (2 * M_PI)) + (float)wave * change.wave_f;
+                voice_floats a = steady[1 + side];
+                if (waves)
+                    a = voices_times(floats_polar(floats_of(wave ? -0.25f : 0.5f),
+                                                  floats_of((float)wave * change.wave_phase)),
+                                     a);
+                sum = voices_plus(sum, 1,
+                                  self->is_T ? sum_of_T(&now.pose, shifted, a)
+                                             : sum_of_A_E(&pose, shifted, a));
+            }
+        amplitudes[i] = unaliased(f, self->dt, sum);
     }
 }
 
@@ -168,7 +184,8 @@ static double steady_until(const heard_source *heard) {
     const chorus *voices = &heard->source.voices;
     const chorus_moment *node = voices->node;
     while (node + 1 < voices->node + voices->nodes &&
-           (node[1].t - node->t) * node->omega.phi > STEADY_RADIANS)
+           (node[1].t == node->t /* a break */ ||
+            (node[1].t - node->t) * node->omega.phi > STEADY_RADIANS))
         node++;
     return fmin(node->t * heard->source.time_unit, heard->end - heard->ear.lisa->parameters.fade);
 }
