@@ -7,7 +7,7 @@ static double dot(const double a[3], const double b[3]) {
 antenna antenna_towards(const kerrnit_lisa *lisa, double qS, double phiS) {
     const double cos_q = cos(qS), sin_q = sin(qS), cos_phi = cos(phiS), sin_phi = sin(phiS);
     return (antenna){.lisa = lisa,
-                     .k = {-sin_q * cos_phi, -sin_q * sin_phi, -cos_q},
+                     .travel = {-sin_q * cos_phi, -sin_q * sin_phi, -cos_q},
                      .u = {sin_phi, -cos_phi, 0},
                      .v = {-cos_q * cos_phi, -cos_q * sin_phi, sin_q},
                      .lag = 2 * lisa->parameters.generation * ARM_LENGTH};
@@ -16,7 +16,7 @@ antenna antenna_towards(const kerrnit_lisa *lisa, double qS, double phiS) {
 double antenna_source_time(const antenna *self, double t) {
     double velocity[3];
     const formation now = constellation_at(&self->lisa->orbits, t - self->lag, velocity);
-    return t - self->lag - dot(self->k, now.centre);
+    return t - self->lag - dot(self->travel, now.centre);
 }
 
 double antenna_arrival_time(const antenna *self, double tau) {
@@ -29,17 +29,17 @@ double antenna_arrival_time(const antenna *self, double tau) {
 antenna_pose antenna_at(const antenna *self, double t) {
     double velocity[3];
     const formation now = constellation_at(&self->lisa->orbits, t - self->lag, velocity);
-    antenna_pose pose = {.tau = t - self->lag - dot(self->k, now.centre),
-                         .doppler = 1 - dot(self->k, velocity),
+    antenna_pose pose = {.tau = t - self->lag - dot(self->travel, now.centre),
+                         .doppler = 1 - dot(self->travel, velocity),
                          .generation = self->lisa->parameters.generation,
                          .sign = self->lisa->parameters.sign};
     for (int i = 0; i < 3; i++) {
         const double *to = now.offset[i], *from = now.offset[(i + 1) % 3];
         const double n[3] = {to[0] - from[0], to[1] - from[1], to[2] - from[2]};
         const double u = dot(n, self->u), v = dot(n, self->v), across = u * u + v * v;
-        pose.lead[i] = dot(self->k, to) - self->lag;
+        pose.lead[i] = dot(self->travel, to) - self->lag;
         pose.arm[i] = now.arm[i];
-        pose.cosine[i] = dot(self->k, n) / sqrt(dot(n, n));
+        pose.cosine[i] = dot(self->travel, n) / sqrt(dot(n, n));
         pose.zeta[i] = across > 0 ? (u * u - v * v + 2 * I * u * v) / across : 1;
     }
     return pose;

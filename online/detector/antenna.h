@@ -8,10 +8,10 @@
 #include "online/detector/lisa.h"
 #include "online/voices/section.h"
 
-/* The detector, for waves that travel along k and are polarised along u and v. */
+/* The detector, for waves that are polarised along u and v. The manual calls their direction k. */
 typedef struct {
     const kerrnit_lisa *lisa;
-    double k[3], u[3], v[3];
+    double travel[3], u[3], v[3];
     double lag; /* delta, the middle of the delays */
 } antenna;
 

@@ -36,11 +36,11 @@ typedef struct {
 /* Each bin is an independent complex normal deviate, by Box and Muller's method. The samples' real
    and imaginary parts are then two independent channels. */
 HOT_KERNEL static void draw_spectrum(const noise_work *self, uint64_t start) {
-    for (size_t k = 0; k < self->size; k += FLOATS) {
+    for (size_t bin = 0; bin < self->size; bin += FLOATS) {
         integers upper = {0};
         residues angle = {0};
         for (size_t lane = 0; lane < FLOATS; lane++) {
-            const uint64_t bits = random_bits(start, k + lane);
+            const uint64_t bits = random_bits(start, bin + lane);
             upper[lane] = (int32_t)(bits >> 33);
             angle[lane] = (uint32_t)bits;
         }
@@ -49,7 +49,7 @@ HOT_KERNEL static void draw_spectrum(const noise_work *self, uint64_t start) {
         const floats log = (float)M_LN2 * rough + uniform * floats_exp2(-rough) - 1;
         const complex_floats z = floats_polar(floats_sqrt(floats_abs(log)), residue_turns(angle));
         for (size_t lane = 0; lane < FLOATS; lane++)
-            self->spectrum[k + lane] = self->rms[k + lane] * CMPLX(z.re[lane], z.im[lane]);
+            self->spectrum[bin + lane] = self->rms[bin + lane] * CMPLX(z.re[lane], z.im[lane]);
     }
 }
 
@@ -78,13 +78,13 @@ static void add_block(const noise_work *self, kerrnit_channel real_part, size_t 
 static kerrnit_status add_noise(noise_work *self, kerrnit_channel real_part, uint64_t seed,
                                 kerrnit_error *error) {
     const double duration = (double)self->size * self->dt;
-    for (size_t k = 1; 2 * k <= self->size && !stop_latched_at(&self->stop, k); k++) {
-        const double f = (double)k / duration;
+    for (size_t bin = 1; 2 * bin <= self->size && !stop_latched_at(&self->stop, bin); bin++) {
+        const double f = (double)bin / duration;
         const noise_parts parts = noise_at(&self->lisa->noise, f);
         const double density = real_part == KERRNIT_CHANNEL_T
                                    ? parts.q_squared * parts.T
                                    : lisa_noise_of_A(self->lisa, f, parts);
-        self->rms[k] = self->rms[self->size - k] = sqrt(density / duration);
+        self->rms[bin] = self->rms[self->size - bin] = sqrt(density / duration);
     }
     const uint64_t start = random_bits(random_bits(seed, 0), real_part);
     for (size_t first = 0; first < self->samples + self->fade; first += self->size - self->fade) {

@@ -66,11 +66,6 @@ static whitening_row raw_row(const filter_recipe *self, double f) {
         (float)(band * sqrt(2 * mean_response(f) / (ratio * parts.A + parts.galaxy)))};
 }
 
-static whitening_row row_times(whitening_row row, float factor) {
-    return (whitening_row){factor * row.mean, factor * row.split, factor * row.cross,
-                           factor * factor * row.audibility};
-}
-
 static kerrnit_status start_table(double top, whitening *self, kerrnit_error *error) {
     self->top = top;
     self->steps = (int)ceil(whitening_place(top));
@@ -114,8 +109,10 @@ kerrnit_status whitening_narrow(const whitening *whole, double top, whitening *s
     memcpy(self->owned, whole->row, (size_t)self->steps * sizeof *self->owned);
     for (int i = (int)whitening_place(top / TOP_RATIO); i < self->steps; i++) {
         const double f = whitening_frequency(i);
-        self->owned[i] =
-            row_times(self->row[i], (float)(band_fall(top, f) / band_fall(whole->top, f)));
+        const float kept = (float)(band_fall(top, f) / band_fall(whole->top, f));
+        const whitening_row F = self->row[i];
+        self->owned[i] = (whitening_row){kept * F.mean, kept * F.split, kept * F.cross,
+                                         kept * kept * F.audibility};
     }
     return KERRNIT_OK;
 }

@@ -25,9 +25,10 @@ static overlap_jet half_overlap(cross_spectrum cross, int sign, double lag) {
     for (size_t first = 1; first < half && !stop_latched_at(cross.stop, first - 1);
          first += BLOCK) {
         double complex moments[3] = {0};
-        for (size_t k = first; k < first + BLOCK && k < half; k++) {
-            const double omega = (double)k * d_omega;
-            const double complex term = cross.bins[sign > 0 ? k : cross.size - k] * turn[k - first];
+        for (size_t bin = first; bin < first + BLOCK && bin < half; bin++) {
+            const double omega = (double)bin * d_omega;
+            const double complex term =
+                cross.bins[sign > 0 ? bin : cross.size - bin] * turn[bin - first];
             moments[0] += term;
             moments[1] += omega * term;
             moments[2] += omega * omega * term;

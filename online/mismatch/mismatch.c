@@ -1,10 +1,8 @@
 /* The mismatch of two sampled waveforms. Both are padded with zeros to their joint length, so that
    a shift in time never wraps around. */
-#include <complex.h>
-#include <fftw3.h>
-#include <math.h>
 #include <stdlib.h>
 
+#include "common/math/fftw_lock.h"
 #include "online/detector/whitening.h"
 #include "online/mismatch/correlation.h"
 #include "online/mismatch/long_fft.h"
@@ -103,20 +101,20 @@ static kerrnit_status cross_signals(const workspace *work, const even_signal sig
         long_fft_run(work->transform, read_padded, &scaled[i], work->spectra[i], work->stop);
     const double df = 1 / ((double)work->size * signals[0].step * options.time_unit);
     long double norms[2] = {0};
-    for (size_t k = 0; k < work->size && !stop_latched_at(work->stop, k); k++) {
-        const double f = df * (double)(2 * k < work->size ? k : work->size - k);
+    for (size_t bin = 0; bin < work->size && !stop_latched_at(work->stop, bin); bin++) {
+        const double f = df * (double)(2 * bin < work->size ? bin : work->size - bin);
         const double weight = 1 / kerrnit_noise_density(options.noise, f);
-        norms[0] += weight * squared_modulus(a[k]);
-        norms[1] += weight * squared_modulus(b[k]);
-        a[k] *= weight * conj(b[k]);
+        norms[0] += weight * squared_modulus(a[bin]);
+        norms[1] += weight * squared_modulus(b[bin]);
+        a[bin] *= weight * conj(b[bin]);
     }
     for (int i = 0; i < 2; i++)
         if (!(norms[i] > 0))
             return bad_input(error, "the %s waveform is zero throughout, so it has no mismatch",
                              i == 0 ? "first" : "second");
     const double scale = (double)(1 / sqrtl(norms[0] * norms[1]));
-    for (size_t k = 0; k < work->size && !stop_latched_at(work->stop, k); k++)
-        a[k] *= scale;
+    for (size_t bin = 0; bin < work->size && !stop_latched_at(work->stop, bin); bin++)
+        a[bin] *= scale;
     return KERRNIT_OK;
 }
 
@@ -128,9 +126,9 @@ typedef struct {
 /* The forward transform of the conjugate has the modulus of the backward one. */
 static void read_half(const void *context, size_t first, size_t count, double complex *samples) {
     const half_spectrum *self = context;
-    for (size_t k = first; k < first + count; k++) {
-        const double share = positive_share(k, self->work->size);
-        *samples++ = (self->positive ? share : 1 - share) * conj(self->work->spectra[0][k]);
+    for (size_t bin = first; bin < first + count; bin++) {
+        const double share = positive_share(bin, self->work->size);
+        *samples++ = (self->positive ? share : 1 - share) * conj(self->work->spectra[0][bin]);
     }
 }
 

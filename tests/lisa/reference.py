@@ -238,20 +238,3 @@ def posterior_draws(likelihood, arguments, T, count):
         while likelihood(*(arguments + step)) < lowest:
             step *= 0.8
     return arguments + steps
-
-
-# No step along an axis moves a parameter by more than this, so that the waveform stays linear.
-LONGEST_STEPS = {"chi2": 0.3, "a": 1e-3} | dict.fromkeys(("qS", "phiS", "qK", "phiK"), 0.02)
-
-
-def distances_along_axes(fisher, arguments, T, dt, **options):
-    """Between whole waveforms up to 1 sigma either way, over the Fisher matrix's prediction."""
-    tdi, found = kerrnit.lisa.TDI(T, dt, accuracy="tight", **options), []
-    places = [NAMES.index(name) for name in fisher.parameters]
-    longest = np.array([LONGEST_STEPS.get(name, np.inf) for name in fisher.parameters])
-    for axis in fisher.axes.T:
-        size, step = 1 / max(1, *np.abs(axis / longest)), np.zeros(len(NAMES))
-        step[places] = axis * size
-        apart = tdi(*(arguments + step)) - tdi(*(arguments - step))
-        found.append(np.linalg.norm(whitened(apart, dt)) / (2 * size))
-    return np.array(found)

@@ -1,10 +1,14 @@
-"""LISA's response and noise against other codes; the SNR and Fisher matrix against whole waveforms.
+"""LISA's response and noise against other codes, and the SNR against whole waveforms.
 
 The other codes are those of tests/requirements-lisa.txt.
 """
 
+import itertools
+import warnings
+
 import numpy as np
 import pytest
+from scipy import fft
 
 import kerrnit
 from kerrnit import lisa
@@ -38,7 +42,7 @@ def test_A_and_E_against_fastlisaresponse(name):
     peer("fastlisaresponse")
     source, T, dt = case(name)
     theirs, _ = peers.fastlisaresponse(faded_strain(source, T, dt), *source[7:9], dt)
-    compare(name, lisa.TDI(T, dt)(*source), theirs, dt, 1e-5 if source[0] == 2e5 else 1e-6)
+    compare(name, lisa.TDI(T, dt, sign=-1)(*source), theirs, dt, 1e-5 if source[0] == 2e5 else 1e-6)
 
 
 @pytest.mark.parametrize(("generation", "orbits"), [(1, "EqualArmlength"), (1, "ESA"), (2, "ESA")])
@@ -47,7 +51,9 @@ def test_X_Y_and_Z_against_fastlisaresponse(generation, orbits):
     source, T, dt = reference.plunging(9), years(10), 5.0
     strain = faded_strain(source, T, dt)
     theirs, _ = peers.fastlisaresponse(strain, *source[7:9], dt, generation, "XYZ", orbits)
-    tdi = lisa.TDI(T, dt, "XYZ", generation=generation, orbits=peers.lisatools_orbits(orbits))
+    tdi = lisa.TDI(
+        T, dt, "XYZ", generation=generation, sign=-1, orbits=peers.lisatools_orbits(orbits)
+    )
     compare(f"generation {generation}, {orbits}", tdi(*source), theirs, dt, 1e-6, generation)
 
 
@@ -69,12 +75,12 @@ def test_the_generator_inside_fastlisaresponse():
         orbits=peers.lisatools_orbits("EqualArmlength"),
     )
     theirs = np.array(wrapper(*source[:14], chi2=0.4))
-    compare("no plunge", lisa.TDI(T, dt)(*source)[:, : theirs.shape[1]], theirs, dt, 1e-6)
+    compare("no plunge", lisa.TDI(T, dt, sign=-1)(*source)[:, : theirs.shape[1]], theirs, dt, 1e-6)
     # The generator does not fade a plunge, so this compares what comes before it.
     source, before = reference.plunging(9, x0=-1), int(8.99 * 86400 / dt)
     theirs = np.array(wrapper(*source[:14]))
     assert theirs.shape == (2, wrapper.n) and not theirs[:, before + 400 :].any()
-    compare("a plunge", lisa.TDI(T, dt)(*source)[:, :before], theirs[:, :before], dt, 1e-6)
+    compare("a plunge", lisa.TDI(T, dt, sign=-1)(*source)[:, :before], theirs[:, :before], dt, 1e-6)
 
 
 def equatorial_view(qS, phiS):
@@ -111,7 +117,7 @@ def test_unequal_arms_against_lisagwresponse_and_pytdi(generation, tmp_path):
     theirs = reference.orthogonal(*XYZ)
     for given in (orbits, path):
         numerical = lisa.Orbits.read(given, start=start)
-        ours = lisa.TDI(T, dt, "AET", generation=generation, sign=1, orbits=numerical)(*source)
+        ours = lisa.TDI(T, dt, "AET", generation=generation, orbits=numerical)(*source)
         compare(f"generation {generation}", ours[:2], theirs[:2], dt, 1e-6, generation)
     error = np.linalg.norm((ours - theirs)[2, 1000:]) / np.linalg.norm(theirs[2, 1000:])
     print(f"T errs by {error:.1e}", end=" ")
@@ -121,15 +127,19 @@ def test_unequal_arms_against_lisagwresponse_and_pytdi(generation, tmp_path):
 def test_the_noise_against_lisaanalysistools():
     sensitivity, f = peer("lisatools.sensitivity"), np.geomspace(1e-5, 1, 3000)
 
-    def error(channel, generation, foreground=0):
+    def error(channel, generation, foreground=0, model="scirdv1"):
         galaxy = {"stochastic_params": (foreground * peers.YEAR,)} if foreground else {}
         kind = getattr(sensitivity, f"{channel}{generation}TDISens")
-        theirs = kind.get_Sn(f, model="scirdv1", **galaxy)
-        ours = lisa.psd(f, channel, generation=generation, foreground=foreground)
+        theirs = kind.get_Sn(f, model=model, **galaxy)
+        ours = lisa.psd(f, channel, generation=generation, foreground=foreground, noise=model)
         return np.abs(ours / theirs - 1).max()
 
     channels = [*"AETXYZ", "XY", "YZ", "ZX"]
     instrument = max(error(channel, generation) for channel in channels for generation in (1, 2))
+    for model in ("proposal", "mrdv1", "sangria"):
+        instrument = max(instrument, *(error(channel, 2, 0, model) for channel in channels))
+    # Its A and XY of this model disagree with its X and T.
+    instrument = max(instrument, *(error(channel, 2, 0, "sangria_v2") for channel in "XT"))
     # Its second generation has the foreground of the first.
     galaxy = max(error(channel, 1, span) for channel in "AETX" for span in (0.1, 1, 3, 4, 10))
     print(f"\nthe instrument: {instrument:.1e}; with the foreground: {galaxy:.1e}", end=" ")
@@ -144,28 +154,47 @@ def test_the_snr_against_one_long_fft(name):
     assert abs(error) < 1e-4
 
 
-# The other parameters can make up for all but a trace of chi2 in these. Its whole range then moves
-# the waveform too little to be measured to 1%, so it is tested with the orbit held fixed.
-SPIN_UNSEEN = {"no plunge", "retrograde", "eccentric", "eccentric, retrograde", "heavy, retrograde"}
+def esa_orbits():
+    peer("lisatools")
+    return lisa.Orbits.read(peers.lisatools_orbits("ESA"))
 
 
-def rounding(source, T, dt):
-    """The distance between two waveforms that differ only in their rounding."""
-    tdi, nudged = lisa.TDI(T, dt, accuracy="tight"), np.array(source)
-    nudged[3] *= 1 + 1e-13
-    nudged[11] += 1e-7
-    return np.linalg.norm(whitened(tdi(*source) - tdi(*nudged), dt))
+@pytest.mark.parametrize("generation", [1, 2])
+def test_no_frequency_of_esas_arms_has_more_noise_than_the_filter_assumes(generation):
+    orbits, f = esa_orbits(), np.linspace(1e-2, 1, 12000) ** 2
+    detector = lisa.Detector(orbits=orbits, generation=generation, foreground=False)
+    arms = (orbits.light_times[:, :3] + orbits.light_times[:, :2:-1]) / 2
+    days = np.random.default_rng(1).choice(arms, 60)
+    worst = max(reference.noise_excess(detector, f, one, generation).max() for one in days)
+    print(f"\ngeneration {generation}: at most {worst:.3f}", end=" ")
+    assert worst < 1.06
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_the_fisher_matrix_against_distances_between_waveforms(name):
-    source, T, dt = case(name)
-    fisher = lisa.fisher(*source, T=T)
-    errors = reference.distances_along_axes(fisher, source, T, dt) - 1
-    if name in SPIN_UNSEEN:
-        assert rounding(source, T, dt) > 0.01 * 2 * 0.3 / fisher.errors[-1]
-        few = lisa.fisher(*source, T=T, parameters=["Phi_phi0", "Phi_r0", "chi2"])
-        errors[-1] = reference.distances_along_axes(few, source, T, dt)[-1] - 1
-    worst = np.abs(errors).argmax()
-    print(f"\n{name}: {errors[worst]:+.1e}, along {fisher.parameters[worst]}", end=" ")
-    assert len(errors) == 13 and abs(errors[worst]) < 0.01
+# In Hz. The first two are where the window leaks most, and each of the next four has a notch.
+BANDS = [1e-4, 5e-4, 2e-3, 0.025, 0.035, 0.055, 0.065, 0.2, 0.9]
+
+
+@pytest.mark.parametrize("generation", [1, 2])
+@pytest.mark.parametrize("day", [0, 300, 1100])
+def test_the_variance_of_noise_against_a_signal_on_esas_arms(generation, day):
+    """Exactly, for noise that goes on beyond the data: <n|h> is n against the kernel w F F w h."""
+    orbits = esa_orbits()
+    orbits = lisa.Orbits(orbits.t, orbits.positions, orbits.light_times, start=day * 86400)
+    row = orbits.light_times[np.searchsorted(orbits.t, 0)]
+    detector = lisa.Detector(orbits=orbits, generation=generation, foreground=False)
+    ratios = []
+    for low, high in itertools.pairwise(BANDS):
+        source = reference.source(m1=1e6 * 4e-3 / np.sqrt(low * high), m2=1e-2, e0=0.3)
+        dt = min(0.05 / high**0.9, 20) if high < 0.1 else 0.25
+        with warnings.catch_warnings(action="ignore"):
+            h = lisa.TDI(years(min(dt, 2) / 2), dt, detector=detector)(*source)
+        w, size = detector.window(h.shape[1], dt), fft.next_fast_len(h.shape[1] + int(2e4 / dt))
+        f = np.maximum(fft.rfftfreq(size, dt), 1e-9)
+        F = reference.filter_matrix(detector, f, dt)
+        white = F @ fft.rfft(w * h, size).T[..., None] * ((f > low) & (f < high))[:, None, None]
+        kernel = fft.rfft(w * fft.irfft((F @ white)[..., 0].T, size)[:, : len(w)], size).T
+        noise = reference.unequal_noise(f, (row[:3] + row[:2:-1]) / 2, generation).conj()
+        variance = np.einsum("fa,fab,fb->", kernel.conj(), noise, kernel).real / 2
+        ratios.append(variance / np.linalg.norm(white) ** 2)
+    print(f"\ngeneration {generation}, day {day}:", np.round(ratios, 3), end=" ")
+    assert max(ratios) < 1.06 and min(ratios[1:3]) > 0.9

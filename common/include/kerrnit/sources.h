@@ -120,8 +120,8 @@ KERRNIT_API kerrnit_status kerrnit_mismatch(kerrnit_signal a, kerrnit_signal b,
                                             kerrnit_mismatch_options options,
                                             kerrnit_mismatch_result *result, kerrnit_error *error);
 
-/* Opens the run and the waveform that kerrnit_source_waveform reads, so that the caller can read
-   their first `samples` in parts. Close both, after a failure too. */
+/* Opens the run and the waveform that kerrnit_source_waveform reads for T years every dt seconds,
+   so that the caller can read their first `samples` in parts. Close both, after a failure too. */
 KERRNIT_API kerrnit_status kerrnit_source_open(const kerrnit_source *source,
                                                const kerrnit_model *model, double T, double dt,
                                                kerrnit_inspiral **run, kerrnit_waveform **waveform,
