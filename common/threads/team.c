@@ -63,15 +63,18 @@ static unsigned arrive(team self, double *values, size_t count) {
     return meeting;
 }
 
+struct timespec time_from_now(double seconds) {
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    const long long second = 1000000000, end = now.tv_nsec + (long long)(seconds * 1e9);
+    return (struct timespec){now.tv_sec + end / second, end % second};
+}
+
 /* The others may take long, so rank 0 keeps asking whether to stop. */
 static void wait_for_others(team self, unsigned meeting) {
     thread_pool *pool = self.threads;
-    const long second = 1000000000, patience = second / 100;
     for (bool met = false; !met; team_is_halted(self)) {
-        struct timespec until;
-        clock_gettime(CLOCK_REALTIME, &until);
-        until.tv_sec += (until.tv_nsec + patience) / second;
-        until.tv_nsec = (until.tv_nsec + patience) % second;
+        const struct timespec until = time_from_now(0.01);
         pthread_mutex_lock(&pool->lock);
         if (pool->meetings == meeting)
             pthread_cond_timedwait(&pool->changed, &pool->lock, &until);

@@ -10,6 +10,9 @@ enum { THREAD_LIMIT = 1024 };
    process may run on. */
 kerrnit_status threads_resolve(int asked, int *threads, kerrnit_error *error);
 
+/* The end of a timed wait for a thread. */
+struct timespec time_from_now(double seconds);
+
 typedef struct thread_pool thread_pool;
 
 /* Every member makes the same call with the same arguments, and gets the same result. All zeros is

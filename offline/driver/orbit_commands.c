@@ -226,6 +226,8 @@ static kerrnit_status write_force(result *out, const self_force *force, int samp
 
 static kerrnit_status selfforce_work(const settings *self, result *out, kerrnit_error *error) {
     self_force_options options = self->force;
+    if (self->invariants && options.points != DEFAULT_FORCE_SAMPLES)
+        return bad_input(error, "--samples does not apply to --invariants, which are means");
     options.points = self->invariants ? 0 : options.points;
     self_force force;
     TRY(self_force_converge(&self->request, options, &force, error));

@@ -98,15 +98,9 @@ static lanes project_batch(const summer *self, int first_j, int n) {
    images under D = d/dr + i K / Delta. */
 static void apply_operators(radial_jet Q, angular_triple Z, real a, real inverse_r, cplx *X,
                             cplx *DX) {
-    const real minus_two_w = r_scale(-2, inverse_r), minus_four_w = r_scale(-4, inverse_r);
-    const real six_w2 = r_scale(6, r_square(inverse_r));
-    cplx once[2], twice[2]; /* r^2 D (P_k / r^2), and r^2 D^2 (P_k / r^2) */
-    for (int k = 0; k < 2; k++) {
-        once[k] = c_settle(c_gather_real(Q.P[k + 1], minus_two_w, Q.P[k]));
-        twice[k] = c_settle(
-            c_gather_real(c_gather_real(Q.P[k + 2], minus_four_w, Q.P[k + 1]), six_w2, Q.P[k]));
-    }
-    const real spin_term = r_mul(r_mul(minus_two_w, a), Z.S1);
+    cplx once[2], twice[2];
+    images_over_r2(Q.P, inverse_r, once, twice);
+    const real spin_term = r_mul(r_mul(r_scale(-2, inverse_r), a), Z.S1);
     const cplx angular = {r_neg(Z.S2), r_neg(spin_term)};
     X[FIELD_A] = c_mul(angular, Q.P[0]);
     DX[FIELD_A] = c_settle(

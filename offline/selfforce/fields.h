@@ -41,9 +41,7 @@ static inline size_t field_index(const field_request *request, int side, int poi
 /* The sum over n cancels digits where a side's solution is continued far into the orbit: the outer
    side near periapsis, and the inner side near apoapsis. */
 static inline int better_side(const source_orbit *orbit, double r) {
-    const double a = orbit->a, inner = orbit->p / (1 + orbit->e);
-    const double z = r - 1 + sqrt(r * (r - 2) + a * a);
-    return log(z / (inner - 1 + sqrt(inner * (inner - 2) + a * a))) > orbit->log_z_ratio / 2;
+    return log_z(orbit->a, r) - log_z(orbit->a, orbit->p / (1 + orbit->e)) > orbit->log_z_ratio / 2;
 }
 
 typedef struct {

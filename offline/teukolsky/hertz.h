@@ -85,6 +85,15 @@ static inline cplx third_image(const radial_equation *equation, radial_point at,
     return c_mul_real(inverse_Delta, c_add(imaginary, c_mul(of_P1, P[1])));
 }
 
+/* r^2 D (P_k / r^2) and r^2 D^2 (P_k / r^2), for k = 0 and 1. */
+static inline void images_over_r2(const cplx *P, real inverse_r, cplx once[2], cplx twice[2]) {
+    for (int k = 0; k < 2; k++) {
+        once[k] = c_settle(c_gather_real(P[k + 1], r_scale(-2, inverse_r), P[k]));
+        twice[k] = c_settle(c_gather_real(c_gather_real(P[k + 2], r_scale(-4, inverse_r), P[k + 1]),
+                                          r_scale(6, r_square(inverse_r)), P[k]));
+    }
+}
+
 /* The size of a source's terms, over that of its term in S2. */
 static inline lanes angular_size(const source_orbit *orbit, angular_triple S, lanes j) {
     const lanes j_v = j * sqrt((1 + orbit->e) / orbit->p);

@@ -12,30 +12,26 @@ HOT_KERNEL mode_solver *mode_solver_create(source_orbit *orbit, double epsilon) 
     return self;
 }
 
-static void free_points(mode_solver *self) {
-    free(self->values[INNER]);
-    free(self->height);
-    free(self->points);
-}
-
 void mode_solver_destroy(mode_solver *solver) {
     if (solver)
-        free_points(solver);
+        free(solver->points);
     free(solver);
 }
 
 static bool reserve_points(mode_solver *self, int count) {
     if (count <= self->capacity)
         return true;
-    free_points(self);
+    free(self->points);
     const size_t capacity = (size_t)count + (size_t)count / 2, blocks = capacity / LANES + 1;
-    self->values[INNER] = lanes_calloc(SIDES * capacity * sizeof(radial_value));
-    self->height = lanes_calloc(blocks * sizeof *self->height);
-    self->points = lanes_calloc(blocks * sizeof *self->points);
-    self->capacity = self->values[INNER] && self->height && self->points ? (int)capacity : 0;
-    if (self->capacity)
-        self->values[OUTER] = self->values[INNER] + capacity;
-    return self->capacity > 0;
+    self->points = lanes_calloc(blocks * (sizeof *self->points + sizeof *self->height) +
+                                SIDES * capacity * sizeof(radial_value));
+    self->capacity = self->points ? (int)capacity : 0;
+    if (!self->points)
+        return false;
+    self->height = (real *)(self->points + blocks);
+    self->values[INNER] = (radial_value *)(self->height + blocks);
+    self->values[OUTER] = self->values[INNER] + capacity;
+    return true;
 }
 
 static void prepare_phases(mode_solver *self, int block) {

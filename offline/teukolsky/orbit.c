@@ -161,8 +161,7 @@ static void describe_turning_points(source_orbit *self) {
     source_orbit_rates(self, &periapsis, &t_rate, &phi_rate);
     self->periapsis_omega = phi_rate.hi[0] / t_rate.hi[0];
     self->periapsis_u_t = t_rate.hi[0] / (inner * inner);
-    self->log_z_ratio = log((outer - 1 + sqrt(outer * (outer - 2) + a * a)) /
-                            (inner - 1 + sqrt(inner * (inner - 2) + a * a)));
+    self->log_z_ratio = log_z(a, outer) - log_z(a, inner);
 }
 
 static kerrnit_status build_orbit(const source_request *request, source_orbit **orbit,
@@ -279,32 +278,14 @@ HOT_KERNEL static void fill_points(const source_orbit *self, source_grid *grid, 
 }
 
 static source_grid *allocate_grid(int count) {
-    enum { ARRAYS = 17 };
     const size_t blocks = (size_t)count / 2 / LANES + 1;
     source_grid *grid =
-        aligned_alloc(64, (sizeof *grid / 64 + 1) * 64 + ARRAYS * blocks * sizeof(dd));
+        aligned_alloc(64, (sizeof *grid / 64 + 1) * 64 + GRID_ARRAYS * blocks * sizeof(dd));
     if (!grid)
         return NULL;
     *grid = (source_grid){.count = count, .half = count / 2 + 1};
-    dd **arrays[ARRAYS] = {&grid->r,
-                           &grid->r_rate,
-                           &grid->q_rate,
-                           &grid->height,
-                           &grid->inverse_r,
-                           &grid->Delta,
-                           &grid->inverse_Delta,
-                           &grid->k_even,
-                           &grid->k_odd,
-                           &grid->orbital_m,
-                           &grid->orbital_n,
-                           &grid->radial_m,
-                           &grid->radial_n,
-                           &grid->orbital_step[0],
-                           &grid->orbital_step[1],
-                           &grid->radial_step[0],
-                           &grid->radial_step[1]};
-    for (size_t i = 0; i < ARRAYS; i++)
-        *arrays[i] = grid->storage + i * blocks;
+    for (size_t i = 0; i < GRID_ARRAYS; i++)
+        grid->arrays[i] = grid->storage + i * blocks;
     return grid;
 }
 

@@ -9,7 +9,7 @@
 #include "offline/teukolsky/request.h"
 
 enum { J_LIMIT = 400, N_LIMIT = 60000, GRID_POINTS_LIMIT = 65536 };
-enum { STRIP_LEVELS = 8, STRIP_POINTS = 32, GRID_CACHE = 128 };
+enum { STRIP_LEVELS = 8, STRIP_POINTS = 32, GRID_CACHE = 128, GRID_ARRAYS = 17 };
 
 /* A mode has the spheroidal index j, and omega = m Omega_phi + k Omega_z + n Omega_r. A line is all
    n of one j, m and k. */
@@ -22,18 +22,25 @@ typedef struct {
 typedef struct {
     int count, half; /* half = count / 2 + 1 points are stored */
     int filled;      /* the points up to this one have been computed */
-    dd *r, *r_rate;  /* dr / dlambda */
-    dd *q_rate;      /* dq_r / ds */
-    dd *height, *inverse_r, *Delta, *inverse_Delta; /* height = r - r+ */
-    dd *k_even, *k_odd; /* their sum is r^2 k.u on the way out, with the null vector k of hertz.h */
-    /* In turns: m phi - omega t = m orbital_m + n orbital_n, and likewise the radial phase
-       omega r* - m r^phi. */
-    dd *orbital_m, *orbital_n, *radial_m, *radial_n;
-    dd *orbital_step[2], *radial_step[2]; /* the cosine and sine of orbital_n, and of radial_n */
+    union {
+        struct {
+            dd *r, *r_rate;                                 /* dr / dlambda */
+            dd *q_rate;                                     /* dq_r / ds */
+            dd *height, *inverse_r, *Delta, *inverse_Delta; /* height = r - r+ */
+            dd *k_even,
+                *k_odd; /* their sum is r^2 k.u on the way out, with the null vector k of hertz.h */
+            /* In turns: m phi - omega t = m orbital_m + n orbital_n, and likewise the radial phase
+               omega r* - m r^phi. */
+            dd *orbital_m, *orbital_n, *radial_m, *radial_n;
+            dd *orbital_step[2],
+                *radial_step[2]; /* the cosine and sine of orbital_n, and of radial_n */
+        };
+        dd *arrays[GRID_ARRAYS];
+    };
     dd storage[];
 } source_grid;
 
-/* Imaginary parts of those phases, and the growth of z = r - 1 + sqrt(Delta), at complex s. */
+/* Imaginary parts of those phases, and the growth of log_z, at complex s. */
 typedef struct {
     double height; /* Im s */
     double orbital_m[STRIP_POINTS], orbital_n[STRIP_POINTS];
@@ -107,6 +114,11 @@ static inline double whirl_of(const source_orbit *orbit) {
 static inline double static_n(const source_orbit *orbit, mode_line line) {
     return -(line.m * orbit->omega_phi.hi[0] + line.k * orbit->omega_z.hi[0]) /
            orbit->omega_r.hi[0];
+}
+
+/* A mode of high j grows or falls as the j-th power of z = r - 1 + sqrt(Delta). */
+static inline double log_z(double a, double r) {
+    return log(r - 1 + sqrt(r * (r - 2) + a * a));
 }
 
 static inline dd delta_at(double a, dd r) {

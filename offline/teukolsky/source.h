@@ -66,11 +66,8 @@ static inline source_parts dipole_parts(const source_point *point, const radial_
     const cplx of_DA = c_mul_real(r * G, k1),
                of_DB = c_plus(c_mul_real(-r * Q, k1), -r * G * G * k0);
 
-    cplx once[2], twice[2]; /* r^2 D (P_k / r^2), and r^2 D^2 (P_k / r^2) */
-    for (int k = 0; k < 2; k++) {
-        once[k] = c_gather_real(P[k + 1], -2 * w, P[k]);
-        twice[k] = c_gather_real(c_gather_real(P[k + 2], -4 * w, P[k + 1]), 6 * w * w, P[k]);
-    }
+    cplx once[2], twice[2];
+    images_over_r2(P, w, once, twice);
     const cplx by_A = c_gather(c_mul(of_A, P[0]), of_DA, once[0]);
     const cplx by_B = c_gather(c_mul(of_B, once[0]), of_DB, twice[0]);
     const cplx by_C = c_gather_real(c_mul(of_C, once[1]), r * G * Q * k0, twice[1]);

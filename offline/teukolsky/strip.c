@@ -20,7 +20,7 @@ static double complex radius_at(const source_orbit *orbit, double complex q) {
     return orbit->p / (1 + orbit->e * (C * C - S * S) / (C * C + S * S));
 }
 
-static double log_z(const source_orbit *orbit, double complex r) {
+static double complex_log_z(const source_orbit *orbit, double complex r) {
     const double r_plus = orbit->r_plus.hi[0];
     return log(cabs(r - 1 + csqrt(r - r_plus) * csqrt(r - (2 - r_plus))));
 }
@@ -41,7 +41,8 @@ static void map_point(const source_orbit *orbit, strip_level *level, int i) {
     const double complex r = radius_at(orbit, q);
     const double angle_plus = carg(r - r_plus), angle_minus = carg(r - r_plus + gap);
     const double r_star = cimag(r) + 2 * (r_plus * angle_plus - (r_plus - gap) * angle_minus) / gap;
-    const double above_periapsis = log_z(orbit, r) - log_z(orbit, orbit->p / (1 + orbit->e));
+    const double above_periapsis =
+        complex_log_z(orbit, r) - log_z(orbit->a, orbit->p / (1 + orbit->e));
     level->orbital_m[i] = delta_phi - omega_phi * delta_t;
     level->orbital_n[i] = -(cimag(q) + omega_r * delta_t);
     level->radial_m[i] = omega_phi * r_star - orbit->a * (angle_plus - angle_minus) / gap;

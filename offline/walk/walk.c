@@ -5,17 +5,8 @@
 enum { ROW_VALUES = sizeof(walk_totals) / sizeof(double) };
 
 static void add_row(walk_totals *total, const walk_totals *row) {
-    for (int i = 0; i < FLUXES; i++) {
-        total->sums[i] += row->sums[i];
-        total->moduli[i] += row->moduli[i];
-    }
-    total->size += row->size;
-    total->omitted += row->omitted;
-    total->omitted_squared += row->omitted_squared;
-    total->rounding_squared += row->rounding_squared;
-    total->modes += row->modes;
-    total->rows += row->rows;
-    total->failures += row->failures;
+    for (int i = 0; i < ROW_VALUES; i++)
+        ((double *)total)[i] += ((const double *)row)[i];
 }
 
 /* Each member takes its share of `count` rows, and then all learn the totals of all. */

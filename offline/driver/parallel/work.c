@@ -1,21 +1,38 @@
+#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for pthread_timedjoin_np */
 #include "offline/driver/parallel/work.h"
 
+#include <pthread.h>
 #include <string.h>
 
 #include "offline/driver/parallel/clock.h"
 #include "offline/driver/parallel/dispatcher.h"
-#include "offline/driver/parallel/runner.h"
 #include "offline/driver/parallel/stop.h"
 #include "offline/driver/parallel/store.h"
 
+/* Under `ulimit -s unlimited`, as clusters set it, a thread's default is only 2 MB. */
+static const size_t stack_bytes = (size_t)64 << 20;
+
 /* One rank's part in a plan. */
 typedef struct {
+    const work_plan *plan;
     work_store *store;
     dispatcher *dispatcher;
-    runner runner;
     bool busy, abandoned;
     double idle_since;
+
+    /* The latest item. Its thread owns these while the rank is busy. */
+    pthread_t thread;
+    size_t item;
+    void *result;
+    kerrnit_status status;
+    kerrnit_error error;
 } worker;
+
+static void *compute_item(void *context) {
+    worker *self = context;
+    self->status = self->plan->compute(self->plan->context, self->item, self->result, &self->error);
+    return NULL;
+}
 
 static kerrnit_status finish_item(worker *self, work_message report, kerrnit_error *error) {
     TRY(work_store_keep(self->store, error));
@@ -25,26 +42,31 @@ static kerrnit_status finish_item(worker *self, work_message report, kerrnit_err
 }
 
 static kerrnit_status start_item(worker *self, size_t item, kerrnit_error *error) {
-    void *result;
     bool loaded;
-    TRY(work_store_open(self->store, item, &result, &loaded, error));
+    TRY(work_store_open(self->store, item, &self->result, &loaded, error));
     if (loaded)
         return finish_item(self, (work_message){LOADED, item}, error);
-    runner_give(&self->runner, item, result);
-    self->busy = true;
-    return KERRNIT_OK;
+    self->item = item;
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, stack_bytes);
+    const int cause = pthread_create(&self->thread, &attributes, compute_item, self);
+    pthread_attr_destroy(&attributes);
+    self->busy = cause == 0;
+    return cause ? failure(error, "cannot start a thread: %s", strerror(cause)) : KERRNIT_OK;
 }
 
 /* Sleeps until the item in flight is finished, or until it is time to poll for messages. */
 static kerrnit_status await_item(worker *self, kerrnit_error *error) {
-    if (!runner_wait(&self->runner, dispatcher_patience(self->dispatcher)))
+    const struct timespec until = time_from_now(dispatcher_patience(self->dispatcher));
+    if (pthread_timedjoin_np(self->thread, NULL, &until) != 0)
         return KERRNIT_OK;
     self->busy = false;
-    if (self->runner.status != KERRNIT_OK) {
-        *error = self->runner.error;
-        return self->runner.status;
+    if (self->status != KERRNIT_OK) {
+        *error = self->error;
+        return self->status;
     }
-    return finish_item(self, (work_message){COMPUTED, self->runner.item}, error);
+    return finish_item(self, (work_message){COMPUTED, self->item}, error);
 }
 
 /* Works until the dispatcher says END, or this rank has a reason to halt. */
@@ -102,14 +124,10 @@ static _Noreturn void save_and_exit(job *self, const work_plan *plan, work_store
 
 static kerrnit_status share(job *self, const work_plan *plan, void *gathered, work_store **store,
                             kerrnit_error *error) {
-    worker rank = {0};
+    worker rank = {.plan = plan};
     kerrnit_status status = work_store_create(plan, gathered, &rank.store, error);
     if (status == KERRNIT_OK)
         status = dispatcher_create(self, plan, &rank.dispatcher, error);
-    if (status == KERRNIT_OK)
-        status = runner_start(&rank.runner, plan, error);
-    const bool started = status == KERRNIT_OK;
-
     status = job_agree(self, status, error);
     if (status == KERRNIT_OK) {
         status = work_until_end(&rank, self, error);
@@ -122,8 +140,8 @@ static kerrnit_status share(job *self, const work_plan *plan, void *gathered, wo
             save_and_exit(self, plan, rank.store, status, error);
         status = job_agree(self, status, error);
     }
-    if (started)
-        runner_end(&rank.runner);
+    if (rank.busy)
+        pthread_join(rank.thread, NULL);
     dispatcher_free(rank.dispatcher);
     *store = rank.store;
     return status;
