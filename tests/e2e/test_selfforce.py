@@ -78,3 +78,7 @@ def test_refusals():
     assert "separatrix" in refusal(OFFLINE, "selfforce", **ORBIT | {"p": 6})
     unreachable = ORBIT | {"tolerance": 1e-9, "l_max": 12}
     assert "reached an error of" in refusal(OFFLINE, "selfforce", **unreachable, status=1)
+
+
+def test_samples_are_refused_where_they_would_be_ignored():
+    assert "--samples" in refusal(OFFLINE, "selfforce", a=0, p=10, e=0, invariants=True, samples=8)

@@ -1,4 +1,8 @@
 /* The solver's public calls on threads. scripts/test also runs this under ThreadSanitizer. */
+#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for sched_setaffinity */
+#include <sched.h>
+#include <sys/stat.h>
+
 #include "tests/support/check.h"
 
 static const kerrnit_orbit orbit = {0.7, 9, 0.2, 1};
@@ -62,8 +66,39 @@ static void every_call_stops_on_request(void **state) {
         }
 }
 
+/* Linux gives this folder a link for each thread. */
+static bool count_threads_and_stop(void *count) {
+    struct stat tasks;
+    *(int *)count = stat("/proc/self/task", &tasks) == 0 ? (int)tasks.st_nlink : -1;
+    return true;
+}
+
+static int threads_during_call(int threads) {
+    int count = -1;
+    kerrnit_solver_options options = on_threads(threads, 0);
+    options.should_stop = count_threads_and_stop;
+    options.context = &count;
+    kerrnit_fluxes_solve(orbit, &options, &(kerrnit_fluxes){0}, NULL);
+    return count;
+}
+
+static void zero_threads_means_the_cores_that_the_job_may_use(void **state) {
+    (void)state;
+    cpu_set_t all, one;
+    CPU_ZERO(&one);
+    CPU_SET(sched_getcpu(), &one);
+    assert_int_equal(sched_getaffinity(0, sizeof all, &all), 0);
+    assert_int_equal(sched_setaffinity(0, sizeof one, &one), 0);
+    const int alone = threads_during_call(1);
+    assert_int_equal(threads_during_call(0), alone);
+    assert_int_equal(threads_during_call(2), alone + 1);
+    assert_int_equal(sched_setaffinity(0, sizeof all, &all), 0);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(any_number_of_threads_gives_the_same_bits),
-                                       cmocka_unit_test(every_call_stops_on_request)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(zero_threads_means_the_cores_that_the_job_may_use),
+        cmocka_unit_test(any_number_of_threads_gives_the_same_bits),
+        cmocka_unit_test(every_call_stops_on_request)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
