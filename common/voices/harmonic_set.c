@@ -7,25 +7,26 @@ static void widen(int *first, int *count, int from, int more) {
     *count = past - *first;
 }
 
-static bool add_rows(harmonic_set *self, int m, int k) {
+/* Widens the set to have this row, and gives it, or NULL. */
+static harmonic_row *add_rows(harmonic_set *self, int m, int k) {
     harmonic_set wider = *self;
     widen(&wider.first_m, &wider.ms, m, 1);
     widen(&wider.first_k, &wider.ks, k, 1);
     wider.row = calloc((size_t)wider.ms * (size_t)wider.ks, sizeof *wider.row);
     if (!wider.row)
-        return false;
+        return NULL;
     for (int i = self->first_m; i < self->first_m + self->ms; i++)
         memcpy(harmonic_set_row(&wider, i, self->first_k), harmonic_set_row(self, i, self->first_k),
                (size_t)self->ks * sizeof *self->row);
     free(self->row);
     *self = wider;
-    return true;
+    return harmonic_set_row(&wider, m, k);
 }
 
 harmonic_row *harmonic_set_cover(harmonic_set *self, harmonic first, int count) {
-    if (!harmonic_set_row(self, first.m, first.k) && !add_rows(self, first.m, first.k))
-        return NULL;
     harmonic_row *row = harmonic_set_row(self, first.m, first.k);
+    if (!row && !(row = add_rows(self, first.m, first.k)))
+        return NULL;
     row->first = (harmonic){first.m, first.k, row->first.n};
     widen(&row->first.n, &row->count, first.n, count);
     return row;

@@ -82,6 +82,7 @@ static kerrnit_status place_nodes(chorus *self, double *step, kerrnit_error *err
     }
     *step = widest;
     self->nodes = nodes;
+    /* NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): there is a piece */
     self->node = calloc(nodes, sizeof *self->node);
     self->orbit = calloc(nodes, sizeof *self->orbit);
     self->spectrum = calloc(nodes, sizeof *self->spectrum);

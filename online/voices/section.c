@@ -44,10 +44,11 @@ static void add_shares(const chorus *voices, size_t node, const section_rule *ru
 }
 
 static bool make_room(section *self, size_t interval, size_t voices) {
-    section_free(self);
-    const size_t groups = (voices + FLOATS - 1) / FLOATS;
-    *self = (section){interval, voices, groups,
-                      .group = lanes_calloc((groups + 1) * sizeof *self->group)};
+    self->interval = interval;
+    self->voices = voices;
+    self->groups = (voices + FLOATS - 1) / FLOATS;
+    free(self->group);
+    self->group = lanes_calloc((self->groups + 1) * sizeof *self->group);
     return self->group;
 }
 

@@ -126,7 +126,7 @@ static size_t single_harmonics(const kerrnit_waveform_parameters *view, int l,
 static kerrnit_status find_single_modes(spectra_request request, voice_spectrum *spectra,
                                         kerrnit_error *error) {
     const kerrnit_waveform_parameters *all = request.view;
-    voice_spectrum *found = calloc(request.count, sizeof *found);
+    voice_spectrum *found = calloc(request.count + 1, sizeof *found);
     kerrnit_status status =
         found && add_silent_rows(&request, spectra) ? KERRNIT_OK : out_of_memory(error);
     for (int l = 2; status == KERRNIT_OK && l <= MODE_L_LIMIT; l++) {
