@@ -3,6 +3,7 @@
 #include <float.h>
 
 #include "online/products/filtering.h"
+#include "online/products/plausibility.h"
 #include "online/waveform/waveform.h"
 
 /* Noise is far louder outside the band than at its bottom, so the data's stretches overlap by this
@@ -14,12 +15,18 @@ typedef struct {
     const kerrnit_data *data;
 } data_stream;
 
+static bool is_in_gap(const window *w, double t) {
+    return w->count > 1 && t > w->live->start && t < w->live[w->count - 1].start &&
+           window_at(w, t) == 0;
+}
+
 static kerrnit_status read_data(void *context, size_t first, size_t count, double complex *values,
                                 kerrnit_error *error) {
     const kerrnit_data *data = ((const data_stream *)context)->data;
+    const window *w = &((const data_stream *)context)->likelihood->seen.window;
     for (size_t i = 0; i < count; i++) {
         const double A = data->A[first + i], E = data->E[first + i];
-        if (!isfinite(A) || !isfinite(E))
+        if ((!isfinite(A) || !isfinite(E)) && !is_in_gap(w, (double)(first + i) * data->dt))
             return bad_input(error,
                              "sample %zu of the channel %s is %g: the data must be finite, and "
                              "gaps are not modelled",
@@ -52,7 +59,8 @@ static kerrnit_status whiten(kerrnit_likelihood *self, const kerrnit_data *data,
                                    .read = read_data,
                                    .take = take_data};
     stop_poll stop = {data->should_stop, .context = data->context};
-    return filter_stream(&self->seen, &stream, 0, self->seen.count, &stop, error);
+    TRY(filter_stream(&self->seen, &stream, 0, self->seen.count, &stop, error));
+    return judge_data(&self->seen, data, &self->warning, error);
 }
 
 static kerrnit_status check_data(const kerrnit_lisa *lisa, const kerrnit_data *data,
@@ -69,9 +77,8 @@ static kerrnit_status check_data(const kerrnit_lisa *lisa, const kerrnit_data *d
     return constellation_check_span(&lisa->orbits, (double)(data->samples - 1) * data->dt, error);
 }
 
-static kerrnit_status fill(kerrnit_likelihood *self, const kerrnit_lisa *lisa,
-                           const kerrnit_data *data, kerrnit_error *error) {
-    TRY(observation_open(lisa, data->samples, data->dt, 0, NULL, &self->seen, error));
+static kerrnit_status fill(kerrnit_likelihood *self, const kerrnit_data *data,
+                           kerrnit_error *error) {
     self->pairs = calloc(self->seen.count, 2 * sizeof *self->pairs);
     self->store = store_open(&self->seen, self->pairs);
     if (!self->pairs || !self->store)
@@ -87,19 +94,32 @@ static kerrnit_status fill(kerrnit_likelihood *self, const kerrnit_lisa *lisa,
     return KERRNIT_OK;
 }
 
-kerrnit_status kerrnit_likelihood_open(const kerrnit_lisa *lisa, const kerrnit_data *data,
-                                       kerrnit_likelihood **likelihood, kerrnit_error *error) {
+kerrnit_status likelihood_open(const kerrnit_lisa *lisa, const kerrnit_data *data, size_t gap_count,
+                               const time_span *gaps, kerrnit_likelihood **likelihood,
+                               kerrnit_error *error) {
     *likelihood = NULL;
     TRY(check_data(lisa, data, error));
     kerrnit_likelihood *self = calloc(1, sizeof *self);
     if (!self)
         return out_of_memory(error);
-    const kerrnit_status status = fill(self, lisa, data, error);
+    kerrnit_status status =
+        observation_open(lisa, data->samples, data->dt, gap_count, gaps, &self->seen, error);
+    if (status == KERRNIT_OK)
+        status = fill(self, data, error);
     if (status == KERRNIT_OK)
         *likelihood = self;
     else
         kerrnit_likelihood_close(self);
     return status;
+}
+
+kerrnit_status kerrnit_likelihood_open(const kerrnit_lisa *lisa, const kerrnit_data *data,
+                                       kerrnit_likelihood **likelihood, kerrnit_error *error) {
+    return likelihood_open(lisa, data, 0, NULL, likelihood, error);
+}
+
+const char *kerrnit_likelihood_warning(const kerrnit_likelihood *likelihood, size_t index) {
+    return index == 0 && *likelihood->warning.message ? likelihood->warning.message : NULL;
 }
 
 void kerrnit_likelihood_close(kerrnit_likelihood *likelihood) {
@@ -115,7 +135,8 @@ kerrnit_whitened kerrnit_likelihood_whitened(const kerrnit_likelihood *likelihoo
     return (kerrnit_whitened){.pairs = likelihood->pairs,
                               .count = likelihood->seen.count,
                               .spacing = likelihood->seen.spacing,
-                              .d_d = likelihood->d_d};
+                              .d_d = likelihood->d_d,
+                              .start = observation_time(&likelihood->seen, 0)};
 }
 
 /* Whether a source that was refused is to blame, and not the model's options or a caller's NaN. */

@@ -9,8 +9,13 @@ struct kerrnit_likelihood {
     float *pairs; /* the whitened samples of A and E */
     double d_d;
     spectra_store *store;
-    char warning[400]; /* about the data, or empty */
+    kerrnit_error warning; /* about the data, or empty */
 };
+
+/* As kerrnit_likelihood_open, for data whose gaps are in order. They may hold NaN there. */
+kerrnit_status likelihood_open(const kerrnit_lisa *lisa, const kerrnit_data *data, size_t gap_count,
+                               const time_span *gaps, kerrnit_likelihood **likelihood,
+                               kerrnit_error *error);
 
 /* Opens the template, and finds its value. Close it after a failure too. */
 kerrnit_status likelihood_of(const kerrnit_likelihood *self, const kerrnit_source *source,

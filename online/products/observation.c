@@ -53,6 +53,12 @@ kerrnit_status observation_open(const kerrnit_lisa *lisa, size_t samples, double
                           .duration = (double)(samples - 1) * dt};
     TRY(whitening_for_spacing(&lisa->filter, dt, &self->narrowed, error));
     TRY(window_open(lisa, self->duration, gap_count, gaps, &self->window, error));
+    if (self->window.count == 0)
+        return bad_input(
+            error,
+            "the data last %g s, and none of that is live: the first %g s are left out, "
+            "since the model starts abruptly",
+            self->duration, FIRST_LIVE);
     const double top = self->filter->top, widest = fmin(WIDEST_THINNING, THINNED_TOP / top);
     const double period = fmin(fmax(1 / lisa->parameters.f_min, LEAST_RINGING), MOST_RINGING);
     self->ringing = fmax(period, 22 / top); /* the band's top falls over an eleventh of it */

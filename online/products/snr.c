@@ -1,5 +1,6 @@
 /* The SNR of sources: the likelihood's <h|h>, without data. */
 #include "common/threads/loop.h"
+#include "online/products/band.h"
 #include "online/products/products.h"
 
 static kerrnit_status snr_of(const kerrnit_lisa *lisa, double duration,
@@ -14,7 +15,8 @@ static kerrnit_status snr_of(const kerrnit_lisa *lisa, double duration,
     if (status == KERRNIT_OK)
         status = template_fit(&h, &seen, error);
     if (status == KERRNIT_OK) {
-        heard_outcome(&h.heard, outcome);
+        heard_outcome(&h.heard, 0, outcome);
+        heard_warn_of_f_min(&h.heard, outcome);
         status = template_products(&h, NULL, NULL, &sums, error);
     }
     *snr = status == KERRNIT_OK ? h.norm * sqrt(sums.h_h) : NAN;

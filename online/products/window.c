@@ -2,9 +2,6 @@
 
 #include "online/products/gauss.h"
 
-/* The model switches on abruptly at the barycentre, and that click has passed LISA by this time. */
-#define FIRST_LIVE 600.0
-
 #define LONGEST_SHORT_GAP 86400.0
 
 kerrnit_status window_open(const kerrnit_lisa *lisa, double duration, size_t gap_count,

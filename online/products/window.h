@@ -5,6 +5,9 @@
 
 #include "online/detector/lisa.h"
 
+/* The model switches on abruptly at the barycentre, and that click has passed LISA by this time. */
+#define FIRST_LIVE 600.0
+
 typedef struct {
     double start, stop;
 } time_span;

@@ -11,8 +11,8 @@ KERRNIT_API void kerrnit_lisa_window(const kerrnit_lisa *lisa, size_t samples, d
 
 /* ---- The SNR ---- */
 
-/* Gives snr = sqrt(<h|h>) in A and E, for T years of data and the whole band. A NULL model stands
-   for the defaults, and `outcome` may be NULL. */
+/* Gives snr = sqrt(<h|h>) in A and E, for T years of data and the whole band. The outcome warns if
+   f_min costs 1% of it. A NULL model stands for the defaults, and `outcome` may be NULL. */
 KERRNIT_API kerrnit_status kerrnit_lisa_snr(const kerrnit_lisa *lisa, const kerrnit_source *source,
                                             const kerrnit_model *model, double T, double *snr,
                                             kerrnit_source_outcome *outcome, kerrnit_error *error);
@@ -49,12 +49,17 @@ typedef struct {
 /* Data that are ready for inner products. Threads may share it. */
 typedef struct kerrnit_likelihood kerrnit_likelihood;
 
-/* Windows and whitens the data, which are not needed afterwards. The detector must outlive it. */
+/* Windows and whitens the data, which are not needed afterwards. It refuses data that cannot be
+   this detector's, such as those in Hz. The detector must outlive it. */
 KERRNIT_API kerrnit_status kerrnit_likelihood_open(const kerrnit_lisa *lisa,
                                                    const kerrnit_data *data,
                                                    kerrnit_likelihood **likelihood,
                                                    kerrnit_error *error);
 KERRNIT_API void kerrnit_likelihood_close(kerrnit_likelihood *likelihood);
+
+/* The warnings about data whose noise is unlike the detector's, and NULL past the last. */
+KERRNIT_API const char *kerrnit_likelihood_warning(const kerrnit_likelihood *likelihood,
+                                                   size_t index);
 
 /* The data as inner products see them. Noise in the band has the variance 1. */
 typedef struct {
@@ -62,6 +67,7 @@ typedef struct {
     size_t count;       /* of the pairs */
     double spacing;     /* between them, in seconds: a whole multiple of dt */
     double d_d;         /* <d|d>, the sum of their squares */
+    double start; /* the first one's time, which is before 0: the filter rings on both sides */
 } kerrnit_whitened;
 
 /* The likelihood's own copy of the data. */
@@ -82,8 +88,9 @@ typedef struct {
     bool is_outside;
 } kerrnit_likelihood_value;
 
-/* A NULL model stands for the defaults, and its should_stop can end the call. `outcome` may be
-   NULL. */
+/* The part of a source above the Nyquist frequency is left out. In loud data, the tolerances of
+ every accuracy but `loose` shrink as the source's SNR grows. A NULL model stands for the defaults,
+ and its should_stop can end the call. `outcome` may be NULL. */
 KERRNIT_API kerrnit_status kerrnit_likelihood_evaluate(
     const kerrnit_likelihood *likelihood, const kerrnit_source *source, const kerrnit_model *model,
     kerrnit_likelihood_value *value, kerrnit_source_outcome *outcome, kerrnit_error *error);

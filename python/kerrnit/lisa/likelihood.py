@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from kerrnit import _native
-from kerrnit._arguments import array, choice, number, refuse
+from kerrnit._arguments import array, choice, refuse, seconds
 from kerrnit._arrays import Array, address, contiguous
-from kerrnit._errors import BadInputError
+from kerrnit._errors import BadInputError, KerrnitError
 from kerrnit._model import ARGUMENTS, Model, give_warnings, source_arguments
 from kerrnit._native import CHECK_SIGNALS, new
 from kerrnit.lisa.detector import DETECTOR_NAMES, split_options
@@ -55,7 +55,8 @@ class Likelihood:
     >>> likelihood = kerrnit.lisa.Likelihood((A, E), dt=5.0)
     >>> likelihood(*source)
 
-    It keeps a whitened copy of the data. It pickles, and threads may share it.
+    It keeps a whitened copy of the data. It pickles, and threads may share it. A loud source in
+    loud data is summed more finely, so that the error of the logarithm stays under about 0.1.
 
     Args:
         data: The channels A and E in fractional frequency, as TDI gives them, without gaps.
@@ -71,20 +72,21 @@ class Likelihood:
         detector: The Detector.
 
     Raises:
-        BadInputError: For data that are not finite, channels of unequal length, or orbits that end
-            before the data.
+        BadInputError: For data that are not finite or cannot be this detector's, channels of
+            unequal length, or orbits that end before the data. Data whose noise is unlike the
+            detector's get a warning, which names the likely cause.
     """
 
     def __init__(
         self,
         data: ArrayLike,
-        dt: float = 5.0,
+        dt: float,
         *,
         outside: Literal["raise", "-inf"] = "raise",
         **options: Any,
     ) -> None:
         choice("outside", outside, ["raise", "-inf"])
-        self.dt, self.outside = number("dt", dt), outside
+        self.dt, self.outside = seconds("dt", dt), outside
         self.detector, rest = split_options(options)
         self._model = Model(rest, ("dt", "outside", *DETECTOR_NAMES))
         A, E = _channels(data)
@@ -95,10 +97,11 @@ class Likelihood:
         shared = {"samples": self.samples, "dt": self.dt, "should_stop": CHECK_SIGNALS}
         data, lisa = new("kerrnit_data *", shared | arrays), self.detector._handle
         self._handle = _native.opened("likelihood", _native.likelihood_open, lisa, data, needs=lisa)
+        _native.give_warnings(_native.likelihood_warning, self._handle)
         self.d_d: float = _native.likelihood_whitened(self._handle).d_d
 
     def __call__(self, *source: float, chi2: float | None = None, **options: Any) -> float:
-        """<d|h> - <h|h> / 2 for one source.
+        """<d|h> - <h|h> / 2 for one source. Its part above the Nyquist frequency is left out.
 
         Args:
             *source: FastEMRIWaveforms' fourteen arguments, from m1 to Phi_r0, and perhaps chi2.
@@ -106,7 +109,7 @@ class Likelihood:
 
         Raises:
             BadInputError: For a source outside the model's range, unless `outside` is "-inf".
-                Always for a NaN, and for a source whose waves are too fast for dt.
+                Always for a NaN.
         """
         return self.evaluate(*source, chi2=chi2, **options).log_likelihood
 
@@ -117,6 +120,7 @@ class Likelihood:
             *source: FastEMRIWaveforms' fourteen arguments, from m1 to Phi_r0, and perhaps chi2.
             **options: Any of ModelOptions, to replace it for this call.
         """
+        source = source_arguments(source, options)
         model = self._model.replace(options)
         arguments = self._handle, model.source(source, chi2), model.parameters
         return self._evaluate(_native.likelihood_evaluate, *arguments)
@@ -149,19 +153,22 @@ class Likelihood:
         reference = tuple(getattr(checked, name) for name in (*ARGUMENTS, "chi2"))
         return NearLikelihood(self, model, reference)
 
-    def _whitened(self) -> NDArray[np.float32]:
-        """A view, which is good only while the likelihood lives."""
-        found = _native.likelihood_whitened(self._handle)
-        return np.reshape(_native.records(found.pairs, 2 * found.count), (-1, 2))
-
     def __getstate__(self) -> dict[str, Any]:
+        found = _native.likelihood_whitened(self._handle)
         kept = {name: one for name, one in vars(self).items() if name != "_handle"}
-        return kept | {"pairs": self._whitened().copy()}
+        pairs = _native.records(found.pairs, 2 * found.count).copy()
+        return kept | {"whitened": (_native.text(_native.version()), pairs)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({name: one for name, one in state.items() if name != "pairs"})
-        pairs = contiguous(state["pairs"])
-        self._open(whitened=address(pairs), whitened_count=len(pairs))
+        version, pairs = state.get("whitened", (None, None))
+        if version != _native.text(_native.version()):
+            raise KerrnitError(
+                "this Likelihood was pickled by another version, whose filter may differ: "
+                "make it again from the data"
+            )
+        vars(self).update({name: one for name, one in state.items() if name != "whitened"})
+        pairs = contiguous(pairs)
+        self._open(whitened=address(pairs), whitened_count=len(pairs) // 2)
 
     def __repr__(self) -> str:
         chosen = "".join(f", {name}={one!r}" for name, one in self._model.options.items())
