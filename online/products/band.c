@@ -17,7 +17,7 @@ void heard_warn_of_f_min(const heard_source *run, kerrnit_source_outcome *outcom
     for (size_t node = 0; node < voices->nodes; node++) {
         const voice_spectrum *spectrum = &voices->spectrum[node];
         const chorus_moment *now = &voices->node[node];
-        const double span = now[node + 1 < voices->nodes].t - (node ? now[-1].t : now->t);
+        const double span = chorus_node_weight(voices, node);
         for (harmonic_cursor at = cursor_over(&spectrum->harmonics); next_harmonic(&at);) {
             const double f = fabs(hertz * harmonic_dot(at.index, now->omega));
             const double power = span * voice_power(spectrum->voices[at.number]);

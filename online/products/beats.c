@@ -127,18 +127,19 @@ static beat_clock slow_end(const beat_finder *self, const piece *part, harmonic 
                : *here;
 }
 
-/* False if the beat is fast throughout the piece. */
-static inline bool weigh_beat(const beat_finder *self, const piece *part, beat *sums) {
+static inline bool is_fast_throughout(const beat_finder *self, const piece *part, harmonic step) {
+    return !is_slow(self, &part->end[0], part->bend, step) &&
+           !is_slow(self, &part->end[1], part->bend, step) &&
+           harmonic_dot(step, part->end[0].omega) * harmonic_dot(step, part->end[1].omega) > 0;
+}
+
+HOT_KERNEL static void weigh_beat(const beat_finder *self, const piece *part, beat *sums) {
     const harmonic step = sums->step;
-    const bool slow[2] = {is_slow(self, &part->end[0], part->bend, step),
-                          is_slow(self, &part->end[1], part->bend, step)};
-    if (!slow[0] && !slow[1] &&
-        harmonic_dot(step, part->end[0].omega) * harmonic_dot(step, part->end[1].omega) > 0)
-        return false;
     beat_clock end[2];
     for (int side = 0; side < 2; side++) {
-        end[side] = slow[side] ? part->end[side] : slow_end(self, part, step, side);
-        if (!slow[side] || !is_slow(self, &end[side], part->beside[side], step))
+        const bool slow = is_slow(self, &part->end[side], part->bend, step);
+        end[side] = slow ? part->end[side] : slow_end(self, part, step, side);
+        if (!slow || !is_slow(self, &end[side], part->beside[side], step))
             add_by_parts(self, part, &end[side], side ? -1 : 1, sums);
     }
     const double seconds = end[1].t - end[0].t;
@@ -152,7 +153,6 @@ static inline bool weigh_beat(const beat_finder *self, const piece *part, beat *
         add_stride(self, part, &start, &stop, sums);
         start = stop;
     }
-    return true;
 }
 
 /* NULL if memory has run out. */
@@ -164,18 +164,18 @@ static void *with_room(void *items, size_t size, size_t count, size_t *capacity)
     return more;
 }
 
-/* The first `earlier` beats are from other pieces, and may have its step. */
-static bool list_beat(beat_list *list, size_t earlier, const beat *found) {
-    for (beat *old = list->beat; old && old < list->beat + earlier; old++)
-        if (harmonic_sign(harmonic_minus(old->step, found->step)) == 0) {
-            for (int j = 0; j < PANEL_POINTS; j++)
-                old->weight[j] += found->weight[j];
-            return true;
-        }
+/* The first `earlier` beats are from other pieces, and may have that step. NULL if memory has run
+   out. */
+static beat *listed_beat(beat_list *list, size_t earlier, harmonic step) {
+    for (size_t i = 0; i < earlier; i++)
+        if (harmonic_sign(harmonic_minus(list->beat[i].step, step)) == 0)
+            return &list->beat[i];
     beat *more = with_room(list->beat, sizeof *more, list->count, &list->capacity);
-    if (more)
-        (list->beat = more)[list->count++] = *found;
-    return more;
+    if (!more)
+        return NULL;
+    list->beat = more;
+    more[list->count] = (beat){.step = step};
+    return &more[list->count++];
 }
 
 /* In each row of steps, the slow ones lie around the dn at which the frequency is 0. */
@@ -190,11 +190,13 @@ HOT_KERNEL static bool weigh_piece(const beat_finder *self, const piece *part, b
             const int below = (int)floor(fmax(fmin(still, span.n), least - 1));
             for (int way = -1; way <= 1; way += 2)
                 for (int n = below + (way > 0); n >= least && n <= span.n; n += way) {
-                    beat found = {.step = {row.m, row.k, n}};
-                    if (!weigh_beat(self, part, &found))
+                    const harmonic step = {row.m, row.k, n};
+                    if (is_fast_throughout(self, part, step))
                         break;
-                    if (!list_beat(list, earlier, &found))
+                    beat *sums = listed_beat(list, earlier, step);
+                    if (!sums)
                         return false;
+                    weigh_beat(self, part, sums);
                 }
         }
     return true;

@@ -13,9 +13,6 @@
 #include "online/products/panel.h"
 #include "online/products/voice_map.h"
 
-/* In fewer orbits than this, the sums of two voices' frequencies do not average out either. */
-#define LEAST_ORBITS 30.0
-
 /* The places of b and b' in the section. The b of a voice of negative frequency must be conjugated,
    as if it were (-m, -k, -n). */
 typedef struct {

@@ -1,23 +1,19 @@
 #include "online/products/filtering.h"
 
-#include <fftw3.h>
-
 #include "common/math/fftw_lock.h"
+#include "online/products/drift.h"
 
 /* In samples. The first bounds the memory where they are very fine. */
 enum { WIDEST_MARGIN = 1 << 19, MARGINS_IN_A_STRETCH = 8 };
-
-/* K is taken as 0 from this many times f_min. */
-#define DRIFT_BAND 2.5
 
 typedef struct {
     const observation *seen;
     const channel_stream *stream;
     double dt;
     size_t size, margin;
-    double complex *values, *spare; /* the second is for the drift */
-    double *weights;                /* the window, which also tapers the margins */
-    fftw_plan forward, backward;
+    double complex *values;
+    double *weights; /* the window, which also tapers the margins */
+    fftw_plan plan;
 } stretch;
 
 /* The least 2^k or 3 2^k that holds so many. */
@@ -43,76 +39,45 @@ static void taper_margins(const stretch *self, size_t length) {
 
 static void apply_weights(const stretch *self, size_t length) {
     for (size_t i = 0; i < length; i++)
-        self->values[i] = self->weights[i] > 0 ? self->weights[i] * self->values[i] : 0;
+        self->values[i] *= self->weights[i];
 }
 
-static double drift_filter(const stretch *self, size_t bin) {
-    const double f = (double)bin / ((double)self->size * self->dt * self->seen->filter->foot);
-    return f < DRIFT_BAND ? exp(-4 * f * f) : 0;
-}
-
-/* Applies K, times the size. */
-static void smooth(const stretch *self, double complex *values) {
-    fftw_execute_dft(self->forward, values, values);
-    size_t bin = 1;
-    for (double K; bin < self->size / 2 && (K = drift_filter(self, bin)) > 0; bin++) {
-        values[bin] *= K;
-        values[self->size - bin] *= K;
-    }
-    memset(values + bin, 0, (self->size + 1 - 2 * bin) * sizeof *values);
-    fftw_execute_dft(self->backward, values, values);
-}
-
-/* From w x, this subtracts K(w x) w / K(w). Its transpose subtracts K(x w / K(w)) from x. */
-static void remove_drift(const stretch *self, size_t length) {
-    double complex *spare = self->spare, *x = self->values;
-    double *w = self->weights;
-    for (size_t i = 0; i < self->size; i++)
-        spare[i] = i < length ? w[i] : 0;
-    smooth(self, spare);
-    const bool is_transposed = self->stream->is_transposed;
-    for (size_t i = 0; i < length; i++) {
-        const double ratio = w[i] > 0 ? w[i] / creal(spare[i]) : 0;
-        spare[i] = is_transposed ? ratio * x[i] : x[i];
-        w[i] = is_transposed ? w[i] : ratio;
-    }
-    memset(spare + length, 0, (self->size - length) * sizeof *spare);
-    smooth(self, spare);
-    for (size_t i = 0; i < length; i++)
-        x[i] -= is_transposed ? spare[i] : w[i] * spare[i];
-}
-
+/* With the bins of f and -f exchanged, the same transform goes back. */
 static void apply_filter(const stretch *self, bool lacks_drift) {
     const whitening *filter = self->seen->filter;
     const double unit = filter->unit / (double)self->size,
                  step = 1 / ((double)self->size * self->dt);
-    fftw_execute(self->forward);
-    self->values[0] = self->values[self->size / 2] = 0;
+    double complex *bins = self->values;
+    fftw_execute(self->plan);
+    bins[0] = bins[self->size / 2] = 0;
     for (size_t k = 1; k < self->size / 2; k++) {
-        const double K = lacks_drift ? drift_filter(self, k) : 0;
-        whiten_bins(filter, (double)k * step, K > 0 ? unit / (1 - K) : unit, &self->values[k],
-                    &self->values[self->size - k]);
+        const double f = (double)k * step, K = lacks_drift ? drift_filter(f / filter->foot) : 0;
+        double complex plus = bins[k], minus = bins[self->size - k];
+        whiten_bins(filter, f, K > 0 ? unit / (1 - K) : unit, &plus, &minus);
+        bins[k] = minus;
+        bins[self->size - k] = plus;
     }
-    fftw_execute(self->backward);
+    fftw_execute(self->plan);
 }
 
-static void whiten(const stretch *self, double start, size_t length) {
+/* False if memory has run out. */
+static bool whiten(const stretch *self, double start, size_t length) {
     const window *w = &self->seen->window;
-    const bool has_ramp = !window_is_flat(w, start, start + (double)length * self->dt);
+    const bool has_ramp = !window_is_flat(w, start, start + (double)length * self->dt),
+               is_transposed = self->stream->is_transposed;
     taper_margins(self, length);
-    if (self->stream->is_transposed) {
+    if (is_transposed) {
         apply_weights(self, length);
         apply_filter(self, has_ramp);
     }
     window_multiply(w, start, self->dt, length, self->weights);
-    if (!self->stream->is_transposed)
-        apply_weights(self, length);
-    if (has_ramp)
-        remove_drift(self, length);
-    if (self->stream->is_transposed)
-        apply_weights(self, length);
-    else
+    if (has_ramp && !remove_drift(length, self->dt * self->seen->filter->foot, self->weights,
+                                  is_transposed, self->values))
+        return false;
+    apply_weights(self, length);
+    if (!is_transposed)
         apply_filter(self, has_ramp);
+    return true;
 }
 
 static kerrnit_status filter_stretch(const stretch *self, size_t first, size_t count,
@@ -130,7 +95,8 @@ static kerrnit_status filter_stretch(const stretch *self, size_t first, size_t c
     if (to > from)
         TRY(stream->read(stream->context, (size_t)from, (size_t)(to - from),
                          self->values + (size_t)(from - origin), error));
-    whiten(self, observation_time(seen, first) - (double)self->margin * self->dt, length);
+    if (!whiten(self, observation_time(seen, first) - (double)self->margin * self->dt, length))
+        return out_of_memory(error);
     double complex *wanted = self->values + self->margin;
     for (size_t i = 1; stream->stride > 1 && i < count; i++)
         wanted[i] = wanted[i * stream->stride];
@@ -157,24 +123,13 @@ kerrnit_status filter_stream(const observation *seen, const channel_stream *stre
     stretch self = {seen, stream, dt, transform_size(whole < longest ? whole : longest),
                     .margin = margin};
     self.values = fftw_alloc_complex(self.size);
-    self.spare = fftw_alloc_complex(self.size);
     self.weights = malloc(self.size * sizeof *self.weights);
-    fftw_planner_lock();
-    if (self.values && self.spare && self.weights) {
-        const int size = (int)self.size;
-        self.forward = fftw_plan_dft_1d(size, self.values, self.values, -1, FFTW_ESTIMATE);
-        self.backward = fftw_plan_dft_1d(size, self.values, self.values, 1, FFTW_ESTIMATE);
-    }
-    fftw_planner_unlock();
-    const kerrnit_status status = self.forward && self.backward
+    self.plan = fft_plan(self.size, 1, self.values, self.values, FFTW_FORWARD);
+    const kerrnit_status status = self.plan && self.weights
                                       ? filter_stretches(&self, first, count, stop, error)
                                       : out_of_memory(error);
-    fftw_planner_lock();
-    fftw_destroy_plan(self.forward);
-    fftw_destroy_plan(self.backward);
-    fftw_planner_unlock();
+    fft_plan_free(self.plan);
     fftw_free(self.values);
-    fftw_free(self.spare);
     free(self.weights);
     return status;
 }

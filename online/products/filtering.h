@@ -1,9 +1,5 @@
-/* Whitens samples, by FFTs of overlapping stretches. Channels x become
-
-       F w (x - K(w x) / K(w)) / (1 - K),      K = exp(-(2 f / f_min)^2).
-
-   That is F x away from the window's ramps. At a ramp it takes out the drift under the band, which
-   would otherwise leak into it. */
+/* Whitens samples, by FFTs of overlapping stretches. Channels x become F w (x - drift) / (1 - K),
+   with the drift and the K of drift.h. That is F x, away from the window's ramps. */
 #ifndef KERRNIT_ONLINE_PRODUCTS_FILTERING_H
 #define KERRNIT_ONLINE_PRODUCTS_FILTERING_H
 
@@ -22,8 +18,6 @@ typedef struct {
     bool is_transposed;
 
     void *context;
-
-    /* What it gives outside the window's live intervals is ignored, and may be NaN. */
     kerrnit_status (*read)(void *context, size_t first, size_t count, double complex *values,
                            kerrnit_error *error);
 

@@ -26,12 +26,13 @@ static kerrnit_status read_data(void *context, size_t first, size_t count, doubl
     const window *w = &((const data_stream *)context)->likelihood->seen.window;
     for (size_t i = 0; i < count; i++) {
         const double A = data->A[first + i], E = data->E[first + i];
-        if ((!isfinite(A) || !isfinite(E)) && !is_in_gap(w, (double)(first + i) * data->dt))
+        const bool is_finite = isfinite(A) && isfinite(E);
+        if (!is_finite && !is_in_gap(w, (double)(first + i) * data->dt))
             return bad_input(error,
                              "sample %zu of the channel %s is %g: the data must be finite, and "
                              "gaps are not modelled",
                              first + i, isfinite(A) ? "E" : "A", isfinite(A) ? E : A);
-        values[i] = CMPLX(A, E);
+        values[i] = is_finite ? CMPLX(A, E) : 0;
     }
     return KERRNIT_OK;
 }
@@ -77,6 +78,19 @@ static kerrnit_status check_data(const kerrnit_lisa *lisa, const kerrnit_data *d
     return constellation_check_span(&lisa->orbits, (double)(data->samples - 1) * data->dt, error);
 }
 
+/* The mean of <n|n>. */
+static double expected_noise(const observation *seen) {
+    enum { PLACES = 16 };
+    const whitening *filter = seen->filter;
+    double sum = 0;
+    for (int place = PLACES; place < filter->steps; place += PLACES) {
+        const double f = whitening_frequency(place), F = filter->unit * filter->row[place].mean;
+        const double width = 2 * f * PLACES / place;
+        sum += width * F * F * lisa_noise_of_A(seen->lisa, f, noise_at(&seen->lisa->noise, f));
+    }
+    return 2 * sum * window_power(&seen->window, 0, seen->duration);
+}
+
 static kerrnit_status fill(kerrnit_likelihood *self, const kerrnit_data *data,
                            kerrnit_error *error) {
     self->pairs = calloc(self->seen.count, 2 * sizeof *self->pairs);
@@ -90,7 +104,8 @@ static kerrnit_status fill(kerrnit_likelihood *self, const kerrnit_data *data,
         return bad_input(error,
                          "the data have an SNR of %.3g: they must be in fractional frequency",
                          sqrt(self->d_d));
-    self->seen.loudest = sqrt(self->d_d);
+    const double noise = expected_noise(&self->seen);
+    self->excess = self->d_d > noise / 2 ? self->d_d - noise : self->d_d;
     return KERRNIT_OK;
 }
 
@@ -165,14 +180,21 @@ kerrnit_status likelihood_of(const kerrnit_likelihood *self, const kerrnit_sourc
         value->log_likelihood = -INFINITY;
     }
     TRY(status);
+    inner_products sums;
+    TRY(template_products(h, self->store, self->pairs, &sums, error));
+    /* Only a source that the data may hold needs to be summed more finely. */
+    const double held = fmax(self->excess, sums.d_h * fabs(sums.d_h) / sums.h_h);
+    const double snr = sqrt(fmax(fmin(sums.h_h, held), 0));
+    if (accuracy_is_too_coarse(h->model.waveform.accuracy, snr)) {
+        TRY(template_refine(h, snr, error));
+        TRY(template_products(h, self->store, self->pairs, &sums, error));
+    }
     heard_outcome(&h->heard, outcome); /* what is too fast for dt is not in the data either */
     if (outcome && h->heard.last >= h->heard.first)
         outcome->samples = (size_t)(h->heard.last / seen->dt + 1e-9) + 1;
-    inner_products sums;
-    TRY(template_products(h, self->store, self->pairs, &sums, error));
-    value->d_h = h->norm * sums.d_h;
-    value->h_h = h->norm * h->norm * sums.h_h;
-    value->log_likelihood = isinf(value->h_h) ? -INFINITY : value->d_h - value->h_h / 2;
+    value->d_h = sums.d_h;
+    value->h_h = sums.h_h;
+    value->log_likelihood = sums.d_h - sums.h_h / 2;
     return KERRNIT_OK;
 }
 

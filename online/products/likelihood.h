@@ -8,6 +8,7 @@ struct kerrnit_likelihood {
     observation seen;
     float *pairs; /* the whitened samples of A and E */
     double d_d;
+    double excess; /* of that over the noise's, if there is noise */
     spectra_store *store;
     kerrnit_error warning; /* about the data, or empty */
 };

@@ -17,7 +17,6 @@ typedef struct {
     size_t samples;      /* of the data */
     double dt, duration; /* of the data */
 
-    double loudest; /* the most SNR that a source in the data can have; 0 without data */
     double ringing; /* about how long the filter answers an impulse */
 
     size_t stride;  /* a narrow band leaves no use for most of finely spaced samples */

@@ -19,12 +19,12 @@ double fade_start(const heard_source *run) {
 
 double run_next_break(const heard_source *run, double t) {
     const chorus *voices = &run->source.voices;
-    for (const chorus_moment *node = voices->node + 1; node < voices->node + voices->nodes; node++)
-        if (node->t == node[-1].t) {
-            const double heard = antenna_arrival_time(&run->ear, node->t * run->source.time_unit);
-            if (heard > t)
-                return heard;
-        }
+    for (size_t i = 1; i < voices->pieces; i++) {
+        const double tau = voices->node[voices->piece[i].first_node].t * run->source.time_unit;
+        const double heard = antenna_arrival_time(&run->ear, tau);
+        if (heard > t)
+            return heard;
+    }
     return INFINITY;
 }
 

@@ -1,7 +1,5 @@
 #include "online/products/plausibility.h"
 
-#include <complex.h>
-#include <fftw3.h>
 #include <float.h>
 #include <gsl/gsl_statistics_double.h>
 #include <stdio.h>
@@ -37,9 +35,9 @@ static const struct {
 #define WORST_FIT 1.7
 
 typedef struct {
-    size_t first, bins; /* in one segment */
-    size_t count;       /* in all */
-    double *ratios[2];  /* of the periodogram to the noise, in A and E */
+    size_t first, bins;       /* in one segment */
+    size_t count;             /* in all */
+    double *ratios[2];        /* of the periodogram to the noise, in A and E */
     double complex coherence; /* the mean direction of A conj(E) */
     double level[2];
     bool is_noise;
@@ -112,9 +110,7 @@ static kerrnit_status survey(const observation *seen, const kerrnit_data *data, 
         ratios += bands[i].bins * 2 * MOST_SEGMENTS;
     }
     double complex *values = fftw_alloc_complex(size + ratios / 2);
-    fftw_planner_lock();
-    fftw_plan plan = values ? fftw_plan_dft_1d((int)size, values, values, -1, FFTW_ESTIMATE) : NULL;
-    fftw_planner_unlock();
+    fftw_plan plan = fft_plan(size, 1, values, values, FFTW_FORWARD);
     if (plan) {
         double *next = (double *)(values + size);
         for (int i = 0; i < 2 * BANDS; next += bands[i++ / 2].bins * MOST_SEGMENTS)
@@ -123,9 +119,7 @@ static kerrnit_status survey(const observation *seen, const kerrnit_data *data, 
         for (int i = 0; i < BANDS; i++)
             find_levels(&bands[i]);
     }
-    fftw_planner_lock();
-    fftw_destroy_plan(plan);
-    fftw_planner_unlock();
+    fft_plan_free(plan);
     fftw_free(values);
     return plan ? KERRNIT_OK : out_of_memory(error);
 }

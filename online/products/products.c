@@ -45,12 +45,10 @@ HOT_KERNEL static void hear_block(block_sums *self, block_spectrum d, const doub
     channel_floats *start = self->stop, *stop = self->start;
     for (size_t i = self->known; i < walk->groups; i++)
         start[i] = walk_hear(walk, &walk->start, i);
-    for (size_t i = 0; i < walk->groups; i++) {
-        fetch_part(d, i);
-        stop[i] = walk_hear(walk, &walk->stop, i);
-    }
     floats early = {0}, mixed = {0}, late = {0};
     for (size_t i = walk->groups; i-- > 0;) { /* the weakest first, or they would be rounded away */
+        fetch_part(d, walk->groups - 1 - i);
+        stop[i] = walk_hear(walk, &walk->stop, i);
         early += channels_dot(start[i], start[i]);
         mixed += channels_dot(start[i], stop[i]);
         late += channels_dot(stop[i], stop[i]);
@@ -166,7 +164,8 @@ static kerrnit_status sum_blocks(signal_template *h, spectra_store *store, inner
     const kerrnit_status status = !store || reader_open(&self.data, store)
                                       ? walk_blocks(&self, h, error)
                                       : out_of_memory(error);
-    *sums = (inner_products){sqrt(h->seen->spacing) * self.sums.d_h, self.sums.h_h};
+    *sums = (inner_products){h->norm * sqrt(h->seen->spacing) * self.sums.d_h,
+                             h->norm * h->norm * self.sums.h_h};
     *is_strained = self.is_strained;
     reader_close(&self.data);
     walk_free(&self.walk);

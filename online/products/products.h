@@ -5,7 +5,7 @@
 #include "online/products/samples.h"
 #include "online/products/spectra.h"
 
-/* Of h over its norm, which keeps them finite. Without a store and its pairs, <d|h> is 0. */
+/* Without a store and its pairs, <d|h> is 0. */
 kerrnit_status template_products(signal_template *h, spectra_store *store, const float *pairs,
                                  inner_products *sums, kerrnit_error *error);
 

@@ -3,14 +3,14 @@
 #include "online/products/filtering.h"
 
 /* So many times the filter's reach are read beside the wanted samples. */
-#define REACHES 4.0
+#define REACHES 3.0
 
 /* The blocks' share is found for this many samples at a time. */
 enum { SHARE_BATCH = 512 };
 
 kerrnit_status sampler_open(signal_template *h, synthesis_precision precision,
                             template_sampler *self, kerrnit_error *error) {
-    *self = (template_sampler){h, .margin = REACHES * h->seen->ringing / 2};
+    *self = (template_sampler){h, .margin = 2 * h->seen->ringing};
     return channel_sum_open(&h->heard, false, h->seen->spacing, precision,
                             h->model.waveform.threads, &self->sum, error);
 }
@@ -79,13 +79,12 @@ static void sum_samples(void *context, size_t first, size_t count, const double 
 static kerrnit_status sum_stretches(template_sampler *sampler, sample_sums *work,
                                     kerrnit_error *error) {
     const signal_template *h = work->h;
-    sampler->sum.scale = template_gain(h) / h->seen->filter->unit;
     for (const sampled_stretch *one = h->stretch; one < h->stretch + h->stretches; one++) {
         sampler->margin = REACHES * one->reach;
         /* Past the source's end, or the data's, there is only the filter's ringing. */
-        const double start = one->start + one->rise > 0 ? one->start : -2 * one->reach;
+        const double start = one->start + one->rise > 0 ? one->start : -one->reach;
         const double stop =
-            one->stop - one->fall < h->heard.last ? one->stop : h->heard.last + 2 * one->reach;
+            one->stop - one->fall < h->heard.last ? one->stop : h->heard.last + one->reach;
         const size_t first = observation_sample(h->seen, start);
         TRY(sampler_run(sampler, first, observation_sample(h->seen, stop) - first, sum_samples,
                         work, error));

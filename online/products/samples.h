@@ -28,7 +28,7 @@ typedef struct {
     double d_h, h_h;
 } inner_products;
 
-/* Adds the sampled stretches' share of the products of h over its norm. The data's pairs may be
+/* Adds the sampled stretches' share of the products. The data's pairs may be
  * NULL. */
 kerrnit_status add_samples(signal_template *h, const float *pairs, inner_products *sums,
                            kerrnit_error *error);

@@ -10,16 +10,17 @@ static kerrnit_status snr_of(const kerrnit_lisa *lisa, double duration,
     observation seen = {0};
     inner_products sums = {0};
     kerrnit_status status = template_follow(lisa, duration, source, model, &h, error);
+    h.precision = accuracy_of(h.model.waveform.accuracy)->snr;
     if (status == KERRNIT_OK)
         status = observation_for(&h.heard, &seen, error);
     if (status == KERRNIT_OK)
         status = template_fit(&h, &seen, error);
     if (status == KERRNIT_OK) {
-        heard_outcome(&h.heard, 0, outcome);
+        heard_outcome(&h.heard, outcome);
         heard_warn_of_f_min(&h.heard, outcome);
         status = template_products(&h, NULL, NULL, &sums, error);
     }
-    *snr = status == KERRNIT_OK ? h.norm * sqrt(sums.h_h) : NAN;
+    *snr = status == KERRNIT_OK ? sqrt(sums.h_h) : NAN;
     template_close(&h);
     observation_close(&seen);
     return status;

@@ -21,6 +21,9 @@
 /* Spectra are read in scattered places, so they lie in slabs of one huge page each. */
 enum { SLAB_BYTES = 1 << 21, CACHE_LINE = 64 };
 
+/* A spectrum of N points has at most (N + this) / 2 bins. */
+enum { BIN_ROOM = 4 * BIN_MARGIN + CACHE_LINE };
+
 typedef struct slab {
     struct slab *earlier;
     size_t used; /* of its bytes, with these fields */
@@ -115,8 +118,6 @@ void reader_close(spectra_reader *self) {
     leave_shelf(self->shelf);
     lock_release(&self->store->lock);
     fftwf_free(self->work);
-    free(self->spare);
-    free(self->weights);
 }
 
 static float *make_unwindow(int level) {
@@ -137,17 +138,17 @@ static int bins_up_to(const spectra_store *store, int level, double top) {
            LINE_BINS;
 }
 
-/* The work has the FFT's input, and then its output. */
+/* The work has the FFT's input, which the spectrum replaces. Then it has the weights, which the
+   FFT's output replaces. */
 static bool prepare(spectra_reader *self, int level) {
     spectra_store *store = self->store;
-    const size_t most = level_points(LEVELS - 1);
+    const size_t points = level_points(level);
+    if (points > self->points) {
+        fftwf_free(self->work);
+        self->work = fftwf_alloc_real(4 * (points + BIN_ROOM));
+        self->points = self->work ? points : 0;
+    }
     if (!self->work)
-        self->work = fftwf_alloc_real(4 * most);
-    if (!self->spare)
-        self->spare = malloc(4 * (size_t)bins_up_to(store, LEVELS - 1, INFINITY) * sizeof(float));
-    if (!self->weights)
-        self->weights = malloc(level_samples(LEVELS - 1) * sizeof *self->weights);
-    if (!self->work || !self->spare || !self->weights)
         return false;
     lock_take(&store->lock);
     if (!store->unwindow[level])
@@ -155,8 +156,8 @@ static bool prepare(spectra_reader *self, int level) {
     if (!store->plan[level]) {
         fftwf_complex *work = (fftwf_complex *)self->work;
         fftw_planner_lock();
-        store->plan[level] = fftwf_plan_dft_1d((int)level_points(level), work, work + most,
-                                               FFTW_FORWARD, FFTW_ESTIMATE);
+        store->plan[level] = fftwf_plan_dft_1d(
+            (int)level_points(level), work, work + points + BIN_ROOM, FFTW_FORWARD, FFTW_ESTIMATE);
         fftw_planner_unlock();
     }
     const bool is_ready = store->unwindow[level] && store->plan[level];
@@ -170,7 +171,7 @@ static block_spectrum transform(const spectra_reader *self, int level, const flo
     const spectra_store *store = self->store;
     const size_t points = level_points(level), half = level_samples(level) / 2;
     const float *unwindow = store->unwindow[level];
-    float *in = self->work, *out = self->work + 2 * level_points(LEVELS - 1);
+    float *in = self->work, *out = self->work + 2 * (points + BIN_ROOM);
     memset(in, 0, 2 * points * sizeof *in);
     for (size_t i = 0; i < 2 * half && i < count; i++) {
         const float factor =
@@ -180,7 +181,7 @@ static block_spectrum transform(const spectra_reader *self, int level, const flo
         in[2 * place + 1] = factor * pairs[2 * i + 1];
     }
     fftwf_execute_dft(store->plan[level], (fftwf_complex *)in, (fftwf_complex *)out);
-    float *rows = self->spare;
+    float *rows = in;
     for (size_t i = 0; i < bins; i++) {
         const float *up = out + 2 * ((i - BIN_MARGIN) & (points - 1));
         const float *down = out + 2 * ((BIN_MARGIN - i) & (points - 1));
@@ -264,13 +265,14 @@ block_spectrum reader_spectrum(spectra_reader *self, grid_block block, double to
         return (block_spectrum){kept->rows, bins, kept->bins};
     if (!prepare(self, block.level))
         return (block_spectrum){0};
+    double *weights = (double *)self->work + level_points(block.level) + BIN_ROOM;
     for (size_t i = 0; i < samples; i++)
-        self->weights[i] = 1;
-    window_multiply(&seen->window, from, seen->spacing, samples, self->weights);
-    window_multiply(share, from, seen->spacing, samples, self->weights);
+        weights[i] = 1;
+    window_multiply(&seen->window, from, seen->spacing, samples, weights);
+    window_multiply(share, from, seen->spacing, samples, weights);
     block_spectrum made =
         transform(self, block.level, store->pairs + 2 * block.start, seen->count - block.start,
-                  self->weights, (size_t)bins_up_to(store, block.level, SPARE_BINS * top));
+                  weights, (size_t)bins_up_to(store, block.level, SPARE_BINS * top));
     if (is_common)
         keep(self, slot, made);
     made.bins = bins;

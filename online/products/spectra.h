@@ -40,8 +40,8 @@ void store_close(spectra_store *self);
 typedef struct {
     spectra_store *store;
     struct shelf *shelf;
-    float *work, *spare; /* for the FFT, and for a spectrum that is not kept */
-    double *weights;
+    float *work; /* for an FFT of so many points, and a spectrum that is not kept */
+    size_t points;
 } spectra_reader;
 
 /* False if memory has run out. Close it then too. */

@@ -3,16 +3,13 @@
 #include "common/math/hot_kernel.h"
 #include "online/products/panel.h"
 
-/* The accuracies' rows serve up to this SNR. */
-#define QUIET_SNR 130.0
+/* Between these norms, the squares of h and of its unit are finite. */
+#define LEAST_NORM 1e-100
+#define MOST_NORM 1e100
 
-/* From this one, the chorus and the samples are those of `tight` too. */
-#define LOUD_SNR 200.0
-
-/* And from this one, the rounding of the blocks' floats would show, so all of h is sampled. */
-#define SAMPLED_SNR 3000.0
-
-#define HANDOVER_FACTOR 8.0
+/* A handover is this many times as long as beats at the orbit's frequency need to average out, and
+   lasts for at least the second, in seconds. */
+#define HANDOVER_FACTOR 4.0
 #define LEAST_HANDOVER 1000.0
 
 /* The roughness, in s^4, that stands for what a ramp leaks to the band's foot. */
@@ -49,11 +46,9 @@ HOT_KERNEL static node_loudness loudness_of(const signal_template *self, size_t 
 
 static kerrnit_status measure_loudness(signal_template *self, kerrnit_error *error) {
     const size_t nodes = self->heard.source.voices.nodes;
-    free(self->node);
     node_loudness *node = self->node = calloc(nodes, sizeof *node);
     if (!node)
         return out_of_memory(error);
-    self->power = 0;
     for (size_t i = 0; self->heard.last > self->heard.first && i < nodes; i++) {
         node[i] = loudness_of(self, i);
         if (i > 0)
@@ -67,6 +62,11 @@ static kerrnit_status measure_loudness(signal_template *self, kerrnit_error *err
         node[i].chirp_4 /= self->power;
     }
     self->norm = self->heard.source.scale * self->seen->filter->unit * sqrt(self->power);
+    if (self->power > 0 && !(self->norm < MOST_NORM))
+        return bad_input(error, "dist = %g is out of range: the SNR would be above %g",
+                         self->source.dist, MOST_NORM);
+    if (!(self->norm > LEAST_NORM))
+        self->power = self->norm = 0;
     return KERRNIT_OK;
 }
 
@@ -87,7 +87,6 @@ static double reach_at(const signal_template *self, double t) {
     return fmin(fmax(reach, LEAST_REACH * self->seen->ringing), MOST_REACH * self->seen->ringing);
 }
 
-/* In a handover this long, beats as fast as the orbit average out. */
 static double handover_at(const signal_template *self, double t) {
     const double omega = heard_moment(&self->heard, t).omega.phi / self->heard.source.time_unit;
     return fmax(HANDOVER_FACTOR * M_PI / sqrt(template_missed(self) * pow(fabs(omega), 3)),
@@ -202,33 +201,9 @@ kerrnit_status template_follow(const kerrnit_lisa *lisa, double duration,
                              error);
 }
 
-/* The errors of lnL grow with the SNR, so the relative ones must fall with it. */
-static kerrnit_status refine(signal_template *self, double snr, kerrnit_error *error) {
-    kerrnit_accuracy *accuracy = &self->model.waveform.accuracy;
-    if (snr <= QUIET_SNR || *accuracy == KERRNIT_ACCURACY_LOOSE)
-        return KERRNIT_OK;
-    const template_precision usual = accuracy_of(KERRNIT_ACCURACY_DEFAULT)->products,
-                             own = self->precision;
-    const double less = QUIET_SNR / snr;
-    self->precision = (template_precision){
-        fmin(own.block, less * usual.block), fmin(own.voice, less * usual.voice),
-        fmin(own.tail, less * less * usual.tail), fmin(own.filter, less * usual.filter),
-        fmin(own.beats, less * less * usual.beats)};
-    if (snr > SAMPLED_SNR)
-        self->precision.filter = 0;
-    if (snr <= LOUD_SNR || *accuracy != KERRNIT_ACCURACY_DEFAULT)
-        return KERRNIT_OK;
-    *accuracy = KERRNIT_ACCURACY_TIGHT;
-    heard_source_close(&self->heard);
-    TRY(heard_source_open(self->seen->lisa, &self->source, &self->model, self->seen->duration,
-                          accuracy_of(*accuracy)->density, &self->heard, error));
-    return measure_loudness(self, error);
-}
-
 kerrnit_status template_fit(signal_template *self, const observation *seen, kerrnit_error *error) {
     self->seen = seen;
     TRY(measure_loudness(self, error));
-    TRY(refine(self, fmin(self->norm, seen->loudest), error));
     return self->power > 0 ? choose_stretches(self, error) : KERRNIT_OK;
 }
 
@@ -237,6 +212,16 @@ kerrnit_status template_open(const observation *seen, const kerrnit_source *sour
                              kerrnit_error *error) {
     TRY(template_follow(seen->lisa, seen->duration, source, model, self, error));
     return template_fit(self, seen, error);
+}
+
+kerrnit_status template_refine(signal_template *self, double snr, kerrnit_error *error) {
+    signal_template rough = *self;
+    const template_precision precision = accuracy_refine(&rough.model.waveform.accuracy, snr);
+    template_close(self);
+    TRY(template_follow(rough.seen->lisa, rough.seen->duration, &rough.source, &rough.model, self,
+                        error));
+    self->precision = precision;
+    return template_fit(self, rough.seen, error);
 }
 
 void template_close(signal_template *self) {

@@ -17,7 +17,7 @@ typedef struct {
 } node_loudness;
 
 /* The least reach, in the filter's ringing times. */
-#define LEAST_REACH 0.5
+#define LEAST_REACH 0.3
 
 /* Inside each of its ends, the samples' share of a product rises as sin^2. The blocks have the
  * rest.
@@ -57,6 +57,9 @@ kerrnit_status template_follow(const kerrnit_lisa *lisa, double duration,
                                const kerrnit_source *source, const kerrnit_model *model,
                                signal_template *self, kerrnit_error *error);
 kerrnit_status template_fit(signal_template *self, const observation *seen, kerrnit_error *error);
+
+/* Opens it again, finely enough for that SNR. */
+kerrnit_status template_refine(signal_template *self, double snr, kerrnit_error *error);
 void template_close(signal_template *self);
 
 /* Samples everything from the time t on. */

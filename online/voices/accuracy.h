@@ -46,10 +46,18 @@ typedef struct {
     synthesis_precision reference_samples;
 
     template_precision products;
+    template_precision snr; /* without data, errors enter only through the norm */
     near_precision near;
     double fisher_omitted; /* the part of the SNR^2 that a Fisher matrix leaves out */
 } accuracy_row;
 
 const accuracy_row *accuracy_of(kerrnit_accuracy accuracy);
+
+/* The error of a likelihood grows with the SNR. This says whether that of an accuracy would pass
+   0.1. `loose` is taken at its word. */
+bool accuracy_is_too_coarse(kerrnit_accuracy accuracy, double snr);
+
+/* Then this gives the precision that keeps it under 0.1, and may raise the accuracy too. */
+template_precision accuracy_refine(kerrnit_accuracy *accuracy, double snr);
 
 #endif

@@ -40,9 +40,17 @@ def tdi():
         "the Fisher matrix of 13 parameters": lambda: kerrnit.lisa.fisher(*SOURCE),
     }.items():
         print(f"{name}: {1e3 * least_seconds(call, 1, 5):.1f} ms")
-    mismatch = reference.mismatch(reference.whitened(out, DT), reference.whitened(theirs, DT))
+    noise = least_seconds(lambda: response.noise(1), 1, 5) / least_seconds(
+        lambda: response(*SOURCE), 1, 5
+    )
+    # That release of the peer has the opposite sign.
+    mismatch = reference.mismatch(reference.whitened(out, DT), reference.whitened(-theirs, DT))
     return all(
-        [holds("times faster", peer / ours, least=400), holds("mismatch", mismatch, most=1e-6)]
+        [
+            holds("times faster", peer / ours, least=400),
+            holds("mismatch", mismatch, most=1e-6),
+            holds("the noise's time over the signal's", noise, most=3),
+        ]
     )
 
 
@@ -81,6 +89,9 @@ def likelihood():
     assert all(near.evaluate(*one).is_near for one in sources)
     print(f"a likelihood: {1e3 * whole:.2f} ms; near a reference: {1e3 * quick:.2f} ms", end=", ")
     print(f"after {least_seconds(lambda: year.near(*sources[0]), 1, 2):.2f} s to prepare it")
+    loud = reference.at_snr(1500, SOURCE, 1.0)
+    louder = kerrnit.lisa.Likelihood(kerrnit.lisa.TDI(1.0, DT)(*loud), DT)
+    print(f"at an SNR of 1,500: {least_seconds(lambda: louder(*loud), 1, 2):.2f} s")
     decade = seconds_a_source(*observed(reference.source(m2=1), 10.0))
     idle, used = (
         usage([sys.executable, "-c", ROAMING.format(source=SOURCE, call=call)]).megabytes

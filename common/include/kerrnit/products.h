@@ -4,8 +4,8 @@
 
 #include <kerrnit/lisa.h>
 
-/* The window w, for `samples` samples that are dt seconds apart. It is 0 for the first 600 s, since
-   the model starts abruptly. */
+/* Writes the `values` of the window w, for `samples` samples that are dt seconds apart. It is 0 for
+   the first 600 s, since the model starts abruptly. */
 KERRNIT_API void kerrnit_lisa_window(const kerrnit_lisa *lisa, size_t samples, double dt,
                                      double *values);
 
