@@ -17,9 +17,13 @@
 #define RATIO_OF_AMPLITUDE 1e15
 
 /* A row that is over WIDE_STEP from the next, in ln f, may miss the line through its neighbours by
-   this much. The cubics then err by under 0.3% in the SNR. */
+   this much. The cubics then err by under 1% in the SNR. */
 #define WIDE_STEP 0.05
 #define LARGEST_BEND 0.2
+
+/* A step that is longer than both of these, in ln f and in Hz, could hide the galaxy. */
+#define LONGEST_STEP 0.4
+#define LONGEST_STEP_HZ 2e-4
 
 /* The ratio may turn back by LEAST_SWING this many times in the clear band. That allows for lines,
    and for an estimate in bands of 5%. A periodogram or Welch's mean of them has far more turns. */
@@ -115,8 +119,9 @@ static kerrnit_status check_steps(const kerrnit_lisa_parameters *given, const no
     for (size_t i = 1; i + 1 < self->rows && f[i - 1] < fmin(given->f_max, CLEAR_TOP); i++) {
         const double before = at[i] - at[i - 1], after = at[i + 1] - at[i];
         const double line = (after * y[i - 1] + before * y[i + 1]) / (before + after);
-        if (f[i] > given->f_min && fmin(before, after) > WIDE_STEP &&
-            fabs(y[i] - line) > LARGEST_BEND)
+        const bool bends = fmin(before, after) > WIDE_STEP && fabs(y[i] - line) > LARGEST_BEND;
+        const bool leaps = before > LONGEST_STEP && f[i] - f[i - 1] > LONGEST_STEP_HZ;
+        if (f[i] > given->f_min && (bends || leaps))
             return bad_input(error,
                              "the noise curve has too few rows, or too much scatter, near %g Hz: "
                              "need a smooth one, or steps of at most %g%%",

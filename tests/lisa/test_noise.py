@@ -277,6 +277,7 @@ def test_a_noise_weighted_mismatch_does_not_leak_from_the_ends():
         (lambda f: np.sqrt(reference.noise_of_A(f)), "probably an amplitude density"),
         (lambda f: 2.8e14**2 * reference.noise_of_A(f), "laser's frequency"),
         ((F[::230], reference.noise_of_A(F[::230])), "too few rows"),
+        ((np.linspace(1e-5, 0.1, 30), lisa.psd(np.linspace(1e-5, 0.1, 30))), "too few rows"),
         ("sangrya", "not one of scirdv1"),
         ((F, -F), "positive"),
         ((F[::-1], F), "ascend"),
