@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-/* Arms that flex move the notches, and the filter stays as it is. So its floor is raised until the
-   noise is never more than this times what the filter assumes, at any time and in any mixture of A
-   and E. That bounds the variance of <n|h> over <h|h> too. */
+/* Arms that flex move the notches, and the filter stays as it is. So its floor is raised until none
+   of their extreme shapes has more than this times the noise that the filter assumes, in any
+   mixture of A and E. That bounds the variance of <n|h> over <h|h> too. */
 #define MOST_EXCESS 1.04
 
 typedef struct {

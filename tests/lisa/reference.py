@@ -146,7 +146,7 @@ def window(samples, dt):
     return rise(t - FIRST_LIVE, RAMP) * rise(t[-1] - t, RAMP)
 
 
-def _smoothed(x, K, size):
+def smoothed(x, K, size):
     return fft.irfft(K * fft.rfft(x, size), size)[: len(x)]
 
 
@@ -155,22 +155,22 @@ def _factors(w, dt, generation):
     f = fft.rfftfreq(size, dt)
     K = np.exp(-((2 * f / F_MIN) ** 2))
     F = np.sqrt(2 * dt / size) * whitening(f[1:], generation, min(1, 0.5 / dt))
-    return w, size, K, w / np.maximum(_smoothed(w, K, size), 1e-9), F / np.maximum(1 - K[1:], 0.5)
+    return w, size, K, w / np.maximum(smoothed(w, K, size), 1e-9), F / np.maximum(1 - K[1:], 0.5)
 
 
 @functools.lru_cache(1)
-def _usual_factors(samples, dt, generation):
+def whitening_factors(samples, dt, generation):
     return _factors(window(samples, dt), dt, generation)
 
 
 def whitened(channels, dt, generation=2, w=None):
     """A vector whose norm is the SNR, by one long FFT. The band ends at the Nyquist frequency."""
     w, size, K, per_weight, F = (
-        _usual_factors(len(channels[0]), dt, generation)
+        whitening_factors(len(channels[0]), dt, generation)
         if w is None
         else _factors(w, dt, generation)
     )
-    rows = [w * x - per_weight * _smoothed(w * x, K, size) for x in channels]
+    rows = [w * x - per_weight * smoothed(w * x, K, size) for x in channels]
     return np.concatenate([fft.rfft(row, size)[1:] * F for row in rows])
 
 

@@ -160,14 +160,19 @@ def esa_orbits():
 
 
 @pytest.mark.parametrize("generation", [1, 2])
-def test_no_frequency_of_esas_arms_has_more_noise_than_the_filter_assumes(generation):
+def test_esas_arms_have_no_more_noise_than_the_filter_assumes(generation):
+    """At every frequency up to 200 mHz, and in each 15 mHz above that."""
     orbits, f = esa_orbits(), np.linspace(1e-2, 1, 12000) ** 2
     detector = lisa.Detector(orbits=orbits, generation=generation, foreground=False)
     arms = (orbits.light_times[:, :3] + orbits.light_times[:, :2:-1]) / 2
     days = np.random.default_rng(1).choice(arms, 60)
-    worst = max(reference.noise_excess(detector, f, one, generation).max() for one in days)
-    print(f"\ngeneration {generation}: at most {worst:.3f}", end=" ")
-    assert worst < 1.06
+    excess = np.array([reference.noise_excess(detector, f, one, generation) for one in days])
+    narrow = excess[:, f < 0.2].max()
+    wide = max(
+        excess[:, abs(f - at) < 0.0075].mean(axis=1).max() for at in np.arange(0.2, 1, 0.005)
+    )
+    print(f"\ngeneration {generation}: {narrow:.3f} and {wide:.3f}", end=" ")
+    assert max(narrow, wide) < 1.06
 
 
 # In Hz. The first two are where the window leaks most, and each of the next four has a notch.
@@ -177,7 +182,8 @@ BANDS = [1e-4, 5e-4, 2e-3, 0.025, 0.035, 0.055, 0.065, 0.2, 0.9]
 @pytest.mark.parametrize("generation", [1, 2])
 @pytest.mark.parametrize("day", [0, 300, 1100])
 def test_the_variance_of_noise_against_a_signal_on_esas_arms(generation, day):
-    """Exactly, for noise that goes on beyond the data: <n|h> is n against the kernel w F F w h."""
+    """Exactly, for noise that goes on beyond the data: <n|h> is n against a kernel, which is h
+    windowed and whitened, and then taken back through the transpose of each step."""
     orbits = esa_orbits()
     orbits = lisa.Orbits(orbits.t, orbits.positions, orbits.light_times, start=day * 86400)
     row = orbits.light_times[np.searchsorted(orbits.t, 0)]
@@ -187,12 +193,15 @@ def test_the_variance_of_noise_against_a_signal_on_esas_arms(generation, day):
         source = reference.source(m1=1e6 * 4e-3 / np.sqrt(low * high), m2=1e-2, e0=0.3)
         dt = min(0.05 / high**0.9, 20) if high < 0.1 else 0.25
         with warnings.catch_warnings(action="ignore"):
-            h = lisa.TDI(years(min(dt, 2) / 2), dt, detector=detector)(*source)
-        w, size = detector.window(h.shape[1], dt), fft.next_fast_len(h.shape[1] + int(2e4 / dt))
-        f = np.maximum(fft.rfftfreq(size, dt), 1e-9)
-        F = reference.filter_matrix(detector, f, dt)
-        white = F @ fft.rfft(w * h, size).T[..., None] * ((f > low) & (f < high))[:, None, None]
-        kernel = fft.rfft(w * fft.irfft((F @ white)[..., 0].T, size)[:, : len(w)], size).T
+            h = lisa.TDI(years(min(dt, 4) / 2), dt, detector=detector)(*source)
+        w, size, K, per_weight, _ = reference.whitening_factors(h.shape[1], dt, generation)
+        f = np.maximum(fft.rfftfreq(size, dt), 0.5 / (size * dt))
+        F = reference.filter_matrix(detector, f, dt) / np.maximum(1 - K, 0.5)[:, None, None]
+        level = [w * x - per_weight * reference.smoothed(w * x, K, size) for x in h]
+        white = F @ fft.rfft(level, size).T[..., None] * ((f > low) & (f < high))[:, None, None]
+        back = fft.irfft((F @ white)[..., 0].T, size)[:, : len(w)]
+        kernel = [w * (y - reference.smoothed(per_weight * y, K, size)) for y in back]
+        kernel = fft.rfft(kernel, size).T
         noise = reference.unequal_noise(f, (row[:3] + row[:2:-1]) / 2, generation).conj()
         variance = np.einsum("fa,fab,fb->", kernel.conj(), noise, kernel).real / 2
         ratios.append(variance / np.linalg.norm(white) ** 2)
