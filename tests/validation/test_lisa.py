@@ -41,15 +41,18 @@ def compare(label, ours, theirs, dt, bar, generation=2):
 def test_A_and_E_against_fastlisaresponse(name):
     peer("fastlisaresponse")
     source, T, dt = case(name)
-    theirs, _ = peers.fastlisaresponse(faded_strain(source, T, dt), *source[7:9], dt)
+    theirs, _ = peers.fastlisaresponse(
+        faded_strain(source, T, dt, accuracy="tight"), *source[7:9], dt
+    )
     compare(name, lisa.TDI(T, dt, sign=-1)(*source), theirs, dt, 1e-5 if source[0] == 2e5 else 1e-6)
 
 
 @pytest.mark.parametrize(("generation", "orbits"), [(1, "EqualArmlength"), (1, "ESA"), (2, "ESA")])
 def test_X_Y_and_Z_against_fastlisaresponse(generation, orbits):
     peer("fastlisaresponse")
-    source, T, dt = reference.plunging(9), years(10), 5.0
-    strain = faded_strain(source, T, dt)
+    # Its interpolation errs above a quarter of the sampling rate, and the band is up to a half.
+    source, T, dt = reference.plunging(9), years(10), 2.5
+    strain = faded_strain(source, T, dt, accuracy="tight")
     theirs, _ = peers.fastlisaresponse(strain, *source[7:9], dt, generation, "XYZ", orbits)
     tdi = lisa.TDI(
         T, dt, "XYZ", generation=generation, sign=-1, orbits=peers.lisatools_orbits(orbits)
@@ -101,7 +104,7 @@ def test_unequal_arms_against_lisagwresponse_and_pytdi(generation, tmp_path):
     orbits.write(path, t0=orbits.t_init, dt=43200.0, size=160)
     source, T, dt, start = reference.plunging(9), years(10), 4.0, orbits.t_init + 60 * 86400
     ra, dec, angle = equatorial_view(*source[7:9])
-    h = faded_strain(source, T, dt) * np.exp(-2j * angle)
+    h = faded_strain(source, T, dt, accuracy="tight") * np.exp(-2j * angle)
     t, links = start + dt * np.arange(len(h)), [12, 23, 31, 13, 32, 21]
     response = peer("lisagwresponse").ReadStrain(
         t, h.real, -h.imag, 9, ra=ra, dec=dec, orbits=path, orbit_interp_order=5
