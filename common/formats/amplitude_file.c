@@ -25,8 +25,6 @@ kerrnit_status piece_settings_check(const piece_settings *settings, kerrnit_erro
 void piece_terms_free(piece_terms *terms) {
     free(terms->places);
     free(terms->values);
-    terms->places = NULL;
-    terms->values = NULL;
 }
 
 /* 0, -1, 1, -2, ... are stored as 0, 1, 2, 3, ..., so that their high bytes are zero. */
@@ -51,11 +49,9 @@ static kerrnit_status read_settings(const h5_file *file, piece_settings *setting
 
 kerrnit_status amplitude_file_read_settings(const char *path, piece_settings *settings,
                                             kerrnit_error *error) {
-    h5_file file;
+    CLOSED_ON_RETURN h5_file file;
     TRY(h5_open(path, &format, &file, error));
-    const kerrnit_status status = read_settings(&file, settings, error);
-    h5_close(&file);
-    return status;
+    return read_settings(&file, settings, error);
 }
 
 static kerrnit_status read_rows(const h5_file *file, piece_terms *terms, kerrnit_error *error) {
@@ -75,17 +71,20 @@ static kerrnit_status read_rows(const h5_file *file, piece_terms *terms, kerrnit
     return KERRNIT_OK;
 }
 
-static kerrnit_status read_terms(const h5_file *file, piece_terms *terms, kerrnit_error *error) {
-    TRY(read_settings(file, &terms->settings, error));
-    TRY(read_rows(file, terms, error));
+kerrnit_status amplitude_file_read(const char *path, piece_terms *terms, kerrnit_error *error) {
+    *terms = (piece_terms){0};
+    CLOSED_ON_RETURN h5_file file;
+    TRY(h5_open(path, &format, &file, error));
+    TRY(read_settings(&file, &terms->settings, error));
+    TRY(read_rows(&file, terms, error));
     const size_t count = terms->starts[terms->rows];
     terms->places = malloc(count * sizeof *terms->places);
     terms->values = malloc(count * sizeof *terms->values);
     if (!terms->places || !terms->values)
         return out_of_memory(error);
     uint32_t *stored = (uint32_t *)terms->values;
-    TRY(h5_read_packed(file, "gaps", count, terms->places, error));
-    TRY(h5_read_packed(file, "values", 2 * count, stored, error));
+    TRY(h5_read_packed(&file, "gaps", count, terms->places, error));
+    TRY(h5_read_packed(&file, "values", 2 * count, stored, error));
     for (size_t i = 0; i < 2 * count; i++)
         stored[i] = (uint32_t)unfold_sign(stored[i]);
     for (int m = 0; m < terms->rows; m++) {
@@ -96,18 +95,9 @@ static kerrnit_status read_terms(const h5_file *file, piece_terms *terms, kerrni
         }
         if (next > piece_places(&terms->settings.grid))
             return bad_input(error, "%s is inconsistent: the gaps of m = %d lead past its terms",
-                             file->path, m);
+                             file.path, m);
     }
     return KERRNIT_OK;
-}
-
-kerrnit_status amplitude_file_read(const char *path, piece_terms *terms, kerrnit_error *error) {
-    *terms = (piece_terms){0};
-    h5_file file;
-    TRY(h5_open(path, &format, &file, error));
-    const kerrnit_status status = read_terms(&file, terms, error);
-    h5_close(&file);
-    return status;
 }
 
 /* ---- Writing ---- */

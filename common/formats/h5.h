@@ -39,6 +39,9 @@ hid_t h5_access_list(h5_file *file, hid_t base);
 /* Closes the file, with any datasets that are still open. One that was written needs h5_finish. */
 void h5_close(h5_file *file);
 
+/* Before the declaration of a file, which h5_open must follow at once. */
+#define CLOSED_ON_RETURN __attribute__((cleanup(h5_close)))
+
 /* Accepts a dataset that was never opened: zero, or negative. */
 void h5_close_dataset(h5_file *file, hid_t dataset);
 

@@ -49,27 +49,21 @@ static kerrnit_status read_dataset(const h5_file *file, const char *name, int ra
     return *values ? h5_read_array(file, name, rank, shape, *values, error) : out_of_memory(error);
 }
 
-static kerrnit_status read_fit(const h5_file *file, model_fit *fit, kerrnit_error *error) {
+kerrnit_status model_file_read_fit(const char *path, model_fit *fit, kerrnit_error *error) {
+    *fit = (model_fit){0};
+    CLOSED_ON_RETURN h5_file file;
+    TRY(h5_open(path, &format, &file, error));
     hsize_t force[5] = {1, MODEL_SERIES}, hybrid[4] = {1, HYBRID_SERIES};
-    TRY(read_dataset(file, "force_fit", 5, force, &fit->force.coefficients, error));
-    TRY(read_dataset(file, "hybrid_fit", 4, hybrid, &fit->hybrid.coefficients, error));
+    TRY(read_dataset(&file, "force_fit", 5, force, &fit->force.coefficients, error));
+    TRY(read_dataset(&file, "hybrid_fit", 4, hybrid, &fit->hybrid.coefficients, error));
     if (force[2] > MODEL_HARMONIC_LIMIT)
-        return bad_input(error, "%s is inconsistent: it has over %d harmonics", file->path,
+        return bad_input(error, "%s is inconsistent: it has over %d harmonics", file.path,
                          MODEL_HARMONIC_LIMIT);
     fit->harmonics = (int)force[2];
     fit->force.count = MODEL_SERIES * force[2];
     fit->hybrid.count = HYBRID_SERIES;
-    TRY(read_grid(file, force + 3, &fit->force.grid, error));
-    return read_grid(file, hybrid + 2, &fit->hybrid.grid, error);
-}
-
-kerrnit_status model_file_read_fit(const char *path, model_fit *fit, kerrnit_error *error) {
-    *fit = (model_fit){0};
-    h5_file file;
-    TRY(h5_open(path, &format, &file, error));
-    const kerrnit_status status = read_fit(&file, fit, error);
-    h5_close(&file);
-    return status;
+    TRY(read_grid(&file, force + 3, &fit->force.grid, error));
+    return read_grid(&file, hybrid + 2, &fit->hybrid.grid, error);
 }
 
 static kerrnit_status read_data(const h5_file *file, model_data *data, double **orbits,
@@ -95,13 +89,12 @@ static kerrnit_status read_data(const h5_file *file, model_data *data, double **
 
 kerrnit_status model_file_read_data(const char *path, model_data *data, kerrnit_error *error) {
     *data = (model_data){0};
-    h5_file file;
+    CLOSED_ON_RETURN h5_file file;
     TRY(h5_open(path, &format, &file, error));
     double *orbits = NULL, *samples = NULL;
     const kerrnit_status status = read_data(&file, data, &orbits, &samples, error);
     free(orbits);
     free(samples);
-    h5_close(&file);
     return status;
 }
 

@@ -1,8 +1,6 @@
 #include "common/formats/survey_file.h"
 
-#include <stdio.h>
-
-#include "common/formats/h5.h"
+#include "common/formats/grid_attributes.h"
 #include "common/io/h5_folder.h"
 #include "common/solver_limits.h"
 
@@ -19,23 +17,24 @@ enum { ROW_AXES = sizeof row_axes / sizeof *row_axes };
 #define BLOCK_COLUMNS "a_min,a_max,n_a,y_min,y_max,n_y,e_min,e_max,n_e,tolerance,"
 
 static const struct {
-    int count;
-    const char *columns, *description;
+    size_t count;
+    const char *blocks, *columns, *description;
 } layouts[SURVEY_QUANTITIES] = {
-    {RECORD_VALUES, "a,p,e,Edot_inf,Edot_H,Ldot_inf,Ldot_H,Edot_radial,error,radial_error",
+    {RECORD_VALUES, "fluxes_blocks",
+     "a,p,e,Edot_inf,Edot_H,Ldot_inf,Ldot_H,Edot_radial,error,radial_error",
      "[orbit, value]: Teukolsky fluxes per mass ratio squared, positive when carried away. "
-     "Edot_radial is the total of "
-     "Edot - Omega_phi Ldot. error is relative to the total Edot or Ldot, and radial_error to "
+     "Edot_radial is the total of Edot - Omega_phi Ldot. error is relative to the total Edot or "
+     "Ldot, and radial_error to "
      "Edot_radial"},
-    {RECORD_VALUES - 1, "a,p,e,U1,error,relative_error,reached,l_max,seconds",
+    {RECORD_VALUES - 1, "redshift_blocks", "a,p,e,U1,error,relative_error,reached,l_max,seconds",
      "[orbit, value]: the correction per unit mass ratio to the mean dt/dtau at fixed frequencies, "
-     "and its absolute "
-     "error. reached is 0 where the block's tolerance was out of reach in the seconds allowed"},
-    {RECORD_VALUES,
+     "and its absolute error. reached is 0 where the block's tolerance was out of reach in the "
+     "seconds allowed"},
+    {RECORD_VALUES, "spin_fluxes_blocks",
      "a,p,e,d_Edot_inf,d_Edot_H,d_Ldot_inf,d_Ldot_H,d_Edot_radial,error,radial_error",
      "[orbit, value]: the factors of (mass ratio) chi2 in the fluxes, in the labels p and e of the "
-     "manual's page on the "
-     "secondary's spin. The errors are relative to p^(-3/2) times the fluxes"}};
+     "manual's page on the secondary's spin. The errors are relative to p^(-3/2) times the "
+     "fluxes"}};
 
 static kerrnit_status check_block(survey_block block, survey_quantity quantity,
                                   kerrnit_error *error) {
@@ -99,23 +98,16 @@ void survey_free(survey *self) {
 
 /* ---- Reading ---- */
 
-/* An absent dataset has no rows. The caller frees the values, after a failure too. */
-static kerrnit_status read_rows(const h5_file *file, const char *name, hsize_t columns,
-                                size_t limit, double **values, size_t *rows, kerrnit_error *error) {
+/* An absent dataset has no rows. */
+static kerrnit_status count_rows(const h5_file *file, const char *name, size_t limit, size_t *rows,
+                                 kerrnit_error *error) {
     hsize_t shape[2] = {0};
-    *rows = 0;
-    if (!h5_has_dataset(file, name))
-        return KERRNIT_OK;
-    TRY(h5_read_shape(file, name, 2, shape, error));
-    if (shape[0] > limit)
-        return bad_input(error, "%s is inconsistent: %s has over %zu rows", file->path, name,
-                         limit);
-    *values = calloc(shape[0] + 1, columns * sizeof **values);
-    if (!*values)
-        return out_of_memory(error);
-    TRY(h5_read_array(file, name, 2, (hsize_t[]){shape[0], columns}, *values, error));
+    if (h5_has_dataset(file, name))
+        TRY(h5_read_shape(file, name, 2, shape, error));
     *rows = shape[0];
-    return KERRNIT_OK;
+    return *rows <= limit ? KERRNIT_OK
+                          : bad_input(error, "%s is inconsistent: %s has over %zu rows", file->path,
+                                      name, limit);
 }
 
 static bool has_block(const survey_part *part, const double *values) {
@@ -131,65 +123,61 @@ static bool has_block(const survey_part *part, const double *values) {
     return false;
 }
 
-static kerrnit_status add_blocks(survey_part *part, survey_quantity quantity, const double *values,
-                                 size_t rows, kerrnit_error *error) {
-    survey_block *blocks = realloc(part->blocks, (part->block_count + rows + 1) * sizeof *blocks);
+static kerrnit_status add_blocks(const h5_file *file, survey_quantity quantity, survey_part *part,
+                                 kerrnit_error *error) {
+    double rows[SURVEY_BLOCKS_LIMIT][BLOCK_VALUES];
+    size_t count;
+    TRY(count_rows(file, layouts[quantity].blocks, SURVEY_BLOCKS_LIMIT, &count, error));
+    if (count == 0)
+        return KERRNIT_OK;
+    TRY(h5_read_array(file, layouts[quantity].blocks, 2, (hsize_t[]){count, BLOCK_VALUES}, *rows,
+                      error));
+    survey_block *blocks = realloc(part->blocks, (part->block_count + count) * sizeof *blocks);
     if (!blocks)
         return out_of_memory(error);
     part->blocks = blocks;
-    for (size_t row = 0; row < rows; row++, values += BLOCK_VALUES) {
-        TRY(survey_block_of_row(values, quantity, &blocks[part->block_count], error));
-        part->block_count += !has_block(part, values);
+    for (size_t i = 0; i < count; i++) {
+        TRY(blame_file(file,
+                       survey_block_of_row(rows[i], quantity, &blocks[part->block_count], error),
+                       error));
+        part->block_count += !has_block(part, rows[i]);
     }
     return KERRNIT_OK;
 }
 
-static kerrnit_status add_records(survey_part *part, const double *values, size_t rows,
-                                  size_t columns, kerrnit_error *error) {
-    survey_record *records =
-        realloc(part->records, (part->record_count + rows + 1) * sizeof *records);
+static kerrnit_status add_records(const h5_file *file, survey_quantity quantity, survey_part *part,
+                                  kerrnit_error *error) {
+    const char *name = survey_quantity_names[quantity];
+    const size_t columns = layouts[quantity].count;
+    size_t count;
+    TRY(count_rows(file, name, RECORD_LIMIT, &count, error));
+    if (count == 0)
+        return KERRNIT_OK;
+    survey_record *records = realloc(part->records, (part->record_count + count) * sizeof *records);
     if (!records)
         return out_of_memory(error);
     part->records = records;
-    for (size_t row = 0; row < rows; row++) {
-        records[part->record_count] = (survey_record){0};
-        memcpy(&records[part->record_count++], values + row * columns, columns * sizeof *values);
+    records += part->record_count;
+    TRY(h5_read_array(file, name, 2, (hsize_t[]){count, columns}, (double *)records, error));
+    /* Rows may be shorter than records, and are spread out from the last. */
+    for (size_t row = count; row-- > 0;) {
+        survey_record record = {0};
+        memcpy(&record, (double *)records + row * columns, columns * sizeof(double));
+        records[row] = record;
     }
+    part->record_count += count;
     return KERRNIT_OK;
-}
-
-static kerrnit_status read_part(const h5_file *file, survey_quantity quantity, survey_part *part,
-                                kerrnit_error *error) {
-    const char *name = survey_quantity_names[quantity];
-    const size_t columns = (size_t)layouts[quantity].count;
-    char blocks_name[64];
-    snprintf(blocks_name, sizeof blocks_name, "%s_blocks", name);
-    double *blocks = NULL, *records = NULL;
-    size_t rows;
-    kerrnit_status status =
-        read_rows(file, blocks_name, BLOCK_VALUES, SURVEY_BLOCKS_LIMIT, &blocks, &rows, error);
-    if (status == KERRNIT_OK &&
-        (status = add_blocks(part, quantity, blocks, rows, error)) != KERRNIT_OK)
-        error_add_context(error, "%s is inconsistent: in %s", file->path, blocks_name);
-    if (status == KERRNIT_OK)
-        status = read_rows(file, name, columns, RECORD_LIMIT, &records, &rows, error);
-    if (status == KERRNIT_OK)
-        status = add_records(part, records, rows, columns, error);
-    free(blocks);
-    free(records);
-    return status;
 }
 
 static kerrnit_status read_file(const char *path, void *context, kerrnit_error *error) {
     survey *self = context;
-    h5_file file;
+    CLOSED_ON_RETURN h5_file file;
     TRY(h5_open(path, &format, &file, error));
-    kerrnit_status status = KERRNIT_OK;
-    for (survey_quantity quantity = 0; quantity < SURVEY_QUANTITIES && status == KERRNIT_OK;
-         quantity++)
-        status = read_part(&file, quantity, &self->of[quantity], error);
-    h5_close(&file);
-    return status;
+    for (survey_quantity quantity = 0; quantity < SURVEY_QUANTITIES; quantity++) {
+        TRY(add_blocks(&file, quantity, &self->of[quantity], error));
+        TRY(add_records(&file, quantity, &self->of[quantity], error));
+    }
+    return KERRNIT_OK;
 }
 
 kerrnit_status survey_read(const char *path, survey *self, kerrnit_error *error) {
@@ -200,17 +188,16 @@ kerrnit_status survey_read(const char *path, survey *self, kerrnit_error *error)
 
 static bool write_part(h5_file *file, survey_quantity quantity, const survey_part *part) {
     const char *name = survey_quantity_names[quantity];
-    const size_t columns = (size_t)layouts[quantity].count;
-    char blocks_name[64];
-    snprintf(blocks_name, sizeof blocks_name, "%s_blocks", name);
+    const char *blocks_name = layouts[quantity].blocks;
+    const size_t columns = layouts[quantity].count;
     if (part->block_count > 0) {
         double rows[SURVEY_BLOCKS_LIMIT][BLOCK_VALUES];
         for (size_t i = 0; i < part->block_count; i++)
             survey_block_to_row(&part->blocks[i], rows[i]);
         h5_write_array(file, blocks_name,
                        "[block, value]: the boxes of the whole survey, of which this file may hold "
-                       "only some spins. Their "
-                       "nodes are Chebyshev-Lobatto points in cbrt(1 - a), in u = ln(p/p_sep - 1) "
+                       "only some spins. Their nodes are Chebyshev-Lobatto points in cbrt(1 - a), "
+                       "in u = ln(p/p_sep - 1) "
                        "and in ln(e + exp(u))",
                        2, (hsize_t[]){part->block_count, BLOCK_VALUES}, *rows);
         h5_write_text(file, blocks_name, "values",
@@ -238,8 +225,7 @@ kerrnit_status survey_write(const char *path, const char *name, const survey *se
     h5_write_text(&file, "/", "units", "G = c = M = 1");
     h5_write_text(&file, "/", "conventions",
                   "equatorial Kerr geodesics with L > 0, so that a < 0 is retrograde; r runs from "
-                  "p/(1 + e) to p/(1 - e) "
-                  "in Boyer-Lindquist coordinates; y = sqrt(p_sep(a, e)/p)");
+                  "p/(1 + e) to p/(1 - e) in Boyer-Lindquist coordinates; y = sqrt(p_sep(a, e)/p)");
     bool written = true;
     for (survey_quantity quantity = 0; quantity < SURVEY_QUANTITIES && written; quantity++)
         written = write_part(&file, quantity, &self->of[quantity]);

@@ -1,20 +1,17 @@
 #include "common/geodesic/radial_series.h"
 
-#include "common/math/circle.h"
-
 HOT_KERNEL void radial_series_find(const equatorial_orbit *orbit, int count, radial_term *series) {
     lanes sums[RADIAL_SERIES_LIMIT][3];
     memset(sums, 0, (size_t)count * sizeof *sums);
-    for (int first = 0; first < count; first += LANES) {
-        const complex_lanes q = lanes_circle(lanes_counting_from(first + 0.5) / (2.0 * count));
-        equatorial_points at = {.cos_q = q.re, .sin_q = q.im};
-        equatorial_points_locate(orbit, &at);
-        lanes wave = lanes_of(1), before = q.re;
+    for (int block = 0; block < count / LANES; block++) {
+        equatorial_points at;
+        locate_midpoints(orbit, block, count / LANES, &at);
+        lanes wave = lanes_of(1), before = at.cos_q;
         for (int n = 0; n < count; n++) {
             sums[n][0] += wave * at.r.v;
             sums[n][1] += wave * at.s_t.v;
             sums[n][2] += wave * at.s_phi.v;
-            const lanes next = 2 * q.re * wave - before;
+            const lanes next = 2 * at.cos_q * wave - before;
             before = wave, wave = next;
         }
     }

@@ -28,7 +28,7 @@ static void find_cursors(fitter *self, const piece_settings *piece, const solved
 
 static const line_entry *entry_of(cursor orbit, int l, int m) {
     const line_entry *entry = (const line_entry *)orbit.next;
-    return orbit.next < orbit.end && entry->series.l == l && entry->series.m == m ? entry : NULL;
+    return orbit.next < orbit.end && entry->l == l && entry->m == m ? entry : NULL;
 }
 
 /* Sets the values on the nodes. False if no orbit has this series. */
@@ -38,9 +38,8 @@ static bool gather(fitter *self, int l, int m) {
         const line_entry *entry = entry_of(self->cursors[orbit], l, m);
         if (!entry)
             continue;
-        const period_series series = entry->series;
-        first = series.first_kappa < first ? series.first_kappa : first;
-        end = series.first_kappa + series.count > end ? series.first_kappa + series.count : end;
+        first = entry->first_kappa < first ? entry->first_kappa : first;
+        end = entry->first_kappa + entry->count > end ? entry->first_kappa + entry->count : end;
     }
     if (first >= end)
         return false;
@@ -51,9 +50,8 @@ static bool gather(fitter *self, int l, int m) {
         const line_entry *entry = entry_of(self->cursors[orbit], l, m);
         if (!entry)
             continue;
-        double *value =
-            chebyshev_terms(&self->series, 2 * (size_t)(entry->series.first_kappa - first));
-        for (int i = 0; i < 2 * entry->series.count; i++, value += self->orbits)
+        double *value = chebyshev_terms(&self->series, 2 * (size_t)(entry->first_kappa - first));
+        for (int i = 0; i < 2 * entry->count; i++, value += self->orbits)
             value[orbit] = ((const float *)entry->c)[i];
         self->cursors[orbit].next += line_entry_size(entry);
     }

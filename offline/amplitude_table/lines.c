@@ -1,10 +1,6 @@
 #include "offline/amplitude_table/lines.h"
 
-typedef struct {
-    solved_line *line;
-    size_t capacity;
-    int node;
-} line_writer;
+#include "offline/blame_orbit.h"
 
 static solver_request request_at(const piece_settings *piece, size_t line, int node) {
     const orbit_place at =
@@ -12,39 +8,18 @@ static solver_request request_at(const piece_settings *piece, size_t line, int n
     return (solver_request){orbit_at_place(at), .tolerance = piece->tolerance};
 }
 
-static kerrnit_status append_series(void *context, period_series series, const float complex *c,
-                                    kerrnit_error *error) {
-    line_writer *self = context;
-    const line_entry head = {.series = series, .node = self->node};
-    const size_t start = self->line->size, end = start + line_entry_size(&head);
-    if (end > self->capacity) {
-        char *longer = realloc(self->line->bytes, 2 * end);
-        if (!longer)
-            return out_of_memory(error);
-        self->line->bytes = longer;
-        self->capacity = 2 * end;
-    }
-    memcpy(self->line->bytes + start, &head, sizeof head);
-    memcpy(self->line->bytes + start + sizeof head, c, (size_t)series.count * sizeof *c);
-    self->line->size = end;
-    return KERRNIT_OK;
-}
-
 kerrnit_status piece_line_solve(const piece_settings *piece, size_t line, solved_line *solved,
                                 kerrnit_error *error) {
     *solved = (solved_line){0};
-    line_writer writer = {.line = solved};
-    for (; writer.node < piece->grid.axes[AXIS_Y].nodes; writer.node++) {
-        const solver_request request = request_at(piece, line, writer.node);
-        const kerrnit_orbit orbit = request.orbit;
-        const kerrnit_status status =
-            period_solve(request, (period_sink){append_series, &writer}, error);
-        if (status != KERRNIT_OK) {
-            error_add_context(error, "at a = %g, p = %g, e = %g", orbit.a, orbit.p, orbit.e);
-            return status;
-        }
+    FILE *entries = open_memstream(&solved->bytes, &solved->size);
+    if (!entries)
+        return out_of_memory(error);
+    kerrnit_status status = KERRNIT_OK;
+    for (int node = 0; status == KERRNIT_OK && node < piece->grid.axes[AXIS_Y].nodes; node++) {
+        const solver_request request = request_at(piece, line, node);
+        status = blame_orbit(period_solve(request, node, entries, error), request.orbit, error);
     }
-    return KERRNIT_OK;
+    return fclose(entries) == 0 ? status : out_of_memory(error);
 }
 
 line_cost piece_line_cost(const piece_settings *piece, size_t line) {

@@ -6,22 +6,11 @@
 #include "common/formats/amplitude_file.h"
 #include "offline/amplitude_table/period.h"
 
-/* A series of the orbit at one node in y. Its coefficients follow it in memory. */
-typedef struct {
-    period_series series;
-    int32_t node, unused;
-    float complex c[];
-} line_entry;
-
 /* Entries in the order of node, m and l. The caller frees the bytes, after a failure too. */
 typedef struct {
     size_t size;
     char *bytes;
 } solved_line;
-
-static inline size_t line_entry_size(const line_entry *entry) {
-    return sizeof *entry + (size_t)entry->series.count * sizeof *entry->c;
-}
 
 static inline size_t piece_line_count(const piece_settings *piece) {
     return grid_size_from(&piece->grid, AXIS_E);

@@ -15,6 +15,8 @@ static const double cut_share = 0.2;
 
 typedef struct {
     solver_request request;
+    int node;
+    FILE *entries;
     escape_phase escape;
     sweep_grid grid;
     chi_sweep sweep;
@@ -56,8 +58,7 @@ HOT_KERNEL static void sum_over_n(workspace *work, int m, const double complex *
     }
 }
 
-static kerrnit_status pass_series(workspace *work, const row *of_m, int l_index, period_sink sink,
-                                  kerrnit_error *error) {
+static bool write_entry(workspace *work, const row *of_m, int l_index) {
     const double complex *amplitudes = of_m->amplitudes + (size_t)l_index * (size_t)of_m->count;
     int first = 0, end = of_m->count;
     while (first < end && amplitudes[first] == 0)
@@ -65,7 +66,7 @@ static kerrnit_status pass_series(workspace *work, const row *of_m, int l_index,
     while (first < end && amplitudes[end - 1] == 0)
         end--;
     if (first == end)
-        return KERRNIT_OK;
+        return true;
     sum_over_n(work, of_m->m, amplitudes + first, of_m->least_n + first, end - first);
     fftw_execute(work->plan);
 
@@ -81,21 +82,21 @@ static kerrnit_status pass_series(workspace *work, const row *of_m, int l_index,
         }
     }
     if (first_kappa > last_kappa)
-        return KERRNIT_OK;
-    const period_series series = {least_l(of_m->m) + l_index, of_m->m, first_kappa,
-                                  last_kappa - first_kappa + 1};
-    return sink.take(sink.context, series, c + KAPPA_LIMIT + first_kappa, error);
+        return true;
+    const line_entry entry = {least_l(of_m->m) + l_index,   of_m->m,    first_kappa,
+                              last_kappa - first_kappa + 1, work->node, 0};
+    return fwrite(&entry, sizeof entry, 1, work->entries) &&
+           fwrite(c + KAPPA_LIMIT + first_kappa, (size_t)entry.count * sizeof *c, 1, work->entries);
 }
 
 /* The list has one m, in the order of n. For m = 0 the row gains n < 0, by the symmetry. */
-static kerrnit_status pass_row(workspace *work, const kerrnit_amplitude *list, size_t count,
-                               period_sink sink, kerrnit_error *error) {
+static bool write_row(workspace *work, const kerrnit_amplitude *list, size_t count) {
     const int m = list->m, last_n = list[count - 1].n;
     row of_m = {.m = m, .least_n = m == 0 ? -last_n : list->n};
     of_m.count = last_n - of_m.least_n + 1;
     of_m.amplitudes = calloc((size_t)of_m.count * PIECE_L_LIMIT, sizeof *of_m.amplitudes);
     if (!of_m.amplitudes)
-        return out_of_memory(error);
+        return false;
     const escape_phase escape = escape_phase_of_row(work->escape, m);
     for (const kerrnit_amplitude *one = list; one < list + count; one++) {
         const int l_index = one->l - least_l(m);
@@ -112,11 +113,11 @@ static kerrnit_status pass_row(workspace *work, const kerrnit_amplitude *list, s
         if (m == 0)
             of_l[-one->n - of_m.least_n] = one->l % 2 ? -conj(value) : conj(value);
     }
-    kerrnit_status status = KERRNIT_OK;
-    for (int l_index = 0; l_index < PIECE_L_LIMIT && status == KERRNIT_OK; l_index++)
-        status = pass_series(work, &of_m, l_index, sink, error);
+    bool written = true;
+    for (int l_index = 0; l_index < PIECE_L_LIMIT && written; l_index++)
+        written = write_entry(work, &of_m, l_index);
     free(of_m.amplitudes);
-    return status;
+    return written;
 }
 
 static kerrnit_status prepare(workspace *work, solver_request request, kerrnit_error *error) {
@@ -138,27 +139,29 @@ static kerrnit_status prepare(workspace *work, solver_request request, kerrnit_e
     return work->plan ? KERRNIT_OK : out_of_memory(error);
 }
 
-static kerrnit_status pass_rows(workspace *work, period_sink sink, kerrnit_error *error) {
+static kerrnit_status write_rows(workspace *work, kerrnit_error *error) {
     kerrnit_amplitude *list = NULL;
     size_t count = 0;
     kerrnit_status status = strain_amplitudes(&work->request, STRAIN_COARSE, &list, &count, error);
     for (size_t first = 0, end = 0; status == KERRNIT_OK && first < count; first = end) {
         while (end < count && list[end].m == list[first].m)
             end++;
-        if (list[first].m < PIECE_M_LIMIT)
-            status = pass_row(work, list + first, end - first, sink, error);
+        if (list[first].m < PIECE_M_LIMIT && !write_row(work, list + first, end - first))
+            status = out_of_memory(error);
     }
     free(list);
     return status;
 }
 
-kerrnit_status period_solve(solver_request request, period_sink sink, kerrnit_error *error) {
+kerrnit_status period_solve(solver_request request, int node, FILE *entries, kerrnit_error *error) {
     workspace *work = calloc(1, sizeof *work);
     if (!work)
         return out_of_memory(error);
+    work->node = node;
+    work->entries = entries;
     kerrnit_status status = prepare(work, request, error);
     if (status == KERRNIT_OK) {
-        status = pass_rows(work, sink, error);
+        status = write_rows(work, error);
         fftw_planner_lock();
         fftw_destroy_plan(work->plan);
         fftw_planner_unlock();

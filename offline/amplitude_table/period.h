@@ -4,23 +4,23 @@
 #define KERRNIT_OFFLINE_AMPLITUDE_TABLE_PERIOD_H
 
 #include <complex.h>
+#include <stdio.h>
 
 #include "common/tables/amplitude_layout.h"
 #include "offline/strain/strain.h"
 
-/* The c_lm,kappa of one l and m, from kappa = first_kappa. */
+/* The c_lm,kappa of one l and m, from first_kappa, on the orbit at one node of a line. */
 typedef struct {
-    int32_t l, m, first_kappa, count;
-} period_series;
+    int32_t l, m, first_kappa, count, node, unused;
+    float complex c[];
+} line_entry;
 
-/* Hears of each series that is not negligible, in the order of m and l. */
-typedef struct {
-    kerrnit_status (*take)(void *context, period_series series, const float complex *c,
-                           kerrnit_error *error);
-    void *context;
-} period_sink;
+static inline size_t line_entry_size(const line_entry *entry) {
+    return sizeof *entry + (size_t)entry->count * sizeof *entry->c;
+}
 
-/* Amplitudes under the tolerance, as a share of the largest, are left out. */
-kerrnit_status period_solve(solver_request request, period_sink sink, kerrnit_error *error);
+/* Writes each entry that is not negligible, in the order of m and l. Amplitudes under the
+   tolerance, as a share of the largest, are left out. */
+kerrnit_status period_solve(solver_request request, int node, FILE *entries, kerrnit_error *error);
 
 #endif

@@ -1,7 +1,6 @@
 /* `amplitude-table`: ranks take lines of orbits as they come free, and rank 0 fits them all. A line
    is two items of the checkpoint: its waves, whose size varies, and that size, which is the result
    that the ranks share. */
-#include "common/text/config.h"
 #include "offline/amplitude_table/fit.h"
 #include "offline/driver/commands.h"
 #include "offline/driver/long_job.h"
@@ -72,8 +71,10 @@ static kerrnit_status load_line(const line_work *work, size_t line, size_t size,
     return piece_line_solve(work->piece, line, solved, error);
 }
 
-static kerrnit_status fit_and_write(const line_work *work, const uint64_t *sizes,
-                                    const atomic_file *file, kerrnit_error *error) {
+static kerrnit_status fit_and_write(job *ranks, const long_job_plan *plan, kerrnit_error *error) {
+    const line_work *work = plan->context;
+    const uint64_t *sizes = plan->results[0];
+    const atomic_file *file = &ranks->output.file;
     const size_t count = piece_line_count(work->piece);
     solved_line *lines = calloc(count, sizeof *lines);
     if (!lines)
@@ -93,54 +94,33 @@ static kerrnit_status fit_and_write(const line_work *work, const uint64_t *sizes
     return status;
 }
 
-/* The memory is rank 0's, which holds every line and one series of the fit. */
-static long_job_estimate estimate_of(const work_plan *plan, const piece_settings *piece) {
-    long_job_estimate estimate = {.items = plan->count};
-    long_job_add_costs(&estimate, plan, 1);
-    double line_bytes = 0;
-    for (size_t line = 0; line < plan->count; line++)
-        line_bytes += piece_line_cost(piece, line).bytes;
-    estimate.memory_bytes =
-        3e7 + line_bytes + (double)(grid_size(&piece->grid) * KAPPA_COUNT * sizeof(double complex));
-    estimate.file_bytes = 3e4 + line_bytes / 100;
-    return estimate;
-}
-
-static kerrnit_status build(job *ranks, const long_job_options *options, const settings *self,
+static kerrnit_status build(job *ranks, const long_job_options *options, void *values,
                             kerrnit_error *error) {
-    TRY(piece_settings_check(&self->piece, error));
-    line_work work = {&self->piece, &ranks->output.checkpoint};
+    const settings *self = values;
+    const piece_settings *piece = &self->piece;
+    TRY(piece_settings_check(piece, error));
+    line_work work = {piece, &ranks->output.checkpoint};
     uint64_t sizes[PIECE_NODES_LIMIT * PIECE_NODES_LIMIT];
-    const work_plan plan = {.name = "lines",
-                            .count = piece_line_count(&self->piece),
-                            .result_size = sizeof *sizes,
-                            .compute = compute_line,
-                            .cost = line_seconds,
-                            .context = &work,
-                            .checkpoint = work.checkpoint};
-    char description[CHECKPOINT_DESCRIPTION_SIZE] = "job = amplitude-table\n";
-    long_job_describe(keys, SOLVER_KEYS, self, description);
-    const long_job_estimate estimate = estimate_of(&plan, &self->piece);
-    if (options->dry_run)
-        return long_job_dry_run(ranks, options, description, &estimate, error);
-    TRY(long_job_begin(ranks, options, description, estimate.file_bytes, error));
-    TRY(work_gather(ranks, &plan, sizes, error));
-    if (ranks->rank == 0)
-        TRY(fit_and_write(&work, sizes, &ranks->output.file, error));
-    if (!self->keeps_checkpoint)
-        return long_job_finish(ranks, error);
-    TRY(job_agree(ranks, KERRNIT_OK, error));
-    return ranks->rank == 0 ? atomic_file_end(&ranks->output.file, KERRNIT_OK, error) : KERRNIT_OK;
+    double line_bytes = 0;
+    for (size_t line = 0; line < piece_line_count(piece); line++)
+        line_bytes += piece_line_cost(piece, line).bytes;
+    const size_t fit_bytes = grid_size(&piece->grid) * KAPPA_COUNT * sizeof(double complex);
+    long_job_plan plan = {.description = "job = amplitude-table\n",
+                          .file_bytes = 3e4 + line_bytes / 100,
+                          .memory_bytes = 3e7 + line_bytes + (double)fit_bytes, /* of rank 0 */
+                          .keeps_checkpoint = self->keeps_checkpoint,
+                          .stages = {{"lines", piece_line_count(piece), sizeof *sizes, compute_line,
+                                      line_seconds, .context = &work}},
+                          .results = {sizes},
+                          .write = fit_and_write,
+                          .context = &work};
+    long_job_describe(keys, SOLVER_KEYS, self, plan.description);
+    return long_job_run(ranks, options, &plan, error);
 }
 
 static kerrnit_status run(const void *given, void *context, kerrnit_error *error) {
-    const long_job_options *options = given;
     settings values = {.piece.grid = blank_piece_grid()};
-    config *text;
-    TRY(config_read(options->config, keys, &options->overrides, &values, &text, error));
-    const kerrnit_status status = build(context, options, &values, error);
-    config_free(text);
-    return status;
+    return long_job_configure(context, given, keys, &values, build, error);
 }
 
 const command amplitude_table_command = {

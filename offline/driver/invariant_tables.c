@@ -10,7 +10,6 @@
 #include "common/sources/shipped_data.h"
 #include "common/text/number.h"
 #include "common/text/words.h"
-#include "offline/driver/parallel/clock.h"
 #include "offline/invariant/splines.h"
 
 /* "PLACE SPACING [seam]". */
@@ -94,21 +93,14 @@ static kerrnit_status read_header(const invariant_settings *settings, invariant_
     return KERRNIT_OK;
 }
 
-/* Sums of the knots, and of the values across the domain, stand for the config and the survey. */
-static kerrnit_status describe(const invariant_builder *builder,
-                               char description[CHECKPOINT_DESCRIPTION_SIZE],
-                               kerrnit_error *error) {
-    const invariant_header *header = &builder->header;
-    const spline_grid *spline = &header->main;
-    append(description, CHECKPOINT_DESCRIPTION_SIZE, "job = invariant tables\nmodel = %s\n",
-           header->description);
-    for (int i = 0; i < header->boxes.count; i++) {
-        const orbit_box *box = &header->boxes.boxes[i];
-        if (box->meaning & (BOX_LEFT_OUT | BOX_LAST_ORBITS))
-            append(description, CHECKPOINT_DESCRIPTION_SIZE, "%s = %.17g %.17g\n",
-                   box->meaning == BOX_LEFT_OUT ? "left_out" : "survey.redshift_y", box->least.e,
-                   box->largest.u);
-    }
+/* Sums stand for the knots and for the survey. */
+static void describe(const invariant_builder *builder, const invariant_settings *settings,
+                     char description[CHECKPOINT_DESCRIPTION_SIZE]) {
+    const spline_grid *spline = &builder->header.main;
+    append(description, CHECKPOINT_DESCRIPTION_SIZE,
+           "model = %s\nleft_out = %.17g %.17g\nsurvey.redshift_y = %.17g\nsurvey = %.17g\n",
+           builder->header.description, settings->left_out_e, settings->left_out_y,
+           settings->redshift_y, survey_fit_checksum(builder->fit));
     for (int axis = 0; axis < AXES; axis++) {
         const int count = spline->grid.axes[axis].nodes;
         double sum = 0;
@@ -117,17 +109,6 @@ static kerrnit_status describe(const invariant_builder *builder,
         append(description, CHECKPOINT_DESCRIPTION_SIZE, "knots.%s = %d, with the sum %.12g\n",
                axis_names[axis], count, sum);
     }
-    double sum = 0;
-    for (int spot = 0; spot < 300; spot++) {
-        const double share = fmod(spot * (sqrt(5) - 1) / 2, 1); /* which spreads evenly */
-        const size_t node = (size_t)(share * (double)grid_size(&spline->grid));
-        double values[SITE_VALUES];
-        TRY(invariant_builder_site(builder, spline_site_place(spline, node), values, error));
-        for (size_t i = 0; i < SITE_VALUES; i++)
-            sum += log1p(fabs(values[i])) * (i < layers[SPIN_LAYER].first ? 1 : 1e-3);
-    }
-    append(description, CHECKPOINT_DESCRIPTION_SIZE, "survey = %.11g\n", sum);
-    return KERRNIT_OK;
 }
 
 static kerrnit_status compute_sheet(void *builder, size_t spin, void *values,
@@ -135,57 +116,34 @@ static kerrnit_status compute_sheet(void *builder, size_t spin, void *values,
     return invariant_builder_sheet(builder, spin, values, error);
 }
 
-static kerrnit_status dry_run(job *ranks, const long_job_options *options, const char *description,
-                              const invariant_builder *builder, double *sheets,
-                              kerrnit_error *error) {
-    const invariant_header *header = &builder->header;
-    const size_t spins = invariant_spins(header);
-    const double started = clock_seconds();
-    TRY(invariant_builder_sheet(builder, spins / 2, sheets, error));
-    const double seconds = clock_seconds() - started;
-    const long_job_estimate estimate = {
-        .items = spins,
-        .core_seconds = seconds * (double)spins,
-        .longest_item_seconds = seconds,
-        .memory_bytes = 2.0 * sizeof(double) * (double)(spins * invariant_sheet_size(header)),
-        .file_bytes = invariant_file_bytes(header)};
-    return long_job_dry_run(ranks, options, description, &estimate, error);
+static kerrnit_status write_splines(job *ranks, const long_job_plan *plan, kerrnit_error *error) {
+    invariant_builder *builder = plan->context;
+    const atomic_file *file = &ranks->output.file;
+    TRY(invariant_splines_write(builder, plan->results[0], file->temporary, file->path, error));
+    if (builder->header.interpolation_error > COARSE_TABLE_ERROR)
+        warn("the knots are coarse: they interpolate to only %.1g; lower their spacings",
+             builder->header.interpolation_error);
+    return KERRNIT_OK;
 }
 
-static kerrnit_status compute_and_write(job *ranks, const long_job_options *options,
-                                        invariant_builder *builder, double *sheets,
-                                        kerrnit_error *error) {
-    const invariant_header *header = &builder->header;
-    char description[CHECKPOINT_DESCRIPTION_SIZE] = "";
-    TRY(describe(builder, description, error));
-    if (options->dry_run)
-        return dry_run(ranks, options, description, builder, sheets, error);
-    TRY(long_job_begin(ranks, options, description, invariant_file_bytes(header), error));
-    const work_plan plan = {.name = "spins",
-                            .count = invariant_spins(header),
-                            .result_size = invariant_sheet_size(header) * sizeof *sheets,
-                            .compute = compute_sheet,
-                            .context = builder,
-                            .checkpoint = &ranks->output.checkpoint};
-    TRY(work_gather(ranks, &plan, sheets, error));
-    if (ranks->rank == 0) {
-        TRY(invariant_splines_write(builder, sheets, ranks->output.file.temporary,
-                                    ranks->output.file.path, error));
-        if (header->interpolation_error > COARSE_TABLE_ERROR)
-            warn("the knots are coarse: they interpolate to only %.1g; lower their spacings",
-                 header->interpolation_error);
-    }
-    return long_job_finish(ranks, error);
-}
-
-static kerrnit_status build(job *ranks, const long_job_options *options, invariant_builder *builder,
+static kerrnit_status build(job *ranks, const long_job_options *options,
+                            const invariant_settings *settings, invariant_builder *builder,
                             kerrnit_error *error) {
     TRY(invariant_builder_prepare(builder, error));
-    double *sheets = calloc(
-        invariant_spins(&builder->header) * invariant_sheet_size(&builder->header), sizeof *sheets);
+    const size_t spins = invariant_spins(&builder->header),
+                 bytes = invariant_sheet_size(&builder->header) * sizeof(double);
+    long_job_plan plan = {.description = "job = invariant tables\n",
+                          .file_bytes = invariant_file_bytes(&builder->header),
+                          .memory_bytes = 2 * (double)(spins * bytes),
+                          .relative_costs = true,
+                          .stages = {{"spins", spins, bytes, compute_sheet, .context = builder}},
+                          .results = {calloc(spins, bytes)},
+                          .write = write_splines,
+                          .context = builder};
+    describe(builder, settings, plan.description);
     const kerrnit_status status =
-        sheets ? compute_and_write(ranks, options, builder, sheets, error) : out_of_memory(error);
-    free(sheets);
+        plan.results[0] ? long_job_run(ranks, options, &plan, error) : out_of_memory(error);
+    free(plan.results[0]);
     return status;
 }
 
@@ -203,7 +161,7 @@ kerrnit_status invariant_tables_build(job *ranks, const long_job_options *option
     survey_fit *fit;
     TRY(survey_fit_open(path, settings->terms, &fit, error));
     builder.fit = fit;
-    const kerrnit_status status = build(ranks, options, &builder, error);
+    const kerrnit_status status = build(ranks, options, settings, &builder, error);
     invariant_header_free(&builder.header);
     survey_fit_close(fit);
     return status;

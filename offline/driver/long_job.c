@@ -6,6 +6,7 @@
 #include <math.h>
 #include <mpi.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/resource.h>
@@ -15,6 +16,7 @@
 
 #include "common/cli/result.h"
 #include "common/io/same_file.h"
+#include "common/text/config.h"
 #include "common/text/number.h"
 #include "common/text/words.h"
 #include "offline/driver/parallel/clock.h"
@@ -40,6 +42,15 @@ static const double library_bytes = 40e6;
 
 /* The output until it is whole, in the checkpoint's folder. */
 static const char temporary_name[] = "output.partial";
+
+kerrnit_status long_job_configure(job *self, const long_job_options *options, const field *keys,
+                                  void *settings, long_job_builder *build, kerrnit_error *error) {
+    config *text;
+    TRY(config_read(options->config, keys, &options->overrides, settings, &text, error));
+    const kerrnit_status status = build(self, options, settings, error);
+    config_free(text);
+    return status;
+}
 
 void long_job_describe(const field *keys, size_t count, const void *settings,
                        char description[CHECKPOINT_DESCRIPTION_SIZE]) {
@@ -140,17 +151,6 @@ static kerrnit_status claim(job *self, long_job *run, const long_job_options *op
     return checkpoint_describe(&run->checkpoint, description, error);
 }
 
-kerrnit_status long_job_begin(job *self, const long_job_options *options, const char *description,
-                              double file_bytes, kerrnit_error *error) {
-    stop_catch_signals();
-    self->quiet = options->quiet;
-    if (!isnan(options->wall_time.value))
-        self->deadline = self->started + options->wall_time.value;
-    if (self->rank == 0)
-        TRY(claim(self, &self->output, options, description, file_bytes, error));
-    return job_broadcast(self, &self->output, sizeof self->output, error);
-}
-
 kerrnit_status long_job_reserve(job *self, kerrnit_error *error) {
     const long_job *run = &self->output;
     int cause = 0;
@@ -178,13 +178,15 @@ static kerrnit_status enter_folder(long_job *run, int *origin, kerrnit_error *er
     return KERRNIT_OK;
 }
 
-kerrnit_status long_job_write_together(job *self, long_job_writer *writer, void *context,
-                                       kerrnit_error *error) {
+/* Meanwhile the working folder is the checkpoint's, and the file's name is short and plain: Open
+   MPI aborts on a long path, and ROMIO takes what precedes a colon for the name of a file system.
+ */
+static kerrnit_status write_together(job *self, const long_job_plan *plan, kerrnit_error *error) {
     const long_job outside = self->output;
     int origin;
     kerrnit_status status = job_agree(self, enter_folder(&self->output, &origin, error), error);
     if (status == KERRNIT_OK)
-        status = writer(self, context, error);
+        status = plan->write(self, plan, error);
     self->output = outside;
     if (origin < 0)
         return status;
@@ -203,43 +205,93 @@ void long_job_abort(void *context, const kerrnit_error *error) {
     MPI_Abort(MPI_COMM_WORLD, KERRNIT_FAILED);
 }
 
-kerrnit_status long_job_finish(job *self, kerrnit_error *error) {
-    TRY(job_agree(self, KERRNIT_OK, error));
-    if (self->rank != 0)
-        return KERRNIT_OK;
-    TRY(atomic_file_end(&self->output.file, KERRNIT_OK, error));
-    checkpoint_clear(&self->output.checkpoint);
+typedef struct {
+    double items, core_seconds, longest_seconds;
+} work_estimate;
+
+static double cost_of(const work_plan *stage, size_t item) {
+    return stage->cost ? stage->cost(stage->context, item) : 1;
+}
+
+static kerrnit_status add_stage(const work_plan *stage, bool relative_costs,
+                                work_estimate *estimate, kerrnit_error *error) {
+    double unit = 1;
+    if (relative_costs && stage->count > 0) {
+        void *values = calloc(1, stage->result_size);
+        const double started = clock_seconds();
+        const kerrnit_status status =
+            values ? stage->compute(stage->context, stage->count / 2, values, error)
+                   : out_of_memory(error);
+        unit = (clock_seconds() - started) / cost_of(stage, stage->count / 2);
+        free(values);
+        TRY(status);
+    }
+    for (size_t item = 0; item < stage->count; item++, estimate->items++) {
+        const double seconds = unit * cost_of(stage, item);
+        estimate->core_seconds += seconds;
+        estimate->longest_seconds = fmax(estimate->longest_seconds, seconds);
+    }
     return KERRNIT_OK;
 }
 
-void long_job_add_costs(long_job_estimate *estimate, const work_plan *plans, int count) {
-    for (const work_plan *plan = plans; plan < plans + count; plan++)
-        for (size_t item = 0; item < plan->count; item++, estimate->items++) {
-            const double seconds = plan->cost(plan->context, item);
-            estimate->core_seconds += seconds;
-            estimate->longest_item_seconds = fmax(estimate->longest_item_seconds, seconds);
-        }
-}
-
-kerrnit_status long_job_dry_run(job *self, const long_job_options *options, const char *description,
-                                const long_job_estimate *estimate, kerrnit_error *error) {
-    if (self->rank != 0)
-        return KERRNIT_OK;
-    TRY(name_files(&self->output, options, description, error));
+/* Checks the output as a real run would, and writes nothing. */
+static kerrnit_status dry_run(job *self, const long_job_options *options, const long_job_plan *plan,
+                              kerrnit_error *error) {
+    work_estimate estimate = {.core_seconds = 1}; /* for the writing */
+    for (int stage = 0; stage < STAGE_LIMIT; stage++)
+        TRY(add_stage(&plan->stages[stage], plan->relative_costs, &estimate, error));
+    TRY(name_files(&self->output, options, plan->description, error));
     if (!options->restart)
-        TRY(checkpoint_check(&self->output.checkpoint, description, error));
+        TRY(checkpoint_check(&self->output.checkpoint, plan->description, error));
     result *out;
     TRY(result_open(NULL, &out, error));
     result_key(out, "note", "estimates for this machine; nothing was written");
     result_columns(
         out, "items,items_finished,ranks,core_seconds,wall_seconds,memory_MB_per_rank,file_MB");
-    const double row[] = {
-        (double)estimate->items,
-        (double)checkpoint_count(&self->output.checkpoint),
-        self->ranks,
-        ceil(estimate->core_seconds),
-        ceil(fmax(estimate->core_seconds / self->ranks, estimate->longest_item_seconds)),
-        ceil((library_bytes + estimate->memory_bytes) / 1e6),
-        ceil(estimate->file_bytes / 1e6)};
+    const double row[] = {estimate.items,
+                          (double)checkpoint_count(&self->output.checkpoint),
+                          self->ranks,
+                          ceil(estimate.core_seconds),
+                          ceil(fmax(estimate.core_seconds / self->ranks, estimate.longest_seconds)),
+                          ceil((library_bytes + plan->memory_bytes) / 1e6),
+                          ceil(plan->file_bytes / 1e6)};
     return result_close(out, result_row(out, row, error), error);
+}
+
+static kerrnit_status work_and_write(job *self, long_job_plan *plan, kerrnit_error *error) {
+    const bool gathers = plan->results[0] != NULL;
+    for (int i = 0; i < STAGE_LIMIT; i++) {
+        work_plan *stage = &plan->stages[i];
+        stage->checkpoint = &self->output.checkpoint;
+        stage->earlier = i > 0 ? plan->stores[i - 1] : NULL;
+        if (stage->count > 0)
+            TRY(gathers ? work_gather(self, stage, plan->results[i], error)
+                        : work_scatter(self, stage, &plan->stores[i], error));
+    }
+    if (!gathers)
+        return write_together(self, plan, error);
+    return self->rank == 0 ? plan->write(self, plan, error) : KERRNIT_OK;
+}
+
+kerrnit_status long_job_run(job *self, const long_job_options *options, long_job_plan *plan,
+                            kerrnit_error *error) {
+    if (options->dry_run)
+        return self->rank == 0 ? dry_run(self, options, plan, error) : KERRNIT_OK;
+    stop_catch_signals();
+    self->quiet = options->quiet;
+    if (!isnan(options->wall_time.value))
+        self->deadline = self->started + options->wall_time.value;
+    if (self->rank == 0)
+        TRY(claim(self, &self->output, options, plan->description, plan->file_bytes, error));
+    TRY(job_broadcast(self, &self->output, sizeof self->output, error));
+    const kerrnit_status status = work_and_write(self, plan, error);
+    for (int stage = 0; stage < STAGE_LIMIT; stage++)
+        work_store_free(plan->stores[stage]);
+    TRY(job_agree(self, status, error));
+    if (self->rank != 0)
+        return KERRNIT_OK;
+    TRY(atomic_file_end(&self->output.file, KERRNIT_OK, error));
+    if (!plan->keeps_checkpoint)
+        checkpoint_clear(&self->output.checkpoint);
+    return KERRNIT_OK;
 }

@@ -2,8 +2,6 @@
 #include <stdio.h>
 
 #include "common/build_info.h"
-#include "common/text/config.h"
-#include "common/text/words.h"
 #include "offline/driver/commands.h"
 #include "offline/driver/long_job.h"
 #include "offline/model/fit.h"
@@ -14,10 +12,14 @@ typedef struct {
     model_fit fit;
     int force_terms[AXES], hybrid_terms[AXES];
     const char *data_from;
+    model_data data;
 } settings;
 
 #define RECORDS(member) FIELD(settings, records.member)
 #define ORBITS(axis, member) RECORDS(orbit_nodes.axes[axis].member)
+
+/* The records depend on the first keys. [fit] may change without losing a checkpoint. */
+enum { RECORD_KEYS = 11 };
 
 static const field keys[] = {
     {"model.a", ORBITS(AXIS_A, least), .required = true, .range = "[-0.99, 0.99]",
@@ -110,8 +112,9 @@ static kerrnit_status prepare(settings *self, model_data *data, kerrnit_error *e
     return resolve_terms(self->hybrid_terms, &data->flux_nodes, error);
 }
 
-static kerrnit_status fit_and_write(const job *ranks, settings *self, const model_data *data,
-                                    kerrnit_error *error) {
+static kerrnit_status fit_and_write(job *ranks, const long_job_plan *plan, kerrnit_error *error) {
+    settings *self = plan->context;
+    const model_data *data = &self->data;
     size_t loose = 0;
     double worst = 0;
     for (size_t i = 0; i < grid_size(&data->orbit_nodes); i++) {
@@ -130,56 +133,34 @@ static kerrnit_status fit_and_write(const job *ranks, settings *self, const mode
                             text, error);
 }
 
-static long_job_estimate estimate_of(const work_plan *plans, int count, const model_data *data) {
-    const double bytes = (double)(grid_size(&data->orbit_nodes) * sizeof(orbit_record) +
-                                  grid_size(&data->flux_nodes) * sizeof(flux_record));
-    long_job_estimate estimate = {
-        .core_seconds = 1, .memory_bytes = 3e7 + 2 * bytes, .file_bytes = 3e4 + 1.3 * bytes};
-    long_job_add_costs(&estimate, plans, count);
-    return estimate;
-}
-
-/* The records depend on every key outside [fit], which may change without losing a checkpoint. */
-static void describe_records(const settings *self, char description[CHECKPOINT_DESCRIPTION_SIZE]) {
-    for (const field *key = keys; key->name; key++)
-        if (strncmp(key->name, "fit.", strlen("fit.")) != 0)
-            long_job_describe(key, 1, self, description);
-}
-
-static kerrnit_status build(job *ranks, const long_job_options *options, settings *self,
-                            model_data *data, kerrnit_error *error) {
-    TRY(prepare(self, data, error));
-    const work_plan plans[] = {
-        {"fluxes", grid_size(&data->flux_nodes), sizeof(flux_record), flux_record_compute,
-         flux_record_seconds, &self->records, &ranks->output.checkpoint, NULL},
-        {"orbits", grid_size(&data->orbit_nodes), sizeof(orbit_record), orbit_record_compute,
-         orbit_record_seconds, &self->records, &ranks->output.checkpoint, NULL}};
-    const int stages = self->data_from ? 0 : 2;
-    char description[CHECKPOINT_DESCRIPTION_SIZE] = "job = model\n";
-    describe_records(self, description);
-    const long_job_estimate estimate = estimate_of(plans, options->dry_run ? stages : 0, data);
-    if (options->dry_run)
-        return long_job_dry_run(ranks, options, description, &estimate, error);
-    TRY(long_job_begin(ranks, options, description, estimate.file_bytes, error));
-    for (int stage = 0; stage < stages; stage++)
-        TRY(work_gather(ranks, &plans[stage], stage == 0 ? (void *)data->fluxes : data->orbits,
-                        error));
-    if (ranks->rank == 0)
-        TRY(fit_and_write(ranks, self, data, error));
-    return long_job_finish(ranks, error);
+static kerrnit_status build(job *ranks, const long_job_options *options, void *values,
+                            kerrnit_error *error) {
+    settings *self = values;
+    TRY(prepare(self, &self->data, error));
+    const size_t fluxes = grid_size(&self->data.flux_nodes),
+                 orbits = grid_size(&self->data.orbit_nodes);
+    const double bytes = (double)(orbits * sizeof(orbit_record) + fluxes * sizeof(flux_record));
+    long_job_plan plan = {
+        .description = "job = model\n",
+        .file_bytes = 3e4 + 1.3 * bytes,
+        .memory_bytes = 3e7 + 2 * bytes,
+        .stages = {{"fluxes", self->data_from ? 0 : fluxes, sizeof(flux_record),
+                    flux_record_compute, flux_record_seconds, .context = &self->records},
+                   {"orbits", self->data_from ? 0 : orbits, sizeof(orbit_record),
+                    orbit_record_compute, orbit_record_seconds, .context = &self->records}},
+        .results = {self->data.fluxes, self->data.orbits},
+        .write = fit_and_write,
+        .context = self};
+    long_job_describe(keys, RECORD_KEYS, self, plan.description);
+    return long_job_run(ranks, options, &plan, error);
 }
 
 static kerrnit_status run(const void *given, void *context, kerrnit_error *error) {
-    const long_job_options *options = given;
     settings values = {.records.orbit_nodes = blank_grid(IN_U, IN_STRETCHED_E)};
-    config *text;
-    TRY(config_read(options->config, keys, &options->overrides, &values, &text, error));
-    model_data data = {0};
-    const kerrnit_status status = build(context, options, &values, &data, error);
-    free(data.orbits);
-    free(data.fluxes);
+    const kerrnit_status status = long_job_configure(context, given, keys, &values, build, error);
+    free(values.data.orbits);
+    free(values.data.fluxes);
     model_fit_free(&values.fit);
-    config_free(text);
     return status;
 }
 

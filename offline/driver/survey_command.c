@@ -2,7 +2,6 @@
 #include <stdio.h>
 
 #include "common/io/same_file.h"
-#include "common/text/config.h"
 #include "common/text/number.h"
 #include "common/text/words.h"
 #include "offline/driver/commands.h"
@@ -15,6 +14,9 @@ typedef struct {
     double a_least, a_largest;
     const char *reuse;
     text_list blocks[SURVEY_QUANTITIES];
+
+    survey made, earlier;
+    survey_tasks tasks[SURVEY_QUANTITIES];
 } settings;
 
 #define BLOCK_HELP                                                                                 \
@@ -39,24 +41,16 @@ static const field keys[] = {
 
 _Static_assert((int)TEXT_LIST_CAPACITY <= SURVEY_BLOCKS_LIMIT, "a file holds a config's blocks");
 
-typedef struct {
-    survey plan, earlier;
-    survey_tasks tasks[SURVEY_QUANTITIES];
-} survey_work;
-
 static kerrnit_status parse_block(const char *text, survey_quantity quantity, survey_block *block,
                                   kerrnit_error *error) {
     double values[BLOCK_VALUES] = {0};
+    char word[64];
     int count = 0;
-    for (text += strspn(text, " \t"); *text && count <= BLOCK_VALUES;
-         text += strspn(text, " \t"), count++) {
-        char word[64];
-        const int length = (int)strcspn(text, " \t");
-        if (snprintf(word, sizeof word, "%.*s", length, text) >= (int)sizeof word)
+    for (int used; sscanf(text, "%63s%n", word, &used) == 1; text += used, count++) {
+        if (strlen(word) == sizeof word - 1)
             return bad_input(error, "'%s...' is too long for a number", word);
         if (count < BLOCK_VALUES)
             TRY(number_parse(word, &values[count], error));
-        text += length;
     }
     if (count < BLOCK_VALUES - 1 || count > BLOCK_VALUES)
         return bad_input(error, "need " BLOCK_HELP "%s",
@@ -73,11 +67,10 @@ static kerrnit_status parse_block(const char *text, survey_quantity quantity, su
     return KERRNIT_OK;
 }
 
-static kerrnit_status prepare_part(const settings *self, survey_quantity quantity,
-                                   survey_work *work, kerrnit_error *error) {
+static kerrnit_status prepare_part(settings *self, survey_quantity quantity, kerrnit_error *error) {
     const text_list *lines = &self->blocks[quantity];
-    survey_part *part = &work->plan.of[quantity];
-    survey_tasks *tasks = &work->tasks[quantity];
+    survey_part *part = &self->made.of[quantity];
+    survey_tasks *tasks = &self->tasks[quantity];
     part->blocks = calloc((size_t)lines->count + 1, sizeof *part->blocks);
     if (!part->blocks)
         return out_of_memory(error);
@@ -87,23 +80,22 @@ static kerrnit_status prepare_part(const settings *self, survey_quantity quantit
             error_add_context(error, "block %d of [%s]", i + 1, survey_quantity_names[quantity]);
             return KERRNIT_BAD_INPUT;
         }
-    survey_sort(&work->earlier.of[quantity]);
-    *tasks = (survey_tasks){.quantity = quantity, .earlier = &work->earlier.of[quantity]};
+    survey_sort(&self->earlier.of[quantity]);
+    *tasks = (survey_tasks){.quantity = quantity, .earlier = &self->earlier.of[quantity]};
     TRY(survey_tasks_list(tasks, part, self->a_least, self->a_largest, error));
     part->record_count = tasks->count;
     part->records = calloc(tasks->count + survey_group_size(tasks), sizeof *part->records);
     return part->records ? KERRNIT_OK : out_of_memory(error);
 }
 
-static void describe(const settings *self, const survey *plan,
-                     char description[CHECKPOINT_DESCRIPTION_SIZE]) {
+static void describe(const settings *self, char description[CHECKPOINT_DESCRIPTION_SIZE]) {
     long_job_describe(keys, 2, self, description);
     for (survey_quantity quantity = 0; quantity < SURVEY_QUANTITIES; quantity++)
-        for (size_t i = 0; i < plan->of[quantity].block_count; i++) {
+        for (size_t i = 0; i < self->made.of[quantity].block_count; i++) {
             append(description, CHECKPOINT_DESCRIPTION_SIZE,
                    "%s.block %zu =", survey_quantity_names[quantity], i + 1);
             double values[BLOCK_VALUES];
-            survey_block_to_row(&plan->of[quantity].blocks[i], values);
+            survey_block_to_row(&self->made.of[quantity].blocks[i], values);
             char text[NUMBER_TEXT_SIZE];
             for (size_t k = 0; k < BLOCK_VALUES; k++)
                 append(description, CHECKPOINT_DESCRIPTION_SIZE, " %s",
@@ -112,7 +104,8 @@ static void describe(const settings *self, const survey *plan,
         }
 }
 
-static kerrnit_status write_survey(const job *ranks, const survey *done, kerrnit_error *error) {
+static kerrnit_status write_survey(job *ranks, const long_job_plan *plan, kerrnit_error *error) {
+    const survey *done = plan->context;
     const survey_part *part = &done->of[SURVEY_REDSHIFT];
     size_t missed = 0;
     double worst = 0;
@@ -128,60 +121,46 @@ static kerrnit_status write_survey(const job *ranks, const survey *done, kerrnit
     return survey_write(ranks->output.file.temporary, ranks->output.file.path, done, error);
 }
 
-static kerrnit_status build(job *ranks, const long_job_options *options, const settings *self,
-                            survey_work *work, kerrnit_error *error) {
-    if (self->reuse) {
-        TRY(refuse_output_onto_input(options->output, self->reuse, error));
-        TRY(survey_read(self->reuse, &work->earlier, error));
-    }
-    work_plan plans[SURVEY_QUANTITIES];
+static kerrnit_status build(job *ranks, const long_job_options *options, void *values,
+                            kerrnit_error *error) {
+    settings *self = values;
+    TRY(refuse_output_onto_input(options->output, self->reuse, error));
+    if (self->reuse)
+        TRY(survey_read(self->reuse, &self->earlier, error));
+    long_job_plan plan = {
+        .description = "job = survey\n", .write = write_survey, .context = &self->made};
     double bytes = 0;
     for (survey_quantity quantity = 0; quantity < SURVEY_QUANTITIES; quantity++) {
-        survey_tasks *tasks = &work->tasks[quantity];
-        TRY(prepare_part(self, quantity, work, error));
-        plans[quantity] = (work_plan){survey_quantity_names[quantity],
-                                      survey_group_count(tasks),
-                                      survey_group_size(tasks) * sizeof(survey_record),
-                                      survey_group_compute,
-                                      survey_group_seconds,
-                                      tasks,
-                                      &ranks->output.checkpoint,
-                                      NULL};
+        survey_tasks *tasks = &self->tasks[quantity];
+        TRY(prepare_part(self, quantity, error));
+        plan.stages[quantity] =
+            (work_plan){.name = survey_quantity_names[quantity],
+                        .count = survey_group_count(tasks),
+                        .result_size = survey_group_size(tasks) * sizeof(survey_record),
+                        .compute = survey_group_compute,
+                        .cost = survey_group_seconds,
+                        .context = tasks};
+        plan.results[quantity] = self->made.of[quantity].records;
         bytes += (double)(tasks->count * sizeof(survey_record));
     }
     if (bytes == 0)
         return bad_input(error, "%s has no block with a node from a = %g to %g", options->config,
                          self->a_least, self->a_largest);
-    char description[CHECKPOINT_DESCRIPTION_SIZE] = "job = survey\n";
-    describe(self, &work->plan, description);
-    if (strlen(description) + 1 >= sizeof description)
+    describe(self, plan.description);
+    if (strlen(plan.description) + 1 >= sizeof plan.description)
         return bad_input(error, "%s has too many blocks for one job", options->config);
-    long_job_estimate estimate = {.memory_bytes = 3e7 + 4 * bytes, .file_bytes = 3e4 + bytes};
-    if (options->dry_run) {
-        long_job_add_costs(&estimate, plans, SURVEY_QUANTITIES);
-        return long_job_dry_run(ranks, options, description, &estimate, error);
-    }
-    TRY(long_job_begin(ranks, options, description, estimate.file_bytes, error));
-    for (survey_quantity quantity = 0; quantity < SURVEY_QUANTITIES; quantity++)
-        if (plans[quantity].count > 0)
-            TRY(work_gather(ranks, &plans[quantity], work->plan.of[quantity].records, error));
-    if (ranks->rank == 0)
-        TRY(write_survey(ranks, &work->plan, error));
-    return long_job_finish(ranks, error);
+    plan.memory_bytes = 3e7 + 4 * bytes;
+    plan.file_bytes = 3e4 + bytes;
+    return long_job_run(ranks, options, &plan, error);
 }
 
 static kerrnit_status run(const void *given, void *context, kerrnit_error *error) {
-    const long_job_options *options = given;
     settings values = {0};
-    config *text;
-    TRY(config_read(options->config, keys, &options->overrides, &values, &text, error));
-    survey_work work = {0};
-    const kerrnit_status status = build(context, options, &values, &work, error);
+    const kerrnit_status status = long_job_configure(context, given, keys, &values, build, error);
     for (survey_quantity quantity = 0; quantity < SURVEY_QUANTITIES; quantity++)
-        free(work.tasks[quantity].tasks);
-    survey_free(&work.plan);
-    survey_free(&work.earlier);
-    config_free(text);
+        free(values.tasks[quantity].tasks);
+    survey_free(&values.made);
+    survey_free(&values.earlier);
     return status;
 }
 
@@ -189,8 +168,8 @@ const command survey_command = {
     .name = "survey",
     .summary = "compute the fluxes and the redshift over all spins",
     .description = "Computes the fluxes, the redshift and the fluxes linear in the secondary's "
-                   "spin, on nested nodes in "
-                   "(a, p, e). Finished orbits are saved at once, and the same command resumes, on "
+                   "spin, on nested nodes in (a, p, e). Finished orbits are saved at once, and the "
+                   "same command resumes, on "
                    "any number of ranks.",
     .examples =
         "kerrnit-offline survey configs/survey.ini -o survey.h5 --dry-run\n"

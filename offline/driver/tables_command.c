@@ -5,14 +5,10 @@
 
 #include "common/cli/shared_options.h"
 #include "common/defaults.h"
-#include "common/force/force.h"
 #include "common/formats/tile_file.h"
-#include "common/io/same_file.h"
-#include "common/text/config.h"
 #include "common/text/words.h"
 #include "offline/driver/commands.h"
 #include "offline/driver/invariant_tables.h"
-#include "offline/driver/parallel/clock.h"
 #include "offline/nit/builder.h"
 
 typedef struct {
@@ -107,7 +103,6 @@ static kerrnit_status check_keys(const char *path, const settings *values, kerrn
 typedef struct {
     table_builder *builder;
     sheet layout;
-    work_store *store;
 } sheet_work;
 
 static kerrnit_status compute_block(void *context, size_t block, void *values,
@@ -123,24 +118,24 @@ static double block_cost(const void *context, size_t block) {
 }
 
 /* A rank that fails goes on through the collective calls, so that none waits for it. */
-static kerrnit_status write_sheet(sheet_work *work, size_t rounds, table_file *file,
-                                  kerrnit_error *error) {
+static kerrnit_status write_sheet(const sheet *layout, work_store *store, size_t rounds,
+                                  table_file *file, kerrnit_error *error) {
     kerrnit_status status = KERRNIT_OK;
     for (size_t round = 0; round < rounds; round++) {
         size_t block = 0;
         const void *values = NULL;
-        if (status == KERRNIT_OK && round < work_store_count(work->store))
-            status = work_store_get(work->store, round, &block, &values, error);
-        tile_file_write(file, &work->layout, block, status == KERRNIT_OK ? values : NULL);
+        if (status == KERRNIT_OK && round < work_store_count(store))
+            status = work_store_get(store, round, &block, &values, error);
+        tile_file_write(file, layout, block, status == KERRNIT_OK ? values : NULL);
     }
     return status;
 }
 
-static kerrnit_status write_table(job *ranks, void *context, kerrnit_error *error) {
-    sheet_work *works = context;
+static kerrnit_status write_table(job *ranks, const long_job_plan *plan, kerrnit_error *error) {
+    const sheet_work *works = plan->context;
     size_t rounds[SHEET_COUNT];
     for (int kind = 0; kind < SHEET_COUNT; kind++) {
-        rounds[kind] = work_store_count(works[kind].store);
+        rounds[kind] = work_store_count(plan->stores[kind]);
         TRY(job_maximum(ranks, &rounds[kind], error));
     }
     const table_file_sharing sharing = {H5Pcreate(H5P_FILE_ACCESS),
@@ -159,7 +154,8 @@ static kerrnit_status write_table(job *ranks, void *context, kerrnit_error *erro
     tile_file_describe(file, table_builder_header(works->builder));
     kerrnit_status status = KERRNIT_OK;
     for (int kind = 0; kind < SHEET_COUNT; kind++)
-        if (write_sheet(&works[kind], rounds[kind], file, error) != KERRNIT_OK)
+        if (write_sheet(&works[kind].layout, plan->stores[kind], rounds[kind], file, error) !=
+            KERRNIT_OK)
             status = KERRNIT_FAILED;
     const kerrnit_status closed = table_file_close(file, status == KERRNIT_OK ? error : NULL);
     H5Pclose(sharing.access);
@@ -167,109 +163,57 @@ static kerrnit_status write_table(job *ranks, void *context, kerrnit_error *erro
     return status == KERRNIT_OK ? closed : status;
 }
 
-static kerrnit_status compute_and_write(job *ranks, const table_header *header, sheet_work *works,
-                                        kerrnit_error *error) {
+static kerrnit_status tabulate(job *ranks, const long_job_options *options, const settings *values,
+                               table_builder *builder, kerrnit_error *error) {
     static const char *const names[] = {"blocks", "transformation-blocks"};
-    for (int kind = 0; kind < SHEET_COUNT; kind++) {
-        const work_plan plan = {.name = names[kind],
-                                .count = sheet_blocks(&works[kind].layout),
-                                .result_size = sheet_block_bytes(&works[kind].layout),
-                                .compute = compute_block,
-                                .cost = block_cost,
-                                .context = &works[kind],
-                                .checkpoint = &ranks->output.checkpoint,
-                                .earlier = kind > 0 ? works[kind - 1].store : NULL};
-        TRY(work_scatter(ranks, &plan, &works[kind].store, error));
+    const table_header *header = table_builder_header(builder);
+    sheet_work works[SHEET_COUNT];
+    long_job_plan plan = {.description = "job = tables\n",
+                          .file_bytes = 4e5,
+                          .relative_costs = true,
+                          .write = write_table,
+                          .context = works};
+    for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++) {
+        const sheet layout = sheet_of(header, kind);
+        works[kind] = (sheet_work){builder, layout};
+        plan.stages[kind] = (work_plan){
+            names[kind], sheet_blocks(&layout),  sheet_block_bytes(&layout), compute_block,
+            block_cost,  .context = &works[kind]};
+        const double bytes = (double)(sheet_blocks(&layout) * sheet_block_bytes(&layout));
+        plan.file_bytes += bytes * (layout.columns + layout.tile_columns) / layout.columns;
+        plan.memory_bytes += fmin(bytes / ranks->ranks, WORK_STORE_BYTES);
     }
-    TRY(long_job_write_together(ranks, write_table, works, error));
+    long_job_describe(keys, FORCE_KEYS, values, plan.description);
+    append(plan.description, sizeof plan.description, "force = %s\n", header->description);
+    TRY(table_builder_fingerprint(builder, plan.description, sizeof plan.description, error));
+    TRY(long_job_run(ranks, options, &plan, error));
     if (ranks->rank == 0 && header->interpolation_error > COARSE_TABLE_ERROR)
         warn("the grid is coarse: it interpolates to only %.1g; raise n_y or n_e",
              header->interpolation_error);
-    return long_job_finish(ranks, error);
-}
-
-/* Times the middle block of each sheet. */
-static kerrnit_status estimate_time(sheet_work *works, long_job_estimate *estimate,
-                                    kerrnit_error *error) {
-    for (sheet_work *work = works; work < works + SHEET_COUNT; work++) {
-        double *values = malloc(sheet_block_bytes(&work->layout));
-        const size_t blocks = sheet_blocks(&work->layout);
-        const double started = clock_seconds();
-        const kerrnit_status status =
-            values ? compute_block(work, blocks / 2, values, error) : out_of_memory(error);
-        const double seconds = clock_seconds() - started;
-        free(values);
-        TRY(status);
-        estimate->items += blocks;
-        estimate->core_seconds += seconds * (double)blocks;
-        estimate->longest_item_seconds = fmax(estimate->longest_item_seconds, 2 * seconds);
-    }
     return KERRNIT_OK;
 }
 
-static kerrnit_status build(job *ranks, const long_job_options *options,
-                            const settings *config_values, table_builder *builder,
+static kerrnit_status build(job *ranks, const long_job_options *options, void *given,
                             kerrnit_error *error) {
-    const table_header *header = table_builder_header(builder);
-    sheet_work works[SHEET_COUNT];
-    long_job_estimate estimate = {.file_bytes = 4e5};
-    for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++) {
-        const sheet layout = sheet_of(header, kind);
-        works[kind] = (sheet_work){builder, layout, NULL};
-        const double bytes = (double)(sheet_blocks(&layout) * sheet_block_bytes(&layout));
-        estimate.file_bytes += bytes * (layout.columns + layout.tile_columns) / layout.columns;
-        estimate.memory_bytes += fmin(bytes / ranks->ranks, WORK_STORE_BYTES);
-    }
-    char description[CHECKPOINT_DESCRIPTION_SIZE] = "job = tables\n";
-    long_job_describe(keys, FORCE_KEYS, config_values, description);
-    append(description, sizeof description, "force = %s\n", header->description);
-    TRY(table_builder_fingerprint(builder, description, sizeof description, error));
-    if (options->dry_run) {
-        TRY(estimate_time(works, &estimate, error));
-        return long_job_dry_run(ranks, options, description, &estimate, error);
-    }
-    TRY(long_job_begin(ranks, options, description, estimate.file_bytes, error));
-    const kerrnit_status status = compute_and_write(ranks, header, works, error);
-    for (int kind = 0; kind < SHEET_COUNT; kind++)
-        work_store_free(works[kind].store);
-    return status;
-}
-
-static kerrnit_status open_builder(const kerrnit_force *force, const settings *values,
-                                   const char *output, table_builder **builder,
-                                   kerrnit_error *error) {
-    TRY(refuse_output_onto_force(output, force, error));
-    TRY(refuse_output_onto_input(output, values->table.second_order, error));
-    return table_builder_open(force, &values->table, builder, error);
-}
-
-static kerrnit_status build_from_force(job *ranks, const long_job_options *options,
-                                       const settings *values, kerrnit_error *error) {
-    kerrnit_force *force = NULL;
-    table_builder *builder = NULL;
+    const settings *values = given;
+    TRY(check_keys(options->config, values, error));
+    if (values->invariant.survey)
+        return invariant_tables_build(ranks, options, &values->invariant, error);
+    kerrnit_force *force;
+    TRY(kerrnit_force_open(values->force.spec, values->a, values->force.part, &force, error));
+    table_builder *builder;
     kerrnit_status status =
-        kerrnit_force_open(values->force.spec, values->a, values->force.part, &force, error);
+        table_builder_open(force, &values->table, options->output, &builder, error);
     if (status == KERRNIT_OK)
-        status = open_builder(force, values, options->output, &builder, error);
-    if (status == KERRNIT_OK)
-        status = build(ranks, options, values, builder, error);
+        status = tabulate(ranks, options, values, builder, error);
     table_builder_destroy(builder);
     kerrnit_force_close(force);
     return status;
 }
 
 static kerrnit_status run(const void *given, void *context, kerrnit_error *error) {
-    const long_job_options *options = given;
     settings values = {.table.threads = 1}; /* the ranks share the work */
-    config *text;
-    TRY(config_read(options->config, keys, &options->overrides, &values, &text, error));
-    kerrnit_status status = check_keys(options->config, &values, error);
-    if (status == KERRNIT_OK)
-        status = values.invariant.survey
-                     ? invariant_tables_build(context, options, &values.invariant, error)
-                     : build_from_force(context, options, &values, error);
-    config_free(text);
-    return status;
+    return long_job_configure(context, given, keys, &values, build, error);
 }
 
 const command tables_command = {

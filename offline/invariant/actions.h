@@ -5,16 +5,7 @@
 #define KERRNIT_OFFLINE_INVARIANT_ACTIONS_H
 
 #include "common/grid/chebyshev.h"
-
-typedef struct {
-    equatorial_orbit orbit;
-    dual upsilon_t, upsilon_phi, omega_r, omega_phi;
-    dual z;         /* the mean of dtau/dt */
-    dual J_over_e2; /* of the radial action */
-} orbit_means;
-
-/* False unless the orbit is stable and bound. */
-bool orbit_means_init(orbit_means *self, kerrnit_orbit elements);
+#include "offline/survey/means.h"
 
 typedef struct {
     double H1;    /* the energy at fixed actions gains eps H1 */

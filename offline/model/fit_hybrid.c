@@ -1,7 +1,7 @@
 /* The hybrid. At each node of the fluxes, two numbers are added to the dissipative series so that
    the force loses L and radial action at the fluxes' rates. The radial action is of order e^2, so
    matching it, and not E, keeps de/dt accurate down to e = 0. */
-#include "offline/midpoints.h"
+#include "common/geodesic/radial_series.h"
 #include "offline/model/fit.h"
 
 enum { POINTS = 512 };

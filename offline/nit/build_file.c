@@ -4,7 +4,6 @@
 #include "common/defaults.h"
 #include "common/formats/tile_file.h"
 #include "common/io/atomic_file.h"
-#include "common/io/same_file.h"
 #include "offline/nit/builder.h"
 
 kerrnit_tables_parameters kerrnit_tables_defaults(void) {
@@ -66,13 +65,10 @@ kerrnit_status kerrnit_tables_build_file(const kerrnit_force *force,
     const kerrnit_tables_parameters given = parameters ? *parameters : kerrnit_tables_defaults();
     if (!force || !path)
         return bad_input(error, "building tables needs a force and a path");
-    TRY(refuse_output_onto_force(path, force, error));
-    TRY(refuse_output_onto_input(path, given.second_order, error));
-    if (given.keep_existing && access(path, F_OK) == 0)
-        return KERRNIT_OK;
     table_builder *builder;
-    TRY(table_builder_open(force, &given, &builder, error));
-    const kerrnit_status status = write_file(builder, path, given.keep_existing, error);
+    kerrnit_status status = table_builder_open(force, &given, path, &builder, error);
+    if (status == KERRNIT_OK && !(given.keep_existing && access(path, F_OK) == 0))
+        status = write_file(builder, path, given.keep_existing, error);
     table_builder_destroy(builder);
     return status;
 }

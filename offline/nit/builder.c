@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "common/io/same_file.h"
 #include "common/text/words.h"
 #include "common/threads/loop.h"
 #include "offline/nit/second_order.h"
@@ -114,32 +115,28 @@ static kerrnit_status plan(table_builder *self, const kerrnit_force *force, node
 }
 
 kerrnit_status table_builder_open(const kerrnit_force *force,
-                                  const kerrnit_tables_parameters *parameters,
+                                  const kerrnit_tables_parameters *parameters, const char *output,
                                   table_builder **builder, kerrnit_error *error) {
+    table_builder *self = *builder = calloc(1, sizeof *self);
+    if (!self)
+        return out_of_memory(error);
+    TRY(refuse_output_onto_force(output, force, error));
+    TRY(refuse_output_onto_input(output, parameters->second_order, error));
     node_grid grid = blank_grid(IN_U, IN_ITSELF);
     grid.axes[AXIS_Y] = (grid_axis){parameters->y_min, parameters->y_max, parameters->n_y, IN_U};
     grid.axes[AXIS_E] = (grid_axis){0, parameters->e_max, parameters->n_e, IN_ITSELF};
     grid.axes[AXIS_A] = fixed_axis(force->info.a);
     TRY(table_grid_check(&grid, error));
     TRY(check_coverage(force, grid_domain(&grid), error));
-    table_builder *self = calloc(1, sizeof *self);
-    if (!self)
-        return out_of_memory(error);
     self->stop =
         (stop_poll){.should_stop = parameters->should_stop, .context = parameters->context};
-    kerrnit_status status = threads_resolve(parameters->threads, &self->threads, error);
-    for (int thread = 0; status == KERRNIT_OK && thread < self->threads; thread++)
-        status = spectral_analyser_create(force, &self->analysers[thread], error);
-    if (status == KERRNIT_OK && parameters->second_order)
-        status = second_order_read(parameters->second_order, grid_domain(&grid),
-                                   &self->second_order, error);
-    if (status == KERRNIT_OK)
-        status = plan(self, force, grid, error);
-    if (status == KERRNIT_OK)
-        *builder = self;
-    else
-        table_builder_destroy(self);
-    return status;
+    TRY(threads_resolve(parameters->threads, &self->threads, error));
+    for (int thread = 0; thread < self->threads; thread++)
+        TRY(spectral_analyser_create(force, &self->analysers[thread], error));
+    if (parameters->second_order)
+        TRY(second_order_read(parameters->second_order, grid_domain(&grid), &self->second_order,
+                              error));
+    return plan(self, force, grid, error);
 }
 
 void table_builder_destroy(table_builder *builder) {

@@ -7,9 +7,10 @@
 
 typedef struct table_builder table_builder;
 
-/* The force must outlive the builder. */
+/* Refuses an `output` that is one of the inputs. The force must outlive the builder. Destroy that
+   after a failure too. */
 kerrnit_status table_builder_open(const kerrnit_force *force,
-                                  const kerrnit_tables_parameters *parameters,
+                                  const kerrnit_tables_parameters *parameters, const char *output,
                                   table_builder **builder, kerrnit_error *error);
 void table_builder_destroy(table_builder *builder);
 

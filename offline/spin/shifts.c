@@ -1,6 +1,6 @@
 #include "offline/spin/shifts.h"
 
-#include "offline/midpoints.h"
+#include "common/geodesic/radial_series.h"
 
 /* The shifts that follow from a choice of beta and zeta. Returns what is left of the last condition
    on the radial potential, which is linear in the two and must vanish. */

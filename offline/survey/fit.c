@@ -11,8 +11,7 @@ typedef struct {
 } flux_block;
 
 struct survey_fit {
-    node_grid extents[SURVEY_QUANTITIES];
-    size_t block_counts[SURVEY_QUANTITIES];
+    survey data;
     flux_block *blocks[SURVEY_QUANTITIES];
     chebyshev_series redshift;
 };
@@ -123,8 +122,9 @@ static kerrnit_status check_nodes(const survey_part *part, survey_quantity quant
     return KERRNIT_OK;
 }
 
-static node_grid extent_of(const survey_part *part) {
-    node_grid box = part->blocks->grid;
+node_grid survey_fit_extent(const survey_fit *fit, survey_quantity quantity) {
+    const survey_part *part = &fit->data.of[quantity];
+    node_grid box = part->block_count ? part->blocks->grid : blank_grid(IN_U, IN_STRETCHED_E);
     for (size_t i = 1; i < part->block_count; i++)
         for (int axis = 0; axis < AXES; axis++) {
             const grid_axis other = part->blocks[i].grid.axes[axis];
@@ -134,21 +134,20 @@ static node_grid extent_of(const survey_part *part) {
     return box;
 }
 
-static kerrnit_status fit_part(survey_fit *self, survey_part *part, survey_quantity quantity,
-                               const int terms[AXES], kerrnit_error *error) {
+static kerrnit_status fit_part(survey_fit *self, survey_quantity quantity, const int terms[AXES],
+                               kerrnit_error *error) {
+    survey_part *part = &self->data.of[quantity];
     if (part->block_count == 0)
         return KERRNIT_OK;
     survey_sort(part);
     TRY(check_nodes(part, quantity, error));
-    self->extents[quantity] = extent_of(part);
     if (quantity == SURVEY_REDSHIFT) {
-        TRY(redshift_fit(part, self->extents[quantity], &self->redshift, error));
+        TRY(redshift_fit(part, survey_fit_extent(self, quantity), &self->redshift, error));
         return cut_series(&self->redshift, terms, 2) ? KERRNIT_OK : out_of_memory(error);
     }
     flux_block *blocks = self->blocks[quantity] = calloc(part->block_count, sizeof *blocks);
     if (!blocks)
         return out_of_memory(error);
-    self->block_counts[quantity] = part->block_count;
     for (size_t i = 0; i < part->block_count; i++) {
         blocks[i].block = part->blocks[i];
         if (!(blocks[i].block.rings ? fit_ringing_block : interpolate_block)(part, quantity, terms,
@@ -160,14 +159,12 @@ static kerrnit_status fit_part(survey_fit *self, survey_part *part, survey_quant
 
 kerrnit_status survey_fit_open(const char *path, const int terms[AXES], survey_fit **fit,
                                kerrnit_error *error) {
-    survey data = {0};
     *fit = calloc(1, sizeof **fit);
-    kerrnit_status status = *fit ? survey_read(path, &data, error) : out_of_memory(error);
+    kerrnit_status status = *fit ? survey_read(path, &(*fit)->data, error) : out_of_memory(error);
     for (survey_quantity quantity = 0; quantity < SURVEY_QUANTITIES && status == KERRNIT_OK;
          quantity++)
-        if ((status = fit_part(*fit, &data.of[quantity], quantity, terms, error)) != KERRNIT_OK)
+        if ((status = fit_part(*fit, quantity, terms, error)) != KERRNIT_OK)
             error_add_context(error, "the survey %s", path);
-    survey_free(&data);
     if (status != KERRNIT_OK) {
         survey_fit_close(*fit);
         *fit = NULL;
@@ -179,16 +176,25 @@ void survey_fit_close(survey_fit *fit) {
     if (!fit)
         return;
     for (survey_quantity quantity = 0; quantity < SURVEY_QUANTITIES; quantity++) {
-        for (size_t i = 0; i < fit->block_counts[quantity]; i++)
+        for (size_t i = 0; fit->blocks[quantity] && i < fit->data.of[quantity].block_count; i++)
             free(fit->blocks[quantity][i].series.coefficients);
         free(fit->blocks[quantity]);
     }
     free(fit->redshift.coefficients);
+    survey_free(&fit->data);
     free(fit);
 }
 
-node_grid survey_fit_extent(const survey_fit *fit, survey_quantity quantity) {
-    return fit->extents[quantity];
+double survey_fit_checksum(const survey_fit *fit) {
+    double sum = 0;
+    for (const survey_part *part = fit->data.of; part < fit->data.of + SURVEY_QUANTITIES; part++) {
+        const double *values = (const double *)part->records;
+        for (size_t i = 0; i < part->record_count * (sizeof *part->records / sizeof *values); i++)
+            sum += values[i] / (fabs(values[i]) + 1e-6) + values[i];
+        for (size_t i = 0; i < part->block_count; i++)
+            sum += (double)grid_size(&part->blocks[i].grid) + part->blocks[i].rings;
+    }
+    return sum;
 }
 
 static bool is_better(const survey_block *block, const survey_block *other) {
@@ -202,7 +208,7 @@ static const flux_block *nearest_block(const survey_fit *fit, survey_quantity qu
                                        orbit_place at) {
     const flux_block *best = NULL;
     double least = INFINITY;
-    for (size_t i = 0; i < fit->block_counts[quantity]; i++) {
+    for (size_t i = 0; i < fit->data.of[quantity].block_count; i++) {
         const flux_block *candidate = &fit->blocks[quantity][i];
         const double distance = distance_outside(&candidate->block, at);
         if (!best || distance < least ||

@@ -13,8 +13,12 @@ kerrnit_status survey_fit_open(const char *path, const int terms[AXES], survey_f
                                kerrnit_error *error);
 void survey_fit_close(survey_fit *fit);
 
-/* The box around a quantity's blocks, whose nodes mean nothing. All is 0 if the survey lacks it. */
+/* The box around a quantity's blocks, whose nodes mean nothing. Its e_max is 0 if there are none.
+ */
 node_grid survey_fit_extent(const survey_fit *fit, survey_quantity quantity);
+
+/* A number that tells two surveys apart. */
+double survey_fit_checksum(const survey_fit *fit);
 
 /* Totals over both boundaries, positive when carried away. */
 typedef struct {

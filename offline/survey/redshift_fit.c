@@ -9,7 +9,7 @@
 
 #include <gsl/gsl_statistics_double.h>
 
-#include "offline/midpoints.h"
+#include "offline/survey/means.h"
 #include "offline/survey/smoothing.h"
 
 enum {
@@ -28,17 +28,8 @@ static const double first_size = 0.3; /* of the series' first coefficient */
 static const double likely_share = 0.3, error_floor = 3e-9;
 
 double redshift_fit_factor(orbit_place at) {
-    equatorial_orbit orbit;
-    equatorial_orbit_at(at, &orbit);
-    const int blocks = midpoint_blocks(&orbit);
-    lanes proper = {0}, time = {0};
-    for (int block = 0; block < blocks; block++) {
-        equatorial_points points;
-        locate_midpoints(&orbit, block, blocks, &points);
-        proper += points.r.v * points.r.v;
-        time += points.s_t.v;
-    }
-    const double z = lanes_sum(proper) / lanes_sum(time);
+    orbit_means means;
+    const double z = orbit_means_init(&means, orbit_at_place(at)) ? means.z.v : NAN;
     return -z * z / (2 * (1 - z));
 }
 

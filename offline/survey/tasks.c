@@ -1,14 +1,14 @@
 #include "offline/survey/tasks.h"
 
-#include "offline/fluxes/fluxes.h"
+#include "offline/blame_orbit.h"
 #include "offline/redshift/redshift.h"
 
 /* Of tasks with one orbit, the strictest comes first. */
 static int compare_tasks(const void *first, const void *second) {
     const survey_task *x = first, *y = second;
-    const double differences[] = {x->place.a - y->place.a, x->place.u - y->place.u,
-                                  x->place.e - y->place.e, x->tolerance - y->tolerance,
-                                  y->seconds - x->seconds};
+    const double differences[] = {
+        x->place.a - y->place.a, x->place.u - y->place.u, x->place.e - y->place.e,
+        x->request.tolerance - y->request.tolerance, y->seconds - x->seconds};
     for (size_t i = 0; i < sizeof differences / sizeof *differences; i++)
         if (differences[i] != 0)
             return differences[i] < 0 ? -1 : 1;
@@ -44,7 +44,8 @@ kerrnit_status survey_tasks_list(survey_tasks *self, const survey_part *plan, do
         for (size_t node = 0; node < grid_size(&block->grid); node++) {
             const orbit_place at = block_node(block, node);
             if (at.a >= a_least && at.a <= a_largest)
-                self->tasks[self->count++] = (survey_task){at, block->tolerance, block->seconds};
+                self->tasks[self->count++] = (survey_task){
+                    at, {orbit_at_place(at), .tolerance = block->tolerance}, block->seconds};
         }
     drop_repeats(self);
     return KERRNIT_OK;
@@ -54,17 +55,13 @@ kerrnit_status survey_tasks_list(survey_tasks *self, const survey_part *plan, do
 static const survey_record *reusable(const survey_tasks *self, const survey_task *task) {
     const survey_record *record = survey_find(self->earlier, self->quantity, task->place);
     if (!record || self->quantity != SURVEY_REDSHIFT)
-        return record && record->flux.error <= task->tolerance ? record : NULL;
+        return record && record->flux.error <= task->request.tolerance ? record : NULL;
     const double had = record->redshift.seconds;
     const bool as_long = had == 0 || (task->seconds > 0 && had >= task->seconds);
-    return record->redshift.relative_error <= task->tolerance ||
+    return record->redshift.relative_error <= task->request.tolerance ||
                    (as_long && !record->redshift.reached)
                ? record
                : NULL;
-}
-
-static solver_request request_of(const survey_task *task) {
-    return (solver_request){orbit_at_place(task->place), .tolerance = task->tolerance};
 }
 
 /* The error of a U1 of which nothing is known. A file holds only finite numbers. */
@@ -72,9 +69,8 @@ static const double unknown_redshift = 100;
 
 static kerrnit_status compute_redshift(const survey_task *task, survey_record *record,
                                        kerrnit_error *error) {
-    const solver_request request = request_of(task);
     redshift_result found;
-    TRY(redshift_compute(&request, task->seconds, &found, error));
+    TRY(redshift_compute(&task->request, task->seconds, &found, error));
     record->redshift.U1 = found.U1;
     found.error = fmin(found.error, unknown_redshift);
     record->redshift.error = found.error;
@@ -86,10 +82,9 @@ static kerrnit_status compute_redshift(const survey_task *task, survey_record *r
 
 static kerrnit_status compute_fluxes(const survey_task *task, bool of_spin, survey_record *record,
                                      kerrnit_error *error) {
-    const solver_request request = request_of(task);
     flux_result found;
     const flux_options held = {.holds_radial = true, .holds_totals = true};
-    TRY((of_spin ? spin_flux_sum : flux_sum)(&request, held, &found, error));
+    TRY((of_spin ? spin_flux_sum : flux_sum)(&task->request, held, &found, error));
     record->flux.Edot_inf = found.Edot_inf;
     record->flux.Edot_H = found.Edot_H;
     record->flux.Ldot_inf = found.Ldot_inf;
@@ -103,59 +98,45 @@ static kerrnit_status compute_fluxes(const survey_task *task, bool of_spin, surv
 static kerrnit_status compute(const survey_tasks *self, const survey_task *task,
                               survey_record *record, kerrnit_error *error) {
     const survey_record *earlier = reusable(self, task);
-    const kerrnit_orbit orbit = orbit_at_place(task->place);
+    const kerrnit_orbit orbit = task->request.orbit;
     *record = earlier ? *earlier : (survey_record){.a = orbit.a, .p = orbit.p, .e = orbit.e};
     if (self->quantity != SURVEY_REDSHIFT)
         return earlier ? KERRNIT_OK
                        : compute_fluxes(task, self->quantity == SURVEY_SPIN_FLUXES, record, error);
     if (!earlier)
         TRY(compute_redshift(task, record, error));
-    record->redshift.reached = record->redshift.relative_error <= task->tolerance;
+    record->redshift.reached = record->redshift.relative_error <= task->request.tolerance;
     return KERRNIT_OK;
 }
 
-typedef struct {
-    const survey_task *first, *end;
-} task_range;
-
-static task_range tasks_of_group(const survey_tasks *self, size_t group) {
-    const size_t first = group * survey_group_size(self), end = first + survey_group_size(self);
-    return (task_range){self->tasks + first, self->tasks + (end < self->count ? end : self->count)};
+static const survey_task *group_start(const survey_tasks *self, size_t group) {
+    const size_t first = group * survey_group_size(self);
+    return self->tasks + (first < self->count ? first : self->count);
 }
 
 kerrnit_status survey_group_compute(void *tasks, size_t group, void *records,
                                     kerrnit_error *error) {
     const survey_tasks *self = tasks;
     survey_record *record = records;
-    const task_range range = tasks_of_group(self, group);
-    for (const survey_task *task = range.first; task < range.end; task++) {
-        const kerrnit_orbit orbit = orbit_at_place(task->place);
-        const kerrnit_status status = compute(self, task, record++, error);
-        if (status != KERRNIT_OK) {
-            error_add_context(error, "at a = %.10g, p = %.10g, e = %.10g", orbit.a, orbit.p,
-                              orbit.e);
-            return status;
-        }
-    }
+    for (const survey_task *task = group_start(self, group); task < group_start(self, group + 1);
+         task++)
+        TRY(blame_orbit(compute(self, task, record++, error), task->request.orbit, error));
     return KERRNIT_OK;
 }
 
 static double seconds_of(const survey_tasks *self, const survey_task *task) {
     if (reusable(self, task))
         return 1e-5;
-    if (self->quantity == SURVEY_REDSHIFT) {
-        const solver_request request = request_of(task);
-        return redshift_seconds(&request, task->seconds);
-    }
-    const solver_request request = request_of(task);
-    return self->quantity == SURVEY_FLUXES ? flux_seconds(&request) : spin_flux_seconds(&request);
+    if (self->quantity == SURVEY_REDSHIFT)
+        return redshift_seconds(&task->request, task->seconds);
+    return (self->quantity == SURVEY_FLUXES ? flux_seconds : spin_flux_seconds)(&task->request);
 }
 
 double survey_group_seconds(const void *tasks, size_t group) {
     const survey_tasks *self = tasks;
     double seconds = 0;
-    const task_range range = tasks_of_group(self, group);
-    for (const survey_task *task = range.first; task < range.end; task++)
+    for (const survey_task *task = group_start(self, group); task < group_start(self, group + 1);
+         task++)
         seconds += seconds_of(self, task);
     return seconds;
 }

@@ -2,13 +2,15 @@
 #ifndef KERRNIT_OFFLINE_SURVEY_TASKS_H
 #define KERRNIT_OFFLINE_SURVEY_TASKS_H
 
+#include "offline/fluxes/fluxes.h"
 #include "offline/survey/nodes.h"
 
 enum { SURVEY_TASK_LIMIT = 5000000 };
 
 typedef struct {
     orbit_place place;
-    double tolerance, seconds;
+    solver_request request;
+    double seconds;
 } survey_task;
 
 typedef struct {

@@ -58,10 +58,10 @@ static kerrnit_status locate(const look_up *whole, kerrnit_orbit orbit, int lane
     places->at[lane] = place_of_orbit(orbit);
     double weights[PIECES_LIMIT];
     TRY(table_weights(whole->table, orbit, weights, error));
-    for (int i = 0; i < table_piece_count(whole->table); i++) {
+    for (int i = 0; i < whole->table->count; i++) {
         places->weights[i][lane] = weights[i];
         group->spectra[lane].mode_error +=
-            weights[i] * error_in_quanta * table_quantum(whole->table, i) / orbit.p;
+            weights[i] * error_in_quanta * whole->table->pieces[i].settings.quantum / orbit.p;
     }
     return KERRNIT_OK;
 }
@@ -76,13 +76,12 @@ static kerrnit_status use_piece(batch *self, int index, int group, const group_p
     piece_in_use *piece = &self->pieces[index];
     if (!piece->series) {
         TRY(table_series(self->whole->table, index, &piece->series, error));
-        const int rows = piece_series_rows(piece->series);
+        const int rows = piece->series->terms.rows;
         self->rows = rows > self->rows ? rows : self->rows;
-        piece->sums = aligned_alloc(sizeof *piece->sums,
-                                    piece_series_sum_count(piece->series) * sizeof *piece->sums);
+        piece->sums =
+            aligned_alloc(sizeof *piece->sums, piece->series->sum_count * sizeof *piece->sums);
     }
-    piece->bases[group] =
-        aligned_alloc(sizeof(floats), piece_series_basis_size(piece->series) * sizeof(floats));
+    piece->bases[group] = aligned_alloc(sizeof(floats), piece->series->basis_size * sizeof(floats));
     if (!piece->sums || !piece->bases[group])
         return out_of_memory(error);
     piece_series_basis(piece->series, places->at, places->weights[index], piece->bases[group]);
@@ -100,7 +99,7 @@ static kerrnit_status add_group(batch *self, size_t first, kerrnit_error *error)
     for (int lane = 0; lane < group->count; lane++)
         TRY(locate(whole, whole->request.orbits[first + (size_t)lane], lane, group, &places,
                    error));
-    for (int piece = 0; piece < table_piece_count(whole->table); piece++)
+    for (int piece = 0; piece < whole->table->count; piece++)
         TRY(use_piece(self, piece, index, &places, error));
     orbit_group_start(group, &whole->request, &self->work);
     return KERRNIT_OK;
@@ -115,9 +114,9 @@ static bool add_row(batch *self, int m, const voice *factors) {
         if (orbit_group_is_silent(&self->groups[group]))
             continue;
         self->series.reach = -1;
-        for (int i = 0; i < table_piece_count(self->whole->table); i++) {
+        for (int i = 0; i < self->whole->table->count; i++) {
             const piece_in_use *piece = &self->pieces[i];
-            if (!piece->bases[group] || m >= piece_series_rows(piece->series))
+            if (!piece->bases[group] || m >= piece->series->terms.rows)
                 continue;
             if (!summed[i])
                 piece_series_sum(piece->series, m, fixed, factors, piece->sums);

@@ -1,7 +1,6 @@
 #include "online/amplitudes/pieces.h"
 
 #include <errno.h>
-#include <stdatomic.h>
 
 #include "common/formats/h5_lock.h"
 #include "common/io/h5_folder.h"
@@ -15,18 +14,6 @@ static const double slack = 1e-7;
 /* A piece fades over at most this share of its extent. */
 static const double longest_fade = 0.25;
 
-typedef struct {
-    char *path;
-    piece_settings settings;
-    double fades[AXES][2]; /* the widths over which its weight rises from each face, or 0 */
-} piece;
-
-struct kerrnit_amplitude_table {
-    int count;
-    piece pieces[PIECES_LIMIT];
-    _Atomic(piece_series *) *series; /* of each piece, once it has been read */
-};
-
 /* ---- Opening ---- */
 
 static kerrnit_status add_piece(const char *path, void *context, kerrnit_error *error) {
@@ -34,7 +21,7 @@ static kerrnit_status add_piece(const char *path, void *context, kerrnit_error *
     if (self->count == PIECES_LIMIT)
         return bad_input(error, "%s is one piece too many: an amplitude table has at most %d", path,
                          PIECES_LIMIT);
-    piece *added = &self->pieces[self->count++];
+    table_piece *added = &self->pieces[self->count++];
     TRY(amplitude_file_read_settings(path, &added->settings, error));
     /* The terms are read later, perhaps from another working folder. */
     added->path = realpath(path, NULL);
@@ -54,7 +41,7 @@ static double narrower(double fade, double width) {
 }
 
 /* A piece fades towards each face that another one straddles, over the depth of their overlap. */
-static void find_fades(piece *self, const piece *other) {
+static void find_fades(table_piece *self, const table_piece *other) {
     if (!overlap(self->settings.grid.axes, other->settings.grid.axes))
         return;
     for (int axis = 0; axis < AXES; axis++) {
@@ -70,8 +57,8 @@ static void find_fades(piece *self, const piece *other) {
 
 static kerrnit_status open_pieces(kerrnit_amplitude_table *self, const char *path,
                                   kerrnit_error *error) {
-    self->series = calloc(PIECES_LIMIT, sizeof *self->series);
-    if (!self->series)
+    self->pieces = calloc(PIECES_LIMIT, sizeof *self->pieces);
+    if (!self->pieces)
         return out_of_memory(error);
     char shipped[SHIPPED_PATH_SIZE];
     if (!path)
@@ -104,36 +91,34 @@ void kerrnit_amplitude_table_close(kerrnit_amplitude_table *table) {
         return;
     for (int i = 0; i < table->count; i++) {
         free(table->pieces[i].path);
-        piece_series_free(table->series[i]);
+        piece_series_free(table->pieces[i].series);
     }
-    free((void *)table->series);
+    free(table->pieces);
     free(table);
-}
-
-int table_piece_count(const kerrnit_amplitude_table *table) {
-    return table->count;
-}
-
-double table_quantum(const kerrnit_amplitude_table *table, int index) {
-    return table->pieces[index].settings.quantum;
 }
 
 kerrnit_status table_series(const kerrnit_amplitude_table *table, int index,
                             const piece_series **series, kerrnit_error *error) {
-    const piece *wanted = &table->pieces[index];
-    if ((*series = table->series[index]))
+    table_piece *wanted = &table->pieces[index];
+    if ((*series = wanted->series))
         return KERRNIT_OK;
     HOLD_H5_LOCK;
-    piece_series *kept = table->series[index];
-    if (!kept)
-        TRY(piece_series_read(wanted->path, &wanted->settings.grid, &kept, error));
-    *series = table->series[index] = kept;
-    return KERRNIT_OK;
+    if ((*series = wanted->series))
+        return KERRNIT_OK;
+    piece_series *read = calloc(1, sizeof *read);
+    const kerrnit_status status =
+        read ? piece_series_read(wanted->path, &wanted->settings.grid, read, error)
+             : out_of_memory(error);
+    if (status == KERRNIT_OK)
+        *series = wanted->series = read;
+    else
+        piece_series_free(read);
+    return status;
 }
 
 /* ---- Weights ---- */
 
-static bool covers(const piece *self, int axis, const double values[AXES]) {
+static bool covers(const table_piece *self, int axis, const double values[AXES]) {
     const grid_axis range = self->settings.grid.axes[axis];
     return values[axis] >= range.least - slack && values[axis] <= range.largest + slack;
 }
@@ -147,7 +132,7 @@ static double rise(double distance, double width) {
     return fmax(x * x * x * (10 + x * (6 * x - 15)), 1e-30);
 }
 
-static double raw_weight(const piece *self, const double values[AXES]) {
+static double raw_weight(const table_piece *self, const double values[AXES]) {
     double weight = 1;
     for (int axis = 0; axis < AXES; axis++) {
         if (!covers(self, axis, values))
@@ -164,7 +149,7 @@ static double raw_weight(const piece *self, const double values[AXES]) {
 static grid_axis range_along(const kerrnit_amplitude_table *table, int axis, unsigned fixed_axes,
                              const double values[AXES]) {
     grid_axis range = {.least = INFINITY, .largest = -INFINITY};
-    for (const piece *one = table->pieces; one < table->pieces + table->count; one++) {
+    for (const table_piece *one = table->pieces; one < table->pieces + table->count; one++) {
         bool covered = true;
         for (int other = 0; other < AXES; other++)
             covered = covered && (!(fixed_axes >> other & 1) || covers(one, other, values));

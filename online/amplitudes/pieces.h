@@ -7,10 +7,17 @@
 
 enum { PIECES_LIMIT = 32 };
 
-int table_piece_count(const kerrnit_amplitude_table *table);
+typedef struct {
+    char *path;
+    piece_settings settings;
+    double fades[AXES][2]; /* the widths over which its weight rises from each face, or 0 */
+    _Atomic(piece_series *) series; /* once it has been read */
+} table_piece;
 
-/* The step to which a piece's terms were rounded. */
-double table_quantum(const kerrnit_amplitude_table *table, int index);
+struct kerrnit_amplitude_table {
+    int count;
+    table_piece *pieces;
+};
 
 /* Each piece's weight at the orbit. They sum to 1. An orbit outside them all is bad input. */
 kerrnit_status table_weights(const kerrnit_amplitude_table *table, kerrnit_orbit orbit,

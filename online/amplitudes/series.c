@@ -1,41 +1,11 @@
 #include "online/amplitudes/series.h"
 
-/* The terms of one m, l and degree in each of x and a, which end before `end`. */
-typedef struct {
-    int l_index, x_degree, a_degree;
-    size_t end;
-} term_run;
-
-/* The sums of one m and kappa, which end before `end`. */
-typedef struct {
-    int kappa;
-    uint32_t end;
-} sum_run;
-
-typedef struct {
-    int term_run_count, sum_run_count, reach;
-    uint32_t sum_count;
-    term_run *term_runs;
-    sum_run *sum_runs;
-    uint16_t *polynomials; /* of each sum: its index in the basis */
-} series_row;
-
-struct piece_series {
-    piece_terms terms; /* where each place has become the index of the term's sum */
-    size_t sum_count;
-    series_row rows[PIECE_M_LIMIT];
-};
-
 /* ---- Reading ---- */
-
-static uint32_t plane_size(const piece_series *self) {
-    return piece_plane(&self->terms.settings.grid);
-}
 
 /* Splits the row's places into runs and indices of [kappa][y][e], and marks the indices in use. */
 static void find_term_runs(piece_series *self, int m, uint32_t *marks) {
     series_row *row = &self->rows[m];
-    const uint32_t slab = KAPPA_COUNT * plane_size(self);
+    const uint32_t slab = KAPPA_COUNT * piece_plane(&self->terms.settings.grid);
     const node_grid *grid = &self->terms.settings.grid;
     uint32_t *places = self->terms.places;
     for (size_t i = self->terms.starts[m], end = self->terms.starts[m + 1]; i < end;) {
@@ -54,7 +24,7 @@ static void find_term_runs(piece_series *self, int m, uint32_t *marks) {
 /* Numbers the marked indices, gives each term its number, and clears the marks. */
 static void find_sum_runs(piece_series *self, int m, uint32_t *marks) {
     series_row *row = &self->rows[m];
-    const uint32_t plane = plane_size(self);
+    const uint32_t plane = piece_plane(&self->terms.settings.grid);
     uint32_t *places = self->terms.places, first = UINT32_MAX, last = 0, count = 0;
     for (size_t i = self->terms.starts[m]; i < self->terms.starts[m + 1]; i++) {
         first = places[i] < first ? places[i] : first;
@@ -98,30 +68,19 @@ static bool arrange_row(piece_series *self, int m, uint32_t *marks) {
     return true;
 }
 
-static kerrnit_status read_and_arrange(piece_series *self, const char *path, const node_grid *box,
-                                       kerrnit_error *error) {
+kerrnit_status piece_series_read(const char *path, const node_grid *box, piece_series *self,
+                                 kerrnit_error *error) {
     TRY(amplitude_file_read(path, &self->terms, error));
     if (!grids_cover_the_same(&self->terms.settings.grid, box))
         return bad_input(error, "%s has changed since its table was opened", path);
-    uint32_t *marks = calloc((size_t)plane_size(self) * KAPPA_COUNT, sizeof *marks);
+    const size_t plane = piece_plane(&self->terms.settings.grid);
+    self->basis_size = 2 * plane;
+    uint32_t *marks = calloc(plane * KAPPA_COUNT, sizeof *marks);
     bool arranged = marks != NULL;
     for (int m = 0; arranged && m < self->terms.rows; m++)
         arranged = arrange_row(self, m, marks);
     free(marks);
     return arranged ? KERRNIT_OK : out_of_memory(error);
-}
-
-kerrnit_status piece_series_read(const char *path, const node_grid *box, piece_series **series,
-                                 kerrnit_error *error) {
-    piece_series *self = calloc(1, sizeof *self);
-    if (!self)
-        return out_of_memory(error);
-    const kerrnit_status status = read_and_arrange(self, path, box, error);
-    if (status == KERRNIT_OK)
-        *series = self;
-    else
-        piece_series_free(self);
-    return status;
 }
 
 void piece_series_free(piece_series *series) {
@@ -134,18 +93,6 @@ void piece_series_free(piece_series *series) {
     }
     piece_terms_free(&series->terms);
     free(series);
-}
-
-int piece_series_rows(const piece_series *series) {
-    return series->terms.rows;
-}
-
-size_t piece_series_sum_count(const piece_series *series) {
-    return series->sum_count;
-}
-
-size_t piece_series_basis_size(const piece_series *series) {
-    return 2 * (size_t)plane_size(series);
 }
 
 /* ---- Evaluating ---- */

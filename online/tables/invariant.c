@@ -129,10 +129,10 @@ static void interpolate_shifts(const invariant_source *self, size_t corner, cons
             sums[k] += across[j] * columns[j * SHIFT_VALUES + k];
 }
 
-HOT_KERNEL static kerrnit_status look_up(term_source *base, const orbit_place *at,
+HOT_KERNEL static kerrnit_status look_up(term_source *base, double u, double e, double x,
                                          double terms[PADDED_TERM_COUNT], kerrnit_error *error) {
     invariant_source *self = (invariant_source *)base;
-    const double u = at->u, e = at->e;
+    const orbit_place at = {.u = u, .e = e, .x = x};
     const spline_cell *in_u = spline_cell_at(self->down, u),
                       *in_e = spline_cell_at(self->across, e);
     if (in_u != self->down || in_e != self->across || !self->ready) {
@@ -143,7 +143,7 @@ HOT_KERNEL static kerrnit_status look_up(term_source *base, const orbit_place *a
         self->ready = true;
     }
     double scales[TERM_COUNT], down[SPLINE_ORDER], across[SPLINE_ORDER];
-    term_scales(*at, scales);
+    term_scales(at, scales);
     spline_weights(in_u, u, down);
     spline_weights(in_e, e, across);
 
@@ -166,7 +166,7 @@ HOT_KERNEL static kerrnit_status look_up(term_source *base, const orbit_place *a
     for (size_t k = 0; k < MAIN_VECTORS; k++)
         lanes_store(values + k * LANES, sums[0][k] + sums[1][k]);
     if (self->ripples.share != 0)
-        TRY(ripples_add(&self->ripples, self->store, at, values + layers[RIPPLE_LAYER].first,
+        TRY(ripples_add(&self->ripples, self->store, u, e, values + layers[RIPPLE_LAYER].first,
                         error));
     if (self->chi2 != 0)
         interpolate_shifts(self, corner, down, across, values + MAIN_VALUES);
@@ -179,13 +179,13 @@ HOT_KERNEL static kerrnit_status look_up(term_source *base, const orbit_place *a
 }
 
 /* The model has no gauge: Y and X are 0, and t and phi oscillate as on the geodesic. */
-static kerrnit_status transformation(term_source *base, const orbit_place *at,
+static kerrnit_status transformation(term_source *base, orbit_place at,
                                      transformation_series *series, kerrnit_error *error) {
     (void)base;
     const double fall = 32; /* the series ends where its terms have fallen by exp of this */
     equatorial_orbit orbit;
-    if (!equatorial_orbit_at(*at, &orbit))
-        return failure(error, "no bound orbit has a = %g, u = %g and e = %g", at->a, at->u, at->e);
+    if (!equatorial_orbit_at(at, &orbit))
+        return failure(error, "no bound orbit has a = %g, u = %g and e = %g", at.a, at.u, at.e);
     const double needed = fmin(2 + fall / equatorial_harmonic_decay(&orbit), HARMONIC_LIMIT);
     const int count = LANES * (int)ceil(needed / LANES);
     radial_term rates[HARMONIC_LIMIT];

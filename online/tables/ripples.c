@@ -22,12 +22,12 @@ void ripple_view_bind(ripple_view *self, const cube_store *store, orbit_place at
         spline_view_move(&self->view, box, AXIS_X, at.x);
 }
 
-HOT_KERNEL kerrnit_status ripples_add(ripple_view *self, const cube_store *store,
-                                      const orbit_place *at, double values[RIPPLE_VALUES],
+HOT_KERNEL kerrnit_status ripples_add(ripple_view *self, const cube_store *store, double u,
+                                      double e, double values[RIPPLE_VALUES],
                                       kerrnit_error *error) {
     const spline_grid *box = &store->header.ripples;
-    const double share = self->share * enter_box(&self->view, box, AXIS_Y, at->u) *
-                         enter_box(&self->view, box, AXIS_E, at->e);
+    const double share = self->share * enter_box(&self->view, box, AXIS_Y, u) *
+                         enter_box(&self->view, box, AXIS_E, e);
     if (share == 0)
         return KERRNIT_OK;
     const double *ripples;

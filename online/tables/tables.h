@@ -13,11 +13,12 @@
 typedef struct term_source term_source;
 
 typedef struct {
-    /* Gives F1_U and F2_U, and 0 for each term that the tables lack. */
-    kerrnit_status (*terms)(term_source *self, const orbit_place *at,
+    /* Gives F1_U and F2_U, and 0 for each term that the tables lack. The place comes in parts,
+       which stay in registers. */
+    kerrnit_status (*terms)(term_source *self, double u, double e, double x,
                             double terms[PADDED_TERM_COUNT], kerrnit_error *error);
 
-    kerrnit_status (*transformation)(term_source *self, const orbit_place *at,
+    kerrnit_status (*transformation)(term_source *self, orbit_place at,
                                      transformation_series *series, kerrnit_error *error);
 
     /* Only with surfaces. It rises through 0 as an inspiral passes surface `index`, and gives the
@@ -83,13 +84,13 @@ kerrnit_status term_source_open(const kerrnit_tables *tables, kerrnit_orbit orbi
 
 static inline kerrnit_status source_terms(term_source *source, orbit_place at,
                                           double terms[PADDED_TERM_COUNT], kerrnit_error *error) {
-    return source->methods->terms(source, &at, terms, error);
+    return source->methods->terms(source, at.u, at.e, at.x, terms, error);
 }
 
 static inline kerrnit_status source_transformation(term_source *source, orbit_place at,
                                                    transformation_series *series,
                                                    kerrnit_error *error) {
-    return source->methods->transformation(source, &at, series, error);
+    return source->methods->transformation(source, at, series, error);
 }
 
 #endif

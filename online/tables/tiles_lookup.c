@@ -34,14 +34,15 @@ static bool corners_are_loaded(const loaded_sheet *terms, const stencil *down,
     return top[left] && top[right] && bottom[left] && bottom[right];
 }
 
-HOT_KERNEL static kerrnit_status look_up(term_source *base, const orbit_place *at,
+HOT_KERNEL static kerrnit_status look_up(term_source *base, double u, double e, double x,
                                          double terms[PADDED_TERM_COUNT], kerrnit_error *error) {
+    (void)x;
     const tile_store *store = &((tile_source *)base)->tables->store;
     const loaded_sheet *source = &store->sheets[TERMS_SHEET];
     const sheet *layout = &source->layout;
-    const stencil down = even_stencil(layout->rows, ROW_STENCIL, sheet_row_at(layout, at->u));
+    const stencil down = even_stencil(layout->rows, ROW_STENCIL, sheet_row_at(layout, u));
     const stencil across =
-        even_stencil(layout->columns, COLUMN_STENCIL, sheet_column_at(layout, at->e));
+        even_stencil(layout->columns, COLUMN_STENCIL, sheet_column_at(layout, e));
     if (!corners_are_loaded(source, &down, &across))
         TRY(tiles_load(store, TERMS_SHEET, &down, &across, error));
 
@@ -68,16 +69,16 @@ HOT_KERNEL static kerrnit_status look_up(term_source *base, const orbit_place *a
     return KERRNIT_OK;
 }
 
-HOT_KERNEL static kerrnit_status transformation(term_source *base, const orbit_place *at,
+HOT_KERNEL static kerrnit_status transformation(term_source *base, orbit_place at,
                                                 transformation_series *series,
                                                 kerrnit_error *error) {
     const force_tables *tables = ((tile_source *)base)->tables;
     const tile_store *store = &tables->store;
     const loaded_sheet *source = &store->sheets[TRANSFORMATION_SHEET];
     const sheet *layout = &source->layout;
-    const stencil down = even_stencil(layout->rows, STENCIL_LIMIT, sheet_row_at(layout, at->u));
+    const stencil down = even_stencil(layout->rows, STENCIL_LIMIT, sheet_row_at(layout, at.u));
     const stencil across =
-        stencil_on_nodes(tables->transformation_xi, layout->columns, STENCIL_LIMIT, xi_of_e(at->e));
+        stencil_on_nodes(tables->transformation_xi, layout->columns, STENCIL_LIMIT, xi_of_e(at.e));
     TRY(tiles_load(store, TRANSFORMATION_SHEET, &down, &across, error));
     const double *corner = source->nodes + (size_t)down.first * source->row_size +
                            (size_t)across.first * source->node_size;
