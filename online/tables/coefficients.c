@@ -52,6 +52,9 @@ bool kerrnit_tables_continued(const kerrnit_tables *tables, kerrnit_orbit orbit)
 const char *kerrnit_tables_caution(const kerrnit_tables *tables, kerrnit_orbit orbit) {
     if (is_in_box(tables, BOX_UNCERTAIN, orbit))
         return "the post-adiabatic terms have no data, and are only continued";
+    if (is_in_box(tables, BOX_LAST_ORBITS, orbit))
+        return "f1_r, F2 and rho are only continued towards the separatrix, and may be off by tens "
+               "of percent; a force's tables give them there";
     return NULL;
 }
 

@@ -96,6 +96,7 @@ def test_a_kept_checkpoint_serves_another_fit_even_if_damaged(piece, tmp_path):
     other = settings(solver_tolerance=1e-3)
     assert "another config" in refusal(OFFLINE, "amplitude-table", CONFIG, *other, output=output)
     (tmp_path / "piece.h5.checkpoint" / "waves-000005.item").write_text("torn")
+    (tmp_path / "piece.h5.checkpoint" / "description.txt").unlink()
     log = make(output).stderr
     assert "resuming from 24 finished" in log and "item 5 of the waves" in log
     assert output.read_bytes() == piece.read_bytes() and list(tmp_path.iterdir()) == [output]

@@ -4,7 +4,7 @@ import h5py
 import numpy as np
 import pytest
 
-from tests.programs import DATA, OFFLINE, ONLINE, ROOT, kerrnit, offline, read, refusal
+from tests.programs import DATA, OFFLINE, ONLINE, ROOT, kerrnit, offline, read, refusal, settings
 
 REFERENCE = read(DATA / "coefficients.csv").rows()
 SMALL = {"grid_n_y": 64, "grid_n_e": 48}
@@ -99,6 +99,11 @@ def test_a_users_second_order_force_adds_to_f2(table, tmp_path):
     assert added.F2_p[0] - plain["F2_p"] == pytest.approx(y**3 + 0.3, rel=1e-7)
     assert added.F2_e[0] - plain["F2_e"] == pytest.approx(y * 0.3**3, rel=1e-7)
     assert added.F1_p[0] == plain["F1_p"]
+    rows = path.read_text().splitlines(keepends=True)
+    job = "tables", ROOT / "configs" / "tables-analytic.ini", *settings(force_second_order=path)
+    for broken in (rows[:-1], [*rows[:-1], rows[1]], rows + rows[1:]):
+        path.write_text("".join(broken))
+        assert "not a grid" in refusal(OFFLINE, *job, output=tmp_path / "t.h5")
 
 
 @pytest.mark.parametrize(("r", "rho"), [(7, 0.5650), (8, 0.4066), (10, 0.2376)])

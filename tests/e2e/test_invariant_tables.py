@@ -121,6 +121,36 @@ def test_a_bad_config(change, words, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize("shipped", [False, True])
+@pytest.mark.parametrize("name", ["spins-1.h5", "new.h5", "../link.h5"])
+def test_an_output_in_the_surveys_folder_is_refused(name, shipped, tmp_path, monkeypatch):
+    folder, source = tmp_path / "survey", DATA / "formats" / "survey-1.h5"
+    folder.mkdir()
+    (tmp_path / "link.h5").hardlink_to(shutil.copy(source, folder / "spins-1.h5"))
+    monkeypatch.setenv("KERRNIT_DATA_DIR", str(tmp_path))
+    data = settings(survey_data="shipped" if shipped else folder)
+    assert "input" in refusal(OFFLINE, "tables", CONFIG, *data, output=folder / name)
+    assert [path.read_bytes() for path in folder.iterdir()] == [source.read_bytes()]
+
+
+def test_values_are_found_by_their_names(tmp_path):
+    path, options = shutil.copy(SAMPLE, tmp_path), {"chi2": 1, "pn_order": 3, **ORBIT}
+    with h5py.File(path, "r+") as file:
+        for layer in (file["terms"], file["pn_orders"], file["secondary_spin"]):
+            layer[...] = layer[...][..., ::-1]
+            layer.attrs["values"] = np.bytes_(b",".join(layer.attrs["values"].split(b",")[::-1]))
+    stored = kerrnit("coefficients", tables=SAMPLE, **options).last
+    assert kerrnit("coefficients", tables=path, **options).last == stored
+
+
+@pytest.mark.parametrize(("command", "orbit"), [("periapsis", "r"), ("coefficients", "p")])
+def test_terms_next_to_the_separatrix_come_with_a_warning(command, orbit):
+    """At a = 0 and e = 0, they are continued inside 6 / 0.985^2 = 6.184."""
+    rest = {"a": 0} | ({"e": 0} if orbit == "p" else {})
+    assert "continued" in execute(ONLINE, command, **rest, **{orbit: 6.18}).stderr
+    assert not execute(ONLINE, command, **rest, **{orbit: 6.19}).stderr
+
+
 def test_knots_need_a_survey(tmp_path):
     assert "without survey.data" in refusal(OFFLINE, "tables", CONFIG, output=tmp_path / "t.h5")
 

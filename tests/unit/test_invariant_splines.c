@@ -151,10 +151,50 @@ static void a_look_up_forgets_those_before(void **state) {
     free(used);
 }
 
+static void the_range_of_p_and_the_margin_know_the_corner(void **state) {
+    kerrnit_error error;
+    for (int past = 0; past < 2; past++) {
+        kerrnit_orbit orbit = {.e = past ? 0.85 : 0.75, .x = 1};
+        const double p_sep = 6 + 2 * orbit.e, y_max = past ? 0.87706 : 0.998;
+        double least, largest;
+        assert_ok(kerrnit_tables_p_range(*state, orbit, &least, &largest, &error), error);
+        assert_close(least, p_sep / (y_max * y_max), 1e-13);
+        assert_close(largest, p_sep * 400, 1e-13);
+        orbit.p = 1.1 * p_sep;
+        assert_near(kerrnit_tables_margin(*state, orbit), past ? -0.05 : 0.05, 1e-13);
+    }
+    double p;
+    assert_bad_input(
+        kerrnit_tables_p_range(*state, (kerrnit_orbit){.e = 0.3, .x = 0.5}, &p, &p, &error), error,
+        "x = 0.5");
+    assert_bad_input(
+        kerrnit_tables_p_range(*state, (kerrnit_orbit){.e = 0.995, .x = 1}, &p, &p, &error), error,
+        "e = 0.995");
+}
+
+static void a_retrograde_orbit_has_its_geodesics_signs(void **state) {
+    const kerrnit_orbit orbit = {0.7, 12, 0.3, -1};
+    kerrnit_coefficients found;
+    kerrnit_geodesic exact, later;
+    kerrnit_error error;
+    assert_ok(
+        kerrnit_tables_coefficients(*state, orbit, (kerrnit_term_choice){0}, 0, &found, &error),
+        error);
+    assert_ok(kerrnit_geodesic_solve(orbit, &exact, &error), error);
+    assert_close(found.upsilon_phi / found.upsilon_t, exact.omega_phi, 1e-9);
+    const double step = 1e-6;
+    const kerrnit_orbit moved = {0.7, 12 + step * found.F1_p, 0.3 + step * found.F1_e, -1};
+    assert_ok(kerrnit_geodesic_solve(moved, &later, &error), error);
+    assert_close(found.dL_dt, (later.L - exact.L) / (step * found.upsilon_t), 1e-5);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(frequencies_are_the_geodesics),
-                                       cmocka_unit_test(fluxes_are_the_fits),
-                                       cmocka_unit_test(t_and_phi_oscillate_as_on_the_geodesic),
-                                       cmocka_unit_test(a_look_up_forgets_those_before)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_range_of_p_and_the_margin_know_the_corner),
+        cmocka_unit_test(a_retrograde_orbit_has_its_geodesics_signs),
+        cmocka_unit_test(frequencies_are_the_geodesics),
+        cmocka_unit_test(fluxes_are_the_fits),
+        cmocka_unit_test(t_and_phi_oscillate_as_on_the_geodesic),
+        cmocka_unit_test(a_look_up_forgets_those_before)};
     return cmocka_run_group_tests(tests, open_tables, close_tables);
 }

@@ -136,6 +136,10 @@ kerrnit_status checkpoint_check(const checkpoint *self, const char *description,
              description);
     checkpoint_path(self, description_name, path);
     FILE *file = fopen(path, "rb");
+    /* An item may land just after a stopped job has cleared its folder. It bears its job's
+     * identity. */
+    if (!file && errno == ENOENT)
+        return KERRNIT_OK;
     if (!file)
         return bad_input(error, "cannot read %s: %s; --restart discards the checkpoint", path,
                          strerror(errno));
