@@ -109,6 +109,7 @@ static kerrnit_status build(job *ranks, const long_job_options *options, void *v
                           .file_bytes = 3e4 + line_bytes / 100,
                           .memory_bytes = 3e7 + line_bytes + (double)fit_bytes, /* of rank 0 */
                           .keeps_checkpoint = self->keeps_checkpoint,
+                          .side_items = piece_line_count(piece),
                           .stages = {{"lines", piece_line_count(piece), sizeof *sizes, compute_line,
                                       line_seconds, .context = &work}},
                           .results = {sizes},

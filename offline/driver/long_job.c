@@ -237,7 +237,7 @@ static kerrnit_status add_stage(const work_plan *stage, bool relative_costs,
 /* Checks the output as a real run would, and writes nothing. */
 static kerrnit_status dry_run(job *self, const long_job_options *options, const long_job_plan *plan,
                               kerrnit_error *error) {
-    work_estimate estimate = {.core_seconds = 1}; /* for the writing */
+    work_estimate estimate = {.items = (double)plan->side_items, .core_seconds = 1 /* to write */};
     for (int stage = 0; stage < STAGE_LIMIT; stage++)
         TRY(add_stage(&plan->stages[stage], plan->relative_costs, &estimate, error));
     TRY(name_files(&self->output, options, plan->description, error));

@@ -37,6 +37,7 @@ struct long_job_plan {
     double memory_bytes; /* of a rank, beyond what MPI and the libraries take */
     bool relative_costs; /* they are not in seconds, so a dry run times each stage's middle item */
     bool keeps_checkpoint;
+    size_t side_items; /* that the stages save in the checkpoint besides their results */
 
     /* They run in order, and need not name the checkpoint. One without items is skipped. */
     work_plan stages[STAGE_LIMIT];

@@ -8,13 +8,14 @@ enum { FIRST_POWER = 2, SERIES_TERMS = 5, EXPONENT_TERMS = 6, E2_TERMS = 5 };
 /* delta = sum of c_n p^(-n/2), to 3PN. A row adds a^s times a polynomial in e^2 to c_n. The numbers
    come from expanding these results again, in our labels:
 
-   s = 0   The 3PN fluxes with tails of Arun, Blanchet, Iyer, Qusailah and Sinha (arXiv:0711.0250,
-           0711.0302, 0908.3854), in the form of Trestini (arXiv:2511.10735), as collected in
-   PNpedia (doi:10.5281/zenodo.15002834, CC BY 4.0). s > 0   The 3PN aligned-spin equations of
-   Gamboa, Khalil and Buonanno (arXiv:2412.12831, after Henry and Khalil, arXiv:2308.13606), with
-   the Hamiltonian of Khalil et al. (arXiv:2305.18143), as in pyseobnr. The e^6 and e^8 of n = 6, s
-   = 1 are approximate. n = 5   With s = 1 and 3, also the leading flux into the horizon (Poisson,
-   arXiv:gr-qc/0407050). */
+   - For s = 0, the 3PN fluxes with tails of Arun, Blanchet, Iyer, Qusailah and Sinha
+     (arXiv:0711.0250, 0711.0302, 0908.3854), in the form of Trestini (arXiv:2511.10735), as
+     collected in PNpedia (doi:10.5281/zenodo.15002834, CC BY 4.0).
+   - For s > 0, the 3PN aligned-spin equations of Gamboa, Khalil and Buonanno (arXiv:2412.12831,
+     after Henry and Khalil, arXiv:2308.13606), with the Hamiltonian of Khalil et al.
+     (arXiv:2305.18143), as in pyseobnr. The e^6 and e^8 of n = 6, s = 1 are approximate.
+   - For n = 5, with s = 1 and 3, also the leading flux into the horizon (Poisson,
+     arXiv:gr-qc/0407050). */
 static const struct {
     pn_flux flux;
     int n, s;

@@ -192,7 +192,8 @@ double survey_fit_checksum(const survey_fit *fit) {
         for (size_t i = 0; i < part->record_count * (sizeof *part->records / sizeof *values); i++)
             sum += values[i] / (fabs(values[i]) + 1e-6) + values[i];
         for (size_t i = 0; i < part->block_count; i++)
-            sum += (double)grid_size(&part->blocks[i].grid) + part->blocks[i].rings;
+            sum += (double)grid_size(&part->blocks[i].grid) + part->blocks[i].rings +
+                   log(part->blocks[i].tolerance);
     }
     return sum;
 }
@@ -231,13 +232,6 @@ fitted_fluxes survey_fit_fluxes(const survey_fit *fit, survey_quantity quantity,
     return (fitted_fluxes){Ldot, fits_energy(&self->block)
                                      ? (radial - units.omega_phi * Ldot) / (at.e * at.e)
                                      : radial};
-}
-
-double survey_fit_redshift(const survey_fit *fit, orbit_place at) {
-    double sum = NAN;
-    if (fit->redshift.coefficients)
-        chebyshev_sum(&fit->redshift, at, &sum);
-    return sum / redshift_fit_factor(at);
 }
 
 const chebyshev_series *survey_fit_redshift_series(const survey_fit *fit) {

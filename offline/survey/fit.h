@@ -31,12 +31,9 @@ typedef struct {
    to 0, and for the fluxes up to e = 0.99; anywhere else it soon means nothing. */
 fitted_fluxes survey_fit_fluxes(const survey_fit *fit, survey_quantity quantity, orbit_place at);
 
-/* U1, from one series over all blocks. It is smooth, and even in e at fixed p, but
-   for a slope at e = 0 that is of the size of the fit's error. */
-double survey_fit_redshift(const survey_fit *fit, orbit_place at);
-
-/* That series, for callers that need its derivatives. With z = <dtau/dt> and H1 = -z^2 U1 / 2, it
-   is H1 / (1 - z). Its e starts at 0. */
+/* One series over all blocks, of H1 / (1 - z), with z = <dtau/dt> and H1 = -z^2 U1 / 2. It is
+   smooth, and even in e at fixed p, but for a slope at e = 0 that is of the size of the fit's
+   error. It has no coefficients if the survey has no redshift. */
 const chebyshev_series *survey_fit_redshift_series(const survey_fit *fit);
 
 #endif

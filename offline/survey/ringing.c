@@ -2,6 +2,7 @@
 
 #include <complex.h>
 #include <gsl/gsl_linalg.h>
+#include <gsl/gsl_poly.h>
 
 enum { RINGING_TERMS_LIMIT = 1400, FITTED_AXES = 3 };
 static const int fitted_axes[FITTED_AXES] = {AXIS_A, AXIS_Y, AXIS_E};
@@ -14,30 +15,16 @@ static const struct {
     int m;
     double frequency[4], damping[4];
     int terms[FITTED_AXES];
-} modes[] = {{2,
-              {0.9987, -1.4185, 1.4939, -0.8819},
-              {0.0007, 0.3385, -0.5509, 0.3873},
-              {5, 5, 7}}, /* l = 2 */
-             {1,
-              {0.5844, -0.0316, -0.9625, 1.2079},
-              {0.0315, 0.1540, -0.0602, -0.1389},
-              {4, 4, 6}}, /* l = 2 */
-             {0,
-              {0.4249, 0.0053, -0.1900, 0.1395},
-              {0.0718, -0.0013, 0.1135, -0.1358},
-              {2, 2, 3}}, /* l = 2 */
-             {3,
-              {1.4983, -1.9350, 1.9411, -1.1346},
-              {0.0007, 0.3378, -0.5439, 0.3906},
-              {3, 4, 5}}, /* l = 3 */
-             {2,
-              {1.0449, -0.3757, -0.9471, 1.4196},
-              {0.0119, 0.2956, -0.4678, 0.3253},
-              {3, 3, 4}}, /* l = 3 */
-             {4,
-              {1.9979, -2.4719, 2.3752, -1.3715},
-              {0.0007, 0.3369, -0.5298, 0.3756},
-              {2, 2, 3}}}; /* l = 4 */
+} modes[] = {
+    /* l = 2 */
+    {2, {0.9987, -1.4185, 1.4939, -0.8819}, {0.0007, 0.3385, -0.5509, 0.3873}, {5, 5, 7}},
+    {1, {0.5844, -0.0316, -0.9625, 1.2079}, {0.0315, 0.1540, -0.0602, -0.1389}, {4, 4, 6}},
+    {0, {0.4249, 0.0053, -0.1900, 0.1395}, {0.0718, -0.0013, 0.1135, -0.1358}, {2, 2, 3}},
+    /* l = 3 */
+    {3, {1.4983, -1.9350, 1.9411, -1.1346}, {0.0007, 0.3378, -0.5439, 0.3906}, {3, 4, 5}},
+    {2, {1.0449, -0.3757, -0.9471, 1.4196}, {0.0119, 0.2956, -0.4678, 0.3253}, {3, 3, 4}},
+    /* l = 4 */
+    {4, {1.9979, -2.4719, 2.3752, -1.3715}, {0.0007, 0.3369, -0.5298, 0.3756}, {2, 2, 3}}};
 
 enum { SMOOTH_TERMS = 16, ROWS_AT_ONCE = 8 };
 
@@ -45,10 +32,6 @@ static const int most_smooth_terms[FITTED_AXES] = {11, 11, SMOOTH_TERMS};
 
 /* Keeps a ripple that the data cannot tell from the smooth part at about 0. */
 static const double ridge = 1e-8;
-
-static double cubic(const double c[4], double s) {
-    return c[0] + s * (c[1] + s * (c[2] + s * c[3]));
-}
 
 /* Appends factor T_i T_j T_k, for those whose degrees' shares of `terms` add up to under `reach`.
  */
@@ -81,9 +64,10 @@ static size_t ringing_basis(const node_grid *grid, orbit_place at,
     const double strength = 20 * geodesic.omega_r * pow(1.5 / (1 + exp(at.u)), 6),
                  root = sqrt(1 - at.a);
     for (size_t i = 0; i < sizeof modes / sizeof *modes; i++) {
-        const double beat = cubic(modes[i].frequency, root) - modes[i].m * geodesic.omega_phi;
-        const double complex z =
-            cexp(-2 * M_PI / geodesic.omega_r * (cubic(modes[i].damping, root) + I * beat));
+        const double beat =
+            gsl_poly_eval(modes[i].frequency, 4, root) - modes[i].m * geodesic.omega_phi;
+        const double complex z = cexp(-2 * M_PI / geodesic.omega_r *
+                                      (gsl_poly_eval(modes[i].damping, 4, root) + I * beat));
         const double complex ripple = strength * z / (1 - z);
         end = append_products(T, modes[i].terms, 0.99, creal(ripple), end);
         end = append_products(T, modes[i].terms, 0.99, cimag(ripple), end);

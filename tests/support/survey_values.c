@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "offline/survey/fit.h"
+#include "offline/survey/redshift_fit.h"
 
 int main(int argc, char **argv) {
     kerrnit_error error = {"give a survey's file or folder"};
@@ -16,8 +17,11 @@ int main(int argc, char **argv) {
         const orbit_place at = place_of_orbit(orbit);
         const fitted_fluxes plain = survey_fit_fluxes(fit, SURVEY_FLUXES, at);
         const fitted_fluxes spin = survey_fit_fluxes(fit, SURVEY_SPIN_FLUXES, at);
+        double redshift = NAN;
+        if (survey_fit_redshift_series(fit)->coefficients)
+            chebyshev_sum(survey_fit_redshift_series(fit), at, &redshift);
         printf("%.17g,%.17g,%.17g,%.17g,%.17g\n", plain.Ldot, plain.radial_over_e2, spin.Ldot,
-               spin.radial_over_e2, survey_fit_redshift(fit, at));
+               spin.radial_over_e2, redshift / redshift_fit_factor(at));
         fflush(stdout);
     }
     survey_fit_close(fit);

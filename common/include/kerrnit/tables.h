@@ -104,7 +104,8 @@ KERRNIT_API const char *kerrnit_tables_caution(const kerrnit_tables *tables, ker
 
 /* As in kerrnit_inspiral_parameters. Zeros serve tables of any kind. */
 typedef struct {
-    double chi2, pn_order;
+    double chi2;     /* the secondary's spin, from -1 to 1 */
+    double pn_order; /* of the fluxes' correction: 2.5, 3, 3.5 or 4; 0 stands for 4 */
 } kerrnit_term_choice;
 
 /* The terms at one orbit. */
