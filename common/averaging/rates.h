@@ -29,18 +29,23 @@ static inline double element_rate(const averaged_rates *rates, int element) {
     return rates->first_order[element] + rates->second_order[element];
 }
 
-static inline averaged_rates averaged_rates_of(const double *terms, term_factors factors) {
-    const double eps = factors.eps, next = factors.post_adiabatic, second = eps * next;
-    averaged_rates rates = {
-        .first_order = {eps * terms[F1_U], eps * terms[F1_E_OVER_E], eps * terms[F1_X]},
-        .second_order = {second * terms[F2_U], second * terms[F2_E_OVER_E], second * terms[F2_X]},
-        .geodesic = {terms[UPSILON_T], terms[UPSILON_R], terms[UPSILON_Z], terms[UPSILON_PHI]},
-        .forced = {next * terms[S1_T], next * terms[F1_R], next * terms[F1_Z],
-                   next * terms[S1_PHI]}};
-    for (int rate = 0; rate < MINO_RATES; rate++)
-        rates.total[rate] = rates.geodesic[rate] + rates.forced[rate];
-    rates.total[RATE_T] *= 1 + factors.flat_time * terms[TIME_SHIFT];
-    return rates;
+/* It writes in place, since a copy would stall on the stores that it reads back. */
+static inline void find_averaged_rates(const double *terms, term_factors factors,
+                                       averaged_rates *rates) {
+    static const int first[] = {F1_U, F1_E_OVER_E, F1_X}, second[] = {F2_U, F2_E_OVER_E, F2_X};
+    static const int geodesic[] = {UPSILON_T, UPSILON_R, UPSILON_Z, UPSILON_PHI};
+    static const int forced[] = {S1_T, F1_R, F1_Z, S1_PHI};
+    const double eps = factors.eps, next = factors.post_adiabatic;
+    for (int element = 0; element < ELEMENT_COUNT; element++) {
+        rates->first_order[element] = eps * terms[first[element]];
+        rates->second_order[element] = eps * next * terms[second[element]];
+    }
+    for (int rate = 0; rate < MINO_RATES; rate++) {
+        rates->geodesic[rate] = terms[geodesic[rate]];
+        rates->forced[rate] = next * terms[forced[rate]];
+        rates->total[rate] = rates->geodesic[rate] + rates->forced[rate];
+    }
+    rates->total[RATE_T] *= 1 + factors.flat_time * terms[TIME_SHIFT];
 }
 
 /* Negative once the force slows t or a phase by more than the fraction `allowed`. Whatever the

@@ -2,7 +2,6 @@
 #include <stdio.h>
 
 #include "common/force/force.h"
-#include "common/threads/lock.h"
 
 /* Forces call their terms recursively, so this bounds the stack, and the work of one sample. */
 enum { PART_LIMIT = 256, WORKSPACE_ALIGNMENT = 64 };
@@ -18,16 +17,7 @@ typedef struct {
     int count, parts; /* of its own terms, and of all the forces that make it up */
     term terms[2];
     char description[512];
-    kerrnit_force *next; /* in its family */
 } combination;
-
-/* The same combination at other spins. */
-typedef struct {
-    force_family base;
-    const combination *owner;
-    pthread_mutex_t growing;
-    kerrnit_force *members;
-} combination_family;
 
 static void prepare(const kerrnit_force *force, const equatorial_orbit *orbit, void *workspace) {
     const combination *self = force->data;
@@ -83,61 +73,13 @@ static const char *warning(const kerrnit_force *force) {
 static kerrnit_status combine(const term *terms, int count, double a, kerrnit_force **force,
                               kerrnit_error *error);
 
-static kerrnit_status add_member(combination_family *self, double a, kerrnit_force **member,
-                                 kerrnit_error *error) {
-    term terms[2] = {self->owner->terms[0], self->owner->terms[1]};
-    for (int i = 0; i < self->owner->count; i++)
+static kerrnit_status open_at_spin(const kerrnit_force *force, double a, kerrnit_force **opened,
+                                   kerrnit_error *error) {
+    const combination *self = force->data;
+    term terms[2] = {self->terms[0], self->terms[1]};
+    for (int i = 0; i < self->count; i++)
         TRY(force_at_spin(terms[i].force, a, &terms[i].force, error));
-    TRY(combine(terms, self->owner->count, a, member, error));
-    ((combination *)(*member)->data)->next = self->members;
-    self->members = *member;
-    return KERRNIT_OK;
-}
-
-static kerrnit_status find_member(force_family *base, double a, const kerrnit_force **found,
-                                  kerrnit_error *error) {
-    combination_family *self = (combination_family *)base;
-    lock_take(&self->growing);
-    kerrnit_force *member = self->members;
-    while (member && member->info.a != a)
-        member = ((combination *)member->data)->next;
-    const kerrnit_status status = member ? KERRNIT_OK : add_member(self, a, &member, error);
-    lock_release(&self->growing);
-    *found = member;
-    return status;
-}
-
-static void close_family(force_family *base) {
-    combination_family *self = (combination_family *)base;
-    for (kerrnit_force *member = self->members, *next; member; member = next) {
-        next = ((combination *)member->data)->next;
-        kerrnit_force_close(member);
-    }
-    pthread_mutex_destroy(&self->growing);
-    free(self);
-}
-
-static kerrnit_status add_family(kerrnit_force *force, kerrnit_error *error) {
-    combination_family *family = malloc(sizeof *family);
-    if (!family)
-        return out_of_memory(error);
-    *family = (combination_family){.base = {find_member, close_family}, .owner = force->data};
-    pthread_mutex_init(&family->growing, NULL);
-    force->family = &family->base;
-    return KERRNIT_OK;
-}
-
-static kerrnit_domain overlap(kerrnit_domain one, kerrnit_domain other) {
-    return (kerrnit_domain){fmax(one.y_min, other.y_min), fmin(one.y_max, other.y_max),
-                            fmin(one.p_max, other.p_max), fmin(one.e_max, other.e_max),
-                            one.inclined && other.inclined};
-}
-
-static bool has_file(const kerrnit_force *force, const char *path) {
-    for (int i = 0; i < FORCE_FILE_LIMIT && force->files[i]; i++)
-        if (strcmp(force->files[i], path) == 0)
-            return true;
-    return false;
+    return combine(terms, self->count, a, opened, error);
 }
 
 static kerrnit_status add_term(kerrnit_force *force, term added, kerrnit_error *error) {
@@ -152,12 +94,11 @@ static kerrnit_status add_term(kerrnit_force *force, term added, kerrnit_error *
     self->terms[self->count++] = added;
     if (part->methods->time_shift)
         self->methods.time_shift = time_shift;
-    force->info.domain = overlap(force->info.domain, part->info.domain);
+    force->info.domain = domain_overlap(force->info.domain, part->info.domain);
     force->confined = force->confined || part->confined;
     force->covers_every_spin = force->covers_every_spin && part->covers_every_spin;
     for (int i = 0; i < FORCE_FILE_LIMIT && part->files[i]; i++)
-        if (!has_file(force, part->files[i]))
-            TRY(force_note_file(force, part->files[i], error));
+        TRY(force_note_file(force, part->files[i], error));
     return KERRNIT_OK;
 }
 
@@ -180,13 +121,14 @@ static kerrnit_status fill(kerrnit_force *force, const term *terms, int count,
     join(terms, count, terms->force->info.description, terms[count - 1].force->info.description,
          self->description, sizeof self->description);
     force->methods = &self->methods;
+    force->open_at_spin = open_at_spin;
     force->info.description = self->description;
     force->info.domain.inclined = force->covers_every_spin = true;
     for (int i = 0; i < count; i++)
         TRY(add_term(force, terms[i], error));
     if (force->info.domain.y_min >= force->info.domain.y_max)
         return bad_input(error, "the two forces have no range of y in common");
-    return add_family(force, error);
+    return KERRNIT_OK;
 }
 
 static kerrnit_status combine(const term *terms, int count, double a, kerrnit_force **force,

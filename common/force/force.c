@@ -3,6 +3,7 @@
 #include <errno.h>
 
 #include "common/io/same_file.h"
+#include "common/threads/lock.h"
 
 const char *kerrnit_part_name(kerrnit_part part) {
     static const char *const names[] = {"full", "dissipative", "conservative"};
@@ -27,6 +28,7 @@ kerrnit_status force_allocate(const char *spec, double a, kerrnit_part part, ker
         free(copy);
         return out_of_memory(error);
     }
+    pthread_mutex_init(&made->opening, NULL);
     made->spec = copy;
     made->info = (kerrnit_force_info){
         .spec = copy, .a = a, .part = part, .domain = kerrnit_domain_defaults()};
@@ -34,6 +36,7 @@ kerrnit_status force_allocate(const char *spec, double a, kerrnit_part part, ker
     return KERRNIT_OK;
 }
 
+/* NOLINTNEXTLINE(misc-no-recursion): only a few spins ship */
 void kerrnit_force_close(kerrnit_force *force) {
     if (!force)
         return;
@@ -41,8 +44,8 @@ void kerrnit_force_close(kerrnit_force *force) {
         force->methods->close(force->data);
     else
         free(force->data);
-    if (force->family)
-        force->family->close(force->family);
+    kerrnit_force_close(force->next_spin);
+    pthread_mutex_destroy(&force->opening);
     for (int i = 0; i < FORCE_FILE_LIMIT; i++)
         free(force->files[i]);
     free(force->spec);
@@ -54,16 +57,24 @@ kerrnit_status force_at_spin(const kerrnit_force *force, double a, const kerrnit
     *found = force;
     if (a == force->info.a || force->covers_every_spin)
         return KERRNIT_OK;
-    if (force->family)
-        return force->family->member(force->family, a, found, error);
-    return bad_input(error, "a = %.15g, but the force %.200s is for a = %.15g", a, force->spec,
-                     force->info.a);
+    if (!force->open_at_spin)
+        return bad_input(error, "a = %.15g, but the force %.200s is for a = %.15g", a, force->spec,
+                         force->info.a);
+    kerrnit_force *first = (kerrnit_force *)force, **place = &first->next_spin;
+    lock_take(&first->opening);
+    while (*place && (*place)->info.a != a)
+        place = &(*place)->next_spin;
+    const kerrnit_status status = *place ? KERRNIT_OK : force->open_at_spin(force, a, place, error);
+    *found = *place;
+    lock_release(&first->opening);
+    return status;
 }
 
 kerrnit_status force_note_file(kerrnit_force *force, const char *path, kerrnit_error *error) {
     char **place = force->files;
-    while (place < force->files + FORCE_FILE_LIMIT && *place)
-        place++;
+    for (; place < force->files + FORCE_FILE_LIMIT && *place; place++)
+        if (strcmp(*place, path) == 0)
+            return KERRNIT_OK;
     if (place == force->files + FORCE_FILE_LIMIT)
         return failure(error, "a force is read from at most %d files", FORCE_FILE_LIMIT);
     *place = realpath(path, NULL); /* the working folder may change */

@@ -4,7 +4,8 @@
 #ifndef KERRNIT_COMMON_FORCE_FORCE_H
 #define KERRNIT_COMMON_FORCE_FORCE_H
 
-#include "common/error.h"
+#include <pthread.h>
+
 #include "common/geodesic/equatorial.h"
 
 /* Covariant components, per unit mass ratio. a_t follows from a.u = 0: see force_a_t. */
@@ -47,15 +48,6 @@ typedef struct {
     void (*close)(void *data);
 } force_methods;
 
-/* Forces of one kind, each for its own spin. It is the first member of its own struct. */
-typedef struct force_family force_family;
-struct force_family {
-    /* Threads may ask at once. The family owns what it gives. */
-    kerrnit_status (*member)(force_family *self, double a, const kerrnit_force **found,
-                             kerrnit_error *error);
-    void (*close)(force_family *self);
-};
-
 enum { FORCE_FILE_LIMIT = 16 };
 
 struct kerrnit_force {
@@ -68,7 +60,12 @@ struct kerrnit_force {
     /* The methods take the spin from the orbit. They serve info.a alone, unless one of these is
      * set. */
     bool covers_every_spin;
-    force_family *family; /* owned */
+    kerrnit_status (*open_at_spin)(const kerrnit_force *force, double a, kerrnit_force **opened,
+                                   kerrnit_error *error);
+
+    /* What that has opened so far, as a list that the first force owns. */
+    kerrnit_force *next_spin;
+    pthread_mutex_t opening;
 
     char *spec;                    /* owns info.spec */
     char *files[FORCE_FILE_LIMIT]; /* that it was read from */
@@ -83,7 +80,8 @@ kerrnit_status lorenz_force_open(kerrnit_force *force, const char *folder, kerrn
 kerrnit_status force_allocate(const char *spec, double a, kerrnit_part part, kerrnit_force **force,
                               kerrnit_error *error);
 
-/* The force that serves orbits of spin `a`, and that lives as long as `force`. */
+/* The force that serves orbits of spin `a`, and that lives as long as `force`. Threads may ask at
+ * once. */
 kerrnit_status force_at_spin(const kerrnit_force *force, double a, const kerrnit_force **found,
                              kerrnit_error *error);
 

@@ -66,13 +66,13 @@ static void find_theta_series(equatorial_orbit *orbit) {
     orbit->theta_ratio = quotient(theta4, theta3);
 }
 
-HOT_KERNEL bool equatorial_orbit_of(kerrnit_orbit given, equatorial_orbit *orbit) {
-    orbit->a = given.a;
-    orbit->p = (dual){given.p, 1, 0};
-    orbit->e = (dual){given.e, 0, 1};
+HOT_KERNEL bool equatorial_orbit_kernel(double a, double p, double e, equatorial_orbit *orbit) {
+    orbit->a = a;
+    orbit->p = (dual){p, 1, 0};
+    orbit->e = (dual){e, 0, 1};
     orbit->u = dual_constant(NAN);
     orbit->needs_force_derivatives = false;
-    if (given.x != 1 || !find_constants(orbit))
+    if (!find_constants(orbit))
         return false;
     find_frequency_and_nome(orbit);
     find_theta_series(orbit);

@@ -13,9 +13,7 @@ typedef struct {
     double a;
     dual p, e;
     dual E, L;
-    union {
-        dual J, L_less_aE;
-    };
+    dual L_less_aE;
     dual A, B; /* (d chi / d lambda)^2 = A - B cos(chi), where r = p / (1 + e cos(chi)) */
     dual upsilon_r;
 
@@ -37,8 +35,12 @@ typedef struct {
     dual_lanes chi_rate, r_rate, s_t, s_phi; /* of chi, r, t and phi, in Mino time */
 } equatorial_points;
 
+bool equatorial_orbit_kernel(double a, double p, double e, equatorial_orbit *orbit);
+
 /* False unless the orbit is stable and bound, with x = 1: see orbit_mirror. */
-bool equatorial_orbit_of(kerrnit_orbit given, equatorial_orbit *orbit);
+static inline bool equatorial_orbit_of(kerrnit_orbit given, equatorial_orbit *orbit) {
+    return given.x == 1 && equatorial_orbit_kernel(given.a, given.p, given.e, orbit);
+}
 
 /* The same. The orbit keeps u bit for bit, so that a force can reuse work along a table's row. */
 bool equatorial_orbit_at(orbit_place place, equatorial_orbit *orbit);

@@ -9,14 +9,15 @@ static double first_guess(kerrnit_orbit orbit) {
 
 /* On the separatrix (L - a E)^2 = p^2 / g, with g = (1 + e)(3 - e). The turning points then give a
    condition that is convex in p, so Newton's method descends to its root. */
-static double equatorial_kernel(kerrnit_orbit orbit) {
+static double on_equator(kerrnit_orbit orbit) {
     const double a = orbit.a * orbit.x, e = orbit.e, g = (1 + e) * (3 - e);
     const double binding = 2 * (1 + e) * (1 - e * e), schwarzschild = 6 + 2 * e;
     double p = first_guess(orbit), step = INFINITY;
-    for (int iteration = 0; iteration < 100 && step > 1e-15 * p; iteration++) {
+    for (int iteration = 0; iteration < 100 && step > 1e-9 * p; iteration++) {
         const double spin_term = sqrt((g * p - binding) * p);
         const double condition = p * (p - schwarzschild) + a * a * g + 2 * a * spin_term;
-        step = condition / (2 * p - schwarzschild + a * (2 * g * p - binding) / spin_term);
+        step = condition * spin_term /
+               ((2 * p - schwarzschild) * spin_term + a * (2 * g * p - binding));
         p -= step;
     }
     return p;
@@ -30,7 +31,7 @@ HOT_KERNEL static generic_dual separatrix_condition(kerrnit_orbit orbit, double 
 }
 
 /* No step goes more than halfway to the orbit that touches the horizon. */
-static double inclined_kernel(kerrnit_orbit orbit) {
+static double off_equator(kerrnit_orbit orbit) {
     const double least = (1 + orbit.e) * (1 + sqrt((1 - orbit.a) * (1 + orbit.a)));
     double p = first_guess(orbit), step = INFINITY;
     for (int iteration = 0; iteration < 100 && fabs(step) > 1e-9 * (p - least); iteration++) {
@@ -41,8 +42,9 @@ static double inclined_kernel(kerrnit_orbit orbit) {
     return p;
 }
 
-double orbit_separatrix(kerrnit_orbit orbit) {
-    return fabs(orbit.x) == 1 || orbit.a == 0 ? equatorial_kernel(orbit) : inclined_kernel(orbit);
+double separatrix_kernel(double a, double e, double x) {
+    const kerrnit_orbit orbit = {.a = a, .e = e, .x = x};
+    return fabs(x) == 1 || a == 0 ? on_equator(orbit) : off_equator(orbit);
 }
 
 generic_dual orbit_separatrix_slopes(kerrnit_orbit orbit) {

@@ -17,8 +17,13 @@ typedef struct {
     double a, u, e, x;
 } orbit_place;
 
+/* The kernels here take bare numbers, which stay in registers. Call them through their wrappers. */
+double separatrix_kernel(double a, double e, double x);
+
 /* p_sep, for |a| < 1, 0 <= e < 1 and |x| <= 1. Neither call reads the orbit's p. */
-double orbit_separatrix(kerrnit_orbit orbit);
+static inline double orbit_separatrix(kerrnit_orbit orbit) {
+    return separatrix_kernel(orbit.a, orbit.e, orbit.x);
+}
 generic_dual orbit_separatrix_slopes(kerrnit_orbit orbit);
 
 /* u is NaN inside the separatrix. */
@@ -79,6 +84,12 @@ static inline double orbit_mirror(kerrnit_orbit *orbit) {
 
 /* Refuses an orbit that is not stable and bound. */
 kerrnit_status orbit_check(kerrnit_orbit orbit, kerrnit_error *error);
+
+static inline kerrnit_domain domain_overlap(kerrnit_domain one, kerrnit_domain other) {
+    return (kerrnit_domain){fmax(one.y_min, other.y_min), fmin(one.y_max, other.y_max),
+                            fmin(one.p_max, other.p_max), fmin(one.e_max, other.e_max),
+                            one.inclined && other.inclined};
+}
 
 /* The p that a domain covers at the orbit's a, e and x. */
 typedef struct {

@@ -14,6 +14,11 @@ static const char *after_word(kerrnit_force *force, const char *word) {
     return force->spec + length;
 }
 
+static kerrnit_status open_at_spin(const kerrnit_force *force, double a, kerrnit_force **opened,
+                                   kerrnit_error *error) {
+    return kerrnit_force_open(force->spec, a, force->info.part, opened, error);
+}
+
 static kerrnit_status open_by_spec(kerrnit_force *force, const char *spec, kerrnit_error *error) {
     if (after_word(force, "analytic"))
         return analytic_force_open(force);
@@ -21,8 +26,10 @@ static kerrnit_status open_by_spec(kerrnit_force *force, const char *spec, kerrn
     if (folder)
         return lorenz_force_open(force, folder, error);
     const bool hybrid = after_word(force, "gsf");
-    if (hybrid || after_word(force, "gsf-plain"))
+    if (hybrid || after_word(force, "gsf-plain")) {
+        force->open_at_spin = open_at_spin;
         return shipped_force_open(force, hybrid, error);
+    }
     const char *plain = after_word(force, "plain:");
     if (plain || has_extension(spec, ".h5") || has_extension(spec, ".hdf5"))
         return model_force_open(force, plain ? plain : spec, !plain, error);

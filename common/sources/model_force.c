@@ -2,7 +2,6 @@
 
 #include <stdio.h>
 
-#include "common/formats/h5_lock.h"
 #include "common/formats/model_file.h"
 #include "common/sources/shipped_data.h"
 #include "common/text/words.h"
@@ -13,14 +12,6 @@ static const struct {
     const char *name;
 } shipped[] = {{0.9, "prograde"}, {0, "schwarzschild"}, {-0.9, "retrograde"}};
 enum { SHIPPED_COUNT = sizeof shipped / sizeof *shipped };
-
-/* The shipped models other than a force's own. Each is read when an orbit first needs it. */
-typedef struct {
-    force_family base;
-    const kerrnit_force *owner;
-    bool hybrid;
-    kerrnit_force *members[SHIPPED_COUNT];
-} shipped_family;
 
 kerrnit_status model_force_open(kerrnit_force *force, const char *path, bool hybrid,
                                 kerrnit_error *error) {
@@ -54,51 +45,11 @@ static kerrnit_status find_node(double a, int *node, kerrnit_error *error) {
                      a, spins, a);
 }
 
-static kerrnit_status read_node(kerrnit_force *force, int node, bool hybrid, kerrnit_error *error) {
+kerrnit_status shipped_force_open(kerrnit_force *force, bool hybrid, kerrnit_error *error) {
+    int node;
+    TRY(find_node(force->info.a, &node, error));
     char name[32], path[SHIPPED_PATH_SIZE];
     snprintf(name, sizeof name, "gsf-%s.h5", shipped[node].name);
     TRY(shipped_data_find(name, path, error));
     return model_force_open(force, path, hybrid, error);
-}
-
-static kerrnit_status read_member(shipped_family *self, int node, kerrnit_error *error) {
-    kerrnit_force *member;
-    TRY(force_allocate(self->owner->spec, shipped[node].a, self->owner->info.part, &member, error));
-    const kerrnit_status status = read_node(member, node, self->hybrid, error);
-    if (status == KERRNIT_OK)
-        self->members[node] = member;
-    else
-        kerrnit_force_close(member);
-    return status;
-}
-
-static kerrnit_status find_member(force_family *base, double a, const kerrnit_force **found,
-                                  kerrnit_error *error) {
-    shipped_family *self = (shipped_family *)base;
-    int node;
-    TRY(find_node(a, &node, error));
-    HOLD_H5_LOCK;
-    const kerrnit_status status = self->members[node] ? KERRNIT_OK : read_member(self, node, error);
-    *found = self->members[node];
-    return status;
-}
-
-static void close_family(force_family *base) {
-    shipped_family *self = (shipped_family *)base;
-    for (int node = 0; node < SHIPPED_COUNT; node++)
-        kerrnit_force_close(self->members[node]);
-    free(self);
-}
-
-kerrnit_status shipped_force_open(kerrnit_force *force, bool hybrid, kerrnit_error *error) {
-    int node;
-    TRY(find_node(force->info.a, &node, error));
-    TRY(read_node(force, node, hybrid, error));
-    shipped_family *family = malloc(sizeof *family);
-    if (!family)
-        return out_of_memory(error);
-    *family =
-        (shipped_family){.base = {find_member, close_family}, .owner = force, .hybrid = hybrid};
-    force->family = &family->base;
-    return KERRNIT_OK;
 }

@@ -28,7 +28,7 @@ static bool look_up(averaged_motion *self, const double *y) {
     return flow_look_up(&self->flow, place_of(self, y));
 }
 
-static bool evaluate_rates(void *context, const double *y, double *dy) {
+HOT_KERNEL static bool evaluate_rates(void *context, const double *y, double *dy) {
     averaged_motion *self = context;
     const averaged_flow *flow = &self->flow;
     const averaged_rates *r = &flow->rates;
@@ -150,10 +150,10 @@ static bool has_reversed_phase(const averaged_rates *r) {
 
 static void state(motion *base, const double *y, kerrnit_state *row) {
     averaged_motion *self = (averaged_motion *)base;
+    row->p = orbit_of(self, y).p;
     look_up(self, y);
     const averaged_rates *r = &self->flow.rates;
     const double *rates = has_reversed_phase(r) ? r->geodesic : r->total;
-    row->p = orbit_of(self, y).p;
     row->e = y[ELEMENT_E];
     row->x = y[ELEMENT_X];
     row->Phi_r = y[AVERAGED_PHI_R];

@@ -55,7 +55,7 @@ static inline bool flow_look_up(averaged_flow *flow, orbit_place place) {
         return false;
     }
     flow->place = place;
-    flow->rates = averaged_rates_of(terms, flow->plan->factors);
+    find_averaged_rates(terms, flow->plan->factors, &flow->rates);
     return !flow->plan->fluxes.any || flow_change_fluxes(flow);
 }
 

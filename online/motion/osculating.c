@@ -41,8 +41,7 @@ static motion_margins margins(motion *base, const double *y) {
     const osculating_motion *self = (osculating_motion *)base;
     const kerrnit_domain domain = self->domain;
     const kerrnit_orbit orbit = elements_of(self, y);
-    /* No orbit's separatrix lies beyond p = 12, and an inclined one is slow to find. */
-    const double y_now = self->inclined && orbit.p > 12 ? sqrt(11.7 / orbit.p) : orbit_y(orbit);
+    const double y_now = orbit_y(orbit);
     return (motion_margins){
         .separatrix = domain.y_max - y_now,
         .domain = fmin(fmin(domain.e_max - orbit.e, domain.p_max - orbit.p), y_now - domain.y_min),

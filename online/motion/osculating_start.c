@@ -30,7 +30,8 @@ static kerrnit_status transform(spectral_analyser *analyser, const run_plan *pla
     const kerrnit_orbit changed = plan_orbit(plan, other.p, other.e);
     if (sign > 0 && equatorial_orbit_of(changed, &orbit) && orbit_y(changed) < OSCULATING_Y_MAX)
         TRY(averaged_terms_compute(analyser, &orbit, terms, error));
-    const averaged_rates mean = averaged_rates_of(terms, plan->factors);
+    averaged_rates mean;
+    find_averaged_rates(terms, plan->factors, &mean);
     *rates = (phase_rates){.t = mean.total[RATE_T],
                            .q_r = mean.total[RATE_R],
                            .phi = mean.total[RATE_PHI],

@@ -65,8 +65,8 @@ static double try_step(ode_solver *solver, double h, double *change) {
     const double finest = fmax(change_share * solver->tolerance, rates_rounding);
     for (int i = 0; i < system->size; i++) {
         const double allowed = system->absolute[i] + system->relative[i] * fabs(solver->y[i]);
-        const double least = finest * fabs(change[i]);
-        const double weight = allowed > 0 ? 1 / fmax(solver->tolerance * allowed, least) : 0;
+        const double asked = solver->tolerance * allowed, least = finest * fabs(change[i]);
+        const double weight = allowed > 0 ? 1 / (asked > least ? asked : least) : 0;
         sum5 += (weight * error5[i]) * (weight * error5[i]);
         sum3 += (weight * error3[i]) * (weight * error3[i]);
         zero += 0 * change[i];

@@ -18,10 +18,7 @@ static kerrnit_status bind_tables(const kerrnit_inspiral_parameters *given, run_
     TRY(term_source_open(tables, plan->start, choice, &plan->terms, error));
     if (!adiabatic)
         return KERRNIT_OK;
-    const kerrnit_domain other = tables_domain(adiabatic);
-    plan->domain.y_min = fmax(plan->domain.y_min, other.y_min);
-    plan->domain.y_max = fmin(plan->domain.y_max, other.y_max);
-    plan->domain.e_max = fmin(plan->domain.e_max, other.e_max);
+    plan->domain = domain_overlap(plan->domain, tables_domain(adiabatic));
     boxes_add(&plan->boxes, &adiabatic->boxes, BOX_LEFT_OUT);
     return term_source_open(adiabatic, plan->start, (kerrnit_term_choice){0},
                             &plan->adiabatic_terms, error);
