@@ -17,8 +17,7 @@ kerrnit_domain kerrnit_domain_defaults(void) {
 kerrnit_status force_allocate(const char *spec, double a, kerrnit_part part, kerrnit_force **force,
                               kerrnit_error *error) {
     *force = NULL;
-    if (!(fabs(a) < 1))
-        return bad_input(error, "a = %.15g is not the spin of a black hole: need -1 < a < 1", a);
+    TRY(spin_check(a, error));
     if (!kerrnit_part_name(part))
         return bad_input(error, "part = %d is not full, dissipative or conservative", (int)part);
     kerrnit_force *made = calloc(1, sizeof *made);
@@ -55,6 +54,7 @@ void kerrnit_force_close(kerrnit_force *force) {
 kerrnit_status force_at_spin(const kerrnit_force *force, double a, const kerrnit_force **found,
                              kerrnit_error *error) {
     *found = force;
+    TRY(spin_check(a, error));
     if (a == force->info.a || force->covers_every_spin)
         return KERRNIT_OK;
     if (!force->open_at_spin)

@@ -170,10 +170,10 @@ kerrnit_status lorenz_force_open(kerrnit_force *force, const char *folder, kerrn
     if (!force->data)
         return out_of_memory(error);
     for (int series = 0; series < SERIES; series++) {
-        lorenz_series read;
-        TRY(lorenz_series_read(folder, published[series].file, &read, error));
         char path[PATH_MAX];
         snprintf(path, sizeof path, "%s/%s", *folder ? folder : ".", published[series].file);
+        lorenz_series read;
+        TRY(lorenz_series_read(path, &read, error));
         TRY(force_note_file(force, path, error));
         store_series(&read, force_weight(force, published[series].part), series, force->data);
     }

@@ -1,7 +1,6 @@
 #include "common/force/lorenz_fit.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <locale.h>
 #include <math.h>
 #include <stdio.h>
@@ -55,10 +54,7 @@ static kerrnit_status parse_file(line_reader *reader, const char *path, lorenz_s
     return KERRNIT_OK;
 }
 
-kerrnit_status lorenz_series_read(const char *folder, const char *name, lorenz_series *series,
-                                  kerrnit_error *error) {
-    char path[PATH_MAX + 1];
-    snprintf(path, sizeof path, "%s/%s", *folder ? folder : ".", name);
+kerrnit_status lorenz_series_read(const char *path, lorenz_series *series, kerrnit_error *error) {
     FILE *file = fopen(path, "rbe");
     if (!file)
         return bad_input(error,

@@ -12,7 +12,6 @@ typedef struct {
     long double c[LORENZ_HARMONICS][LORENZ_E_TERMS][LORENZ_P_TERMS];
 } lorenz_series;
 
-kerrnit_status lorenz_series_read(const char *folder, const char *name, lorenz_series *series,
-                                  kerrnit_error *error);
+kerrnit_status lorenz_series_read(const char *path, lorenz_series *series, kerrnit_error *error);
 
 #endif

@@ -45,29 +45,6 @@ static inline bool equatorial_orbit_of(kerrnit_orbit given, equatorial_orbit *or
 /* The same. The orbit keeps u bit for bit, so that a force can reuse work along a table's row. */
 bool equatorial_orbit_at(orbit_place place, equatorial_orbit *orbit);
 
-/* ---- Old forms, which go once their callers have moved ---- */
-static inline dual equatorial_separatrix(double a, double e) {
-    const generic_dual p_sep = orbit_separatrix_slopes((kerrnit_orbit){.a = a, .e = e, .x = 1});
-    return (dual){p_sep.v, 0, p_sep.de};
-}
-static inline bool equatorial_orbit_init(equatorial_orbit *orbit, double a, double p, double e) {
-    return equatorial_orbit_of((kerrnit_orbit){a, p, e, 1}, orbit);
-}
-static inline bool equatorial_orbit_init_at_u(equatorial_orbit *orbit, double a, double u, double e,
-                                              dual p_sep) {
-    (void)p_sep;
-    return equatorial_orbit_at((orbit_place){a, u, e, 1}, orbit);
-}
-static inline kerrnit_status check_equatorial_orbit(double a, double p, double e,
-                                                    kerrnit_error *error) {
-    return orbit_check((kerrnit_orbit){a, p, e, 1}, error);
-}
-static inline kerrnit_status check_in_domain(const kerrnit_domain *domain, const char *owner,
-                                             double a, double p, double e, kerrnit_error *error) {
-    return domain_check(domain, owner, (kerrnit_orbit){a, p, e, 1}, error);
-}
-/* ---- End of the old forms ---- */
-
 /* u = ln(p / p_sep - 1). This finds the separatrix unless the orbit was made from u. */
 dual equatorial_orbit_u(const equatorial_orbit *orbit);
 

@@ -55,10 +55,14 @@ generic_dual orbit_separatrix_slopes(kerrnit_orbit orbit) {
 
 /* ---- Checks ---- */
 
+kerrnit_status spin_check(double a, kerrnit_error *error) {
+    if (!(fabs(a) < 1))
+        return bad_input(error, "a = %.15g is not the spin of a black hole: need -1 < a < 1", a);
+    return KERRNIT_OK;
+}
+
 static kerrnit_status check_shape(kerrnit_orbit orbit, kerrnit_error *error) {
-    if (!(fabs(orbit.a) < 1))
-        return bad_input(error, "a = %.15g is not the spin of a black hole: need -1 < a < 1",
-                         orbit.a);
+    TRY(spin_check(orbit.a, error));
     if (!(orbit.e >= 0 && orbit.e < 1))
         return bad_input(error, "e = %.15g is not a bound orbit: need 0 <= e < 1", orbit.e);
     if (!(fabs(orbit.x) <= 1))

@@ -82,7 +82,8 @@ static inline double orbit_mirror(kerrnit_orbit *orbit) {
     return orbit->x == -1 ? orbit_mirror_retrograde(orbit) : 1;
 }
 
-/* Refuses an orbit that is not stable and bound. */
+/* Refuse what is no black hole's spin, and an orbit that is not stable and bound. */
+kerrnit_status spin_check(double a, kerrnit_error *error);
 kerrnit_status orbit_check(kerrnit_orbit orbit, kerrnit_error *error);
 
 static inline kerrnit_domain domain_overlap(kerrnit_domain one, kerrnit_domain other) {

@@ -27,11 +27,11 @@ static kerrnit_status match_end(const kerrnit_inspiral_parameters *given, run_pl
                          plan->force ? "force's domain" : "table", name, plan->domain.e_max);
     const double period = given->duration_has_unit ? 0 : shortest_period(plan, e);
     if (duration < period)
-        return bad_input(error,
-                         "duration = %g M is under one orbit, which takes about %.3g M. A bare "
-                         "time is in M: write "
-                         "its unit, as in %gyr or %gd with a mass, or %gM if that is meant",
-                         duration, period, duration, duration, duration);
+        return bad_input(
+            error,
+            "duration = %g M is under one orbit, which takes about %.3g M. A bare "
+            "time is in M: write its unit, as in %gyr or %gd with a mass, or %gM if that is meant",
+            duration, period, duration, duration, duration);
     return from_plunge ? match_plunge(plan, e, duration, error)
                        : match_duration(plan, duration, error);
 }

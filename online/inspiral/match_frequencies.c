@@ -125,26 +125,16 @@ static void consider(void *context, const plane_sample *candidate) {
     }
 }
 
-static void search_between(search *self, double e_low, double e_high) {
+/* Within `reach` of a place on the first axis, with this many cells along that. */
+static void search_box(search *self, double place, double reach, int cells, double e_low,
+                       double e_high) {
     find_plane_roots(&(plane_search){.sample = sample_frequencies,
                                      .found = consider,
                                      .context = self,
                                      .tolerance = miss_allowed,
-                                     .low = {0, e_low},
-                                     .high = {1, e_high},
-                                     .cells = {6, 2}});
-}
-
-/* A closer look, where the first search's cells are too coarse. */
-static void search_small_e(search *self) {
-    const double place = self->small_e_place, reach = fmin(small_e(self), 0.05);
-    find_plane_roots(&(plane_search){.sample = sample_frequencies,
-                                     .found = consider,
-                                     .context = self,
-                                     .tolerance = miss_allowed,
-                                     .low = {fmax(place - reach, 0), 0},
-                                     .high = {fmin(place + reach, 1), small_e(self)},
-                                     .cells = {1, 2}});
+                                     .low = {fmax(place - reach, 0), e_low},
+                                     .high = {fmin(place + reach, 1), e_high},
+                                     .cells = {cells, 2}});
 }
 
 kerrnit_status match_frequencies(run_plan *plan, double omega_r, double omega_phi,
@@ -167,13 +157,14 @@ kerrnit_status match_frequencies(run_plan *plan, double omega_r, double omega_ph
         self.trial.fluxes.any = false;
     }
     const double e_max = fmin(plan->domain.e_max, largest_e);
-    search_between(&self, 0, fmin(e_max, ordinary_e));
+    search_box(&self, 0, 1, 6, 0, fmin(e_max, ordinary_e));
+    /* A closer look, where the first search's cells are too coarse. */
     if (isfinite(self.small_e_miss) &&
         (!self.matched || plan->initial == KERRNIT_INITIAL_OSCULATING))
-        search_small_e(&self);
+        search_box(&self, self.small_e_place, fmin(small_e(&self), 0.05), 1, 0, small_e(&self));
     self.forgiving = plan->method == KERRNIT_OSCULATING;
     if (e_max > ordinary_e && !(self.matched && self.forgiving))
-        search_between(&self, ordinary_e, e_max);
+        search_box(&self, 0, 1, 6, ordinary_e, e_max);
     TRY(self.status);
     if (!self.matched)
         return bad_input(error,

@@ -6,12 +6,8 @@
 #include <string.h>
 
 #include "common/math/root.h"
-#include "common/text/words.h"
 
 enum { KEPT_STEP_LIMIT = 4000000 };
-
-/* The events are the stops, and the jump, which is no stop. */
-enum { JUMP = KERRNIT_STOP_NONE, EVENT_COUNT = KERRNIT_STOP_ERROR };
 
 static const char singular[] = "its equations are singular or not finite there";
 
@@ -19,39 +15,31 @@ static const char singular[] = "its equations are singular or not finite there";
 static void find_margins(const kerrnit_inspiral *run, const double *y,
                          double margins[EVENT_COUNT]) {
     const run_plan *plan = &run->plan;
-    const motion_margins edges = run->motion->methods->margins(run->motion, y);
-    margins[JUMP] = edges.jump;
-    margins[KERRNIT_STOP_T_END] =
-        plan->direction * (plan->t_end - y[run->motion->clock_index[KERRNIT_TIME]]);
-    margins[KERRNIT_STOP_P_END] =
-        plan->p_end > 0 ? plan->direction * (edges.p - plan->p_end) : INFINITY;
-    margins[KERRNIT_STOP_SEPARATRIX] = edges.separatrix;
-    margins[KERRNIT_STOP_DOMAIN] = edges.domain;
-    margins[KERRNIT_STOP_BREAKDOWN] = edges.breakdown;
+    margins[JUMP] = margins[KERRNIT_STOP_BREAKDOWN] = INFINITY;
+    const double p = run->motion->methods->margins(run->motion, y, margins);
+    const double t = y[run->motion->clock_index[KERRNIT_TIME]];
+    margins[KERRNIT_STOP_T_END] = plan->direction * (plan->t_end - t);
+    margins[KERRNIT_STOP_P_END] = plan->p_end > 0 ? plan->direction * (p - plan->p_end) : INFINITY;
 }
 
-static char *new_warning(kerrnit_inspiral *run) {
-    return run->warnings[run->warning_count++];
-}
+#define WARN(run, ...)                                                                             \
+    snprintf((run)->warnings[(run)->warning_count++], sizeof *(run)->warnings, __VA_ARGS__)
 
 static void warn_of_stop(kerrnit_inspiral *run) {
-    const size_t size = sizeof *run->warnings;
-    const char *owner = run->plan.force ? "force" : "table";
-    kerrnit_state last;
-    run_results(run, run->latest.end, KERRNIT_TIME, &last, NULL);
-    const orbit_place place = place_of_orbit((kerrnit_orbit){run->info.a, last.p, last.e, last.x});
-    const orbit_box *left_out = box_entered(&run->plan.boxes, BOX_LEFT_OUT, place, 1e-9);
-    char *warning = new_warning(run);
-    snprintf(warning, size, "the run stopped early, at p = %.8g and e = %.6g: ", last.p, last.e);
-    if (run->info.stop == KERRNIT_STOP_BREAKDOWN)
-        append(warning, size,
-               "averaging breaks down, as the second-order terms are no longer a correction");
-    else if (left_out)
-        append(warning, size, "past e = %g, the table ends this far from the separatrix",
-               left_out->least.e);
-    else
-        append(warning, size, "it reached the edge of the %s's domain, at its largest %s", owner,
-               last.e > fmin(run->plan.domain.e_max, 0.999) - 1e-9 ? "e" : "p");
+    const run_plan *plan = &run->plan;
+    const kerrnit_state last = run_state(run, run->latest.end);
+    const orbit_place place =
+        place_of_orbit((kerrnit_orbit){plan->start.a, last.p, last.e, last.x});
+    const orbit_box *left_out = box_entered(&plan->boxes, BOX_LEFT_OUT, place, 1e-9);
+    char cause[128] = "averaging breaks down, as the second-order terms are no longer a correction";
+    if (run->info.stop == KERRNIT_STOP_DOMAIN && left_out)
+        snprintf(cause, sizeof cause, "past e = %g, the table ends this far from the separatrix",
+                 left_out->least.e);
+    else if (run->info.stop == KERRNIT_STOP_DOMAIN)
+        snprintf(cause, sizeof cause, "it reached the edge of the %s's domain, at its largest %s",
+                 plan->force ? "force" : "table",
+                 last.e > fmin(plan->domain.e_max, 0.999) - 1e-9 ? "e" : "p");
+    WARN(run, "the run stopped early, at p = %.8g and e = %.6g: %s", last.p, last.e, cause);
 }
 
 static void warn_if_continued(kerrnit_inspiral *run) {
@@ -60,9 +48,8 @@ static void warn_if_continued(kerrnit_inspiral *run) {
         !methods->is_continued(run->motion, run->latest.end))
         return;
     run->info.continued = true;
-    snprintf(new_warning(run), sizeof *run->warnings,
-             "the run goes where the post-adiabatic terms have no data and are only "
-             "continued, at high e: its phases are less certain there");
+    WARN(run, "the run goes where the post-adiabatic terms have no data and are only "
+              "continued, at high e: its phases are less certain there");
 }
 
 static void stop_run(kerrnit_inspiral *run, kerrnit_stop stop) {
@@ -127,8 +114,7 @@ kerrnit_status run_fault(kerrnit_inspiral *run, kerrnit_error *error) {
 
 static kerrnit_status report_stuck(kerrnit_inspiral *run, const char *cause, kerrnit_error *error) {
     TRY(run_fault(run, error));
-    kerrnit_state last;
-    run_results(run, run->latest.end, KERRNIT_TIME, &last, NULL);
+    const kerrnit_state last = run_state(run, run->latest.end);
     return failure(error, "the run cannot go on from t = %.10g, p = %.10g, e = %.10g: %s%s", last.t,
                    last.p, last.e, cause,
                    run->plan.fluxes.any && isinf(run->plan.t_end)
@@ -143,7 +129,7 @@ static kerrnit_status take_step(kerrnit_inspiral *run, kerrnit_error *error) {
         return report_stuck(run, "it has reached the limit of solver steps", error);
     TRY(check_stop(&run->interruption, "the run", error));
     if (method->methods->rebase && method->methods->rebase(method, solver->y))
-        ode_refresh(solver);
+        ode_restart(solver, solver->y);
     if (method->methods->reach)
         solver->next_step =
             run->plan.direction *
@@ -236,17 +222,25 @@ void run_mirror(const kerrnit_inspiral *run, size_t count, kerrnit_state *states
     }
 }
 
+static void find_state(kerrnit_inspiral *run, const double *y, kerrnit_state *state) {
+    const int *clocks = run->motion->clock_index;
+    *state = (kerrnit_state){.t = y[clocks[KERRNIT_TIME]], .lambda = y[clocks[KERRNIT_MINO_TIME]]};
+    run->motion->methods->state(run->motion, y, state);
+}
+
+kerrnit_state run_state(kerrnit_inspiral *run, const double *y) {
+    kerrnit_state state;
+    find_state(run, y, &state);
+    return state;
+}
+
 void run_results(kerrnit_inspiral *run, const double *y, kerrnit_clock clock, kerrnit_state *state,
                  kerrnit_point *point) {
-    motion *method = run->motion;
-    const double t = y[method->clock_index[KERRNIT_TIME]];
-    if (state) {
-        *state = (kerrnit_state){.t = t, .lambda = y[method->clock_index[KERRNIT_MINO_TIME]]};
-        method->methods->state(method, y, state);
-    }
+    if (state)
+        find_state(run, y, state);
     if (point) {
-        *point = (kerrnit_point){.t = t};
-        method->methods->point(method, y, clock, point);
+        *point = (kerrnit_point){.t = y[run->motion->clock_index[KERRNIT_TIME]]};
+        run->motion->methods->point(run->motion, y, clock, point);
     }
     run_mirror(run, 1, state, point);
 }
@@ -275,22 +269,18 @@ kerrnit_status kerrnit_inspiral_finish(kerrnit_inspiral *run, kerrnit_state *las
     return run_fault(run, error);
 }
 
+/* An averaged run's states have the mean frequencies. An equatorial osculating run's come from its
+   force, and an inclined one's are the geodesic's. */
 static kerrnit_status find_frequencies(kerrnit_inspiral *run, kerrnit_error *error) {
-    phase_rates rates;
-    TRY(run->motion->methods->start_rates(&run->plan, &rates, error));
+    const kerrnit_state first = run_state(run, run->motion->start);
+    phase_rates rates = {.t = 1, .q_r = first.omega_r, .phi = first.omega_phi};
+    if (run->plan.force && !run->info.inclined)
+        TRY(run->motion->methods->start_rates(&run->plan, &rates, error));
     run->info.omega_r0 = rates.q_r / rates.t;
     run->info.omega_phi0 = run->plan.sense * rates.phi / rates.t;
-    if (run->plan.method != KERRNIT_OSCULATING && rates.broken_down) {
-        kerrnit_state first; /* whose frequencies are never negative */
-        run_results(run, run->motion->start, KERRNIT_TIME, &first, NULL);
-        run->info.omega_r0 = first.omega_r;
-        run->info.omega_phi0 = first.omega_phi;
-    }
-    /* An averaged run stops there, and says so then. */
-    if (rates.broken_down && run->plan.method == KERRNIT_OSCULATING)
-        snprintf(new_warning(run), sizeof *run->warnings,
-                 "averaging breaks down at the start, so omega_r0, omega_phi0 and averaged "
-                 "elements mean nothing there");
+    if (rates.broken_down)
+        WARN(run, "averaging breaks down at the start, so omega_r0, omega_phi0 and averaged "
+                  "elements mean nothing there");
     return KERRNIT_OK;
 }
 
@@ -316,14 +306,14 @@ kerrnit_status run_begin(kerrnit_inspiral *run, bool needs_frequencies, kerrnit_
     run->motion->methods = methods;
     TRY(methods->start(run->motion, plan, error));
     if (plan->twin_orbit)
-        snprintf(new_warning(run), sizeof *run->warnings,
-                 "two orbits have these frequencies; the run starts from p0 = %.8g and e0 = %.6g, "
-                 "on the branch that reaches large p",
-                 plan->start.p, plan->start.e);
+        WARN(run,
+             "two orbits have these frequencies; the run starts from p0 = %.8g and e0 = %.6g, "
+             "on the branch that reaches large p",
+             plan->start.p, plan->start.e);
     if (needs_frequencies)
         TRY(find_frequencies(run, error));
     if (run->motion->start_warning)
-        snprintf(new_warning(run), sizeof *run->warnings, "%s", run->motion->start_warning);
+        WARN(run, "%s", run->motion->start_warning);
     memcpy(run->latest.end, run->motion->start, sizeof run->latest.end);
     warn_if_continued(run);
     stop_run(run, stop_at(run, run->latest.end));

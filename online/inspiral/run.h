@@ -58,6 +58,9 @@ kerrnit_status run_advance(kerrnit_inspiral *run, const run_moment *wanted, kerr
 kerrnit_status run_whole(const run_plan *plan, bool needs_frequencies, kerrnit_state *last,
                          kerrnit_inspiral_info *info, kerrnit_error *error);
 
+/* The state at y, for the plan's orbit. */
+kerrnit_state run_state(kerrnit_inspiral *run, const double *y);
+
 /* Turns results for the plan's orbit into those for the user's, or back. Either may be NULL. */
 void run_mirror(const kerrnit_inspiral *run, size_t count, kerrnit_state *states,
                 kerrnit_point *points);

@@ -52,21 +52,13 @@ void trajectory_step_at(const trajectory *path, size_t index, trajectory_step *s
         step->phases[k] = (triple){phi[k], z[k], r[k]};
 }
 
-static kerrnit_state state_at(const trajectory *path, const double *y) {
-    kerrnit_state state;
-    run_results(path->run, y, KERRNIT_TIME, &state, NULL);
-    run_mirror(path->run, 1, &state, NULL);
-    return state;
-}
-
 trajectory_break trajectory_break_at(const trajectory *path, size_t index) {
     const segment *kept = path->run->kept;
     size_t steps = 0;
     for (size_t passed = 0; passed <= index; steps++)
         passed += kept[steps].ends_in_jump;
-    double after[ODE_MAX_SIZE];
-    ode_dense_state(&kept[steps].dense, 0, after);
-    return (trajectory_break){steps, state_at(path, kept[steps - 1].end), state_at(path, after)};
+    return (trajectory_break){steps, run_state(path->run, kept[steps - 1].end),
+                              run_state(path->run, kept[steps].dense.term[0])};
 }
 
 kerrnit_status trajectory_states(const trajectory *path, size_t count, const double *times,
@@ -86,6 +78,6 @@ kerrnit_status trajectory_next(const trajectory *path, size_t *count, const doub
 }
 
 kerrnit_orbit trajectory_latest_orbit(const trajectory *path) {
-    const kerrnit_state state = state_at(path, path->run->latest.end);
+    const kerrnit_state state = run_state(path->run, path->run->latest.end);
     return (kerrnit_orbit){path->a, state.p, state.e, state.x};
 }

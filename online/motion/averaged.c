@@ -39,8 +39,8 @@ HOT_KERNEL static bool evaluate_rates(void *context, const double *y, double *dy
     const double first = r->first_order[ELEMENT_U], second = r->second_order[ELEMENT_U];
     const double least = r->total[RATE_T] * self->inverse_duration;
     const double sideways = 0.1 * r->first_order[ELEMENT_E];
-    const double lambda_rate =
-        1 / sqrt(first * first + least * least + (second * second + sideways * sideways));
+    const double speed2 = first * first + least * least + (second * second + sideways * sideways);
+    const double lambda_rate = sqrt(speed2) * (1 / speed2); /* the two run side by side */
     const all_rates scaled = lambda_rate * (all_rates){first + second,
                                                        e * element_rate(r, ELEMENT_E),
                                                        element_rate(r, ELEMENT_X),
@@ -118,19 +118,18 @@ static void jump(motion *base, double *y) {
 
 /* ---- Edges and results ---- */
 
-static motion_margins margins(motion *base, const double *y) {
+static double find_margins(motion *base, const double *y, double margins[EVENT_COUNT]) {
     averaged_motion *self = (averaged_motion *)base;
     const averaged_flow *flow = &self->flow;
     const orbit_place at = place_of(self, y);
-    motion_margins result = {.separatrix = at.u - flow->u_min,
-                             .domain = fmin(fmin(flow->u_max - at.u, self->e_max - at.e),
-                                            boxes_margin(&flow->plan->boxes, BOX_LEFT_OUT, at)),
-                             .breakdown = INFINITY,
-                             .jump = next_crossing(self, y).margin,
-                             .p = flow->plan->p_end > 0 ? orbit_of(self, y).p : NAN};
+    margins[JUMP] = next_crossing(self, y).margin;
+    margins[KERRNIT_STOP_SEPARATRIX] = at.u - flow->u_min;
+    margins[KERRNIT_STOP_DOMAIN] = fmin(fmin(flow->u_max - at.u, self->e_max - at.e),
+                                        boxes_margin(&flow->plan->boxes, BOX_LEFT_OUT, at));
     if (flow->plan->factors.post_adiabatic != 0 && look_up(self, y))
-        result.breakdown = self->escaping ? flow_escape_margin(flow) : flow_breakdown_margin(flow);
-    return result;
+        margins[KERRNIT_STOP_BREAKDOWN] =
+            self->escaping ? flow_escape_margin(flow) : flow_breakdown_margin(flow);
+    return flow->plan->p_end > 0 ? orbit_of(self, y).p : NAN;
 }
 
 static bool rebase(motion *base, double *y) {
@@ -267,7 +266,7 @@ static kerrnit_status start(motion *base, const run_plan *plan, kerrnit_error *e
 const motion_methods averaged_methods = {.size = sizeof(averaged_motion),
                                          .start_rates = averaged_start_rates,
                                          .start = start,
-                                         .margins = margins,
+                                         .margins = find_margins,
                                          .jump = jump,
                                          .state = state,
                                          .point = point,

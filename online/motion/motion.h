@@ -8,18 +8,15 @@
 #include "online/ode/ode.h"
 #include "online/plan/plan.h"
 
-/* Each edge is positive inside and continuous across 0, and INFINITY where it does not apply. */
-typedef struct {
-    double separatrix, domain, breakdown;
-    double jump; /* of the next one */
-    double p;    /* as the states report it; needed only with a p_end */
-} motion_margins;
+/* The events are the stops, and the jump, which is no stop. */
+enum { JUMP = KERRNIT_STOP_NONE, EVENT_COUNT = KERRNIT_STOP_ERROR };
 
 /* The mean rates in Mino time with which a run starts, self-force included. */
 typedef struct {
     double t, q_r, phi;
-    bool broken_down; /* averaging has, so that they mean little */
-    bool outside;     /* the change of elements leaves the domain, so no run starts there */
+    radial_elements osculating; /* of an osculating run, the elements that it starts from */
+    bool broken_down;           /* averaging has, so that they mean little */
+    bool outside; /* the change of elements leaves the domain, so no run starts there */
 } phase_rates;
 
 typedef struct motion motion;
@@ -35,8 +32,10 @@ typedef struct {
        outlive the motion. A start outside the domain is refused. */
     kerrnit_status (*start)(motion *self, const run_plan *plan, kerrnit_error *error);
 
-    /* Called after every step, just after the rates at the same y, and along the last step. */
-    motion_margins (*margins)(motion *self, const double *y);
+    /* Writes the margins of its own events, which are positive before them and continuous across 0.
+       Gives p as the states report it, which is needed only with a p_end. Called after every step,
+       just after the rates at the same y, and along the last step. */
+    double (*margins)(motion *self, const double *y, double margins[EVENT_COUNT]);
 
     /* Takes y across the jump whose margin has come to 0, which is then behind the run. */
     void (*jump)(motion *self, double *y);

@@ -37,17 +37,15 @@ static located locate(const osculating_motion *self, const double *y, bool needs
     return at;
 }
 
-static motion_margins margins(motion *base, const double *y) {
+static double find_margins(motion *base, const double *y, double margins[EVENT_COUNT]) {
     const osculating_motion *self = (osculating_motion *)base;
-    const kerrnit_domain domain = self->domain;
+    const kerrnit_domain *domain = &self->domain;
     const kerrnit_orbit orbit = elements_of(self, y);
     const double y_now = orbit_y(orbit);
-    return (motion_margins){
-        .separatrix = domain.y_max - y_now,
-        .domain = fmin(fmin(domain.e_max - orbit.e, domain.p_max - orbit.p), y_now - domain.y_min),
-        .breakdown = INFINITY,
-        .jump = INFINITY,
-        .p = orbit.p};
+    margins[KERRNIT_STOP_SEPARATRIX] = domain->y_max - y_now;
+    margins[KERRNIT_STOP_DOMAIN] =
+        fmin(fmin(domain->e_max - orbit.e, domain->p_max - orbit.p), y_now - domain->y_min);
+    return orbit.p;
 }
 
 static void state(motion *base, const double *y, kerrnit_state *row) {
@@ -242,8 +240,9 @@ static kerrnit_status start(motion *base, const run_plan *plan, kerrnit_error *e
     elements.q_r = angles.q_r;
     self->domain.y_max = largest_y(plan);
     if (plan->initial == KERRNIT_INITIAL_AVERAGED) {
-        phase_rates unused;
-        TRY(osculating_start_elements(plan, &elements, &unused, error));
+        phase_rates mean;
+        TRY(osculating_start_rates(plan, &mean, error));
+        elements = mean.osculating;
         if (check_start(plan, elements, error) != KERRNIT_OK) {
             error_add_context(error, "the start's osculating elements");
             return KERRNIT_BAD_INPUT;
@@ -256,7 +255,7 @@ static kerrnit_status start(motion *base, const run_plan *plan, kerrnit_error *e
 const motion_methods osculating_methods = {.size = sizeof(osculating_motion),
                                            .start_rates = osculating_start_rates,
                                            .start = start,
-                                           .margins = margins,
+                                           .margins = find_margins,
                                            .state = state,
                                            .point = point,
                                            .rebase = rebase};

@@ -62,10 +62,7 @@ static inline kerrnit_orbit elements_of(const osculating_motion *self, const dou
 
 bool osculating_orbit_of(const osculating_motion *self, const double *y, generic_orbit *orbit);
 
-/* The osculating elements of an equatorial start, and the rates of its averaged motion: straight
-   from the force. */
-kerrnit_status osculating_start_elements(const run_plan *plan, radial_elements *osculating,
-                                         phase_rates *rates, kerrnit_error *error);
+/* Of an equatorial start, straight from the force. */
 kerrnit_status osculating_start_rates(const run_plan *plan, phase_rates *rates,
                                       kerrnit_error *error);
 

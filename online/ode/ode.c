@@ -1,5 +1,8 @@
 #include "online/ode/ode.h"
 
+#include <float.h>
+#include <stdint.h>
+
 #include "common/math/lanes.h"
 #include "online/ode/dop853.h"
 
@@ -42,12 +45,8 @@ bool ode_start(ode_solver *solver, const ode_system *system, const double *y, do
 }
 
 bool ode_restart(ode_solver *solver, const double *y) {
-    memcpy(solver->y, y, sizeof solver->y);
+    memmove(solver->y, y, sizeof solver->y);
     memset(solver->carry, 0, sizeof solver->carry);
-    return ode_refresh(solver);
-}
-
-bool ode_refresh(ode_solver *solver) {
     return evaluate(solver, solver->y, solver->rate);
 }
 
@@ -99,9 +98,12 @@ static bool accept(ode_solver *solver, double h, const double *change) {
 }
 
 static double shorten_to_four_bits(double h) {
-    int exponent;
-    const double fraction = frexp(h, &exponent);
-    return ldexp(trunc(16 * fraction), exponent - 4);
+    union {
+        double value;
+        uint64_t bits;
+    } step = {h};
+    step.bits &= UINT64_MAX << (DBL_MANT_DIG - 4);
+    return step.value;
 }
 
 HOT_KERNEL ode_status ode_step(ode_solver *solver) {

@@ -55,11 +55,9 @@ bool ode_start(ode_solver *solver, const ode_system *system, const double *y, do
 /* Takes one step that meets the tolerance. */
 ode_status ode_step(ode_solver *solver);
 
-/* Goes on from another state, with the same step. False if the system refuses it. */
+/* Goes on from another state, which may be a changed solver->y, with the same step. False if the
+ * system refuses it. */
 bool ode_restart(ode_solver *solver, const double *y);
-
-/* Takes in a change to solver->y that changed the rates. False if the system refuses it. */
-bool ode_refresh(ode_solver *solver);
 
 /* The dense output of the last step, for three more evaluations. If the system refuses one, this
    returns false and takes the step back, to be tried again shorter. */

@@ -104,9 +104,6 @@ static kerrnit_status check_osculating(const kerrnit_inspiral_parameters *self,
                                        kerrnit_error *error) {
     if (!self->force || self->tables || self->adiabatic_tables)
         return bad_input(error, "the osculating method takes a force, and no tables");
-    if (fabs(self->a) >= 1)
-        return bad_input(error, "a = %.15g is not the spin of a black hole: need -1 < a < 1",
-                         self->a);
     if (self->flux_amplitude != 0 || self->extra_flux)
         return bad_input(error, "a flux factor or an extra flux changes mean losses, and so needs "
                                 "the nit or adiabatic method");

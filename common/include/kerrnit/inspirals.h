@@ -214,7 +214,7 @@ typedef struct {
     double p0, e0, duration, e_final;   /* the start; NaN leaves one out */
     double qr0, phi0, Phi_r0, Phi_phi0; /* the first phases */
     double t_end;                       /* when to stop, in M */
-    bool duration_has_unit;
+    bool duration_has_unit;             /* a duration under one orbit is meant */
 } kerrnit_population_row;
 
 /* The row that holds the values of `shared`, for changing those that differ. */
