@@ -10,7 +10,7 @@ enum { LAST_STAGE = 12, SHRINK_LIMIT = 80 };
 
 /* A variable may grow by many powers of ten. Whatever its weights say, a step's change in it may
    err by this share of the tolerance, and by the rounding of the rates. */
-static const double change_share = 1e-3, rates_rounding = 1e-14;
+static const double change_share = 1e-3, rates_rounding = 1e-13;
 
 /* h times the weighted sum of the first `count` stages. Constant weights of 0 cost nothing. */
 static inline void combine(const ode_solver *solver, const double *weights, int count, double h,

@@ -29,7 +29,7 @@ def edge_runs(seed, count):
 def test_edge_runs_take_few_steps(options):
     for run in edge_runs(1, 150):
         for t_end in (np.inf, -np.inf):
-            assert len(kerrnit.inspiral(**run, **options, t_end=t_end).t) < 5000
+            assert len(kerrnit.inspiral(**run, **options, t_end=t_end).t) < 1000
 
 
 @pytest.mark.parametrize("tolerance", [1e-10, 1e-13])
