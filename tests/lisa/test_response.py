@@ -62,7 +62,7 @@ def test_no_fade_gives_no_false_snr():
     abrupt, faded = (lisa.snr(*source, T=T, fade=fade) for fade in (0, 300))
     assert abrupt == pytest.approx(faded, rel=3e-3)
     with pytest.warns(kerrnit.KerrnitWarning, match="false power"):
-        lisa.snr(*reference.plunging(20, m1=3e7, m2=1e4, a=0), T=0.1, fade=0)
+        lisa.TDI(years(3), 50.0, fade=0)(*reference.plunging(2, m1=3e7, m2=1e4, a=0))
 
 
 def test_quantities_and_a_source_by_name():
