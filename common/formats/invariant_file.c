@@ -97,6 +97,15 @@ static kerrnit_status read_boxes(const h5_file *h5, box_list *list, kerrnit_erro
     return KERRNIT_OK;
 }
 
+static kerrnit_status open_layer(table_file *file, const invariant_header *header, layer_kind layer,
+                                 kerrnit_error *error) {
+    name_room room;
+    hsize_t shape[RANK];
+    shape_of(header, layer, shape);
+    return table_dataset_open(file, (int)layer, datasets[layer].name, values_of(layer, &room), RANK,
+                              shape, error);
+}
+
 kerrnit_status invariant_file_read_header(table_file *file, invariant_header *header,
                                           kerrnit_error *error) {
     const h5_file *h5 = &file->h5;
@@ -112,18 +121,14 @@ kerrnit_status invariant_file_read_header(table_file *file, invariant_header *he
     if (has_ripples)
         TRY(read_knots(h5, true, &header->ripples, error));
     TRY(blame_file(h5, invariant_header_prepare(header, error), error));
-    for (layer_kind layer = 0; layer < LAYER_COUNT && layer_size(header, layer) > 0; layer++) {
-        name_room room;
-        hsize_t shape[RANK];
-        shape_of(header, layer, shape);
-        TRY(table_dataset_open(file, (int)layer, datasets[layer].name, values_of(layer, &room),
-                               RANK, shape, error));
-    }
-    return KERRNIT_OK;
+    return open_layer(file, header, MAIN_LAYER, error);
 }
 
-kerrnit_status invariant_file_read(const table_file *file, layer_kind layer, const int start[AXES],
-                                   const int count[AXES], double *values, kerrnit_error *error) {
+kerrnit_status invariant_file_read(table_file *file, const invariant_header *header,
+                                   layer_kind layer, const int start[AXES], const int count[AXES],
+                                   double *values, kerrnit_error *error) {
+    if (file->datasets[layer] <= 0)
+        TRY(open_layer(file, header, layer, error));
     hsize_t first[RANK] = {0}, size[RANK];
     for (int i = 0; i < STORED_AXES; i++) {
         first[i] = (hsize_t)start[axes[i].axis];

@@ -9,9 +9,11 @@
 kerrnit_status invariant_file_read_header(table_file *file, invariant_header *header,
                                           kerrnit_error *error);
 
-/* Reads a box of coefficients, with their values in our order. */
-kerrnit_status invariant_file_read(const table_file *file, layer_kind layer, const int start[AXES],
-                                   const int count[AXES], double *values, kerrnit_error *error);
+/* Reads a box of coefficients, with their values in our order. Hold the lock of HDF5, since the
+ * first read of a layer opens it. */
+kerrnit_status invariant_file_read(table_file *file, const invariant_header *header,
+                                   layer_kind layer, const int start[AXES], const int count[AXES],
+                                   double *values, kerrnit_error *error);
 
 /* At most. */
 double invariant_file_bytes(const invariant_header *header);

@@ -46,7 +46,7 @@ kerrnit_status cube_load(const cube_store *store, size_t slot, kerrnit_error *er
                               : layers[layer].values * CUBE_EDGE * CUBE_EDGE * CUBE_EDGE;
     double *cube = lanes_calloc((size + MAIN_VALUES) * sizeof *cube);
     const kerrnit_status status =
-        cube ? invariant_file_read(store->file, layer, start, count, cube, error)
+        cube ? invariant_file_read(store->file, &store->header, layer, start, count, cube, error)
              : out_of_memory(error);
     if (status != KERRNIT_OK) {
         free(cube);

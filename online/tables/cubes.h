@@ -13,7 +13,7 @@ typedef _Atomic(double *) cube_slot;
 
 typedef struct {
     invariant_header header;
-    const table_file *file;
+    table_file *file;
     node_grid tiling; /* whose nodes count the cubes of a layer */
     size_t per_layer, count;
     cube_slot *cubes;

@@ -1,22 +1,20 @@
 #include "online/tables/tiles.h"
 
-#include "common/averaging/rates.h"
 #include "common/formats/h5_lock.h"
 
 /* Turns `rows` nodes of one column from the file's form into that of memory. */
 static void convert_column(const tile_store *self, int row, int rows, int column) {
     const loaded_sheet *terms = &self->sheets[TERMS_SHEET];
     const orbit_place first = sheet_place(&terms->layout, row, column);
-    const generic_dual p_sep =
-        orbit_separatrix_slopes((kerrnit_orbit){.a = first.a, .e = first.e, .x = first.x});
+    generic_dual *p_sep = &self->separatrix[column];
+    if (p_sep->v == 0)
+        *p_sep = orbit_separatrix_slopes((kerrnit_orbit){.a = first.a, .e = first.e, .x = first.x});
     const double growth = exp(1 / terms->layout.rows_per_u);
     double distance = exp(first.u);
     double *node = terms->nodes + (size_t)row * terms->row_size + (size_t)column * NODE_TERMS;
     for (int i = 0; i < rows; i++, node += terms->row_size) {
-        double all[TERM_COUNT] = {0};
-        memcpy(all, node, EQUATORIAL_TERM_COUNT * sizeof *node);
-        terms_to_rates_of_u(p_sep, distance, first.e, all);
-        memcpy(node, all, EQUATORIAL_TERM_COUNT * sizeof *node);
+        node[F1_U] = u_rate_of(*p_sep, distance, node[F1_P], first.e * node[F1_E_OVER_E], 0);
+        node[F2_U] = u_rate_of(*p_sep, distance, node[F2_P], first.e * node[F2_E_OVER_E], 0);
         distance *= growth;
     }
 }
@@ -87,7 +85,8 @@ kerrnit_status tile_store_open(tile_store *store, table_file *file, kerrnit_erro
     store->file = file;
     for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++)
         TRY(allocate_sheet(&store->sheets[kind], sheet_of(&store->header, kind), error));
-    return KERRNIT_OK;
+    store->separatrix = calloc((size_t)store->header.grid.axes[AXIS_E].nodes, sizeof(generic_dual));
+    return store->separatrix ? KERRNIT_OK : out_of_memory(error);
 }
 
 void tile_store_free(tile_store *store) {
@@ -95,4 +94,5 @@ void tile_store_free(tile_store *store) {
         free(store->sheets[kind].memory);
         free(store->sheets[kind].loaded);
     }
+    free(store->separatrix);
 }

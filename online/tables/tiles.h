@@ -23,6 +23,7 @@ typedef struct {
     table_header header;
     const table_file *file;
     loaded_sheet sheets[SHEET_COUNT];
+    generic_dual *separatrix; /* of each column of terms, once a tile has needed it */
 } tile_store;
 
 /* Free the store after a failure too. */
