@@ -20,7 +20,7 @@ Time = float | str | datetime.timedelta  # in M, or with a unit as in "1yr", whi
 
 # What an astropy quantity is converted to. Any other argument is a pure number.
 _UNITS = {"mass": "solMass", "m1": "solMass", "m2": "solMass", "distance": "Gpc", "dist": "Gpc"}
-_UNITS |= {"f": "Hz", "f_min": "Hz", "f_max": "Hz", "fade": "s", "ramp": "s"}
+_UNITS |= {"f": "Hz", "f_min": "Hz", "f_max": "Hz"}
 _UNITS |= {"density": "1 / Hz", "foreground": "yr", "positions": "m", "light_times": "s"}
 _UNITS |= {"orbit_times": "s"}
 _UNITS |= dict.fromkeys(["qS", "phiS", "qK", "phiK", "Phi_theta0"], "rad")

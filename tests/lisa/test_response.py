@@ -68,7 +68,7 @@ def test_no_fade_gives_no_false_snr():
 def test_quantities_and_a_source_by_name():
     tdi = lisa.TDI(T * 365.256363004 * units.day, DT * units.s, fade=0.5 * units.hour)
     named = dict(zip(reference.NAMES, SOURCE, strict=True)) | {"qS": np.degrees(0.8) * units.deg}
-    assert relative_errors(tdi(**named), lisa.TDI(T, DT, fade=1800)(*SOURCE)).max() < 1e-6
+    assert relative_errors(tdi(**named), lisa.TDI(T, DT, fade="0.5h")(*SOURCE)).max() < 1e-6
     noise = lisa.noise(1, T="1h", dt=0.5 * units.min)
     assert (
         np.array_equal(noise, lisa.noise(1, samples=noise.shape[1], dt=30)) and len(noise[0]) > 99

@@ -55,7 +55,7 @@ class DetectorOptions(TypedDict, total=False):
     detector: "Detector"
     generation: Literal[1, 2]
     sign: Literal[-1, 1]
-    fade: float
+    fade: Time
     orbits: Any
     foreground: float | bool
     noise: Curve
@@ -63,7 +63,7 @@ class DetectorOptions(TypedDict, total=False):
     f_min: float
     f_max: float
     gap_width: float
-    ramp: float
+    ramp: Time
 
 
 DETECTOR_NAMES = frozenset(DetectorOptions.__annotations__)
@@ -144,6 +144,7 @@ class Detector:
         if isinstance(given.get("foreground"), bool | np.bool_):
             given["foreground"] = _MISSION_YEARS * given["foreground"]
         numbers = {name: given[name] for name in given.keys() - {"orbits", *_CURVES}}
+        numbers |= {name: seconds(name, given[name]) for name in given.keys() & {"fade", "ramp"}}
         parameters = assign(_native.defaults("lisa"), **numbers)
         if "orbits" in given:
             orbits = given["orbits"] = orbits_of(given["orbits"])
