@@ -22,7 +22,7 @@ class SumOptions(TypedDict, total=False):
             "loose", 1e-3 for "default" and 1e-4 for "tight", which finite differences need.
             "direct" adds every voice at every sample, and is a hundred times slower.
         modes: The pairs (l, m) to keep, where (l, -m) counts apart from (l, m). The default is all.
-            One under a thousandth of the whole wave needs exact amplitudes.
+            By default, those too weak for the table are solved exactly, which takes seconds.
         amplitude_table: A table of your own in place of the shipped one, or its path.
         threads: How many share the work. The default is 1, and 0 uses every core. The result's
             bits do not depend on it.
