@@ -44,23 +44,33 @@ nav:
       - likelihood.md
       - python.md
       - command-line.md
-      - c-library.md
+      - warnings.md
+  - Look it up:
+      - Changelog: source/CHANGELOG.md
       - input.md
-      - forces.md
-      - tables.md
+      - c-library.md
+      - few-trajectory.md
       - cluster.md
-  - Methods and checks:
+      - formats.md
+      - reference/python.md
+      - reference/c.md
+      - reference/commands.md
+  - The default model:
+      - averaging.md
       - invariant.md
       - secondary-spin.md
       - survey.md
       - amplitudes.md
       - teukolsky.md
-      - self-force.md
-      - models.md
+      - methods.md
+  - The paper's model:
       - paper.md
+      - forces.md
+      - tables.md
+      - models.md
+      - self-force.md
+  - Evidence:
+      - checks.md
+      - studies.md
       - performance.md
-  - Reference:
-      - reference/python.md
-      - reference/c.md
-      - reference/commands.md
       - development.md

@@ -28,7 +28,7 @@ install(DIRECTORY common/include/ TYPE INCLUDE)
 install(DIRECTORY data/ configs slurm examples DESTINATION share/kerrnit USE_SOURCE_PERMISSIONS
         PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY docs TYPE DOC)
-install(FILES README.md LICENSE CITATION.cff TYPE DOC)
+install(FILES README.md CHANGELOG.md LICENSE CITATION.cff TYPE DOC)
 
 install(EXPORT kerrnit NAMESPACE kerrnit:: FILE kerrnitConfig.cmake DESTINATION ${package_dir})
 write_basic_package_version_file(kerrnitConfigVersion.cmake COMPATIBILITY SameMinorVersion)

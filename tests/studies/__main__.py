@@ -4,7 +4,7 @@ Each holds its numbers against bars, and a missed bar fails the program.
 """
 
 from tests.figures import run_by_name
-from tests.studies import averaging, conservative, inference, invariant, models
+from tests.studies import averaging, conservative, drawings, inference, invariant, models
 
 run_by_name(
     "scripts/studies",
@@ -24,5 +24,7 @@ run_by_name(
         invariant.invariant,
         inference.posterior,
         inference.bias,
+        drawings.frames,
+        drawings.coverage,
     ],
 )
