@@ -15,6 +15,11 @@ time_span edge_reach(const heard_source *run, const observation *whole, time_spa
                        fmin(wanted.stop + whole->ringing, run->last)};
 }
 
+/* Each difference moves a sample on by half a step. */
+static double time_of(const sampled_edge *self, size_t sample) {
+    return ((double)(self->first + sample) - tdi_order(self->seen.lisa) / 2.0) * self->seen.dt;
+}
+
 kerrnit_status edge_open(const heard_source *run, const observation *whole, time_span wanted,
                          double top, size_t parameters, sampled_edge *self, kerrnit_error *error) {
     const kerrnit_lisa_parameters *lisa = &whole->lisa->parameters;
@@ -22,12 +27,14 @@ kerrnit_status edge_open(const heard_source *run, const observation *whole, time
     const double highest = fmax(top, NARROWEST_BAND * lisa->f_min);
     const double rate = fmax(SAMPLES_IN_A_CYCLE * highest, SAMPLES_IN_A_RAMP / ramp);
     const double steps = ceil(whole->duration * rate), dt = nextafter(whole->duration / steps, 0);
-    *self = (sampled_edge){
-        .parameters = parameters, .wanted = wanted, .read = edge_reach(run, whole, wanted)};
+    const time_span read = edge_reach(run, whole, wanted);
+    *self = (sampled_edge){.parameters = parameters, .wanted = wanted};
     TRY(observation_open(whole->lisa, (size_t)steps + 1, dt, 0, NULL, &self->seen, error));
     const size_t order = (size_t)tdi_order(whole->lisa);
-    self->first = (size_t)(self->read.start / dt);
-    self->count = (size_t)(self->read.stop / dt) + order + 1 - self->first;
+    self->first = (size_t)(read.start / dt);
+    self->count = (size_t)(read.stop / dt) + order + 1 - self->first;
+    self->summed = (time_span){time_of(self, 0), fmin(time_of(self, self->count + order),
+                                                      antenna_arrival_time(&run->ear, run->end))};
     self->row = calloc(self->count + order, sizeof *self->row);
     return self->row ? KERRNIT_OK : out_of_memory(error);
 }
@@ -35,11 +42,6 @@ kerrnit_status edge_open(const heard_source *run, const observation *whole, time
 void edge_close(sampled_edge *self) {
     observation_close(&self->seen);
     free(self->row);
-}
-
-/* Each difference moves a sample on by half a step. */
-static double time_of(const sampled_edge *self, size_t sample) {
-    return ((double)(self->first + sample) - tdi_order(self->seen.lisa) / 2.0) * self->seen.dt;
 }
 
 static size_t sample_from(const sampled_edge *self, double t) {
@@ -100,12 +102,8 @@ bool edge_add_panel(sampled_edge *self, voice_gradient *gradient, time_span pane
         gradient_at(gradient, panel_time(panel.start, panel.stop, j), self->seen.dt);
         add_terms(gradient, &slopes[j], (size_t)j, terms);
     }
-    /* The differences reach past both ends, where only a plunge is silent. */
-    const bool is_last = panel.stop >= self->read.stop;
-    const double silence = antenna_arrival_time(&gradient->run->ear, gradient->run->end);
-    const size_t stop = sample_from(self, is_last ? silence : panel.stop);
-    for (size_t first = panel.start > self->read.start ? sample_from(self, panel.start) : 0;
-         first < stop; first += CHUNK) {
+    const size_t stop = sample_from(self, panel.stop);
+    for (size_t first = sample_from(self, panel.start); first < stop; first += CHUNK) {
         const size_t count = stop - first < CHUNK ? stop - first : CHUNK;
         sample_time times[CHUNK];
         for (size_t k = 0; k < count; k++) {

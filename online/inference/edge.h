@@ -11,14 +11,15 @@
 typedef struct {
     observation seen;
     size_t parameters;
-    time_span wanted, read; /* the second has margins for the filter */
+    time_span wanted;
+    time_span summed; /* which has margins for the filter and the differences */
 
     size_t first, count; /* of the samples that are read */
     parameter_row (
         *row)[2]; /* the derivatives of A and E at each, before gradient.h's differences */
 } sampled_edge;
 
-/* The times whose voices are needed. */
+/* About the times whose voices are needed. */
 time_span edge_reach(const heard_source *run, const observation *whole, time_span wanted);
 
 /* For voices up to the frequency `top`, in Hz. Close it after a failure too. */

@@ -4,6 +4,7 @@
 #include "common/math/hot_kernel.h"
 #include "common/text/words.h"
 #include "online/inference/edge.h"
+#include "online/products/band.h"
 #include "online/products/beats.h"
 
 /* tests/validation/test_fisher.py checks these. A panel lies between two nodes and two breaks. */
@@ -15,13 +16,17 @@
 #define ABRUPT_ORBITS 4.0
 #define HANDOVER_ORBITS 16.0
 
+/* An edge is then a small part of the whole, and may leave out this many times as much. */
+#define OMITTED_AT_AN_EDGE 10.0
+
 /* The voices' derivatives need no more of theta than this, and no weaker voices than floats hold.
  */
 #define ANGLE_REACH 0.1
 #define LOWEST_FLOOR 1e-13
 
-/* The square of its inverse must be a double. */
-#define NARROWEST_PRIOR 1e-100
+/* Within this power of ten of 1, a distance or a prior gives information whose square is a double.
+ */
+enum { WIDEST_POWER = 60 };
 
 typedef struct {
     neighbourhood sources;
@@ -155,7 +160,7 @@ static kerrnit_status add_edge(fisher_work *self, time_span wanted, kerrnit_erro
     kerrnit_status status =
         edge_open(&self->run, &self->seen, wanted, self->top, self->sum.count, &self->edge, error);
     if (status == KERRNIT_OK)
-        status = for_panels(self, reach, add_samples, error);
+        status = for_panels(self, self->edge.summed, add_samples, error);
     if (status == KERRNIT_OK)
         status = edge_finish(&self->edge, &self->share, &self->sum, &self->stop, error);
     edge_close(&self->edge);
@@ -198,6 +203,7 @@ static kerrnit_status integrate(fisher_work *self, kerrnit_error *error) {
     const time_span live = {fmax(self->seen.window.live->start, run->first), run->last};
     TRY(for_panels(self, live, add_voices, error));
     const live_interval own = self->between_edges;
+    self->omitted *= self->share.count > 0 ? OMITTED_AT_AN_EDGE : 1;
     const time_span all = {live.start - self->seen.ringing, live.stop + self->seen.ringing};
     if (self->share.count == 0)
         return add_edge(self, all, error);
@@ -219,6 +225,10 @@ static kerrnit_status open_work(fisher_work *self, const kerrnit_lisa *lisa, dou
     TRY(heard_source_open(lisa, &sources->source, &sources->model, duration, density, &self->run,
                           error));
     heard_outcome(&self->run, outcome);
+    if (fabs(log10(sources->source.dist)) > WIDEST_POWER)
+        return bad_input(error, "dist = %g is out of range for a Fisher matrix: need 1e-%d to 1e%d",
+                         sources->source.dist, WIDEST_POWER, WIDEST_POWER);
+    heard_warn_of_f_min(&self->run, outcome);
     TRY(observation_for(&self->run, &self->seen, error));
     TRY(varied_chorus_open(&self->run.source, &sources->centre.view, density.floor, ANGLE_REACH,
                            &self->varied, error));
@@ -239,7 +249,7 @@ static kerrnit_status check_parameters(size_t count, const kerrnit_parameter *pa
             if (parameters[j] == parameters[i])
                 return bad_input(error, "the parameter %s is listed twice", name);
         priors[i] = given ? given[i] : kerrnit_parameter_prior(parameters[i]);
-        if (!(priors[i] >= NARROWEST_PRIOR))
+        if (!(priors[i] >= pow(10, -WIDEST_POWER)))
             return bad_input(
                 error,
                 "the prior of %s, %g, is out of range: need a standard deviation above "

@@ -45,7 +45,8 @@ bool gradient_select(voice_gradient *self, size_t interval, double omitted) {
     self->rows = (size_t)4 * FLOATS * self->chosen.groups;
     free(self->columns);
     self->columns = malloc((SLOW_VARIABLES * self->rows + 1) * sizeof *self->columns);
-    return self->columns && varied_section_list(&self->voices, self->varied, &self->chosen);
+    return self->columns &&
+           varied_section_list(&self->voices, self->varied, &self->chosen, interval);
 }
 
 /* What all the voices share at one time. */

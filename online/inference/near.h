@@ -30,11 +30,14 @@ typedef struct {
         channel_floats reference, moment;
         floats whitening; /* of b, for the beats */
     } at[PANEL_POINTS];
-    filter_floats norm[POINT_PAIRS]; /* W_jk + W_kj, or W_jj */
+
+    /* W_jk + W_kj, or W_jj, in the three parts of a filter_floats. */
+    floats mean[POINT_PAIRS], split[POINT_PAIRS], cross[POINT_PAIRS];
 
     floats
         weight;   /* the square of the norm of an error of 1 in b, with what it leaks at the ends */
     floats doubt; /* what <dh|dh> may miss at an end of the data or the source, for b = 1 */
+    floats spill; /* and the square of the norm of the error that the fade's corners give dh */
 } near_group;
 
 typedef struct {
@@ -46,10 +49,15 @@ typedef struct {
     /* The last group only samples the voices that are left out. These are their weights. */
     floats omitted;
 
+    bool is_hurried; /* whether the amplitudes change too quickly to be mere factors */
+    float rate[PANEL_POINTS][PANEL_POINTS]; /* dl_k/dt at point j */
+
+    bool mixes;   /* whether W has more than its mean, as for unequal arms */
     double doubt; /* the square of the moments' relative error */
 
-    /* Norms: of the reference, of each variation's change, and of the coefficient of theta^4. */
-    double size, change[VARIATIONS], quartic;
+    /* Norms: of the reference, of each plain variation's change, and of the coefficient of theta^4.
+     */
+    double size, change[PLAIN_VARIATIONS], quartic;
 } near_segment;
 
 struct kerrnit_near {
@@ -58,7 +66,7 @@ struct kerrnit_near {
 
     /* Of the reference. */
     double log_likelihood, snr;
-    double theta, psi, end;
+    double theta, psi, scale, end;
     track_point *point; /* at each of the segments' */
     double last_power;  /* its SNR^2 in a second at its end, with what that leaks */
 
@@ -68,20 +76,14 @@ struct kerrnit_near {
     size_t most_groups;
 };
 
-static inline double point_time(const near_segment *one, int j) {
-    return panel_time(one->part.from, one->part.to, j);
-}
-
 /* How a source is heard at one point. */
 typedef struct {
     pose_floats pose;
-    triple_floats f;    /* in Hz */
-    float spacing;      /* of the differences */
-    float fade, fading; /* and its rate, over 2 omega of FADING_STEP */
+    triple_floats f; /* in Hz */
+    float spacing;   /* of the differences */
+    float fade;
+    variation_weights variations;
 } near_ear;
-
-/* In Hz. */
-#define FADING_STEP 2e-5f
 
 /* U turns by exp(2 i psi) and V the other way, which is a turn of each arm's zeta. */
 static inline near_ear near_ear_at(const kerrnit_near *self, const source_track *track,
@@ -90,12 +92,9 @@ static inline near_ear near_ear_at(const kerrnit_near *self, const source_track 
     const double complex turn = cexp(2 * I * (track->view.psi - self->psi));
     for (int arm = 0; arm < 3; arm++)
         pose.zeta[arm] *= turn;
-    const double rate = lisa_fade(seen->lisa, track->end, pose.tau + 0.5) -
-                        lisa_fade(seen->lisa, track->end, pose.tau - 0.5);
     return (near_ear){pose_rounded(&pose, track->view.scale * seen->filter->unit),
                       triple_rounded(triple_times(pose.doppler, point->f)), (float)seen->spacing,
-                      (float)lisa_fade(seen->lisa, track->end, pose.tau),
-                      (float)(rate / (4 * M_PI * FADING_STEP))};
+                      .fade = (float)lisa_fade(seen->lisa, track->end, pose.tau)};
 }
 
 /* What the second difference multiplies a voice by, up to the Nyquist frequency. It is never 0. */
@@ -109,18 +108,31 @@ static inline channel_floats undifferenced(const near_ear *ear, floats f, voice_
                            1 / second_difference(f, ear->spacing));
 }
 
-/* The a of a group, for a HOT_KERNEL. In a fade g, a response R gives R g + i (dR/d omega) dg/dt.
- */
-static inline channel_floats near_hear(const near_ear *ear, const harmonic_lanes *index,
-                                       voice_floats amplitudes) {
-    const floats f = harmonics_dot(index, ear->f);
-    const channel_floats a = undifferenced(ear, f, amplitudes);
-    if (ear->fade == 1)
-        return a;
-    const channel_floats rise = channels_add(undifferenced(ear, f + FADING_STEP, amplitudes), -1,
-                                             undifferenced(ear, f - FADING_STEP, amplitudes));
-    return channels_add(channels_times(rise, (complex_floats){{0}, floats_of(ear->fading)}),
-                        ear->fade, a);
+/* The step of the response's derivative, in Hz. */
+#define RESPONSE_STEP 2e-5f
+
+/* The a of a group at each point, for a HOT_KERNEL. Where an amplitude U changes quickly, a
+   response R gives R U + i (dR / d omega) dU/dt. */
+static inline void near_hear(const near_segment *one, const near_group *group,
+                             const near_ear ears[PANEL_POINTS], channel_floats a[PANEL_POINTS]) {
+    voice_floats amplitudes[PANEL_POINTS];
+    for (int j = 0; j < PANEL_POINTS; j++) {
+        const varied_voices *voices = &group->at[j].voices;
+        amplitudes[j] = voices_plus((voice_floats){0}, ears[j].fade,
+                                    varied_change(voices->reference, voices, &ears[j].variations));
+        a[j] = undifferenced(&ears[j], harmonics_dot(&group->index, ears[j].f), amplitudes[j]);
+    }
+    for (int j = 0; one->is_hurried && j < PANEL_POINTS; j++) {
+        const floats f = harmonics_dot(&group->index, ears[j].f);
+        voice_floats rate = {0};
+        for (int k = 0; k < PANEL_POINTS; k++)
+            rate = voices_plus(rate, one->rate[j][k], amplitudes[k]);
+        for (int side = -1; side <= 1; side += 2) {
+            const channel_floats R = undifferenced(&ears[j], f + (float)side * RESPONSE_STEP, rate);
+            a[j] = channels_add(a[j], (float)side / (4 * (float)M_PI * RESPONSE_STEP),
+                                channels_times(R, (complex_floats){{0}, floats_of(1)}));
+        }
+    }
 }
 
 #endif

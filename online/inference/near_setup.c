@@ -7,8 +7,11 @@
 enum { LEAST_SEGMENTS = 8, SEGMENTS_IN_A_FADE = 4 };
 
 /* The quartic serves for this much of theta, or for the second over the SNR if that is less. */
-#define ANGLE_REACH 0.3
+#define ANGLE_REACH 0.25
 #define ANGLE_TIMES_SNR 60.0
+
+/* The SNR^2 from which noise cannot make the data the negative of a source. */
+#define CLEAR_POWER 50.0
 
 typedef struct {
     kerrnit_near *near;
@@ -16,22 +19,22 @@ typedef struct {
     template_sampler sampler;
     segment_sums sums;
 
-    double complex *read; /* where the residual goes, from the sample `first_read` on */
-    size_t first_read;
-
-    /* The residual after the transposes of the filter and the window, from the sample before the
-       latest segment to the one after it. */
+    /* Pairs of A and E, from the sample `first` on, around the latest segment: the residual, and
+       that after the transposes of the filter and the window. */
+    size_t first;
+    float complex *residual;
     double complex *weighted;
-    size_t first_weighted;
 } near_setup;
 
-/* A segment spans at most one of the chorus's intervals. */
+/* A segment spans at most one of the intervals that the default's chorus would have. */
 static double segment_length(const signal_template *h, double t) {
     const heard_source *run = &h->heard;
     const node_loudness *ends =
         h->node + chorus_interval(&run->source.voices, heard_moment(run, t).place);
     const double fade = h->seen->lisa->parameters.fade, spacing = h->seen->spacing;
-    double length = fmin(fmin(LONGEST_SEGMENT, run->last / LEAST_SEGMENTS), ends[1].t - ends[0].t);
+    double length =
+        fmin(fmin(LONGEST_SEGMENT, run->last / LEAST_SEGMENTS),
+             (ends[1].t - ends[0].t) / accuracy_of(h->model.waveform.accuracy)->density.step);
     if (t + spacing > fade_start(run))
         length = fmin(length, fade / SEGMENTS_IN_A_FADE + spacing);
     return sweep_stop(run, h->seen->filter, t, t + length) - t;
@@ -51,68 +54,70 @@ static void subtract_reference(void *context, size_t first, size_t count,
                                const double complex *values) {
     const near_setup *self = context;
     const float *data = self->near->likelihood->pairs + 2 * first;
-    const double root = sqrt(self->near->likelihood->seen.spacing);
-    for (size_t i = 0; i < count; i++)
-        self->read[first - self->first_read + i] =
-            CMPLX(data[2 * i], data[2 * i + 1]) - root * values[i];
+    const double root = sqrt(self->near->likelihood->seen.spacing), *h = (const double *)values;
+    float *residual = (float *)(self->residual + (first - self->first));
+    for (size_t i = 0; i < 2 * count; i++)
+        residual[i] = (float)(data[i] - root * h[i]);
 }
 
 static kerrnit_status read_residual(void *context, size_t first, size_t count,
                                     double complex *values, kerrnit_error *error) {
-    near_setup *self = context;
-    self->read = values;
-    self->first_read = first;
-    return sampler_run(&self->sampler, first, count, subtract_reference, self, error);
+    (void)error;
+    const near_setup *self = context;
+    for (size_t i = 0; i < count; i++)
+        values[i] = self->residual[first - self->first + i];
+    return KERRNIT_OK;
 }
 
 static void take_weighted(void *context, size_t first, size_t count, const double complex *values) {
     const near_setup *self = context;
-    memcpy(self->weighted + (first - self->first_weighted), values, count * sizeof *values);
+    memcpy(self->weighted + (first - self->first), values, count * sizeof *values);
 }
 
-/* The pairs and the moments have room for the segment. */
-static kerrnit_status find_moments(near_setup *self, near_segment *one, float *pairs,
-                                   group_moments *moments, kerrnit_error *error) {
+/* The samples that the filter and the differences read on either side of a segment. */
+static size_t margin_of(const near_setup *self) {
+    return (size_t)(self->sampler.margin / self->near->likelihood->seen.spacing) + 3;
+}
+
+/* Leaves what the moments are taken of in place of the residual, from the segment's start on. */
+static kerrnit_status weigh_residual(near_setup *self, time_segment part, kerrnit_error *error) {
     signal_template *h = &self->reference.h;
-    const section *voices = &self->reference.chosen;
-    const size_t count = one->part.stop - one->part.start;
+    const size_t margin = margin_of(self), count = part.stop - part.start;
+    const size_t stop = part.stop + margin < h->seen->count ? part.stop + margin : h->seen->count;
+    self->first = part.start > margin ? part.start - margin : 0;
+    TRY(sampler_run(&self->sampler, self->first, stop - self->first, subtract_reference, self,
+                    error));
     const channel_stream stream = {.stride = 1,
                                    .margin = self->sampler.margin,
                                    .is_transposed = true,
                                    .context = self,
                                    .read = read_residual,
                                    .take = take_weighted};
-    self->first_weighted = one->part.start - 1;
-    TRY(filter_stream(h->seen, &stream, self->first_weighted, count + 2, &h->stop, error));
-    const double *x = (const double *)self->weighted;
-    for (size_t i = 0; i < 2 * count; i++)
-        pairs[i] = (float)((x[i] - 2 * x[i + 2] + x[i + 4]) / h->seen->filter->unit);
-    double strain;
-    if (!segment_sums_in(&self->sums, &one->part, voices, pairs, moments, &strain))
-        return out_of_memory(error);
-    one->doubt = one->size > 0 ? fmin(strain / (one->size * one->size), 1) : 0;
-    for (size_t i = 0; i < voices->groups; i++)
-        for (int j = 0; j < PANEL_POINTS; j++)
-            one->group[i].at[j].moment = moments[i].at[j];
+    TRY(filter_stream(h->seen, &stream, part.start - 1, count + 2, &h->stop, error));
+    const double complex *x = self->weighted + (part.start - 1 - self->first);
+    const double per_unit = 1 / h->seen->filter->unit;
+    for (size_t i = 0; i < count; i++)
+        self->residual[i] = (float complex)(per_unit * (x[i] - 2 * x[i + 1] + x[i + 2]));
     return KERRNIT_OK;
 }
 
 static kerrnit_status fill_segment(near_setup *self, size_t index, kerrnit_error *error) {
     kerrnit_near *near = self->near;
     near_segment *one = &near->segment[index];
+    const section *voices = &self->reference.chosen;
     TRY(near_voices_in(&self->reference, near, index, error));
     near->most_groups = one->groups > near->most_groups ? one->groups : near->most_groups;
-    const size_t count = one->part.stop - one->part.start;
-    float *pairs = malloc(2 * count * sizeof *pairs);
+    TRY(weigh_residual(self, one->part, error));
+    double strain = 0;
     group_moments *moments = lanes_calloc((one->groups + 1) * sizeof *moments);
-    self->weighted = malloc((count + 2) * sizeof *self->weighted);
-    const kerrnit_status status = pairs && moments && self->weighted
-                                      ? find_moments(self, one, pairs, moments, error)
-                                      : out_of_memory(error);
-    free(self->weighted);
+    const bool fits = moments && segment_sums_in(&self->sums, &one->part, voices,
+                                                 (const float *)self->residual, moments, &strain);
+    one->doubt = one->size > 0 ? fmin(strain / (one->size * one->size), 1) : 0;
+    for (size_t i = 0; fits && i < voices->groups; i++)
+        for (int j = 0; j < PANEL_POINTS; j++)
+            one->group[i].at[j].moment = moments[i].at[j];
     free(moments);
-    free(pairs);
-    return status;
+    return fits ? KERRNIT_OK : out_of_memory(error);
 }
 
 static kerrnit_status open_workers(near_setup *self, kerrnit_error *error) {
@@ -126,6 +131,7 @@ static kerrnit_status open_workers(near_setup *self, kerrnit_error *error) {
                            fmin(ANGLE_REACH, ANGLE_TIMES_SNR / h->norm), &own->varied, error));
     near->theta = own->track.view.theta;
     near->psi = own->track.view.psi;
+    near->scale = own->track.view.scale;
     near->end = own->track.end;
     near->steps = own->varied.steps;
     own->finder = (beat_finder){&h->heard,
@@ -133,8 +139,29 @@ static kerrnit_status open_workers(near_setup *self, kerrnit_error *error) {
                                 .missed = accuracy_of(near->model.waveform.accuracy)->near.pair *
                                           h->heard.last};
     TRY(sampler_open(h, accuracy->reference_samples, &self->sampler, error));
-    return segment_sums_open(&self->sums, h, near->likelihood->store) ? KERRNIT_OK
-                                                                      : out_of_memory(error);
+    size_t longest = 0;
+    for (const near_segment *one = near->segment; one < near->segment + near->segments; one++)
+        longest =
+            one->part.stop - one->part.start > longest ? one->part.stop - one->part.start : longest;
+    self->residual = malloc((longest + 2 * margin_of(self)) * sizeof *self->residual);
+    self->weighted = malloc((longest + 2 * margin_of(self)) * sizeof *self->weighted);
+    return self->residual && self->weighted &&
+                   segment_sums_open(&self->sums, h, near->likelihood->store)
+               ? KERRNIT_OK
+               : out_of_memory(error);
+}
+
+/* The errors of the default's chorus would lie along dh. The blocks need no more than they had. */
+static kerrnit_status tighten(signal_template *h, kerrnit_error *error) {
+    const signal_template old = *h;
+    kerrnit_model model = h->model;
+    if (model.waveform.accuracy != KERRNIT_ACCURACY_DEFAULT)
+        return KERRNIT_OK;
+    model.waveform.accuracy = KERRNIT_ACCURACY_TIGHT;
+    template_close(h);
+    TRY(template_follow(old.seen->lisa, old.seen->duration, &old.source, &model, h, error));
+    h->precision = old.precision;
+    return template_fit(h, old.seen, error);
 }
 
 static kerrnit_status prepare(near_setup *self, const kerrnit_source *reference,
@@ -145,6 +172,11 @@ static kerrnit_status prepare(near_setup *self, const kerrnit_source *reference,
     TRY(likelihood_of(near->likelihood, reference, &near->model, h, &value, outcome, error));
     near->log_likelihood = value.log_likelihood;
     near->snr = h->norm;
+    if (outcome && value.h_h > CLEAR_POWER && value.d_h < -0.9 * value.h_h)
+        outcome_warn(
+            outcome,
+            "the data are the negative of this source: those of fastlisaresponse 1.1 need sign=-1");
+    TRY(tighten(h, error));
     const size_t segments = h->norm > 0 && isfinite(value.h_h) ? plan_segments(h, NULL) : 0;
     if (segments == 0)
         return KERRNIT_OK;
@@ -169,6 +201,8 @@ kerrnit_status kerrnit_near_open(const kerrnit_likelihood *likelihood,
     **near = (kerrnit_near){likelihood, .model = model ? *model : kerrnit_model_defaults()};
     near_setup self = {.near = *near};
     const kerrnit_status status = prepare(&self, reference, outcome, error);
+    free(self.residual);
+    free(self.weighted);
     segment_sums_close(&self.sums);
     sampler_close(&self.sampler);
     near_reference_free(&self.reference);

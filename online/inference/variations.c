@@ -15,57 +15,57 @@
 #define THETA_PER_RADIAN 0.5
 #define E_PER_RADIAN 0.03
 
-/* The angles are Chebyshev's five points. */
+/* The quartic is best close to the reference, where most calls are. */
 static variation_steps steps_for(const chorus *reference, double angle) {
-    const double outer = angle * cos(M_PI / 10), inner = angle * cos(3 * M_PI / 10);
     const orbit_place start = place_of_orbit(reference->orbit[0]);
     const double highest_e = fmax(start.e, reference->orbit[reference->nodes - 1].e);
-    return (variation_steps){{-outer, -inner, inner, outer, copysign(STEP_IN_A, -start.a),
+    return (variation_steps){{-angle, -angle / 4, angle / 4, angle, copysign(STEP_IN_A, -start.a),
                               copysign(STEP_IN_U, MIDDLE_U - start.u),
                               copysign(STEP_IN_E, HIGH_E - highest_e)}};
 }
 
 static kerrnit_status look_up(const varied_chorus *self, int variation, spectra_source source,
                               kerrnit_orbit *orbits, kerrnit_error *error) {
-    const double step = self->steps.of[variation];
     const size_t nodes = self->reference->nodes;
-    source.view.theta += variation < ANGLE_VARIATIONS ? step : 0;
+    const bool is_crossed = variation >= PLAIN_VARIATIONS;
+    const int plain = is_crossed ? variation - PLAIN_VARIATIONS + VARY_A : variation;
+    const double step = self->steps.of[plain];
+    source.view.theta += is_crossed ? self->steps.of[CROSSED_ANGLE] : plain < VARY_A ? step : 0;
     for (size_t node = 0; node < nodes; node++) {
         orbit_place place = place_of_orbit(self->reference->orbit[node]);
-        place.a += variation == VARY_A ? step : 0;
-        place.u += variation == VARY_U ? step : 0;
-        place.e = fmax(place.e + (variation == VARY_E ? step : 0), 0);
+        place.a += plain == VARY_A ? step : 0;
+        place.u += plain == VARY_U ? step : 0;
+        place.e = fmax(place.e + (plain == VARY_E ? step : 0), 0);
         orbits[node] =
             variation < ANGLE_VARIATIONS ? self->reference->orbit[node] : orbit_at_place(place);
     }
     return spectra_find(&source, nodes, orbits, self->spectra + (size_t)variation * nodes, error);
 }
 
-static double power_of_change(const voice_spectrum *varied, harmonic index, voice reference) {
-    const voice other = spectrum_voice(varied, index);
-    return voice_power((voice){other.U - reference.U, other.V - reference.V});
-}
-
+/* Its power is the sum of those of a few changes, each over the step that a radian stands for. */
 static bool find_reach(const varied_chorus *self, size_t node) {
-    const size_t nodes = self->reference->nodes, last = ANGLE_VARIATIONS - 1;
-    const voice_spectrum ends[] = {self->reference->spectrum[node], self->spectra[node],
-                                   self->spectra[last * nodes + node],
-                                   self->spectra[VARY_E * nodes + node]};
+    enum { PARTS = 6, LOWER = 0, UPPER = ANGLE_VARIATIONS - 1, BOTH = VARIATIONS - 1 };
+    const voice_spectrum *varied = self->spectra + node;
+    const size_t nodes = self->reference->nodes;
+    const voice_spectrum parts[PARTS] = {self->reference->spectrum[node], varied[LOWER * nodes],
+                                         varied[UPPER * nodes],           varied[VARY_E * nodes],
+                                         varied[CROSSED_ANGLE * nodes],   varied[BOTH * nodes]};
+    const double angle = THETA_PER_RADIAN / self->steps.of[UPPER] * M_SQRT1_2,
+                 e = E_PER_RADIAN / STEP_IN_E;
+    const double both = e * THETA_PER_RADIAN / self->steps.of[CROSSED_ANGLE];
+    const double changes[][PARTS] = {
+        {1}, {-angle, angle}, {-angle, 0, angle}, {-e, 0, 0, e}, {both, 0, 0, -both, -both, both}};
     voice_spectrum *reach = &self->spectra[VARIATIONS * nodes + node];
-    if (!spectra_union(ends, 4, &reach->harmonics))
+    if (!spectra_union(parts, PARTS, &reach->harmonics) ||
+        !(reach->voices = calloc(reach->harmonics.count + 1, sizeof *reach->voices)))
         return false;
-    reach->voices = calloc(reach->harmonics.count + 1, sizeof *reach->voices);
-    const double per_angle = pow(THETA_PER_RADIAN / self->steps.of[last], 2) / 2,
-                 per_e = pow(E_PER_RADIAN / STEP_IN_E, 2);
-    for (harmonic_cursor at = cursor_over(&reach->harmonics);
-         reach->voices && next_harmonic(&at);) {
-        const voice own = spectrum_voice(&ends[0], at.index);
-        reach->voices[at.number].U =
-            sqrt(voice_power(own) + per_angle * power_of_change(&ends[1], at.index, own) +
-                 per_angle * power_of_change(&ends[2], at.index, own) +
-                 per_e * power_of_change(&ends[3], at.index, own));
+    for (harmonic_cursor at = cursor_over(&reach->harmonics); next_harmonic(&at);) {
+        double power = 0;
+        for (size_t i = 0; i < sizeof changes / sizeof *changes; i++)
+            power += voice_power(weighted_voice(parts, PARTS, changes[i], at.index));
+        reach->voices[at.number].U = sqrt(power);
     }
-    return reach->voices;
+    return true;
 }
 
 kerrnit_status varied_chorus_open(const voiced_source *source,
@@ -112,8 +112,9 @@ bool varied_select(const varied_chorus *self, const whitening *filter, size_t in
     return section_select(voices, &reach, interval, &rule);
 }
 
-bool varied_section_list(varied_section *self, const varied_chorus *voices, const section *chosen) {
-    const size_t interval = chosen->interval, count = chosen->voices;
+bool varied_section_list(varied_section *self, const varied_chorus *voices, const section *chosen,
+                         size_t interval) {
+    const size_t count = chosen->voices;
     harmonic *listed = malloc((count + 1) * sizeof *listed);
     for (size_t i = 0; listed && i < count; i++)
         listed[i] = section_harmonic(chosen, i);
@@ -151,7 +152,7 @@ static double other_angles(const variation_steps *steps, int i, double theta) {
 }
 
 variation_weights weigh_variations(const variation_steps *steps, double theta, orbit_place orbit) {
-    variation_weights weights;
+    variation_weights weights = {0};
     for (int i = 0; i < ANGLE_VARIATIONS; i++)
         weights.of[i] =
             (float)(other_angles(steps, i, theta) / other_angles(steps, i, steps->of[i]));
@@ -159,6 +160,16 @@ variation_weights weigh_variations(const variation_steps *steps, double theta, o
     weights.of[VARY_U] = (float)(orbit.u / steps->of[VARY_U]);
     weights.of[VARY_E] = (float)(orbit.e / steps->of[VARY_E]);
     return weights;
+}
+
+void cross_variations(const variation_steps *steps, double theta, variation_weights *weights) {
+    weights->is_crossed = true;
+    for (int i = VARY_A; i < PLAIN_VARIATIONS; i++) {
+        const float both = weights->of[i] * (float)(theta / steps->of[CROSSED_ANGLE]);
+        weights->of[i - VARY_A + PLAIN_VARIATIONS] = both;
+        weights->of[i] -= both;
+        weights->of[CROSSED_ANGLE] -= both;
+    }
 }
 
 variation_weights quartic_weights(const variation_steps *steps) {

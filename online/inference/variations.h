@@ -1,16 +1,17 @@
 /* U and V near those of a reference, without a look-up. They are a quartic in the viewing angle,
-   which the data fix only roughly, and linear in the orbit. */
+   which the data fix only roughly, and linear in the orbit and in its product with the angle. */
 #ifndef KERRNIT_ONLINE_INFERENCE_VARIATIONS_H
 #define KERRNIT_ONLINE_INFERENCE_VARIATIONS_H
 
 #include "online/detector/heard.h"
 
-/* The first four change theta. */
-enum { ANGLE_VARIATIONS = 4, VARY_A = ANGLE_VARIATIONS, VARY_U, VARY_E, VARIATIONS };
+/* The first four change theta. The last three change the orbit together with the third angle. */
+enum { ANGLE_VARIATIONS = 4, VARY_A = ANGLE_VARIATIONS, VARY_U, VARY_E, PLAIN_VARIATIONS };
+enum { CROSSED_ANGLE = 2, VARIATIONS = 2 * PLAIN_VARIATIONS - ANGLE_VARIATIONS };
 
-/* By how much each variation changes its one number. */
+/* By how much each plain variation changes its one number. */
 typedef struct {
-    double of[VARIATIONS];
+    double of[PLAIN_VARIATIONS];
 } variation_steps;
 
 /* All zeros is an empty one. */
@@ -42,8 +43,9 @@ typedef struct {
     section reference, varied[VARIATIONS];
 } varied_section;
 
-/* Takes the harmonics of a section, in its order. False if memory has run out. */
-bool varied_section_list(varied_section *self, const varied_chorus *voices, const section *chosen);
+/* Takes the harmonics of a section, in its order, for any interval. False if memory has run out. */
+bool varied_section_list(varied_section *self, const varied_chorus *voices, const section *chosen,
+                         size_t interval);
 void varied_section_free(varied_section *self);
 
 typedef struct {
@@ -56,10 +58,14 @@ void varied_voices_at(const varied_section *self, size_t group, double place,
 
 typedef struct {
     float of[VARIATIONS];
+    bool is_crossed; /* whether any but the plain ones count */
 } variation_weights;
 
 /* The weights of the changes, for steps in theta and in the orbit. */
 variation_weights weigh_variations(const variation_steps *steps, double theta, orbit_place orbit);
+
+/* Adds to those the products of the two steps. */
+void cross_variations(const variation_steps *steps, double theta, variation_weights *weights);
 
 /* Those that give the coefficient of theta^4. */
 variation_weights quartic_weights(const variation_steps *steps);
@@ -70,9 +76,10 @@ static inline channel_floats channels_scaled(channel_floats a, floats factor) {
 
 static inline voice_floats varied_change(voice_floats sum, const varied_voices *voices,
                                          const variation_weights *weights) {
-#pragma GCC unroll 8
+#pragma GCC unroll 10
     for (int i = 0; i < VARIATIONS; i++)
-        sum = voices_plus(sum, weights->of[i], voices->change[i]);
+        if (i < PLAIN_VARIATIONS || weights->is_crossed)
+            sum = voices_plus(sum, weights->of[i], voices->change[i]);
     return sum;
 }
 

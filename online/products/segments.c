@@ -4,7 +4,7 @@
 #include "online/products/bins.h"
 
 /* Each cubic l_j is taken as linear in a block. */
-enum { LEAST_BLOCKS = 8 };
+enum { LEAST_BLOCKS = 32 };
 
 bool segment_from(const signal_template *h, double t, double seconds, time_segment *found) {
     const observation *seen = h->seen;

@@ -31,7 +31,7 @@ typedef struct {
 /* Of a likelihood near a reference. Its errors grow with the distance from that, not with the SNR.
  */
 typedef struct {
-    double voice; /* a voice with less than this part of the norm in a segment is left out of it */
+    double voice; /* a segment leaves out a voice that would add less to the norm in all of them */
     double pair;  /* and so is a beat that changes less than this part of a segment's power */
 } near_precision;
 

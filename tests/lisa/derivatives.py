@@ -3,8 +3,7 @@
 import numpy as np
 
 from kerrnit import lisa
-from tests.lisa.population import whitened
-from tests.lisa.reference import NAMES
+from tests.lisa.reference import NAMES, whitened
 
 # The standard deviations of uniform draws from the parameters' ranges.
 RANGES = {"a": 2, "chi2": 2, "e0": 1, "qS": np.pi, "qK": np.pi}

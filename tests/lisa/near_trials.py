@@ -53,7 +53,7 @@ class Call(NamedTuple):
 class Trial:
     """Data that hold a source, and a likelihood near that source or one close to it."""
 
-    def __init__(self, case, kind, snr, is_noisy, random, **options):
+    def __init__(self, case, kind, snr, is_noisy, random):
         old = dict(zip(NAMES, case.source, strict=True))
         one = old | KINDS[kind](old)
         old_edge, edge = (kerrnit.separatrix(at["a"], at["e0"], at["x0"]) for at in (old, one))
@@ -62,20 +62,21 @@ class Trial:
         self.case, self.kind, self.snr, self.random = case, kind, snr, random
         self.source = np.array(reference.at_snr(snr, tuple(one.values()), case.T))
         self.turn = {"along the spin": -1, "circular, against the spin": 1}.get(kind, 0) * one["x0"]
-        self.tdi = lisa.TDI(case.T, case.dt, accuracy="tight", **options)
+        self.tdi = lisa.TDI(case.T, case.dt, accuracy="tight")
         self.signal = self.tdi(*self.source)
-        self.quiet = lisa.Likelihood(self.signal, case.dt, outside="-inf", **options)
-        self.fisher = lisa.fisher(*self.source, T=case.T, **options)
+        self.quiet = lisa.Likelihood(self.signal, case.dt, outside="-inf", accuracy="loose")
+        self.reach = 1.0
+        self.fisher = lisa.fisher(*self.source, T=case.T, accuracy="loose")
         data = (
             self.tdi(*self.inside(self.source + self.draw()))
             if random.uniform() < 0.3
             else self.signal
         )
         data = data + is_noisy * self.tdi.noise(int(random.integers(1 << 30)))
-        self.likelihood = lisa.Likelihood(data, case.dt, outside="-inf", **options)
+        self.likelihood = lisa.Likelihood(data, case.dt, outside="-inf")
         self.at_reference = self.likelihood(*self.source)
         self.near = self.likelihood.near(*self.source)
-        self.residual = population.whitened(data - self.signal, case.dt)
+        self.residual = self.whitened(data - self.signal)
 
     def step(self):
         """Along the Fisher matrix's axes, and back from the model's edges."""
@@ -99,15 +100,16 @@ class Trial:
 
     def draw(self):
         """A step, shortened where a curved posterior ends sooner than the Fisher matrix says."""
-        step, lowest = self.step(), self.quiet(*self.source) - 20
-        while not self.quiet(*self.inside(self.source + step)) > lowest:
-            step *= 0.6
+        step, lowest = self.reach * self.step(), self.quiet.d_d / 2 - 20
+        while self.reach > 1e-6 and not self.quiet(*self.inside(self.source + step)) > lowest:
+            step, self.reach = step / 2, self.reach / 2
+        self.reach = min(1.5 * self.reach, 1)
         return step
 
     def stray(self, step):
-        """Further along a draw's ray, or with one more parameter moved."""
-        if self.random.uniform() < 0.3:
-            return self.inside(self.source + self.random.uniform(1, 4) * step)
+        """Elsewhere on a draw's line, or with one more parameter moved."""
+        if self.random.uniform() < 0.4:
+            return self.inside(self.source + self.random.uniform(-3, 3) * step)
         name = self.random.choice([*self.fisher.parameters, "e0", "qK", "qK"])
         place, moved = NAMES.index(name), self.source + self.random.integers(2) * step
         size = 8 / np.sqrt(self.quiet.d_d) * self.random.normal()
@@ -118,19 +120,27 @@ class Trial:
         )
         return self.inside(moved)
 
+    def whitened(self, channels):
+        """Far under a light source's frequencies, the filter magnifies its waveform's rounding to
+        1e-4 of the SNR. The signal has nothing there, so those bins are left out."""
+        bins = reference.whitened(channels, self.case.dt).reshape(2, -1)
+        m1, p0, e0 = self.source[[0, 3, 4]]
+        f_phi = kerrnit.time_in_m("1s", m1) * ((1 - e0**2) / p0) ** 1.5 / (2 * np.pi)
+        return bins[:, int(f_phi / 30 * 2 * self.case.dt * bins.shape[1]) :]
+
     def call(self, source, is_draw=False):
         found = self.near.evaluate(*source)
         if not found.is_near:
             return Call(is_draw, False, found.near_error)
-        change = population.whitened(self.tdi(*source) - self.signal, self.case.dt)
+        change = self.whitened(self.tdi(*source) - self.signal)
         error = found.log_likelihood - self.at_reference
         error -= reference.log_likelihood(self.residual, change)
         return Call(is_draw, True, found.near_error, error, np.linalg.norm(change))
 
     def calls(self, count):
-        """A quarter of them are draws."""
+        """One in five is a draw."""
         for number in range(count):
-            if number % 4 == 0:
+            if number % 5 == 0:
                 step = self.draw()
                 yield self.call(self.inside(self.source + step), True)
             else:
@@ -139,7 +149,7 @@ class Trial:
 
 def trials(seed, count, most_samples):
     """Of each kind in turn, with SNRs from 10 to 1,500, and noise in two out of three."""
-    random = np.random.default_rng(seed)
     for number, case in enumerate(population.population(seed, count, most_samples=most_samples)):
+        random = np.random.default_rng([seed, number])
         kind, snr = list(KINDS)[number % len(KINDS)], 10 * 150 ** random.uniform()
         yield Trial(case, kind, snr, number % 3 > 0, random)

@@ -9,8 +9,8 @@ import kerrnit
 from kerrnit import lisa
 from tests.lisa import derivatives, reference
 from tests.lisa.derivatives import PRIORS
-from tests.lisa.population import Case, whitened
-from tests.lisa.reference import years
+from tests.lisa.population import Case
+from tests.lisa.reference import whitened, years
 
 T, DT = years(12), 10.0
 
@@ -45,7 +45,7 @@ def assert_errors_are_right(case, **options):
     ("days", "life", "dt", "changes"),
     [
         (1.5, 1.2, 10, {"m2": 30, "e0": 0.1, "a": 0.5, "chi2": 0.2}),
-        (3, 2.5, 100, {"m1": 2e7, "m2": 200, "e0": 0.1}),  # the fade is shorter than an orbit
+        (3, 2.5, 50, {"m1": 2e7, "m2": 200, "e0": 0.1}),  # the fade is shorter than an orbit
         (1, 30, 20, {"m1": 3e6, "m2": 30, "a": 0.3, "e0": 0.2, "x0": -1}),  # 30 orbits
     ],
 )

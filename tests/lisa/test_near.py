@@ -60,7 +60,7 @@ def test_distances_in_a_slow_beat(Phi_phi0):
     """Omega_phi stays near 2 Omega_r. Without the cross terms, these would be several % off."""
     case = Case(reference.source(x0=-1, p0=11.41, m2=1, Phi_phi0=Phi_phi0), years(12), 20.0)
     trial = Trial(case, "generic", 100, False, np.random.default_rng(2))
-    call = trial.call(moved(trial.source, Phi_r0=1.12))
+    call = trial.call(moved(trial.source, Phi_r0=1.106))
     assert call.is_near and abs(call.error) < 3e-3 * call.distance**2 / 2
 
 
@@ -84,3 +84,8 @@ def test_far_from_the_reference_it_falls_back(plunge, change):
 def test_a_source_by_keywords(plunge):
     named = dict(zip(NAMES, plunge.source, strict=True))
     assert plunge.likelihood.near(**named)(**named) == plunge.near(*plunge.source)
+
+
+def test_data_of_the_other_sign_get_a_warning(plunge):
+    with pytest.warns(KerrnitWarning, match="need sign=-1"):
+        lisa.Likelihood(-plunge.signal, plunge.case.dt).near(*plunge.source)
