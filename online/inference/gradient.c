@@ -1,7 +1,7 @@
 #include "online/inference/gradient.h"
 
 #include "common/math/hot_kernel.h"
-#include "online/products/hearing.h"
+#include "online/products/channel_lanes.h"
 
 /* The step in a voice's frequency is this part of it, or of a millihertz. */
 #define FREQUENCY_STEP 2e-3f

@@ -36,10 +36,9 @@ void beat_finder_free(beat_finder *self) {
 }
 
 bool beats_among(beat_finder *self, const section *voices, double t) {
-    const chorus_moment now = heard_moment(self->run, t);
     self->voices = voices;
     self->fade_start = fade_start(self->run);
-    return voice_map_fill(&self->map, voices, &now);
+    return voice_map_fill(&self->map, voices, heard_moment(self->run, t).omega);
 }
 
 /* It depends on t alone, so that two panels judge alike where they meet. */

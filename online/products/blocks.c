@@ -30,22 +30,11 @@ HOT_KERNEL void section_turn_round(section *voices, const chorus_moment *moment)
     }
 }
 
-bool select_voices(const signal_template *h, size_t interval, double least_share, section *voices) {
-    const voiced_source *source = &h->heard.source;
-    const audible_band band = {h->seen->filter, 1 / (2 * M_PI * source->time_unit)};
-    const section_rule rule = {audible_weight(&band), .unit = h->power, .least = least_share};
-    if (!section_select(voices, &source->voices, interval, &rule))
-        return false;
-    const chorus_moment *ends = source->voices.node + interval;
-    const chorus_moment middle = chorus_at(&source->voices, (ends[0].t + ends[1].t) / 2);
-    section_turn_round(voices, &middle);
-    return true;
-}
-
 static void find_point(const block_walk *self, size_t sample, block_point *point) {
     const signal_template *h = self->h;
     point->heard = heard_at(&h->heard, observation_time(h->seen, sample));
-    point->ear = hearing_at(h->seen->filter, &point->heard.pose, point->heard.f, template_gain(h));
+    point->pose = pose_rounded(&point->heard.pose, 1 / sqrt(h->power));
+    point->f = triple_rounded(point->heard.f);
 }
 
 void walk_from(block_walk *self, const signal_template *h, size_t sample) {
@@ -66,8 +55,15 @@ static bool follow_voices(block_walk *self) {
         return true;
     const double longest = fmin((h->node[interval + 1].t - h->node[interval].t) / 2,
                                 (double)level_samples(LEVELS - 1) * h->seen->spacing);
-    return select_voices(h, interval, h->precision.voice * h->precision.voice / longest,
-                         &self->voices);
+    const voiced_source *source = &h->heard.source;
+    const audible_band band = {h->seen->filter, 1 / (2 * M_PI * source->time_unit)};
+    const section_rule rule = {audible_weight(&band), .unit = h->power,
+                               .least = h->precision.voice * h->precision.voice / longest};
+    if (!section_select(&self->voices, &source->voices, interval, &rule))
+        return false;
+    const chorus_moment middle = heard_moment(&h->heard, walk_interval_middle(self));
+    section_turn_round(&self->voices, &middle);
+    return true;
 }
 
 /* The coefficient of x^3 in each phase, where x goes from -1 to 1, from its three frequencies. */
@@ -158,8 +154,8 @@ HOT_KERNEL double walk_top(const block_walk *self) {
     floats top = {0};
     for (const voice_group *one = self->voices.group; one < self->voices.group + self->groups;
          one++)
-        top = floats_max(top, floats_max(harmonics_dot(&one->index, self->start.ear.f),
-                                         harmonics_dot(&one->index, self->stop.ear.f)));
+        top = floats_max(top, floats_max(harmonics_dot(&one->index, self->start.f),
+                                         harmonics_dot(&one->index, self->stop.f)));
     for (int lane = 1; lane < FLOATS; lane++)
         top[0] = fmaxf(top[0], top[lane]);
     return top[0];

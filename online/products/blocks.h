@@ -4,14 +4,15 @@
 #ifndef KERRNIT_ONLINE_PRODUCTS_BLOCKS_H
 #define KERRNIT_ONLINE_PRODUCTS_BLOCKS_H
 
+#include "online/products/channel_lanes.h"
 #include "online/products/grid.h"
-#include "online/products/hearing.h"
 #include "online/products/template.h"
 #include "online/voices/chirp.h"
 
 typedef struct {
     heard_instant heard;
-    hearing ear; /* whose a are over the template's norm, in 1 / sqrt(s) */
+    pose_floats pose; /* whose a are over the template's norm, in 1 / sqrt(s) */
+    triple_floats f;
 } block_point;
 
 typedef struct {
@@ -40,22 +41,26 @@ static inline double walk_seconds(const block_walk *self) {
     return (double)level_samples(self->block.level) * self->h->seen->spacing;
 }
 
+/* The time at which the walk's voices have positive frequencies. */
+static inline double walk_interval_middle(const block_walk *self) {
+    const node_loudness *ends = self->h->node + self->voices.interval;
+    return (ends[0].t + ends[1].t) / 2;
+}
+
 /* The highest frequency of the block's voices, in Hz. */
 double walk_top(const block_walk *self);
 
-/* The a of one of the walk's groups. */
+/* The whitened a of one of the walk's groups, in a HOT_KERNEL. The data carry the window. */
 static inline channel_floats walk_hear(const block_walk *self, const block_point *at, size_t i) {
     const voice_group *group = &self->voices.group[i];
     const float x = (float)(at->heard.moment.place - (double)self->voices.interval);
-    return hear_group(&at->ear, &group->index, group_amplitudes(group, x));
+    const floats f = harmonics_dot(&group->index, at->f);
+    return whitened_group(self->h->seen->filter, f,
+                          group_response(&at->pose, f, group_amplitudes(group, x)));
 }
 
 /* Turns round the voices whose frequency is negative at the moment: each harmonic becomes its
    opposite, and (U, V) the conjugate of (V, U). */
 void section_turn_round(section *voices, const chorus_moment *moment);
-
-/* The voices of an interval with at least that share, turned round for its middle. False if memory
-   has run out. */
-bool select_voices(const signal_template *h, size_t interval, double least_share, section *voices);
 
 #endif

@@ -22,8 +22,7 @@ typedef struct {
     size_t capacity, known;
 
     inner_products sums; /* of h over its norm, with d_h still a sum over samples */
-    double strain;
-    bool is_strained;
+    double strain;       /* what the blocks have erred by beyond their allowance, in units of it */
 } block_sums;
 
 static bool make_room(block_sums *self) {
@@ -86,17 +85,13 @@ HOT_KERNEL static void add_beats(block_sums *self) {
     }
 }
 
-static bool take_voices(block_sums *self) {
-    const block_walk *walk = &self->walk;
-    const node_loudness *ends = walk->h->node + walk->voices.interval;
-    return make_room(self) &&
-           beats_among(&self->finder, &walk->voices, (ends[0].t + ends[1].t) / 2);
-}
-
 static bool add_block(block_sums *self, size_t limit) {
     block_walk *walk = &self->walk;
     const signal_template *h = walk->h;
-    if (!walk_on(walk, LEVELS - 1, limit) || (walk->new_voices && !take_voices(self)))
+    if (!walk_on(walk, LEVELS - 1, limit))
+        return false;
+    if (walk->new_voices &&
+        !(make_room(self) && beats_among(&self->finder, &walk->voices, walk_interval_middle(walk))))
         return false;
     const double from = observation_time(h->seen, walk->block.start),
                  to = observation_time(h->seen, walk->next);
@@ -106,7 +101,7 @@ static bool add_block(block_sums *self, size_t limit) {
         self->known = 0;
         return true;
     }
-    self->strain += fmax(walk->error - h->precision.block * h->precision.block, 0);
+    self->strain += fmax(walk->error / (h->precision.block * h->precision.block) - 1, 0);
     const block_spectrum d =
         self->data.store ? reader_spectrum(&self->data, walk->block, walk_top(walk), &h->blocks)
                          : (block_spectrum){0};
@@ -125,25 +120,21 @@ static bool add_block(block_sums *self, size_t limit) {
 static kerrnit_status walk_span(block_sums *self, signal_template *h, time_span span, double limit,
                                 kerrnit_error *error) {
     const observation *seen = h->seen;
-    const double overhang = LEAST_REACH * seen->ringing,
-                 allowance = h->precision.block * h->precision.block;
-    const size_t step = level_samples(level_within(overhang / seen->spacing));
-    walk_from(&self->walk, h, observation_sample(seen, span.start) / step * step);
-    while (observation_time(seen, self->walk.next) < span.stop) {
+    const double overhang = LEAST_REACH * seen->ringing;
+    const size_t step = level_samples(level_within(overhang / seen->spacing)),
+                 start = observation_sample(seen, span.start) / step * step;
+    walk_from(&self->walk, h, start > self->walk.next ? start : self->walk.next);
+    while (observation_time(seen, self->walk.next) < span.stop && self->strain <= STRAINED_BLOCKS) {
         TRY(check_stop(&h->stop, "the likelihood", error));
         if (!add_block(self, observation_sample(seen, fmin(span.stop + overhang, limit))))
             return out_of_memory(error);
-        if (self->strain > STRAINED_BLOCKS * allowance) {
-            self->is_strained = true;
-            break;
-        }
     }
     return KERRNIT_OK;
 }
 
 /* Gives up, with a longer last stretch, if the source is too fast for the shortest blocks. */
 static kerrnit_status walk_blocks(block_sums *self, signal_template *h, kerrnit_error *error) {
-    for (double t = 0; !self->is_strained;) {
+    for (double t = 0; self->strain <= STRAINED_BLOCKS;) {
         const time_span live = window_unbroken(&h->seen->window, t),
                         share = window_interval(&h->blocks, fmax(t, live.start));
         const time_span both = {fmax(live.start, share.start), fmin(live.stop, share.stop)};
@@ -166,7 +157,7 @@ static kerrnit_status sum_blocks(signal_template *h, spectra_store *store, inner
                                       : out_of_memory(error);
     *sums = (inner_products){h->norm * sqrt(h->seen->spacing) * self.sums.d_h,
                              h->norm * h->norm * self.sums.h_h};
-    *is_strained = self.is_strained;
+    *is_strained = self.strain > STRAINED_BLOCKS;
     reader_close(&self.data);
     walk_free(&self.walk);
     bin_work_free(&self.bins);

@@ -11,6 +11,8 @@ enum { SHARE_BATCH = 512 };
 kerrnit_status sampler_open(signal_template *h, synthesis_precision precision,
                             template_sampler *self, kerrnit_error *error) {
     *self = (template_sampler){h, .margin = 2 * h->seen->ringing};
+    for (size_t i = 0; i < h->stretches; i++)
+        self->margin = fmax(self->margin, REACHES * h->stretch[i].reach);
     return channel_sum_open(&h->heard, false, h->seen->spacing, precision,
                             h->model.waveform.threads, &self->sum, error);
 }
@@ -82,9 +84,9 @@ static kerrnit_status sum_stretches(template_sampler *sampler, sample_sums *work
     for (const sampled_stretch *one = h->stretch; one < h->stretch + h->stretches; one++) {
         sampler->margin = REACHES * one->reach;
         /* Past the source's end, or the data's, there is only the filter's ringing. */
-        const double start = one->start + one->rise > 0 ? one->start : -one->reach;
+        const double start = one->start > 0 ? one->start - one->handover : -one->reach;
         const double stop =
-            one->stop - one->fall < h->heard.last ? one->stop : h->heard.last + one->reach;
+            one->stop < h->heard.last ? one->stop + one->handover : h->heard.last + one->reach;
         const size_t first = observation_sample(h->seen, start);
         TRY(sampler_run(sampler, first, observation_sample(h->seen, stop) - first, sum_samples,
                         work, error));

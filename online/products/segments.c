@@ -17,12 +17,12 @@ bool segment_from(const signal_template *h, double t, double seconds, time_segme
     const size_t start = observation_sample(seen, from - half),
                  last = observation_sample(seen, next - half);
     const double length = fmax(seconds / seen->spacing, 1);
-    const size_t block = level_samples(level_within(length / LEAST_BLOCKS));
-    size_t stop = (size_t)fmin((double)start + length, (double)last + (double)block);
-    if (length > (double)(LEAST_BLOCKS * block) / 2)
-        stop -= stop % block;
-    stop = (double)stop + fmin((double)block, length / LEAST_BLOCKS) >= (double)last ? last : stop;
-    stop = stop > start ? stop : start + 1;
+    const size_t grain = length < (double)(LEAST_BLOCKS * level_samples(0))
+                             ? 1
+                             : level_samples(level_within(length / LEAST_BLOCKS));
+    size_t stop = (size_t)fmin((double)start + length, (double)last) / grain * grain;
+    if (stop + grain >= last)
+        stop = last > start ? last : start + 1;
     *found =
         (time_segment){observation_time(seen, start), observation_time(seen, stop), start, stop};
     return true;

@@ -25,7 +25,8 @@ HOT_KERNEL static node_loudness loudness_of(const signal_template *self, size_t 
     const chorus *voices = &self->heard.source.voices;
     const double unit = self->heard.source.time_unit, hertz = 1 / (2 * M_PI * unit);
     const chorus_moment now = voices->node[node];
-    const double step = RATE_STEP * (voices->node[node ? node - 1 : 1].t - now.t);
+    const size_t other = chorus_interval(voices, now.place) == node ? node + 1 : node - 1;
+    const double step = RATE_STEP * (voices->node[other].t - now.t);
     const chorus_moment beside = chorus_at(voices, now.t + step);
     const triple rates =
         triple_times(1 / (step * unit * unit), triple_minus(beside.omega, now.omega));
@@ -93,49 +94,26 @@ static double handover_at(const signal_template *self, double t) {
                 LEAST_HANDOVER);
 }
 
-static void share_out(signal_template *self) {
-    live_interval next = {.start = -INFINITY};
-    self->blocks.count = 0;
-    for (const sampled_stretch *one = self->stretch; one < self->stretch + self->stretches; one++) {
-        next.stop = one->start + one->rise;
-        next.fall = one->rise;
-        self->blocks.live[self->blocks.count++] = next;
-        next = (live_interval){one->stop - one->fall, .rise = one->fall};
-    }
-    next.stop = INFINITY;
-    if (isfinite(next.start) || self->stretches == 0)
-        self->blocks.live[self->blocks.count++] = next;
-}
-
-/* Gives the samples all of the time from `from` to `to`, which may be infinite. */
-static void sample_between(signal_template *self, double from, double to, double reach) {
-    const heard_source *run = &self->heard;
-    const double rise = handover_at(self, fmin(fmax(from, run->first), run->last)),
-                 fall = isfinite(to) ? handover_at(self, fmin(to, run->last)) : 0;
-    sampled_stretch added = {from - rise, to + fall, rise, fall, reach};
-    size_t kept = 0, place = 0;
-    for (const sampled_stretch *old = self->stretch; old < self->stretch + self->stretches; old++) {
-        if (old->stop < added.start || old->start > added.stop) {
-            place += old->stop < added.start;
-            self->stretch[kept++] = *old;
-            continue;
-        }
-        const sampled_stretch *first = old->start < added.start ? old : &added,
-                              *last = old->stop > added.stop ? old : &added;
-        const double solid_start = fmin(old->start + old->rise, added.start + added.rise),
-                     solid_stop = fmax(old->stop - old->fall, added.stop - added.fall);
-        added = (sampled_stretch){solid_start - first->rise, solid_stop + last->fall, first->rise,
-                                  last->fall, fmax(old->reach, added.reach)};
-    }
-    memmove(self->stretch + place + 1, self->stretch + place, (kept - place) * sizeof added);
-    self->stretch[place] = added;
-    self->stretches = kept + 1;
-    share_out(self);
-}
-
+/* Gives the samples the time from `from` to `to`, and the filter's reach around it. Call it in
+   order of time. */
 static void sample_around(signal_template *self, double from, double to) {
-    const double reach = reach_at(self, fmin(fmax(from, self->heard.first), self->heard.last));
-    sample_between(self, from - reach, to + reach, reach);
+    const double reach = reach_at(self, from), handover = handover_at(self, from);
+    sampled_stretch added = {from - reach, to + reach, handover, reach};
+    while (self->stretches > 0) {
+        const sampled_stretch last = self->stretch[self->stretches - 1];
+        if (last.stop + last.handover < added.start - added.handover)
+            break;
+        added =
+            (sampled_stretch){fmin(last.start, added.start), fmax(last.stop, added.stop),
+                              fmax(last.handover, added.handover), fmax(last.reach, added.reach)};
+        self->stretches--;
+    }
+    live_interval *before = &self->blocks.live[self->stretches];
+    before->stop = added.start;
+    before->fall = added.handover;
+    before[1] = (live_interval){added.stop, INFINITY, added.handover, 0};
+    self->stretch[self->stretches++] = added;
+    self->blocks.count = self->stretches + 1;
 }
 
 void template_sample_from(signal_template *self, double t) {
@@ -173,15 +151,15 @@ static kerrnit_status choose_stretches(signal_template *self, kerrnit_error *err
     self->blocks.live = calloc(most + 1, sizeof *self->blocks.live);
     if (!self->stretch || !self->blocks.live)
         return out_of_memory(error);
-    share_out(self);
+    self->blocks.live[self->blocks.count++] = (live_interval){-INFINITY, INFINITY, 0, 0};
     const double ramp = self->seen->lisa->parameters.ramp;
     for (time_span live = window_unbroken(w, 0); live.start < run->last;
          live = window_unbroken(w, live.stop)) {
         sample_ramp(self, live.start, ramp);
+        for (double t = live.start; (t = run_next_break(run, t)) < fmin(live.stop, run->last);)
+            sample_around(self, t, t);
         sample_ramp(self, live.stop - ramp, ramp);
     }
-    for (double t = run_next_break(run, 0); t < run->last; t = run_next_break(run, t))
-        sample_around(self, t, t);
     const double end = fmin(end_of_factor(self), fade_start(run));
     if (end < self->seen->duration)
         template_sample_from(self, end);

@@ -19,13 +19,12 @@ typedef struct {
 /* The least reach, in the filter's ringing times. */
 #define LEAST_REACH 0.3
 
-/* Inside each of its ends, the samples' share of a product rises as sin^2. The blocks have the
- * rest.
- */
+/* The samples have all of a product from its start to its stop, which may be infinite. Outside
+   each, their share falls as sin^2, and the blocks have the rest. */
 typedef struct {
     double start, stop;
-    double rise, fall;
-    double reach; /* how far the filter spreads its voices, within the precision */
+    double handover; /* how long that takes */
+    double reach;    /* how far the filter spreads its voices, within the precision */
 } sampled_stretch;
 
 /* It must stay where it was opened. */
@@ -64,11 +63,6 @@ void template_close(signal_template *self);
 
 /* Samples everything from the time t on. */
 void template_sample_from(signal_template *self, double t);
-
-/* The unit of a, in which the blocks and the samples have a norm of about 1. */
-static inline double template_gain(const signal_template *self) {
-    return 1 / sqrt(self->power);
-}
 
 /* What a beat may miss: see beats.h. */
 static inline double template_missed(const signal_template *self) {

@@ -2,7 +2,7 @@
 
 #include <limits.h>
 
-bool voice_map_fill(voice_map *self, const section *voices, const chorus_moment *turning) {
+bool voice_map_fill(voice_map *self, const section *voices, triple omega) {
     voice_map_free(self);
     self->voice = malloc((voices->voices + 1) * sizeof *self->voice);
     if (!self->voice)
@@ -10,7 +10,7 @@ bool voice_map_fill(voice_map *self, const section *voices, const chorus_moment 
     int least_n = INT_MAX, most_n = INT_MIN;
     for (size_t i = 0; i < voices->voices; i++) {
         harmonic one = section_harmonic(voices, i);
-        if (turning && harmonic_dot(one, turning->omega) < 0)
+        if (harmonic_dot(one, omega) < 0)
             one = harmonic_opposite(one);
         if (!harmonic_set_cover(&self->all, one, 1))
             return false;

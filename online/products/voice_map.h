@@ -12,9 +12,9 @@ typedef struct {
     uint32_t *place; /* 1 more than that in the section, or 0; by the number in `all` */
 } voice_map;
 
-/* With a moment, the voices whose frequency is negative there count as their opposites. False if
+/* The voices whose frequency is negative at omega count as their opposites. False if
    memory has run out. */
-bool voice_map_fill(voice_map *self, const section *voices, const chorus_moment *turning);
+bool voice_map_fill(voice_map *self, const section *voices, triple omega);
 void voice_map_free(voice_map *self);
 
 /* The place of the voice that lies a step below voice i, or SIZE_MAX. */

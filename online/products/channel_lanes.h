@@ -1,28 +1,10 @@
-/* The whitened a of voices at one time: LISA's response, times the filter. The data carry the
-   window. */
-#ifndef KERRNIT_ONLINE_PRODUCTS_HEARING_H
-#define KERRNIT_ONLINE_PRODUCTS_HEARING_H
+/* Arithmetic on the a of eight voices in A and E. */
+#ifndef KERRNIT_ONLINE_PRODUCTS_CHANNEL_LANES_H
+#define KERRNIT_ONLINE_PRODUCTS_CHANNEL_LANES_H
 
-#include "online/detector/antenna.h"
+#include <complex.h>
 
-typedef struct {
-    const whitening *filter;
-    pose_floats pose;
-    triple_floats f; /* in Hz */
-} hearing;
-
-/* Every a is also multiplied by `gain`. */
-static inline hearing hearing_at(const whitening *filter, const antenna_pose *pose, triple f,
-                                 double gain) {
-    return (hearing){filter, pose_rounded(pose, gain), triple_rounded(f)};
-}
-
-/* For voices of positive frequency, in a HOT_KERNEL. */
-static inline channel_floats hear_group(const hearing *self, const harmonic_lanes *index,
-                                        voice_floats amplitudes) {
-    const floats f = harmonics_dot(index, self->f);
-    return whitened_group(self->filter, f, group_response(&self->pose, f, amplitudes));
-}
+#include "online/detector/channels.h"
 
 /* The sum over A and E of Re(a conj(b)). */
 static inline floats channels_dot(channel_floats a, channel_floats b) {
