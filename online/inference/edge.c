@@ -17,7 +17,7 @@ time_span edge_reach(const heard_source *run, const observation *whole, time_spa
 
 /* Each difference moves a sample on by half a step. */
 static double time_of(const sampled_edge *self, size_t sample) {
-    return ((double)(self->first + sample) - tdi_order(self->seen.lisa) / 2.0) * self->seen.dt;
+    return ((double)(self->first + sample) - tdi_order(self->seen.lisa) / 2.0) * self->seen.spacing;
 }
 
 kerrnit_status edge_open(const heard_source *run, const observation *whole, time_span wanted,
@@ -46,7 +46,7 @@ void edge_close(sampled_edge *self) {
 
 static size_t sample_from(const sampled_edge *self, double t) {
     const double count = (double)self->count + tdi_order(self->seen.lisa);
-    return (size_t)fmin(fmax(ceil((t - time_of(self, 0)) / self->seen.dt), 0), count);
+    return (size_t)fmin(fmax(ceil((t - time_of(self, 0)) / self->seen.spacing), 0), count);
 }
 
 /* A voice's factors of the cosine and the sine of its phase: [point][channel][parameter]. */
@@ -99,7 +99,7 @@ bool edge_add_panel(sampled_edge *self, voice_gradient *gradient, time_span pane
     if (!terms)
         return false;
     for (int j = 0; j < PANEL_POINTS; j++) {
-        gradient_at(gradient, panel_time(panel.start, panel.stop, j), self->seen.dt);
+        gradient_at(gradient, panel_time(panel.start, panel.stop, j), self->seen.spacing);
         add_terms(gradient, &slopes[j], (size_t)j, terms);
     }
     const size_t stop = sample_from(self, panel.stop);
@@ -162,11 +162,8 @@ kerrnit_status edge_finish(sampled_edge *self, const window *share, information 
     const size_t first = observation_sample(seen, self->wanted.start),
                  count = observation_sample(seen, self->wanted.stop) - first;
     edge_column column = {self, .first = first, .whitened = calloc(count + 1, sizeof *self->row)};
-    const channel_stream stream = {.stride = seen->stride,
-                                   .margin = seen->ringing,
-                                   .context = &column,
-                                   .read = read_column,
-                                   .take = take_column};
+    const channel_stream stream = {
+        .margin = seen->ringing, .context = &column, .read = read_column, .take = take_column};
     kerrnit_status status = column.whitened ? KERRNIT_OK : out_of_memory(error);
     take_differences(self);
     for (; column.parameter < self->parameters && status == KERRNIT_OK; column.parameter++)

@@ -189,7 +189,7 @@ static kerrnit_status add_up(const kerrnit_near *self, const kerrnit_source *sou
         if (outcome->stop == KERRNIT_STOP_T_END)
             outcome->t_last = seen->duration;
         const double last = fmin(antenna_arrival_time(&track.ear, track.end), seen->duration);
-        outcome->samples = last >= 0 ? (size_t)(last / seen->dt + 1e-9) + 1 : 0;
+        outcome->samples = last >= 0 ? (size_t)(last / seen->spacing + 1e-9) + 1 : 0;
     }
     track_close(&track);
     free(whitened);

@@ -87,8 +87,7 @@ static kerrnit_status weigh_residual(near_setup *self, time_segment part, kerrni
     self->first = part.start > margin ? part.start - margin : 0;
     TRY(sampler_run(&self->sampler, self->first, stop - self->first, subtract_reference, self,
                     error));
-    const channel_stream stream = {.stride = 1,
-                                   .margin = self->sampler.margin,
+    const channel_stream stream = {.margin = self->sampler.margin,
                                    .is_transposed = true,
                                    .context = self,
                                    .read = read_residual,

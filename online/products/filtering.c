@@ -9,7 +9,6 @@ enum { WIDEST_MARGIN = 1 << 19, MARGINS_IN_A_STRETCH = 8 };
 typedef struct {
     const observation *seen;
     const channel_stream *stream;
-    double dt;
     size_t size, margin;
     double complex *values;
     double *weights; /* the window, which also tapers the margins */
@@ -46,7 +45,7 @@ static void apply_weights(const stretch *self, size_t length) {
 static void apply_filter(const stretch *self, bool lacks_drift) {
     const whitening *filter = self->seen->filter;
     const double unit = filter->unit / (double)self->size,
-                 step = 1 / ((double)self->size * self->dt);
+                 step = 1 / ((double)self->size * self->seen->spacing);
     double complex *bins = self->values;
     fftw_execute(self->plan);
     bins[0] = bins[self->size / 2] = 0;
@@ -63,16 +62,16 @@ static void apply_filter(const stretch *self, bool lacks_drift) {
 /* False if memory has run out. */
 static bool whiten(const stretch *self, double start, size_t length) {
     const window *w = &self->seen->window;
-    const bool has_ramp = !window_is_flat(w, start, start + (double)length * self->dt),
+    const bool has_ramp = !window_is_flat(w, start, start + (double)length * self->seen->spacing),
                is_transposed = self->stream->is_transposed;
     taper_margins(self, length);
     if (is_transposed) {
         apply_weights(self, length);
         apply_filter(self, has_ramp);
     }
-    window_multiply(w, start, self->dt, length, self->weights);
-    if (has_ramp && !remove_drift(length, self->dt * self->seen->filter->foot, self->weights,
-                                  is_transposed, self->values))
+    window_multiply(w, start, self->seen->spacing, length, self->weights);
+    if (has_ramp && !remove_drift(length, self->seen->spacing * self->seen->filter->foot,
+                                  self->weights, is_transposed, self->values))
         return false;
     apply_weights(self, length);
     if (!is_transposed)
@@ -84,29 +83,25 @@ static kerrnit_status filter_stretch(const stretch *self, size_t first, size_t c
                                      kerrnit_error *error) {
     const observation *seen = self->seen;
     const channel_stream *stream = self->stream;
-    const size_t length = count * stream->stride + 2 * self->margin;
-    const size_t lead = stream->is_transposed ? 0 : seen->lead * stream->stride;
-    const size_t samples = stream->is_transposed
-                               ? seen->count
-                               : (seen->samples - 1) * stream->stride / seen->stride + 1;
-    const double origin = (double)(first * stream->stride) - (double)(lead + self->margin);
+    const size_t length = count + 2 * self->margin;
+    const size_t lead = stream->is_transposed ? 0 : seen->lead;
+    const size_t samples = stream->is_transposed ? seen->count : seen->samples;
+    const double origin = (double)first - (double)(lead + self->margin);
     const double from = fmax(origin, 0), to = fmin(origin + (double)length, (double)samples);
     memset(self->values, 0, self->size * sizeof *self->values);
     if (to > from)
         TRY(stream->read(stream->context, (size_t)from, (size_t)(to - from),
                          self->values + (size_t)(from - origin), error));
-    if (!whiten(self, observation_time(seen, first) - (double)self->margin * self->dt, length))
+    if (!whiten(self, observation_time(seen, first) - (double)self->margin * self->seen->spacing,
+                length))
         return out_of_memory(error);
-    double complex *wanted = self->values + self->margin;
-    for (size_t i = 1; stream->stride > 1 && i < count; i++)
-        wanted[i] = wanted[i * stream->stride];
-    stream->take(stream->context, first, count, wanted);
+    stream->take(stream->context, first, count, self->values + self->margin);
     return KERRNIT_OK;
 }
 
 static kerrnit_status filter_stretches(const stretch *self, size_t first, size_t count,
                                        stop_poll *stop, kerrnit_error *error) {
-    const size_t room = (self->size - 2 * self->margin) / self->stream->stride;
+    const size_t room = self->size - 2 * self->margin;
     for (size_t done = 0; done < count; done += room) {
         TRY(check_stop(stop, "the likelihood", error));
         TRY(filter_stretch(self, first + done, count - done < room ? count - done : room, error));
@@ -116,11 +111,9 @@ static kerrnit_status filter_stretches(const stretch *self, size_t first, size_t
 
 kerrnit_status filter_stream(const observation *seen, const channel_stream *stream, size_t first,
                              size_t count, stop_poll *stop, kerrnit_error *error) {
-    const double dt = seen->spacing / (double)stream->stride;
-    const size_t margin = (size_t)fmin(ceil(stream->margin / dt), WIDEST_MARGIN);
-    const size_t whole = count * stream->stride + 2 * margin,
-                 longest = MARGINS_IN_A_STRETCH * margin + stream->stride;
-    stretch self = {seen, stream, dt, transform_size(whole < longest ? whole : longest),
+    const size_t margin = (size_t)fmin(ceil(stream->margin / seen->spacing), WIDEST_MARGIN);
+    const size_t whole = count + 2 * margin, longest = MARGINS_IN_A_STRETCH * margin;
+    stretch self = {seen, stream, transform_size(whole < longest ? whole : longest),
                     .margin = margin};
     self.values = fftw_alloc_complex(self.size);
     self.weights = malloc(self.size * sizeof *self.weights);

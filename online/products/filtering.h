@@ -8,13 +8,12 @@
 #include "common/threads/stop_poll.h"
 #include "online/products/observation.h"
 
-/* A + iE at t = 0, dt, 2 dt, ..., up to the observation's end. */
+/* A + iE at the data's times. */
 typedef struct {
-    size_t stride; /* so many of them to a whitened sample */
     double margin; /* how many seconds to read on each side of those that are wanted */
 
     /* Applies the transpose, to whitened samples by their own numbers. The sum of the result times
-       any x is that of those samples times the whitened x. The stride must be 1. */
+       any x is that of those samples times the whitened x. */
     bool is_transposed;
 
     void *context;

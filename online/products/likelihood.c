@@ -54,8 +54,7 @@ static kerrnit_status whiten(kerrnit_likelihood *self, const kerrnit_data *data,
         return KERRNIT_OK;
     }
     data_stream context = {self, data};
-    const channel_stream stream = {.stride = self->seen.stride,
-                                   .margin = DATA_RINGINGS * self->seen.ringing,
+    const channel_stream stream = {.margin = DATA_RINGINGS * self->seen.ringing,
                                    .context = &context,
                                    .read = read_data,
                                    .take = take_data};
@@ -191,7 +190,7 @@ kerrnit_status likelihood_of(const kerrnit_likelihood *self, const kerrnit_sourc
     }
     heard_outcome(&h->heard, outcome); /* what is too fast for dt is not in the data either */
     if (outcome && h->heard.last >= h->heard.first)
-        outcome->samples = (size_t)(h->heard.last / seen->dt + 1e-9) + 1;
+        outcome->samples = (size_t)(h->heard.last / seen->spacing + 1e-9) + 1;
     value->d_h = sums.d_h;
     value->h_h = sums.h_h;
     value->log_likelihood = sums.d_h - sums.h_h / 2;

@@ -3,11 +3,6 @@
 #include "common/math/hot_kernel.h"
 #include "online/products/grid.h"
 
-/* Whitened samples are thinned to at most this spacing in seconds, and so that the band's top is at
-   most the second over the spacing. Then no voice aliases into the band. */
-#define WIDEST_THINNING 6.0
-#define THINNED_TOP 0.45
-
 /* Without data, samples resolve the ramps and the fade however slow the source is. */
 #define WIDEST_SPACING 20.0
 
@@ -49,7 +44,7 @@ HOT_KERNEL static void find_roughness(observation *self) {
 kerrnit_status observation_open(const kerrnit_lisa *lisa, size_t samples, double dt,
                                 size_t gap_count, const time_span *gaps, observation *self,
                                 kerrnit_error *error) {
-    *self = (observation){lisa, &self->narrowed, .samples = samples, .dt = dt,
+    *self = (observation){lisa, &self->narrowed, .samples = samples, .spacing = dt,
                           .duration = (double)(samples - 1) * dt};
     TRY(whitening_for_spacing(&lisa->filter, dt, &self->narrowed, error));
     TRY(window_open(lisa, self->duration, gap_count, gaps, &self->window, error));
@@ -59,14 +54,11 @@ kerrnit_status observation_open(const kerrnit_lisa *lisa, size_t samples, double
             "the data last %g s, and none of that is live: the first %g s are left out, "
             "since the model starts abruptly",
             self->duration, FIRST_LIVE);
-    const double top = self->filter->top, widest = fmin(WIDEST_THINNING, THINNED_TOP / top);
     const double period = fmin(fmax(1 / lisa->parameters.f_min, LEAST_RINGING), MOST_RINGING);
-    self->ringing = fmax(period, 22 / top); /* the band's top falls over an eleventh of it */
-    self->stride = (size_t)fmin(fmax(widest / dt, 1), (double)samples);
-    self->spacing = (double)self->stride * dt;
+    self->ringing = fmax(period, 22 / self->filter->top); /* an eleventh of the band is its fall */
     /* A whole block, so that another starts at t = 0. */
-    self->lead = level_samples(level_within(4 * self->ringing / self->spacing));
-    self->count = (samples - 1) / self->stride + 1 + 2 * self->lead;
+    self->lead = level_samples(level_within(4 * self->ringing / dt));
+    self->count = samples + 2 * self->lead;
     find_roughness(self);
     return KERRNIT_OK;
 }

@@ -14,13 +14,10 @@ typedef struct {
     const whitening *filter; /* the detector's, up to the Nyquist frequency */
     whitening narrowed;
     window window;
-    size_t samples;      /* of the data */
-    double dt, duration; /* of the data */
+    size_t samples;           /* of the data */
+    double spacing, duration; /* likewise */
 
     double ringing; /* about how long the filter answers an impulse */
-
-    size_t stride;  /* a narrow band leaves no use for most of finely spaced samples */
-    double spacing; /* stride dt */
     size_t lead;    /* so many whitened samples lie before the data, and so many after them */
     size_t count;   /* of whitened samples, with those */
 

@@ -53,12 +53,12 @@ static double density(const kerrnit_lisa *lisa, int generation, double f) {
 /* The values are the transform of A + iE, under a Hann window. */
 static void add_bins(const observation *seen, const double complex *values, size_t size,
                      band_survey *band) {
-    const double seconds = (double)size * seen->dt;
+    const double seconds = (double)size * seen->spacing;
     for (size_t k = band->first; k < band->first + band->bins; k++, band->count++) {
         const double complex A = values[k] + conj(values[size - k]),
                              E = -I * (values[k] - conj(values[size - k]));
         const double noise = density(seen->lisa, seen->lisa->noise.generation, (double)k / seconds);
-        const double factor = 4.0 / 3 * seen->dt / ((double)size * noise);
+        const double factor = 4.0 / 3 * seen->spacing / ((double)size * noise);
         band->ratios[0][band->count] = factor * creal(A * conj(A));
         band->ratios[1][band->count] = factor * creal(E * conj(E));
         band->coherence += A * conj(E) / (cabs(A * conj(E)) + DBL_MIN);
@@ -128,7 +128,7 @@ static kerrnit_status survey(const observation *seen, const kerrnit_data *data, 
 static double misfit(const observation *seen, const band_survey bands[BANDS], double seconds,
                      int generation, double dt) {
     enum { POINTS = 8 };
-    const double stretch = dt / seen->dt;
+    const double stretch = dt / seen->spacing;
     double worst = 0;
     for (const band_survey *band = bands; band < bands + BANDS; band++) {
         double expected = 0;
@@ -152,7 +152,7 @@ static void name_cause(const observation *seen, const band_survey bands[BANDS], 
     const int own = seen->lisa->noise.generation;
     double best = WORST_FIT;
     (void)snprintf(cause, size, "check dt, the generation and the channels, or give their noise");
-    if (misfit(seen, bands, seconds, 3 - own, seen->dt) < best) {
+    if (misfit(seen, bands, seconds, 3 - own, seen->spacing) < best) {
         (void)snprintf(cause, size, "they look like TDI of generation %d", 3 - own);
         return;
     }
@@ -160,7 +160,7 @@ static void name_cause(const observation *seen, const band_survey bands[BANDS], 
         for (size_t i = 0; i < sizeof digits / sizeof *digits; i++) {
             const double dt = digits[i] * pow(10, power),
                          fit = misfit(seen, bands, seconds, own, dt);
-            if (fit < best && dt != seen->dt)
+            if (fit < best && dt != seen->spacing)
                 (void)snprintf(cause, size, "they look like samples that are %g s apart", dt);
             best = fmin(best, fit);
         }
@@ -180,8 +180,8 @@ static void warn_of_noise(const observation *seen, const band_survey bands[BANDS
         error_write(warning,
                     "with dt = %g s, the noise in %c from %g to %g mHz is %.2g times the "
                     "detector's: %s",
-                    seen->dt, "AE"[i % 2], 1e3 * BAND[i / 2].foot, 1e3 * BAND[i / 2].top, level,
-                    cause);
+                    seen->spacing, "AE"[i % 2], 1e3 * BAND[i / 2].foot, 1e3 * BAND[i / 2].top,
+                    level, cause);
         return;
     }
     const band_survey *middle = &bands[1];

@@ -42,11 +42,8 @@ static void pass_on(void *context, size_t first, size_t count, const double comp
 kerrnit_status sampler_run(template_sampler *self, size_t first, size_t count, sample_taker take,
                            void *context, kerrnit_error *error) {
     sampling work = {self, take, context};
-    const channel_stream stream = {.stride = 1,
-                                   .margin = self->margin,
-                                   .context = &work,
-                                   .read = read_channels,
-                                   .take = pass_on};
+    const channel_stream stream = {
+        .margin = self->margin, .context = &work, .read = read_channels, .take = pass_on};
     return filter_stream(self->h->seen, &stream, first, count, &self->h->stop, error);
 }
 

@@ -17,7 +17,7 @@ static kerrnit_status snr_of(const kerrnit_lisa *lisa, double duration,
         status = template_fit(&h, &seen, error);
     if (status == KERRNIT_OK) {
         heard_outcome(&h.heard, outcome);
-        heard_warn_of_f_min(&h.heard, outcome);
+        heard_warn_of_band(&h.heard, outcome);
         status = template_products(&h, NULL, NULL, &sums, error);
     }
     *snr = status == KERRNIT_OK ? sqrt(sums.h_h) : NAN;

@@ -12,8 +12,10 @@
 #define HANDOVER_FACTOR 4.0
 #define LEAST_HANDOVER 1000.0
 
-/* The roughness, in s^4, that stands for what a ramp leaks to the band's foot. */
+/* The roughness, in s^4, that stands for what a ramp of the second length, in seconds, leaks
+   to the band's foot. A shorter one leaks far more. */
 #define LEAKED_ROUGHNESS 5e9
+#define LEAKING_RAMP 1000.0
 
 /* The filter's reach is at most this many of its ringing times. */
 #define MOST_REACH 20.0
@@ -83,7 +85,9 @@ static node_loudness loudness_at(const signal_template *self, double t) {
 /* The part of the filter's answer that lasts beyond a time goes as the roughness over its cube. */
 static double reach_at(const signal_template *self, double t) {
     const node_loudness now = loudness_at(self, t);
-    const double reach = cbrt((now.roughness + LEAKED_ROUGHNESS * now.power) /
+    const double leak =
+        LEAKED_ROUGHNESS * pow(fmax(LEAKING_RAMP / self->seen->lisa->parameters.ramp, 1), 4);
+    const double reach = cbrt((now.roughness + leak * now.power) /
                               (self->precision.filter * self->precision.filter));
     return fmin(fmax(reach, LEAST_REACH * self->seen->ringing), MOST_REACH * self->seen->ringing);
 }

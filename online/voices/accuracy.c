@@ -2,12 +2,10 @@
 
 #include <math.h>
 
-/* The default's products serve up to the first SNR, and its chorus and samples up to the second.
-   From the third, the rounding of the blocks' floats would show, so all of a template is sampled.
- */
-#define QUIET_SNR 140.0
-#define LOUD_SNR 250.0
-#define SAMPLED_SNR 600.0
+/* The default serves up to the first SNR. From the second, the rounding of the blocks' floats would
+   show, so all of a template is sampled. */
+#define QUIET_SNR 130.0
+#define SAMPLED_SNR 560.0
 
 /* test_waveforms.py, test_likelihood.py and test_lisa.py in tests/validation calibrated these. */
 const accuracy_row *accuracy_of(kerrnit_accuracy accuracy) {
@@ -57,8 +55,7 @@ bool accuracy_is_too_coarse(kerrnit_accuracy accuracy, double snr) {
 template_precision accuracy_refine(kerrnit_accuracy *accuracy, double snr) {
     const template_precision usual = accuracy_of(*accuracy)->products;
     const double less = 0.7 * QUIET_SNR / snr;
-    if (snr > LOUD_SNR)
-        *accuracy = KERRNIT_ACCURACY_TIGHT;
+    *accuracy = KERRNIT_ACCURACY_TIGHT;
     return (template_precision){less * usual.block, less * usual.voice, less * less * usual.tail,
                                 snr > SAMPLED_SNR ? 0 : less * usual.filter,
                                 less * less * usual.beats};

@@ -57,7 +57,7 @@ const accuracy_row *accuracy_of(kerrnit_accuracy accuracy);
    0.1. `loose` is taken at its word. */
 bool accuracy_is_too_coarse(kerrnit_accuracy accuracy, double snr);
 
-/* Then this gives the precision that keeps it under 0.1, and may raise the accuracy too. */
+/* Then this gives the precision that keeps it under 0.1, and raises the accuracy of the rest. */
 template_precision accuracy_refine(kerrnit_accuracy *accuracy, double snr);
 
 #endif

@@ -65,7 +65,7 @@ KERRNIT_API const char *kerrnit_likelihood_warning(const kerrnit_likelihood *lik
 typedef struct {
     const float *pairs; /* A and then E, for each time; they live as long as the likelihood */
     size_t count;       /* of the pairs */
-    double spacing;     /* between them, in seconds: a whole multiple of dt */
+    double spacing;     /* between them, in seconds: the data's dt */
     double d_d;         /* <d|d>, the sum of their squares */
     double start; /* the first one's time, which is before 0: the filter rings on both sides */
 } kerrnit_whitened;
