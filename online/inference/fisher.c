@@ -228,7 +228,7 @@ static kerrnit_status open_work(fisher_work *self, const kerrnit_lisa *lisa, dou
     if (fabs(log10(sources->source.dist)) > WIDEST_POWER)
         return bad_input(error, "dist = %g is out of range for a Fisher matrix: need 1e-%d to 1e%d",
                          sources->source.dist, WIDEST_POWER, WIDEST_POWER);
-    heard_warn_of_f_min(&self->run, outcome);
+    heard_warn_of_band(&self->run, outcome);
     TRY(observation_for(&self->run, &self->seen, error));
     TRY(varied_chorus_open(&self->run.source, &sources->centre.view, density.floor, ANGLE_REACH,
                            &self->varied, error));

@@ -15,7 +15,7 @@ ANGLES = SOURCE[7:]
 
 
 def test_over_all_masses():
-    warnings.filterwarnings("ignore", "f_min|the run goes where")
+    warnings.filterwarnings("ignore", "f_min|the run goes where|dt = 0.5 s is coarse")
     for case in population.population(2, 8, most_samples=2e5):
         expected = np.linalg.norm(population.signal(case))
         assert lisa.snr(*case.source, T=case.T) == pytest.approx(expected, rel=1e-3)
@@ -52,6 +52,12 @@ def test_a_warning_says_what_f_min_costs():
     loss = 1 - kept / lisa.snr(*source, f_min=2e-5)
     said = float(str(caught[0].message).split("about ")[1].split("%")[0])
     assert said == pytest.approx(100 * loss, rel=0.15) and loss > 0.05
+
+
+def test_a_warning_says_what_lies_above_1_hz():
+    source = reference.plunging(1, m1=1e4, m2=0.1, e0=0.3)
+    with pytest.warns(kerrnit.KerrnitWarning, match="f_max = 1 Hz costs about [3-6]%"):
+        lisa.snr(*source, T=years(1))
 
 
 def test_data_too_short_to_be_live():

@@ -57,7 +57,7 @@ def snr(
 
     Arrays among the arguments broadcast to a batch of sources, which `threads` share. There a
     source that fails gets NaN, and a warning gives the first few causes. Another says if
-    `f_min` costs 1% of the SNR.
+    the band's edges cost 1% of the SNR.
 
     Args:
         *source: FastEMRIWaveforms' fourteen arguments, from m1 to Phi_r0, and perhaps chi2.
