@@ -7,6 +7,11 @@
 #define LEAST_NORM 1e-100
 #define MOST_NORM 1e100
 
+/* An orbit is under 0.7 mHz if m1 p0^(3/2) is above the first. LISA then hears mostly its weak,
+   high voices, which need nodes that are closer by the second. */
+#define SLOW_ORBIT 4.6e7
+#define SLOW_STEP 0.6
+
 /* A handover is this many times as long as beats at the orbit's frequency need to average out, and
    lasts for at least the second, in seconds. */
 #define HANDOVER_FACTOR 4.0
@@ -179,8 +184,10 @@ kerrnit_status template_follow(const kerrnit_lisa *lisa, double duration,
     self->precision = row->products;
     self->stop =
         (stop_poll){self->model.inspiral.should_stop, .context = self->model.inspiral.context};
-    return heard_source_open(lisa, source, &self->model, duration, row->density, &self->heard,
-                             error);
+    chorus_density density = row->density;
+    if (source->m1 * pow(source->p0, 1.5) > SLOW_ORBIT)
+        density.step *= SLOW_STEP;
+    return heard_source_open(lisa, source, &self->model, duration, density, &self->heard, error);
 }
 
 kerrnit_status template_fit(signal_template *self, const observation *seen, kerrnit_error *error) {
