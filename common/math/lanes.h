@@ -7,14 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* immintrin.h takes longer to compile than most of our files do, so AVX2 uses the builtins behind
-   it. Clang does not promise to keep those, so its later versions take the plain loops. */
-#ifdef __AVX512F__
-#include <immintrin.h>
-#elif defined(__FMA__) && (!defined(__clang__) || __clang_major__ < 20)
-#define LANES_USE_BUILTINS
-#endif
-
 #include "common/math/hot_kernel.h"
 
 #ifdef __AVX512F__
@@ -22,6 +14,16 @@
 #else
 #define LANES 4
 #endif
+
+/* immintrin.h takes longer to compile than most of our files do, so we use the builtins behind it,
+   for this many lanes. Clang does not promise to keep those of AVX2, so its later versions take the
+   plain loops. */
+#if defined(__AVX512F__) || (defined(__FMA__) && (!defined(__clang__) || __clang_major__ < 20))
+#define BUILTIN_LANES LANES
+#else
+#define BUILTIN_LANES 0
+#endif
+enum { EVERY_LANE = 0xff, USUAL_ROUNDING = 4, IS_GREATER = 0x1e }; /* AVX-512's arguments */
 
 /* The alignment is explicit because the compiler's own depends on the instruction set. */
 typedef double lanes __attribute__((vector_size(8 * LANES), aligned(8 * LANES)));
@@ -46,9 +48,9 @@ static inline double lane_in_memory(const lanes *vectors, int index) {
 }
 
 static inline lanes lanes_sqrt(lanes x) {
-#ifdef __AVX512F__
-    return _mm512_sqrt_pd(x);
-#elif defined(LANES_USE_BUILTINS)
+#if BUILTIN_LANES == 8 && !defined(__clang__)
+    return __builtin_ia32_sqrtpd512_mask(x, x, EVERY_LANE, USUAL_ROUNDING);
+#elif BUILTIN_LANES == 4
     return __builtin_ia32_sqrtpd256(x);
 #else
     for (int lane = 0; lane < LANES; lane++)
@@ -59,9 +61,9 @@ static inline lanes lanes_sqrt(lanes x) {
 
 /* a b + c, rounded once. */
 static inline lanes lanes_fma(lanes a, lanes b, lanes c) {
-#ifdef __AVX512F__
-    return _mm512_fmadd_pd(a, b, c);
-#elif defined(LANES_USE_BUILTINS)
+#if BUILTIN_LANES == 8
+    return __builtin_ia32_vfmaddpd512_mask(a, b, c, EVERY_LANE, USUAL_ROUNDING);
+#elif BUILTIN_LANES == 4
     return __builtin_ia32_vfmaddpd256(a, b, c);
 #else
     return (lanes){fma(a[0], b[0], c[0]), fma(a[1], b[1], c[1]), fma(a[2], b[2], c[2]),
@@ -85,9 +87,9 @@ static inline lanes lanes_max(lanes a, lanes b) {
 }
 
 static inline bool lanes_any_above(lanes x, lanes limit) {
-#ifdef __AVX512F__
-    return _mm512_cmp_pd_mask(x, limit, _CMP_GT_OQ) != 0;
-#elif defined(LANES_USE_BUILTINS)
+#if BUILTIN_LANES == 8
+    return __builtin_ia32_cmppd512_mask(x, limit, IS_GREATER, EVERY_LANE, USUAL_ROUNDING) != 0;
+#elif BUILTIN_LANES == 4
     return __builtin_ia32_movmskpd256((lanes)(x > limit)) != 0;
 #else
     const lane_mask above = (lane_mask)(x > limit);
