@@ -88,20 +88,28 @@ static inline void spline_add(const spline_grid *self, const spline_view *view,
         strides[axis] = values * grid_size_from(&self->grid, axis + 1);
         coefficients += (size_t)view->cells[axis]->first * strides[axis];
     }
-    lanes line[SPLINE_VALUE_LIMIT * SPLINE_ORDER / LANES] = {0};
-    for (size_t h = 0; h < (axis_is_fixed(self->grid.axes[AXIS_X]) ? 1 : SPLINE_ORDER); h++)
-        for (size_t i = 0; i < SPLINE_ORDER; i++)
-            for (size_t j = 0; j < SPLINE_ORDER; j++) {
-                const double weight =
-                    view->weights[AXIS_X][h] * view->weights[AXIS_Y][i] * view->weights[AXIS_E][j];
-                const double *spins =
-                    coefficients + h * strides[AXIS_X] + i * strides[AXIS_Y] + j * strides[AXIS_E];
-                for (size_t part = 0; part < values * SPLINE_ORDER / LANES; part++)
-                    line[part] += weight * lanes_load(spins + part * LANES);
+    const size_t parts = values * SPLINE_ORDER / LANES;
+    for (size_t h = 0; h < (axis_is_fixed(self->grid.axes[AXIS_X]) ? 1 : SPLINE_ORDER); h++) {
+        lanes line[SPLINE_VALUE_LIMIT * SPLINE_ORDER / LANES]; /* [spin][value] */
+        for (size_t part = 0; part < parts; part++)
+            line[part] = lanes_of(0);
+        for (size_t i = 0; i < SPLINE_ORDER; i++) {
+            const double *row = coefficients + h * strides[AXIS_X] + i * strides[AXIS_Y];
+            for (size_t part = 0; part < parts; part++) {
+                lanes sum = {0};
+                for (size_t j = 0; j < SPLINE_ORDER; j++)
+                    sum += view->weights[AXIS_E][j] *
+                           lanes_load(row + j * strides[AXIS_E] + part * LANES);
+                line[part] += view->weights[AXIS_Y][i] * sum;
             }
-    for (size_t i = 0; i < values * SPLINE_ORDER; i++)
-        sums[i % values] +=
-            factor * view->weights[AXIS_A][i / values] * lane_in_memory(line, (int)i);
+        }
+        for (size_t value = 0; value < values; value++) {
+            double sum = 0;
+            for (size_t i = 0; i < SPLINE_ORDER; i++)
+                sum += view->weights[AXIS_A][i] * lane_in_memory(line, (int)(i * values + value));
+            sums[value] += factor * view->weights[AXIS_X][h] * sum;
+        }
+    }
 }
 
 /* ---- Making a spline ---- */

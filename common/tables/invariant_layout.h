@@ -84,12 +84,12 @@ static inline void invariant_header_free(invariant_header *self) {
     spline_grid_free(&self->ripples);
 }
 
-/* A term is its spline times its scale. The scales take out the poles at the separatrix and at
-   e = 1, and the steep powers of p. */
-static inline void term_scales(orbit_place at, double scales[TERM_COUNT]) {
+/* A term is its spline times its scale, which is 0 if it has no spline. The scales take out the
+   poles at the separatrix and at e = 1, and the steep powers of p. */
+static inline void term_scales(orbit_place at, double scales[PADDED_TERM_COUNT]) {
     const double d = exp(at.u), eta = (1 - at.e) * (1 + at.e), shared = 1 / (d * d * (1 + d));
-    for (int term = 0; term < TERM_COUNT; term++)
-        scales[term] = 1;
+    memset(scales, 0, PADDED_TERM_COUNT * sizeof *scales);
+    scales[UPSILON_R] = scales[UPSILON_PHI] = scales[F1_R] = scales[S1_PHI] = 1;
     scales[UPSILON_T] = scales[S1_T] = (1 + d) * (1 + d) * (1 / (eta * sqrt(eta)));
     scales[F1_U] = scales[F2_U] = (1 + d) * shared;
     scales[F1_E_OVER_E] = scales[F2_E_OVER_E] = d * shared;

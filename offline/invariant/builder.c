@@ -92,7 +92,7 @@ static kerrnit_status inputs_at_spin(const invariant_builder *self, orbit_place 
 /* Writes a layer's terms, with the rates of u and over their scales. Returns what follows them. */
 static double *store_terms(orbit_place at, const double given[TERM_COUNT], layer_kind layer,
                            double *values) {
-    double terms[TERM_COUNT], scales[TERM_COUNT];
+    double terms[TERM_COUNT], scales[PADDED_TERM_COUNT];
     memcpy(terms, given, sizeof terms);
     terms_to_rates_of_u(orbit_separatrix_slopes((kerrnit_orbit){.a = at.a, .e = at.e, .x = at.x}),
                         exp(at.u), at.e, terms);

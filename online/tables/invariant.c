@@ -58,6 +58,10 @@ static inline kerrnit_status find_cubes(const invariant_source *self, layer_kind
 static inline void add_layer(invariant_source *self, layer_kind layer, size_t node,
                              const double *sum) {
     double *terms = self->main + node * MAIN_VALUES;
+    if (layer == MAIN_LAYER) {
+        memcpy(terms, sum, MAIN_VALUES * sizeof *terms);
+        return;
+    }
     const bool of_order = layer == ORDER_LAYER;
     const double factor = layer == SPIN_LAYER ? self->chi2 : 1;
 #pragma GCC unroll 8
@@ -67,7 +71,7 @@ static inline void add_layer(invariant_source *self, layer_kind layer, size_t no
         if (slot >= MAIN_VALUES)
             self->shifts[node * SHIFT_VALUES + slot - MAIN_VALUES] = value;
         else
-            terms[slot] = layer == MAIN_LAYER ? value : terms[slot] + value;
+            terms[slot] += value;
     }
 }
 
@@ -129,6 +133,13 @@ static void interpolate_shifts(const invariant_source *self, size_t corner, cons
             sums[k] += across[j] * columns[j * SHIFT_VALUES + k];
 }
 
+/* The values are those of `count` spline_terms, from `first`. */
+static inline void add_scaled(size_t first, size_t count, const double *values,
+                              const double *scales, double *terms) {
+    for (size_t i = 0; i < count; i++)
+        terms[spline_terms[first + i].term] += scales[spline_terms[first + i].term] * values[i];
+}
+
 HOT_KERNEL static kerrnit_status look_up(term_source *base, double u, double e, double x,
                                          double terms[PADDED_TERM_COUNT], kerrnit_error *error) {
     invariant_source *self = (invariant_source *)base;
@@ -142,7 +153,7 @@ HOT_KERNEL static kerrnit_status look_up(term_source *base, double u, double e, 
         TRY(sum_cell(self, error));
         self->ready = true;
     }
-    double scales[TERM_COUNT], down[SPLINE_ORDER], across[SPLINE_ORDER];
+    double scales[PADDED_TERM_COUNT], down[SPLINE_ORDER], across[SPLINE_ORDER];
     term_scales(at, scales);
     spline_weights(in_u, u, down);
     spline_weights(in_e, e, across);
@@ -162,18 +173,22 @@ HOT_KERNEL static kerrnit_status look_up(term_source *base, double u, double e, 
             sums[i % 2][k] += down[i] * sum;
         }
     }
-    double values[MAIN_VALUES + SHIFT_VALUES] = {0};
+    double values[MAIN_VALUES];
     for (size_t k = 0; k < MAIN_VECTORS; k++)
         lanes_store(values + k * LANES, sums[0][k] + sums[1][k]);
-    if (self->ripples.share != 0)
-        TRY(ripples_add(&self->ripples, self->store, u, e, values + layers[RIPPLE_LAYER].first,
-                        error));
-    if (self->chi2 != 0)
-        interpolate_shifts(self, corner, down, across, values + MAIN_VALUES);
     memset(terms, 0, PADDED_TERM_COUNT * sizeof *terms);
-#pragma GCC unroll 16
-    for (size_t slot = 0; slot < MAIN_VALUES + SHIFT_VALUES; slot++)
+    for (size_t slot = 0; slot < MAIN_VALUES; slot++)
         terms[spline_terms[slot].term] = scales[spline_terms[slot].term] * values[slot];
+    if (self->ripples.share != 0) {
+        double ripples[RIPPLE_VALUES] = {0};
+        TRY(ripples_add(&self->ripples, self->store, u, e, ripples, error));
+        add_scaled(layers[RIPPLE_LAYER].first, RIPPLE_VALUES, ripples, scales, terms);
+    }
+    if (self->chi2 != 0) {
+        double shifts[SHIFT_VALUES] = {0};
+        interpolate_shifts(self, corner, down, across, shifts);
+        add_scaled(MAIN_VALUES, SHIFT_VALUES, shifts, scales, terms);
+    }
     terms[S1_PHI] -= terms[UPSILON_PHI];
     return KERRNIT_OK;
 }

@@ -13,7 +13,7 @@ typedef struct {
 
 void ripple_view_bind(ripple_view *self, const cube_store *store, orbit_place at);
 
-/* Adds to the scaled terms of the ripples' layer. The view's share must not be 0. */
+/* Adds the values of the ripples' layer. The view's share must not be 0. */
 kerrnit_status ripples_add(ripple_view *self, const cube_store *store, double u, double e,
                            double values[RIPPLE_VALUES], kerrnit_error *error);
 
