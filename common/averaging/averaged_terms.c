@@ -141,7 +141,7 @@ kerrnit_status kerrnit_force_coefficients(const kerrnit_force *force, double p, 
                                           kerrnit_error *error) {
     const kerrnit_orbit given = {force->info.a, p, e, 1};
     TRY(domain_check(&force->info.domain, "the force's domain", given, error));
-    equatorial_orbit orbit;
+    equatorial_orbit orbit = {0};
     equatorial_orbit_of(given, &orbit);
     spectral_analyser *analyser;
     TRY(spectral_analyser_create(force, &analyser, error));

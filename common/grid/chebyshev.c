@@ -62,16 +62,17 @@ bool chebyshev_interpolate(const chebyshev_series *self, node_rule rule) {
 }
 
 static bool resize_axis(chebyshev_series *self, int axis, int terms) {
-    const chebyshev_series old = *self;
+    const size_t before = grid_size_from(&self->grid, axis);
+    const size_t blocks = self->count * grid_size(&self->grid) / before;
     self->grid.axes[axis].nodes = terms;
-    const size_t before = grid_size_from(&old.grid, axis),
-                 after = grid_size_from(&self->grid, axis);
-    const bool created = chebyshev_create(self, self->grid, old.count);
-    for (size_t block = 0; created && block < old.count * grid_size(&old.grid) / before; block++)
-        memcpy(self->coefficients + block * after, old.coefficients + block * before,
-               (before < after ? before : after) * sizeof(double));
-    free(old.coefficients);
-    return created;
+    const size_t after = grid_size_from(&self->grid, axis);
+    double *resized = calloc(blocks * after, sizeof *resized);
+    for (size_t block = 0; resized && block < blocks; block++)
+        memcpy(resized + block * after, self->coefficients + block * before,
+               (before < after ? before : after) * sizeof *resized);
+    free(self->coefficients);
+    self->coefficients = resized;
+    return resized != NULL;
 }
 
 bool chebyshev_resize(chebyshev_series *self, const int terms[AXES]) {

@@ -74,7 +74,7 @@ static double error_of(const orbit_record *record, int series) {
 static void add_orbit(const model_data *data, const model_fit *fit, int series, int row, int column,
                       least_squares *system) {
     const orbit_record *record = &data->orbits[row * columns_of(data) + column];
-    equatorial_orbit orbit;
+    equatorial_orbit orbit = {0};
     equatorial_orbit_of(
         (kerrnit_orbit){data->orbit_nodes.axes[AXIS_A].least, record->p, record->e, 1}, &orbit);
     double T[MODEL_DEGREE_LIMIT];

@@ -27,12 +27,14 @@ static kerrnit_status arrange(const column_file *file, kerrnit_domain grid,
         rows[i] = (given_row){file->values[0][i], file->values[1][i], file->values[2][i],
                               file->values[3][i]};
     qsort(rows, file->rows, sizeof *rows, compare_rows);
-    while (self->n_e < AXIS_LIMIT && self->n_e < (int)file->rows && rows[self->n_e].y == rows->y)
-        self->n_e++;
-    self->n_y = (int)file->rows / self->n_e;
+    int n_e = 1;
+    while (n_e < AXIS_LIMIT && n_e < (int)file->rows && rows[n_e].y == rows->y)
+        n_e++;
+    self->n_e = n_e;
+    self->n_y = (int)file->rows / n_e;
     bool is_grid = self->n_y <= AXIS_LIMIT && self->n_y * self->n_e == (int)file->rows;
     for (int i = 0; is_grid && i < (int)file->rows; i++) {
-        const int row = i / self->n_e, column = i % self->n_e;
+        const int row = i / n_e, column = i % n_e;
         self->y[row] = rows[i - column].y;
         self->e[column] = rows[column].e;
         is_grid = rows[i].y == self->y[row] && rows[i].e == self->e[column] &&

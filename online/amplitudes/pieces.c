@@ -1,6 +1,7 @@
 #include "online/amplitudes/pieces.h"
 
 #include <errno.h>
+#include <stdatomic.h>
 
 #include "common/formats/h5_lock.h"
 #include "common/io/h5_folder.h"
@@ -100,19 +101,20 @@ void kerrnit_amplitude_table_close(kerrnit_amplitude_table *table) {
 kerrnit_status table_series(const kerrnit_amplitude_table *table, int index,
                             const piece_series **series, kerrnit_error *error) {
     table_piece *wanted = &table->pieces[index];
-    if ((*series = wanted->series))
+    if ((*series = atomic_load(&wanted->series)))
         return KERRNIT_OK;
     HOLD_H5_LOCK;
-    if ((*series = wanted->series))
+    if ((*series = atomic_load(&wanted->series)))
         return KERRNIT_OK;
     piece_series *read = calloc(1, sizeof *read);
     const kerrnit_status status =
         read ? piece_series_read(wanted->path, &wanted->settings.grid, read, error)
              : out_of_memory(error);
     if (status == KERRNIT_OK)
-        *series = wanted->series = read;
+        atomic_store(&wanted->series, read);
     else
         piece_series_free(read);
+    *series = atomic_load(&wanted->series);
     return status;
 }
 
