@@ -66,31 +66,31 @@ velocity_change change_from_tetrad(const generic_point *at, point_acceleration f
                              .z_rate = -Sigma * s * creal(f.m)};
 }
 
-/* The radial potential is -beta (r^2 - s r + pi)(r^2 - S r + P), with s and pi from r1 and r2. Its
-   four coefficients give the changes in those four, which are singular only at the separatrix. */
+/* In the inverse radius w, the radial potential is r^4 (v - (w - u)^2)(w0 - w1 w + w2 w^2), with
+   u = 1 / p and v = (e u)^2. Its change is r^4 (d0 + d2 w^2 + d3 w^3 + d4 w^4), whose values at the
+   two turning points give those of u and v. They are singular only at the separatrix, and unlike
+   the changes of the roots they keep their digits as e nears 1. */
 static void change_radial_elements(const generic_point *at, velocity_change d, double d_Q,
                                    element_change *change) {
     const generic_orbit *o = at->orbit;
     const double a2 = o->a * o->a, p = o->p, e = o->e, r3 = o->r3, r4 = o->r4;
-    const double s = o->r1 + o->r2, pi = o->r1 * o->r2, S = r3 + r4, P = r3 * r4;
-    const double d_ln_beta = -2 * o->E * d.E / o->beta;
-    const double d_cubic = -(s + S) * d_ln_beta;
-    const double d_quadratic = (2 * o->L * d.L + d_Q) / o->beta - (pi + P + s * S - a2) * d_ln_beta;
-    const double d_linear = 2 * d.K / o->beta - (s * P + S * pi) * d_ln_beta;
-    const double d_constant = a2 * d_Q / o->beta - pi * P * d_ln_beta;
-
-    const double known_P = d_quadratic - s * d_cubic;
-    const double first = d_linear - s * known_P - pi * d_cubic, second = d_constant - pi * known_P;
-    const double m11 = P - pi + s * (s - S), m12 = S - s, m21 = pi * (s - S), m22 = P - pi;
-    const double determinant = m11 * m22 - m12 * m21;
-    const double d_s = (first * m22 - m12 * second) / determinant;
-    const double d_pi = (m11 * second - m21 * first) / determinant;
-    const double d_S = d_cubic - d_s, d_P = (d_constant - P * d_pi) / pi;
-    const double d_p = p * (d_pi / pi - d_s / s), d_ln_eta = d_pi / pi - 2 * d_s / s;
+    const double u = 1 / p, u2 = u * u, v = e * e * u2, h = (1 - e) * (1 + e) * u2;
+    const double w0 = o->beta / h, w1 = w0 * (r3 + r4), w2 = w0 * r3 * r4;
+    const double d0 = 2 * o->E * d.E, d2 = a2 * d0 - 2 * o->L * d.L - d_Q, d3 = 2 * d.K,
+                 d4 = -a2 * d_Q;
+    const double X = d0 + d2 * (u2 + v) + d3 * u * (u2 + 3 * v) + d4 * (u2 * (u2 + 6 * v) + v * v);
+    const double Y = 2 * d2 * u + d3 * (3 * u2 + v) + 4 * d4 * u * (u2 + v);
+    const double W0 = w0 - w1 * u + w2 * (u2 + v), W1 = 2 * w2 * u - w1, D = W0 * W0 - v * W1 * W1;
+    const double d_u = (Y * W0 - X * W1) / (2 * D), d_v = (X * W0 - v * Y * W1) / D,
+                 d_p = -p * p * d_u;
+    const double d_w1 = d3 - 2 * (w2 * d_u - u * d4);
+    const double d_w0 = -p * ((u * w1 + w0) * d_u + (h * d_w1 - w1 * d_v) / 2);
+    const double d_S = (d_w1 - (r3 + r4) * d_w0) / w0,
+                 d_P = -(d4 + r3 * r4 * d_w0) / w0; /* of r3 + r4 and r3 r4 */
 
     /* r stays, and dr/dlambda = e sin(psi_r) psi_r_rate r^2 / p changes as the force says. */
-    const double r = at->point.r, inner = r * (r - S) + P;
-    const double d_ln_rate = (d_ln_beta - d_ln_eta + (d_P - r * d_S) / inner) / 2; /* over p */
+    const double r = at->point.r, inner = (r - r3) * (r - r4);
+    const double d_ln_rate = (d_w0 / w0 + (d_P - r * d_S) / inner) / 2 - d_p / p; /* over p */
     const double d_alpha = d_p / r;
     const double d_beta = d.r_rate * p / (r * r * at->psi_r_rate) - e * at->sin_r * d_ln_rate;
     change->p = d_p;

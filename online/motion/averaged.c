@@ -134,6 +134,8 @@ static double find_margins(motion *base, const double *y, double margins[EVENT_C
 
 static bool rebase(motion *base, double *y) {
     averaged_motion *self = (averaged_motion *)base;
+    if (self->flow.plan->fluxes.extra)
+        allow_for_extra_flux(self->flow.plan, place_of(self, y), &base->system);
     if (self->escaping && look_up(self, y))
         self->escaping = flow_breakdown_margin(&self->flow) <= 0;
     return false;

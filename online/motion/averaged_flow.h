@@ -34,6 +34,10 @@ void flow_init(averaged_flow *flow, const run_plan *plan);
 /* Applies the plan's flux_changes to the latest look-up. */
 bool flow_change_fluxes(averaged_flow *flow);
 
+/* An extra flux's rates are small differences, at small e and at small u. This keeps the solver
+   from asking more of them than their rounding. */
+void allow_for_extra_flux(const run_plan *plan, orbit_place at, ode_system *system);
+
 static inline bool is_same_place(orbit_place one, orbit_place other) {
     return one.u == other.u && one.e == other.e && one.x == other.x;
 }

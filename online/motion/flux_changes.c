@@ -2,10 +2,16 @@
 #include "common/geodesic/equatorial.h"
 #include "online/motion/averaged_flow.h"
 
-/* The rate of ln e is a difference of order e^2, over e^2. Rounding in it would shorten the
-   solver's steps, so below this e it is taken here. It is even in e, so that errs by 1e-6 of
-   itself. */
+/* The rate of ln e is a difference of order e^2, over e^2, so below this e it is taken here. It is
+   even in e, so that errs by 1e-6 of itself, rising to 1e-2 next to the separatrix. */
 static const double least_e = 1e-3;
+
+void allow_for_extra_flux(const run_plan *plan, orbit_place at, ode_system *system) {
+    const double e = fmax(at.e, least_e), ln_e_rounding = 1e-13 / (e * e);
+    system->amplification = exp(-at.u) + at.e / (e * e);
+    system->relative[ELEMENT_E] =
+        fmax(system->absolute[ELEMENT_U], ln_e_rounding / plan->tolerance);
+}
 
 typedef struct {
     equatorial_orbit orbit;

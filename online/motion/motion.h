@@ -49,7 +49,8 @@ typedef struct {
     void (*point)(motion *self, const double *y, kerrnit_clock clock, kerrnit_point *point);
 
     /* Optional. Rewrites y between steps as an equivalent state, such as by moving whole turns out
-       of an angle, and returns whether that changed the rates. It may also change the margins. */
+       of an angle, and returns whether that changed the rates. It may also change the margins and
+       the weights of the errors. */
     bool (*rebase)(motion *self, double *y);
 
     /* Optional. The longest step that does not overshoot the method's edges by much. */

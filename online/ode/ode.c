@@ -61,7 +61,8 @@ static double try_step(ode_solver *solver, double h, double *change) {
     combine(solver, dop853_error5, LAST_STAGE, h, error5);
     combine(solver, dop853_error3, LAST_STAGE, h, error3);
     const ode_system *system = solver->system;
-    const double finest = fmax(change_share * solver->tolerance, rates_rounding);
+    const double finest =
+        fmax(change_share * solver->tolerance, rates_rounding * (1 + system->amplification));
     for (int i = 0; i < system->size; i++) {
         const double allowed = system->absolute[i] + system->relative[i] * fabs(solver->y[i]);
         const double asked = solver->tolerance * allowed, least = finest * fabs(change[i]);

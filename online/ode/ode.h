@@ -19,7 +19,8 @@ typedef struct {
     /* A step may err by tolerance * (absolute[i] + relative[i] |y[i]|), in the root of the sum of
        squares. A component with both at 0 is not controlled. */
     double absolute[ODE_MAX_SIZE], relative[ODE_MAX_SIZE];
-    double max_step; /* 0 for no limit */
+    double amplification; /* what cancellation adds to the rates' rounding, as a multiple of it */
+    double max_step;      /* 0 for no limit */
     /* Whether steps keep only four bits. Nearby runs then take the same steps, so that their
        differences are smooth even where the rates have kinks. */
     bool rounds_steps;

@@ -44,6 +44,17 @@ def test_a_start_from_the_plunge_may_lie_far_out(tolerance):
         assert (found.p[0], found.e[0]) == pytest.approx((p0, e0), rel=1e-6)
 
 
+@pytest.mark.parametrize("x0", [1, 0.3])
+def test_the_tightest_tolerance_reaches_the_largest_e_of_an_osculating_run(x0):
+    run = {"p0": 27.7, "e0": 0.95, "x0": x0, "mass_ratio": 0.07, "qr0": 0.5, "t_end": 3e4}
+    usual, tight = (
+        kerrnit.Force("analytic", -0.9).inspiral(**run, tolerance=tolerance)
+        for tolerance in (1e-10, 1e-13)
+    )
+    assert tight.stop == "domain" and len(tight.t) < 1000
+    assert tight.t[-1] == pytest.approx(usual.t[-1], rel=1e-6)
+
+
 def own_losses(a, p, e):
     """It refuses every orbit outside the tables."""
     terms = kerrnit.coefficients(a=a, p=p, e=e)
@@ -73,6 +84,14 @@ def test_matching_asks_an_extra_flux_only_inside_the_tables(start):
     run = start | {"a": 0.7, "mass_ratio": 1e-5, "method": "adiabatic"}
     doubled = kerrnit.inspiral(**run, duration=1e6, extra_flux=own_losses)
     assert doubled.p[0] == pytest.approx(kerrnit.inspiral(**run, duration=2e6).p[0], rel=1e-8)
+
+
+@pytest.mark.parametrize("e0", [1e-8, 0.3])
+def test_the_rounding_of_an_extra_flux_does_not_shorten_the_steps(e0):
+    run = {"a": 0.9, "p0": 500, "e0": e0, "mass_ratio": 1e-5, "method": "adiabatic"}
+    doubled = kerrnit.inspiral(**run, extra_flux=own_losses, tolerance=1e-13)
+    assert len(doubled.t) < 1000
+    assert 2 * doubled.t[-1] == pytest.approx(kerrnit.inspiral(**run).t[-1], rel=1e-9)
 
 
 def test_an_extra_flux_that_traps_the_orbit_is_no_breakdown():

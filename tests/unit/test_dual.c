@@ -4,7 +4,7 @@
 #include "common/math/dual.h"
 #include "tests/support/check.h"
 
-/* Every operation, on either kind of dual number. It is `exact` below. */
+/* Every operation, on any kind of dual number. It is `exact` below. */
 #define FORMULA(p, e, k)                                                                           \
     sub(quotient(root(shift(2, mul(p, e))), complement(1, square(e))),                             \
         add(scale(3, inverse(p)), times(k, e)))
@@ -43,8 +43,16 @@ static void a_number_in_each_lane(void **state) {
         assert_exact((dual){found.v[lane], found.dp[lane], found.de[lane]}, 7, e.v[lane], k[lane]);
 }
 
+/* With x in the place of e. */
+static void a_slope_in_x(void **state) {
+    (void)state;
+    const generic_dual p = {7, .dp = 1}, x = {0.4, .dx = 1}, found = FORMULA(p, x, 0.3);
+    assert_exact((dual){found.v, found.dp, found.dx}, p.v, x.v, 0.3);
+    assert_near(found.de, 0, 0);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(one_number),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(one_number), cmocka_unit_test(a_slope_in_x),
                                        cmocka_unit_test(a_number_in_each_lane)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
