@@ -55,7 +55,7 @@ static inline kerrnit_orbit equatorial_elements(const equatorial_orbit *orbit) {
 /* Fills in `points` from its cos_q and sin_q. */
 void equatorial_points_locate(const equatorial_orbit *orbit, equatorial_points *points);
 
-/* Harmonic k of a function of r falls like exp(-k w). This is an estimate of w. */
+/* Harmonic n of a function of r falls like exp(-n w). This is an estimate of w. */
 double equatorial_harmonic_decay(const equatorial_orbit *orbit);
 
 #endif

@@ -1,8 +1,7 @@
 /* Many runs, on several threads. */
 #include "common/threads/loop.h"
 #include "online/inspiral/inspiral.h"
-#include "online/plan/parameters.h"
-#include "online/tables/tables.h"
+#include "online/plan/plan.h"
 
 /* The parameters that a row sets. */
 /* clang-format off */

@@ -95,7 +95,7 @@ kerrnit_status kerrnit_inspiral_span(const kerrnit_inspiral *run, kerrnit_clock 
                                      kerrnit_error *error) {
     TRY(run_check_usable(run, error));
     *span = run->motion->expected_span[clock != KERRNIT_TIME];
-    if (!isnan(*span))
+    if (run->plan.force)
         return KERRNIT_OK;
     kerrnit_state last;
     TRY(run_whole(&run->plan, false, &last, NULL, error));

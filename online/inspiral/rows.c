@@ -35,7 +35,7 @@ static const segment *segment_at(const kerrnit_inspiral *run, int clock, double 
 static kerrnit_status results_at(kerrnit_inspiral *run, kerrnit_clock clock, double time,
                                  kerrnit_state *state, kerrnit_point *point, bool *past_end,
                                  kerrnit_error *error) {
-    const int index = run->motion->clock_index[clock];
+    const int index = CLOCKS + (int)clock;
     if (!(run->plan.direction * time >= 0))
         return bad_input(error, "the time %.15g is not in the run, which goes %s from 0", time,
                          run->plan.direction > 0 ? "forwards" : "backwards");
@@ -75,7 +75,7 @@ kerrnit_status kerrnit_inspiral_evaluate(kerrnit_inspiral *run, kerrnit_clock cl
                        points ? points + row : NULL, &past_end, error));
         if (past_end && !done)
             return bad_input(error, "the time %.15g is past the run's end, at %.15g", times[row],
-                             run->latest.end[run->motion->clock_index[clock]]);
+                             run->latest.end[CLOCKS + clock]);
         if (past_end)
             break;
     }
@@ -111,7 +111,7 @@ static kerrnit_status next_grid_row(kerrnit_inspiral *run, kerrnit_clock clock, 
     const double distance = (double)run->rows_read * spacing;
     bool past_end;
     TRY(results_at(run, clock, run->plan.direction * distance, state, point, &past_end, error));
-    const double end = fabs(run->latest.end[run->motion->clock_index[clock]]);
+    const double end = fabs(run->latest.end[CLOCKS + clock]);
     run->read_to_end = run->info.stop && distance >= end * (1 - 4e-16);
     if (run->read_to_end)
         run_last_results(run, clock, state, point);

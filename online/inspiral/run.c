@@ -17,8 +17,7 @@ static void find_margins(const kerrnit_inspiral *run, const double *y,
     const run_plan *plan = &run->plan;
     margins[JUMP] = margins[KERRNIT_STOP_BREAKDOWN] = INFINITY;
     const double p = run->motion->methods->margins(run->motion, y, margins);
-    const double t = y[run->motion->clock_index[KERRNIT_TIME]];
-    margins[KERRNIT_STOP_T_END] = plan->direction * (plan->t_end - t);
+    margins[KERRNIT_STOP_T_END] = plan->direction * (plan->t_end - y[TIME]);
     margins[KERRNIT_STOP_P_END] = plan->p_end > 0 ? plan->direction * (p - plan->p_end) : INFINITY;
 }
 
@@ -55,7 +54,7 @@ static void warn_if_continued(kerrnit_inspiral *run) {
 static void stop_run(kerrnit_inspiral *run, kerrnit_stop stop) {
     run->info.stop = stop;
     if (stop == KERRNIT_STOP_T_END)
-        run->latest.end[run->motion->clock_index[KERRNIT_TIME]] = run->plan.t_end;
+        run->latest.end[TIME] = run->plan.t_end;
     if (stop == KERRNIT_STOP_DOMAIN || stop == KERRNIT_STOP_BREAKDOWN)
         warn_of_stop(run);
 }
@@ -125,7 +124,7 @@ static kerrnit_status report_stuck(kerrnit_inspiral *run, const char *cause, ker
 static kerrnit_status take_step(kerrnit_inspiral *run, kerrnit_error *error) {
     ode_solver *solver = &run->solver;
     motion *method = run->motion;
-    if ((double)solver->steps >= method->step_limit)
+    if ((double)solver->steps >= method->methods->step_limit)
         return report_stuck(run, "it has reached the limit of solver steps", error);
     TRY(check_stop(&run->interruption, "the run", error));
     if (method->methods->rebase && method->methods->rebase(method, solver->y))
@@ -223,8 +222,7 @@ void run_mirror(const kerrnit_inspiral *run, size_t count, kerrnit_state *states
 }
 
 static void find_state(kerrnit_inspiral *run, const double *y, kerrnit_state *state) {
-    const int *clocks = run->motion->clock_index;
-    *state = (kerrnit_state){.t = y[clocks[KERRNIT_TIME]], .lambda = y[clocks[KERRNIT_MINO_TIME]]};
+    *state = (kerrnit_state){.t = y[TIME], .lambda = y[LAMBDA]};
     run->motion->methods->state(run->motion, y, state);
 }
 
@@ -239,7 +237,7 @@ void run_results(kerrnit_inspiral *run, const double *y, kerrnit_clock clock, ke
     if (state)
         find_state(run, y, state);
     if (point) {
-        *point = (kerrnit_point){.t = y[run->motion->clock_index[KERRNIT_TIME]]};
+        *point = (kerrnit_point){.t = y[TIME]};
         run->motion->methods->point(run->motion, y, clock, point);
     }
     run_mirror(run, 1, state, point);

@@ -25,7 +25,7 @@ double trajectory_time_after(const trajectory *path, size_t steps) {
     const kerrnit_inspiral *run = path->run;
     if (steps == 0 || run->segments == 0)
         return 0;
-    return run->kept[steps - 1].end[run->motion->clock_index[KERRNIT_TIME]];
+    return run->kept[steps - 1].end[TIME];
 }
 
 /* One variable, over the fraction `used` of a step. */
@@ -40,14 +40,14 @@ static void find_powers(const segment *step, int variable, double used,
 
 void trajectory_step_at(const trajectory *path, size_t index, trajectory_step *step) {
     const segment *kept = &path->run->kept[index];
-    const double used = ode_dense_solve(&kept->dense, AVERAGED_TIME, kept->end[AVERAGED_TIME]);
-    find_powers(kept, AVERAGED_TIME, used, step->t);
+    const double used = ode_dense_solve(&kept->dense, TIME, kept->end[TIME]);
+    find_powers(kept, TIME, used, step->t);
     for (int element = 0; element < ELEMENT_COUNT; element++)
         find_powers(kept, element, used, step->elements[element]);
     double phi[STEP_POWERS], z[STEP_POWERS], r[STEP_POWERS];
-    find_powers(kept, AVERAGED_PHI_PHI, used, phi);
-    find_powers(kept, AVERAGED_PHI_Z, used, z);
-    find_powers(kept, AVERAGED_PHI_R, used, r);
+    find_powers(kept, PHI_PHI, used, phi);
+    find_powers(kept, PHI_Z, used, z);
+    find_powers(kept, PHI_R, used, r);
     for (int k = 0; k < STEP_POWERS; k++)
         step->phases[k] = (triple){phi[k], z[k], r[k]};
 }

@@ -14,8 +14,7 @@ typedef struct {
     motion base;
     averaged_flow flow;
     averaged_start start;
-    double inverse_duration; /* keeps the speed above 0 where nothing evolves */
-    double e_max, u_slack, e_slack;
+    double inverse_duration;     /* keeps the speed above 0 where nothing evolves */
     bool escaping;               /* it began past the breakdown, and has yet to leave that behind */
     bool pending[SURFACE_LIMIT]; /* the tables' surfaces that lie ahead */
 } averaged_motion;
@@ -33,8 +32,8 @@ HOT_KERNEL static bool evaluate_rates(void *context, const double *y, double *dy
     const averaged_flow *flow = &self->flow;
     const averaged_rates *r = &flow->rates;
     const double u = y[ELEMENT_U], e = y[ELEMENT_E];
-    if (!(u >= flow->u_min - self->u_slack && u <= flow->u_max + self->u_slack && e >= 0 &&
-          e <= self->e_max + self->e_slack && look_up(self, y) && r->total[RATE_T] > 0))
+    if (!(u >= flow->u_min - flow->u_slack && u <= flow->u_max + flow->u_slack && e >= 0 &&
+          e <= flow->e_max + flow->e_slack && look_up(self, y) && r->total[RATE_T] > 0))
         return false;
     const double first = r->first_order[ELEMENT_U], second = r->second_order[ELEMENT_U];
     const double least = r->total[RATE_T] * self->inverse_duration;
@@ -56,13 +55,14 @@ HOT_KERNEL static bool evaluate_rates(void *context, const double *y, double *dy
 
 static double reach(motion *base, const double *y, const double *dy, double direction) {
     const averaged_motion *self = (averaged_motion *)base;
+    const averaged_flow *flow = &self->flow;
     const orbit_place at = place_of(self, y);
     const orbit_place rate = {0, direction * dy[ELEMENT_U], direction * dy[ELEMENT_E],
                               direction * dy[ELEMENT_X]};
-    const double u_room = rate.u < 0 ? at.u - self->flow.u_min : self->flow.u_max - at.u;
-    const double by_u = fmin((u_room + self->u_slack / 4) / fabs(rate.u),
-                             boxes_reach(&self->flow.plan->boxes, at, rate));
-    const double e_room = self->e_max - at.e + self->e_slack / 4;
+    const double u_room = rate.u < 0 ? at.u - flow->u_min : flow->u_max - at.u;
+    const double by_u = fmin((u_room + flow->u_slack / 4) / fabs(rate.u),
+                             boxes_reach(&flow->plan->boxes, at, rate));
+    const double e_room = flow->e_max - at.e + flow->e_slack / 4;
     return rate.e > 0 ? fmin(by_u, e_room / rate.e) : by_u;
 }
 
@@ -84,7 +84,7 @@ typedef struct {
 /* A jump is centred on its surface, so that a run in the other direction undoes it. */
 static crossing crossing_of(const averaged_motion *self, int surface, const double *y) {
     const run_plan *plan = self->flow.plan;
-    const triple phases = {y[AVERAGED_PHI_PHI], y[AVERAGED_PHI_Z], y[AVERAGED_PHI_R]};
+    const triple phases = {y[PHI_PHI], y[PHI_Z], y[PHI_R]};
     crossing found = {surface, 0, {0}};
     for (int round = 0; round < CENTRING_ROUNDS; round++) {
         double centre[ELEMENT_COUNT];
@@ -124,7 +124,7 @@ static double find_margins(motion *base, const double *y, double margins[EVENT_C
     const orbit_place at = place_of(self, y);
     margins[JUMP] = next_crossing(self, y).margin;
     margins[KERRNIT_STOP_SEPARATRIX] = at.u - flow->u_min;
-    margins[KERRNIT_STOP_DOMAIN] = fmin(fmin(flow->u_max - at.u, self->e_max - at.e),
+    margins[KERRNIT_STOP_DOMAIN] = fmin(fmin(flow->u_max - at.u, flow->e_max - at.e),
                                         boxes_margin(&flow->plan->boxes, BOX_LEFT_OUT, at));
     if (flow->plan->factors.post_adiabatic != 0 && look_up(self, y))
         margins[KERRNIT_STOP_BREAKDOWN] =
@@ -157,14 +157,14 @@ static void state(motion *base, const double *y, kerrnit_state *row) {
     const double *rates = has_reversed_phase(r) ? r->geodesic : r->total;
     row->e = y[ELEMENT_E];
     row->x = y[ELEMENT_X];
-    row->Phi_r = y[AVERAGED_PHI_R];
-    row->Phi_z = y[AVERAGED_PHI_Z];
-    row->Phi_phi = y[AVERAGED_PHI_PHI];
+    row->Phi_r = y[PHI_R];
+    row->Phi_z = y[PHI_Z];
+    row->Phi_phi = y[PHI_PHI];
     row->omega_r = rates[RATE_R] / rates[RATE_T];
     row->omega_z = rates[RATE_Z] / rates[RATE_T];
     row->omega_phi = rates[RATE_PHI] / rates[RATE_T];
-    row->q_r = y[AVERAGED_PHI_R] - r->total[RATE_R] * self->start.lambda;
-    row->qr_drift = y[AVERAGED_QR_DRIFT];
+    row->q_r = y[PHI_R] - r->total[RATE_R] * self->start.lambda;
+    row->qr_drift = y[QR_DRIFT];
 }
 
 /* The averaged variables belong to the time t~ = t - delta_t. */
@@ -175,7 +175,7 @@ static void point(motion *base, const double *y, kerrnit_clock clock, kerrnit_po
     if (!look_up(self, y) || !flow_transformation(&self->flow, &series))
         return;
     const kerrnit_orbit averaged = orbit_of(self, y);
-    const double *rates = self->flow.rates.total, Phi_r = y[AVERAGED_PHI_R];
+    const double *rates = self->flow.rates.total, Phi_r = y[PHI_R];
     const double q_r =
         clock == KERRNIT_TIME
             ? transformation_solve_phase(&series, flow_omega(&self->flow, RATE_R), Phi_r)
@@ -185,7 +185,7 @@ static void point(motion *base, const double *y, kerrnit_clock clock, kerrnit_po
     radial_elements elements =
         flow_drift(&self->flow, (radial_elements){averaged.p, averaged.e, q_r}, -earlier);
     where->t += at.delta_t - earlier;
-    where->phi = y[AVERAGED_PHI_PHI] + at.delta_phi - flow_omega(&self->flow, RATE_PHI) * earlier;
+    where->phi = y[PHI_PHI] + at.delta_phi - flow_omega(&self->flow, RATE_PHI) * earlier;
     if (plan->method == KERRNIT_NIT)
         elements = transform_elements(elements, at, -plan->mass_ratio);
     /* Where the transformation leads past the separatrix, no geodesic has those elements. */
@@ -216,36 +216,29 @@ static void set_error_weights(averaged_motion *self) {
     system->absolute[ELEMENT_U] = system->absolute[ELEMENT_X] = element;
     system->relative[ELEMENT_E] = element;
     system->absolute[ELEMENT_E] = 1e-100; /* so that the weight of a tiny e cannot overflow */
-    system->absolute[AVERAGED_TIME] = phase / fabs(flow_omega(&self->flow, RATE_PHI));
-    system->absolute[AVERAGED_QR_DRIFT] = 1e3;
-    for (int variable = AVERAGED_PHI_R; variable < AVERAGED_SIZE; variable++)
+    system->absolute[TIME] = phase / fabs(flow_omega(&self->flow, RATE_PHI));
+    system->absolute[QR_DRIFT] = 1e3;
+    for (int variable = PHI_R; variable < AVERAGED_SIZE; variable++)
         system->absolute[variable] = phase;
 }
 
 static kerrnit_status start(motion *base, const run_plan *plan, kerrnit_error *error) {
     averaged_motion *self = (averaged_motion *)base;
     averaged_flow *flow = &self->flow;
-    base->system = (ode_system){.size = plan_is_inclined(plan) ? AVERAGED_SIZE : AVERAGED_PHI_Z,
+    base->system = (ode_system){.size = plan_is_inclined(plan) ? AVERAGED_SIZE : PHI_Z,
                                 .rates = evaluate_rates,
                                 .context = self,
                                 .max_step = 1};
     base->first_step = 0.15;
-    base->step_limit = 1e5;
-    base->clock_index[KERRNIT_TIME] = AVERAGED_TIME;
-    base->clock_index[KERRNIT_MINO_TIME] = AVERAGED_LAMBDA;
-    base->expected_span[KERRNIT_TIME] = base->expected_span[KERRNIT_MINO_TIME] = NAN;
     flow_init(flow, plan);
     TRY(flow_start(flow, &self->start, error));
     self->inverse_duration = plan->t_end == 0 ? 1 : 1 / plan->t_end;
-    self->e_max = plan->domain.e_max;
-    self->u_slack = plan->terms->u_slack;
-    self->e_slack = plan->terms->e_slack;
     double *y = base->start;
     y[ELEMENT_U] = flow->place.u;
     y[ELEMENT_E] = flow->place.e;
     y[ELEMENT_X] = flow->place.x;
-    y[AVERAGED_PHI_R] = self->start.Phi_r;
-    y[AVERAGED_PHI_PHI] = self->start.Phi_phi;
+    y[PHI_R] = self->start.Phi_r;
+    y[PHI_PHI] = self->start.Phi_phi;
     set_error_weights(self);
     for (int surface = 0; surface < plan->terms->surfaces; surface++)
         self->pending[surface] = crossing_of(self, surface, y).margin > 0;
@@ -266,6 +259,7 @@ static kerrnit_status start(motion *base, const run_plan *plan, kerrnit_error *e
 }
 
 const motion_methods averaged_methods = {.size = sizeof(averaged_motion),
+                                         .step_limit = 1e5,
                                          .start_rates = averaged_start_rates,
                                          .start = start,
                                          .margins = find_margins,

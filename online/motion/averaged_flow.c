@@ -4,6 +4,9 @@ void flow_init(averaged_flow *flow, const run_plan *plan) {
     flow->plan = plan;
     flow->u_min = u_of_y(plan->domain.y_max);
     flow->u_max = u_of_y(plan->domain.y_min);
+    flow->e_max = plan->domain.e_max;
+    flow->u_slack = plan->terms->u_slack;
+    flow->e_slack = plan->terms->e_slack;
     flow->place.u = NAN;
     flow->rates = (averaged_rates){0};
     flow->waves_u_rate = 0;
@@ -75,7 +78,7 @@ kerrnit_status flow_fault(const averaged_flow *flow, kerrnit_error *error) {
 static bool look_up_nearest(averaged_flow *flow, kerrnit_orbit orbit) {
     orbit_place place = place_of_orbit(orbit);
     place.u = fmin(fmax(place.u, flow->u_min), flow->u_max);
-    place.e = fmin(place.e, flow->plan->domain.e_max);
+    place.e = fmin(place.e, flow->e_max);
     return flow_look_up(flow, place);
 }
 

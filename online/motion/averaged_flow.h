@@ -2,24 +2,15 @@
 #ifndef KERRNIT_ONLINE_MOTION_AVERAGED_FLOW_H
 #define KERRNIT_ONLINE_MOTION_AVERAGED_FLOW_H
 
-#include "online/motion/elements.h"
 #include "online/motion/motion.h"
 
-/* An averaged run's variables, after its elements u, e and x. An equatorial run leaves out the
-   last, as the solver is quickest with eight. */
-enum {
-    AVERAGED_TIME = ELEMENT_COUNT,
-    AVERAGED_LAMBDA,
-    AVERAGED_QR_DRIFT,
-    AVERAGED_PHI_R,
-    AVERAGED_PHI_PHI,
-    AVERAGED_PHI_Z,
-    AVERAGED_SIZE
-};
+/* An averaged run's variables, after its elements u, e and x and the clocks. An equatorial run
+ * leaves out the last, as the solver is quickest with eight. */
+enum { QR_DRIFT = LAMBDA + 1, PHI_R, PHI_PHI, PHI_Z, AVERAGED_SIZE };
 
 typedef struct {
     const run_plan *plan;
-    double u_min, u_max;
+    double u_min, u_max, e_max, u_slack, e_slack;
 
     orbit_place place; /* of the latest look-up */
     averaged_rates rates;

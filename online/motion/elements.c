@@ -1,8 +1,8 @@
-#include "online/motion/elements.h"
-
+/* Between a run's elements and the geodesic that has them, for every method. */
 #include "common/geodesic/equatorial.h"
 #include "common/geodesic/generic.h"
 #include "common/math/root.h"
+#include "online/motion/motion.h"
 
 typedef struct {
     generic_orbit orbit;

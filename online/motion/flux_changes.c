@@ -78,7 +78,7 @@ static kerrnit_status find_extra(const run_plan *plan, orbit_place at, extra_rat
 static orbit_place confine(const averaged_flow *flow, orbit_place at) {
     const double room = 1e-10;
     at.u = fmin(fmax(at.u, flow->u_min + room), flow->u_max - room);
-    at.e = fmin(fmax(at.e, 0), flow->plan->domain.e_max);
+    at.e = fmin(fmax(at.e, 0), flow->e_max);
     for (const orbit_box *box;
          (box = box_entered(&flow->plan->boxes, BOX_LEFT_OUT, at, room / 2));) {
         if (box->largest.u - at.u < at.e - box->least.e)

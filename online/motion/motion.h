@@ -8,6 +8,9 @@
 #include "online/ode/ode.h"
 #include "online/plan/plan.h"
 
+/* Every method keeps three elements first, and then the clocks, which start at 0. */
+enum { CLOCKS = ELEMENT_COUNT, TIME = CLOCKS + KERRNIT_TIME, LAMBDA = CLOCKS + KERRNIT_MINO_TIME };
+
 /* The events are the stops, and the jump, which is no stop. */
 enum { JUMP = KERRNIT_STOP_NONE, EVENT_COUNT = KERRNIT_STOP_ERROR };
 
@@ -23,6 +26,7 @@ typedef struct motion motion;
 
 typedef struct {
     size_t size; /* of the method's own struct */
+    double step_limit;
 
     /* Frequency matching calls this up to the very edges of the domain, give or take rounding and
        the change of elements, so it does not refuse a point just outside. */
@@ -69,14 +73,10 @@ struct motion {
     const motion_methods *methods;
     ode_system system; /* its context is the motion itself */
     double start[ODE_MAX_SIZE];
-    double first_step; /* a positive guess, in s */
-    double step_limit;
+    double first_step;         /* a positive guess, in s */
     const char *start_warning; /* or NULL */
     void *workspace;           /* or NULL; the driver frees it */
-
-    /* The clocks, by kerrnit_clock, read y[clock_index], and start at 0. */
-    int clock_index[2];
-    double expected_span[2]; /* roughly where they will end; NaN if a run is quick enough to try */
+    double expected_span[2];   /* roughly where the clocks will end; only an osculating run says */
 };
 
 extern const motion_methods averaged_methods, osculating_methods;
@@ -84,5 +84,20 @@ extern const motion_methods averaged_methods, osculating_methods;
 static inline const motion_methods *motion_methods_of(const run_plan *plan) {
     return plan->method == KERRNIT_OSCULATING ? &osculating_methods : &averaged_methods;
 }
+
+/* ---- For the methods: between their elements and the geodesic that has them ---- */
+
+typedef struct {
+    double q_r, phi;
+} start_angles;
+
+/* The plan's qr0 and phi0, or those that give its Phi_r0 and Phi_phi0 on its first geodesic. */
+kerrnit_status find_start_angles(const run_plan *plan, start_angles *angles, kerrnit_error *error);
+
+/* Whether a change of elements is no correction: it halves or doubles p - p_sep, or more. */
+bool change_is_too_large(kerrnit_orbit from, kerrnit_orbit to);
+
+/* Fills all of `point` but t and phi, or is false if no stable geodesic has these elements. */
+bool equatorial_point(kerrnit_orbit elements, double q_r, kerrnit_point *point);
 
 #endif

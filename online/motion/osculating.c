@@ -152,9 +152,6 @@ static kerrnit_status prepare(osculating_motion *self, const run_plan *plan, ker
     self->base.system = (ode_system){.size = self->generic ? GENERIC_SIZE : EQUATORIAL_SIZE,
                                      .rates = self->generic ? generic_rates : equatorial_rates,
                                      .context = self};
-    self->base.step_limit = 1e10;
-    self->base.clock_index[KERRNIT_TIME] = TIME;
-    self->base.clock_index[KERRNIT_MINO_TIME] = LAMBDA;
     self->domain = plan->domain;
     self->domain.e_max = fmin(self->domain.e_max, fmax(0.999, plan->start.e));
     self->domain.p_max = fmin(self->domain.p_max, P_LIMIT);
@@ -253,6 +250,7 @@ static kerrnit_status start(motion *base, const run_plan *plan, kerrnit_error *e
 }
 
 const motion_methods osculating_methods = {.size = sizeof(osculating_motion),
+                                           .step_limit = 1e10,
                                            .start_rates = osculating_start_rates,
                                            .start = start,
                                            .margins = find_margins,

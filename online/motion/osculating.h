@@ -7,17 +7,14 @@
 #define KERRNIT_ONLINE_MOTION_OSCULATING_H
 
 #include "common/osculating/generic_forcing.h"
-#include "online/motion/elements.h"
 #include "online/motion/motion.h"
 
 enum {
     SEMI_LATUS,
     ALPHA,
     BETA,
-    PHASE,
-    TIME,
-    PHI, /* in the generic equations, less polar_swing */
-    LAMBDA,
+    PHASE = LAMBDA + 1,
+    PHI,          /* in the generic equations, less polar_swing */
     GEODESIC_Q_R, /* the integral of Upsilon_r */
     WHOLE_TURNS,  /* taken out of PHASE */
     EQUATORIAL_SIZE,

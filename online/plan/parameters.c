@@ -1,10 +1,8 @@
 /* The parameters of a run, as a user gives them: their names, defaults and checks. */
-#include "online/plan/parameters.h"
-
 #include "common/defaults.h"
 #include "common/force/force.h"
 #include "online/plan/names.h"
-#include "online/tables/tables.h"
+#include "online/plan/plan.h"
 
 static const double angle_limit = 1e12;
 

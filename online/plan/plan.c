@@ -2,7 +2,6 @@
 
 #include "common/defaults.h"
 #include "common/force/force.h"
-#include "online/plan/parameters.h"
 
 static kerrnit_status bind_tables(const kerrnit_inspiral_parameters *given, run_plan *plan,
                                   kerrnit_error *error) {

@@ -64,6 +64,14 @@ static inline kerrnit_domain plan_domain_at(const run_plan *plan, double e) {
                         (orbit_place){.a = plan->start.a, .e = e, .x = plan->start.x});
 }
 
+/* Checks what the runs of a batch share. Parameters that need tables and have none get the shipped
+   ones. The caller closes *shipped, which may be NULL, also after a failure. */
+kerrnit_status parameters_prepare(kerrnit_inspiral_parameters *self, kerrnit_tables **shipped,
+                                  kerrnit_error *error);
+
+/* Checks the rest, but for where the start lies. */
+kerrnit_status parameters_check_run(const kerrnit_inspiral_parameters *self, kerrnit_error *error);
+
 /* Refuses parameters that are wrong, but for where the start lies. A plan that only gives rates
    needs no end. Close the plan after a failure too. */
 kerrnit_status plan_open(const kerrnit_inspiral_parameters *parameters, bool needs_end,
