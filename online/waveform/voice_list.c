@@ -26,14 +26,6 @@ static harmonic harmonic_of(const kerrnit_voice *listed) {
     return (harmonic){listed->m, listed->k, listed->n};
 }
 
-static double mean_power(const chorus *voices, harmonic index) {
-    double sum = 0;
-    for (size_t j = 0; j < voices->nodes; j++)
-        sum += chorus_node_weight(voices, j) *
-               voice_power(spectrum_voice(&voices->spectrum[j], index));
-    return sum;
-}
-
 static int stronger_first(const void *left, const void *right) {
     const kerrnit_voice *a = left, *b = right;
     if (a->share != b->share)
@@ -48,8 +40,15 @@ static kerrnit_status list_voices(kerrnit_waveform *self, kerrnit_error *error) 
                                              ? calloc(all.count + 1, sizeof *list)
                                              : NULL;
     double total = 0;
+    for (size_t j = 0; list && j < voices->nodes; j++) {
+        const voice_spectrum *own = &voices->spectrum[j];
+        const double weight = chorus_node_weight(voices, j);
+        for (harmonic_cursor at = cursor_over(&own->harmonics); next_harmonic(&at);)
+            list[harmonic_set_find(&all, at.index)].share +=
+                weight * voice_power(own->voices[at.number]);
+    }
     for (harmonic_cursor at = cursor_over(&all); list && next_harmonic(&at);) {
-        const double power = mean_power(voices, at.index);
+        const double power = list[at.number].share;
         const harmonic index = relabelled(self, at.index);
         total += power;
         if (power > 0)
@@ -75,12 +74,10 @@ kerrnit_status kerrnit_waveform_voices(kerrnit_waveform *waveform, const kerrnit
 }
 
 static kerrnit_voice_state state_of(const kerrnit_waveform *self, harmonic index,
-                                    const chorus_moment *at) {
+                                    const chorus_moment *at, const voice_spectrum *nodes,
+                                    const double weights[4]) {
     const harmonic upright = relabelled(self, index);
-    const chorus *voices = self->source->voices;
-    double weights[4];
-    const size_t first = chorus_weights(voices, at->place, weights);
-    voice found = weighted_voice(voices->spectrum + first, 4, weights, upright);
+    voice found = weighted_voice(nodes, 4, weights, upright);
     if (self->view.mode_22 && self->path.sense < 0) /* the mirror image's h_22 is the conjugate */
         found = (voice){found.V, found.U};
     const double sign = is_opposite(self, index) ? -1 : 1;
@@ -108,12 +105,16 @@ kerrnit_status kerrnit_waveform_follow(const kerrnit_waveform *waveform, size_t 
                              "not 0 must be positive; "
                              "its waves are the V of (-m, -k, -n)",
                              voices[i].m, voices[i].k, voices[i].n);
+    const chorus *all = waveform->source->voices;
     stop_poll stop = waveform->path.interruption;
     for (size_t j = 0; j < count; j++) {
         TRY(check_stop(&stop, "the waveform", error));
-        const chorus_moment at = chorus_at(waveform->source->voices, times[j]);
+        const chorus_moment at = chorus_at(all, times[j]);
+        double weights[4];
+        const voice_spectrum *nodes = all->spectrum + chorus_weights(all, at.place, weights);
         for (size_t i = 0; i < voice_count; i++)
-            states[i * count + j] = state_of(waveform, harmonic_of(&voices[i]), &at);
+            states[i * count + j] =
+                state_of(waveform, harmonic_of(&voices[i]), &at, nodes, weights);
     }
     return KERRNIT_OK;
 }
