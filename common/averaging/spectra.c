@@ -121,8 +121,8 @@ static spectrum spectrum_of(const spectral_analyser *self, int signal, int count
                       harmonics_of(self, signal + 2, count)};
 }
 
-static double power(harmonics A, int kappa) {
-    return A.re[kappa] * A.re[kappa] + A.im[kappa] * A.im[kappa];
+static double power(harmonics A, int n) {
+    return A.re[n] * A.re[n] + A.im[n] * A.im[n];
 }
 
 /* Whether the last two harmonics are below `tail` of the first two. False for NaN. */

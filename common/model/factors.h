@@ -9,8 +9,8 @@ enum { TAYLOR_TERMS = 6, PATCH_TERMS = TAYLOR_TERMS * (TAYLOR_TERMS + 1) / 2 };
 /* It starts as zeros. All but the factors is kept from one orbit for the next. */
 typedef struct {
     dual_lanes factors[MODEL_SERIES][HARMONIC_BLOCKS]; /* with kappa in the lanes */
-    lanes patch[PATCH_TERMS][HARMONIC_BLOCKS]
-               [MODEL_SERIES]; /* c_kappa, as Taylor series in u and v */
+    /* c_kappa, as Taylor series in u and v */
+    lanes patch[PATCH_TERMS][HARMONIC_BLOCKS][MODEL_SERIES];
     bool has_cell, has_row, has_patch;
     double u_middle, v_middle, row_offset;
     lanes rows[]; /* the sums over u, their derivatives, and their Taylor series */

@@ -1,8 +1,8 @@
 /* What the maker of an amplitude table and its look-up must agree on. docs/amplitudes.md has the
    method. A table holds the c_lm,kappa of one radial period's wave,
 
-       sum_kappa c_lm,kappa exp(-i kappa chi) = exp(i m (phi - Phi_phi))
-                                   sum_n p A_lmn exp(-i vartheta_mn) exp(-i n Phi_r),
+       sum_kappa c_lm,kappa exp(-i kappa chi) =
+           exp(i m (phi - Phi_phi)) sum_n p A_lmn exp(-i vartheta_mn) exp(-i n Phi_r),
 
    as Chebyshev series over boxes of orbits, which are its pieces. */
 #ifndef KERRNIT_COMMON_TABLES_AMPLITUDE_LAYOUT_H

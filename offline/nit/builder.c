@@ -34,40 +34,48 @@ static kerrnit_status check_coverage(const kerrnit_force *force, kerrnit_domain 
                      domain.y_max, domain.e_max);
 }
 
-static kerrnit_status orbit_at(orbit_place at, equatorial_orbit *orbit, kerrnit_error *error) {
-    if (equatorial_orbit_at(at, orbit))
-        return KERRNIT_OK;
-    return failure(error, "found no stable orbit at y = %.15g, e = %.15g", y_of_u(at.u), at.e);
+static kerrnit_status compute_node(const table_builder *self, int thread, sheet_kind kind,
+                                   orbit_place at, void *values, kerrnit_error *error) {
+    equatorial_orbit orbit;
+    if (!equatorial_orbit_at(at, &orbit))
+        return failure(error, "found no stable orbit at y = %.15g, e = %.15g", y_of_u(at.u), at.e);
+    if (kind == TRANSFORMATION_SHEET)
+        return transformation_compute(self->analysers[thread], &orbit, self->header.harmonics,
+                                      values, error);
+    double terms[TERM_COUNT];
+    TRY(averaged_terms_compute(self->analysers[thread], &orbit, terms, error));
+    if (self->second_order)
+        second_order_add(self->second_order, at, terms);
+    memcpy(values, terms, EQUATORIAL_TERM_COUNT * sizeof *terms);
+    return KERRNIT_OK;
 }
 
 /* The corner at y_max and e_max needs the most. */
 static kerrnit_status count_harmonics(table_builder *self, kerrnit_error *error) {
     table_header *header = &self->header;
-    equatorial_orbit orbit;
-    TRY(orbit_at(grid_place(&header->grid, (double[AXES]){[AXIS_Y] = -1, [AXIS_E] = 1}), &orbit,
-                 error));
-    transformation_series series;
-    TRY(transformation_compute(self->analysers[0], &orbit, HARMONIC_LIMIT, series.harmonics,
-                               error));
+    const orbit_place corner =
+        grid_place(&header->grid, (double[AXES]){[AXIS_Y] = -1, [AXIS_E] = 1});
+    transformation_harmonic series[HARMONIC_LIMIT];
+    header->harmonics = HARMONIC_LIMIT;
+    TRY(compute_node(self, 0, TRANSFORMATION_SHEET, corner, series, error));
     double largest[2] = {0};
-    for (int k = 0; k < HARMONIC_LIMIT; k++) {
-        const transformation_harmonic *one = &series.harmonics[k];
+    for (int n = 0; n < HARMONIC_LIMIT; n++) {
+        const transformation_harmonic *one = &series[n];
         const double sizes[2] = {hypot(one->Y_e_cos, one->Y_e_sin), fabs(one->delta_t_sin)};
         for (int i = 0; i < 2; i++) {
             largest[i] = fmax(largest[i], sizes[i]);
             if (sizes[i] > 1e-7 * largest[i])
-                header->harmonics = k + 1;
+                header->harmonics = n + 1;
         }
     }
     return KERRNIT_OK;
 }
 
 static kerrnit_status terms_at(table_builder *self, double row, double column,
-                               double terms[TERM_COUNT], kerrnit_error *error) {
-    equatorial_orbit orbit;
-    TRY(orbit_at(sheet_place(&self->sheets[TERMS_SHEET], row, column), &orbit, error));
+                               double terms[EQUATORIAL_TERM_COUNT], kerrnit_error *error) {
     TRY(check_stop(&self->stop, work_name, error));
-    return averaged_terms_compute(self->analysers[0], &orbit, terms, error);
+    return compute_node(self, 0, TERMS_SHEET, sheet_place(&self->sheets[TERMS_SHEET], row, column),
+                        terms, error);
 }
 
 /* Interpolates between nodes as a reader will, and compares with the direct value. */
@@ -75,11 +83,11 @@ static kerrnit_status spot_check(table_builder *self, double row, double column,
                                  kerrnit_error *error) {
     const stencil down = even_stencil(self->sheets[TERMS_SHEET].rows, ROW_STENCIL, row);
     const stencil across = even_stencil(self->sheets[TERMS_SHEET].columns, COLUMN_STENCIL, column);
-    double terms[TERM_COUNT], interpolated[TERM_COUNT] = {0};
+    double terms[EQUATORIAL_TERM_COUNT], interpolated[EQUATORIAL_TERM_COUNT] = {0};
     for (int i = 0; i < down.width; i++)
         for (int j = 0; j < across.width; j++) {
             TRY(terms_at(self, down.first + i, across.first + j, terms, error));
-            for (int term = 0; term < TERM_COUNT; term++)
+            for (int term = 0; term < EQUATORIAL_TERM_COUNT; term++)
                 interpolated[term] += down.weight[i] * across.weight[j] * terms[term];
         }
     TRY(terms_at(self, row, column, terms, error));
@@ -152,29 +160,11 @@ const table_header *table_builder_header(const table_builder *builder) {
     return &builder->header;
 }
 
-static kerrnit_status compute_node(const table_builder *self, spectral_analyser *analyser,
-                                   sheet_kind kind, orbit_place at, double *values,
-                                   kerrnit_error *error) {
-    equatorial_orbit orbit;
-    TRY(orbit_at(at, &orbit, error));
-    if (kind == TRANSFORMATION_SHEET)
-        return transformation_compute(analyser, &orbit, self->header.harmonics,
-                                      (transformation_harmonic *)values, error);
-    double terms[TERM_COUNT];
-    TRY(averaged_terms_compute(analyser, &orbit, terms, error));
-    if (self->second_order)
-        second_order_add(self->second_order, at, terms);
-    memcpy(values, terms, EQUATORIAL_TERM_COUNT * sizeof *values);
-    return KERRNIT_OK;
-}
-
 kerrnit_status table_builder_fingerprint(table_builder *builder, char *text, size_t size,
                                          kerrnit_error *error) {
     const sheet *layout = &builder->sheets[TERMS_SHEET];
-    const orbit_place middle =
-        sheet_place(layout, layout->rows / 2.0, floor(layout->columns / 2.0));
-    double terms[TERM_COUNT];
-    TRY(compute_node(builder, builder->analysers[0], TERMS_SHEET, middle, terms, error));
+    double terms[EQUATORIAL_TERM_COUNT];
+    TRY(terms_at(builder, layout->rows / 2.0, floor(layout->columns / 2.0), terms, error));
     append(text, size, "F1_p, f1_r and F2_p in the middle = %.10e, %.10e, %.10e\n", terms[F1_P],
            terms[F1_R], terms[F2_P]);
     return KERRNIT_OK;
@@ -191,7 +181,7 @@ static kerrnit_status compute_block_node(void *context, loop_item node, kerrnit_
     const block_work *work = context;
     const sheet *layout = work->layout;
     const int row = work->first_row + (int)node.index / layout->columns;
-    return compute_node(work->builder, work->builder->analysers[node.thread], layout->kind,
+    return compute_node(work->builder, node.thread, layout->kind,
                         sheet_place(layout, row, (int)node.index % layout->columns),
                         work->values + node.index * (size_t)layout->values, error);
 }

@@ -165,8 +165,8 @@ kerrnit_status redshift_fit(const survey_part *part, node_grid box, chebyshev_se
                         smoother_create(&self.along_spin, (size_t)spins.nodes, terms) &&
                         smoother_create(&self.across, rows, (size_t)U_TERMS * E_TERMS) &&
                         fit(&self);
-    smoother_free(&self.along_spin);
-    smoother_free(&self.across);
+    free(self.along_spin.expected);
+    free(self.across.expected);
     free(self.in_spin);
     return fitted ? KERRNIT_OK : out_of_memory(error);
 }

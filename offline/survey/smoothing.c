@@ -9,20 +9,12 @@
 #include <string.h>
 
 bool smoother_create(smoother *self, size_t rows, size_t terms) {
-    *self = (smoother){rows,
-                       terms,
-                       calloc(terms, sizeof(double)),
-                       calloc(rows * (terms + rows), sizeof(double)),
-                       calloc(rows, sizeof(double)),
-                       calloc(terms + rows, sizeof(double))};
-    return self->expected && self->matrix && self->reflections && self->work;
-}
-
-void smoother_free(smoother *self) {
-    free(self->expected);
-    free(self->matrix);
-    free(self->reflections);
-    free(self->work);
+    const size_t columns = terms + rows;
+    double *memory = calloc((rows + 2) * columns, sizeof *memory);
+    if (memory)
+        *self =
+            (smoother){rows, terms, memory, memory + terms, memory + columns, memory + 2 * columns};
+    return memory != NULL;
 }
 
 void smoother_set_row(smoother *self, size_t row, const double *basis, double error) {

@@ -9,12 +9,11 @@
 typedef struct {
     size_t rows, terms;
     double *expected; /* [terms], for the caller to fill */
-    double *matrix, *reflections, *work;
+    double *reflections, *work, *matrix;
 } smoother;
 
-/* False if memory runs out. Free it then too. */
+/* False if memory runs out. Freeing `expected` releases it all. */
 bool smoother_create(smoother *self, size_t rows, size_t terms);
-void smoother_free(smoother *self);
 
 /* A datum is the sum of basis[k] times coefficient k, within `error`, which is above 0. Set the
    expected sizes first, then all rows, then factor, and then solve for any number of data. */

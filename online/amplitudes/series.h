@@ -1,6 +1,6 @@
 /* One piece's Chebyshev series, arranged for a look-up along a run. A run has one a, one x and one
- *view, so each m's terms are first summed over l and over the degrees in x and a. That leaves a few
- *sums*, one for each kappa and pair of degrees in y and e, to evaluate at each orbit. */
+   view, so each m's terms are first summed over l and over the degrees in x and a. That leaves a
+   few sums, one for each kappa and pair of degrees in y and e, to evaluate at each orbit. */
 #ifndef KERRNIT_ONLINE_AMPLITUDES_SERIES_H
 #define KERRNIT_ONLINE_AMPLITUDES_SERIES_H
 
