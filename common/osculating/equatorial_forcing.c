@@ -31,29 +31,25 @@ static void find_slopes_of_L_aE(equatorial_forcing *forcing) {
 
 HOT_KERNEL void equatorial_forcing_prepare(equatorial_forcing *forcing, const kerrnit_force *force,
                                            const equatorial_orbit *orbit, void *workspace) {
+    force_prepare(force, orbit, workspace);
     forcing->force = force;
     forcing->orbit = orbit;
     forcing->workspace = workspace;
     forcing->inverse_p = inverse(orbit->p);
     forcing->Y = mul(square(orbit->L_less_aE), forcing->inverse_p);
     find_slopes_of_L_aE(forcing);
-    force_prepare(force, orbit, workspace);
 }
 
-HOT_KERNEL void equatorial_forcing_sample(const equatorial_forcing *forcing,
-                                          equatorial_points *points, forcing_terms *terms) {
+static inline void find_terms(const equatorial_forcing *forcing, const equatorial_points *points,
+                              const force_samples *force, forcing_terms *terms) {
     const equatorial_orbit *orbit = forcing->orbit;
-    force_samples force;
-    equatorial_points_locate(orbit, points);
-    forcing->force->methods->sample(forcing->force, orbit, forcing->workspace, points, &force);
-
     const dual_lanes cos_chi = points->cos_chi, sin_chi = points->sin_chi;
     const dual_lanes e = spread(orbit->e), w = spread(forcing->inverse_p), Y = spread(forcing->Y);
     const dual_lanes alpha = mul(e, cos_chi), beta = mul(e, sin_chi);
     const dual_lanes chi_rate2 = square(points->chi_rate);
 
     const dual_lanes L_aE_source =
-        mul(square(points->r), add(force.a_phi, scale(orbit->a, force_a_t(points, &force))));
+        mul(square(points->r), add(force->a_phi, scale(orbit->a, force_a_t(points, force))));
     const dual_lanes L_aE_by_e2 = spread(scale(2, forcing->L_aE_by_e2));
     const dual_lanes L_aE_p =
         add(spread(forcing->L_aE_by_p), mul(L_aE_by_e2, mul(alpha, points->inverse_r)));
@@ -62,7 +58,7 @@ HOT_KERNEL void equatorial_forcing_sample(const equatorial_forcing *forcing,
     /* chi_rate^2 = p - Y D depends on L_aE too, which puts the change of L_aE on the right. */
     const dual_lanes D = add(spread(complement(3, square(orbit->e))), scale(2, alpha));
     const dual_lanes radial_source =
-        add(mul(mul(spread(orbit->p), points->chi_rate), mul(points->Delta, force.a_r)),
+        add(mul(mul(spread(orbit->p), points->chi_rate), mul(points->Delta, force->a_r)),
             mul(mul(beta, D), mul(spread(mul(orbit->L_less_aE, forcing->inverse_p)), L_aE_source)));
     const dual_lanes radial_p = mul(
         beta,
@@ -85,4 +81,19 @@ HOT_KERNEL void equatorial_forcing_sample(const equatorial_forcing *forcing,
     terms->F_e = F_e;
     terms->e_f_r = (e_F_chi - e.v * (chi_by_p * F_p.v + chi_by_e * F_e.v)) * orbit->upsilon_r.v /
                    points->chi_rate.v;
+}
+
+HOT_KERNEL void equatorial_forcing_sample(const equatorial_forcing *forcing,
+                                          equatorial_points *points, forcing_terms *terms) {
+    force_samples force;
+    equatorial_points_locate(forcing->orbit, points);
+    forcing->force->methods->sample(forcing->force, forcing->orbit, forcing->workspace, points,
+                                    &force);
+    if (forcing->orbit->needs_force_derivatives) {
+        find_terms(forcing, points, &force, terms);
+    } else { /* the compiler drops the slopes that go unread */
+        forcing_terms all;
+        find_terms(forcing, points, &force, &all);
+        *terms = (forcing_terms){.F_p.v = all.F_p.v, .F_e.v = all.F_e.v, .e_f_r = all.e_f_r};
+    }
 }
