@@ -78,8 +78,7 @@ kerrnit_status plan_open(const kerrnit_inspiral_parameters *parameters, bool nee
     const kerrnit_status status =
         given.force ? bind_force(given.force, plan, error) : bind_tables(&given, plan, error);
     if (status == KERRNIT_BAD_INPUT && plan->sense < 0)
-        error_add_context(error, "x0 = -1 needs this %s at the opposite spin",
-                          given.force ? "force" : "table");
+        error_add_context(error, "x0 = -1 runs as its mirror image, at the opposite spin");
     return status;
 }
 
