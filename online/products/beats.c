@@ -5,6 +5,9 @@
 /* Eight Gauss points integrate this many radians to 1e-7. */
 #define STRIDE_RADIANS 6.0
 
+/* Pairs that differ by more in m are too weak to matter. */
+enum { WIDEST_DM = 10 };
+
 /* Outside the ramps, C bends as a ramp of this part of the run would. The antenna's turning limits
    that to the second, in seconds. */
 #define BENDING_PART 0.3
@@ -182,7 +185,7 @@ HOT_KERNEL static bool weigh_piece(const beat_finder *self, const piece *part, b
     const harmonic span = self->map.span;
     const triple omega = part->end[0].omega;
     const size_t earlier = list->count;
-    for (harmonic row = {0}; row.m <= span.m; row.m++)
+    for (harmonic row = {0}; row.m <= span.m && row.m <= WIDEST_DM; row.m++)
         for (row.k = row.m ? -span.k : 0; row.k <= span.k; row.k++) {
             const int least = harmonic_sign(row) ? -span.n : 1;
             const double still = -harmonic_dot(row, omega) / omega.r;

@@ -99,8 +99,8 @@ static inline bool list_runs(bin_work *self, size_t group, const bin_ranges *ran
 
 static inline channel_floats load_bins(block_spectrum d, int bin) {
     const float *row = d.rows + bin;
-    return (channel_floats){{floats_load(row), floats_load(row + d.stride)},
-                            {floats_load(row + 2 * d.stride), floats_load(row + 3 * d.stride)}};
+    return (channel_floats){{floats_load(row), floats_load(row + d.bins)},
+                            {floats_load(row + 2 * d.bins), floats_load(row + 3 * d.bins)}};
 }
 
 /* One voice's value of a field of group_weights, in every lane. */
@@ -108,12 +108,16 @@ static inline channel_floats load_bins(block_spectrum d, int bin) {
     floats_of(((const float *)self->weights)[(size_t)(run)->voice +                                \
                                              offsetof(group_weights, field) / sizeof(float)])
 
-/* In one loop, a run would be too long a chain for the processor to overlap with the next. */
+/* In one loop, a run would be too long a chain for the processor to overlap with the next. The
+   first also asks for the bins, since those of the high, sparse voices are not in the cache. */
 static inline floats sum_batch(const bin_work *self, const bin_run *runs, size_t count,
                                block_spectrum spectrum) {
     floats d[BATCH_RUNS], size[BATCH_RUNS], turns[BATCH_RUNS], real = {0}, imaginary = {0};
     complex_floats shape[BATCH_RUNS];
     for (size_t i = 0; i < count; i++) {
+#pragma GCC unroll 4
+        for (int row = 0; row < 4; row++)
+            __builtin_prefetch(spectrum.rows + row * spectrum.bins + runs[i].bin + FLOATS - 1);
         d[i] = floats_counting() + (OWN(runs + i, first_d) + runs[i].d);
         size[i] = floats_exp2(d[i] * d[i] * OWN(runs + i, decay));
         turns[i] = d[i] * d[i] * OWN(runs + i, twist);

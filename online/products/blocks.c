@@ -46,6 +46,18 @@ void walk_free(block_walk *self) {
     section_free(&self->voices);
 }
 
+/* Of the voices, a little beyond both ends of their interval. */
+static double highest_frequency(const section *voices, const chorus *run) {
+    const chorus_moment *ends = run->node + voices->interval;
+    floats top = {0};
+    for (const voice_group *one = voices->group; one < voices->group + voices->groups; one++)
+        top = floats_max(
+            top, floats_max(group_frequencies(one, &ends[0]), group_frequencies(one, &ends[1])));
+    for (int lane = 1; lane < FLOATS; lane++)
+        top[0] = fmaxf(top[0], top[lane]);
+    return 1.1 * top[0];
+}
+
 static bool follow_voices(block_walk *self) {
     const signal_template *h = self->h;
     const size_t interval =
@@ -63,6 +75,7 @@ static bool follow_voices(block_walk *self) {
         return false;
     const chorus_moment middle = heard_moment(&h->heard, walk_interval_middle(self));
     section_turn_round(&self->voices, &middle);
+    self->top = band.hertz * highest_frequency(&self->voices, &source->voices);
     return true;
 }
 
@@ -148,15 +161,4 @@ bool walk_on(block_walk *self, int highest_level, size_t limit) {
     }
     finish_block(self);
     return true;
-}
-
-HOT_KERNEL double walk_top(const block_walk *self) {
-    floats top = {0};
-    for (const voice_group *one = self->voices.group; one < self->voices.group + self->groups;
-         one++)
-        top = floats_max(top, floats_max(harmonics_dot(&one->index, self->start.f),
-                                         harmonics_dot(&one->index, self->stop.f)));
-    for (int lane = 1; lane < FLOATS; lane++)
-        top[0] = fmaxf(top[0], top[lane]);
-    return top[0];
 }

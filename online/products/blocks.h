@@ -26,6 +26,7 @@ typedef struct {
     double error;   /* the square of its model's, which the shortest blocks may not keep down */
     section voices; /* with positive frequencies, and shares in parts of the SNR^2 a second */
     bool new_voices;
+    double top;    /* above all their frequencies, in Hz */
     size_t groups; /* of those that matter in it */
 } block_walk;
 
@@ -46,9 +47,6 @@ static inline double walk_interval_middle(const block_walk *self) {
     const node_loudness *ends = self->h->node + self->voices.interval;
     return (ends[0].t + ends[1].t) / 2;
 }
-
-/* The highest frequency of the block's voices, in Hz. */
-double walk_top(const block_walk *self);
 
 /* The whitened a of one of the walk's groups, in a HOT_KERNEL. The data carry the window. */
 static inline channel_floats walk_hear(const block_walk *self, const block_point *at, size_t i) {

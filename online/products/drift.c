@@ -12,13 +12,13 @@ typedef struct {
     double *bell; /* from the middle on */
 } knot_filter;
 
+/* The given values have zeros on both sides, as far as it reaches. */
 static void smooth(const knot_filter *K, const double complex *given, double complex *found) {
-    for (size_t i = 0; i < K->count; i++) {
+    for (size_t i = 0; i < K->count; i++)
         found[i] = K->bell[0] * given[i];
-        for (size_t j = 1; j <= K->reach; j++)
-            found[i] +=
-                K->bell[j] * ((j <= i ? given[i - j] : 0) + (i + j < K->count ? given[i + j] : 0));
-    }
+    for (size_t j = 1; j <= K->reach; j++)
+        for (size_t i = 0; i < K->count; i++)
+            found[i] += K->bell[j] * ((given - j)[i] + given[i + j]);
 }
 
 static void divide(size_t count, double complex *values, const double complex *weights) {
@@ -31,10 +31,11 @@ bool remove_drift(size_t count, double step, const double *w, bool is_transposed
     const double width = M_SQRT2 / (M_PI * step), apart = fmax(floor(width / KNOTS_IN_A_WIDTH), 1);
     const size_t spacing = (size_t)apart, knots = count / spacing + 2;
     const size_t reach = (size_t)(WIDTHS * width / apart);
-    double complex *sums = calloc(3 * knots + reach + 1, sizeof *sums);
-    if (!sums)
+    double complex *room = calloc(3 * knots + 4 * reach + 1, sizeof *room);
+    if (!room)
         return false;
-    double complex *drift = sums + knots, *weights = drift + knots;
+    double complex *sums = room + reach, *drift = sums + knots + reach,
+                   *weights = drift + knots + reach;
     const knot_filter K = {knots, reach, (double *)(weights + knots)};
     /* The lines to the knots and back smooth a little too. */
     const double variance = (width * width - (apart * apart - 1) / 3) / (apart * apart);
@@ -64,6 +65,6 @@ bool remove_drift(size_t count, double step, const double *w, bool is_transposed
     for (size_t knot = 0, i = 0; i < count; knot++)
         for (size_t j = 0; j < spacing && i < count; j++, i++)
             x[i] -= drift[knot] + (double)j * (1 / apart) * (drift[knot + 1] - drift[knot]);
-    free(sums);
+    free(room);
     return true;
 }

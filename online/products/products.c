@@ -8,7 +8,7 @@
 #define STRAINED_BLOCKS 300.0
 
 /* A pair of voices is left out of a block if it adds this much less than a beat may miss. */
-#define LEAST_PAIR 0.01
+#define LEAST_PAIR 0.03
 
 typedef struct {
     block_walk walk;
@@ -102,9 +102,9 @@ static bool add_block(block_sums *self, size_t limit) {
         return true;
     }
     self->strain += fmax(walk->error / (h->precision.block * h->precision.block) - 1, 0);
-    const block_spectrum d =
-        self->data.store ? reader_spectrum(&self->data, walk->block, walk_top(walk), &h->blocks)
-                         : (block_spectrum){0};
+    const block_spectrum d = self->data.store
+                                 ? reader_spectrum(&self->data, walk->block, walk->top, &h->blocks)
+                                 : (block_spectrum){0};
     hear_block(self, d, moments);
     const size_t voices =
         FLOATS * walk->groups < walk->voices.voices ? FLOATS * walk->groups : walk->voices.voices;

@@ -15,8 +15,8 @@
 #define SHELF_SOURCES 2.5
 #define LEAST_SHELF_BYTES 32e6
 
-/* A spectrum is kept with this many times the bins that were asked for, to serve other sources. */
-#define SPARE_BINS 1.15
+/* A spectrum has the whole band, or a half, a quarter or an eighth of it. */
+enum { OCTAVES = 4 };
 
 /* Spectra are read in scattered places, so they lie in slabs of one huge page each. */
 enum { SLAB_BYTES = 1 << 21, CACHE_LINE = 64 };
@@ -29,17 +29,12 @@ typedef struct slab {
     size_t used; /* of its bytes, with these fields */
 } slab;
 
-typedef struct {
-    _Alignas(CACHE_LINE) int bins;
-    _Alignas(CACHE_LINE) float rows[];
-} kept_spectrum;
-
 typedef struct shelf {
     size_t users; /* its readers, and the store while it is the current one */
     size_t bytes;
     bool is_full;
     slab *latest;
-    _Atomic(const kept_spectrum *) slot[]; /* the store's lock guards all else */
+    _Atomic(const float *) slot[]; /* the store's lock guards all else */
 } shelf;
 
 struct spectra_store {
@@ -62,7 +57,7 @@ spectra_store *store_open(const observation *seen, const float *pairs) {
     const double band = seen->filter->top * seen->spacing;
     for (int level = 0; level < LEVELS; level++)
         self->first_slot[level + 1] =
-            self->first_slot[level] + seen->count / level_samples(level) + 1;
+            self->first_slot[level] + OCTAVES * (seen->count / level_samples(level) + 1);
     const double one_source = (double)seen->count * WIDENING * band * 4 * sizeof(float);
     self->byte_limit = (size_t)fmax(SHELF_SOURCES * one_source, LEAST_SHELF_BYTES);
     pthread_mutex_init(&self->lock, NULL);
@@ -131,9 +126,9 @@ static float *make_unwindow(int level) {
 }
 
 /* A whole number of cache lines. */
-static int bins_up_to(const spectra_store *store, int level, double top) {
+static int bins_up_to(const spectra_store *store, int level, int octave) {
     enum { LINE_BINS = CACHE_LINE / sizeof(float) };
-    const double band = fmin(top, store->seen->filter->top) * store->seen->spacing;
+    const double band = store->seen->filter->top * store->seen->spacing / (1 << octave);
     return ((int)(band * (double)level_points(level)) + 2 * BIN_MARGIN) / LINE_BINS * LINE_BINS +
            LINE_BINS;
 }
@@ -190,14 +185,13 @@ static block_spectrum transform(const spectra_reader *self, int level, const flo
         rows[2 * bins + i] = up[1] + down[1];
         rows[3 * bins + i] = down[0] - up[0];
     }
-    return (block_spectrum){rows, (int)bins, (int)bins};
+    return (block_spectrum){rows, (int)bins};
 }
 
 block_spectrum reader_transform(spectra_reader *self, int level, const float *pairs, size_t count) {
     if (!prepare(self, level))
         return (block_spectrum){0};
-    return transform(self, level, pairs, count, NULL,
-                     (size_t)bins_up_to(self->store, level, INFINITY));
+    return transform(self, level, pairs, count, NULL, (size_t)bins_up_to(self->store, level, 0));
 }
 
 /* A mapping of its own goes back to the system with its shelf, whichever thread made it. */
@@ -217,7 +211,7 @@ static slab *map_slab(void) {
 }
 
 /* NULL if the shelf is full, or memory has run out. */
-static void *find_room(shelf *self, size_t bytes, size_t byte_limit) {
+static float *find_room(shelf *self, size_t bytes, size_t byte_limit) {
     if (!self->latest || self->latest->used + bytes > SLAB_BYTES) {
         self->is_full = self->bytes + SLAB_BYTES > byte_limit;
         slab *added = self->is_full ? NULL : map_slab();
@@ -227,26 +221,19 @@ static void *find_room(shelf *self, size_t bytes, size_t byte_limit) {
         self->latest = added;
         self->bytes += SLAB_BYTES;
     }
-    void *room = (char *)self->latest + self->latest->used;
+    float *room = (float *)((char *)self->latest + self->latest->used);
     self->latest->used += bytes;
     return room;
 }
 
-/* Two threads may have made the same spectrum, with the same bits. A narrower one stays on the
-   shelf, for whoever is reading it. */
+/* Two threads may have made the same spectrum, with the same bits. */
 static void keep(const spectra_reader *self, size_t slot, block_spectrum spectrum) {
     const size_t bytes = 4 * (size_t)spectrum.bins * sizeof(float);
     shelf *kept_on = self->shelf;
     lock_take(&self->store->lock);
-    const kept_spectrum *old = kept_on->slot[slot];
-    kept_spectrum *added = old && old->bins >= spectrum.bins
-                               ? NULL
-                               : find_room(kept_on, sizeof *added + bytes, self->store->byte_limit);
-    if (added) {
-        added->bins = spectrum.bins;
-        memcpy(added->rows, spectrum.rows, bytes);
-        kept_on->slot[slot] = added;
-    }
+    float *rows = kept_on->slot[slot] ? NULL : find_room(kept_on, bytes, self->store->byte_limit);
+    if (rows)
+        kept_on->slot[slot] = memcpy(rows, spectrum.rows, bytes);
     lock_release(&self->store->lock);
 }
 
@@ -254,15 +241,19 @@ block_spectrum reader_spectrum(spectra_reader *self, grid_block block, double to
                                const window *share) {
     const spectra_store *store = self->store;
     const observation *seen = store->seen;
-    const size_t samples = level_samples(block.level),
-                 slot = store->first_slot[block.level] + block.start / samples;
+    int octave = 0;
+    while (octave + 1 < OCTAVES && top * (2 << octave) < seen->filter->top)
+        octave++;
+    const int bins = bins_up_to(store, block.level, octave);
+    const size_t samples = level_samples(block.level), slot = store->first_slot[block.level] +
+                                                              OCTAVES * (block.start / samples) +
+                                                              (size_t)octave;
     const double from = observation_time(seen, block.start),
                  to = observation_time(seen, block.start + samples);
-    const int bins = bins_up_to(store, block.level, top);
     const bool is_common = window_is_flat(share, from, to); /* to all sources */
-    const kept_spectrum *kept = self->shelf->slot[slot];
-    if (is_common && kept && kept->bins >= bins)
-        return (block_spectrum){kept->rows, bins, kept->bins};
+    const float *rows = is_common ? self->shelf->slot[slot] : NULL;
+    if (rows)
+        return (block_spectrum){rows, bins};
     if (!prepare(self, block.level))
         return (block_spectrum){0};
     double *weights = (double *)self->work + level_points(block.level) + BIN_ROOM;
@@ -270,11 +261,9 @@ block_spectrum reader_spectrum(spectra_reader *self, grid_block block, double to
         weights[i] = 1;
     window_multiply(&seen->window, from, seen->spacing, samples, weights);
     window_multiply(share, from, seen->spacing, samples, weights);
-    block_spectrum made =
-        transform(self, block.level, store->pairs + 2 * block.start, seen->count - block.start,
-                  weights, (size_t)bins_up_to(store, block.level, SPARE_BINS * top));
+    const block_spectrum made = transform(self, block.level, store->pairs + 2 * block.start,
+                                          seen->count - block.start, weights, (size_t)bins);
     if (is_common)
         keep(self, slot, made);
-    made.bins = bins;
     return made;
 }

@@ -12,10 +12,10 @@
 /* A spectrum has the bins from 0 to a top, and this many more on each side. */
 enum { BIN_MARGIN = 24 };
 
-/* Four rows, `stride` floats apart: the real and imaginary parts of A, and then of E. */
+/* Four rows of `bins` floats: the real and imaginary parts of A, and then of E. */
 typedef struct {
     const float *rows;
-    int bins, stride;
+    int bins;
 } block_spectrum;
 
 /* Asks for the bins to be brought from memory, lowest first and a part at a time, so that they
@@ -26,7 +26,7 @@ static inline void fetch_part(block_spectrum d, size_t part) {
         return;
 #pragma GCC unroll 12
     for (int i = 0; i < 4 * PART_BINS / LINE_BINS; i++)
-        __builtin_prefetch(d.rows + i % 4 * d.stride + part * PART_BINS + i / 4 * LINE_BINS, 0, 2);
+        __builtin_prefetch(d.rows + i % 4 * d.bins + part * PART_BINS + i / 4 * LINE_BINS, 0, 2);
 }
 
 /* What threads share. */

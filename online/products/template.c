@@ -129,10 +129,11 @@ void template_sample_from(signal_template *self, double t) {
     sample_around(self, t, INFINITY);
 }
 
-/* Taking a ramp as a factor misses F' dw/dt, and the square of F' is at most about F F''. */
+/* Taking a ramp as a factor misses F' dw/dt, and the square of F' is about a tenth of the
+   rms of F F''. */
 static void sample_ramp(signal_template *self, double start, double ramp) {
     const node_loudness now = loudness_at(self, fmin(start, self->heard.last));
-    const double missed = M_PI * M_PI / 8 * sqrt(now.power * now.roughness);
+    const double missed = M_PI * M_PI / 8 * 0.1 * sqrt(now.power * now.roughness);
     if (start < self->heard.last &&
         missed >= ramp * self->precision.filter * self->precision.filter)
         sample_around(self, start, start + ramp);

@@ -22,7 +22,7 @@ const accuracy_row *accuracy_of(kerrnit_accuracy accuracy) {
                                       .samples = {3e-4, 2e-7, 11},
                                       .slow_samples = {6e-5, 5e-9, 9},
                                       .reference_samples = {3e-5, 1e-9, 9},
-                                      .products = {1.2e-5, 2e-6, 3e-7, 2e-4, 2e-7},
+                                      .products = {1.3e-5, 2e-6, 2.5e-7, 2e-4, 3e-7},
                                       .snr = {1.2e-5, 1e-5, 0, 2e-3, 3e-6},
                                       .near = {1.2e-4, 3e-6},
                                       .fisher_omitted = 3e-6},
