@@ -49,10 +49,7 @@ static kerrnit_status give(option *target, const char *text, kerrnit_error *erro
     if (target->given && self->type != FIELD_LIST)
         return bad_input(error, "--%s is given twice", self->name);
     target->given = true;
-    const kerrnit_status status = field_set(self, text, target->settings, error);
-    if (status != KERRNIT_OK)
-        error_add_context(error, "%s%s", self->positional ? "" : "--", self->name);
-    return status;
+    return field_set(self, text, target->settings, error);
 }
 
 static kerrnit_status give_positional(parser *self, const char *text, kerrnit_error *error) {

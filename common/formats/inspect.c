@@ -1,6 +1,5 @@
 #include "common/formats/inspect.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -31,7 +30,7 @@ static herr_t list_attribute(hid_t object, const char *name, const H5A_info_t *i
         return 0;
     for (char *c = value; (c = strpbrk(c, "\r\n"));)
         *c = ' ';
-    append(self->text, self->size, "%s=%s\n", name, value);
+    append(self->text, self->size, "# %s=%s\n", name, value);
     return 0;
 }
 
@@ -73,7 +72,7 @@ static herr_t list_dataset(hid_t root, const char *name, const H5L_info_t *info,
         const int rank = H5Sget_simple_extent_ndims(space);
         hsize_t shape[H5S_MAX_RANK];
         H5Sget_simple_extent_dims(space, shape, NULL);
-        append(self->text, self->size, "%s=", name);
+        append(self->text, self->size, "%s,", name);
         for (int i = 0; i < rank; i++)
             append(self->text, self->size, "%s%llu", i ? "x" : "", (unsigned long long)shape[i]);
         append(self->text, self->size, "\n");

@@ -11,10 +11,10 @@ void disable_hdf5_exit_handler(void);
 /* Whether it is a regular file that starts with HDF5's signature. */
 bool is_hdf5_file(const char *path);
 
-/* Writes the root's attributes as lines of "key=value". */
+/* Writes the root's attributes as lines of "# key=value". */
 kerrnit_status inspect_keys(const char *path, char *text, size_t size, kerrnit_error *error);
 
-/* Reads every dataset, which tests its checksums, and writes a line "name=2x3" for each. */
+/* Reads every dataset, which tests its checksums, and writes a line "name,2x3" for each. */
 kerrnit_status inspect_datasets(const char *path, char *text, size_t size, kerrnit_error *error);
 
 #endif

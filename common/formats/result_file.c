@@ -1,6 +1,5 @@
 #include "common/formats/result_file.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 

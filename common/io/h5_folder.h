@@ -1,6 +1,6 @@
 /* Data that may be one HDF5 file, or a folder of them. */
-#ifndef KERRNIT_COMMON_FORMATS_H5_FOLDER_H
-#define KERRNIT_COMMON_FORMATS_H5_FOLDER_H
+#ifndef KERRNIT_COMMON_IO_H5_FOLDER_H
+#define KERRNIT_COMMON_IO_H5_FOLDER_H
 
 #include "common/error.h"
 

@@ -55,12 +55,7 @@ static kerrnit_status set_key(config *self, const char *name, const char *value,
     if (self->value_count == VALUE_LIMIT)
         return bad_input(error, "a config has at most %d values", VALUE_LIMIT);
     char *copy = self->values[self->value_count++] = strdup(value);
-    if (!copy)
-        return out_of_memory(error);
-    const kerrnit_status status = field_set(key, unquote(trim(copy)), self->settings, error);
-    if (status != KERRNIT_OK)
-        error_add_context(error, "%s", key->name);
-    return status;
+    return copy ? field_set(key, unquote(trim(copy)), self->settings, error) : out_of_memory(error);
 }
 
 /* A comment starts at ';' or '#' outside double quotes, after a space or at the line's start. */

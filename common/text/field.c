@@ -65,9 +65,8 @@ static kerrnit_status parse_flag(const char *text, bool *value, kerrnit_error *e
     return bad_input(error, "'%.40s' is not yes or no", text);
 }
 
-kerrnit_status field_set(const field *self, const char *text, void *settings,
-                         kerrnit_error *error) {
-    void *member = (char *)settings + self->offset;
+static kerrnit_status set_member(const field *self, const char *text, void *member,
+                                 kerrnit_error *error) {
     if (!*text)
         return bad_input(error, "the value is missing");
     switch (self->type) {
@@ -95,4 +94,13 @@ kerrnit_status field_set(const field *self, const char *text, void *settings,
         return bad_input(error, "it may be given at most %d times", TEXT_LIST_CAPACITY);
     list->items[list->count++] = text;
     return KERRNIT_OK;
+}
+
+kerrnit_status field_set(const field *self, const char *text, void *settings,
+                         kerrnit_error *error) {
+    if (set_member(self, text, (char *)settings + self->offset, error) == KERRNIT_OK)
+        return KERRNIT_OK;
+    const bool is_option = !self->positional && !strchr(self->name, '.');
+    error_add_context(error, "%s%s", is_option ? "--" : "", self->name);
+    return KERRNIT_BAD_INPUT;
 }

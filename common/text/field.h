@@ -64,8 +64,7 @@ typedef struct {
 /* Gives each field its preset, or the value that means "not given". */
 void fields_reset(const field *fields, void *settings);
 
-/* Parses and checks `text`, which must outlive the settings. The caller names the field in an
-   error, since it knows how the user wrote it. */
+/* Parses and checks `text`, which must outlive the settings. An error names the field. */
 kerrnit_status field_set(const field *self, const char *text, void *settings, kerrnit_error *error);
 
 /* Writes the choices with `separator` between them. */

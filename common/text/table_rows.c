@@ -1,5 +1,4 @@
 /* Tells a table's rows from its comments and headers, and splits them. */
-#include <stdio.h>
 #include <string.h>
 
 #include "common/text/table_reader.h"
@@ -15,7 +14,7 @@ static bool is_complaint(const char *text) {
 /* Whether a line that starts with '#' is a row, whose first cell is a label such as "#1" or a
    spreadsheet's complaint. A row that was commented out has a space or a value after the sign. */
 static bool is_row_in_disguise(text_table *self, const char *line) {
-    cells_split(self->row, line, strlen(line), self->separator);
+    table_split(self, line, self->separator);
     const char *first = cells_at(self->row, 0);
     int others;
     const int numbers = table_count_numbers(self, &others);
@@ -97,11 +96,10 @@ static kerrnit_status split_row(text_table *self, kerrnit_error *error) {
     }
     while (self->row->open && table_extend_text(self, ROW_LINE_LIMIT))
         table_split(self, self->text, self->separator);
-    if (self->row->open || holds_several_rows(self)) {
-        error_write(error, "a quote opens a cell that %s; write a quote within a cell as \"\"",
-                    self->row->open ? "is not closed" : "takes in the rows below");
-        return text_table_blame(self, error);
-    }
+    if (self->row->open || holds_several_rows(self))
+        return bad_row(self, error,
+                       "a quote opens a cell that %s; write a quote within a cell as \"\"",
+                       self->row->open ? "is not closed" : "takes in the rows below");
     table_split(self, self->text, self->separator);
     return KERRNIT_OK;
 }
@@ -123,10 +121,8 @@ static kerrnit_status follow_header(text_table *self, const char *text, bool com
         const found_column *before = &self->head.names.columns[column];
         found_column *now = &head.names.columns[column];
         if (now->place >= 0 && !now->has_unit && before->has_unit &&
-            (before->unit.factor != 1 || before->unit.in_seconds)) {
-            error_write(error, "%s has a unit above, and none in this header", now->name);
-            return text_table_blame(self, error);
-        }
+            (before->unit.factor != 1 || before->unit.in_seconds))
+            return bad_row(self, error, "%s has a unit above, and none in this header", now->name);
     }
     if (separator != self->head.separator && !commented)
         self->separator = separator;

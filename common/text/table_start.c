@@ -5,12 +5,7 @@
 #include "common/text/table_reader.h"
 #include "common/text/words.h"
 
-enum {
-    TITLE_LINE_LIMIT = 1000,
-
-    SEPARATOR_LINES = 100,
-    LOOK_AHEAD_BYTES = 1 << 20
-};
+enum { TITLE_LINE_LIMIT = 1000, SEPARATOR_LINES = 100, LOOK_AHEAD_BYTES = 1 << 20 };
 enum { SEPARATOR_COUNT = sizeof SEPARATORS - 1 };
 
 /* For a second look, which leaves failures to the reading proper. */

@@ -1,5 +1,4 @@
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "common/text/table_reader.h"
@@ -42,18 +41,18 @@ static bool may_be_shifted(const text_table *self) {
 static kerrnit_status check_cell_count(const text_table *self, kerrnit_error *error) {
     const int count = self->row->filled, expected = self->head.names.count;
     if (count > expected)
-        error_write(error, "the row has %d cells and the header %d%s", count, expected,
-                    self->separator == ',' ? "; decimal commas need quotes or semicolons" : "");
-    else if (self->head.loose_unit && self->row->count < expected)
-        error_write(error, "the row has %d cells and the header %d; put a unit in brackets", count,
-                    expected);
-    else if (may_be_shifted(self))
-        error_write(error,
-                    "the row has %d cells and the header %d, and spaces do not show which is empty",
-                    count, expected);
-    else
-        return KERRNIT_OK;
-    return text_table_blame(self, error);
+        return bad_row(self, error, "the row has %d cells and the header %d%s", count, expected,
+                       self->separator == ',' ? "; decimal commas need quotes or semicolons" : "");
+    if (self->head.loose_unit && self->row->count < expected)
+        return bad_row(self, error,
+                       "the row has %d cells and the header %d; put a unit in brackets", count,
+                       expected);
+    if (may_be_shifted(self))
+        return bad_row(
+            self, error,
+            "the row has %d cells and the header %d, and spaces do not show which is empty", count,
+            expected);
+    return KERRNIT_OK;
 }
 
 /* Semicolons are the sign of a locale whose points group thousands, unless other numbers show

@@ -44,6 +44,7 @@ long text_table_line(const text_table *table);
 
 /* Puts "PATH, line N: " before the message, and returns KERRNIT_BAD_INPUT. */
 kerrnit_status text_table_blame(const text_table *table, kerrnit_error *error);
+#define bad_row(table, error, ...) (error_write(error, __VA_ARGS__), text_table_blame(table, error))
 
 /* The value that the lines so far gave the request's key with this index, or "". */
 const char *text_table_key(const text_table *table, int key);

@@ -117,17 +117,10 @@ static void watch_options(batch_columns *self, const field *options) {
 
 static run_options complete_options(const run_options *options, const run_setup *setup) {
     run_options own = *options;
-    if (setup->force) {
-        own.part = kerrnit_part_name(kerrnit_force_describe(setup->force).part);
-    } else {
-        const kerrnit_tables_info info = kerrnit_tables_describe(setup->tables);
-        own.part = kerrnit_part_name(info.part);
-        own.force = info.force;
-    }
+    own.part = kerrnit_part_name(setup->source.part);
+    own.force = setup->force ? own.force : setup->source.spec;
     own.method = kerrnit_method_name(setup->parameters.method);
-    if (!own.parameters.initial)
-        own.parameters.initial =
-            setup->force ? KERRNIT_INITIAL_OSCULATING : KERRNIT_INITIAL_AVERAGED;
+    own.parameters.initial = setup->initial;
     own.parameters.conservative_scale = setup->parameters.conservative_scale;
     if (isnan(own.tables.pn_order) && setup->parameters.method == KERRNIT_NIT &&
         kerrnit_tables_describe(setup->tables).invariant)
@@ -176,9 +169,9 @@ static kerrnit_status read_time(const batch_columns *self, const text_table *tab
         row->run.duration_has_unit = !time.is_bare;
     if (isnan(time.value) || time_in_M(time, row->mass, value, NULL) == KERRNIT_OK)
         return KERRNIT_OK;
-    error_write(
-        error, "a time with a unit needs --mass or the column mass, the primary's in solar masses");
-    return text_table_blame(table, error);
+    return bad_row(
+        table, error,
+        "a time with a unit needs --mass or the column mass, the primary's in solar masses");
 }
 
 static double *cell_value(batch_row *row, int column) {
@@ -190,11 +183,9 @@ static kerrnit_status read_cell(const batch_columns *self, const text_table *tab
                                 batch_row *row, kerrnit_error *error) {
     double *value = cell_value(row, column);
     const wanted_column *wanted = &self->wanted[column];
-    if (!is_empty(table, column) && isnan(text_table_header(table)->columns[column].unit.factor)) {
-        error_write(error, "the column's unit is not known: %s takes %s", wanted->name,
-                    unit_choices(wanted->kind));
-        return text_table_blame(table, error);
-    }
+    if (!is_empty(table, column) && isnan(text_table_header(table)->columns[column].unit.factor))
+        return bad_row(table, error, "the column's unit is not known: %s takes %s", wanted->name,
+                       unit_choices(wanted->kind));
     if (wanted->kind == QUANTITY_TIME)
         return read_time(self, table, column, row, value, error);
     if (column > MASS_RATIO && is_empty(table, column))
@@ -322,17 +313,15 @@ static kerrnit_status check_spins(const batch_columns *self, const text_table *t
     const kerrnit_inspiral_parameters *shared = &self->setup->parameters;
     const double own = shared->tables ? kerrnit_tables_describe(shared->tables).a : NAN;
     if (!isnan(own) && row->a != own)
-        error_write(
-            error,
+        return bad_row(
+            table, error,
             "a row cannot set a = %.15g on tables for a = %.15g; the shipped ones take any spin",
             row->a, own);
-    else if (row->chi2 != shared->chi2 &&
-             !(shared->method == KERRNIT_NIT && kerrnit_tables_describe(shared->tables).invariant))
-        error_write(error,
-                    "a row cannot set chi2, which needs the nit method on the invariant tables");
-    else
-        return KERRNIT_OK;
-    return text_table_blame(table, error);
+    if (row->chi2 != shared->chi2 &&
+        !(shared->method == KERRNIT_NIT && kerrnit_tables_describe(shared->tables).invariant))
+        return bad_row(table, error,
+                       "a row cannot set chi2, which needs the nit method on the invariant tables");
+    return KERRNIT_OK;
 }
 
 kerrnit_status batch_columns_check(const batch_columns *self, const text_table *table,
@@ -344,14 +333,13 @@ kerrnit_status batch_columns_check(const batch_columns *self, const text_table *
             continue;
         const char *name = text_table_header(table)->columns[column].name;
         if (self->options[column])
-            error_write(error,
-                        "a row cannot set %s, and '%.40s' is not what this run uses; --%s holds "
-                        "for a whole batch. If the column is only a note, rename it",
-                        name, cell, self->options[column]->name);
-        else
-            error_write(error, "a row cannot set %s: %s. If the column is only a note, rename it",
-                        name, self->look_alikes[column]->advice);
-        return text_table_blame(table, error);
+            return bad_row(table, error,
+                           "a row cannot set %s, and '%.40s' is not what this run uses; --%s holds "
+                           "for a whole batch. If the column is only a note, rename it",
+                           name, cell, self->options[column]->name);
+        return bad_row(table, error,
+                       "a row cannot set %s: %s. If the column is only a note, rename it", name,
+                       self->look_alikes[column]->advice);
     }
     return KERRNIT_OK;
 }

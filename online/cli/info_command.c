@@ -12,21 +12,16 @@ typedef struct {
     const char *path;
 } settings;
 
-/* Copies the value from lines of "key=value", if one has the key. */
-static void find_key(const char *keys, const char *key, char *value, size_t size) {
-    const size_t name_length = strlen(key);
-    for (const char *line = keys; *line;) {
-        const size_t length = strcspn(line, "\n");
-        if (strncmp(line, key, name_length) == 0 && line[name_length] == '=')
-            snprintf(value, size, "%.*s", (int)(length - name_length - 1), line + name_length + 1);
-        line += length + (line[length] != '\0');
-    }
+/* Copies the value from the line that has this start, such as "\n# a=", if there is one. */
+static void find_key(const char *keys, const char *start, char *value, size_t size) {
+    const char *line = strstr(keys, start), *found = line ? line + strlen(start) : "";
+    snprintf(value, size, "%.*s", (int)strcspn(found, "\n"), found);
 }
 
 /* Opens the file as its users would, which finds a newer or inconsistent one. */
 static kerrnit_status check_by_format(const char *path, const char *keys, kerrnit_error *error) {
-    char format[64] = "", spin[64] = "";
-    find_key(keys, "format", format, sizeof format);
+    char format[64], spin[64];
+    find_key(keys, "\n# format=", format, sizeof format);
     if (strcmp(format, "kerrnit result") == 0) {
         column_file unused;
         return column_file_read(path, &(table_request){.columns = (wanted_column[]){{0}}}, 0,
@@ -48,7 +43,7 @@ static kerrnit_status check_by_format(const char *path, const char *keys, kerrni
         char spec[4200];
         snprintf(spec, sizeof spec, "plain:%s", path);
         double a = 0;
-        find_key(keys, "a", spin, sizeof spin);
+        find_key(keys, "\n# a=", spin, sizeof spin);
         TRY(number_parse(spin, &a, error));
         kerrnit_force *force;
         TRY(kerrnit_force_open(spec, a, KERRNIT_FULL, &force, error));
@@ -64,18 +59,11 @@ static kerrnit_status check_by_format(const char *path, const char *keys, kerrni
 static kerrnit_status run(const void *given, void *context, kerrnit_error *error) {
     (void)context;
     const char *path = ((const settings *)given)->path;
-    char keys[8192] = "", datasets[8192];
-    TRY(inspect_keys(path, keys, sizeof keys, error));
+    char keys[16384] = "\n", datasets[8192];
+    TRY(inspect_keys(path, keys + 1, sizeof keys - 1, error));
     TRY(check_by_format(path, keys, error));
     TRY(inspect_datasets(path, datasets, sizeof datasets, error));
-    for (const char *line = keys; *line;) {
-        const int length = (int)strcspn(line, "\n");
-        printf("# %.*s\n", length, line);
-        line += length + (line[length] != '\0');
-    }
-    for (char *c = datasets; (c = strchr(c, '='));)
-        *c = ',';
-    printf("dataset,shape\n%s", datasets);
+    printf("%sdataset,shape\n%s", keys + 1, datasets);
     return fflush(stdout) == 0 ? KERRNIT_OK : failure(error, "cannot write to standard output");
 }
 

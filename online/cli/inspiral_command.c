@@ -32,7 +32,7 @@ static kerrnit_status write_row(const writer *self, const kerrnit_state *s, cons
     plot_add_separatrix(self->figure, self->a, self->settings->worldline ? at->x : s->x);
     if (self->settings->worldline) {
         plot_points(self->figure, 0, 1, &at->p, &at->e);
-        for (int panel = 1; panel < 4; panel++)
+        for (int panel = 1; panel < PLOT_PANELS; panel++)
             plot_points(self->figure, panel, 1, &at->t, &at->r);
         return result_row(self->out,
                           (double[]){at->t, at->r, at->z, at->phi, at->p, at->e, at->x,
@@ -61,14 +61,14 @@ static void add_columns_and_panels(const writer *self) {
     if (self->clock == KERRNIT_MINO_TIME)
         result_columns(self->out, "lambda,q_r");
     const char *const p = "semi-latus rectum p [M]", *const r = "radius r [M]";
-    const plot_panel panels[2][3] = {
-        {{NULL, p, PLOT_WHOLE},
+    const plot_panel track = {p, "eccentricity e", PLOT_WHOLE};
+    const plot_panel panels[2][PLOT_PANELS] = {
+        {track,
+         {NULL, p, PLOT_WHOLE},
          {NULL, "azimuthal phase Phi_phi [rad]", PLOT_WHOLE},
          {NULL, "radial phase added by the self-force [rad]", PLOT_WHOLE}},
-        {{NULL, r, PLOT_WHOLE}, {NULL, r, PLOT_START}, {NULL, r, PLOT_END}}};
-    plot_add_panel(self->figure, (plot_panel){p, "eccentricity e", PLOT_WHOLE});
-    for (int i = 0; i < 3; i++)
-        plot_add_panel(self->figure, panels[worldline][i]);
+        {track, {NULL, r, PLOT_WHOLE}, {NULL, r, PLOT_START}, {NULL, r, PLOT_END}}};
+    plot_set_panels(self->figure, panels[worldline]);
 }
 
 static kerrnit_status write_rows(const writer *self, const run_setup *setup, kerrnit_error *error) {
@@ -164,11 +164,9 @@ const command inspiral_command = {
     .summary = "evolve an orbit",
     .description =
         "Evolves an orbit up to the last stable one. The nit and adiabatic methods solve averaged "
-        "equations: "
-        "those of the gauge-invariant model at the spin --a, or those of --tables. The "
+        "equations: those of the gauge-invariant model at the spin --a, or those of --tables. The "
         "osculating method follows every orbit under a --force.\nThe line '# stop=' says why the "
-        "run "
-        "ended: t_end, p_end, separatrix, domain or breakdown. Times in the result are in M.",
+        "run ended: t_end, p_end, separatrix, domain or breakdown. Times in the result are in M.",
     .examples =
         "kerrnit inspiral --a 0.7 --p0 8 --e0 0.6 --mass-ratio 1e-5\n"
         "kerrnit inspiral --a 0.9 --e-final 0.1 --duration 2yr --mass 1e6 --mass-ratio 1e-5\n"

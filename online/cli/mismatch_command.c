@@ -55,8 +55,13 @@ static bool is_mode(const waveform_file *wave, int column) {
 }
 
 /* Without h_cross, a column of unknown name may be it. */
-static kerrnit_status check_unread_columns(const char *path, const header_map *names,
-                                           kerrnit_error *error) {
+static kerrnit_status check_columns(const char *path, const waveform_file *wave,
+                                    kerrnit_error *error) {
+    if (is_mode(wave, FIRST) != is_mode(wave, SECOND))
+        return bad_input(error, "a (2,2) mode needs both h22_re and h22_im");
+    if (wave->file.values[SECOND])
+        return KERRNIT_OK;
+    const header_map *names = &wave->file.header;
     char lower[sizeof names->unknown_names + 1] = "\n", *end = lower + 1;
     for (const char *c = names->unknown_names; *c; c++)
         *end++ = lower_case(*c);
@@ -69,14 +74,6 @@ static kerrnit_status check_unread_columns(const char *path, const header_map *n
         warn("%s has no column h_cross, so h_plus alone is compared; '%.*s' is not read", path,
              length, names->unknown_names);
     return KERRNIT_OK;
-}
-
-static kerrnit_status check_columns(const char *path, const waveform_file *wave,
-                                    kerrnit_error *error) {
-    if (is_mode(wave, FIRST) != is_mode(wave, SECOND))
-        return bad_input(error, "a (2,2) mode needs both h22_re and h22_im");
-    return wave->file.values[SECOND] ? KERRNIT_OK
-                                     : check_unread_columns(path, &wave->file.header, error);
 }
 
 static kerrnit_status read_waveform(const settings *self, const char *path, waveform_file *wave,

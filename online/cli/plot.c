@@ -27,8 +27,8 @@ struct plot {
     double mass;
     kerrnit_orbit separatrix; /* its a and x; a is NaN for none */
     int panel_count;
-    plot_panel panels[PLOT_PANEL_LIMIT];
-    curve curves[PLOT_PANEL_LIMIT];
+    plot_panel panels[PLOT_PANELS];
+    curve curves[PLOT_PANELS];
     voice_panels voices;
 };
 
@@ -172,7 +172,7 @@ static void write_panel(FILE *script, const plot *figure, int index) {
 static void write_script(FILE *script, const plot *figure, const char *title) {
     const bool has_voices = figure->voices.count > 0;
     const int panels = figure->panel_count + (has_voices ? 2 : 0);
-    const int columns = panels > 1 ? 2 : 1, rows = panels > 2 ? (panels + 1) / 2 : 1;
+    const int columns = panels > 0 ? 2 : 1, rows = panels > 0 ? panels / 2 : 1;
     fprintf(script, "set encoding utf8\nset terminal pngcairo noenhanced size %d,%d font ',10'\n",
             columns * PANEL_WIDTH, rows * PANEL_HEIGHT);
     if (panels == 0)
@@ -237,18 +237,15 @@ kerrnit_status plot_open(const char *path, double mass, plot **figure, kerrnit_e
     return status;
 }
 
-int plot_add_panel(plot *figure, plot_panel panel) {
-    if (!figure || figure->panel_count == PLOT_PANEL_LIMIT)
-        return -1;
-    figure->panels[figure->panel_count] = panel;
-    figure->curves[figure->panel_count].span = panel.span;
-    return figure->panel_count++;
+void plot_set_panels(plot *figure, const plot_panel panels[PLOT_PANELS]) {
+    for (int i = 0; figure && i < PLOT_PANELS; i++, figure->panel_count++) {
+        figure->panels[i] = panels[i];
+        figure->curves[i].span = panels[i].span;
+    }
 }
 
 void plot_points(plot *figure, int panel, size_t count, const double *x, const double *y) {
-    if (!figure || panel < 0)
-        return;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; figure && i < count; i++)
         curve_add(&figure->curves[panel], (curve_point){x[i], y[i]});
 }
 

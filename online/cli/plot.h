@@ -2,8 +2,8 @@
    the work, so that a missing gnuplot or an unwritable file is found at once.
 
        TRY(plot_open(settings->plot, mass, &figure, error));
-       const int track = plot_add_panel(figure, (plot_panel){.x_label = "p", .y_label = "e"});
-       plot_points(figure, track, count, p, e);
+       plot_set_panels(figure, panels);
+       plot_points(figure, 0, count, p, e);
        return plot_close(figure, "a = 0.9", status, error); */
 #ifndef KERRNIT_ONLINE_CLI_PLOT_H
 #define KERRNIT_ONLINE_CLI_PLOT_H
@@ -11,7 +11,7 @@
 #include "common/text/field.h"
 #include "online/cli/voice_rows.h"
 
-enum { PLOT_PANEL_LIMIT = 6 };
+enum { PLOT_PANELS = 4 };
 
 typedef struct plot plot;
 
@@ -31,9 +31,8 @@ extern const field plot_fields[];
    in M if the primary's mass is NaN. */
 kerrnit_status plot_open(const char *path, double mass, plot **figure, kerrnit_error *error);
 
-/* Returns the panel's number. Panels fill rows of two. */
-int plot_add_panel(plot *figure, plot_panel panel);
-
+/* They fill rows of two, and are then known by their index. */
+void plot_set_panels(plot *figure, const plot_panel panels[PLOT_PANELS]);
 void plot_points(plot *figure, int panel, size_t count, const double *x, const double *y);
 
 /* Draws the separatrix at this spin and inclination in the first panel, which holds (p, e). */

@@ -72,24 +72,18 @@ const field run_end_fields[] = {
      .help = "stop once second-order terms change dy/dt by this much; or off"},
     {0}};
 
-/* Parses an option whose default depends on the others. */
-static kerrnit_status parse_late(const field *option, const char *text, void *value,
-                                 kerrnit_error *error) {
-    const kerrnit_status status = text ? field_set(option, text, value, error) : KERRNIT_OK;
-    if (status != KERRNIT_OK)
-        error_add_context(error, "--%s", option->name);
-    return status;
-}
-
 static kerrnit_status open_force(const run_options *options, run_setup *setup,
                                  kerrnit_error *error) {
     if (!options->force || isnan(options->tables.a) || options->tables.path ||
         options->adiabatic_tables)
         return bad_input(error, "--method osculating needs --force and --a, and takes no tables");
     kerrnit_part part = KERRNIT_FULL;
-    TRY(parse_late(&(field){"part", .type = FIELD_CHOICE, .choices = part_names}, options->part,
-                   &part, error));
-    return kerrnit_force_open(options->force, options->tables.a, part, &setup->force, error);
+    if (options->part)
+        TRY(field_set(&(field){"part", .type = FIELD_CHOICE, .choices = part_names}, options->part,
+                      &part, error));
+    TRY(kerrnit_force_open(options->force, options->tables.a, part, &setup->force, error));
+    setup->source = kerrnit_force_describe(setup->force);
+    return KERRNIT_OK;
 }
 
 static kerrnit_status open_tables(const run_options *options, run_setup *setup,
@@ -99,6 +93,8 @@ static kerrnit_status open_tables(const run_options *options, run_setup *setup,
                                 "--force, which is for the osculating method");
     TRY(table_options_open(&options->tables, &setup->tables, error));
     const kerrnit_tables_info info = kerrnit_tables_describe(setup->tables);
+    setup->source = (kerrnit_force_info){info.force, info.description, info.a, info.part,
+                                         .is_self_force = info.is_self_force};
     if (info.invariant && (options->part || !isnan(options->parameters.conservative_scale)))
         return bad_input(error,
                          "the invariant tables take no --%s: a force's parts belong to a gauge, "
@@ -136,13 +132,14 @@ static double given_or(double value, double otherwise) {
 static kerrnit_status read_options(const run_options *options, kerrnit_inspiral_parameters *run,
                                    kerrnit_error *error) {
     run->method = options->force && !options->tables.path ? KERRNIT_OSCULATING : KERRNIT_NIT;
-    TRY(parse_late(
-        &(field){"method", .type = FIELD_CHOICE, CHOICES("nit", "adiabatic", "osculating")},
-        options->method, &run->method, error));
+    const field method = {"method", .type = FIELD_CHOICE,
+                          CHOICES("nit", "adiabatic", "osculating")};
+    if (options->method)
+        TRY(field_set(&method, options->method, &run->method, error));
     run->breakdown = INFINITY;
     if (!same_name(options->breakdown, "off"))
-        TRY(parse_late(&(field){"breakdown", .type = FIELD_NUMBER, .range = "(0, inf)"},
-                       options->breakdown, &run->breakdown, error));
+        TRY(field_set(&(field){"breakdown", .type = FIELD_NUMBER, .range = "(0, inf)"},
+                      options->breakdown, &run->breakdown, error));
     if (options->flux_factor)
         TRY(parse_flux_factor(options->flux_factor, run, error));
     if (!isnan(run->qr0 + run->Phi_r0))
@@ -174,6 +171,8 @@ kerrnit_status run_setup_open(const run_options *options, run_setup *setup, kerr
     run->tables = setup->tables;
     run->adiabatic_tables = setup->adiabatic_tables;
     run->force = setup->force;
+    const kerrnit_initial own = run->force ? KERRNIT_INITIAL_OSCULATING : KERRNIT_INITIAL_AVERAGED;
+    setup->initial = run->initial ? run->initial : own;
     return KERRNIT_OK;
 }
 
@@ -202,22 +201,11 @@ void run_setup_close(run_setup *setup) {
     kerrnit_force_close(setup->force);
 }
 
-static kerrnit_force_info force_of(const run_setup *setup) {
-    if (setup->force)
-        return kerrnit_force_describe(setup->force);
-    const kerrnit_tables_info info = kerrnit_tables_describe(setup->tables);
-    return (kerrnit_force_info){info.force, info.description, info.a, info.part,
-                                .is_self_force = info.is_self_force};
-}
-
 void write_setup_keys(result *out, const run_setup *setup) {
     const kerrnit_inspiral_parameters *run = &setup->parameters;
-    const kerrnit_force_info force = force_of(setup);
-    const kerrnit_initial own =
-        setup->force ? KERRNIT_INITIAL_OSCULATING : KERRNIT_INITIAL_AVERAGED;
     result_key(out, "method", kerrnit_method_name(run->method));
     if (setup->force)
-        result_force_keys(out, force.spec, force.description, force.part);
+        result_force_keys(out, setup->source.spec, setup->source.description, setup->source.part);
     else
         write_table_keys(out, setup->tables);
     if (setup->adiabatic_tables)
@@ -234,7 +222,7 @@ void write_setup_keys(result *out, const run_setup *setup) {
         result_key_number(out, "a", run->a);
     if (run->method == KERRNIT_NIT)
         write_choice_keys(out, setup->tables, run->chi2, run->pn_order);
-    result_key(out, "initial", kerrnit_initial_name(run->initial ? run->initial : own));
+    result_key(out, "initial", kerrnit_initial_name(setup->initial));
     if (!isnan(setup->mass)) {
         result_key_number(out, "mass", setup->mass);
         result_key_number(out, "seconds_per_M", setup->mass * KERRNIT_SOLAR_MASS_SECONDS);
@@ -275,11 +263,10 @@ kerrnit_status check_row_count(const kerrnit_inspiral *run, kerrnit_clock clock,
 
 void describe_run(const run_setup *setup, const kerrnit_inspiral *run, char *text, size_t size) {
     const kerrnit_inspiral_info info = kerrnit_inspiral_describe(run);
-    const kerrnit_force_info force = force_of(setup);
     char source[80] = "invariant model";
     if (setup->force || !kerrnit_tables_describe(setup->tables).invariant)
-        snprintf(source, sizeof source, "force %.40s%s", force.spec,
-                 force.is_self_force ? "" : " (not the self-force)");
+        snprintf(source, sizeof source, "force %.40s%s", setup->source.spec,
+                 setup->source.is_self_force ? "" : " (not the self-force)");
     snprintf(text, size, "%s inspiral, %s: a = %g, p0 = %.6g, e0 = %.6g, mass ratio %g",
              kerrnit_method_name(info.method), source, info.a, info.p0, info.e0,
              setup->parameters.mass_ratio);

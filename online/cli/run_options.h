@@ -7,7 +7,8 @@
 typedef struct {
     kerrnit_inspiral_parameters parameters; /* those that options fill directly */
     table_options tables;
-    const char *adiabatic_tables, *force, *method, *part, *breakdown, *flux_factor;
+    const char *adiabatic_tables, *force, *breakdown, *flux_factor;
+    const char *method, *part; /* parsed late, as their defaults depend on the others */
     double mass;
     time_value t_end, duration;
 } run_options;
@@ -27,7 +28,9 @@ typedef struct {
     kerrnit_inspiral_parameters parameters;
     kerrnit_tables *tables, *adiabatic_tables;
     kerrnit_force *force;
-    double mass; /* NaN if not given */
+    kerrnit_force_info source; /* that force, or the one that the tables hold */
+    kerrnit_initial initial;   /* never the default */
+    double mass;               /* NaN if not given */
 } run_setup;
 
 /* Close the setup after a failure too. It leaves out the times, which may need a row's mass. */

@@ -2,7 +2,6 @@
 
 #include <math.h>
 
-#include "common/error.h"
 #include "online/cli/time_axis.h"
 
 enum { NAMED_VOICE_LIMIT = 6 };

@@ -80,15 +80,14 @@ static void add_sample_panels(const writer *self) {
                                  {NULL, label[0], PLOT_START},
                                  {NULL, label[0], PLOT_END},
                                  {NULL, label[1], PLOT_END}};
-    for (int i = 0; i < 4; i++)
-        plot_add_panel(self->figure, panels[i]);
+    plot_set_panels(self->figure, panels);
 }
 
 static kerrnit_status write_block(writer *self, size_t count, kerrnit_error *error) {
     double *t = self->columns[0], *re = self->columns[1], *im = self->columns[2];
     if (self->settings->polar_form)
         to_polar_form(self, count, re, im);
-    for (int panel = 0; panel < 4; panel++)
+    for (int panel = 0; panel < PLOT_PANELS; panel++)
         plot_points(self->figure, panel, count, t, panel < 3 ? re : im);
     for (size_t i = 0; self->settings->seconds && i < count; i++)
         t[i] *= self->voices.time_unit;
@@ -305,8 +304,8 @@ const command waveform_command = {
     .description =
         "Gives the gravitational waves of an inspiral, at even times up to its end. The phases are "
         "the inspiral's own. The amplitudes come from the Teukolsky equation, unless --amplitudes "
-        "asks "
-        "for the quadrupole formula, which is approximate. The line '# amplitudes=' says which.",
+        "asks for the quadrupole formula, which is approximate. The line '# amplitudes=' says "
+        "which.",
     .examples = "kerrnit waveform --a 0.7 --p0 8 --e0 0.6 --mass-ratio 1e-5 --mass 1e6 --dt 5s "
                 "--theta 1 --phi 0 --distance 1 -o wave.h5\n"
                 "kerrnit waveform --a 0.7 --p0 8 --e0 0.6 --mass-ratio 1e-5 --theta 1 --voices 5\n"

@@ -42,21 +42,29 @@ double heard_run_length(const kerrnit_lisa *lisa, double duration) {
 kerrnit_status heard_source_open(const kerrnit_lisa *lisa, const kerrnit_source *source,
                                  const kerrnit_model *model, double duration,
                                  chorus_density density, heard_source *self, kerrnit_error *error) {
-    const kerrnit_model chosen = model ? *model : kerrnit_model_defaults();
+    kerrnit_model chosen = model ? *model : kerrnit_model_defaults();
     *self = (heard_source){.duration = duration};
     TRY(heard_check_model(&chosen, error));
     TRY(constellation_check_span(&lisa->orbits, duration, error));
-    TRY(voiced_source_open(source, &chosen, heard_run_length(lisa, duration), density,
-                           &self->source, error));
+    voiced_source *own = &self->source;
+    TRY(kerrnit_source_apply(source, heard_run_length(lisa, duration), &chosen, &own->time_unit,
+                             error));
+    own->scale = chosen.waveform.scale;
+    own->warning = kerrnit_source_warning(source, 0);
+    TRY(kerrnit_inspiral_open(&chosen.inspiral, &own->run, error));
+    TRY(trajectory_open(own->run, &own->path, error));
+    TRY(chorus_open(&own->path, &chosen.waveform, density, &own->voices, error));
     self->ear = antenna_towards(lisa, source->qS, source->phiS);
-    self->end = self->source.voices.end * self->source.time_unit;
+    self->end = own->voices.end * own->time_unit;
     self->first = fmax(antenna_arrival_time(&self->ear, 0), 0);
     self->last = fmin(antenna_arrival_time(&self->ear, self->end), duration);
     return KERRNIT_OK;
 }
 
 void heard_source_close(heard_source *self) {
-    voiced_source_close(&self->source);
+    chorus_close(&self->source.voices);
+    kerrnit_inspiral_close(self->source.run);
+    self->source.run = NULL;
 }
 
 heard_instant heard_during(const heard_source *self, double t, const chorus_moment *moment) {

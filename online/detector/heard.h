@@ -5,6 +5,15 @@
 #include "online/detector/antenna.h"
 #include "online/source/source.h"
 
+typedef struct {
+    double time_unit;    /* M, in seconds */
+    double scale;        /* mu / D, which the voices leave out */
+    const char *warning; /* of the source's own numbers, or NULL */
+    kerrnit_inspiral *run;
+    trajectory path;
+    chorus voices; /* of the strain at the barycentre, with the polarisation angle included */
+} voiced_source;
+
 /* It must stay where it was opened. */
 typedef struct {
     voiced_source source;

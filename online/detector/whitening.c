@@ -98,11 +98,16 @@ kerrnit_status whitening_make(const kerrnit_lisa_parameters *parameters, const n
     return KERRNIT_OK;
 }
 
-kerrnit_status whitening_narrow(const whitening *whole, double top, whitening *self,
-                                kerrnit_error *error) {
+kerrnit_status whitening_for_spacing(const whitening *whole, double dt, whitening *self,
+                                     kerrnit_error *error) {
     *self = *whole;
     self->owned = NULL;
-    top = fmax(top, NARROWEST_BAND * whole->foot);
+    if (!(dt >= 0))
+        return bad_input(error, "dt = %g is out of range: need 0 or more seconds", dt);
+    if (2 * dt * NARROWEST_BAND * whole->foot > 1)
+        return bad_input(error, "dt = %g s is too coarse for a band that starts at %g Hz", dt,
+                         whole->foot);
+    const double top = dt > 0 ? 0.5 / dt : INFINITY;
     if (top >= whole->top)
         return KERRNIT_OK;
     TRY(start_table(top, self, error));
@@ -115,17 +120,6 @@ kerrnit_status whitening_narrow(const whitening *whole, double top, whitening *s
                                          kept * kept * F.audibility};
     }
     return KERRNIT_OK;
-}
-
-kerrnit_status whitening_for_spacing(const whitening *whole, double dt, whitening *self,
-                                     kerrnit_error *error) {
-    *self = (whitening){0};
-    if (!(dt >= 0))
-        return bad_input(error, "dt = %g is out of range: need 0 or more seconds", dt);
-    if (2 * dt * NARROWEST_BAND * whole->foot > 1)
-        return bad_input(error, "dt = %g s is too coarse for a band that starts at %g Hz", dt,
-                         whole->foot);
-    return whitening_narrow(whole, dt > 0 ? 0.5 / dt : INFINITY, self, error);
 }
 
 void whitening_close(whitening *self) {

@@ -49,17 +49,13 @@ static inline double smooth_rise(double s, double length) {
     return sine * sine;
 }
 
-/* Of the whole band. Close this and the next two after a failure too. */
+/* Of the whole band. Close this and the next after a failure too. */
 kerrnit_status whitening_make(const kerrnit_lisa_parameters *parameters, const noise_model *model,
                               const noise_curve *curve, const arm_range *arms, whitening *self,
                               kerrnit_error *error);
 
-/* The same filter, with a band that ends at `top` if that is lower, but is never too narrow. The
-   whole must outlive it. */
-kerrnit_status whitening_narrow(const whitening *whole, double top, whitening *self,
-                                kerrnit_error *error);
-
-/* That for the Nyquist frequency of samples dt seconds apart. A dt of 0 has none. */
+/* The same filter, with a band that ends at the Nyquist frequency of samples dt seconds apart if
+   that is lower. A dt of 0 has none. The whole must outlive it. */
 kerrnit_status whitening_for_spacing(const whitening *whole, double dt, whitening *self,
                                      kerrnit_error *error);
 void whitening_close(whitening *self);

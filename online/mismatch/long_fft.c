@@ -1,28 +1,15 @@
 #include "online/mismatch/long_fft.h"
 
 #include <math.h>
-#include <stdlib.h>
-
-#include "common/math/fftw_lock.h"
 
 /* A row takes about a millisecond. Columns are worked on in strips. */
 enum { ROW_LIMIT = 1 << 16, STRIP = 64 };
-
-struct long_fft {
-    size_t rows, columns;
-    fftw_plan along_row, down_strip;
-    double complex *strip;    /* [column][row], which is also the signal's own order */
-    double complex *twiddles; /* of the first strip */
-};
 
 static double complex twiddle(const long_fft *self, size_t row, size_t column) {
     return cexp(-2 * M_PI * I * (double)(row * column) / (double)(self->rows * self->columns));
 }
 
-long_fft *long_fft_create(size_t size, double complex *example) {
-    long_fft *self = calloc(1, sizeof *self);
-    if (!self)
-        return NULL;
+bool long_fft_open(size_t size, double complex *example, long_fft *self) {
     for (self->rows = 1; size % self->rows != 0 || size / self->rows > ROW_LIMIT;)
         self->rows++;
     self->columns = size / self->rows;
@@ -30,23 +17,18 @@ long_fft *long_fft_create(size_t size, double complex *example) {
     self->twiddles = fftw_alloc_complex(STRIP * self->rows);
     self->along_row = fft_plan(self->columns, 1, example, example, FFTW_FORWARD);
     self->down_strip = fft_plan(self->rows, STRIP, self->strip, self->strip, FFTW_FORWARD);
-    if (!self->twiddles || !self->along_row || !self->down_strip) {
-        long_fft_destroy(self);
-        return NULL;
-    }
+    if (!self->twiddles || !self->along_row || !self->down_strip)
+        return false;
     for (size_t i = 0; i < STRIP * self->rows; i++)
         self->twiddles[i] = twiddle(self, i % self->rows, i / self->rows);
-    return self;
+    return true;
 }
 
-void long_fft_destroy(long_fft *fft) {
-    if (!fft)
-        return;
-    fft_plan_free(fft->along_row);
-    fft_plan_free(fft->down_strip);
-    fftw_free(fft->strip);
-    fftw_free(fft->twiddles);
-    free(fft);
+void long_fft_close(long_fft *self) {
+    fft_plan_free(self->along_row);
+    fft_plan_free(self->down_strip);
+    fftw_free(self->strip);
+    fftw_free(self->twiddles);
 }
 
 static size_t strip_width(const long_fft *self, size_t first) {
@@ -72,8 +54,8 @@ static void load_twiddled_strip(const long_fft *self, size_t first, const double
     }
 }
 
-void long_fft_run(long_fft *fft, sample_reader read, const void *context, double complex *spectrum,
-                  stop_poll *stop) {
+void long_fft_run(const long_fft *fft, sample_reader read, const void *context,
+                  double complex *spectrum, stop_poll *stop) {
     for (size_t first = 0; first < fft->columns && !stop_latched(stop); first += STRIP) {
         read(context, first * fft->rows, strip_width(fft, first) * fft->rows, fft->strip);
         store_strip(fft, first, spectrum);

@@ -2,7 +2,6 @@
    a shift in time never wraps around. */
 #include <stdlib.h>
 
-#include "common/math/fftw_lock.h"
 #include "online/detector/whitening.h"
 #include "online/mismatch/correlation.h"
 #include "online/mismatch/long_fft.h"
@@ -14,7 +13,7 @@ typedef struct {
     size_t size;
     double complex *spectra[2];
     double *coarse;
-    long_fft *transform;
+    long_fft transform;
     stop_poll *stop;
 } workspace;
 
@@ -98,7 +97,7 @@ static kerrnit_status cross_signals(const workspace *work, const even_signal sig
         scaled[0].ramp = scaled[1].ramp =
             fmin(ramp_for(&scaled[0], work->stop), ramp_for(&scaled[1], work->stop));
     for (int i = 0; i < 2; i++)
-        long_fft_run(work->transform, read_padded, &scaled[i], work->spectra[i], work->stop);
+        long_fft_run(&work->transform, read_padded, &scaled[i], work->spectra[i], work->stop);
     const double df = 1 / ((double)work->size * signals[0].step * options.time_unit);
     long double norms[2] = {0};
     for (size_t bin = 0; bin < work->size && !stop_latched_at(work->stop, bin); bin++) {
@@ -135,7 +134,7 @@ static void read_half(const void *context, size_t first, size_t count, double co
 static void correlate_at_whole_lags(const workspace *work) {
     double complex *part = work->spectra[1];
     for (int positive = 0; positive < 2; positive++) {
-        long_fft_run(work->transform, read_half, &(half_spectrum){work, positive}, part,
+        long_fft_run(&work->transform, read_half, &(half_spectrum){work, positive}, part,
                      work->stop);
         for (size_t j = 0; j < work->size && !stop_latched_at(work->stop, j); j++)
             work->coarse[j] += sqrt(squared_modulus(part[j]));
@@ -184,11 +183,11 @@ static kerrnit_status find_mismatch(const kerrnit_signal given[2], kerrnit_misma
                       .spectra = {fftw_alloc_complex(size), fftw_alloc_complex(size)},
                       .coarse = calloc(size, sizeof(double)),
                       .stop = stop};
-    if (work.spectra[0] && work.spectra[1] && work.coarse)
-        work.transform = long_fft_create(size, work.spectra[0]);
+    const bool ready = work.spectra[0] && work.spectra[1] && work.coarse &&
+                       long_fft_open(size, work.spectra[0], &work.transform);
     const kerrnit_status status =
-        work.transform ? compare(&work, signals, options, result, error) : out_of_memory(error);
-    long_fft_destroy(work.transform);
+        ready ? compare(&work, signals, options, result, error) : out_of_memory(error);
+    long_fft_close(&work.transform);
     fftw_free(work.spectra[0]);
     fftw_free(work.spectra[1]);
     free(work.coarse);

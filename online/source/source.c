@@ -144,22 +144,3 @@ void outcome_of_run(kerrnit_source_outcome *self, const trajectory *path, double
     for (size_t i = 0; i < KERRNIT_WARNING_LIMIT; i++)
         outcome_warn(self, kerrnit_inspiral_warning(path->run, i));
 }
-
-kerrnit_status voiced_source_open(const kerrnit_source *source, const kerrnit_model *model,
-                                  double duration, chorus_density density, voiced_source *self,
-                                  kerrnit_error *error) {
-    *self = (voiced_source){0};
-    kerrnit_model own = model ? *model : kerrnit_model_defaults();
-    TRY(kerrnit_source_apply(source, duration, &own, &self->time_unit, error));
-    self->scale = own.waveform.scale;
-    self->warning = kerrnit_source_warning(source, 0);
-    TRY(kerrnit_inspiral_open(&own.inspiral, &self->run, error));
-    TRY(trajectory_open(self->run, &self->path, error));
-    return chorus_open(&self->path, &own.waveform, density, &self->voices, error);
-}
-
-void voiced_source_close(voiced_source *self) {
-    chorus_close(&self->voices);
-    kerrnit_inspiral_close(self->run);
-    self->run = NULL;
-}
