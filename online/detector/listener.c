@@ -164,11 +164,6 @@ HOT_KERNEL static void respond(const void *context, double t, const chorus_momen
 }
 
 /* The corners need the bare strain. */
-static double same_time(const void *context, double t) {
-    (void)context;
-    return t;
-}
-
 HOT_KERNEL static void pass_strain(const void *context, double t, const chorus_moment *moment,
                                    size_t count, const voice_group *groups,
                                    voice_floats *amplitudes) {
@@ -233,7 +228,7 @@ kerrnit_status channel_sum_open(const heard_source *heard, bool is_T, double dt,
                       .audible_unit = is_T ? 0 : unit_of(&(channel_sum){heard, .audible_unit = 1}),
                       .scale = heard->source.scale,
                       .through = {self, source_time, respond, {weight_at, self}}};
-    const listener bare = {self, same_time, .respond = pass_strain};
+    const listener bare = {self, .respond = pass_strain};
     synthesis_plan plan = {.voices = &heard->source.voices,
                            .through = &bare,
                            .step = dt / heard->source.time_unit,
@@ -256,7 +251,7 @@ kerrnit_status channel_sum_write(channel_sum *self, size_t first, size_t count, 
                                  double *imaginary, size_t stride, stop_poll *stop,
                                  kerrnit_error *error) {
     const sample_sink sink = {real, imaginary, stride, self->scale, self->scale};
-    TRY(synthesis_write(self->sum, first, count, sink, stop, error));
+    TRY(synthesis_give(self->sum, (sample_range){first, count, NULL, sink}, stop, error));
     corners_mend(&self->corners, self->is_T ? KERRNIT_CHANNEL_T : KERRNIT_CHANNEL_A, first, count,
                  sink);
     return KERRNIT_OK;

@@ -1,7 +1,5 @@
 #include "online/voices/accuracy.h"
 
-#include <math.h>
-
 /* The default serves up to the first SNR. From the second, the rounding of the blocks' floats would
    show, so all of a template is sampled. */
 #define QUIET_SNR 130.0

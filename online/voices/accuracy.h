@@ -10,7 +10,6 @@ typedef struct {
 
     /* Nodes are added while the cubics' estimated relative error is above this anywhere. */
     double interpolation_error;
-
 } chorus_density;
 
 typedef struct {

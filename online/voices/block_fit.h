@@ -9,7 +9,7 @@
 typedef struct {
     const void *context;
 
-    /* The source's time that is heard at t. It must grow smoothly with t. */
+    /* The source's time that is heard at t. It must grow smoothly with t. NULL gives t itself. */
     double (*source_time)(const void *context, double t);
 
     /* Turns the U and V of `count` groups, at the source's `moment`, into those that are heard at
@@ -37,8 +37,9 @@ typedef struct {
 
 static inline block_moment moment_at(const synthesis_plan *plan, double t) {
     const listener *through = plan->through;
+    const bool is_delayed = through && through->source_time;
     return (block_moment){
-        t, chorus_at(plan->voices, through ? through->source_time(through->context, t) : t)};
+        t, chorus_at(plan->voices, is_delayed ? through->source_time(through->context, t) : t)};
 }
 
 /* -1 before the run, 1 after it, and 0 within it, or past its end by rounding alone. */

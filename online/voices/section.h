@@ -34,7 +34,7 @@ typedef struct {
     double least;   /* and so is each one under this */
 } section_rule;
 
-/* All zeros is an empty section.  */
+/* All zeros is an empty section. */
 typedef struct {
     size_t interval;
     size_t voices, groups;
@@ -45,7 +45,6 @@ typedef struct {
     triple spread[3]; /* of m, k and n, each times (m, k, n) */
     double steepness; /* of |the derivative in place|^2 over the power */
     double curvature; /* of |half the second derivative|^2 over the power */
-
 } section;
 
 /* These two are false if memory has run out. */

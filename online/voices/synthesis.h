@@ -16,10 +16,4 @@ void synthesis_close(synthesis *self);
 kerrnit_status synthesis_give(synthesis *self, sample_range range, stop_poll *stop,
                               kerrnit_error *error);
 
-static inline kerrnit_status synthesis_write(synthesis *self, size_t first, size_t count,
-                                             sample_sink sink, stop_poll *stop,
-                                             kerrnit_error *error) {
-    return synthesis_give(self, (sample_range){first, count, NULL, sink}, stop, error);
-}
-
 #endif

@@ -10,7 +10,6 @@ typedef struct {
     synthesis_plan plan;
     synthesis *sum; /* NULL for a direct sum */
     size_t span;    /* of even samples that need a seamless sum, or 0 */
-
 } averaged_waves;
 
 static kerrnit_status give(waves *base, sample_range range, size_t *done, kerrnit_error *error) {

@@ -46,22 +46,22 @@ kerrnit_status stretch_prepare(orbit_stretch *stretch, const trajectory *path, d
             return failure(error, "p = %.15g, e = %.15g is no stable orbit", state->p, state->e);
         if (knot == 0)
             stretch->harmonics = wobble_length(&orbit);
-        stretch->Phi_r_change.knots[knot] = (state->Phi_r - states[0].Phi_r) / (2 * M_PI);
-        stretch->Phi_phi_change.knots[knot] = (state->Phi_phi - states[0].Phi_phi) / (2 * M_PI);
+        stretch->Phi_r_change[knot] = (state->Phi_r - states[0].Phi_r) / (2 * M_PI);
+        stretch->Phi_phi_change[knot] = (state->Phi_phi - states[0].Phi_phi) / (2 * M_PI);
         wobble_find(&orbit, stretch->harmonics, STRETCH_KNOTS, stretch->terms + knot);
-        stretch->E.knots[knot] = orbit.E.v;
-        stretch->L.knots[knot] = orbit.L.v;
-        stretch->upsilon_r.knots[knot] = orbit.upsilon_r.v;
+        stretch->E[knot] = orbit.E.v;
+        stretch->L[knot] = orbit.L.v;
+        stretch->upsilon_r[knot] = orbit.upsilon_r.v;
     }
     tabulate_guesses(stretch);
     return KERRNIT_OK;
 }
 
-static lanes interpolate(const stretch_value *value, const lanes *weights) {
-    lanes sum = value->knots[0] * weights[0];
+static lanes interpolate(const stretch_value value, const lanes *weights) {
+    lanes sum = value[0] * weights[0];
 #pragma GCC unroll 5
     for (int knot = 1; knot < STRETCH_KNOTS; knot++)
-        sum += value->knots[knot] * weights[knot];
+        sum += value[knot] * weights[knot];
     return sum;
 }
 
@@ -101,21 +101,21 @@ HOT_KERNEL void stretch_strain(const orbit_stretch *stretch, const observer *vie
         const lanes times = lanes_select(wanted, lanes_load(t + first), lanes_of(t[first]));
         lagrange_weights(STRETCH_KNOTS, places, (times - stretch->start) * per_time - 1, weights);
         const lanes Phi_r =
-            lanes_fraction(stretch->Phi_r + interpolate(&stretch->Phi_r_change, weights));
+            lanes_fraction(stretch->Phi_r + interpolate(stretch->Phi_r_change, weights));
         wave_ladder at = first_wave(solve_phase(stretch, weights, Phi_r));
-        source_lanes body = {.r = wobble_between(STRETCH_KNOTS, stretch->terms, weights).r,
-                             .sin_theta = lanes_of(1),
-                             .phi = lanes_fraction(stretch->Phi_phi +
-                                                   interpolate(&stretch->Phi_phi_change, weights)),
-                             .E = interpolate(&stretch->E, weights),
-                             .L = interpolate(&stretch->L, weights)};
+        source_lanes body = {
+            .r = wobble_between(STRETCH_KNOTS, stretch->terms, weights).r,
+            .sin_theta = lanes_of(1),
+            .phi = lanes_fraction(stretch->Phi_phi + interpolate(stretch->Phi_phi_change, weights)),
+            .E = interpolate(stretch->E, weights),
+            .L = interpolate(stretch->L, weights)};
         for (int n = 1; n < stretch->harmonics; n++, at = next_wave(at)) {
             const wobble_lanes term = wobble_between(STRETCH_KNOTS, terms_of(stretch, n), weights);
             body.r += term.r * at.wave.re;
             body.r_rate -= (double)n * term.r * at.wave.im;
             body.phi += term.swing * at.wave.im;
         }
-        body.r_rate *= interpolate(&stretch->upsilon_r, weights);
+        body.r_rate *= interpolate(stretch->upsilon_r, weights);
         const complex_lanes h = quadrupole_strain(view, &body);
         lanes_store(h_plus + first, h.re);
         lanes_store(h_cross + first, h.im);

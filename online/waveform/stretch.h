@@ -10,9 +10,7 @@
 
 enum { STRETCH_KNOTS = 6, STRETCH_GUESSES = 128 };
 
-typedef struct {
-    double knots[STRETCH_KNOTS];
-} stretch_value;
+typedef double stretch_value[STRETCH_KNOTS];
 
 typedef struct {
     double start, end;

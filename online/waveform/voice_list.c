@@ -102,8 +102,7 @@ kerrnit_status kerrnit_waveform_follow(const kerrnit_waveform *waveform, size_t 
         if (harmonic_sign(harmonic_of(&voices[i])) <= 0)
             return bad_input(error,
                              "there is no voice (m, k, n) = (%d, %d, %d): the first index that is "
-                             "not 0 must be positive; "
-                             "its waves are the V of (-m, -k, -n)",
+                             "not 0 must be positive; its waves are the V of (-m, -k, -n)",
                              voices[i].m, voices[i].k, voices[i].n);
     const chorus *all = waveform->source->voices;
     stop_poll stop = waveform->path.interruption;

@@ -34,7 +34,7 @@ from kerrnit._run import (
     parameters_of,
 )
 from kerrnit._sum import Sum, SumOptions
-from kerrnit._wave import OpenWave, complex_amplitudes, voice_records
+from kerrnit._wave import OpenWave
 from kerrnit.waveforms import Voices, Waveform
 
 
@@ -195,7 +195,8 @@ def _chosen_voices(listed: NDArray[np.void], voices: Any) -> NDArray[np.void]:
         return listed[: None if voices is None else integer("voices", voices, 1)].copy()
     shares = {(m, n): share for m, n, share in listed[["m", "n", "share"]].tolist()}
     pairs = index_pairs("voices", voices, "(m, n), such as [(2, 0), (2, 1)]")
-    chosen = voice_records(pairs)
+    chosen = np.zeros(len(pairs), listed.dtype)
+    chosen["m"], chosen["n"] = zip(*pairs, strict=True)
     chosen["share"] = [shares.get(pair, 0.0) for pair in pairs]
     return chosen
 
@@ -223,6 +224,7 @@ def follow_voices(equations: Equations, options: Any, voices: Any) -> Voices:
             )
         states, stop = wave.follow(chosen, t), wave.stop()
     states["omega"] /= request.unit
-    columns = *complex_amplitudes(states), states["Phi"], states["omega"]
+    fields: Any = states.dtype.fields
+    U, V = (states.getfield(complex, fields[name][1]) for name in ("U_re", "V_re"))
     m, n, k, share = (chosen[name] for name in ("m", "n", "k", "share"))
-    return Voices(m, n, k, share, t * request.unit, *columns, stop)
+    return Voices(m, n, k, share, t * request.unit, U, V, states["Phi"], states["omega"], stop)

@@ -11,19 +11,6 @@ from kerrnit._native import NULL, dtype, new
 from kerrnit._run import Run
 
 
-def voice_records(pairs: list[tuple[int, int]]) -> NDArray[np.void]:
-    """The kerrnit_voice of each (m, n)."""
-    voices = np.zeros(len(pairs), dtype("kerrnit_voice"))
-    voices["m"], voices["n"] = zip(*pairs, strict=True)
-    return voices
-
-
-def complex_amplitudes(states: Any) -> tuple[Any, Any]:
-    """Views of U and V, in an array of kerrnit_voice_state."""
-    U, V = (states.getfield(complex, states.dtype.fields[name][1]) for name in ("U_re", "V_re"))
-    return U, V
-
-
 class OpenWave(Run):
     """A context in which a waveform can be read. Times are in M, and arrays are contiguous."""
 

@@ -152,7 +152,7 @@ static void each_accuracy_meets_the_closed_form(void **state) {
         assert_ok(accuracy == KERRNIT_ACCURACY_DIRECT
                       ? direct_sum((direct_request){&voices, dt, {0, SAMPLES, NULL, sink}, 0}, 1,
                                    &never, &error)
-                      : synthesis_write(sum, 0, SAMPLES, sink, &never, &error),
+                      : synthesis_give(sum, (sample_range){0, SAMPLES, NULL, sink}, &never, &error),
                   error);
         check_errors(h, bars[accuracy]);
         synthesis_close(sum);
