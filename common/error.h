@@ -32,4 +32,12 @@ typedef struct {
             return try_status;                                                                     \
     } while (0)
 
+/* The same, and puts a context before the message, as error_add_context does. */
+#define TRY_IN(call, error, ...)                                                                   \
+    do {                                                                                           \
+        const kerrnit_status try_status = (call);                                                  \
+        if (try_status != KERRNIT_OK)                                                              \
+            return error_add_context(error, __VA_ARGS__), try_status;                              \
+    } while (0)
+
 #endif

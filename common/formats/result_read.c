@@ -60,11 +60,8 @@ static kerrnit_status read_column(const listed_file *self, const wanted_column *
     found_column *found = &file->header.columns[index];
     const char *name = self->names[found->place];
     char given[NAME_SIZE];
-    if (find_unit(self->h5, name, given) &&
-        header_set_unit(wanted, given, found, error) != KERRNIT_OK) {
-        error_add_context(error, "%s", self->h5->path);
-        return KERRNIT_BAD_INPUT;
-    }
+    if (find_unit(self->h5, name, given))
+        TRY_IN(header_set_unit(wanted, given, found, error), error, "%s", self->h5->path);
     TRY(measure_column(self->h5, name, row_limit, &file->rows, error));
     double *values = file->values[index] = malloc(file->rows * sizeof *values);
     if (!values)
@@ -92,10 +89,8 @@ kerrnit_status result_file_read(const char *path, const table_request *request, 
     TRY(h5_open(path, NULL, &h5, error));
     listed_file list = {.h5 = &h5};
     TRY(list_names(&list, error));
-    if (header_read(list.names, list.count, request->columns, &file->header, error) != KERRNIT_OK) {
-        error_add_context(error, "%s, whose datasets are its columns", h5.path);
-        return KERRNIT_BAD_INPUT;
-    }
+    TRY_IN(header_read(list.names, list.count, request->columns, &file->header, error), error,
+           "%s, whose datasets are its columns", h5.path);
     for (int i = 0; request->columns[i].name; i++)
         if (file->header.columns[i].place >= 0)
             TRY(read_column(&list, &request->columns[i], row_limit, i, file, error));

@@ -143,10 +143,8 @@ static kerrnit_status apply_override(config *self, const char *text, kerrnit_err
         return bad_input(error, "--set '%.60s' is not of the form section.key=value", text);
     char name[NAME_SIZE];
     snprintf(name, sizeof name, "%.*s", (int)(equals - text), text);
-    const kerrnit_status status = set_key(self, name, equals + 1, -1, error);
-    if (status != KERRNIT_OK)
-        error_add_context(error, "--set");
-    return status;
+    TRY_IN(set_key(self, name, equals + 1, -1, error), error, "--set");
+    return KERRNIT_OK;
 }
 
 static kerrnit_status fill(config *self, const char *path, const text_list *overrides,

@@ -98,9 +98,8 @@ static kerrnit_status set_member(const field *self, const char *text, void *memb
 
 kerrnit_status field_set(const field *self, const char *text, void *settings,
                          kerrnit_error *error) {
-    if (set_member(self, text, (char *)settings + self->offset, error) == KERRNIT_OK)
-        return KERRNIT_OK;
     const bool is_option = !self->positional && !strchr(self->name, '.');
-    error_add_context(error, "%s%s", is_option ? "--" : "", self->name);
-    return KERRNIT_BAD_INPUT;
+    TRY_IN(set_member(self, text, (char *)settings + self->offset, error), error, "%s%s",
+           is_option ? "--" : "", self->name);
+    return KERRNIT_OK;
 }

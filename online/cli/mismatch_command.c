@@ -80,11 +80,9 @@ static kerrnit_status read_waveform(const settings *self, const char *path, wave
                                     kerrnit_error *error) {
     static const table_request request = {columns, {"mass", "t_unit"}, .header_optional = true};
     TRY(column_file_read(path, &request, KERRNIT_SIGNAL_LIMIT, &wave->file, error));
-    if (check_columns(path, wave, error) == KERRNIT_OK &&
-        find_time_unit(self, wave, error) == KERRNIT_OK)
-        return KERRNIT_OK;
-    error_add_context(error, "%s", path);
-    return KERRNIT_BAD_INPUT;
+    TRY_IN(check_columns(path, wave, error), error, "%s", path);
+    TRY_IN(find_time_unit(self, wave, error), error, "%s", path);
+    return KERRNIT_OK;
 }
 
 /* A file without a header may be of either kind. */

@@ -18,11 +18,9 @@ kerrnit_status time_column_read(const char *path, bool seconds, double mass, col
                                 kerrnit_error *error) {
     static const table_request request = {columns, {"t_unit"}, .header_optional = true};
     TRY(column_file_read(path, &request, KERRNIT_SIGNAL_LIMIT, file, error));
-    kerrnit_status status = time_column_convert(file, file->keys[0], &seconds, error);
-    double *t = file->values[0];
-    for (size_t i = 0; status == KERRNIT_OK && i < file->rows; i++)
-        status = time_in_M((time_value){t[i], .in_seconds = seconds}, mass, &t[i], error);
-    if (status != KERRNIT_OK)
-        error_add_context(error, "%s", path);
-    return status;
+    TRY_IN(time_column_convert(file, file->keys[0], &seconds, error), error, "%s", path);
+    for (double *t = file->values[0]; t < file->values[0] + file->rows; t++)
+        TRY_IN(time_in_M((time_value){*t, .in_seconds = seconds}, mass, t, error), error, "%s",
+               path);
+    return KERRNIT_OK;
 }

@@ -158,13 +158,6 @@ static kerrnit_status write_result(writer *self, kerrnit_error *error) {
     return KERRNIT_OK;
 }
 
-static kerrnit_status require_unit(const char *name, time_value time, kerrnit_error *error) {
-    const kerrnit_status status = time_require_unit(time, error);
-    if (status != KERRNIT_OK)
-        error_add_context(error, "--%s", name);
-    return status;
-}
-
 static kerrnit_status check_options(const settings *given, kerrnit_error *error) {
     if ((!isnan(given->distance) || given->seconds) && isnan(given->run.mass))
         return bad_input(error,
@@ -173,9 +166,9 @@ static kerrnit_status check_options(const settings *given, kerrnit_error *error)
     if (too_far)
         warn("%s", too_far);
     if (given->seconds) {
-        TRY(require_unit("dt", given->dt, error));
-        TRY(require_unit("t-end", given->run.t_end, error));
-        TRY(require_unit("duration", given->run.duration, error));
+        TRY_IN(time_require_unit(given->dt, error), error, "--dt");
+        TRY_IN(time_require_unit(given->run.t_end, error), error, "--t-end");
+        TRY_IN(time_require_unit(given->run.duration, error), error, "--duration");
     }
     if (given->times && !isnan(given->dt.value))
         return bad_input(error, "give --dt or --times, not both");

@@ -65,13 +65,8 @@ static kerrnit_status find_grid(kerrnit_signal signal, even_signal *even, double
 kerrnit_status sampling_find(const kerrnit_signal signals[2], even_signal even[2], stop_poll *stop,
                              kerrnit_error *error) {
     double jitter = 0;
-    for (int i = 0; i < 2; i++) {
-        const kerrnit_status status = find_grid(signals[i], &even[i], &jitter, stop, error);
-        if (status != KERRNIT_OK) {
-            error_add_context(error, "the %s waveform", i == 0 ? "first" : "second");
-            return status;
-        }
-    }
+    TRY_IN(find_grid(signals[0], &even[0], &jitter, stop, error), error, "the first waveform");
+    TRY_IN(find_grid(signals[1], &even[1], &jitter, stop, error), error, "the second waveform");
     const double shorter = fmin((double)even[0].count, (double)even[1].count);
     const double drift = fabs(even[0].step - even[1].step) * shorter;
     if (drift > 1e-6 * even[0].step + 4 * jitter)

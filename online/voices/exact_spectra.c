@@ -47,11 +47,8 @@ static kerrnit_status solve_orbit(void *context, loop_item item, kerrnit_error *
     options.context = item.stop.context;
     kerrnit_amplitude *modes;
     size_t count;
-    const kerrnit_status status = kerrnit_amplitudes_solve(orbit, &options, &modes, &count, error);
-    if (status != KERRNIT_OK) {
-        error_add_context(error, "exact amplitudes at p = %.8g, e = %.6g", orbit.p, orbit.e);
-        return status;
-    }
+    TRY_IN(kerrnit_amplitudes_solve(orbit, &options, &modes, &count, error), error,
+           "exact amplitudes at p = %.8g, e = %.6g", orbit.p, orbit.e);
     /* Each mode under the tolerance is left out, and a harmonic has some ten of them. */
     voice_spectrum *spectrum = &job->spectra[item.index];
     for (size_t i = 0; i < count; i++)
