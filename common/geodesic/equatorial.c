@@ -84,10 +84,12 @@ static dual u_with_slopes(double u, double distance, generic_dual p_sep) {
 }
 
 bool equatorial_orbit_at(orbit_place place, equatorial_orbit *orbit) {
-    kerrnit_orbit given = {.a = place.a, .e = place.e, .x = place.x};
-    const generic_dual p_sep = orbit_separatrix_slopes(given);
+    return equatorial_orbit_beside(place_separatrix(place), place, orbit);
+}
+
+bool equatorial_orbit_beside(generic_dual p_sep, orbit_place place, equatorial_orbit *orbit) {
     const double distance = exp(place.u);
-    given.p = p_sep.v * (1 + distance);
+    const kerrnit_orbit given = {place.a, p_sep.v * (1 + distance), place.e, place.x};
     const bool stable = equatorial_orbit_of(given, orbit);
     orbit->u = u_with_slopes(place.u, distance, p_sep);
     return stable;

@@ -45,6 +45,9 @@ static inline bool equatorial_orbit_of(kerrnit_orbit given, equatorial_orbit *or
 /* The same. The orbit keeps u bit for bit, so that a force can reuse work along a table's row. */
 bool equatorial_orbit_at(orbit_place place, equatorial_orbit *orbit);
 
+/* The same, where place_separatrix is known, as it is down a column. */
+bool equatorial_orbit_beside(generic_dual p_sep, orbit_place place, equatorial_orbit *orbit);
+
 /* u = ln(p / p_sep - 1). This finds the separatrix unless the orbit was made from u. */
 dual equatorial_orbit_u(const equatorial_orbit *orbit);
 

@@ -26,6 +26,10 @@ static inline double orbit_separatrix(kerrnit_orbit orbit) {
 }
 generic_dual orbit_separatrix_slopes(kerrnit_orbit orbit);
 
+static inline generic_dual place_separatrix(orbit_place place) {
+    return orbit_separatrix_slopes((kerrnit_orbit){.a = place.a, .e = place.e, .x = place.x});
+}
+
 /* u is NaN inside the separatrix. */
 static inline orbit_place place_of_orbit(kerrnit_orbit orbit) {
     const double p_sep = orbit_separatrix(orbit);

@@ -1,7 +1,6 @@
 /* `tables`: ranks take blocks of rows as they come free, and then write one file together. */
 #include <hdf5.h>
 #include <mpi.h>
-#include <stdio.h>
 
 #include "common/cli/shared_options.h"
 #include "common/defaults.h"

@@ -94,8 +94,7 @@ static double *store_terms(orbit_place at, const double given[TERM_COUNT], layer
                            double *values) {
     double terms[TERM_COUNT], scales[PADDED_TERM_COUNT];
     memcpy(terms, given, sizeof terms);
-    terms_to_rates_of_u(orbit_separatrix_slopes((kerrnit_orbit){.a = at.a, .e = at.e, .x = at.x}),
-                        exp(at.u), at.e, terms);
+    terms_to_rates_of_u(place_separatrix(at), exp(at.u), at.e, terms);
     term_scales(at, scales);
     for (size_t i = 0; i < layers[layer].terms; i++) {
         const int term = spline_terms[layer_slot(layer, i)].term;

@@ -16,6 +16,7 @@ struct table_builder {
     spectral_analyser *analysers[THREAD_LIMIT]; /* one for each thread */
     stop_poll stop;
     second_order_force *second_order;
+    generic_dual separatrix[SHEET_COUNT][GRID_AXIS_LIMIT]; /* of each column */
 };
 
 static kerrnit_status check_coverage(const kerrnit_force *force, kerrnit_domain grid,
@@ -35,9 +36,10 @@ static kerrnit_status check_coverage(const kerrnit_force *force, kerrnit_domain 
 }
 
 static kerrnit_status compute_node(const table_builder *self, int thread, sheet_kind kind,
-                                   orbit_place at, void *values, kerrnit_error *error) {
+                                   orbit_place at, generic_dual p_sep, void *values,
+                                   kerrnit_error *error) {
     equatorial_orbit orbit;
-    if (!equatorial_orbit_at(at, &orbit))
+    if (!equatorial_orbit_beside(p_sep, at, &orbit))
         return failure(error, "found no stable orbit at y = %.15g, e = %.15g", y_of_u(at.u), at.e);
     if (kind == TRANSFORMATION_SHEET)
         return transformation_compute(self->analysers[thread], &orbit, self->header.harmonics,
@@ -57,7 +59,8 @@ static kerrnit_status count_harmonics(table_builder *self, kerrnit_error *error)
         grid_place(&header->grid, (double[AXES]){[AXIS_Y] = -1, [AXIS_E] = 1});
     transformation_harmonic series[HARMONIC_LIMIT];
     header->harmonics = HARMONIC_LIMIT;
-    TRY(compute_node(self, 0, TRANSFORMATION_SHEET, corner, series, error));
+    TRY(compute_node(self, 0, TRANSFORMATION_SHEET, corner, place_separatrix(corner), series,
+                     error));
     double largest[2] = {0};
     for (int n = 0; n < HARMONIC_LIMIT; n++) {
         const transformation_harmonic *one = &series[n];
@@ -74,8 +77,8 @@ static kerrnit_status count_harmonics(table_builder *self, kerrnit_error *error)
 static kerrnit_status terms_at(table_builder *self, double row, double column,
                                double terms[EQUATORIAL_TERM_COUNT], kerrnit_error *error) {
     TRY(check_stop(&self->stop, work_name, error));
-    return compute_node(self, 0, TERMS_SHEET, sheet_place(&self->sheets[TERMS_SHEET], row, column),
-                        terms, error);
+    const orbit_place at = sheet_place(&self->sheets[TERMS_SHEET], row, column);
+    return compute_node(self, 0, TERMS_SHEET, at, place_separatrix(at), terms, error);
 }
 
 /* Interpolates between nodes as a reader will, and compares with the direct value. */
@@ -113,8 +116,11 @@ static kerrnit_status plan(table_builder *self, const kerrnit_force *force, node
     snprintf(header->force, sizeof header->force, "%s", force->info.spec);
     snprintf(header->description, sizeof header->description, "%s", force->info.description);
     TRY(count_harmonics(self, error));
-    for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++)
-        self->sheets[kind] = sheet_of(header, kind);
+    for (sheet_kind kind = 0; kind < SHEET_COUNT; kind++) {
+        const sheet layout = self->sheets[kind] = sheet_of(header, kind);
+        for (int column = 0; column < layout.columns; column++)
+            self->separatrix[kind][column] = place_separatrix(sheet_place(&layout, 0, column));
+    }
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)
             TRY(spot_check(self, floor(i * (n_y - 2) / 2.0) + 0.5, floor(j * (n_e - 2) / 2.0) + 0.5,
@@ -181,8 +187,9 @@ static kerrnit_status compute_block_node(void *context, loop_item node, kerrnit_
     const block_work *work = context;
     const sheet *layout = work->layout;
     const int row = work->first_row + (int)node.index / layout->columns;
-    return compute_node(work->builder, node.thread, layout->kind,
-                        sheet_place(layout, row, (int)node.index % layout->columns),
+    const int column = (int)node.index % layout->columns;
+    return compute_node(work->builder, node.thread, layout->kind, sheet_place(layout, row, column),
+                        work->builder->separatrix[layout->kind][column],
                         work->values + node.index * (size_t)layout->values, error);
 }
 

@@ -8,7 +8,7 @@ static void convert_column(const tile_store *self, int row, int rows, int column
     const orbit_place first = sheet_place(&terms->layout, row, column);
     generic_dual *p_sep = &self->separatrix[column];
     if (p_sep->v == 0)
-        *p_sep = orbit_separatrix_slopes((kerrnit_orbit){.a = first.a, .e = first.e, .x = first.x});
+        *p_sep = place_separatrix(first);
     const double growth = exp(1 / terms->layout.rows_per_u);
     double distance = exp(first.u);
     double *node = terms->nodes + (size_t)row * terms->row_size + (size_t)column * NODE_TERMS;
