@@ -216,7 +216,9 @@ static double bend_at(const beat_finder *self, double t) {
 static bool weigh_panel(beat_finder *self, double from, double to, beat_list *list) {
     const chorus_moment *node = self->run->source.voices.node + self->voices->interval;
     const double longest = PIECE_PLACES * (node[1].t - node->t) * self->run->source.time_unit;
-    for (double start = from, stop; start < to; start = stop) {
+    double stop = from;
+    while (stop < to) {
+        const double start = stop;
         const window_piece smooth = weighting_piece_from(self->weight, start);
         stop = fmin(smooth.stop, start < self->fade_start ? fmin(self->fade_start, to) : to);
         if (!smooth.is_live)

@@ -10,7 +10,7 @@ typedef struct {
     const observation *seen;
     const channel_stream *stream;
     size_t size, margin;
-    double complex *values, *bins;
+    double complex *values;
     double *weights; /* the window, which also tapers the margins */
     fftw_plan plan;
 } stretch;
@@ -46,7 +46,7 @@ static void apply_filter(const stretch *self, bool lacks_drift) {
     const whitening *filter = self->seen->filter;
     const double unit = filter->unit / (double)self->size,
                  step = 1 / ((double)self->size * self->seen->spacing);
-    double complex *bins = self->bins;
+    double complex *bins = self->values;
     fftw_execute(self->plan);
     bins[0] = bins[self->size / 2] = 0;
     for (size_t k = 1; k < self->size / 2; k++) {
@@ -56,7 +56,7 @@ static void apply_filter(const stretch *self, bool lacks_drift) {
         bins[k] = minus;
         bins[self->size - k] = plus;
     }
-    fftw_execute_dft(self->plan, bins, self->values);
+    fftw_execute(self->plan);
 }
 
 /* False if memory has run out. */
@@ -115,11 +115,10 @@ kerrnit_status filter_stream(const observation *seen, const channel_stream *stre
     const size_t whole = count + 2 * margin, longest = MARGINS_IN_A_STRETCH * margin;
     stretch self = {seen, stream, transform_size(whole < longest ? whole : longest),
                     .margin = margin};
-    self.values = fftw_alloc_complex(2 * self.size);
-    self.bins = self.values ? self.values + self.size : NULL;
+    self.values = fftw_alloc_complex(self.size);
     self.weights = malloc(self.size * sizeof *self.weights);
-    self.plan = fft_plan(self.size, 1, self.values, self.bins, FFTW_FORWARD);
-    const kerrnit_status status = self.plan && self.weights
+    self.plan = fft_plan(self.size, 1, self.values, self.values, FFTW_FORWARD);
+    const kerrnit_status status = self.values && self.plan && self.weights
                                       ? filter_stretches(&self, first, count, stop, error)
                                       : out_of_memory(error);
     fft_plan_free(self.plan);

@@ -119,7 +119,9 @@ window_piece weighting_piece_from(weighting self, double t) {
 
 void weighting_moments(weighting self, double from, double to, double moments[3]) {
     moments[0] = moments[1] = moments[2] = 0;
-    for (double start = from, stop; start < to; start = stop) {
+    double stop = from;
+    while (stop < to) {
+        const double start = stop;
         const window_piece piece = weighting_piece_from(self, start);
         stop = fmin(fmin(piece.stop, start + piece.ramp / 4), to);
         for (int j = 0; piece.is_live && j < PANEL_POINTS; j++) {
