@@ -120,7 +120,7 @@ bool team_run(int threads, stop_poll *stop, void (*work)(team members, void *con
     const team self = {.others = pool.size - 1, .threads = &pool};
     work(self, context);
     team_sum(self, NULL, 0);
-    for (int helper = 1; helper < pool.size; helper++)
+    for (int helper = 1; helper <= self.others; helper++)
         pthread_join(helpers[helper], NULL);
     pthread_cond_destroy(&pool.changed);
     pthread_mutex_destroy(&pool.lock);

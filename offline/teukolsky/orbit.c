@@ -34,7 +34,7 @@ HOT_KERNEL static void find_constants(source_orbit *self) {
 
 /* The spin keeps the geodesic's form, with other constants. */
 static void add_spin(source_orbit *self) {
-    equatorial_orbit geodesic;
+    equatorial_orbit geodesic = {0};
     equatorial_orbit_of((kerrnit_orbit){self->a, self->p, self->e, 1}, &geodesic);
     const spin_shifts shifts = spin_shifts_of(&geodesic);
     const double sigma = self->sigma, G = geodesic.L_less_aE.v, u3 = shifts.u3.v;
