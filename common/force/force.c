@@ -20,18 +20,14 @@ kerrnit_status force_allocate(const char *spec, double a, kerrnit_part part, ker
     TRY(spin_check(a, error));
     if (!kerrnit_part_name(part))
         return bad_input(error, "part = %d is not full, dissipative or conservative", (int)part);
-    kerrnit_force *made = calloc(1, sizeof *made);
-    char *copy = strdup(spec);
-    if (!made || !copy) {
-        free(made);
-        free(copy);
+    const size_t spec_size = strlen(spec) + 1;
+    kerrnit_force *made = *force = calloc(1, sizeof *made + spec_size);
+    if (!made)
         return out_of_memory(error);
-    }
     pthread_mutex_init(&made->opening, NULL);
-    made->spec = copy;
+    memcpy(made->spec, spec, spec_size);
     made->info = (kerrnit_force_info){
-        .spec = copy, .a = a, .part = part, .domain = kerrnit_domain_defaults()};
-    *force = made;
+        .spec = made->spec, .a = a, .part = part, .domain = kerrnit_domain_defaults()};
     return KERRNIT_OK;
 }
 
@@ -47,7 +43,6 @@ void kerrnit_force_close(kerrnit_force *force) {
     pthread_mutex_destroy(&force->opening);
     for (int i = 0; i < FORCE_FILE_LIMIT; i++)
         free(force->files[i]);
-    free(force->spec);
     free(force);
 }
 

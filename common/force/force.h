@@ -67,8 +67,8 @@ struct kerrnit_force {
     kerrnit_force *next_spin;
     pthread_mutex_t opening;
 
-    char *spec;                    /* owns info.spec */
     char *files[FORCE_FILE_LIMIT]; /* that it was read from */
+    char spec[];                   /* the text of info.spec */
 };
 
 /* A kind of force opens through a function like these. It finds info.a and info.part set and a

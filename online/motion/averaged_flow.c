@@ -28,9 +28,7 @@ static double time_rate(const averaged_flow *flow, int element) {
 
 static double p_time_rate(const averaged_flow *flow) {
     const orbit_place at = flow->place;
-    const generic_dual p_sep =
-        orbit_separatrix_slopes((kerrnit_orbit){.a = at.a, .e = at.e, .x = at.x});
-    return p_rate_of(p_sep, exp(at.u), time_rate(flow, ELEMENT_U),
+    return p_rate_of(place_separatrix(at), exp(at.u), time_rate(flow, ELEMENT_U),
                      at.e * time_rate(flow, ELEMENT_E), time_rate(flow, ELEMENT_X));
 }
 
@@ -127,11 +125,9 @@ static kerrnit_status check_in_table(const run_plan *plan, kerrnit_orbit orbit,
 
 static kerrnit_status check_transformed(const run_plan *plan, kerrnit_orbit orbit,
                                         kerrnit_error *error) {
-    if (plan->initial != KERRNIT_INITIAL_OSCULATING ||
-        check_in_table(plan, orbit, error) == KERRNIT_OK)
-        return KERRNIT_OK;
-    error_add_context(error, "the start's averaged elements");
-    return KERRNIT_BAD_INPUT;
+    if (plan->initial == KERRNIT_INITIAL_OSCULATING)
+        TRY_IN(check_in_table(plan, orbit, error), error, "the start's averaged elements");
+    return KERRNIT_OK;
 }
 
 kerrnit_status flow_start(averaged_flow *flow, averaged_start *start, kerrnit_error *error) {

@@ -240,10 +240,7 @@ static kerrnit_status start(motion *base, const run_plan *plan, kerrnit_error *e
         phase_rates mean;
         TRY(osculating_start_rates(plan, &mean, error));
         elements = mean.osculating;
-        if (check_start(plan, elements, error) != KERRNIT_OK) {
-            error_add_context(error, "the start's osculating elements");
-            return KERRNIT_BAD_INPUT;
-        }
+        TRY_IN(check_start(plan, elements, error), error, "the start's osculating elements");
     }
     place_start(self, elements, angles.phi);
     return survey(self, error);
