@@ -111,16 +111,17 @@ bool team_run(int threads, stop_poll *stop, void (*work)(team members, void *con
                         .stop = stop,
                         .lock = PTHREAD_MUTEX_INITIALIZER,
                         .changed = PTHREAD_COND_INITIALIZER,
-                        .size = 1,
                         .parts = parts};
     pthread_mutex_lock(&pool.lock);
-    while (pool.size < threads && pthread_create(&helpers[pool.size], NULL, help, &pool) == 0)
-        pool.size++;
+    int size = 1;
+    while (size < threads && pthread_create(&helpers[size], NULL, help, &pool) == 0)
+        size++;
+    pool.size = size;
     pthread_mutex_unlock(&pool.lock);
-    const team self = {.others = pool.size - 1, .threads = &pool};
+    const team self = {.others = size - 1, .threads = &pool};
     work(self, context);
     team_sum(self, NULL, 0);
-    for (int helper = 1; helper <= self.others; helper++)
+    for (int helper = 1; helper < size; helper++)
         pthread_join(helpers[helper], NULL);
     pthread_cond_destroy(&pool.changed);
     pthread_mutex_destroy(&pool.lock);
