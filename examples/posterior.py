@@ -6,7 +6,7 @@ import numpy as np
 from kerrnit import lisa
 
 T, DT = 0.08, 10.0  # a month, at whose end it plunges
-source = {"m1": 1e6, "m2": 300, "a": 0.9, "p0": 8.9, "e0": 0.3, "x0": 1, "dist": 0.5}
+source = {"m1": 1e6, "m2": 300, "a": 0.9, "p0": 8.9, "e0": 0.3, "x0": 1, "dist": 1}
 source |= {"qS": 0.8, "phiS": 2.1, "qK": 0.6, "phiK": 0.4}
 source |= {"Phi_phi0": 0.3, "Phi_theta0": 0, "Phi_r0": 1.1, "chi2": 0.2}
 free = ["m1", "m2", "a", "p0", "e0", "Phi_phi0", "Phi_r0", "chi2"]

@@ -23,6 +23,10 @@
 #define RATE_IN_U 2.0
 #define RATE_IN_E 4.0
 
+/* Past this relative change of the first voices, a faint reference cannot tell how loud they are.
+ */
+#define FURTHEST_MOVE 0.3
+
 /* A term of this norm in a segment is not worth its time. */
 #define NEGLIGIBLE 5e-4
 
@@ -66,6 +70,8 @@ static double weigh_point(const kerrnit_near *self, const near_segment *one, dou
         product *= turning * fabs(theta - step[CROSSED_ANGLE]) / 2;
     }
     bent += sqrt(changed * moved) / 2;
+    if (one == self->segment && moved > FURTHEST_MOVE * FURTHEST_MOVE)
+        return INFINITY;
     return remainder * remainder + bent * bent + product * product;
 }
 
@@ -157,6 +163,8 @@ static kerrnit_status add_source(const kerrnit_near *self, const source_track *t
         for (int j = 0; j < PANEL_POINTS; j++) {
             const track_point *own = &self->point[i * PANEL_POINTS + (size_t)j];
             ears[j] = near_ear_at(self, track, poses[j], &points[j]);
+            if (fabs(points[j].f.phi - own->f.phi) * (one->part.to - one->part.from) > 1)
+                sums->scattered = INFINITY; /* four points cannot follow a whole turn */
             lags[j] = phase_residues(triple_minus(own->Phi, points[j].Phi));
             sums->smooth +=
                 louder * louder * GAUSS_WEIGHTS[j] *

@@ -34,10 +34,9 @@ typedef struct {
     /* W_jk + W_kj, or W_jj, in the three parts of a filter_floats. */
     floats mean[POINT_PAIRS], split[POINT_PAIRS], cross[POINT_PAIRS];
 
-    floats
-        weight;   /* the square of the norm of an error of 1 in b, with what it leaks at the ends */
-    floats doubt; /* what <dh|dh> may miss at an end of the data or the source, for b = 1 */
-    floats spill; /* and the square of the norm of the error that the fade's corners give dh */
+    floats weight; /* the square of the norm of an error of 1 in b, with what it leaks */
+    floats doubt;  /* what <dh|dh> may miss at an end of the data or the source, for b = 1 */
+    floats spill;  /* and the square of the norm of the error that the fade's corners give dh */
 } near_group;
 
 typedef struct {
@@ -49,14 +48,13 @@ typedef struct {
     /* The last group only samples the voices that are left out. These are their weights. */
     floats omitted;
 
-    bool is_hurried; /* whether the amplitudes change too quickly to be mere factors */
+    size_t hurried; /* the groups whose amplitudes change too quickly to be mere factors */
     float rate[PANEL_POINTS][PANEL_POINTS]; /* dl_k/dt at point j */
 
     bool mixes;   /* whether W has more than its mean, as for unequal arms */
     double doubt; /* the square of the moments' relative error */
 
-    /* Norms: of the reference, of each plain variation's change, and of the coefficient of theta^4.
-     */
+    /* The norms of the reference, of each plain change, and of the coefficient of theta^4. */
     double size, change[PLAIN_VARIATIONS], quartic;
 } near_segment;
 
@@ -122,7 +120,7 @@ static inline void near_hear(const near_segment *one, const near_group *group,
                                     varied_change(voices->reference, voices, &ears[j].variations));
         a[j] = undifferenced(&ears[j], harmonics_dot(&group->index, ears[j].f), amplitudes[j]);
     }
-    for (int j = 0; one->is_hurried && j < PANEL_POINTS; j++) {
+    for (int j = 0; group < one->group + one->hurried && j < PANEL_POINTS; j++) {
         const floats f = harmonics_dot(&group->index, ears[j].f);
         voice_floats rate = {0};
         for (int k = 0; k < PANEL_POINTS; k++)

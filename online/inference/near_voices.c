@@ -1,6 +1,7 @@
 #include "online/inference/near_voices.h"
 
 #include "common/math/hot_kernel.h"
+#include "online/inference/near_leaks.h"
 
 /* Of those that are left out, none is counted that is weaker than this part of the weakest kept. */
 #define DEEPEST_SAMPLE 1e-3
@@ -8,30 +9,13 @@
 /* In power, over the mean of the segments. */
 #define FAINTEST 1e-3
 
-/* In a segment of this many orbits, the amplitudes are factors of the response to a part in 1000.
- */
-#define UNHURRIED_ORBITS 200.0
+/* Taking amplitudes as factors errs by about the first over a segment's orbits. Each group may err
+   by the second part of the segment's norm. */
+#define HURRY_ERROR 0.2
+#define HURRY_ALLOWED 3e-4
 
 /* The notches in W are resolved by this many panels in a segment. */
 enum { NORM_PANELS = 16 };
-
-/* What an edge leaks is summed over offsets in frequency, which grow by a factor up to 1 Hz. */
-#define LEAST_OFFSET 2e-5
-#define OFFSET_RATIO 1.6
-
-/* The voices' leaks overlap, and b is larger at an end than on average. */
-#define WINDOW_DOUBT 2.5
-#define FADE_DOUBT 6.0
-enum { BURST_POINTS = 16 };
-
-/* Neighbouring segments err much alike, so most of the cut between them leaks nothing. */
-#define SHARP_PART 0.4f
-
-/* The weight's slope counts in part, where b changes in both size and phase. */
-#define TILT_PART 0.15f
-
-/* Up to about here, in Hz, the second generation's response has one more power of f. */
-#define RESPONSE_KNEE 0.01
 
 void near_reference_free(near_reference *self) {
     varied_section_free(&self->voices);
@@ -71,14 +55,13 @@ static floats sample_the_rest(section *voices, size_t groups) {
     return many;
 }
 
-/* Gives the number of groups before the sample, and the segment's power over the mean of all. False
- * if memory has run out. */
+/* Also gives the groups before the sample, and the segment's power over the mean of all. */
 static bool choose_voices(near_reference *self, const kerrnit_near *near, near_segment *one,
                           size_t *kept, double *loudness) {
     const signal_template *h = &self->h;
     const chorus_moment middle = heard_moment(&h->heard, (one->part.from + one->part.to) / 2);
     const accuracy_row *row = accuracy_of(near->model.waveform.accuracy);
-    const double floor = row->near.voice * h->precision.voice / row->products.voice;
+    const double floor = row->near.voice * sqrt(h->precision.voice / row->products.voice);
     const size_t interval = chorus_interval(self->varied.reference, middle.place);
     const double seconds = one->part.to - one->part.from;
     *loudness = (h->node[interval].power + h->node[interval + 1].power) / 2 * seconds *
@@ -152,97 +135,6 @@ static void find_norms(const signal_template *h, near_segment *one) {
     }
 }
 
-/* The fade acts before the response, a segment's cut before the differences, and the window last.
- */
-typedef enum { EDGE_OF_FADE, EDGE_OF_SEGMENT, EDGE_OF_WINDOW } edge_kind;
-
-/* The square of what whitens the part of a voice of frequency f that an edge moves by an offset. */
-static inline floats moved_weight(const observation *seen, edge_kind kind, floats f,
-                                  double offset) {
-    const floats there = floats_abs(f + (float)offset), knee = floats_of((float)RESPONSE_KNEE);
-    floats F = whitening_floats(seen->filter, there) *
-               second_difference(kind == EDGE_OF_WINDOW ? f : there, (float)seen->spacing);
-    if (kind == EDGE_OF_FADE && seen->lisa->parameters.generation == 2)
-        F *= floats_min(there, knee) / floats_min(floats_abs(f) + 1e-6f, knee);
-    return F * F;
-}
-
-typedef struct {
-    floats all;
-    floats far; /* the part that goes so far that the response's slope does not tell it */
-} edge_leak;
-
-/* An edge that takes so many seconds spreads a voice over frequencies with other weights. This is
-   about what that adds to the square of the norm for b = 1, with the beat against its opposite. */
-HOT_KERNEL static void find_leak(const observation *seen, const harmonic_lanes *index, triple heard,
-                                 edge_kind kind, double seconds, edge_leak *leak) {
-    const floats f = harmonics_dot(index, triple_rounded(heard)),
-                 own = moved_weight(seen, kind, f, 0);
-    const floats cycles = 2 * f * (float)seconds;
-    *leak = (edge_leak){0};
-    leak->all = own / (8 * (float)M_PI * (floats_abs(f) + 1e-6f) * (1 + cycles * cycles));
-    for (double offset = LEAST_OFFSET; offset < seen->filter->top; offset *= OFFSET_RATIO) {
-        const floats above = moved_weight(seen, kind, f, offset),
-                     below = moved_weight(seen, kind, f, -offset);
-        const float tilt = kind == EDGE_OF_FADE ? TILT_PART : 0;
-        const double cut = pow(1 + pow(2 * offset * seconds, 2), kind == EDGE_OF_WINDOW ? 2 : 1);
-        const floats part =
-            (floats_abs(above + below - 2 * own) + tilt * floats_abs(above - below)) *
-            (float)(log(OFFSET_RATIO) / (8 * M_PI * M_PI * offset * cut));
-        leak->all += part;
-        leak->far += part * (float)fmin(pow(offset / RESPONSE_KNEE, 2), 1);
-    }
-}
-
-/* The voices add up to a burst at each periapsis, and an edge that meets one leaks more. This is
-   the power of their sum during a ramp, over the sum of their powers, but at least 1. */
-HOT_KERNEL static double burst_in(const signal_template *h, const near_segment *one,
-                                  time_span ramp) {
-    const int j = ramp.start + ramp.stop < one->part.from + one->part.to ? 0 : PANEL_POINTS - 1;
-    double burst = 0, powers = 0;
-    for (int i = 0; i < BURST_POINTS; i++) {
-        const double t = ramp.start + (ramp.stop - ramp.start) * i / (BURST_POINTS - 1);
-        const triple_residues Phi = phase_residues(heard_moment(&h->heard, t).Phi);
-        channel_floats sum = {0};
-        for (const near_group *group = one->group; group < one->group + one->groups; group++) {
-            const channel_floats a =
-                channels_scaled(group->at[j].reference, group->at[j].whitening);
-            sum = channels_add(
-                sum, 1, channels_times(a, floats_circle(-harmonics_turns(&group->index, Phi))));
-            powers += floats_sum(channels_dot(a, a));
-        }
-        burst += pow(hypot(floats_sum(sum.A.re), floats_sum(sum.A.im)), 2) +
-                 pow(hypot(floats_sum(sum.E.re), floats_sum(sum.E.im)), 2);
-    }
-    return fmax(burst / powers, 1);
-}
-
-/* Those of the window's ramps in a segment, and of its part of the fade. */
-static void find_doubts(const signal_template *h, near_segment *one, triple f) {
-    const observation *seen = h->seen;
-    const double from = one->part.from, to = one->part.to, fade = seen->lisa->parameters.fade;
-    double ramps = 0, ramp = INFINITY;
-    for (time_span span = {from, from}; span.stop < to;) {
-        const window_piece piece = window_piece_from(&seen->window, span.start = span.stop);
-        span.stop = fmin(piece.stop, to);
-        if (piece.is_live && isfinite(piece.ramp)) {
-            ramps += (span.stop - span.start) / piece.ramp * burst_in(h, one, span);
-            ramp = fmin(ramp, piece.ramp);
-        }
-    }
-    const double faded = fmax(to - fmax(from, fade_start(&h->heard)), 0) / fade;
-    for (near_group *group = one->group; group < one->group + one->groups; group++) {
-        edge_leak of_window = {0}, of_fade = {0};
-        if (ramps > 0)
-            find_leak(seen, &group->index, f, EDGE_OF_WINDOW, ramp, &of_window);
-        if (faded > 0)
-            find_leak(seen, &group->index, f, EDGE_OF_FADE, fade, &of_fade);
-        group->doubt = (float)(WINDOW_DOUBT * ramps) * of_window.all +
-                       (float)(FADE_DOUBT * faded) * of_fade.all;
-        group->spill = (float)(FADE_DOUBT * faded) * of_fade.far;
-    }
-}
-
 static inline double square_of(const near_group *group, const near_ear *ear, voice_floats voices) {
     const channel_floats a = undifferenced(ear, harmonics_dot(&group->index, ear->f), voices);
     return ear->fade * ear->fade * floats_sum(group->weight * channels_dot(a, a));
@@ -274,9 +166,11 @@ HOT_KERNEL static void hear_reference(const near_reference *self, near_segment *
         one->change[k] = sqrt(one->change[k]);
 }
 
-static void find_rates(near_segment *one, double f_phi) {
+static void find_rates(near_segment *one, const section *voices, double f_phi) {
     const double seconds = one->part.to - one->part.from, step = 1e-4;
-    one->is_hurried = seconds * f_phi < UNHURRIED_ORBITS;
+    const double least = voices->total * pow(HURRY_ALLOWED * seconds * f_phi / HURRY_ERROR, 2);
+    while (one->hurried < one->groups && floats_sum(voices->group[one->hurried].share) > least)
+        one->hurried++;
     for (int j = 0; j < PANEL_POINTS; j++)
         for (int k = 0; k < PANEL_POINTS; k++)
             one->rate[j][k] = (float)((panel_basis(k, GAUSS_POINTS[j] + step) -
@@ -297,18 +191,13 @@ kerrnit_status near_voices_in(near_reference *self, kerrnit_near *near, size_t i
     if (!choose_voices(self, near, one, &kept, &loudness))
         return out_of_memory(error);
     find_norms(h, one);
-    const triple f = heard_at(&h->heard, (from + to) / 2).f;
-    for (near_group *group = one->group; group < one->group + one->groups; group++) {
-        edge_leak cut;
-        find_leak(h->seen, &group->index, f, EDGE_OF_SEGMENT, 0, &cut);
-        group->weight += SHARP_PART * cut.all;
-    }
-    find_rates(one, points->f.phi);
+    leaks_of_cuts(h, one);
+    find_rates(one, &self->chosen, points->f.phi);
     near_ear ears[PANEL_POINTS];
     for (int j = 0; j < PANEL_POINTS; j++)
         ears[j] = near_ear_at(near, &self->track, poses[j], &points[j]);
     hear_reference(self, one, ears);
-    find_doubts(h, one, f);
+    leaks_of_ends(h, one);
     if (to > h->heard.last - 2 * h->seen->lisa->parameters.fade)
         near->last_power = fmax(near->last_power, one->size * one->size / (to - from));
     if (kept < one->groups) {

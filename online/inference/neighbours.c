@@ -197,7 +197,7 @@ static kerrnit_status state_at(const source_track *track, double t, double fract
 
 /* The centre where it is heard at one time. */
 typedef struct {
-    double t, fraction;
+    double fraction;
     slow_state state, rate; /* in the source's time */
     double fade_rate;       /* of its logarithm */
 } centre_instant;
@@ -208,7 +208,7 @@ static kerrnit_status centre_at(const source_track *centre, double t, centre_ins
     const double tau = antenna_source_time(&centre->ear, t), end = centre->end;
     const double step = FADE_STEP * lisa->parameters.fade, fade = lisa_fade(lisa, end, tau);
     const double fall = lisa_fade(lisa, end, tau + step) - lisa_fade(lisa, end, tau - step);
-    *self = (centre_instant){t, tau / end, .fade_rate = fade > 0 ? fall / (2 * step * fade) : 0};
+    *self = (centre_instant){tau / end, .fade_rate = fade > 0 ? fall / (2 * step * fade) : 0};
     const double early = self->fraction - TIME_STEP, late = self->fraction + TIME_STEP;
     slow_state before;
     TRY(state_at(centre, t, self->fraction, self->state, error));

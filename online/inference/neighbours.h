@@ -7,7 +7,7 @@
 
 #include "online/inference/track.h"
 
-typedef enum {
+enum {
     SLOW_PHI_PHI, /* the three phases */
     SLOW_PHI_Z,
     SLOW_PHI_R,
@@ -23,7 +23,7 @@ typedef enum {
     SLOW_QS, /* as the antenna's pattern has them */
     SLOW_PHIS,
     SLOW_VARIABLES
-} slow_variable;
+};
 
 /* The derivative of each slow variable along each parameter, at a fixed time of the detector. */
 typedef struct {

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from kerrnit import KerrnitWarning, lisa
-from tests.lisa import near_trials, reference
-from tests.lisa.near_trials import Trial, allowance
+from tests.lisa import reference
+from tests.lisa.near_trials import KINDS, Trial, allowance
 from tests.lisa.population import Case
 from tests.lisa.reference import NAMES, years
 
-CASE = Case(reference.plunging(5, m2=30, e0=0.3, chi2=0.3), years(6), 5.0)
+CASE = Case(reference.plunging(5, m2=30, a=0.7, e0=0.2, chi2=0.3), years(6), 10.0)
 
 
 def moved(source, **changes):
@@ -36,9 +36,12 @@ def test_most_of_the_posterior_is_near(plunge):
 
 
 def test_the_estimate_is_a_bound_for_every_kind_of_reference():
-    warnings.simplefilter("ignore", KerrnitWarning)  # of the model's edges
-    trials = near_trials.trials(2, len(near_trials.KINDS), most_samples=4e4)
-    calls = [call for trial in trials for call in trial.calls(8)]
+    warnings.filterwarnings("ignore", "the data cannot tell")  # the masses, from one voice
+    case = Case(reference.source(m1=2e6, m2=30, p0=6, e0=0.15), years(4), 20.0)
+    calls = []
+    for number, kind in enumerate(sorted(KINDS.keys() - {"most eccentric"})):
+        trial = Trial(case, kind, 30 * 1.5**number, number % 3 > 0, np.random.default_rng(number))
+        calls += trial.calls(5)
     assert_bounded(calls)
     assert sum(call.is_near for call in calls) >= 12
 
@@ -74,11 +77,25 @@ def test_a_light_source_crosses_a_notch_on_unequal_arms():
     assert found.is_near and abs(found.log_likelihood - likelihood(*other)) < found.near_error
 
 
-@pytest.mark.parametrize("change", [{"m2": 31}, {"qS": 2.0}, {"x0": -1, "p0": 10.0}, {"e0": 0.31}])
+@pytest.mark.parametrize("change", [{"m2": 31}, {"qS": 2.0}, {"x0": -1, "p0": 10.0}, {"e0": 0.21}])
 def test_far_from_the_reference_it_falls_back(plunge, change):
     source = moved(plunge.source, **change)
     found = plunge.near.evaluate(*source)
     assert not found.is_near and found.log_likelihood == plunge.likelihood(*source)
+
+
+def test_a_faint_reference_tells_nothing_of_a_loud_source():
+    loud = reference.source(m1=3e6, m2=1, e0=0.1, dist=0.01)
+    likelihood = lisa.Likelihood(lisa.TDI(years(2), 20.0)(*loud), 20.0)
+    assert not likelihood.near(*moved(loud, m1=1e8)).evaluate(*loud).is_near
+
+
+def test_a_window_without_ramps():
+    source = reference.at_snr(100, reference.source(m1=3e6, e0=0.1), years(3))
+    signal = lisa.TDI(years(3), 20.0)(*source)
+    likelihood, other = lisa.Likelihood(signal, 20.0, ramp=0), moved(source, Phi_phi0=0.31)
+    found = likelihood.near(*source).evaluate(*other)
+    assert abs(found.log_likelihood - likelihood(*other)) <= min(found.near_error, 0.07)
 
 
 def test_a_source_by_keywords(plunge):

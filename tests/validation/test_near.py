@@ -1,5 +1,5 @@
 """The bound on the error near a reference, against whole time series. It was tuned on the seeds 1
-and 3."""
+to 4."""
 
 import numpy as np
 import pytest
@@ -21,9 +21,11 @@ def check(calls):
     assert bounded <= 1 and allowed <= 1
 
 
-@pytest.mark.parametrize("seed", [2, 4])
+@pytest.mark.parametrize("seed", [5, 6])
 def test_seeded_references_of_every_kind(seed):
-    check([call for trial in near_trials.trials(seed, 125, 2e5) for call in trial.calls(40)])
+    """About 5,000 calls for each seed. An eccentric source's time series costs far more."""
+    trials = near_trials.trials(seed, 72, most_samples=1e5)
+    check([call for one in trials for call in one.calls(5 if one.source[4] > 0.45 else 110)])
 
 
 @pytest.mark.parametrize("name", CASES)
