@@ -112,10 +112,6 @@ hid_t h5_create_dataset(h5_file *file, const char *name, const char *description
 
 void h5_resize_dataset(h5_file *file, hid_t dataset, const hsize_t *shape);
 
-/* The types H5T_IEEE_F64LE and H5T_NATIVE_DOUBLE, without the need to hold the lock. */
-hid_t h5_stored_double(void);
-hid_t h5_native_double(void);
-
 /* A rank with nothing to write passes count[0] = 0. */
 void h5_write_block(h5_file *file, hid_t dataset, hid_t type, const hsize_t *start,
                     const hsize_t *count, const void *values);

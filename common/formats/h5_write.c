@@ -113,16 +113,6 @@ void h5_resize_dataset(h5_file *file, hid_t dataset, const hsize_t *shape) {
         h5_check(file, H5Dset_extent(dataset, shape));
 }
 
-hid_t h5_stored_double(void) {
-    HOLD_H5_LOCK;
-    return H5T_IEEE_F64LE;
-}
-
-hid_t h5_native_double(void) {
-    HOLD_H5_LOCK;
-    return H5T_NATIVE_DOUBLE;
-}
-
 void h5_write_block(h5_file *file, hid_t dataset, hid_t type, const hsize_t *start,
                     const hsize_t *count, const void *values) {
     HOLD_H5_LOCK;

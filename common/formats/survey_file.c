@@ -24,8 +24,7 @@ static const struct {
      "a,p,e,Edot_inf,Edot_H,Ldot_inf,Ldot_H,Edot_radial,error,radial_error",
      "[orbit, value]: Teukolsky fluxes per mass ratio squared, positive when carried away. "
      "Edot_radial is the total of Edot - Omega_phi Ldot. error is relative to the total Edot or "
-     "Ldot, and radial_error to "
-     "Edot_radial"},
+     "Ldot, and radial_error to Edot_radial"},
     {RECORD_VALUES - 1, "redshift_blocks", "a,p,e,U1,error,relative_error,reached,l_max,seconds",
      "[orbit, value]: the correction per unit mass ratio to the mean dt/dtau at fixed frequencies, "
      "and its absolute error. reached is 0 where the block's tolerance was out of reach in the "
@@ -197,8 +196,7 @@ static bool write_part(h5_file *file, survey_quantity quantity, const survey_par
         h5_write_array(file, blocks_name,
                        "[block, value]: the boxes of the whole survey, of which this file may hold "
                        "only some spins. Their nodes are Chebyshev-Lobatto points in cbrt(1 - a), "
-                       "in u = ln(p/p_sep - 1) "
-                       "and in ln(e + exp(u))",
+                       "in u = ln(p/p_sep - 1) and in ln(e + exp(u))",
                        2, (hsize_t[]){part->block_count, BLOCK_VALUES}, *rows);
         h5_write_text(file, blocks_name, "values",
                       quantity == SURVEY_REDSHIFT ? BLOCK_COLUMNS "seconds"

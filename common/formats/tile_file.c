@@ -140,6 +140,7 @@ static void write_header(h5_file *h5, const table_header *header) {
 }
 
 static void create_sheet(table_file *self, const sheet *layout) {
+    HOLD_H5_LOCK;
     const sheet_kind kind = layout->kind;
     hsize_t shape[5], chunk[5];
     shape_of(layout, layout->rows, layout->columns, shape);
@@ -153,7 +154,7 @@ static void create_sheet(table_file *self, const sheet *layout) {
     }
     shape_of(layout, layout->tile_rows, layout->tile_columns, chunk);
     self->datasets[kind] = h5_create_dataset(&self->h5, sheets[kind].name, sheets[kind].description,
-                                             h5_stored_double(), sheets[kind].rank, shape, chunk);
+                                             H5T_IEEE_F64LE, sheets[kind].rank, shape, chunk);
     value_list_write(&self->h5, sheets[kind].name, sheets[kind].values);
 }
 
@@ -184,11 +185,12 @@ void tile_file_describe(table_file *file, const table_header *header) {
 }
 
 void tile_file_write(table_file *file, const sheet *layout, size_t block, const double *values) {
+    HOLD_H5_LOCK;
     const int row = (int)block * layout->tile_rows;
     hsize_t count[5];
     shape_of(layout, at_most(layout->rows - row, layout->tile_rows), layout->columns, count);
     const double nothing = 0;
     count[0] = values != NULL;
-    h5_write_block(&file->h5, file->datasets[layout->kind], h5_native_double(),
+    h5_write_block(&file->h5, file->datasets[layout->kind], H5T_NATIVE_DOUBLE,
                    (hsize_t[5]){0, (hsize_t)row}, count, values ? values : &nothing);
 }

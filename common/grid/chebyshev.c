@@ -1,7 +1,5 @@
 #include "common/grid/chebyshev.h"
 
-#include <fftw3.h>
-
 #include "common/math/fftw_lock.h"
 
 orbit_place chebyshev_place(const node_grid *grid, node_rule rule, size_t number) {
@@ -28,9 +26,7 @@ static bool cosine_transform(fftw_r2r_kind kind, int outer, int count, int inner
     if (!plan)
         return false;
     fftw_execute(plan);
-    fftw_planner_lock();
-    fftw_destroy_plan(plan);
-    fftw_planner_unlock();
+    fft_plan_free(plan);
     return true;
 }
 

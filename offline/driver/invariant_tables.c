@@ -36,10 +36,8 @@ static kerrnit_status read_axis(const text_list *lines, int axis, spline_grid *s
     for (int i = 0; i < lines->count; i++) {
         knot_mark *mark = &marks[range->variable == IN_U ? lines->count - 1 - i : i];
         double *place = i ? &range->largest : &range->least;
-        if (parse_mark(lines->items[i], spline_limits[axis], place, mark, error) != KERRNIT_OK) {
-            error_add_context(error, "line %d", i + 1);
-            return KERRNIT_BAD_INPUT;
-        }
+        TRY_IN(parse_mark(lines->items[i], spline_limits[axis], place, mark, error), error,
+               "line %d", i + 1);
         mark->s = variable_of_value(range->variable, *place);
     }
     return spline_place_knots(spline, axis, marks, lines->count, error);
@@ -49,10 +47,9 @@ static kerrnit_status read_knots(const char *section, const text_list lines[AXES
                                  spline_grid *spline, kerrnit_error *error) {
     spline->grid = blank_grid(IN_U, IN_ITSELF);
     for (int axis = 0; axis < AXES; axis++)
-        if (axis != AXIS_X && read_axis(&lines[axis], axis, spline, error) != KERRNIT_OK) {
-            error_add_context(error, "%s.%s", section, axis_names[axis]);
-            return KERRNIT_BAD_INPUT;
-        }
+        if (axis != AXIS_X)
+            TRY_IN(read_axis(&lines[axis], axis, spline, error), error, "%s.%s", section,
+                   axis_names[axis]);
     return KERRNIT_OK;
 }
 

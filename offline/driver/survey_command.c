@@ -75,11 +75,8 @@ static kerrnit_status prepare_part(settings *self, survey_quantity quantity, ker
     if (!part->blocks)
         return out_of_memory(error);
     for (int i = 0; i < lines->count; i++)
-        if (parse_block(lines->items[i], quantity, &part->blocks[part->block_count++], error) !=
-            KERRNIT_OK) {
-            error_add_context(error, "block %d of [%s]", i + 1, survey_quantity_names[quantity]);
-            return KERRNIT_BAD_INPUT;
-        }
+        TRY_IN(parse_block(lines->items[i], quantity, &part->blocks[part->block_count++], error),
+               error, "block %d of [%s]", i + 1, survey_quantity_names[quantity]);
     survey_sort(&self->earlier.of[quantity]);
     *tasks = (survey_tasks){.quantity = quantity, .earlier = &self->earlier.of[quantity]};
     TRY(survey_tasks_list(tasks, part, self->a_least, self->a_largest, error));
@@ -169,8 +166,7 @@ const command survey_command = {
     .summary = "compute the fluxes and the redshift over all spins",
     .description = "Computes the fluxes, the redshift and the fluxes linear in the secondary's "
                    "spin, on nested nodes in (a, p, e). Finished orbits are saved at once, and the "
-                   "same command resumes, on "
-                   "any number of ranks.",
+                   "same command resumes, on any number of ranks.",
     .examples =
         "kerrnit-offline survey configs/survey.ini -o survey.h5 --dry-run\n"
         "mpirun -np 32 kerrnit-offline survey finer.ini --set survey.reuse=data/survey -o finer.h5",

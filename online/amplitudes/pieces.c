@@ -5,7 +5,6 @@
 
 #include "common/formats/h5_lock.h"
 #include "common/io/h5_folder.h"
-
 #include "common/sources/shipped_data.h"
 #include "common/text/words.h"
 

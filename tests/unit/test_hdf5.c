@@ -36,11 +36,14 @@ static kerrnit_status write_sample(sample *self) {
         values[i] = self->value;
     h5_file file;
     TRY(h5_create(self->path, self->path, &format, H5P_DEFAULT, &file, &self->error));
-    const hid_t dataset = h5_create_dataset(&file, "values", "all alike", h5_stored_double(), 1,
+    h5_lock();
+    const hid_t type = H5T_NATIVE_DOUBLE;
+    h5_unlock();
+    const hid_t dataset = h5_create_dataset(&file, "values", "all alike", type, 1,
                                             (hsize_t[]){H5S_UNLIMITED}, (hsize_t[]){BLOCK});
     for (hsize_t start = 0; start < (hsize_t)BLOCKS * BLOCK; start += BLOCK) {
         h5_resize_dataset(&file, dataset, (hsize_t[]){start + BLOCK});
-        h5_write_block(&file, dataset, h5_native_double(), &start, (hsize_t[]){BLOCK}, values);
+        h5_write_block(&file, dataset, type, &start, (hsize_t[]){BLOCK}, values);
     }
     h5_close_dataset(&file, dataset);
     return h5_finish(&file, &self->error);
