@@ -3,7 +3,7 @@
 /* The default serves up to the first SNR. From the second, the rounding of the blocks' floats would
    show, so all of a template is sampled. */
 #define QUIET_SNR 130.0
-#define SAMPLED_SNR 560.0
+#define SAMPLED_SNR 450.0
 
 /* test_waveforms.py, test_likelihood.py and test_lisa.py in tests/validation calibrated these. */
 const accuracy_row *accuracy_of(kerrnit_accuracy accuracy) {
@@ -52,7 +52,7 @@ bool accuracy_is_too_coarse(kerrnit_accuracy accuracy, double snr) {
 /* Some errors enter lnL with the noise, and grow as the SNR. The others grow as its square. */
 template_precision accuracy_refine(kerrnit_accuracy *accuracy, double snr) {
     const template_precision usual = accuracy_of(*accuracy)->products;
-    const double less = 0.7 * QUIET_SNR / snr;
+    const double less = 0.5 * QUIET_SNR / snr;
     *accuracy = KERRNIT_ACCURACY_TIGHT;
     return (template_precision){less * usual.block, less * usual.voice, less * less * usual.tail,
                                 snr > SAMPLED_SNR ? 0 : less * usual.filter,

@@ -125,7 +125,7 @@ def test_the_part_above_the_nyquist_frequency_is_left_out():
     assert found == pytest.approx(likelihood.d_d / 2, abs=0.3)
 
 
-@pytest.mark.parametrize("snr", [200, 500, 1500])
+@pytest.mark.parametrize("snr", [200, 440, 1500])
 def test_loud_data(observed, snr):
     """<d|h> - <h|h> / 2 is half of <d|d> - <d - h|d - h>, and those two take no voices."""
     source = observed.moved(dist=observed.source[6] * 100 / snr)

@@ -32,7 +32,7 @@ def test_the_likelihood_in_blocks(name):
     assert quiet < 0.03 and scatter < 0.15
 
 
-@pytest.mark.parametrize("snr", [128, 300, 550, 1500])
+@pytest.mark.parametrize("snr", [128, 300, 440, 1500])
 def test_loud_data(name, snr):
     """Each SNR is about the highest for its way of summing. The expected values take no voices."""
     source, T, dt = case(name)
