@@ -16,8 +16,11 @@
 #define ABRUPT_ORBITS 4.0
 #define HANDOVER_ORBITS 16.0
 
-/* An edge is then a small part of the whole, and may leave out this many times as much. */
-#define OMITTED_AT_AN_EDGE 10.0
+/* A voice that joins or leaves the samples clicks, which is heard at about this frequency, in Hz,
+   as this part of the voice would be. So an edge leaves out the less, the worse it is heard itself.
+ */
+#define CLICK_FREQUENCY 5e-3
+#define CLICK_PART 1e-2
 
 /* The voices' derivatives need no more of theta than this, and no weaker voices than floats hold.
  */
@@ -155,6 +158,12 @@ static kerrnit_status for_panels(fisher_work *self, time_span span, panel_job *j
 
 static kerrnit_status add_edge(fisher_work *self, time_span wanted, kerrnit_error *error) {
     const time_span reach = edge_reach(&self->run, &self->seen, wanted);
+    const whitening *filter = &self->seen.lisa->filter;
+    const double f = 2 * heard_at(&self->run, (reach.start + reach.stop) / 2).f.phi;
+    const double heard = whitening_audibility(filter, f) /
+                         (CLICK_PART * whitening_audibility(filter, CLICK_FREQUENCY));
+    self->omitted = accuracy_of(self->sources.model.waveform.accuracy)->fisher_omitted *
+                    fmin(fmax(heard, 0.02), self->share.count > 0 ? 10 : 1);
     self->top = 0;
     TRY(for_panels(self, reach, raise_top, error));
     kerrnit_status status =
@@ -203,7 +212,6 @@ static kerrnit_status integrate(fisher_work *self, kerrnit_error *error) {
     const time_span live = {fmax(self->seen.window.live->start, run->first), run->last};
     TRY(for_panels(self, live, add_voices, error));
     const live_interval own = self->between_edges;
-    self->omitted *= self->share.count > 0 ? OMITTED_AT_AN_EDGE : 1;
     const time_span all = {live.start - self->seen.ringing, live.stop + self->seen.ringing};
     if (self->share.count == 0)
         return add_edge(self, all, error);

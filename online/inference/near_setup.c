@@ -6,6 +6,9 @@
 #define LONGEST_SEGMENT (18 * 86400.0)
 enum { LEAST_SEGMENTS = 8, SEGMENTS_IN_A_FADE = 4 };
 
+/* The residual is found in stretches that may hold this many of their margins. */
+enum { LEAST_MARGINS = 32 };
+
 /* The quartic serves for this much of theta, or for the second over the SNR if that is less. */
 #define ANGLE_REACH 0.25
 #define ANGLE_TIMES_SNR 60.0
@@ -19,9 +22,10 @@ typedef struct {
     template_sampler sampler;
     segment_sums sums;
 
-    /* Pairs of A and E, from the sample `first` on, around the latest segment: the residual, and
+    /* Pairs of A and E, from the sample `first` on, around the latest segments: the residual, and
        that after the transposes of the filter and the window. */
-    size_t first;
+    size_t first, stop; /* the second is where those segments stop */
+    size_t room;        /* for their samples */
     float complex *residual;
     double complex *weighted;
 } near_setup;
@@ -79,12 +83,15 @@ static size_t margin_of(const near_setup *self) {
     return (size_t)(self->sampler.margin / self->near->likelihood->seen.spacing) + 3;
 }
 
-/* Leaves what the moments are taken of in place of the residual, from the segment's start on. */
-static kerrnit_status weigh_residual(near_setup *self, time_segment part, kerrnit_error *error) {
+/* Short segments share one stretch, since its margins cost as much as any other samples. */
+static kerrnit_status weigh_residual(near_setup *self, size_t index, kerrnit_error *error) {
+    const kerrnit_near *near = self->near;
     signal_template *h = &self->reference.h;
-    const size_t margin = margin_of(self), count = part.stop - part.start;
-    const size_t stop = part.stop + margin < h->seen->count ? part.stop + margin : h->seen->count;
-    self->first = part.start > margin ? part.start - margin : 0;
+    const size_t margin = margin_of(self), start = near->segment[index].part.start;
+    for (; index < near->segments && near->segment[index].part.stop <= start + self->room; index++)
+        self->stop = near->segment[index].part.stop;
+    const size_t stop = self->stop + margin < h->seen->count ? self->stop + margin : h->seen->count;
+    self->first = start > margin ? start - margin : 0;
     TRY(sampler_run(&self->sampler, self->first, stop - self->first, subtract_reference, self,
                     error));
     const channel_stream stream = {.margin = self->sampler.margin,
@@ -92,12 +99,15 @@ static kerrnit_status weigh_residual(near_setup *self, time_segment part, kerrni
                                    .context = self,
                                    .read = read_residual,
                                    .take = take_weighted};
-    TRY(filter_stream(h->seen, &stream, part.start - 1, count + 2, &h->stop, error));
+    return filter_stream(h->seen, &stream, start - 1, self->stop - start + 2, &h->stop, error);
+}
+
+/* Puts what the moments are taken of in place of the residual, from the segment's start on. */
+static void take_differences(const near_setup *self, time_segment part) {
     const double complex *x = self->weighted + (part.start - 1 - self->first);
-    const double per_unit = 1 / h->seen->filter->unit;
-    for (size_t i = 0; i < count; i++)
+    const double per_unit = 1 / self->near->likelihood->seen.filter->unit;
+    for (size_t i = 0; i < part.stop - part.start; i++)
         self->residual[i] = (float complex)(per_unit * (x[i] - 2 * x[i + 1] + x[i + 2]));
-    return KERRNIT_OK;
 }
 
 static kerrnit_status fill_segment(near_setup *self, size_t index, kerrnit_error *error) {
@@ -106,7 +116,9 @@ static kerrnit_status fill_segment(near_setup *self, size_t index, kerrnit_error
     const section *voices = &self->reference.chosen;
     TRY(near_voices_in(&self->reference, near, index, error));
     near->most_groups = one->groups > near->most_groups ? one->groups : near->most_groups;
-    TRY(weigh_residual(self, one->part, error));
+    if (one->part.stop > self->stop)
+        TRY(weigh_residual(self, index, error));
+    take_differences(self, one->part);
     double strain = 0;
     group_moments *moments = lanes_calloc((one->groups + 1) * sizeof *moments);
     const bool fits = moments && segment_sums_in(&self->sums, &one->part, voices,
@@ -138,12 +150,12 @@ static kerrnit_status open_workers(near_setup *self, kerrnit_error *error) {
                                 .missed = accuracy_of(near->model.waveform.accuracy)->near.pair *
                                           h->heard.last};
     TRY(sampler_open(h, accuracy->reference_samples, &self->sampler, error));
-    size_t longest = 0;
+    self->room = LEAST_MARGINS * margin_of(self);
     for (const near_segment *one = near->segment; one < near->segment + near->segments; one++)
-        longest =
-            one->part.stop - one->part.start > longest ? one->part.stop - one->part.start : longest;
-    self->residual = malloc((longest + 2 * margin_of(self)) * sizeof *self->residual);
-    self->weighted = malloc((longest + 2 * margin_of(self)) * sizeof *self->weighted);
+        if (one->part.stop - one->part.start > self->room)
+            self->room = one->part.stop - one->part.start;
+    self->residual = malloc((self->room + 2 * margin_of(self)) * sizeof *self->residual);
+    self->weighted = malloc((self->room + 2 * margin_of(self)) * sizeof *self->weighted);
     return self->residual && self->weighted &&
                    segment_sums_open(&self->sums, h, near->likelihood->store)
                ? KERRNIT_OK
