@@ -70,7 +70,8 @@ static double distance(const voice_spectrum *one, const voice_spectrum *other, k
     double sum = 0;
     for (int side = 0; side < 2; side++) {
         const voice_spectrum *own = side ? other : one, *its = side ? one : other;
-        for (harmonic_cursor at = cursor_over(&own->harmonics); next_harmonic(&at);) {
+        for (harmonic_cursor at = cursor_over(&own->harmonics);
+             own->voices && next_harmonic(&at);) {
             const voice first = own->voices[at.number], second = spectrum_voice(its, at.index);
             if (side == 0 || voice_power(second) == 0)
                 sum += voice_power((voice){first.U - second.U, first.V - second.V}) *
