@@ -17,7 +17,7 @@
 static const double ROUNDING[SLOW_VARIABLES] = {
     [SLOW_PHI_PHI] = 2e-7, [SLOW_PHI_Z] = 2e-7, [SLOW_PHI_R] = 2e-7,    [SLOW_F_PHI] = 1e-3,
     [SLOW_F_Z] = 1e-3,     [SLOW_F_R] = 1e-3,   [SLOW_LOG_GAIN] = 2e-7, [SLOW_PSI] = 2e-7,
-    [SLOW_THETA] = 5e-6,   [SLOW_A] = 5e-4,     [SLOW_U] = 1e-4,        [SLOW_E] = 5e-4,
+    [SLOW_THETA] = 5e-6,   [SLOW_A] = 5e-4,     [SLOW_U] = 1e-4,        [SLOW_E] = 1e-3,
     [SLOW_QS] = 1e-5,      [SLOW_PHIS] = 1e-5};
 
 voice_gradient gradient_of(const heard_source *run, const varied_chorus *varied,

@@ -9,8 +9,6 @@
 #define LEAST_DECAY 0.1      /* of a cubic's next term, over its last */
 #define LEAST_ERROR 1e-3     /* of b, relative to its size */
 #define MISSED_DISTANCE 5e-4 /* a part of <dh|dh>, most of all in a slow beat */
-#define ROUNDING 4e-3        /* a waveform is this rough in lnL, however near */
-#define ROUNDING_PER_SNR 1e-5
 
 /* The quick way is taken while the bound is under the first, plus the second times |dh|. Far from
    the reference, lnL is far down, and so matters less. */
@@ -206,10 +204,10 @@ static kerrnit_status add_up(const kerrnit_near *self, const kerrnit_source *sou
 
 /* An error e of dh changes lnL by <r - dh|e> + <e|e> / 2. What the data hold beyond their noise is
    judged by their part along dh. */
-static double error_bound(const near_sums *sums, double snr) {
+static double error_bound(const near_sums *sums, double roughness) {
     const double apart = sqrt(fabs(sums->distance)), square = sums->scattered + sums->smooth;
     const double unexplained = apart > 0 ? fabs(sums->overlap) / apart : 0;
-    return DEVIATIONS * sqrt(square) + ROUNDING + ROUNDING_PER_SNR * snr +
+    return DEVIATIONS * sqrt(square) + roughness +
            ALIGNMENT * (apart + unexplained) * sqrt(sums->smooth) + square + sums->doubt +
            MISSED_DISTANCE * sums->distance;
 }
@@ -223,7 +221,7 @@ kerrnit_status kerrnit_near_evaluate(const kerrnit_near *near, const kerrnit_sou
     /* The blocks tell whether bad input is only outside the model. */
     if (quick != KERRNIT_BAD_INPUT)
         TRY(quick);
-    const double found = error_bound(&sums, near->snr);
+    const double found = error_bound(&sums, near->roughness);
     const double bound = quick == KERRNIT_OK && isfinite(found) ? found : INFINITY;
     if (isfinite(bound) && bound <= ALLOWED_ERROR + ALLOWED_PART * sqrt(sums.distance)) {
         *value = (kerrnit_likelihood_value){.log_likelihood = near->log_likelihood + sums.overlap -

@@ -63,7 +63,8 @@ struct kerrnit_near {
     kerrnit_model model;
 
     /* Of the reference. */
-    double log_likelihood, snr;
+    double log_likelihood;
+    double roughness; /* of lnL, from the rounding of its waveform */
     double theta, psi, scale, end;
     track_point *point; /* at each of the segments' */
     double last_power;  /* its SNR^2 in a second at its end, with what that leaks */

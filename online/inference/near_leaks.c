@@ -49,7 +49,8 @@ HOT_KERNEL static void find_leak(const observation *seen, const harmonic_lanes *
     const floats cycles = 2 * f * (float)seconds;
     *leak = (edge_leak){0};
     leak->all = own / (8 * (float)M_PI * (floats_abs(f) + 1e-6f) * (1 + cycles * cycles));
-    for (double offset = LEAST_OFFSET; offset < seen->filter->top; offset *= OFFSET_RATIO) {
+    for (int i = 0; LEAST_OFFSET * pow(OFFSET_RATIO, i) < seen->filter->top; i++) {
+        const double offset = LEAST_OFFSET * pow(OFFSET_RATIO, i);
         const floats above = moved_weight(seen, kind, f, offset),
                      below = moved_weight(seen, kind, f, -offset);
         const float tilt = kind == EDGE_OF_FADE ? TILT_PART : 0;
@@ -79,8 +80,9 @@ HOT_KERNEL static double burst_in(const signal_template *h, const near_segment *
                 sum, 1, channels_times(a, floats_circle(-harmonics_turns(&group->index, Phi))));
             powers += floats_sum(channels_dot(a, a));
         }
-        burst += pow(hypot(floats_sum(sum.A.re), floats_sum(sum.A.im)), 2) +
-                 pow(hypot(floats_sum(sum.E.re), floats_sum(sum.E.im)), 2);
+        const floats parts = {floats_sum(sum.A.re), floats_sum(sum.A.im), floats_sum(sum.E.re),
+                              floats_sum(sum.E.im)};
+        burst += floats_sum(parts * parts);
     }
     return fmax(burst / powers, 1);
 }

@@ -13,6 +13,14 @@ enum { LEAST_MARGINS = 32 };
 #define ANGLE_REACH 0.25
 #define ANGLE_TIMES_SNR 60.0
 
+/* Rounding moves lnL by up to the first, plus the second times the SNR. The response's floats lose
+   more outside these frequencies, in Hz, by up to the last factor. */
+#define ROUGHNESS 4e-3
+#define ROUGHNESS_PER_SNR 1e-5
+#define SMOOTH_FROM 2e-3
+#define SMOOTH_UP_TO 7e-3
+#define ROUGHEST 8.0
+
 /* The SNR^2 from which noise cannot make the data the negative of a source. */
 #define CLEAR_POWER 50.0
 
@@ -162,6 +170,12 @@ static kerrnit_status open_workers(near_setup *self, kerrnit_error *error) {
                : out_of_memory(error);
 }
 
+static double roughness_of(const signal_template *h) {
+    const double f = 2 * heard_at(&h->heard, h->heard.last / 2).f.phi;
+    const double gain = fmax(fmax(SMOOTH_FROM / f, f / SMOOTH_UP_TO), 1);
+    return ROUGHNESS + ROUGHNESS_PER_SNR * h->norm * fmin(gain, ROUGHEST);
+}
+
 /* The errors of the default's chorus would lie along dh. The blocks need no more than they had. */
 static kerrnit_status tighten(signal_template *h, kerrnit_error *error) {
     const signal_template old = *h;
@@ -182,7 +196,7 @@ static kerrnit_status prepare(near_setup *self, const kerrnit_source *reference,
     kerrnit_likelihood_value value;
     TRY(likelihood_of(near->likelihood, reference, &near->model, h, &value, outcome, error));
     near->log_likelihood = value.log_likelihood;
-    near->snr = h->norm;
+    near->roughness = roughness_of(h);
     if (outcome && value.h_h > CLEAR_POWER && value.d_h < -0.9 * value.h_h)
         outcome_warn(
             outcome,

@@ -91,7 +91,7 @@ static double stencil_weight(const double *offsets, int count, int i) {
 static kerrnit_status open_neighbours(const neighbourhood *all, difference *self,
                                       kerrnit_error *error) {
     const double step = step_of(all, self->parameter);
-    double offsets[NEIGHBOURS], next[2] = {step, -step};
+    double offsets[NEIGHBOURS] = {0}, next[2] = {step, -step};
     bool is_closed[2] = {false, false};
     for (int side = 0; self->count < NEIGHBOURS; side ^= !is_closed[!side]) {
         kerrnit_source moved = all->source;

@@ -5,8 +5,8 @@
 
 /* The orbit's steps change the voices by about 0.5%: far more than their rounding, and too little
    to bend them. Each is taken away from the table's nearer edge. */
-#define STEP_IN_A 3e-4
-#define STEP_IN_U 2e-3
+#define STEP_IN_A 3e-3 /* times the distance to a spin just over 1 */
+#define STEP_IN_U 4e-3
 #define STEP_IN_E 3e-4
 #define MIDDLE_U 5.5
 #define HIGH_E 0.75
@@ -19,9 +19,9 @@
 static variation_steps steps_for(const chorus *reference, double angle) {
     const orbit_place start = place_of_orbit(reference->orbit[0]);
     const double highest_e = fmax(start.e, reference->orbit[reference->nodes - 1].e);
-    return (variation_steps){{-angle, -angle / 4, angle / 4, angle, copysign(STEP_IN_A, -start.a),
-                              copysign(STEP_IN_U, MIDDLE_U - start.u),
-                              copysign(STEP_IN_E, HIGH_E - highest_e)}};
+    return (variation_steps){
+        {-angle, -angle / 4, angle / 4, angle, copysign(STEP_IN_A * (1.05 - start.a), -start.a),
+         copysign(STEP_IN_U, MIDDLE_U - start.u), copysign(STEP_IN_E, HIGH_E - highest_e)}};
 }
 
 static kerrnit_status look_up(const varied_chorus *self, int variation, spectra_source source,
@@ -134,13 +134,20 @@ void varied_section_free(varied_section *self) {
         section_free(&self->varied[i]);
 }
 
+/* The cubics are subtracted first. Their values would round differently at each place, and the
+   samples of a derivative would click. */
 HOT_KERNEL void varied_voices_at(const varied_section *self, size_t group, double place,
                                  varied_voices *voices) {
     const float x = (float)(place - (double)self->reference.interval);
-    voices->reference = group_amplitudes(&self->reference.group[group], x);
-    for (int i = 0; i < VARIATIONS; i++)
-        voices->change[i] =
-            voices_plus(group_amplitudes(&self->varied[i].group[group], x), -1, voices->reference);
+    const voice_group *reference = &self->reference.group[group];
+    voices->reference = group_amplitudes(reference, x);
+    for (int i = 0; i < VARIATIONS; i++) {
+        voice_group change;
+        for (int k = 0; k < 4; k++)
+            change.cubic[k] =
+                voices_plus(self->varied[i].group[group].cubic[k], -1, reference->cubic[k]);
+        voices->change[i] = group_amplitudes(&change, x);
+    }
 }
 
 /* Lagrange's polynomial of an angle, before it is divided by its value there. */

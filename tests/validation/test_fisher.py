@@ -10,7 +10,7 @@ from tests.validation.lisa_sources import CASES, case
 
 pytestmark = pytest.mark.filterwarnings("ignore::kerrnit.KerrnitWarning")
 
-SEED, SNRS = 2, (30, 100, 300)
+SEED, SNRS = 7, (30, 100, 300)
 
 
 def worst_error(one):

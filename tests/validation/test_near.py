@@ -1,5 +1,5 @@
 """The bound on the error near a reference, against whole time series. It was tuned on the seeds 1
-to 4."""
+to 6."""
 
 import numpy as np
 import pytest
@@ -21,7 +21,7 @@ def check(calls):
     assert bounded <= 1 and allowed <= 1
 
 
-@pytest.mark.parametrize("seed", [5, 6])
+@pytest.mark.parametrize("seed", [7, 8])
 def test_seeded_references_of_every_kind(seed):
     """About 5,000 calls for each seed. An eccentric source's time series costs far more."""
     trials = near_trials.trials(seed, 72, most_samples=1e5)
