@@ -70,8 +70,7 @@ static double distance(const voice_spectrum *one, const voice_spectrum *other, k
     double sum = 0;
     for (int side = 0; side < 2; side++) {
         const voice_spectrum *own = side ? other : one, *its = side ? one : other;
-        for (harmonic_cursor at = cursor_over(&own->harmonics);
-             own->voices && next_harmonic(&at);) {
+        for (harmonic_cursor at = cursor_over(&own->harmonics); next_harmonic(&at);) {
             const voice first = own->voices[at.number], second = spectrum_voice(its, at.index);
             if (side == 0 || voice_power(second) == 0)
                 sum += voice_power((voice){first.U - second.U, first.V - second.V}) *
@@ -82,7 +81,11 @@ static double distance(const voice_spectrum *one, const voice_spectrum *other, k
 }
 
 static double power_of(const voice_spectrum *spectrum, kerrnit_orbit orbit, weighting *weight) {
-    return distance(spectrum, &(voice_spectrum){0}, orbit, weight);
+    const kerrnit_geodesic geodesic = geodesic_of(orbit);
+    double sum = 0;
+    for (harmonic_cursor at = cursor_over(&spectrum->harmonics); next_harmonic(&at);)
+        sum += voice_power(spectrum->voices[at.number]) * weight(frequency_of(at.index, &geodesic));
+    return sum;
 }
 
 static double mismatch(const voice_spectrum *found, const voice_spectrum *exact,
