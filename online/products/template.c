@@ -134,7 +134,7 @@ void template_sample_from(signal_template *self, double t) {
 static void sample_ramp(signal_template *self, double start, double ramp) {
     const node_loudness now = loudness_at(self, fmin(start, self->heard.last));
     const double missed = M_PI * M_PI / 8 * 0.1 * sqrt(now.power * now.roughness);
-    if (start < self->heard.last &&
+    if (start <= self->heard.last &&
         missed >= ramp * self->precision.filter * self->precision.filter)
         sample_around(self, start, start + ramp);
 }

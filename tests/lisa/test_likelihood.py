@@ -136,6 +136,12 @@ def test_loud_data(observed, snr):
     assert noisy(*source) == pytest.approx(expected, abs=0.1)
 
 
+@pytest.mark.parametrize("ramp", [0, 100, 1e5, 1e7])
+def test_other_ramps(retrograde, ramp):
+    likelihood = lisa.Likelihood(retrograde.signal, DT, ramp=ramp)
+    assert likelihood(*retrograde.source) == pytest.approx(likelihood.d_d / 2, abs=0.05)
+
+
 def test_drift_under_the_band_does_not_leak_into_it(retrograde):
     t = DT * np.arange(retrograde.data.shape[1])
     drift = 1e-20 * np.cos(2e-6 * t + np.array([[0.0], [0.2]]))
