@@ -17,6 +17,9 @@ PHASES = {"Phi_phi0": 0.3, "Phi_theta0": 0, "Phi_r0": 1.1}
 LABELS = {"m1": "$m_1$", "m2": "$m_2$", "a": "$a$", "p0": "$p_0$", "e0": "$e_0$"}
 LABELS |= {"chi2": r"$\chi_2$", "dist": "distance", "qS": r"$\theta_S$", "phiS": r"$\phi_S$"}
 
+# The sampler and the fits have flat priors.
+FLAT = dict.fromkeys(["a", "e0", "qS", "phiS", "qK", "phiK", "Phi_phi0", "Phi_r0", "chi2"])
+
 
 def plunging_source(m2):
     """It plunges a day before the data end."""
@@ -91,7 +94,7 @@ def climb(likelihood, source, fisher):
 def posterior():
     """emcee recovers all 13 parameters of a source in noise, loud enough to show both spins."""
     source, tdi = plunging_source(100), lisa.TDI(T, DT)
-    fisher = lisa.fisher(*source.values(), T=T)
+    fisher = lisa.fisher(*source.values(), T=T, priors=FLAT)
     data = tdi(*source.values()) + tdi.noise(seed=3)
     near = lisa.Likelihood(data, DT, outside="-inf").near(*source.values())
     size, walkers, steps = len(fisher.values), 40, 5000
@@ -139,7 +142,7 @@ def best_adiabatic(source, likelihood):
     """A fit of the phases finds the peak, which is far narrower than the bias."""
     found = {name: one for name, one in source.items() if name != "chi2"}
     names = ["m1", "m2", "a", "p0", "e0", "Phi_phi0", "Phi_r0"]
-    fisher = lisa.fisher(*found.values(), T=T, method="adiabatic", parameters=names)
+    fisher = lisa.fisher(*found.values(), T=T, priors=FLAT, method="adiabatic", parameters=names)
     times = np.linspace(0, 350 * 86400, 200)
     wanted = phases_of(source, times, chi2=source["chi2"])
     fit = least_squares(
@@ -149,7 +152,7 @@ def best_adiabatic(source, likelihood):
     )
     found = moved(found, fisher, 1e4 * fit.x)
     for _ in range(3):
-        fisher = lisa.fisher(*found.values(), T=T, method="adiabatic")
+        fisher = lisa.fisher(*found.values(), T=T, priors=FLAT, method="adiabatic")
         found = moved(found, fisher, climb(likelihood, found, fisher))
     return found, fisher
 
@@ -174,7 +177,11 @@ def bias():
         )
         print(f"  it loses {likelihood.d_d / 2 - likelihood(*found.values()):.2f} of lnL")
         left = np.linalg.norm(
-            climb(likelihood, found, lisa.fisher(*found.values(), T=T, method="adiabatic"))
+            climb(
+                likelihood,
+                found,
+                lisa.fisher(*found.values(), T=T, priors=FLAT, method="adiabatic"),
+            )
         )
         met.append(holds("sigmas from the peak", left, most=0.1))
         axes.bar(
