@@ -91,7 +91,7 @@ static void zero_threads_means_the_cores_that_the_job_may_use(void **state) {
     assert_int_equal(sched_setaffinity(0, sizeof one, &one), 0);
     const int alone = threads_during_call(1);
     assert_int_equal(threads_during_call(0), alone);
-    assert_int_equal(threads_during_call(2), alone + 1);
+    assert_true(threads_during_call(2) > alone); /* a sanitizer may start one of its own too */
     assert_int_equal(sched_setaffinity(0, sizeof all, &all), 0);
 }
 
