@@ -170,6 +170,9 @@ static kerrnit_status add_source(const kerrnit_near *self, const source_track *t
         }
         add_segment(one, ears, lags, whitened, sums);
     }
+    /* A jump clicks, and the points do not see that move. */
+    if (track->path.breaks + self->breaks > 0)
+        sums->scattered = INFINITY;
     /* No point sees the time between the two ends, or between the starts of their fades. */
     const double shift = fabs(track->end - self->end);
     sums->scattered +=

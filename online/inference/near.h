@@ -66,6 +66,7 @@ struct kerrnit_near {
     double log_likelihood;
     double roughness; /* of lnL, from the rounding of its waveform */
     double theta, psi, scale, end;
+    size_t breaks;
     track_point *point; /* at each of the segments' */
     double last_power;  /* its SNR^2 in a second at its end, with what that leaks */
 

@@ -151,6 +151,7 @@ static kerrnit_status open_workers(near_setup *self, kerrnit_error *error) {
     near->theta = own->track.view.theta;
     near->psi = own->track.view.psi;
     near->scale = own->track.view.scale;
+    near->breaks = own->track.path.breaks;
     near->end = own->track.end;
     near->steps = own->varied.steps;
     own->finder = (beat_finder){&h->heard,

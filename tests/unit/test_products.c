@@ -73,18 +73,18 @@ static kerrnit_likelihood_value value_of(const kerrnit_likelihood *data,
 }
 
 /* The fall of lnL for a small step in m2, which both likelihoods must agree on. */
-static const double m2_step = 6e-4;
-static double fall_nearby(const kerrnit_likelihood *data, const kerrnit_model *model) {
+static double fall_nearby(const kerrnit_likelihood *data, const kerrnit_model *model, double step,
+                          bool is_near) {
     kerrnit_error error;
     kerrnit_source moved = injected;
-    moved.m2 += m2_step;
+    moved.m2 += step;
     kerrnit_near *near;
     kerrnit_likelihood_value quick, whole;
     assert_ok(kerrnit_near_open(data, &injected, model, &near, NULL, &error), error);
     assert_ok(kerrnit_near_evaluate(near, &moved, &quick, NULL, &error), error);
     assert_ok(kerrnit_likelihood_evaluate(data, &moved, model, &whole, NULL, &error), error);
     kerrnit_near_close(near);
-    assert_true(quick.is_near);
+    assert_true(quick.is_near == is_near);
     assert_true(fabs(quick.log_likelihood - whole.log_likelihood) < quick.near_error);
     return value_of(data, model).log_likelihood - whole.log_likelihood;
 }
@@ -104,7 +104,7 @@ static void test_a_likelihood_with_gaps(void **lisa) {
     assert_true(expected < 0.85 * d.d_d);
     assert_close(value.h_h, expected, 1e-4);
     assert_close(value.log_likelihood, gapped->d_d / 2, 1e-4);
-    assert_true(fall_nearby(gapped, NULL) > 0.5);
+    assert_true(fall_nearby(gapped, NULL, 6e-4, true) > 0.5);
     kerrnit_likelihood_close(gapped);
     kerrnit_likelihood_close(whole);
 }
@@ -116,12 +116,14 @@ static void test_a_run_that_jumps(void **lisa) {
     kerrnit_likelihood *data = observe(*lisa, &model, 0);
     assert_close(value_of(data, &model).log_likelihood, data->d_d / 2, 3e-6);
     assert_true(value_of(data, NULL).log_likelihood < 0.4 * data->d_d);
+    const double step = 2e-4; /* which moves the jump past no sample */
     kerrnit_fisher fisher;
     assert_int_equal(kerrnit_lisa_fisher(*lisa, &injected, &model, T, 1,
                                          (kerrnit_parameter[]){KERRNIT_VARY_M2}, NULL, &fisher,
                                          NULL, NULL),
                      KERRNIT_OK);
-    assert_close(fall_nearby(data, &model), fisher.matrix[0][0] * m2_step * m2_step / 2, 0.02);
+    assert_close(fall_nearby(data, &model, step, false), fisher.matrix[0][0] * step * step / 2,
+                 0.02);
     kerrnit_likelihood_close(data);
     kerrnit_tables_close(tables);
 }
