@@ -90,9 +90,25 @@ voice_weight audible_weight(const audible_band *band) {
     return (voice_weight){audibility_at, band};
 }
 
+/* A row's frequencies are largest at its ends. */
+static bool any_voice_above(const chorus *voices, double omega) {
+    for (size_t node = 0; node < voices->nodes; node++) {
+        const triple rates = voices->node[node].omega;
+        for (harmonic_cursor row = cursor_over(&voices->spectrum[node].harmonics);
+             next_row(&row);) {
+            const double first = harmonic_dot(row.index, rates);
+            if (fabs(first) > omega || fabs(first + row.left * rates.r) > omega)
+                return true;
+        }
+    }
+    return false;
+}
+
 HOT_KERNEL double heard_part_above(const heard_source *self, double limit) {
     const chorus *voices = &self->source.voices;
     const double hertz = 1 / (2 * M_PI * self->source.time_unit);
+    if (!any_voice_above(voices, limit / hertz))
+        return 0;
     double above = 0, all = 0;
     for (size_t node = 0; node < voices->nodes; node++) {
         const voice_spectrum *spectrum = &voices->spectrum[node];
