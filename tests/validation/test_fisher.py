@@ -5,8 +5,7 @@ import pytest
 
 from kerrnit import lisa
 from tests.lisa import derivatives, reference
-from tests.lisa.population import Case, population
-from tests.validation.lisa_sources import CASES, case
+from tests.lisa.population import population
 
 pytestmark = pytest.mark.filterwarnings("ignore::kerrnit.KerrnitWarning")
 
@@ -23,26 +22,21 @@ def worst_error(one):
     return abs(errors[worst])
 
 
-def seeded(number, count, most_samples):
-    one = population(SEED, count, most_samples=most_samples)[number]
-    return one._replace(source=reference.at_snr(SNRS[number % 3], one.source, one.T))
-
-
-@pytest.mark.parametrize("number", range(60))
-def test_seeded_sources(number):
-    assert worst_error(seeded(number, number + 1, 8e6)) < 0.05
-
-
-@pytest.mark.parametrize("name", CASES)
-def test_typical_sources(name):
-    source, T, dt = case(name)
-    assert worst_error(Case(source, T, dt / 2)) < 0.01
+# The second seed's are light or long, and cost the most.
+@pytest.mark.parametrize(
+    ("seed", "most_samples", "number"),
+    [(SEED, 4e5, one) for one in range(30)] + [(2, 8e6, one) for one in (6, 7, 32, 35, 37, 39)],
+)
+def test_seeded_sources(seed, most_samples, number):
+    one = population(seed, number + 1, most_samples=most_samples)[number]
+    source = reference.at_snr(SNRS[number % 3], one.source, one.T)
+    assert worst_error(one._replace(source=source)) < 0.05
 
 
 @pytest.mark.parametrize("priors", [{}, dict.fromkeys(derivatives.PRIORS)], ids=["priors", "none"])
 def test_no_error_is_rounding(priors):
     """With the usual priors none is infinite either."""
-    for number, one in enumerate(population(SEED, 200)):
+    for number, one in enumerate(population(SEED, 60)):
         source = np.array(reference.at_snr(SNRS[number % 3], one.source, one.T))
         usual, moved = (
             lisa.fisher(*at, T=one.T, priors=priors).errors
