@@ -6,6 +6,10 @@
 /* Of those that are left out, none is counted that is weaker than this part of the weakest kept. */
 #define DEEPEST_SAMPLE 1e-3
 
+/* A fast source's missing voices leak the most at the cuts. They may add up to the cube of this
+   over the rms frequency, in Hz, times the weakest voice that must be kept. */
+#define LEAKING_FREQUENCY 0.04
+
 /* In power, over the mean of the segments. */
 #define FAINTEST 1e-3
 
@@ -73,8 +77,15 @@ static bool choose_voices(near_reference *self, const kerrnit_near *near, near_s
     section *voices = &self->chosen;
     if (!varied_select(&self->varied, h->seen->filter, interval, rule, voices))
         return false;
-    for (*kept = 0; *kept < voices->groups && voices->group[*kept].share[0] > least;)
-        ++*kept;
+    const double f = sqrt(section_square(voices, middle.omega) / voices->total) /
+                     (2 * M_PI * h->heard.source.time_unit);
+    const double most = least * fmax(pow(LEAKING_FREQUENCY / f, 3), 3);
+    double rest = 0;
+    for (size_t i = 0; i < voices->groups; i++)
+        rest += floats_sum(voices->group[i].share);
+    for (*kept = 0;
+         *kept < voices->groups && (voices->group[*kept].share[0] > least || rest > most);)
+        rest -= floats_sum(voices->group[(*kept)++].share);
     one->omitted = sample_the_rest(voices, *kept);
     one->groups = voices->groups;
     one->group = lanes_calloc((one->groups + 1) * sizeof *one->group);

@@ -1,7 +1,7 @@
 #include "online/inference/track.h"
 
 /* How far Omega_phi may change in a panel, in Hz. */
-#define WIDEST_SWEEP 2e-3
+#define WIDEST_SWEEP 1e-3
 
 kerrnit_status track_open(const kerrnit_lisa *lisa, const kerrnit_source *source,
                           const kerrnit_model *model, double seconds, const source_track *same_run,
