@@ -2,7 +2,7 @@
 
 # These are compiled once for each precision: see precision/real.h.
 set(kernels teukolsky/line.c teukolsky/waves.c teukolsky/modes.c teukolsky/radial.c teukolsky/spheroidal.c
-            selfforce/fields.c redshift/projection.c)
+            teukolsky/polar_means.c selfforce/fields.c redshift/projection.c)
 add_library(kernels_double OBJECT ${kernels})
 add_library(kernels_extended OBJECT ${kernels})
 target_compile_definitions(kernels_double PRIVATE EXTENDED=0)

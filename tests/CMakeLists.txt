@@ -23,7 +23,9 @@ foreach(source IN LISTS tests)
     endif()
 endforeach()
 kerrnit_add_test(test_modes_extended unit/test_modes.c 1)
-target_compile_definitions(test_invariant_terms PRIVATE TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+foreach(name test_invariant_terms test_inclined_modes)
+    target_compile_definitions(${name} PRIVATE TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+endforeach()
 
 # Programs that the tests and benchmarks drive.
 foreach(source support/survey_values.c benchmarks/roofline.c benchmarks/stopwatch.c benchmarks/usage.c

@@ -36,6 +36,40 @@ def flux_difference(found, expected):
     )
 
 
+def orbit_of(row):
+    return tuple(row[name] for name in "apex")
+
+
+def loss_scales(Edot, Ldot, Qdot, orbit):
+    """What an inclined orbit's errors are measured against."""
+    return abs(Edot), abs(Ldot) + abs(Qdot) / (2 * np.sqrt(kerrnit.geodesic(*orbit).Q)), abs(Qdot)
+
+
+def inclined_difference(found, expected, orbit):
+    totals = (expected[f"{kind}dot_inf"] + expected[f"{kind}dot_H"] for kind in "ELQ")
+    return max(
+        abs(found[f"{kind}dot_{side}"] - expected[f"{kind}dot_{side}"]) / scale
+        for kind, scale in zip("ELQ", loss_scales(*totals, orbit), strict=True)
+        for side in ("inf", "H")
+    )
+
+
+def reference_fluxes_error(row):
+    expected = {name.replace("_hor", "_H"): value for name, value in row.items()}
+    return inclined_difference(kerrnit.fluxes(*orbit_of(row))._asdict(), expected, orbit_of(row))
+
+
+def reference_resonance_error(row, tolerance):
+    found = kerrnit.resonance(row["a"], row["e"], row["x"], row["resonance"], tolerance=tolerance)
+    scales = loss_scales(row["Edot"], row["Ldot"], row["Qdot"], orbit_of(row))
+    return max(
+        abs(getattr(found, name) - row[name]) / scale
+        for kind, scale in zip(("p", "Edot", "Ldot", "Qdot"), (1, *scales), strict=True)
+        for name in found._fields
+        if name.startswith(kind)
+    )
+
+
 def mino_rates(a, r, E, L):
     """dt/dlambda and dphi/dlambda."""
     x = L - a * E

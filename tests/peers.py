@@ -43,9 +43,9 @@ def pybhpt(module):
     return import_module(name)
 
 
-def pybhpt_fluxes(geodesic, ell, m, n):
+def pybhpt_fluxes(geodesic, ell, m, n, k=0):
     """One mode's Edot at infinity and on the horizon, and then its Ldot."""
-    mode = pybhpt("teuk").TeukolskyMode(-2, ell, m, 0, n, geodesic)
+    mode = pybhpt("teuk").TeukolskyMode(-2, ell, m, k, n, geodesic)
     mode.solve(geodesic, nsamples=geodesic.nsamples)
     flux = pybhpt("flux").FluxMode(geodesic, mode)
     return np.array([flux.Edot["I"], flux.Edot["H"], flux.Ldot["I"], flux.Ldot["H"]])

@@ -52,7 +52,7 @@ def parse(text, stderr=""):
     names, *rows = (line.split(",") for line in lines if not line.startswith("#"))
     columns = {}
     for index, name in enumerate(names):
-        kind = str if name in ("stop", "dataset", "shape") else float
+        kind = str if name in ("stop", "dataset", "shape", "resonance") else float
         columns[name] = np.array([row[index] for row in rows], dtype=kind)
     return Result(keys, columns, stderr)
 

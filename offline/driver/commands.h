@@ -6,8 +6,8 @@
 #include "common/cli/result.h"
 #include "offline/driver/parallel/job.h"
 
-extern const command tables_command, coefficients_command, fluxes_command, selfforce_command,
-    model_command, amplitudes_command, redshift_command, spin_command, survey_command,
-    amplitude_table_command;
+extern const command tables_command, coefficients_command, fluxes_command, resonance_command,
+    selfforce_command, model_command, amplitudes_command, redshift_command, spin_command,
+    survey_command, amplitude_table_command;
 
 #endif

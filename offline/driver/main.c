@@ -2,17 +2,10 @@
 #include "offline/driver/commands.h"
 
 int main(int argc, char **argv) {
-    static const command *const commands[] = {&tables_command,
-                                              &model_command,
-                                              &survey_command,
-                                              &amplitude_table_command,
-                                              &coefficients_command,
-                                              &fluxes_command,
-                                              &amplitudes_command,
-                                              &redshift_command,
-                                              &spin_command,
-                                              &selfforce_command,
-                                              NULL};
+    static const command *const commands[] = {
+        &tables_command,       &model_command,  &survey_command,     &amplitude_table_command,
+        &coefficients_command, &fluxes_command, &amplitudes_command, &resonance_command,
+        &redshift_command,     &spin_command,   &selfforce_command,  NULL};
     static const program self = {
         .name = "kerrnit-offline",
         .summary = "the self-force and NIT tables of a Kerr black hole",

@@ -6,6 +6,7 @@
 #include "common/text/number.h"
 #include "offline/driver/commands.h"
 #include "offline/fluxes/fluxes.h"
+#include "offline/fluxes/resonance.h"
 #include "offline/redshift/redshift.h"
 #include "offline/selfforce/selfforce.h"
 #include "offline/spin/shifts.h"
@@ -13,7 +14,8 @@
 
 typedef struct {
     solver_request request;
-    const char *mode, *output;
+    const char *mode, *ratio, *output;
+    bool has_x; /* whether it was given, which adds the columns of an inclined orbit */
     self_force_options force;
     bool invariants;
 } settings;
@@ -21,20 +23,22 @@ typedef struct {
 /* Runs on every rank, and writes to `out` on the one that has it. */
 typedef kerrnit_status command_work(const settings *self, result *out, kerrnit_error *error);
 
-static kerrnit_status run(settings self, job *ranks, command_work *work, kerrnit_error *error) {
+static kerrnit_status run(settings self, job *ranks, command_work *work, bool takes_x,
+                          kerrnit_error *error) {
     result *out = NULL;
     TRY(job_agree(ranks, ranks->rank == 0 ? result_open(self.output, &out, error) : KERRNIT_OK,
                   error));
-    self.request.orbit.x = 1;
+    self.has_x = takes_x && !isnan(self.request.orbit.x);
+    self.request.orbit.x = self.has_x ? self.request.orbit.x : 1;
     self.request.team = job_team(ranks);
     const kerrnit_status status = work(&self, out, error);
     return out ? result_close(out, status, error) : status;
 }
 
 /* Defines NAME_command, which calls NAME_work. The other arguments give its options and help. */
-#define ORBIT_COMMAND(NAME, ...)                                                                   \
+#define ORBIT_COMMAND(NAME, takes_x, ...)                                                          \
     static kerrnit_status run_##NAME(const void *given, void *ranks, kerrnit_error *error) {       \
-        return run(*(const settings *)given, ranks, NAME##_work, error);                           \
+        return run(*(const settings *)given, ranks, NAME##_work, takes_x, error);                  \
     }                                                                                              \
     const command NAME##_command = {#NAME, __VA_ARGS__, .settings_size = sizeof(settings),         \
                                     .run = run_##NAME}
@@ -53,14 +57,21 @@ static kerrnit_status run(settings self, job *ranks, command_work *work, kerrnit
             .help = (meaning)                                                                      \
     }
 
+static const field x_fields[] = {
+    {"x", FIELD(settings, request.orbit.x), .range = "[-1, 1]", .value_name = "X",
+     .help = "the cosine of the inclination, with the sign of L; without it, 1"},
+    {0}};
+
+/* L,M,K,N, or L,M,N for k = 0. */
 static kerrnit_status parse_mode(const char *text, int *l, harmonic *index, kerrnit_error *error) {
-    int numbers[3];
-    if (integers_parse(text, 3, numbers, error) != KERRNIT_OK) {
-        error_add_context(error, "--mode");
-        return KERRNIT_BAD_INPUT;
-    }
+    int numbers[4];
+    if (integers_parse(text, 4, numbers, NULL) == KERRNIT_OK)
+        *index = (harmonic){numbers[1], numbers[2], numbers[3]};
+    else if (integers_parse(text, 3, numbers, NULL) == KERRNIT_OK)
+        *index = (harmonic){numbers[1], 0, numbers[2]};
+    else
+        return bad_input(error, "--mode: '%.40s' is not the whole numbers L,M,K,N or L,M,N", text);
     *l = numbers[0];
-    *index = (harmonic){.m = numbers[1], .n = numbers[2]};
     return KERRNIT_OK;
 }
 
@@ -83,35 +94,40 @@ static kerrnit_status fluxes_work(const settings *self, result *out, kerrnit_err
              "that is lost in rounding is given as 0",
              f.error);
     result_columns(out, "Edot_inf,Edot_H,Ldot_inf,Ldot_H,error,modes");
-    return result_row(
-        out, (double[]){f.Edot_inf, f.Edot_H, f.Ldot_inf, f.Ldot_H, f.error, (double)f.modes},
-        error);
+    if (self->has_x)
+        result_columns(out, "Qdot_inf,Qdot_H");
+    return result_row(out,
+                      (double[]){f.Edot_inf, f.Edot_H, f.Ldot_inf, f.Ldot_H, f.error,
+                                 (double)f.modes, f.Qdot_inf, f.Qdot_H},
+                      error);
 }
 
-static const field fluxes_fields[] = {
-    TOLERANCE_FIELD(DEFAULT_FLUX_TOLERANCE, FLUX_MIN_TOLERANCE,
-                    "the largest relative error of the four fluxes"),
-    {"mode", FIELD(settings, mode), .value_name = "L,M,N",
-     .help = "only this mode, without its mirror image"},
-    {0}};
+static const field fluxes_fields[] = {TOLERANCE_FIELD(DEFAULT_FLUX_TOLERANCE, FLUX_MIN_TOLERANCE,
+                                                      "the largest relative error of each flux"),
+                                      {"mode", FIELD(settings, mode), .value_name = "L,M,[K,]N",
+                                       .help = "only this mode, without its mirror image"},
+                                      {0}};
 
 ORBIT_COMMAND(
-    fluxes, OPTIONS({.fields = fluxes_fields}), .summary = "an orbit's gravitational-wave fluxes",
-    .description = "Sums Teukolsky modes for the fluxes of energy and angular momentum "
-                   "to infinity and into the horizon, per mass ratio squared and "
-                   "positive when carried away. It takes |a| <= 0.999 and e <= 0.96.",
+    fluxes, true, OPTIONS({.fields = x_fields}, {.fields = fluxes_fields}),
+    .summary = "an orbit's gravitational-wave fluxes",
+    .description =
+        "Sums Teukolsky modes for the fluxes of energy and angular momentum to infinity and into "
+        "the horizon, per mass ratio squared and positive when carried away. With --x it adds the "
+        "losses of Carter's constant Q. It takes |a| <= 0.999 and e <= 0.96.",
     .examples = "mpirun -np 2 kerrnit-offline fluxes --a 0.9 --p 7.1 --e 0.48 --tolerance 1e-10\n"
+                "kerrnit-offline fluxes --a 0.9 --p 6 --e 0.5 --x 0.5\n"
                 "kerrnit-offline fluxes --a 0.9 --p 3.375 --e 0.5 --mode 2,2,0");
 
 /* ---- amplitudes ---- */
 
-static kerrnit_status write_amplitudes(result *out, const kerrnit_amplitude *list, size_t count,
-                                       kerrnit_error *error) {
+static kerrnit_status write_amplitudes(result *out, bool has_k, const kerrnit_amplitude *list,
+                                       size_t count, kerrnit_error *error) {
     if (!out)
         return KERRNIT_OK;
-    result_columns(out, "l,m,n,re,im");
+    result_columns(out, has_k ? "l,m,n,re,im,k" : "l,m,n,re,im");
     for (const kerrnit_amplitude *one = list; one < list + count; one++)
-        TRY(result_row(out, (double[]){one->l, one->m, one->n, one->re, one->im}, error));
+        TRY(result_row(out, (double[]){one->l, one->m, one->n, one->re, one->im, one->k}, error));
     return KERRNIT_OK;
 }
 
@@ -122,12 +138,12 @@ static kerrnit_status amplitudes_work(const settings *self, result *out, kerrnit
         TRY(parse_mode(self->mode, &l, &index, error));
         kerrnit_amplitude one = {.l = l, .m = index.m, .n = index.n, .k = index.k};
         TRY(strain_amplitude(&self->request, &one, error));
-        return write_amplitudes(out, &one, 1, error);
+        return write_amplitudes(out, self->has_x || one.k != 0, &one, 1, error);
     }
     kerrnit_amplitude *list;
     size_t count;
     TRY(strain_amplitudes(&self->request, STRAIN_FINE, &list, &count, error));
-    const kerrnit_status status = write_amplitudes(out, list, count, error);
+    const kerrnit_status status = write_amplitudes(out, self->has_x, list, count, error);
     free(list);
     return status;
 }
@@ -136,18 +152,57 @@ static const field amplitudes_fields[] = {
     TOLERANCE_FIELD(
         DEFAULT_AMPLITUDE_TOLERANCE, TIGHTEST_TOLERANCE,
         "the least amplitude to list, over the largest; with --mode, its relative error"),
-    {"mode", FIELD(settings, mode), .value_name = "L,M,N",
+    {"mode", FIELD(settings, mode), .value_name = "L,M,[K,]N",
      .help = "only this mode, of either sign of m"},
     {0}};
 
 ORBIT_COMMAND(
-    amplitudes, OPTIONS({.fields = amplitudes_fields}), .summary = "an orbit's strain amplitudes",
+    amplitudes, true, OPTIONS({.fields = x_fields}, {.fields = amplitudes_fields}),
+    .summary = "an orbit's strain amplitudes",
     .description =
-        "Gives the A_lmn of h_plus - i h_cross = (mu/D) sum A_lmn Y_lm exp(-i (m Phi_phi + n "
-        "Phi_r)), in spherical harmonics of spin weight -2. It lists m > 0, and n > 0 for m = 0; "
-        "the rest are A_l,-m,-n = (-1)^l conj(A_lmn). It takes |a| <= 0.999 and e <= 0.96.",
+        "Gives the A_lmkn of h_plus - i h_cross = (mu/D) sum A_lmkn Y_lm exp(-i (m Phi_phi + k "
+        "Phi_z + n Phi_r)), in spherical harmonics of spin weight -2. It lists those whose first "
+        "index of m, k and n that is not 0 is positive; the rest are A_l,-m,-k,-n = (-1)^(l+k) "
+        "conj(A_lmkn). Without --x, k is 0. It takes |a| <= 0.999 and e <= 0.96.",
     .examples = "kerrnit-offline amplitudes --a 0.9 --p 7.1 --e 0.48 --tolerance 1e-4\n"
-                "kerrnit-offline amplitudes --a 0.9 --p 7.1 --e 0.48 --mode 2,2,1");
+                "kerrnit-offline amplitudes --a 0.9 --p 6 --e 0.5 --x 0.5 --mode 2,1,1,2");
+
+/* ---- resonance ---- */
+
+static kerrnit_status resonance_work(const settings *self, result *out, kerrnit_error *error) {
+    kerrnit_resonance r;
+    TRY(resonance_sum(&self->request, self->ratio, &r, error));
+    if (!out)
+        return KERRNIT_OK;
+    result_columns(out, "p,Edot,Ldot,Qdot,Edot_cos1,Ldot_cos1,Qdot_cos1,error");
+    return result_row(
+        out,
+        (double[]){r.p, r.Edot, r.Ldot, r.Qdot, r.Edot_cos1, r.Ldot_cos1, r.Qdot_cos1, r.error},
+        error);
+}
+
+static const field resonance_fields[] = {
+    {"e", FIELD(settings, request.orbit.e), .required = true, .range = "[0, 1)", .value_name = "E",
+     .help = "the eccentricity"},
+    {"x", FIELD(settings, request.orbit.x), .required = true, .range = "[-1, 1]", .value_name = "X",
+     .help = "the cosine of the inclination, with the sign of L"},
+    {"ratio", FIELD(settings, ratio), .required = true, .value_name = "N:K",
+     .help = "Omega_z : Omega_r, such as 3:2"},
+    TOLERANCE_FIELD(DEFAULT_FLUX_TOLERANCE, TIGHTEST_TOLERANCE,
+                    "the largest error of a term, over the mean loss of its kind"),
+    {0}};
+
+ORBIT_COMMAND(
+    resonance, true,
+    .groups = {{spin_fields, offsetof(settings, request.orbit.a), NULL},
+               {.fields = resonance_fields},
+               {output_fields, offsetof(settings, output), NULL}},
+    .summary = "the losses on a resonance of the polar and radial motions",
+    .description =
+        "Finds the p at which Omega_z : Omega_r is the ratio, and the losses of E, L and Q there. "
+        "Each is its mean plus its cos1 term times cos(k Phi_z - n Phi_r), where n : k is the "
+        "ratio with the least even k. It takes |a| <= 0.999 and e <= 0.96.",
+    .examples = "kerrnit-offline resonance --a 0.9 --e 0.5 --x 0.5 --ratio 3:2");
 
 /* ---- redshift ---- */
 
@@ -167,7 +222,7 @@ static const field redshift_fields[] = {TOLERANCE_FIELD(DEFAULT_REDSHIFT_TOLERAN
                                                         "the largest relative error of U1"),
                                         {0}};
 
-ORBIT_COMMAND(redshift, OPTIONS({.fields = redshift_fields}),
+ORBIT_COMMAND(redshift, false, OPTIONS({.fields = redshift_fields}),
               .summary = "the self-force correction to an orbit's redshift",
               .description =
                   "Gives U1, the correction per unit mass ratio to the mean dt/dtau at fixed "
@@ -203,7 +258,7 @@ static const field secondary_spin_fields[] = {
                     "the largest error of a flux's shift, over p^(-3/2) times the total flux"),
     {0}};
 
-ORBIT_COMMAND(spin, OPTIONS({.fields = secondary_spin_fields}),
+ORBIT_COMMAND(spin, false, OPTIONS({.fields = secondary_spin_fields}),
               .summary = "how the secondary's spin shifts an orbit and its fluxes",
               .description = "Gives the factors of sigma = (mass ratio) chi2 in the constants, "
                              "frequencies and fluxes of the orbit (p, e), for a secondary whose "
@@ -264,7 +319,7 @@ static const field selfforce_fields[] = {
     {0}};
 
 ORBIT_COMMAND(
-    selfforce,
+    selfforce, false,
     OPTIONS({sample_fields, offsetof(settings, force.points), NULL}, {.fields = selfforce_fields}),
     .summary = "the gravitational self-force on one orbit",
     .description =

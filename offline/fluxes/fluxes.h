@@ -1,7 +1,7 @@
-/* The gravitational-wave fluxes of a point mass on an eccentric equatorial Kerr geodesic, as sums
-   of Teukolsky modes (Glampedakis and Kennefick, arXiv:gr-qc/0203086). They are orbit averages, per
-   mass ratio squared and per unit Boyer-Lindquist time, and positive when carried away from the
-   orbit. */
+/* The gravitational-wave fluxes of a point mass on a bound Kerr geodesic, as sums
+   of Teukolsky modes (Drasco and Hughes, arXiv:gr-qc/0509101; for Q, Sago et al.,
+   arXiv:gr-qc/0506092). They are orbit averages, per mass ratio squared and per unit
+   Boyer-Lindquist time, and positive when carried away from the orbit. */
 #ifndef KERRNIT_OFFLINE_FLUXES_FLUXES_H
 #define KERRNIT_OFFLINE_FLUXES_FLUXES_H
 
@@ -12,17 +12,12 @@
 #define SPIN_FLUX_MIN_TOLERANCE 1e-6
 
 typedef struct {
-    bool holds_radial; /* whether the tolerance bounds the error of Edot_radial too */
-    bool holds_totals; /* whether the horizon's errors are measured against the total fluxes */
-    double sigma;      /* the secondary's spin, of which only the first order is right */
-} flux_options;
-
-typedef struct {
     union {
         struct {
             double Edot_inf, Edot_H, Ldot_inf, Ldot_H, Qdot_inf, Qdot_H;
-            /* Edot - Omega_phi Ldot, at infinity plus horizon. It is O(e^2), and is summed mode by
-               mode without that cancellation. */
+            /* Omega_r times the loss of radial action, at infinity plus horizon. On the equator it
+             * is Edot - Omega_phi Ldot. It is O(e^2), and is summed mode by mode without that
+             * cancellation. */
             double Edot_radial;
         };
         double of[FLUXES];
@@ -32,9 +27,21 @@ typedef struct {
     long modes;          /* solved; a mode and its mirror image count once */
 } flux_result;
 
+typedef struct {
+    bool holds_radial; /* whether the tolerance bounds the error of Edot_radial too */
+    bool holds_totals; /* whether the horizon's errors are measured against the total fluxes */
+    double sigma;      /* the secondary's spin, of which only the first order is right */
+
+    /* On a resonance, `beat` has no frequency. With the orbit's `mean` fluxes, the sum then gives
+       the factors of the cosine of its phase, and measures their errors against those. */
+    harmonic beat;
+    const flux_result *mean;
+} flux_options;
+
 /* The tolerance bounds the relative error of each flux. A horizon flux whose modes cancel to under
-   a thousandth of the total flux is held relative to that thousandth. A sum that does not reach the
-   tolerance fails. */
+   a thousandth of the total flux is held relative to that thousandth. On an inclined orbit each is
+   held relative to the total of its kind, and Ldot, which can vanish there, to |Ldot| + |Qdot| / (2
+   sqrt(Q)). A sum that does not reach the tolerance fails. */
 kerrnit_status flux_sum(const solver_request *request, flux_options options, flux_result *result,
                         kerrnit_error *error);
 

@@ -4,7 +4,7 @@
 #include "offline/fluxes/fluxes.h"
 
 static const solver_range range = {"the spin's fluxes", TEUKOLSKY_SPIN_LIMIT, TEUKOLSKY_E_LIMIT,
-                                   SPIN_FLUX_MIN_TOLERANCE};
+                                   SPIN_FLUX_MIN_TOLERANCE, .is_equatorial = true};
 
 /* The difference errs by at most this times the square of the step, in the tolerance's unit.
    tests/validation/test_spin_fluxes.py calibrates it. */
@@ -39,8 +39,8 @@ kerrnit_status spin_flux_sum(const solver_request *request, flux_options options
     const solver_request each = each_sum(request);
     const double step = step_for(request), unit = unit_of(request->orbit);
     flux_result up, down;
-    TRY(flux_sum(&each, (flux_options){options.holds_radial, true, step}, &up, error));
-    TRY(flux_sum(&each, (flux_options){options.holds_radial, true, -step}, &down, error));
+    TRY(flux_sum(&each, (flux_options){options.holds_radial, true, .sigma = step}, &up, error));
+    TRY(flux_sum(&each, (flux_options){options.holds_radial, true, .sigma = -step}, &down, error));
     const double width = 2 * step, truncation = curvature(request->orbit) * step * step;
     for (int i = 0; i < FLUXES; i++)
         result->of[i] = (up.of[i] - down.of[i]) / width;

@@ -4,6 +4,7 @@
 
 #include "common/defaults.h"
 #include "offline/fluxes/fluxes.h"
+#include "offline/fluxes/resonance.h"
 #include "offline/redshift/redshift.h"
 #include "offline/selfforce/selfforce.h"
 #include "offline/strain/strain.h"
@@ -55,8 +56,9 @@ static kerrnit_status find_fluxes(const call *self, const solver_request *reques
     flux_result f;
     TRY((*of_spin ? spin_flux_sum : flux_sum)(request, (flux_options){0}, &f, error));
     if (request->team.rank == 0)
-        *(kerrnit_fluxes *)self->result = (kerrnit_fluxes){
-            f.Edot_inf, f.Edot_H, f.Ldot_inf, f.Ldot_H, f.Edot_radial, f.error, (size_t)f.modes};
+        *(kerrnit_fluxes *)self->result =
+            (kerrnit_fluxes){f.Edot_inf, f.Edot_H,        f.Ldot_inf, f.Ldot_H, f.Edot_radial,
+                             f.error,    (size_t)f.modes, f.Qdot_inf, f.Qdot_H};
     return KERRNIT_OK;
 }
 
@@ -70,6 +72,20 @@ kerrnit_status kerrnit_spin_fluxes_solve(kerrnit_orbit orbit, const kerrnit_solv
                                          kerrnit_fluxes *fluxes, kerrnit_error *error) {
     const call self = {find_fluxes, DEFAULT_SPIN_FLUX_TOLERANCE, fluxes, .extra = &(bool){true}};
     return make_call(self, orbit, options, error);
+}
+
+static kerrnit_status find_resonance(const call *self, const solver_request *request,
+                                     kerrnit_error *error) {
+    const char *const *ratio = self->extra;
+    return resonance_sum(request, *ratio,
+                         request->team.rank == 0 ? self->result : &(kerrnit_resonance){0}, error);
+}
+
+kerrnit_status kerrnit_resonance_solve(double a, double e, double x, const char *ratio,
+                                       const kerrnit_solver_options *options,
+                                       kerrnit_resonance *resonance, kerrnit_error *error) {
+    const call self = {find_resonance, DEFAULT_FLUX_TOLERANCE, resonance, .extra = (void *)&ratio};
+    return make_call(self, (kerrnit_orbit){.a = a, .e = e, .x = x}, options, error);
 }
 
 static kerrnit_status find_amplitudes(const call *self, const solver_request *request,

@@ -138,24 +138,45 @@ static inline void lanes_transpose(const lanes *from, lanes *to, size_t stride) 
         to[(i + 2) * stride] = (lanes){a[2], a[3], b[2], b[3]};
     }
 #else
+    /* Three perfect shuffles. */
+    lanes now[LANES], next[LANES];
     for (size_t i = 0; i < LANES; i++)
-        for (size_t k = 0; k < LANES; k++)
-            ((double *)&to[i * stride])[k] = lane_in_memory(&from[k * stride], (int)i);
+        now[i] = from[i * stride];
+#pragma GCC unroll 3
+    for (int round = 0; round < 3; round++) {
+#pragma GCC unroll 4
+        for (size_t i = 0; i < LANES / 2; i++) {
+            const lanes a = now[i], b = now[i + LANES / 2];
+            next[2 * i] = (lanes){a[0], b[0], a[1], b[1], a[2], b[2], a[3], b[3]};
+            next[2 * i + 1] = (lanes){a[4], b[4], a[5], b[5], a[6], b[6], a[7], b[7]};
+        }
+        for (size_t i = 0; i < LANES; i++)
+            now[i] = next[i];
+    }
+    for (size_t i = 0; i < LANES; i++)
+        to[i * stride] = now[i];
 #endif
 }
 
-/* exp(2 pi i (m by_m + n by_n)). Whole turns are taken out before any rounding. */
-static inline cplx c_circle(int m, dd by_m, lanes n, dd by_n) {
-    const dd first = dd_scale(m, by_m), second = dd_times(n, by_n);
+/* exp(2 pi i turns). */
+static inline cplx c_turn(real turns) {
 #if EXTENDED
-    const dd turns = dd_add(first, second);
     cplx point;
     dd_circle(&turns, &point.re, &point.im);
     return point;
 #else
-    const complex_lanes point = lanes_circle(
-        (lanes_fraction(first.hi) + lanes_fraction(second.hi)) + (first.lo + second.lo));
+    const complex_lanes point = lanes_circle(turns);
     return (cplx){point.re, point.im};
+#endif
+}
+
+/* exp(2 pi i (first + n by_n)). Whole turns are taken out before any rounding. */
+static inline cplx c_circle(dd first, lanes n, dd by_n) {
+    const dd second = dd_times(n, by_n);
+#if EXTENDED
+    return c_turn(dd_add(first, second));
+#else
+    return c_turn((lanes_fraction(first.hi) + lanes_fraction(second.hi)) + (first.lo + second.lo));
 #endif
 }
 

@@ -9,7 +9,7 @@
 enum { L_LEAST = 8, SAMPLES_LIMIT = 512, ATTEMPTS = 4 };
 
 static const solver_range range = {"the redshift", TEUKOLSKY_SPIN_LIMIT, REDSHIFT_E_LIMIT,
-                                   TIGHTEST_TOLERANCE};
+                                   TIGHTEST_TOLERANCE, .is_equatorial = true};
 
 /* The tail's error falls about as this power of l_max. */
 static const double tail_power = 9;

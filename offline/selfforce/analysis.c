@@ -67,7 +67,7 @@ HOT_KERNEL static void sum_point(const field_request *request, const field_modes
     self->r2[point] = at->r.hi[0] * at->r.hi[0];
 }
 
-static double complex harmonic(const double *values, const double *weights, int count, int k) {
+static double complex fourier_term(const double *values, const double *weights, int count, int k) {
     double complex sum = 0;
     for (int i = 0; i < count; i++)
         sum +=
@@ -92,7 +92,7 @@ static void estimate_errors(const sums *self, int count, self_force *result) {
         if (count > 2)
             result->interpolation_error =
                 fmax(result->interpolation_error,
-                     4 * cabs(harmonic(values, NULL, count, count / 2 - 1)) / size);
+                     4 * cabs(fourier_term(values, NULL, count, count / 2 - 1)) / size);
     }
 }
 
@@ -102,16 +102,17 @@ static void find_averages(const field_request *request, const sums *self, double
     const int count = request->points;
     const double per_time = 1 / request->orbit->upsilon_t.hi[0],
                  to_U1 = per_time * mean_u_t * mean_u_t / 2;
-    result->Edot = per_time * creal(harmonic(self->values[0][BY_T], self->r2, count, 0));
-    result->Ldot = -per_time * creal(harmonic(self->values[0][BY_PHI], self->r2, count, 0));
-    result->U1 = to_U1 * creal(harmonic(self->values[0][H_UU], self->r2, count, 0));
+    result->Edot = per_time * creal(fourier_term(self->values[0][BY_T], self->r2, count, 0));
+    result->Ldot = -per_time * creal(fourier_term(self->values[0][BY_PHI], self->r2, count, 0));
+    result->U1 = to_U1 * creal(fourier_term(self->values[0][H_UU], self->r2, count, 0));
     double change = 0;
     for (int v = 1; v < VARIANTS; v++)
-        change = fmax(change, self->factors[v] * fabs(to_U1 * creal(harmonic(self->values[v][H_UU],
-                                                                             self->r2, count, 0)) -
-                                                      result->U1));
+        change =
+            fmax(change, self->factors[v] * fabs(to_U1 * creal(fourier_term(self->values[v][H_UU],
+                                                                            self->r2, count, 0)) -
+                                                 result->U1));
     const double aliasing = to_U1 *
-                            cabs(harmonic(self->values[0][H_UU], self->r2, count, count / 2)) *
+                            cabs(fourier_term(self->values[0][H_UU], self->r2, count, count / 2)) *
                             exp(-request->orbit->decay * count / 4);
     result->U1_error = change + aliasing + 1e-14 * fabs(result->U1);
 }

@@ -7,7 +7,8 @@
 /* The plan's constants were calibrated by tests/validation/test_selfforce.py. */
 enum { L_LEAST = 12, POINTS_LEAST = 16, ATTEMPTS = 3 };
 
-static const solver_range range = {"the self-force", 0.99, 0.8, TIGHTEST_TOLERANCE};
+static const solver_range range = {"the self-force", 0.99, 0.8, TIGHTEST_TOLERANCE,
+                                   .is_equatorial = true};
 
 typedef struct {
     double tolerance;

@@ -5,7 +5,7 @@
 #include "offline/walk/walk.h"
 
 static const solver_range range = {"the amplitudes", TEUKOLSKY_SPIN_LIMIT, TEUKOLSKY_E_LIMIT,
-                                   TIGHTEST_TOLERANCE};
+                                   TIGHTEST_TOLERANCE, .is_equatorial = false};
 
 /* The walk's allowance, over the least amplitude that is kept. It gives that one three digits, and
    the strong ones many more. */
@@ -14,62 +14,75 @@ static const double allowance_share = 1e-3;
 /* With this one, a whole wave still errs mostly by the amplitudes that are left out. */
 static const double coarse_allowance_share = 1;
 
-/* The amplitudes of one n of the current row, from its first l. */
+/* The items `first` to before `first + count` of an array that grows at both ends. */
 typedef struct {
-    int count;
-    double complex *of_l;
-} degrees;
+    int first, count;
+    void *items;
+} window;
 
 typedef struct {
     wave_solver solver;
     double unit, least; /* of the amplitudes: about the largest, and the least that is listed */
     mode_waves waves;
-    degrees *row; /* from n = -N_LIMIT */
-    int least_n, largest_n;
+    window row; /* over k, of windows over n, of windows over l, of amplitudes */
     kerrnit_amplitude *list;
     size_t count, capacity;
     bool exhausted; /* of memory */
 } strain_visitor;
 
-static double complex part_of(const mode_waves *waves, int lane, int l, int m) {
+static double complex part_of(const mode_waves *waves, int lane, int l, harmonic index) {
     const double b = waves->mixing[(l - waves->first_l) * waves->mixing_stride][lane];
-    return ((l + m) % 2 ? -b : b) * CMPLX(waves->wave.re[lane], waves->wave.im[lane]);
+    return ((l + index.m + index.k) % 2 ? -b : b) *
+           CMPLX(waves->wave[OUTER].re[lane], waves->wave[OUTER].im[lane]);
 }
 
 static bool visit(void *context, const mode_batch *batch, batch_report *report) {
     strain_visitor *self = context;
     if (self->exhausted || !wave_solver_solve(&self->solver, batch, &self->waves))
         return false;
-    const complex_lanes wave = self->waves.wave;
+    const complex_lanes wave = self->waves.wave[OUTER];
     const lanes size = lanes_sqrt(wave.re * wave.re + wave.im * wave.im) / self->unit;
-    const lanes doubt = self->waves.wave_doubt / self->unit;
+    const lanes doubt = self->waves.wave_doubt[OUTER] / self->unit;
     const lanes lost = lanes_select((lane_mask)(size == 0), doubt, lanes_of(0));
     *report = (batch_report){.size = size, .rounding = doubt - lost, .lost = lost};
     return true;
 }
 
-static bool lengthen(degrees *self, int count) {
-    if (count <= self->count)
-        return true;
-    double complex *longer = realloc(self->of_l, (size_t)(count + 8) * sizeof *longer);
-    if (!longer)
-        return false;
-    memset(longer + self->count, 0, (size_t)(count + 8 - self->count) * sizeof *longer);
-    *self = (degrees){count + 8, longer};
-    return true;
+/* Makes the window hold the items from `first` to `last`, of which new ones are zeros, and gives
+   the first of those. NULL if memory runs out. */
+static void *window_reach(window *self, int first, int last, size_t size) {
+    const int end = self->first + self->count, spare = 8 + self->count / 2;
+    if (!self->items || first < self->first || last >= end) {
+        const int low = !self->items ? first : first < self->first ? first - spare : self->first;
+        const int high = !self->items || last >= end ? last + spare : end;
+        char *items = calloc((size_t)(high - low), size);
+        if (!items)
+            return NULL;
+        if (self->items)
+            memcpy(items + (size_t)(self->first - low) * size, self->items,
+                   (size_t)self->count * size);
+        free(self->items);
+        self->items = items;
+        self->first = low;
+        self->count = high - low;
+    }
+    return (char *)self->items + (size_t)(first - self->first) * size;
 }
 
 static void keep(void *context, const mode_batch *batch, int count) {
     strain_visitor *self = context;
     const mode_waves *waves = &self->waves;
+    window *line = window_reach(&self->row, batch->line.k, batch->line.k, sizeof *line);
     for (int lane = 0; lane < count; lane++) {
-        const int n = batch->n[lane];
-        degrees *here = &self->row[N_LIMIT + n];
-        self->least_n = n < self->least_n ? n : self->least_n;
-        self->largest_n = n > self->largest_n ? n : self->largest_n;
-        self->exhausted = self->exhausted || !lengthen(here, waves->l_count);
-        for (int i = 0; !self->exhausted && i < waves->l_count; i++)
-            here->of_l[i] += part_of(waves, lane, waves->first_l + i, batch->line.m);
+        const harmonic index = {batch->line.m, batch->line.k, batch->n[lane]};
+        window *degrees = line ? window_reach(line, index.n, index.n, sizeof *degrees) : NULL;
+        double complex *sums = degrees
+                                   ? window_reach(degrees, waves->first_l,
+                                                  waves->first_l + waves->l_count - 1, sizeof *sums)
+                                   : NULL;
+        self->exhausted = self->exhausted || !sums;
+        for (int i = 0; sums && i < waves->l_count; i++)
+            sums[i] += part_of(waves, lane, waves->first_l + i, index);
     }
 }
 
@@ -100,25 +113,38 @@ static void append(strain_visitor *self, kerrnit_amplitude amplitude) {
     self->list[self->count++] = amplitude;
 }
 
-static void end_row(void *context, int m) {
-    strain_visitor *self = context;
-    for (int n = self->least_n; n <= self->largest_n; n++) {
-        degrees *here = &self->row[N_LIMIT + n];
-        for (int i = 0; i < here->count; i++)
-            if (cabs(here->of_l[i]) > self->least)
-                append(self, (kerrnit_amplitude){least_l(m) + i, m, n, 0, creal(here->of_l[i]),
-                                                 cimag(here->of_l[i])});
-        free(here->of_l);
-        *here = (degrees){0};
-    }
-    self->least_n = self->largest_n = 0;
+static void list_degrees(strain_visitor *self, harmonic index, const window *degrees) {
+    const double complex *sums = degrees->items;
+    for (int i = 0; i < degrees->count; i++)
+        if (cabs(sums[i]) > self->least)
+            append(self, (kerrnit_amplitude){degrees->first + i, index.m, index.n, index.k,
+                                             creal(sums[i]), cimag(sums[i])});
 }
 
-/* Gives every member the lists of all, up to the last row. */
-static bool merge_lists(strain_visitor *self, team members, int rows) {
+/* Lists the row's amplitudes, and frees them. */
+static void end_row(void *context, int m) {
+    strain_visitor *self = context;
+    const window *lines = self->row.items;
+    for (int k = 0; k < self->row.count; k++) {
+        const window *modes = lines[k].items;
+        for (int n = 0; n < lines[k].count; n++) {
+            list_degrees(self, (harmonic){m, self->row.first + k, lines[k].first + n}, &modes[n]);
+            free(modes[n].items);
+        }
+        free(lines[k].items);
+    }
+    free(self->row.items);
+    self->row = (window){0};
+}
+
+/* Gives every member the lists of all, of the rows that count. */
+static bool merge_lists(strain_visitor *self, team members, const walk_totals *totals) {
     enum { VALUES = 6 };
-    while (self->count > 0 && self->list[self->count - 1].m >= rows)
-        self->count--;
+    size_t kept = 0;
+    for (size_t i = 0; i < self->count; i++)
+        if (self->list[i].m >= totals->least_m && self->list[i].m <= totals->largest_m)
+            self->list[kept++] = self->list[i];
+    self->count = kept;
     size_t first = 0, count = 0;
     for (int rank = 0; rank <= members.others; rank++) {
         double length = rank == members.rank ? (double)self->count : 0;
@@ -171,12 +197,15 @@ static kerrnit_status walk_and_list(strain_visitor *self, const solver_request *
                                     strain_grade grade, kerrnit_error *error) {
     /* A wide circular orbit has |A_220| = 6.3 / p, and the largest of any orbit is above this. */
     self->unit = 0.5 * pow(1 - request->orbit.e, 1.5) / request->orbit.p;
+    /* An inclination shares that among several m. */
+    self->unit *= is_equatorial(self->solver.orbit) ? 1 : 0.6;
     self->least = request->tolerance * self->unit;
     const double share = grade == STRAIN_COARSE ? coarse_allowance_share : allowance_share;
     const walk_plan plan = {.orbit = self->solver.orbit,
                             .members = request->team,
                             .visitor = {self, visit, keep, end_row},
                             .allowance = fmax(share * request->tolerance, 1e-13),
+                            .leeway = 1,
                             .rows_allowance = request->tolerance,
                             .finest_epsilon = DOUBLE_EPSILON,
                             .horizon = HORIZON_NEVER};
@@ -184,7 +213,7 @@ static kerrnit_status walk_and_list(strain_visitor *self, const solver_request *
     const bool shared = request->team.others > 0;
     if (totals.failures && !self->exhausted)
         return walk_failure("the amplitudes", request->tolerance, error);
-    if (totals.failures || (shared && !merge_lists(self, request->team, (int)totals.rows)) ||
+    if (totals.failures || (shared && !merge_lists(self, request->team, &totals)) ||
         !team_agrees(request->team, !self->exhausted))
         return out_of_memory(error);
     drop_weak(self, request->tolerance);
@@ -203,12 +232,8 @@ kerrnit_status strain_amplitudes(const solver_request *request, strain_grade gra
     TRY(source_orbit_open(
         &(source_request){request->orbit, 1e-18, .is_warped = true, .members = request->team},
         &self.solver.orbit, error));
-    self.row = calloc(2 * N_LIMIT + 1, sizeof *self.row);
-    self.exhausted = !self.row;
     const kerrnit_status status = walk_and_list(&self, request, grade, error);
-    for (int n = self.least_n; self.row && n <= self.largest_n; n++)
-        free(self.row[N_LIMIT + n].of_l);
-    free(self.row);
+    end_row(&self, 0); /* frees a row that failed */
     wave_solver_close(&self.solver);
     if (status != KERRNIT_OK) {
         free(self.list);
@@ -232,10 +257,10 @@ static kerrnit_status sum_over_j(wave_solver *solver, const solver_request *requ
         TRY(single_mode_solve(solver, j, index, &waves, error));
         if (l >= waves.first_l + waves.l_count)
             continue;
-        const double complex term = part_of(&waves, 0, l, index.m);
+        const double complex term = part_of(&waves, 0, l, index);
         const double b = waves.mixing[(l - waves.first_l) * waves.mixing_stride][0];
         *sum += term;
-        doubt += 30 * fabs(b) * waves.wave_doubt[0] + 1e-15 * cabs(term);
+        doubt += 30 * fabs(b) * waves.wave_doubt[OUTER][0] + 1e-15 * cabs(term);
         quiet = j > l && cabs(term) <= 1e-3 * request->tolerance * cabs(*sum) ? quiet + 1 : 0;
     }
     if (doubt <= request->tolerance * cabs(*sum))
@@ -246,6 +271,15 @@ static kerrnit_status sum_over_j(wave_solver *solver, const solver_request *requ
                    request->tolerance, cabs(*sum), doubt);
 }
 
+/* A static mode carries no wave. The equator has only k = 0, and a circle only n = 0. Without spin,
+   k + m is the m of the same orbit on the equator. */
+static bool vanishes(const source_orbit *orbit, kerrnit_amplitude mode) {
+    return harmonic_sign(index_of(&mode)) == 0 || (is_equatorial(orbit) && mode.k != 0) ||
+           (orbit->e == 0 && mode.n != 0) ||
+           (orbit->a == 0 &&
+            (abs(mode.k + mode.m) > mode.l || (mode.k + mode.m == 0 && mode.n == 0)));
+}
+
 kerrnit_status strain_amplitude(const solver_request *request, kerrnit_amplitude *amplitude,
                                 kerrnit_error *error) {
     TRY(solver_check(request, &range, error));
@@ -253,12 +287,11 @@ kerrnit_status strain_amplitude(const solver_request *request, kerrnit_amplitude
     TRY(single_mode_open(&solver, request->orbit, amplitude->l, index_of(amplitude), error));
     const bool mirrored = solver.orbit->sense < 0;
     kerrnit_amplitude found = mirrored ? on_mirror_image(*amplitude) : *amplitude;
-    /* A static mode carries no wave. The equator has only k = 0, and a circle only n = 0. */
-    const bool vanishes = harmonic_sign(index_of(&found)) == 0 || found.k != 0 ||
-                          (request->orbit.e == 0 && found.n != 0);
     double complex A = 0;
     const kerrnit_status status =
-        vanishes ? KERRNIT_OK : sum_over_j(&solver, request, found.l, index_of(&found), &A, error);
+        vanishes(solver.orbit, found)
+            ? KERRNIT_OK
+            : sum_over_j(&solver, request, found.l, index_of(&found), &A, error);
     wave_solver_close(&solver);
     found.re = creal(A);
     found.im = cimag(A);

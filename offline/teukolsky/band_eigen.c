@@ -70,21 +70,26 @@ static void start_vectors(int size, double spread, band_eigenpairs *pairs) {
     pairs->value = (pairs->low + pairs->high) / 2;
 }
 
-/* Rayleigh iteration from a rough value. It may find a neighbour, which the pivots then show. */
-static bool converge(const band_matrix *matrix, band_eigenpairs *pairs, double offset) {
-    const lanes index = pairs->index;
-    for (int iteration = 0; iteration < 8; iteration++) {
-        factor(matrix, pairs->value, &pairs->factors);
+/* Rayleigh iteration from a rough value. It may find a neighbour, which the pivots then show. If
+   the eigenvalues are `far_apart`, those at its last shift do so for the side above. */
+static bool converge(const band_matrix *matrix, band_eigenpairs *pairs, double offset,
+                     bool far_apart) {
+    lanes up_to = {0}; /* how many eigenvalues lie below the one found, with itself */
+    bool settled = false;
+    for (int iteration = 0; iteration < 8 && !settled; iteration++) {
+        up_to = factor(matrix, pairs->value, &pairs->factors);
         const lanes correction = iterate(matrix->size, pairs);
         pairs->value += correction;
+        up_to += lanes_select((lane_mask)(correction < 0), lanes_of(0), lanes_of(1));
         /* The first correction may be small by luck, while the vector is still rough. */
-        if (iteration > 0 &&
-            !lanes_any_above(lanes_abs(correction), lanes_of(2e-5 * pairs->isolation)))
-            break;
+        settled = iteration > 0 &&
+                  !lanes_any_above(lanes_abs(correction), lanes_of(2e-5 * pairs->isolation));
     }
+    if (!settled || !far_apart)
+        up_to = factor(matrix, pairs->value + offset, &pairs->factors);
     const lanes misses =
-        lanes_abs(factor(matrix, pairs->value + offset, &pairs->factors) - index - 1) +
-        lanes_abs(factor(matrix, pairs->value - offset, &pairs->factors) - index);
+        lanes_abs(up_to - pairs->index - 1) +
+        lanes_abs(factor(matrix, pairs->value - offset, &pairs->factors) - pairs->index);
     return !lanes_any_above(misses, lanes_of(0));
 }
 
@@ -104,7 +109,7 @@ static bool find_from_diagonal(const band_matrix *matrix, band_eigenpairs *pairs
     }
     start_vectors(size, 0, pairs);
     pairs->value = value;
-    return converge(matrix, pairs, offset);
+    return converge(matrix, pairs, offset, true);
 }
 
 HOT_KERNEL void band_eigenpairs_find(const band_matrix *matrix, band_eigenpairs *pairs) {
@@ -115,7 +120,7 @@ HOT_KERNEL void band_eigenpairs_find(const band_matrix *matrix, band_eigenpairs 
         return;
     bisect(matrix, pairs, pairs->isolation / 2);
     start_vectors(matrix->size, 0, pairs);
-    if (converge(matrix, pairs, offset))
+    if (converge(matrix, pairs, offset, false))
         return;
     bisect(matrix, pairs, 8 * rounding);
     start_vectors(matrix->size, 1e-30, pairs);

@@ -31,8 +31,9 @@ typedef struct {
     lanes omega;
     lanes action[SIDES];       /* Edot / omega = Ldot / m; 0 where it is lost in rounding */
     lanes action_doubt[SIDES]; /* its error from rounding */
-    complex_lanes wave;        /* 4 omega^2 C, with P normalised at infinity */
-    lanes wave_doubt;
+    /* The action is `weight` times the square of this. At infinity it is 4 omega^2 C. */
+    complex_lanes wave[SIDES];
+    lanes wave_doubt[SIDES], weight[SIDES];
 
     int first_l, l_count; /* the spheroidal harmonic is the sum of mixing[l - first_l] Y_l */
     const lanes *mixing;

@@ -37,8 +37,8 @@ static inline void radial_equation_init(radial_equation *equation, const source_
 static inline void radial_equation_tune(radial_equation *equation, const source_orbit *orbit,
                                         mode_line line, lanes n) {
     const int m = line.m;
-    const dd omega = dd_add(dd_add(dd_scale(m, orbit->omega_phi), dd_scale(line.k, orbit->omega_z)),
-                            dd_times(n, orbit->omega_r));
+    const dd omega =
+        dd_add(phase_of_line(line, orbit->omega_phi, orbit->omega_z), dd_times(n, orbit->omega_r));
     equation->m = m;
     equation->omega = r_round(omega);
     equation->K_horizon =

@@ -28,6 +28,7 @@ HOT_KERNEL line_solver *line_solver_create(source_orbit *orbit, int samples, dou
 void line_solver_destroy(line_solver *solver) {
     if (!solver)
         return;
+    polar_workspace_release(&solver->polar);
     free(solver->points);
     free(solver->sampled[INNER]);
     free(solver);
@@ -95,10 +96,13 @@ static void climb_phases(line_solver *self, path along, const mode_batch *batch,
         struct line_point *points = &self->points[block * LANES];
         const real weight =
             r_times(lanes_load(&self->weights[block * LANES]), r_round(grid->q_rate[block]));
-        points[0].orbital_phase = c_mul_real(weight, c_circle(batch->line.m, grid->orbital_m[block],
-                                                              first_n, grid->orbital_n[block]));
+        points[0].orbital_phase = c_mul_real(
+            weight,
+            c_circle(phase_of_line(batch->line, grid->orbital_m[block], grid->orbital_k[block]),
+                     first_n, grid->orbital_n[block]));
         points[0].radial_phase =
-            c_circle(batch->line.m, grid->radial_m[block], first_n, grid->radial_n[block]);
+            c_circle(phase_of_line(batch->line, grid->radial_m[block], grid->radial_k[block]),
+                     first_n, grid->radial_n[block]);
     }
     for (int block = 0; block * LANES < along.count; block++) {
         struct line_point *points = &self->points[block * LANES], of_n[LANES] = {points[0]};
@@ -129,7 +133,7 @@ static bool can_climb(const mode_batch *batch, int rise) {
 }
 
 static void prepare_points(line_solver *self, path along, const mode_batch *batch, lanes n) {
-    const int m = batch->line.m, rise = batch->n[1] - batch->n[0];
+    const int rise = batch->n[1] - batch->n[0];
     const source_grid *grid = along.grid;
     for (int block = 0; block * LANES < along.count; block++)
         self->height[block] = r_round(grid->height[block]);
@@ -140,8 +144,11 @@ static void prepare_points(line_solver *self, path along, const mode_batch *batc
     for (unsigned i = 0; i < (unsigned)along.count; i++)
         self->points[i] = (struct line_point){
             c_mul_real(r_scale(self->weights[i], r_at(grid->q_rate, i)),
-                       c_circle(m, dd_at(grid->orbital_m, i), n, dd_at(grid->orbital_n, i))),
-            c_circle(m, dd_at(grid->radial_m, i), n, dd_at(grid->radial_n, i))};
+                       c_circle(phase_of_line(batch->line, dd_at(grid->orbital_m, i),
+                                              dd_at(grid->orbital_k, i)),
+                                n, dd_at(grid->orbital_n, i))),
+            c_circle(phase_of_line(batch->line, dd_at(grid->radial_m, i), dd_at(grid->radial_k, i)),
+                     n, dd_at(grid->radial_n, i))};
 }
 
 static source_point point_at(const line_solver *self, const source_grid *grid, unsigned i) {
@@ -173,32 +180,52 @@ static cplx with_Lambda(const line_solver *self, const cplx *w) {
     return (cplx){r_mul(self->equation.Lambda, w[5].re), w[3].im};
 }
 
-/* Of the integrand on one side, and of the moduli of its term in S2. */
+static source_factors equatorial_factors(const line_solver *self, const source_grid *grid,
+                                         unsigned i) {
+    const angular_triple S = self->harmonics.triple;
+    const source_point point = point_at(self, grid, i);
+    cplx w[SOURCE_WEIGHTS];
+    source_weights(&point, &self->equation, r_round(self->orbit->L_less_aE), w);
+    return (source_factors){
+        point.at, combine_parts(S, (source_parts){{with_Lambda(self, w), w[1], w[0]}}),
+        c_settle(c_gather_real(c_mul_real(S.S0, w[4]), S.S1, w[2])), c_size(w[0])};
+}
+
+/* Of the integrand on one side, and of what its error is in proportion to. */
 typedef struct {
     cplx value;
     lanes size;
 } source_sum;
 
-static void sum_sources(const line_solver *self, path along, int sides, source_sum sums[SIDES]) {
-    const angular_triple S = self->harmonics.triple;
-    const real L_less_aE = r_round(self->orbit->L_less_aE);
+/* `inclined` is NULL on the equator. */
+static void sum_sources(const line_solver *self, path along, const inclined_source *inclined,
+                        int sides, source_sum sums[SIDES]) {
     source_sum found[SIDES] = {0};
     for (unsigned i = 0; i < (unsigned)along.count; i++) {
-        const source_point point = point_at(self, along.grid, i);
-        cplx w[SOURCE_WEIGHTS], P[2];
-        source_weights(&point, &self->equation, L_less_aE, w);
-        const cplx of_P0 = combine_parts(S, (source_parts){{with_Lambda(self, w), w[1], w[0]}});
-        const cplx of_P1 = c_settle(c_gather_real(c_mul_real(S.S0, w[4]), S.S1, w[2]));
+        const source_factors here = inclined
+                                        ? inclined_factors(inclined, &self->equation, along.grid, i,
+                                                           self->points[i].orbital_phase)
+                                        : equatorial_factors(self, along.grid, i);
 #pragma GCC unroll 2
         for (int side = INNER; side < sides; side++) {
-            first_two(point.at, side, self->values[side][i], P);
-            const cplx here = c_settle(c_gather(c_mul(of_P0, P[0]), of_P1, P[1]));
-            found[side].value = c_gather(found[side].value, radial_phase_at(self, side, i), here);
-            found[side].size += c_size(w[0]) * c_size(P[0]);
+            cplx P[2];
+            first_two(here.at, side, self->values[side][i], P);
+            const cplx term = c_settle(c_gather(c_mul(here.of_P0, P[0]), here.of_P1, P[1]));
+            found[side].value = c_gather(found[side].value, radial_phase_at(self, side, i), term);
+            found[side].size += here.size * c_size(P[0]);
         }
     }
     for (int side = INNER; side < SIDES; side++)
         sums[side] = (source_sum){c_settle(found[side].value), found[side].size};
+}
+
+/* The constants let the compiler make a loop for each case. */
+static void sum_needed_sources(const line_solver *self, path along, const inclined_source *inclined,
+                               source_sum sums[SIDES]) {
+    if (self->equation.skips_horizon)
+        sum_sources(self, along, inclined, 1, sums);
+    else
+        sum_sources(self, along, inclined, SIDES, sums);
 }
 
 static source_parts monopole_parts(const line_solver *self, const cplx *w, const cplx *P) {
@@ -238,26 +265,62 @@ static void add_dipoles(const line_solver *self, path along, int sides, source_s
 }
 #endif
 
-/* Each side's C comes from the other side's source. */
-static void find_factors(line_solver *self, path along, const mode_batch *batch, cplx green) {
-    source_sum sums[SIDES];
-    /* The constants let the compiler make a loop for each case. */
-    if (batch->skips_horizon)
-        sum_sources(self, along, 1, sums);
-    else
-        sum_sources(self, along, SIDES, sums);
+static double angular_epsilon(const line_solver *self, const mode_batch *batch) {
+    /* The weights of a sum over l magnify the far end of a harmonic's series. */
+    if (self->samples)
+        return 1e-8 * batch->epsilon;
+    if (is_equatorial(self->orbit))
+        return self->equation.epsilon;
+    /* So do the polar means of a weak line, which cancel. */
+    const double for_accuracy = fmin(1e-4 * batch->accuracy, 1e3 * batch->epsilon);
+    return fmax(fmax(for_accuracy, 1e-3 * batch->epsilon), FINEST_EPSILON);
+}
+
+/* Each of these gives the sums, with their errors as their sizes. */
+static void sum_on_equator(const line_solver *self, path along, const mode_batch *batch,
+                           source_sum sums[SIDES]) {
+    sum_needed_sources(self, along, NULL, sums);
 #if !EXTENDED
     if (self->orbit->sigma != 0)
         add_dipoles(self, along, batch->skips_horizon ? 1 : SIDES, sums);
 #endif
     const lanes per_size =
         batch->epsilon * angular_size(self->orbit, self->harmonics.triple, lanes_of(batch->line.j));
+    for (int side = INNER; side < SIDES; side++)
+        sums[side].size *= per_size;
+}
+
+static bool sum_inclined(line_solver *self, path along, const mode_batch *batch,
+                         source_sum sums[SIDES]) {
+    const polar_request request = {self->orbit, batch->line, &self->harmonics,
+                                   &self->equation.omega, angular_epsilon(self, batch)};
+    polar_means means;
+    if (!polar_means_find(&self->polar, &request, &means))
+        return false;
+    const inclined_source source =
+        inclined_source_of(self->orbit, &self->equation, &means, FINEST_EPSILON / batch->epsilon);
+    sum_needed_sources(self, along, &source, sums);
+    /* An error in the means is the same at each radius, and cancels as they do. */
+    for (int side = INNER; side < SIDES; side++)
+        sums[side].size = batch->epsilon * sums[side].size +
+                          request.epsilon * means.cancellation * c_size(sums[side].value);
+    return true;
+}
+
+/* Each side's C comes from the other side's source. */
+static bool find_factors(line_solver *self, path along, const mode_batch *batch, cplx green) {
+    source_sum sums[SIDES];
+    if (is_equatorial(self->orbit))
+        sum_on_equator(self, along, batch, sums);
+    else if (!sum_inclined(self, along, batch, sums))
+        return false;
     for (int side = INNER; side < SIDES; side++) {
-        lanes doubt = per_size * sums[1 - side].size;
+        lanes doubt = sums[1 - side].size;
         self->C[side] = c_mul(green, drop_noise(sums[1 - side].value, &doubt));
         self->doubt[side] =
             doubt * c_size(green) + self->equation.crossing_epsilon / 5 * c_size(self->C[side]);
     }
+    return true;
 }
 
 /* An error made on the way to the orbit leaves an exact solution, whose source cancels as the true
@@ -279,13 +342,13 @@ HOT_KERNEL bool line_solver_solve(line_solver *solver, const mode_batch *batch) 
     radial_equation_tune(equation, solver->orbit, batch->line, n);
     const real c = r_mul(equation->a, equation->omega);
     const path along = choose_path(solver, batch);
-    /* The weights of a sum over l magnify the far end of a harmonic's series. */
-    const double angular_epsilon = solver->samples ? 1e-8 * batch->epsilon : equation->epsilon;
     if (!along.grid ||
         !spheroidal_solve(&solver->basis, batch->line.m, (spheroidal_indices){batch->line.j, 0}, &c,
-                          angular_epsilon, &solver->harmonics))
+                          angular_epsilon(solver, batch), &solver->harmonics))
         return false;
     equation->Lambda = solver->harmonics.Lambda;
+    if (batch->line.k % 2)
+        solver->harmonics.starobinsky = r_neg(solver->harmonics.starobinsky);
     prepare_points(solver, along, batch, n);
 
     /* Without the horizon, the outer side is needed only for the Wronskian. */
@@ -301,7 +364,8 @@ HOT_KERNEL bool line_solver_solve(line_solver *solver, const mode_batch *batch) 
     const cplx green = green_factor(
         solver->orbit, along.grid, equation, &solver->harmonics, height,
         (radial_value[]){solver->values[INNER][meeting], solver->values[OUTER][meeting]});
-    find_factors(solver, along, batch, green);
+    if (!find_factors(solver, along, batch, green))
+        return false;
     if (solver->samples)
         keep_samples(solver, along.grid);
     solver->doubt[INNER] += FINEST_EPSILON * growth * c_size(solver->C[INNER]);

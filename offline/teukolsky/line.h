@@ -3,7 +3,7 @@
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_LINE_H
 #define KERRNIT_OFFLINE_TEUKOLSKY_LINE_H
 
-#include "offline/teukolsky/source.h"
+#include "offline/teukolsky/inclined_source.h"
 
 typedef struct {
     source_orbit *orbit;
@@ -13,6 +13,7 @@ typedef struct {
     double leeway;
     radial_equation equation;
     spherical_basis basis;
+    polar_workspace polar;
 
     /* The latest batch. */
     spheroidal_batch harmonics;

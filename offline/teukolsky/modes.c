@@ -37,10 +37,10 @@ static bool reserve_points(mode_solver *self, int count) {
 static void prepare_phases(mode_solver *self, int block) {
     const source_grid *grid = self->grid;
     source_points *points = &self->points[block];
-    points->orbital_phase =
-        c_circle(self->m, grid->orbital_m[block], lanes_of(self->n), grid->orbital_n[block]);
-    points->radial_phase =
-        c_circle(self->m, grid->radial_m[block], lanes_of(self->n), grid->radial_n[block]);
+    points->orbital_phase = c_circle(dd_scale(self->m, grid->orbital_m[block]), lanes_of(self->n),
+                                     grid->orbital_n[block]);
+    points->radial_phase = c_circle(dd_scale(self->m, grid->radial_m[block]), lanes_of(self->n),
+                                    grid->radial_n[block]);
 }
 
 static void prepare_weights(mode_solver *self, int block) {

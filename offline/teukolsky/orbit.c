@@ -1,5 +1,7 @@
 #include "offline/teukolsky/orbit.h"
 
+#include "common/geodesic/generic.h"
+#include "offline/precision/fourier.h"
 #include "offline/spin/shifts.h"
 
 enum { HARMONICS_LIMIT = 2048 };
@@ -8,27 +10,55 @@ enum { HARMONICS_LIMIT = 2048 };
 static const double warp_per_e = 0.92;
 
 static const solver_range whole_range = {"the Teukolsky solver", TEUKOLSKY_SPIN_LIMIT,
-                                         TEUKOLSKY_E_LIMIT, 0};
+                                         TEUKOLSKY_E_LIMIT, 0, .is_equatorial = false};
 
-/* The same forms as in common/geodesic/equatorial.c. */
-HOT_KERNEL static void find_constants(source_orbit *self) {
-    const dd a = dd_of(self->a), a2 = dd_square(a), p = dd_of(self->p), e = dd_of(self->e);
-    const dd e2 = dd_square(e), w = dd_inverse(p);
-    dd product = p;
-    for (int sign = -1; sign <= 1; sign += 2) {
-        const dd w_end = dd_mul(dd_shift(1, dd_scale(sign, e)), w);
-        product = dd_mul(product, dd_shift(1, dd_mul(w_end, dd_shift(-2, dd_mul(a2, w_end)))));
+/* With u = 1 / r, (du / dlambda)^2 = (u - u_apoapsis)(u_periapsis - u)(c[0] - c[1] u + c[2] u^2).
+   This matches three of its five coefficients to those of the radial potential. The other two
+   `miss`, unless eta = 1 - E^2 and ell = L / x are right. */
+static void factor_potential(source_orbit *self, dd eta, dd ell, dd c[3], dd miss[2]) {
+    const dd a2 = dd_square(dd_of(self->a)), beta = dd_mul(a2, eta), z2 = self->polar.z2_max;
+    const dd sum = dd_div(dd_of(2), dd_of(self->p)); /* of the turning points' u */
+    const dd product =
+        dd_div(dd_sub(dd_of(1), dd_square(dd_of(self->e))), dd_square(dd_of(self->p)));
+    self->E = dd_sqrt(dd_sub(dd_of(1), eta));
+    self->L = dd_scale(self->polar.x, ell);
+    self->L_less_aE = dd_sub(self->L, dd_scale(self->a, self->E));
+    const dd Q = dd_mul(z2, dd_add(dd_square(ell), beta));
+    c[2] = dd_mul(a2, Q);
+    c[1] = dd_sub(dd_scale(2, dd_add(Q, dd_square(self->L_less_aE))), dd_mul(sum, c[2]));
+    c[0] = dd_scale(self->p, dd_shift(1, dd_scale(-0.5, dd_mul(product, c[1]))));
+    miss[0] = dd_sub(eta, dd_mul(product, c[0]));
+    miss[1] = dd_sub(dd_add(dd_square(ell), dd_mul(beta, dd_shift(1, z2))),
+                     dd_add(c[0], dd_add(dd_mul(sum, c[1]), dd_mul(product, c[2]))));
+}
+
+/* Newton's method takes the geodesic's constants from 16 digits to 31, which single modes and a
+   fast spin's horizon need. Lanes 1 and 2 give its slopes. */
+HOT_KERNEL static void refine_constants(source_orbit *self, const generic_orbit *geodesic) {
+    const lanes eta_step = {0, 0x1p-40 * geodesic->beta},
+                ell_step = {0, 0, 0x1p-40 * geodesic->ell};
+    dd eta = dd_of(geodesic->beta), ell = dd_of(geodesic->ell), c[3], miss[2];
+    for (int round = 0; round < 2; round++) {
+        factor_potential(self, dd_add(eta, dd_from(eta_step)), dd_add(ell, dd_from(ell_step)), c,
+                         miss);
+        const lanes f = miss[0].hi, g = miss[1].hi, df = f - f[0], dg = g - g[0];
+        const double determinant = df[1] * dg[2] - df[2] * dg[1];
+        eta = dd_shift(eta_step[1] * (g[0] * df[2] - f[0] * dg[2]) / determinant, eta);
+        ell = dd_shift(ell_step[2] * (f[0] * dg[1] - g[0] * df[1]) / determinant, ell);
     }
-    const dd even_in_a = dd_add(dd_add(dd_shift(-3, a2), dd_sub(p, e2)),
-                                dd_mul(a2, dd_mul(dd_shift(1, dd_scale(3, e2)), w)));
-    self->L_less_aE =
-        dd_div(dd_sub(p, a2), dd_sqrt(dd_add(even_in_a, dd_scale(2 * self->a, dd_sqrt(product)))));
-    const dd Y = dd_mul(dd_square(self->L_less_aE), w), eta_w = dd_mul(dd_sub(dd_of(1), e2), w);
-    self->A = dd_sub(p, dd_mul(Y, dd_sub(dd_of(3), e2)));
-    self->B = dd_scale(2 * self->e, Y);
-    self->E = dd_sqrt(dd_shift(1, dd_mul(eta_w, dd_shift(-1, dd_mul(Y, eta_w)))));
-    self->L = dd_add(self->L_less_aE, dd_mul(a, self->E));
-    self->horizon_gap = dd_scale(2, dd_sqrt(dd_sub(dd_of(1), a2)));
+    factor_potential(self, eta, ell, c, miss);
+    polar_motion_solve(&self->polar, self->a, &eta, &ell);
+
+    const dd inner = dd_div(dd_shift(1, dd_of(self->e)), dd_of(self->p)),
+             outer = dd_div(dd_shift(1, dd_of(-self->e)), dd_of(self->p));
+    const dd root = dd_sqrt(dd_sub(dd_square(c[1]), dd_scale(4, dd_mul(c[0], c[2]))));
+    const dd r4 = dd_div(dd_scale(2, c[2]), dd_add(c[1], root));
+    self->A =
+        dd_add(dd_sub(c[0], dd_div(c[1], dd_of(self->p))), dd_mul(c[2], dd_mul(inner, outer)));
+    self->B = dd_div(dd_scale(self->e, root), dd_of(self->p));
+    self->stretch =
+        dd_sqrt(dd_div(dd_shift(-1, dd_mul(r4, inner)), dd_shift(-1, dd_mul(r4, outer))));
+    self->horizon_gap = dd_scale(2, dd_sqrt(dd_sub(dd_of(1), dd_square(dd_of(self->a)))));
     self->r_plus = dd_shift(1, dd_scale(0.5, self->horizon_gap));
 }
 
@@ -38,13 +68,13 @@ static void add_spin(source_orbit *self) {
     equatorial_orbit_of((kerrnit_orbit){self->a, self->p, self->e, 1}, &geodesic);
     const spin_shifts shifts = spin_shifts_of(&geodesic);
     const double sigma = self->sigma, G = geodesic.L_less_aE.v, u3 = shifts.u3.v;
-    const double stretch = (1 + sigma * shifts.gamma.v) / (1 + sigma * shifts.beta.v);
+    const double quickening = (1 + sigma * shifts.gamma.v) / (1 + sigma * shifts.beta.v);
     self->u_sum = 2 / self->p + u3;
     self->p *= 1 + sigma * shifts.beta.v;
     self->E = dd_shift(sigma * shifts.d_E.v, self->E);
     self->L_less_aE = dd_shift(sigma * shifts.d_L_less_aE.v, self->L_less_aE);
-    self->A = dd_scale(stretch, dd_shift(2 * sigma * shifts.zeta.v * G * G * u3, self->A));
-    self->B = dd_scale(stretch, self->B);
+    self->A = dd_scale(quickening, dd_shift(2 * sigma * shifts.zeta.v * G * G * u3, self->A));
+    self->B = dd_scale(quickening, self->B);
 }
 
 /* Each step of the arithmetic-geometric mean squares the nome, until it is m / 16. */
@@ -64,7 +94,7 @@ HOT_KERNEL static void find_frequency_and_nome(source_orbit *self) {
         self->nome = dd_sqrt(self->nome);
 }
 
-/* tan(chi / 2) = theta_4(0) theta_1(q / 2) / (theta_3(0) theta_2(q / 2)). */
+/* tan(xi / 2) = theta_4(0) theta_1(q / 2) / (theta_3(0) theta_2(q / 2)). */
 HOT_KERNEL static void locate(const source_orbit *self, const dd *turns, dd *r, dd *r_rate) {
     dd cosine, sine;
     const dd half_turns = dd_scale(0.5, *turns);
@@ -88,11 +118,16 @@ HOT_KERNEL static void locate(const source_orbit *self, const dd *turns, dd *r, 
     }
     C = dd_mul(C, theta3);
     S = dd_mul(S, theta4);
+    const dd sum = dd_add(dd_square(C), dd_square(S)),
+             difference = dd_sub(dd_square(C), dd_square(S));
+    S = dd_mul(S, self->stretch);
     const dd norm = dd_inverse(dd_add(dd_square(C), dd_square(S)));
     const dd cos_chi = dd_mul(dd_sub(dd_square(C), dd_square(S)), norm);
     const dd e_sin_chi = dd_scale(2 * self->e, dd_mul(dd_mul(C, S), norm));
     *r = dd_div(dd_of(self->p), dd_shift(1, dd_scale(self->e, cos_chi)));
-    const dd chi_rate = dd_sqrt(dd_sub(self->A, dd_mul(self->B, cos_chi)));
+    const dd chi_rate =
+        dd_mul(dd_mul(self->stretch, norm),
+               dd_sqrt(dd_mul(sum, dd_sub(dd_mul(self->A, sum), dd_mul(self->B, difference)))));
     *r_rate = dd_div(dd_mul(dd_mul(dd_square(*r), e_sin_chi), chi_rate), dd_of(self->p));
 }
 
@@ -104,16 +139,21 @@ static dd momentum_at(const source_orbit *orbit, dd r, dd inverse_r) {
 
 HOT_KERNEL void source_orbit_rates(const source_orbit *orbit, const dd *r, dd *t_rate,
                                    dd *phi_rate) {
-    const dd drag = dd_scale(orbit->a, orbit->L_less_aE), Delta = delta_at(orbit->a, *r);
+    const dd of_z = dd_add(dd_scale(orbit->a, orbit->L_less_aE), orbit->polar.t_rate),
+             Delta = delta_at(orbit->a, *r);
     const dd inverse_r = dd_inverse(*r), rho = proper_factor(orbit, inverse_r);
     const dd P_over_Delta = dd_div(momentum_at(orbit, *r, inverse_r), Delta);
-    *t_rate = dd_mul(rho, dd_add(dd_mul(dd_add(Delta, dd_scale(2, *r)), P_over_Delta), drag));
-    *phi_rate = dd_mul(rho, dd_add(dd_scale(orbit->a, P_over_Delta), orbit->L_less_aE));
+    *t_rate = dd_mul(rho, dd_add(dd_mul(dd_add(Delta, dd_scale(2, *r)), P_over_Delta), of_z));
+    *phi_rate = dd_mul(rho, dd_add(dd_scale(orbit->a, P_over_Delta),
+                                   dd_add(orbit->L_less_aE, orbit->polar.phi_rate)));
 }
 
 /* Im q_r of the nearest point at which r is infinite (sign = 1) or at the horizon (sign = -1). */
 static double distance_to_pole(const source_orbit *self, double cosh_chi, int sign) {
-    const double A = self->A.hi[0], B = sign * self->B.hi[0], end = acosh(fmin(cosh_chi, 1e4));
+    const double square = pow(self->stretch.hi[0], 2), skew = sign * (1 - square) / (1 + square);
+    const double limited = fmin(cosh_chi, 1e4),
+                 cosh_xi = (limited - skew) / fmax(1 - skew * limited, 1e-4);
+    const double A = self->A.hi[0], B = sign * self->B.hi[0], end = acosh(fmin(cosh_xi, 1e4));
     double distance = 0;
     for (int i = 0; i < 32; i++)
         distance += end / 32 / sqrt(fmax(A + B * cosh(end * (i + 0.5) / 32), 1e-300));
@@ -123,32 +163,19 @@ static double distance_to_pole(const source_orbit *self, double cosh_chi, int si
 /* Cosine series of the rates by the midpoint rule, integrated term by term. */
 HOT_KERNEL static void find_series(source_orbit *self) {
     const int count = self->harmonics;
+    dd *const series[] = {self->delta_t, self->delta_phi};
     for (int first = 0; first < count; first += LANES) {
         const dd turns = dd_div(dd_from(lanes_counting_from(first + 0.5)), dd_of(2 * count));
         dd r, r_rate, t_rate, phi_rate, cos_q, sin_q;
         locate(self, &turns, &r, &r_rate);
         source_orbit_rates(self, &r, &t_rate, &phi_rate);
         dd_circle(&turns, &cos_q, &sin_q);
-        dd wave = dd_of(1), before = cos_q;
-        for (int n = 0; n < count; n++) {
-            self->delta_t[n] = dd_add(self->delta_t[n], dd_mul(wave, t_rate));
-            self->delta_phi[n] = dd_add(self->delta_phi[n], dd_mul(wave, phi_rate));
-            const dd next = dd_sub(dd_scale(2, dd_mul(cos_q, wave)), before);
-            before = wave, wave = next;
-        }
+        cosine_series_gather(count, 2, series, &cos_q, (dd[]){t_rate, phi_rate});
     }
-    for (int n = 0; n < count; n++) {
-        const dd divisor = n ? dd_scale(n * count / 2.0, self->upsilon_r) : dd_of(count);
-        dd_total(&self->delta_t[n]);
-        dd_total(&self->delta_phi[n]);
-        self->delta_t[n] = dd_div(self->delta_t[n], divisor);
-        self->delta_phi[n] = dd_div(self->delta_phi[n], divisor);
-    }
+    cosine_series_integrate(count, 2, series, count, &self->upsilon_r);
     self->upsilon_t = self->delta_t[0];
     self->omega_r = dd_div(self->upsilon_r, self->upsilon_t);
-    const dd beta = dd_mul(dd_square(dd_of(self->a)), dd_sub(dd_of(1), dd_square(self->E)));
-    self->upsilon_z = dd_sqrt(dd_add(dd_square(self->L), beta));
-    self->omega_z = dd_div(self->upsilon_z, self->upsilon_t);
+    self->omega_z = dd_div(self->polar.upsilon, self->upsilon_t);
     self->omega_phi = dd_div(self->delta_phi[0], self->upsilon_t);
 }
 
@@ -157,9 +184,11 @@ static void describe_turning_points(source_orbit *self) {
     const dd periapsis = dd_of(inner), apoapsis = dd_of(outer);
     dd t_rate, phi_rate;
     source_orbit_rates(self, &apoapsis, &t_rate, &phi_rate);
-    self->apoapsis_omega = phi_rate.hi[0] / t_rate.hi[0];
+    self->apoapsis_rate =
+        triple_times(1 / t_rate.hi[0], (triple){phi_rate.hi[0], self->polar.upsilon.hi[0], 0});
     source_orbit_rates(self, &periapsis, &t_rate, &phi_rate);
-    self->periapsis_omega = phi_rate.hi[0] / t_rate.hi[0];
+    self->periapsis_rate =
+        triple_times(1 / t_rate.hi[0], (triple){phi_rate.hi[0], self->polar.upsilon.hi[0], 0});
     self->periapsis_u_t = t_rate.hi[0] / (inner * inner);
     self->log_z_ratio = log_z(a, outer) - log_z(a, inner);
 }
@@ -168,15 +197,20 @@ static kerrnit_status build_orbit(const source_request *request, source_orbit **
                                   kerrnit_error *error) {
     kerrnit_orbit given = request->orbit;
     TRY(solver_check(&(solver_request){.orbit = given}, &whole_range, error));
+    const double sense = orbit_mirror_retrograde(&given);
+    generic_orbit geodesic;
+    TRY(generic_orbit_check(given, &geodesic, error));
     source_orbit *self = lanes_calloc(sizeof *self);
     if (!self)
         return out_of_memory(error);
-    self->sense = orbit_mirror(&given);
+    self->sense = sense;
+    self->polar.x = given.x;
+    self->polar.z2_max = dd_sub(dd_of(1), dd_square(dd_of(given.x)));
     self->a = given.a;
     const double p = self->p = given.p, e = self->e = given.e;
     self->sigma = request->sigma;
     self->warp = request->is_warped ? warp_per_e * e : 0;
-    find_constants(self);
+    refine_constants(self, &geodesic);
     if (self->sigma != 0)
         add_spin(self);
     find_frequency_and_nome(self);
@@ -223,6 +257,7 @@ void source_orbit_destroy(source_orbit *orbit) {
         return;
     for (int i = 0; i < GRID_CACHE; i++)
         free(orbit->grids[i]);
+    polar_motion_release(&orbit->polar);
     free(orbit->delta_t);
     free(orbit);
 }
@@ -248,15 +283,11 @@ HOT_KERNEL static void fill_points(const source_orbit *self, source_grid *grid, 
     locate(self, &turns, &grid->r[block], &grid->r_rate[block]);
     describe_points(self, grid, block);
 
-    dd cos_q, sin_q, delta_t = dd_of(0), delta_phi = delta_t, before = delta_t;
+    dd cos_q, sin_q, wobbles[2];
     dd_circle(&turns, &cos_q, &sin_q);
-    dd wave = sin_q;
-    for (int n = 1; n < self->harmonics; n++) {
-        delta_t = dd_add(delta_t, dd_mul(wave, self->delta_t[n]));
-        delta_phi = dd_add(delta_phi, dd_mul(wave, self->delta_phi[n]));
-        const dd next = dd_sub(dd_scale(2, dd_mul(cos_q, wave)), before);
-        before = wave, wave = next;
-    }
+    sine_series_sum(self->harmonics, 2, (const dd *[]){self->delta_t, self->delta_phi}, &cos_q,
+                    &sin_q, wobbles);
+    const dd delta_t = wobbles[0], delta_phi = wobbles[1];
     const dd r = grid->r[block], gap = self->horizon_gap, r_minus = dd_sub(self->r_plus, gap);
     dd log_plus = dd_scale(0.5, dd_sub(r, self->r_plus)),
        log_minus = dd_scale(0.5, dd_sub(r, r_minus));
@@ -269,6 +300,9 @@ HOT_KERNEL static void fill_points(const source_orbit *self, source_grid *grid, 
     const dd per_radian = dd_inverse(dd_two_pi()), cycles_r = dd_mul(per_radian, self->omega_r);
     grid->orbital_m[block] =
         dd_mul(per_radian, dd_sub(delta_phi, dd_mul(self->omega_phi, delta_t)));
+    const dd cycles_z = dd_mul(per_radian, self->omega_z);
+    grid->orbital_k[block] = dd_neg(dd_mul(cycles_z, delta_t));
+    grid->radial_k[block] = dd_mul(cycles_z, r_star);
     grid->orbital_n[block] = dd_neg(dd_add(turns, dd_mul(cycles_r, delta_t)));
     grid->radial_m[block] = dd_mul(per_radian, dd_sub(dd_mul(self->omega_phi, r_star), r_phi));
     grid->radial_n[block] = dd_mul(cycles_r, r_star);

@@ -1,15 +1,16 @@
-/* The orbit that sources the modes, in double-double, with L > 0 and a signed spin. It is a
-   geodesic in Mino time (Fujita and Hikida, arXiv:0906.1420), or the orbit of a spinning secondary,
-   which has the same form. All modes of an orbit share it, and its grids of points. A number that
-   stands alone fills all lanes. */
+/* The orbit that sources the modes, in double-double, with x >= 0 and a signed spin. It is a
+   geodesic in Mino time (Fujita and Hikida, arXiv:0906.1420), or the equatorial orbit of a spinning
+   secondary, which has the same form. All modes of an orbit share it, and its grids of points. A
+   number that stands alone fills all lanes. */
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_ORBIT_H
 #define KERRNIT_OFFLINE_TEUKOLSKY_ORBIT_H
 
-#include "offline/precision/dd.h"
+#include "common/voices/harmonic.h"
+#include "offline/teukolsky/polar_motion.h"
 #include "offline/teukolsky/request.h"
 
 enum { J_LIMIT = 400, N_LIMIT = 60000, GRID_POINTS_LIMIT = 65536 };
-enum { STRIP_LEVELS = 8, STRIP_POINTS = 32, GRID_CACHE = 128, GRID_ARRAYS = 17 };
+enum { STRIP_LEVELS = 8, STRIP_POINTS = 32, GRID_CACHE = 128, GRID_ARRAYS = 19 };
 
 /* A mode has the spheroidal index j, and omega = m Omega_phi + k Omega_z + n Omega_r. A line is all
    n of one j, m and k. */
@@ -27,13 +28,12 @@ typedef struct {
             dd *r, *r_rate;                                 /* dr / dlambda */
             dd *q_rate;                                     /* dq_r / ds */
             dd *height, *inverse_r, *Delta, *inverse_Delta; /* height = r - r+ */
-            dd *k_even,
-                *k_odd; /* their sum is r^2 k.u on the way out, with the null vector k of hertz.h */
-            /* In turns: m phi - omega t = m orbital_m + n orbital_n, and likewise the radial phase
-               omega r* - m r^phi. */
-            dd *orbital_m, *orbital_n, *radial_m, *radial_n;
-            dd *orbital_step[2],
-                *radial_step[2]; /* the cosine and sine of orbital_n, and of radial_n */
+            /* Their sum is r^2 k.u on the way out, with the null vector k of hertz.h. */
+            dd *k_even, *k_odd;
+            /* In turns, as the factors of m, k and n: the radial motion's part of the orbital phase
+               m phi + k q_z - omega t, and the radial wave's phase omega r* - m r^phi. */
+            dd *orbital_m, *orbital_k, *orbital_n, *radial_m, *radial_k, *radial_n;
+            dd *orbital_step[2], *radial_step[2]; /* cosines and sines of those of n */
         };
         dd *arrays[GRID_ARRAYS];
     };
@@ -43,23 +43,27 @@ typedef struct {
 /* Imaginary parts of those phases, and the growth of log_z, at complex s. */
 typedef struct {
     double height; /* Im s */
-    double orbital_m[STRIP_POINTS], orbital_n[STRIP_POINTS];
-    double radial_m[STRIP_POINTS], radial_n[STRIP_POINTS], growth[STRIP_POINTS];
+    double orbital_m[STRIP_POINTS], orbital_k[STRIP_POINTS], orbital_n[STRIP_POINTS];
+    double radial_m[STRIP_POINTS], radial_k[STRIP_POINTS], radial_n[STRIP_POINTS],
+        growth[STRIP_POINTS];
 } strip_level;
 
 typedef struct {
     dd E, L, L_less_aE;
-    dd upsilon_r, upsilon_z, upsilon_t, omega_r, omega_z, omega_phi;
+    polar_motion polar;
+    dd upsilon_r, upsilon_t, omega_r, omega_z, omega_phi;
     dd r_plus, horizon_gap; /* r+, and r+ - r- */
-    dd A, B, nome;          /* (d chi / d lambda)^2 = A - B cos(chi) */
-    double a, p, e;         /* the turning points are at p / (1 +- e) */
+    /* The radius is p / (1 + e cos(chi)), with tan(chi / 2) = stretch tan(xi / 2), and
+       (d xi / d lambda)^2 = A - B cos(xi). On the equator, xi is chi. */
+    dd A, B, stretch, nome;
+    double a, p, e;      /* the turning points are at p / (1 +- e) */
     double sense;        /* -1 if this is the mirror image of the orbit that was asked for, or 1 */
     double sigma, u_sum; /* the secondary's spin over mu M, and what it needs: see proper_factor */
     double warp;         /* see source_grid */
     double decay;        /* harmonic n of the motion falls like exp(-n decay) */
     double log_z_ratio;  /* ln(z at apoapsis / z at periapsis) */
-    double periapsis_omega, apoapsis_omega; /* dphi/dt there */
-    double periapsis_u_t;                   /* dt/dtau */
+    triple periapsis_rate, apoapsis_rate; /* of phi and q_z in t, as means over the polar motion */
+    double periapsis_u_t;                 /* dt/dtau */
     int harmonics;
     dd *delta_t, *delta_phi; /* sine series, from n = 0 */
     strip_level strip[STRIP_LEVELS];
@@ -88,7 +92,7 @@ const source_grid *source_orbit_grid(source_orbit *orbit, int count);
 /* The same, of which only the first `points` are needed. */
 const source_grid *source_orbit_partial_grid(source_orbit *orbit, int count, int points);
 
-/* dt/dlambda and dphi/dlambda at the radii r. */
+/* dt/dlambda and dphi/dlambda at the radii r, as means over the polar motion. */
 void source_orbit_rates(const source_orbit *orbit, const dd *r, dd *t_rate, dd *phi_rate);
 
 /* Fills in orbit->strip, from its series. */
@@ -105,15 +109,41 @@ static inline dd proper_factor(const source_orbit *orbit, dd inverse_r) {
                                 dd_mul(inverse_r, dd_shift(orbit->u_sum, inverse_r))));
 }
 
-/* Most is radiated at periapsis, at m times the angular velocity there. This is that n over m. */
-static inline double whirl_of(const source_orbit *orbit) {
-    return (orbit->periapsis_omega - orbit->omega_phi.hi[0]) / orbit->omega_r.hi[0];
+static inline bool is_equatorial(const source_orbit *orbit) {
+    return orbit->polar.x == 1;
 }
 
-/* The n at which omega would vanish. */
+/* The n at which a line's omega would vanish. */
 static inline double static_n(const source_orbit *orbit, mode_line line) {
     return -(line.m * orbit->omega_phi.hi[0] + line.k * orbit->omega_z.hi[0]) /
            orbit->omega_r.hi[0];
+}
+
+/* The n at which a line's phase is stationary where the orbit turns at this rate. */
+static inline double stationary_n(const source_orbit *orbit, mode_line line, triple rate) {
+    return static_n(orbit, line) +
+           harmonic_dot((harmonic){line.m, line.k, 0}, rate) / orbit->omega_r.hi[0];
+}
+
+/* The m of an equatorial line that turns as fast at periapsis as this one. */
+static inline double turns_of(const source_orbit *orbit, mode_line line) {
+    return line.m + line.k * (orbit->periapsis_rate.z / orbit->periapsis_rate.phi);
+}
+
+/* Such a line is its own mirror image. */
+static inline bool is_axial(mode_line line) {
+    return line.m == 0 && line.k == 0;
+}
+
+/* Most is radiated at periapsis, at m times the angular velocity there. This is that n over m. */
+static inline double whirl_of(const source_orbit *orbit) {
+    return (orbit->periapsis_rate.phi - orbit->omega_phi.hi[0]) / orbit->omega_r.hi[0];
+}
+
+/* m by_m + k by_k. */
+static inline dd phase_of_line(mode_line line, dd by_m, dd by_k) {
+    return line.k == 0 ? dd_scale(line.m, by_m)
+                       : dd_add(dd_scale(line.m, by_m), dd_scale(line.k, by_k));
 }
 
 /* A mode of high j grows or falls as the j-th power of z = r - 1 + sqrt(Delta). */

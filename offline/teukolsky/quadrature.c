@@ -31,7 +31,7 @@ static int round_count(double needed, int unit) {
 
 /* For the part of the orbit that holds the first `reach` points of the strip. */
 static double points_needed(const source_orbit *orbit, mode_band band, double digits, int reach) {
-    const int m = band.line.m, ends[] = {band.slow_n, band.fast_n};
+    const int m = band.line.m, k = band.line.k, ends[] = {band.slow_n, band.fast_n};
     double needed = 2 * GRID_POINTS_LIMIT;
     /* The bound has one minimum, which is mostly at one of the highest levels. */
     for (int index = STRIP_LEVELS - 1; index >= 0; index--) {
@@ -41,9 +41,11 @@ static double points_needed(const source_orbit *orbit, mode_band band, double di
             const int n = ends[end];
 #pragma omp simd reduction(max : exponent)
             for (int i = 0; i < STRIP_POINTS; i++) {
-                const double here = fabs(m * level->orbital_m[i] + n * level->orbital_n[i]) +
-                                    fabs(m * level->radial_m[i] + n * level->radial_n[i]) +
-                                    (band.line.j + 4) * level->growth[i];
+                const double here =
+                    fabs(m * level->orbital_m[i] + k * level->orbital_k[i] +
+                         n * level->orbital_n[i]) +
+                    fabs(m * level->radial_m[i] + k * level->radial_k[i] + n * level->radial_n[i]) +
+                    (band.line.j + 4) * level->growth[i];
                 exponent = i < reach && here > exponent ? here : exponent;
             }
         }
@@ -72,11 +74,13 @@ typedef struct {
 
 static phases phases_at(const source_orbit *orbit, const source_grid *grid, mode_line line, int n,
                         int point) {
-    const int m = line.m;
+    const int m = line.m, k = line.k;
     const double sign = n > static_n(orbit, line) ? 1 : -1;
     return (phases){
-        -sign * (m * point_of(grid->orbital_m, point) + n * point_of(grid->orbital_n, point)),
-        sign * (m * point_of(grid->radial_m, point) + n * point_of(grid->radial_n, point))};
+        -sign * (m * point_of(grid->orbital_m, point) + k * point_of(grid->orbital_k, point) +
+                 n * point_of(grid->orbital_n, point)),
+        sign * (m * point_of(grid->radial_m, point) + k * point_of(grid->radial_k, point) +
+                n * point_of(grid->radial_n, point))};
 }
 
 static double slow_phase(const source_orbit *orbit, const source_grid *grid, mode_band band,
@@ -178,4 +182,15 @@ double share_near_periapsis(const source_orbit *orbit, double factor) {
         }
     }
     return 1;
+}
+
+double factor_near_periapsis(const source_orbit *orbit, double share) {
+    const source_grid *profile = orbit->profile;
+    int point = 1;
+    while (point + 1 < profile->half && -2 * point_of(profile->orbital_n, point) < share)
+        point++;
+    const double before = point_of(profile->orbital_n, point - 1),
+                 inside = point_of(profile->r, point - 1);
+    const double part = (-share / 2 - before) / (point_of(profile->orbital_n, point) - before);
+    return (inside + part * (point_of(profile->r, point) - inside)) / point_of(profile->r, 0);
 }

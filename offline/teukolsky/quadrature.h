@@ -34,4 +34,7 @@ int quadrature_weights(const source_orbit *orbit, const source_grid *grid, mode_
 /* How long the orbit stays within `factor` times its least radius, as a share of its period. */
 double share_near_periapsis(const source_orbit *orbit, double factor);
 
+/* The reverse: the factor within which it stays for this share of its period. */
+double factor_near_periapsis(const source_orbit *orbit, double share);
+
 #endif

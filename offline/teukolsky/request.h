@@ -19,6 +19,7 @@ typedef struct {
 typedef struct {
     const char *subject; /* such as "the redshift" */
     double spin, e, tolerance;
+    bool is_equatorial;
 } solver_range;
 
 kerrnit_status solver_check(const solver_request *request, const solver_range *range,

@@ -1,6 +1,6 @@
-/* The source's integrand at one point of the orbit, averaged with its mirror image, as a header so
-   that each solver stays one kernel. It is h_ab u^a u^b r^2 exp(i m phi - i omega t), with the
-   operators of hertz.h: r^2 (k^2 A - 2 G k B + G^2 C), where k = k.u and G = L - a E. */
+/* The source's integrand at one point of an equatorial orbit, averaged with its mirror image, as a
+   header so that each solver stays one kernel. It is h_ab u^a u^b r^2 exp(i m phi - i omega t),
+   with the operators of hertz.h: r^2 (k^2 A - 2 G k B + G^2 C), where k = k.u and G = L - a E. */
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_SOURCE_H
 #define KERRNIT_OFFLINE_TEUKOLSKY_SOURCE_H
 
@@ -12,6 +12,13 @@ enum { SOURCE_WEIGHTS = 6 };
 typedef struct {
     cplx of[3];
 } source_parts;
+
+/* The integrand is of_P0 P0 + of_P1 P1, and its error is in proportion to `size` times P0. */
+typedef struct {
+    radial_point at;
+    cplx of_P0, of_P1;
+    lanes size;
+} source_factors;
 
 typedef struct {
     radial_point at;

@@ -169,8 +169,8 @@ HOT_KERNEL bool spheroidal_solve(spherical_basis *basis, int m, spheroidal_indic
                                  const real *c, double epsilon, spheroidal_batch *batch) {
     const lanes j = (double)indices.first + (double)indices.step * lanes_counting_from(0);
     const double size_of_c = fmax(fabs(r_high(*c)[0]), fabs(r_high(*c)[LANES - 1]));
-    batch->size =
-        (int)j[LANES - 1] + 1 - least_l(m) + basis_reach(indices.first, abs(m), size_of_c, epsilon);
+    batch->reach = basis_reach(indices.first, abs(m), size_of_c, epsilon);
+    batch->size = (int)j[LANES - 1] + 1 - least_l(m) + batch->reach;
     if (batch->size + abs(m) >= BAND_LIMIT)
         return false;
     spherical_basis_prepare(basis, m, batch->size + 1);

@@ -1,4 +1,4 @@
-/* Spin-weight +2 spheroidal harmonics on the equator, as sums of spherical ones (Hughes,
+/* Spin-weight +2 spheroidal harmonics, as sums of spherical ones (Hughes,
    arXiv:gr-qc/9910091, appendix A). The spheroidal index is j and the spherical one l. Both start
    at max(2, |m|). */
 #ifndef KERRNIT_OFFLINE_TEUKOLSKY_SPHEROIDAL_H
@@ -7,8 +7,8 @@
 #include "offline/precision/real.h"
 #include "offline/teukolsky/band_eigen.h"
 
-/* A harmonic, and its first and second images under d/dtheta + m / sin - c sin + s cot, for s = 2
-   and then 1. */
+/* On the equator, a harmonic and its first and second images under d/dtheta + m / sin - c sin + s
+   cot, for s = 2 and then 1. */
 typedef struct {
     real S0, S1, S2;
 } angular_triple;
@@ -33,6 +33,7 @@ typedef struct {
     real b[BAND_LIMIT]; /* their coefficients, from l = first_l, with b > 0 at l = j */
     real Lambda;        /* Teukolsky's separation constant for s = -2 */
     real starobinsky;   /* the real part of the Teukolsky-Starobinsky constant, signed (-1)^(j+m) */
+    int reach;          /* how many l past the last j have coefficients that matter */
     angular_triple triple;
 
     real bands[3][BAND_LIMIT];

@@ -16,7 +16,7 @@ static double complex radius_at(const source_orbit *orbit, double complex q) {
         S += sign * pow(nome, n * (n + 1)) * csin((n + 0.5) * q);
     }
     C *= theta3;
-    S *= theta4;
+    S *= theta4 * orbit->stretch.hi[0];
     return orbit->p / (1 + orbit->e * (C * C - S * S) / (C * C + S * S));
 }
 
@@ -44,8 +44,10 @@ static void map_point(const source_orbit *orbit, strip_level *level, int i) {
     const double above_periapsis =
         complex_log_z(orbit, r) - log_z(orbit->a, orbit->p / (1 + orbit->e));
     level->orbital_m[i] = delta_phi - omega_phi * delta_t;
+    level->orbital_k[i] = -orbit->omega_z.hi[0] * delta_t;
     level->orbital_n[i] = -(cimag(q) + omega_r * delta_t);
     level->radial_m[i] = omega_phi * r_star - orbit->a * (angle_plus - angle_minus) / gap;
+    level->radial_k[i] = orbit->omega_z.hi[0] * r_star;
     level->radial_n[i] = omega_r * r_star;
     level->growth[i] = fmax(0, fmax(-above_periapsis, above_periapsis - orbit->log_z_ratio));
 }

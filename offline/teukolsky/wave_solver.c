@@ -1,6 +1,6 @@
 #include "offline/teukolsky/wave_solver.h"
 
-enum { L_LIMIT = 200, SINGLE_N_LIMIT = 20000 };
+enum { L_LIMIT = 200, SINGLE_K_LIMIT = 500, SINGLE_N_LIMIT = 20000 };
 
 bool wave_solver_solve(wave_solver *self, const mode_batch *batch, mode_waves *waves) {
     const bool extended = batch->epsilon < DOUBLE_EPSILON;
@@ -18,11 +18,12 @@ void wave_solver_close(wave_solver *self) {
 
 kerrnit_status single_mode_open(wave_solver *self, kerrnit_orbit orbit, int l, harmonic index,
                                 kerrnit_error *error) {
-    if (l < 2 || l > L_LIMIT || llabs(index.m) > l || llabs(index.n) > SINGLE_N_LIMIT)
-        return bad_input(
-            error,
-            "(l, m, n) = (%d, %d, %d) is out of range: need 2 <= l <= %d, |m| <= l and |n| <= %d",
-            l, index.m, index.n, L_LIMIT, SINGLE_N_LIMIT);
+    if (l < 2 || l > L_LIMIT || llabs(index.m) > l || llabs(index.k) > SINGLE_K_LIMIT ||
+        llabs(index.n) > SINGLE_N_LIMIT)
+        return bad_input(error,
+                         "(l, m, k, n) = (%d, %d, %d, %d) is out of range: need 2 <= l <= %d, |m| "
+                         "<= l, |k| <= %d and |n| <= %d",
+                         l, index.m, index.k, index.n, L_LIMIT, SINGLE_K_LIMIT, SINGLE_N_LIMIT);
     return source_orbit_open(&(source_request){orbit, .epsilon = EXTENDED_EPSILON}, &self->orbit,
                              error);
 }
@@ -34,6 +35,6 @@ kerrnit_status single_mode_solve(wave_solver *self, int j, harmonic index, mode_
         batch.n[lane] = index.n;
     if (wave_solver_solve(self, &batch, waves))
         return KERRNIT_OK;
-    return failure(error, "the mode (%d, %d, %d) of this orbit is past the solver's limits", j,
-                   index.m, index.n);
+    return failure(error, "the mode (%d, %d, %d, %d) of this orbit is past the solver's limits", j,
+                   index.m, index.k, index.n);
 }

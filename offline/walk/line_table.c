@@ -14,6 +14,10 @@ static const double accuracy_share = 0.2, loosest_accuracy = 1e-4;
 /* Lost modes weigh more, since their errors are not independent. */
 static const double lost_weight = 30;
 
+/* From this dphi/dt at periapsis on, lines with k + m past j make the hole ring. Their horizon flux
+   is then far from their peak in n, and does not fall with j. */
+static const double ringing_rate = 0.12;
+
 typedef struct {
     double kept, lost, size;
 } batch_errors;
@@ -22,14 +26,41 @@ typedef struct {
 line_table *line_table_create(const walk_plan *plan) {
     const source_orbit *orbit = plan->orbit;
     const double speed =
-        fmax(orbit->periapsis_omega, orbit->omega_phi.hi[0]) / orbit->omega_r.hi[0];
+        fmax(orbit->periapsis_rate.phi, orbit->omega_phi.hi[0]) / orbit->omega_r.hi[0];
     const int n_limit = (int)fmin(2 * J_LIMIT * (1 + speed * fmin(1, 4 * orbit->e)), N_LIMIT);
     line_table *self = calloc(1, sizeof *self + (2 * (size_t)n_limit + 1) * sizeof *self->storage);
     if (self) {
         self->plan = plan;
         self->n_limit = n_limit;
+        self->rings = orbit->periapsis_rate.phi > ringing_rate;
     }
     return self;
+}
+
+void line_table_begin(line_table *table, mode_line line, bool skips_horizon) {
+    table->sense = turns_of(table->plan->orbit, line) < 0 ? -1 : 1;
+    line = (mode_line){line.j, table->sense * line.m, table->sense * line.k};
+    table->follows =
+        line.j == table->line.j + 1 && line.m == table->line.m && line.k == table->line.k;
+    table->family += !table->follows;
+    table->serial++;
+    table->line = line;
+    table->drift = 1;
+    table->skips_horizon = skips_horizon;
+    table->horizon_size = 0;
+}
+
+static mode_batch for_visitor(const line_table *self, mode_batch batch) {
+    batch.line = (mode_line){batch.line.j, self->sense * batch.line.m, self->sense * batch.line.k};
+    for (int lane = 0; lane < LANES; lane++)
+        batch.n[lane] *= self->sense;
+    return batch;
+}
+
+static bool visit(const line_table *self, const mode_batch *batch, batch_report *report) {
+    const mode_batch given = for_visitor(self, *batch);
+    return !team_is_halted(self->plan->members) &&
+           self->plan->visitor.visit(self->plan->visitor.context, &given, report);
 }
 
 static double sum_of_first(lanes values, int count) {
@@ -62,7 +93,7 @@ static double recorded_epsilon(const line_table *self, const mode_batch *batch, 
         for (int side = -1; side <= 1; side++) {
             const line_entry *entry = entry_near(self, batch->n[lane] + side * stride);
             const bool earlier =
-                entry->row == self->row && entry->serial < self->serial && side == 0;
+                entry->family == self->family && entry->serial < self->serial && side == 0;
             if (earlier)
                 finest = fmin(finest, entry->epsilon * self->drift);
             else if (entry->serial == self->serial && lane > 0 && lane < LANES - 1)
@@ -72,7 +103,7 @@ static double recorded_epsilon(const line_table *self, const mode_batch *batch, 
 }
 
 /* About the largest that the batch's modes can be: the size of those next to them in this line, or
-   else of the same n in an earlier line of the row. */
+   else of the same n in an earlier line of the family. */
 static double expected_size(const line_table *self, const mode_batch *batch, int stride) {
     double beside = -1, earlier = -1;
     for (int lane = 0; lane < LANES; lane++)
@@ -80,10 +111,16 @@ static double expected_size(const line_table *self, const mode_batch *batch, int
             const line_entry *entry = entry_near(self, batch->n[lane] + side * stride);
             if (entry->serial == self->serial)
                 beside = entry->size > beside ? entry->size : beside;
-            else if (entry->row == self->row)
+            else if (entry->family == self->family)
                 earlier = entry->size > earlier ? entry->size : earlier;
         }
-    return beside > 0 ? beside : earlier > 0 ? earlier : INFINITY;
+    /* The nearest may lie between two lobes. */
+    beside =
+        fmax(beside, line_table_size(self, batch->n[0] + 2 * stride) * (batch->n[1] < batch->n[0]));
+    return beside > 0             ? beside
+           : earlier > 0          ? earlier
+           : self->guess.size > 0 ? self->guess.size
+                                  : INFINITY;
 }
 
 /* A weak mode needs few digits, and costs less with fewer. Returns the precision that would have
@@ -91,15 +128,15 @@ static double expected_size(const line_table *self, const mode_batch *batch, int
 static double visit_precisely(line_table *self, mode_batch *batch, int count, int stride,
                               batch_report *report) {
     const walk_plan *plan = self->plan;
-    const double aim = plan->allowance / stride, recorded = recorded_epsilon(self, batch, stride);
-    double wanted = caution * (recorded < INFINITY ? recorded : self->epsilon);
+    const double aim = plan->leeway * plan->allowance / stride,
+                 recorded = recorded_epsilon(self, batch, stride);
+    double wanted = caution * (recorded < INFINITY ? recorded : self->guess.epsilon);
     double size = count * expected_size(self, batch, stride);
     for (;;) {
         batch->accuracy =
             plan->modes_cancel ? 0 : fmin(accuracy_share * aim / size, loosest_accuracy);
         batch->epsilon = usable_epsilon(plan, wanted);
-        if (team_is_halted(plan->members) ||
-            !plan->visitor.visit(plan->visitor.context, batch, report))
+        if (!visit(self, batch, report))
             return 0;
         self->totals.modes += count;
         const batch_errors errors = {sum_of_first(report->rounding, count),
@@ -107,11 +144,12 @@ static double visit_precisely(line_table *self, mode_batch *batch, int count, in
                                      sum_of_first(report->size, count)};
         const double error = errors.kept + lost_weight * errors.lost;
         const double inaccuracy = 2 * batch->accuracy * errors.size;
-        const bool is_precise = error < 8 * aim || batch->epsilon <= plan->finest_epsilon;
+        const bool is_precise =
+            error < 8 * plan->leeway * aim || batch->epsilon <= plan->finest_epsilon;
         if (is_precise && !(inaccuracy > 4 * aim)) {
-            const double rounding = stride * (errors.kept + inaccuracy);
+            const double rounding = stride * (errors.kept / plan->leeway + inaccuracy);
             self->totals.rounding_squared += rounding * rounding;
-            line_table_omit(self, stride * errors.lost);
+            line_table_omit(self, stride * errors.lost / plan->leeway);
             return fmin(batch->epsilon * slack_of(errors, aim), 1e3 * coarsest_epsilon);
         }
         wanted = is_precise ? wanted : batch->epsilon * aim / error;
@@ -129,22 +167,38 @@ static void solve_batch(line_table *self, mode_batch *batch, int count, int stri
         return;
     }
     const line_entry *middle = &self->storage[self->n_limit + batch->n[count / 2]];
-    if (middle->row == self->row)
+    if (middle->family == self->family)
         self->drift = suitable / middle->epsilon;
-    self->epsilon = suitable;
+    self->guess.epsilon = suitable;
     self->horizon_size += stride * sum_of_first(report.horizon_size, count);
     for (int lane = 0; lane < count; lane++) {
         line_entry *entry = &self->storage[self->n_limit + batch->n[lane]];
         *entry = (line_entry){.size = report.size[lane],
+                              .horizon_size = report.horizon_size[lane],
                               .epsilon = suitable,
                               .serial = self->serial,
-                              .row = self->row};
+                              .family = self->family};
         for (int i = 0; i < FLUXES; i++)
             entry->terms[i] = report.terms[i][lane];
     }
     const mode_visitor *visitor = &self->plan->visitor;
+    const mode_batch given = for_visitor(self, *batch);
     if (visitor->keep)
-        visitor->keep(visitor->context, batch, count);
+        visitor->keep(visitor->context, &given, count);
+}
+
+int line_table_extrapolate(line_table *table, int last, int step, double ratio, double bend) {
+    line_entry entry = *line_table_find(table, last);
+    for (; step * entry.size > table->plan->allowance / 30 && last + step <= table->n_limit;
+         ratio *= bend) {
+        entry.size *= ratio;
+        entry.horizon_size *= ratio;
+        for (int i = 0; i < FLUXES; i++)
+            entry.terms[i] *= ratio;
+        last += step;
+        table->storage[table->n_limit + last] = entry;
+    }
+    return last;
 }
 
 static bool can_share_batch(const line_table *self, int first_n, int n) {
@@ -162,7 +216,7 @@ int line_table_batch_length(const line_table *table, int first, int step) {
 
 void line_table_solve(line_table *table, int first, int step, int count, int stride) {
     mode_batch batch = {table->line, .skips_horizon = table->skips_horizon};
-    const int least_n = table->line.m > 0 ? -table->n_limit : table->plan->l_max ? 0 : 1;
+    const int least_n = !is_axial(table->line) ? -table->n_limit : table->plan->l_max ? 0 : 1;
     int filled = 0;
     for (int i = 0, n = first; i < count && !table->totals.failures; i++, n += step) {
         table->totals.failures += abs(n) > table->n_limit;
@@ -183,9 +237,7 @@ double line_table_probe(line_table *table, const int *n, int count) {
     for (int lane = 0; lane < LANES; lane++)
         batch.n[lane] = n[lane < count ? lane : count - 1];
     batch.accuracy = table->plan->modes_cancel ? 0 : loosest_accuracy;
-    const mode_visitor *visitor = &table->plan->visitor;
     batch_report report;
     table->totals.modes += count;
-    return visitor->visit(visitor->context, &batch, &report) ? sum_of_first(report.size, count)
-                                                             : NAN;
+    return visit(table, &batch, &report) ? sum_of_first(report.size, count) : NAN;
 }

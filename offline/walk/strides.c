@@ -5,18 +5,21 @@
 /* The alternating part is a difference of order 2 REACH, over 4^REACH. */
 enum { REACH = 16, STRIDE_LIMIT = 256 };
 
-/* Between two terms this far below the allowance, none is looked for. Calibrated as in row.c. */
+/* Between two terms this far below the allowance, none is looked for. Calibrated as in line_walk.c.
+ */
 static const double idle_gap_margin = 100;
 
 /* A line's power falls about as r^-(j + 3) on the way out. The stride must resolve the core of the
    burst, and may be twice what the rest of it will need, since the first refinement halves it. */
 int strides_choose(const line_table *table, double expected_size) {
     const source_orbit *orbit = table->plan->orbit;
-    if (table->plan->visitor.keep || orbit->e == 0)
+    if (!wants_only_sums(table->plan) || orbit->e == 0)
         return 1;
-    const double edge = isinf(expected_size) ? 1
-                                             : pow(fmax(expected_size / table->plan->allowance, 1),
-                                                   1.0 / (table->line.j + 3));
+    const double edge =
+        isinf(expected_size)
+            ? 1
+            : pow(fmax(expected_size / (table->plan->leeway * table->plan->allowance), 1),
+                  1.0 / (table->line.j + 3));
     const double share = fmax(2 * share_near_periapsis(orbit, 1 + 1.2 / table->line.j),
                               share_near_periapsis(orbit, edge));
     int stride = 1;
@@ -29,14 +32,29 @@ int strides_choose(const line_table *table, double expected_size) {
  */
 static void alternating_part(const line_table *table, const double *filter, lattice line, int n,
                              double part[FLUXES]) {
-    double sums[FLUXES] = {0};
+    double sums[FLUX_SLOTS] = {0};
     const int below = (line.low - n) / line.stride, above = (line.high - n) / line.stride;
     for (int lag = below > -REACH ? below : -REACH; lag <= REACH && lag <= above; lag++) {
         const line_entry *entry = line_table_find(table, n + lag * line.stride);
-        for (int i = 0; entry && i < FLUXES; i++)
+        if (!entry)
+            continue;
+#pragma omp simd
+        for (int i = 0; i < FLUX_SLOTS; i++)
             sums[i] += filter[abs(lag)] * entry->terms[i];
     }
-    memcpy(part, sums, sizeof sums);
+    memcpy(part, sums, FLUXES * sizeof *sums);
+}
+
+/* The error lies at twice the lag of the alternating part, and the validation finds it under a
+   tenth of that. Lobes come from two points of the orbit that are a lag apart, and so fall faster
+   still, as those move out. */
+static const double error_share = 0.25;
+
+static double error_share_of_lobes(const line_table *table, int stride) {
+    const source_orbit *orbit = table->plan->orbit;
+    const double ratio =
+        factor_near_periapsis(orbit, 0.5 / stride) / factor_near_periapsis(orbit, 1.0 / stride);
+    return fmin(error_share, 0.5 * pow(ratio, table->line.j));
 }
 
 /* Goes through `box`, and returns the part of it whose alternating part matters, or an empty one.
@@ -45,6 +63,13 @@ static lattice examine(line_table *table, const double *filter, lattice line, la
                        bool corrects) {
     lattice unresolved = {box.high + 1, box.low - 1, box.stride};
     const double zero = static_n(table->plan->orbit, table->line);
+    const double top_of_lobes =
+        stationary_n(table->plan->orbit, table->line, table->plan->orbit->periapsis_rate) +
+        2 * box.stride;
+    const double of_lobes = error_share_of_lobes(table, box.stride);
+    /* Lobes that fall slowly with the lag may exceed that estimate, and get no leeway. */
+    const double leeway = of_lobes < 0.07 ? table->plan->leeway : 1,
+                 allowed = 0.5 * leeway * leeway * table->plan->allowance;
     double ignored = 0;
     for (int n = box.high; n >= box.low; n -= box.stride) {
         double part[FLUXES], size = 0;
@@ -54,19 +79,19 @@ static lattice examine(line_table *table, const double *filter, lattice line, la
             table->totals.sums[i] += corrects ? sign * box.stride * part[i] : 0;
             size = box.stride * fabs(part[i]) > size ? box.stride * fabs(part[i]) : size;
         }
+        size *= n > zero && n < top_of_lobes ? of_lobes : error_share;
         /* Towards omega = 0 the spectrum's lobes narrow, and may be too narrow to show. So all is
            unresolved from the first sign of them down to there. */
         const bool below_lobes = unresolved.high >= n && n > zero;
-        if (!below_lobes && ignored + size < 2 * table->plan->allowance) {
+        if (!below_lobes && ignored + size < allowed) {
             ignored += size;
             continue;
         }
         unresolved.high = unresolved.high > n ? unresolved.high : n;
         unresolved.low = n;
     }
-    /* The error lies at twice the lag, and the validation finds it under a tenth of this. */
     if (box.stride > 1)
-        line_table_omit(table, ignored / 4);
+        line_table_omit(table, ignored / (leeway * leeway));
     return unresolved;
 }
 
@@ -95,7 +120,7 @@ static void solve_midpoints(line_table *table, lattice line, lattice box) {
     line_table_solve(table, high - half, -line.stride, (high - low) / line.stride, half);
 }
 
-void strides_sum(line_table *table, lattice known) {
+HOT_KERNEL void strides_sum(line_table *table, lattice known) {
     for (int n = known.low; n <= known.high; n += known.stride) {
         const line_entry *entry = line_table_find(table, n);
         for (int i = 0; entry && i < FLUXES; i++) {
@@ -108,7 +133,7 @@ void strides_sum(line_table *table, lattice known) {
     double filter[REACH + 1] = {[REACH] = ldexp(REACH % 2 ? -1 : 1, -2 * REACH)};
     for (int lag = REACH; lag > 0; lag--)
         filter[lag - 1] = -filter[lag] * (REACH + lag) / (REACH - lag + 1);
-    const int margin = REACH * known.stride;
+    const int margin = REACH / 2 * known.stride;
     lattice box = examine(table, filter, known,
                           (lattice){known.low - margin, known.high + margin, known.stride}, false);
     while (box.low <= box.high && known.stride > 1 && !table->totals.failures) {

@@ -1,8 +1,10 @@
 /* The one walk over an orbit's modes. It decides which modes matter and how precisely, and a
    visitor turns them into fluxes, strain amplitudes or the redshift.
 
-   It takes one m at a time (a row), and in that one line at a time. Only m >= 0 is walked,
-   and for m = 0 only n >= 0: the visitor accounts for the mirror images (j, -m, -k, -n). */
+   It takes one m at a time (a row), in that one j at a time (a sheet), and in that one k at a time
+   (a line). Of each line and its mirror image (j, -m, -k) it walks the one with k + m > 0, or else
+   m >= 0, and for m = k = 0 only n >= 0: the visitor accounts for the rest. On the equator that
+   leaves m >= 0 and k = 0. */
 #ifndef KERRNIT_OFFLINE_WALK_WALK_H
 #define KERRNIT_OFFLINE_WALK_WALK_H
 
@@ -36,7 +38,8 @@ typedef struct {
     const source_orbit *orbit;
     team members;
     mode_visitor visitor;
-    double allowance;      /* for each kind of error in each line */
+    double allowance; /* for each kind of error in each line */
+    double leeway;    /* at least 1: by this factor an error that has either sign may exceed that */
     double rows_allowance; /* for the rows that are left out */
     double finest_epsilon; /* that the visitor can work in */
     horizon_rule horizon;
@@ -46,13 +49,19 @@ typedef struct {
     int l_max;
 } walk_plan;
 
+/* Then it may skip terms, or extrapolate them. */
+static inline bool wants_only_sums(const walk_plan *plan) {
+    return !plan->visitor.keep;
+}
+
 /* All doubles, so that a team can sum it. */
 typedef struct {
     double sums[FLUXES], moduli[FLUXES];
     double size;
     double omitted, omitted_squared; /* estimates of what was left out, summed in two ways */
     double rounding_squared;
-    double modes, rows;
+    double modes;
+    double least_m, largest_m; /* of the rows that count */
     double failures; /* the modes' limits were reached, memory ran out, or the team was halted */
 } walk_totals;
 
@@ -62,8 +71,8 @@ walk_totals walk_modes(const walk_plan *plan);
 /* The error of a walk that failed. `subject` is a plural, such as "the fluxes". */
 kerrnit_status walk_failure(const char *subject, double tolerance, kerrnit_error *error);
 
-/* One line alone, on one member. */
-walk_totals walk_first_line(const walk_plan *plan, int m);
+/* Only the strongest lines, which have j = 2, on one member. */
+walk_totals walk_quadrupole(const walk_plan *plan);
 
 /* About how many lines lie above `share` of the strongest, in power. */
 double walk_expected_lines(const source_orbit *orbit, double share);

@@ -1,10 +1,11 @@
-"""The Teukolsky solver, on equatorial orbits. A negative spin, or x = -1, is retrograde.
+"""The Teukolsky solver. An orbit is retrograde if a and x differ in sign.
 
 Each call has its own default tolerance, and raises KerrnitError if it cannot meet it. threads=0
 uses every core that the job may, and any number gives the same bits.
 
 Args:
-    x: 1, or -1 for an orbit against the spin's direction.
+    x: The cosine of the inclination, with the sign of L. `spin_fluxes`, `redshift` and `self_force`
+        take only 1 or -1.
 """
 
 from collections.abc import Callable, Sequence
@@ -29,7 +30,9 @@ class Fluxes(NamedTuple):
         Ldot_inf, Ldot_H: The same for the angular momentum, in M.
         error: An estimate of the relative error that the tolerance bounds.
         modes: How many Teukolsky modes were solved.
-        Edot_radial: The total of Edot - Omega_phi Ldot, summed without that cancellation.
+        Edot_radial: Omega_r times the loss of radial action. On the equator it is the total of
+            Edot - Omega_phi Ldot, summed without that cancellation.
+        Qdot_inf, Qdot_H: The losses of Carter's constant, in M^2.
     """
 
     Edot_inf: Values
@@ -39,17 +42,43 @@ class Fluxes(NamedTuple):
     error: Values
     modes: Values
     Edot_radial: Values
+    Qdot_inf: Values = 0.0
+    Qdot_H: Values = 0.0
+
+
+class Resonance(NamedTuple):
+    """The losses where Omega_z : Omega_r = n : k, with k even and least.
+
+    Each is its mean, plus its cos1 term times cos(k Phi_z - n Phi_r).
+
+    Attributes:
+        p: The semi-latus rectum of the resonant orbit.
+        Edot, Ldot, Qdot: The mean losses, at infinity plus the horizon, as in `Fluxes`.
+        Edot_cos1, Ldot_cos1, Qdot_cos1: The factors of the cosine.
+        error: An estimate of each term's error, over the mean loss of its kind.
+    """
+
+    p: Values
+    Edot: Values
+    Ldot: Values
+    Qdot: Values
+    Edot_cos1: Values
+    Ldot_cos1: Values
+    Qdot_cos1: Values
+    error: Values
 
 
 class Amplitudes(NamedTuple):
-    """The amplitudes A_lmn of a geodesic's waves.
+    """The amplitudes A_lmkn of a geodesic's waves.
 
-    At a distance D, h_plus - i h_cross = (mu / D) sum A_lmn Y_lm exp(-i (m Phi_phi + n Phi_r)).
+    At a distance D, h_plus - i h_cross is mu / D times the sum of
+    A_lmkn Y_lm exp(-i (m Phi_phi + k Phi_z + n Phi_r)).
 
     Attributes:
         l, m: The indices of Y_lm, a spherical harmonic of spin weight -2.
         n: The radial harmonic.
-        re, im: The real and imaginary parts of A_lmn, which is a pure number.
+        re, im: The real and imaginary parts of A_lmkn, which is a pure number.
+        k: The polar harmonic, which is 0 on the equator.
     """
 
     l: Values  # noqa: E741
@@ -57,10 +86,11 @@ class Amplitudes(NamedTuple):
     n: Values
     re: Values
     im: Values
+    k: Values = 0
 
     @property
     def A(self) -> Values:
-        """A_lmn, as a complex number."""
+        """A_lmkn, as a complex number."""
         return self.re + 1j * self.im
 
 
@@ -126,12 +156,40 @@ def fluxes(
     """The gravitational-wave fluxes of geodesics, from the Teukolsky equation. Orbits broadcast.
 
     Args:
-        tolerance: Bounds the relative error of each flux. The default is 1e-9.
+        tolerance: Bounds the relative error of each flux. On an inclined orbit it is relative
+            to the total of its kind, which for Ldot is |Ldot| + |Qdot| / (2 sqrt(Q)).
+            The default is 1e-9.
     """
     solve, options = _native.fluxes_solve, _options(tolerance, threads)
     return Fluxes(
         *_solve_each(solve, "kerrnit_fluxes", Fluxes._fields, options, a=a, p=p, e=e, x=x)
     )
+
+
+def resonance(
+    a: ArrayLike,
+    e: ArrayLike,
+    x: ArrayLike,
+    ratio: str | tuple[int, int],
+    *,
+    tolerance: float | None = None,
+    threads: int | None = None,
+) -> Resonance:
+    """The losses on a resonance of the polar and radial motions. a, e and x broadcast.
+
+    Args:
+        ratio: Omega_z : Omega_r, as in "3:2" or (3, 2).
+        tolerance: Bounds the result's `error`. The default is 1e-9.
+    """
+    is_pair = np.iterable(ratio) and not isinstance(ratio, str)
+    text = ":".join(map(str, ratio)) if is_pair else str(ratio)
+    options = _options(tolerance, threads)
+
+    def solve_one(a: float, e: float, x: float, result: Pointer) -> None:
+        _native.resonance_solve(a, e, x, text.encode(), options, result)
+
+    given = named_values(a=a, e=e, x=x)
+    return Resonance(*elementwise(solve_one, given, "kerrnit_resonance", *Resonance._fields))
 
 
 def spin_fluxes(
@@ -178,11 +236,12 @@ def redshift(
 
 
 def _one_amplitude(orbit: Any, options: Any, mode: Any) -> Amplitudes:
-    if not np.iterable(mode) or len(indices := tuple(mode)) != 3:
-        refuse("mode", mode, "is not (l, m, n)")
+    if not np.iterable(mode) or len(indices := tuple(mode)) not in (3, 4):
+        refuse("mode", mode, "is not (l, m, n) or (l, m, k, n)")
+    names = "lmn" if len(indices) == 3 else "lmkn"
     amplitude = new(
         "kerrnit_amplitude *",
-        {name: integer(name, one) for name, one in zip("lmn", indices, strict=True)},
+        {name: integer(name, one) for name, one in zip(names, indices, strict=True)},
     )
     _native.amplitude_solve(orbit, options, amplitude)
     return Amplitudes(*(getattr(amplitude, name) for name in Amplitudes._fields))
@@ -194,16 +253,18 @@ def amplitudes(
     e: float,
     x: float = 1.0,
     *,
-    mode: tuple[int, int, int] | None = None,
+    mode: tuple[int, ...] | None = None,
     tolerance: float | None = None,
     threads: int | None = None,
 ) -> Amplitudes:
-    """The wave amplitudes of one geodesic, as arrays in the order of m, n and l.
+    """The wave amplitudes of one geodesic, as arrays in the order of m, k, n and l.
 
-    They have m > 0, or m = 0 and n > 0. The others are A_l,-m,-n = (-1)^l conj(A_lmn).
+    The first of m, k and n that is not 0 is positive. The other amplitudes are
+    A_l,-m,-k,-n = (-1)^(l + k) conj(A_lmkn).
 
     Args:
-        mode: (l, m, n), with either sign of m, to get the numbers of that one amplitude alone.
+        mode: (l, m, k, n), or (l, m, n) for k = 0, to get the numbers of that one amplitude alone.
+            m may have either sign.
         tolerance: Amplitudes under this fraction of the largest are left out. With `mode`, it
             bounds that one's relative error. The default is 1e-9.
     """

@@ -20,6 +20,8 @@ run_by_name(
         inspirals.accuracy,
         inspirals.roofline,
         gravity.fluxes,
+        gravity.inclined_fluxes,
+        gravity.inclined_beside_pybhpt,
         gravity.redshift,
         gravity.spin_fluxes,
         gravity.hardest_orbit,

@@ -15,6 +15,7 @@ from tests.peers import MissingPeerError, pybhpt, pybhpt_fluxes
 from tests.programs import OFFLINE, ROOT, command, offline, read, settings
 
 ORBIT, TOLERANCE = {"a": 0.9, "p": 7.1, "e": 0.48}, 1e-10
+INCLINED = {"a": 0.85, "p": 7.3, "e": 0.45, "x": 0.55}
 SAMPLES = [16, 32, 64, 128, 256, 512]
 
 
@@ -87,6 +88,53 @@ def core_seconds(function, *orbit, rounds=5, **options):
             lambda: function(*orbit, **options), timer=time.process_time, number=1, repeat=rounds
         )
     )
+
+
+def inclined_fluxes():
+    """The fluxes of (0.85, 7.3, 0.45, 0.55) to 1e-9, beside those at x = 1, and a hard orbit's."""
+    inclined, level = np.min(
+        [
+            [core_seconds(kerrnit.fluxes, **INCLINED | {"x": x}) for x in (0.55, 1)]
+            for _ in range(4)
+        ],
+        axis=0,
+    )
+    hard = {"a": 0.99, "p": 1.004 * kerrnit.separatrix(0.99, 0.8, 0.85), "e": 0.8, "x": 0.85}
+    path = SCRATCH / "fluxes.csv"
+    used = least_usage(1, command(OFFLINE, "fluxes", **hard, tolerance=1e-6, output=path))
+    print(f"{1e3 * inclined:.1f} ms, and {1e3 * level:.1f} ms at x = 1")
+    print(f"the hard one takes {used.core:.1f} core-seconds")
+    return all(
+        [
+            holds("in equatorial sums", inclined / level, most=14),
+            holds("MB", used.megabytes, most=200),
+        ]
+    )
+
+
+def inclined_beside_pybhpt():
+    """The same orbit to 1e-7. The peer's time is its mean for a mode, times the fewest modes."""
+    tolerance, orbit = 1e-7, kerrnit.geodesic(**INCLINED)
+    modes = kerrnit.amplitudes(**INCLINED, tolerance=1e-6)
+    omega = modes.m * orbit.omega_phi + modes.k * orbit.omega_z + modes.n * orbit.omega_r
+    power = abs(omega * modes.A) ** 2
+    order = np.argsort(power)
+    needed = order[np.cumsum(power[order]) > tolerance * power.sum()]
+    geodesics = [pybhpt("geo").KerrGeodesic(*INCLINED.values(), n) for n in SAMPLES]
+
+    def seconds(index):
+        """On the fewest samples that give the mode its share of the tolerance."""
+        mode = [int(column[index]) for column in (modes.l, modes.m, modes.n, modes.k)]
+        exact = pybhpt_fluxes(geodesics[-1], *mode)[0]
+        allowed = tolerance * power.sum() / (16 * np.pi * np.sqrt(len(needed)))
+        enough = next(g for g in geodesics if abs(pybhpt_fluxes(g, *mode)[0] - exact) <= allowed)
+        return core_seconds(pybhpt_fluxes, enough, *mode, rounds=2)
+
+    theirs = len(needed) * np.mean([*map(seconds, np.random.default_rng(0).choice(needed, 30))])
+    ours = core_seconds(kerrnit.fluxes, **INCLINED, tolerance=tolerance)
+    print(f"pybhpt {version('pybhpt')}: {theirs:.1f} s for {len(needed)} modes", end="; ")
+    print(f"ours {1e3 * ours:.1f} ms")
+    return holds("times faster", theirs / ours, least=300)
 
 
 def redshift():

@@ -138,6 +138,7 @@ static void strides_give_the_sum_of_every_term(void **state) {
     const walk_totals found = walk_modes(&(walk_plan){.orbit = orbit,
                                                       .visitor = {orbit, visit_made_up, NULL, NULL},
                                                       .allowance = 1e-14,
+                                                      .leeway = 1,
                                                       .rows_allowance = 1e-13,
                                                       .finest_epsilon = DOUBLE_EPSILON});
     assert_near(found.failures, 0, 0);

@@ -2,9 +2,16 @@ import numpy as np
 import pytest
 
 import kerrnit
-from tests.gravity import FLUXES, flux_difference
-from tests.peers import pybhpt, pybhpt_fluxes
-from tests.programs import offline, read
+from tests.gravity import (
+    FLUXES,
+    flux_difference,
+    inclined_difference,
+    orbit_of,
+    reference_fluxes_error,
+    reference_resonance_error,
+)
+from tests.peers import lisa_package, pybhpt, pybhpt_fluxes
+from tests.programs import DATA, offline, read
 from tests.validation.precise_mode import precise_fluxes
 
 
@@ -117,3 +124,60 @@ def test_strides_and_windows_against_every_amplitude(orbit):
     exact = omega**2 @ (modes.re**2 + modes.im**2) / (8 * np.pi)
     print(f"off by {found.Edot_inf / exact - 1:.0e}, with an estimate of {found.error:.0e}")
     assert found.Edot_inf == pytest.approx(exact, rel=found.error)
+
+
+def test_every_inclined_reference():
+    fluxes = [reference_fluxes_error(row) for row in read(DATA / "generic-fluxes.csv").rows()]
+    rows = read(DATA / "resonant-fluxes.csv").rows()
+    resonances = [reference_resonance_error(row, 1e-8) for row in rows]
+    print(f"the fluxes are within {max(fluxes):.1e}, and the resonances {max(resonances):.1e}")
+    assert max(fluxes) < 1e-9 and max(resonances) < 1e-8
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_error_estimate_of_inclined_orbits(seed):
+    draw, shares = np.random.default_rng(200 + seed), []
+    for _ in range(25):
+        a = draw.choice([0.99, 0, *draw.uniform(0, 0.99, 5)])
+        e = draw.choice([0, 10 ** draw.uniform(-3, -1), *draw.uniform(0, 0.85, 7)])
+        x = draw.choice(
+            [0, *(1 - 10 ** draw.uniform(-6, -1, 2)) * [1, -1], *draw.uniform(-1, 1, 6)]
+        )
+        p = kerrnit.separatrix(a, e, x) * (1 + np.exp(draw.uniform(np.log(0.01), np.log(40))))
+        *coarse, exact = (kerrnit.fluxes(a, p, e, x, tolerance=t) for t in (1e-2, 1e-4, 1e-6, 1e-8))
+        for found in coarse:
+            error = inclined_difference(found._asdict(), exact._asdict(), (a, p, e, x))
+            shares.append((error / found.error, (a, p, e, x)))
+    print("the error is at most {:.2f} of its estimate, at {}".format(*max(shares)))
+    assert max(shares)[0] <= 1
+
+
+@pytest.mark.parametrize(("a", "e", "x"), [(0.9, 0.1, 0.5), (0.5, 0.2, -0.7), (0.95, 0, 0.1)])
+def test_the_post_newtonian_losses_of_inclined_orbits(a, e, x):
+    """FastEMRIWaveforms has them to v^10 and e^10, in terms of Y = L / sqrt(L^2 + Q)."""
+    series, p = lisa_package("few.trajectory.ode.pn5"), 200.0
+    orbit, found = kerrnit.geodesic(a, p, e, x), kerrnit.fluxes(a, p, e, x, tolerance=1e-10)
+    Y = orbit.L / np.sqrt(orbit.L**2 + orbit.Q)
+    ours = [getattr(found, f"{kind}dot_inf") + getattr(found, f"{kind}dot_H") for kind in "ELQ"]
+    theirs = [-getattr(series, f"d{kind}dt8H_5PNe10")(a, p, float(e), Y, 10, 10) for kind in "ELC"]
+    print(f"off by {abs(np.array(ours) / theirs - 1).max():.1e}")
+    assert ours == pytest.approx(theirs, rel=3e-9, abs=0)
+
+
+def test_the_reference_amplitudes_in_a_list_and_alone():
+    rows = read(DATA / "generic-amplitudes.csv").rows()
+    lists = {
+        orbit: kerrnit.amplitudes(*orbit) for orbit in set(map(orbit_of, rows)) if orbit[1] > 4
+    }
+    errors = []
+    for row in rows:
+        ell, m, k, n = (int(row[name]) for name in "lmkn")
+        found = [kerrnit.amplitudes(*orbit_of(row), mode=(ell, m, k, n)).A]
+        if (listed := lists.get(orbit_of(row))) and (m, k, n) > (0, 0, 0):
+            (value,) = listed.A[
+                (listed.l == ell) & (listed.m == m) & (listed.k == k) & (listed.n == n)
+            ]
+            found.append(value)
+        errors += [abs(A / (row["re"] + 1j * row["im"]) - 1) for A in found]
+    print(f"within {max(errors):.1e}")
+    assert max(errors) < 3e-9

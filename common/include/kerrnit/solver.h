@@ -6,8 +6,9 @@
 
 /* ---- The Teukolsky solver ----
 
-   These take an equatorial orbit, with x = 1 or -1. Fluxes are per mass ratio squared and positive
-   when carried away; the rest is per unit mass ratio. A result that misses its tolerance fails. */
+   The fluxes, resonances and amplitudes take any x, and the rest only x = 1 or -1. Fluxes are per
+   mass ratio squared and positive when carried away; the rest is per unit mass ratio. A result that
+   misses its tolerance fails. */
 
 /* Start from kerrnit_solver_defaults(). A NULL in its place stands for those defaults. */
 typedef struct {
@@ -22,15 +23,17 @@ typedef struct {
 /* The parameters to start from. */
 KERRNIT_API kerrnit_solver_options kerrnit_solver_defaults(void);
 
-/* The mean fluxes of energy and angular momentum in an orbit's waves. */
+/* The mean fluxes of energy, angular momentum and Carter's constant in an orbit's waves. */
 typedef struct {
     double Edot_inf, Edot_H, Ldot_inf, Ldot_H; /* to infinity, and into the horizon */
-    double Edot_radial; /* the total of Edot - Omega_phi Ldot, summed without that cancellation */
+    double Edot_radial; /* Omega_r times the loss of J_r; on the equator, Edot - Omega_phi Ldot */
     double error;       /* an estimate of what the tolerance bounds */
     size_t modes;       /* that were solved */
+    double Qdot_inf, Qdot_H; /* 0 on the equator */
 } kerrnit_fluxes;
 
-/* The tolerance [1e-9] bounds each of the four fluxes. */
+/* The tolerance [1e-9] bounds the relative error of each flux. On an inclined orbit it is relative
+ * to the total of its kind, which for Ldot is |Ldot| + |Qdot| / (2 sqrt(Q)). */
 KERRNIT_API kerrnit_status kerrnit_fluxes_solve(kerrnit_orbit orbit,
                                                 const kerrnit_solver_options *options,
                                                 kerrnit_fluxes *fluxes, kerrnit_error *error);
@@ -41,25 +44,42 @@ KERRNIT_API kerrnit_status kerrnit_spin_fluxes_solve(kerrnit_orbit orbit,
                                                      const kerrnit_solver_options *options,
                                                      kerrnit_fluxes *fluxes, kerrnit_error *error);
 
-/* h_plus - i h_cross = (mu / D) times the sum of A_lmn Y_lm exp(-i (m Phi_phi + n Phi_r)), with
-   spherical harmonics of spin weight -2. A_lmn is re + i im. */
+/* The losses where Omega_z : Omega_r = n : k, with k even and least. Each is its mean, plus its
+   cos1 term times cos(k Phi_z - n Phi_r). Both phases are 0 when the body is at periapsis and at
+   its largest z. */
+typedef struct {
+    double p;                               /* of the resonant orbit */
+    double Edot, Ldot, Qdot;                /* the means, at infinity plus the horizon */
+    double Edot_cos1, Ldot_cos1, Qdot_cos1; /* the factors of the cosine */
+    double error;                           /* an estimate of what the tolerance bounds */
+} kerrnit_resonance;
+
+/* `ratio` is as in "3:2". The tolerance [1e-9] bounds each term's error, over the mean of its kind.
+ */
+KERRNIT_API kerrnit_status kerrnit_resonance_solve(double a, double e, double x, const char *ratio,
+                                                   const kerrnit_solver_options *options,
+                                                   kerrnit_resonance *resonance,
+                                                   kerrnit_error *error);
+
+/* h_plus - i h_cross = (mu / D) times the sum of A_lmkn Y_lm exp(-i (m Phi_phi + k Phi_z + n
+   Phi_r)), with spherical harmonics of spin weight -2. A_lmkn is re + i im. */
 typedef struct {
     int l, m, n,
         k; /* the degree, and the azimuthal, radial and polar indices; k = 0 on the equator */
     double re, im;
 } kerrnit_amplitude;
 
-/* Every amplitude above the tolerance [1e-9] times the largest, in the order of m, n and l. It
-   gives m > 0, and n > 0 for m = 0: A_l,-m,-n = (-1)^l conj(A_lmn). Release the list with
-   kerrnit_amplitudes_free. */
+/* Every amplitude above the tolerance [1e-9] times the largest, in the order of m, k, n and l. It
+   gives those whose first index of m, k and n that is not 0 is positive: A_l,-m,-k,-n = (-1)^(l +
+   k) conj(A_lmkn). Release the list with kerrnit_amplitudes_free. */
 KERRNIT_API kerrnit_status kerrnit_amplitudes_solve(kerrnit_orbit orbit,
                                                     const kerrnit_solver_options *options,
                                                     kerrnit_amplitude **amplitudes, size_t *count,
                                                     kerrnit_error *error);
 KERRNIT_API void kerrnit_amplitudes_free(kerrnit_amplitude *amplitudes);
 
-/* Fills in re and im for the l, m and n that `amplitude` holds, of either sign of m. The tolerance
-   [1e-9] is relative to that amplitude. */
+/* Fills in re and im for the l, m, n and k that `amplitude` holds, of either sign of m. The
+   tolerance [1e-9] is relative to that amplitude. */
 KERRNIT_API kerrnit_status kerrnit_amplitude_solve(kerrnit_orbit orbit,
                                                    const kerrnit_solver_options *options,
                                                    kerrnit_amplitude *amplitude,
