@@ -71,10 +71,10 @@ static inline whitening_row whitening_row_at(const whitening *self, double f) {
                            below.cross + part * (above.cross - below.cross), below.audibility};
 }
 
-/* Multiplies the bins of f and -f in a transform of A + iE by gain F / unit. */
-static inline void whiten_bins(const whitening *self, double f, double gain, double complex *plus,
+/* Multiplies the bins of f and -f in a transform of A + iE by gain F / unit, where F is the
+   filter's row at f. */
+static inline void whiten_bins(whitening_row F, double gain, double complex *plus,
                                double complex *minus) {
-    const whitening_row F = whitening_row_at(self, f);
     const double complex mixing = CMPLX(gain * F.split, gain * F.cross), old = *plus;
     *plus = gain * F.mean * old + mixing * conj(*minus);
     *minus = gain * F.mean * *minus + mixing * conj(old);

@@ -11,7 +11,8 @@ typedef struct {
     const channel_stream *stream;
     size_t size, margin;
     double complex *values;
-    double *weights; /* the window, which also tapers the margins */
+    double *weights;       /* the window, which also tapers the margins */
+    whitening_row *filter; /* at each bin under the Nyquist frequency */
     fftw_plan plan;
 } stretch;
 
@@ -50,9 +51,9 @@ static void apply_filter(const stretch *self, bool lacks_drift) {
     fftw_execute(self->plan);
     bins[0] = bins[self->size / 2] = 0;
     for (size_t k = 1; k < self->size / 2; k++) {
-        const double f = (double)k * step, K = lacks_drift ? drift_filter(f / filter->foot) : 0;
+        const double K = lacks_drift ? drift_filter((double)k * step / filter->foot) : 0;
         double complex plus = bins[k], minus = bins[self->size - k];
-        whiten_bins(filter, f, K > 0 ? unit / (1 - K) : unit, &plus, &minus);
+        whiten_bins(self->filter[k], K > 0 ? unit / (1 - K) : unit, &plus, &minus);
         bins[k] = minus;
         bins[self->size - k] = plus;
     }
@@ -102,6 +103,9 @@ static kerrnit_status filter_stretch(const stretch *self, size_t first, size_t c
 static kerrnit_status filter_stretches(const stretch *self, size_t first, size_t count,
                                        stop_poll *stop, kerrnit_error *error) {
     const size_t room = self->size - 2 * self->margin;
+    const double step = 1 / ((double)self->size * self->seen->spacing);
+    for (size_t k = 1; k < self->size / 2; k++)
+        self->filter[k] = whitening_row_at(self->seen->filter, (double)k * step);
     for (size_t done = 0; done < count; done += room) {
         TRY(check_stop(stop, "the likelihood", error));
         TRY(filter_stretch(self, first + done, count - done < room ? count - done : room, error));
@@ -117,12 +121,14 @@ kerrnit_status filter_stream(const observation *seen, const channel_stream *stre
                     .margin = margin};
     self.values = fftw_alloc_complex(self.size);
     self.weights = malloc(self.size * sizeof *self.weights);
+    self.filter = malloc(self.size / 2 * sizeof *self.filter);
     self.plan = fft_plan(self.size, 1, self.values, self.values, FFTW_FORWARD);
-    const kerrnit_status status = self.values && self.plan && self.weights
+    const kerrnit_status status = self.plan && self.weights && self.filter
                                       ? filter_stretches(&self, first, count, stop, error)
                                       : out_of_memory(error);
     fft_plan_free(self.plan);
     fftw_free(self.values);
     free(self.weights);
+    free(self.filter);
     return status;
 }
