@@ -43,8 +43,9 @@ def tdi():
     noise = least_seconds(lambda: response.noise(1), 1, 5) / least_seconds(
         lambda: response(*SOURCE), 1, 5
     )
-    # That release of the peer has the opposite sign.
-    mismatch = reference.mismatch(reference.whitened(out, DT), reference.whitened(-theirs, DT))
+    # That release of the peer has the opposite sign, and gives only zeros for 1e4 s at each end.
+    given = np.s_[:, int(1e4 / DT) : -int(1e4 / DT)]
+    mismatch = reference.mismatch(*(reference.whitened(one[given], DT) for one in (out, -theirs)))
     return all(
         [
             holds("times faster", peer / ours, least=400),
