@@ -100,6 +100,7 @@ def test_a_resonance_without_spin_has_no_terms():
     assert found.p == pytest.approx(10.8, rel=1e-13) and found.Qdot_cos1 == 0 < found.Qdot
 
 
+@pytest.mark.heavy  # Python loads the plain build, whose bits a sanitized program does not share
 def test_the_program_on_any_number_of_ranks_gives_the_bits_of_python():
     resonant = {"a": 0.7, "e": 0.2, "x": -0.6, "ratio": "3:2"}
     for name, options in [("fluxes", ORBIT), ("amplitudes", ORBIT), ("resonance", resonant)]:
