@@ -43,3 +43,12 @@ kerrnit_tables *tables_for_test(double a) {
     unlink(path);
     return tables;
 }
+
+int open_detector(void **lisa) {
+    return (int)kerrnit_lisa_open(NULL, (kerrnit_lisa **)lisa, NULL);
+}
+
+int close_detector(void **lisa) {
+    kerrnit_lisa_close(*lisa);
+    return 0;
+}

@@ -36,4 +36,8 @@ double random_between(uint64_t *seed, double low, double high);
 /* Small tables of the analytic force, with none of their tiles read yet. */
 kerrnit_tables *tables_for_test(double a);
 
+/* A group's set-up and teardown, whose state is the default kerrnit_lisa. */
+int open_detector(void **lisa);
+int close_detector(void **lisa);
+
 #endif

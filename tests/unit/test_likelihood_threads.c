@@ -93,15 +93,6 @@ static void test_a_batch_of_snrs_and_the_fisher_matrix(void **lisa) {
     assert_close(sqrt(fisher.matrix[0][0]), snrs[0], 2e-3);
 }
 
-static int open_detector(void **lisa) {
-    return (int)kerrnit_lisa_open(NULL, (kerrnit_lisa **)lisa, NULL);
-}
-
-static int close_detector(void **lisa) {
-    kerrnit_lisa_close(*lisa);
-    return 0;
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_the_likelihood_of_the_distance),

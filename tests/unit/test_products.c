@@ -128,15 +128,6 @@ static void test_a_run_that_jumps(void **lisa) {
     kerrnit_tables_close(tables);
 }
 
-static int open_detector(void **lisa) {
-    return (int)kerrnit_lisa_open(NULL, (kerrnit_lisa **)lisa, NULL);
-}
-
-static int close_detector(void **lisa) {
-    kerrnit_lisa_close(*lisa);
-    return 0;
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_a_window_of_several_intervals),
